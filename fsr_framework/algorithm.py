@@ -1,0 +1,83 @@
+"""Algorithm 1: bound the positive rate, resample the labels, turn their suprema into a threshold."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.bounds import Interval
+from fsr_framework.errors import PluginError
+from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage
+from fsr_framework.runtime import share_of_stage
+from fsr_framework.specs import Threshold
+
+BATCH_LABELS = 2**27  # labels held at once, a byte each
+LEAST_BATCH = 15  # on tall data a walk costs about the same for one vector as for this many
+
+
+def null_suprema(
+    language: PatternLanguage[Any], draw: Callable[[], BoolArray], count: int, center: float
+) -> FloatArray:
+    """The suprema of `count` label vectors, each from `draw()`, in batches of bounded memory."""
+    m = language.n_records
+    batch_size = max(LEAST_BATCH, BATCH_LABELS // m)
+    suprema = np.zeros(count)
+    for start in range(0, count, batch_size):
+        batch = np.empty((min(batch_size, count - start), m), dtype=bool)
+        for vector in batch:
+            vector[:] = draw()
+        stop = start + len(batch)
+        with share_of_stage(start / count, stop / count):
+            found = np.asarray(language.sup_quality(batch, center), dtype=float)
+        if found.shape != (len(batch),) or not (np.isfinite(found) & (found >= 0)).all():
+            raise PluginError(
+                f"sup_quality must give one value of at least 0 for each of the {len(batch)} label "
+                f"vectors, but gave {found!r}. Check the language with fsr_framework.testing."
+            )
+        suprema[start:stop] = found
+    return suprema
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a bounding procedure may use: m records, k positives and the mean of c suprema."""
+
+    language: PatternLanguage[Any]
+    m: int
+    k: int
+    c: int
+    delta: float
+    deviation: float
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """Algorithm 1 with one choice of bounding procedures.
+
+    `bound_rate(m, k, delta)` encloses the true positive rate. If `shifted`, labels are drawn at
+    the top of that interval and centred at its bottom; otherwise both happen at k / m.
+    """
+
+    bound_rate: Callable[[int, int, float], Interval]
+    bound_statistic: Callable[[Evidence], float]
+    shifted: bool = False
+    p_values: Callable[[Evidence, IntArray, IntArray], FloatArray] | None = None
+
+    def __call__(
+        self,
+        language: PatternLanguage[Any],
+        labels: BoolArray,
+        delta: float,
+        resamples: int,
+        rng: np.random.Generator,
+    ) -> Threshold:
+        m, k = len(labels), int(np.count_nonzero(labels))
+        low, high = self.bound_rate(m, k, delta)
+        center, rate = (low, high) if self.shifted else (k / m, k / m)
+        deviations = null_suprema(language, lambda: rng.random(m) < rate, resamples, center)
+        mean = float(deviations.mean()) if resamples else 0.0
+        evidence = Evidence(language, m, k, resamples, delta, mean)
+        p_values = self.p_values
+        adjust = None if p_values is None else lambda *counts: p_values(evidence, *counts)
+        return Threshold(self.bound_statistic(evidence), high, deviations, adjust)

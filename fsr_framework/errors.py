@@ -1,0 +1,65 @@
+"""The errors that a user can cause, and the checks that raise the common ones."""
+
+import difflib
+import importlib
+import numbers
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class FSRError(Exception):
+    """The base of every error that a user can cause. Its message names the cause and the remedy."""
+
+
+class InputError(FSRError, ValueError):
+    """Records, labels, a file or an option cannot be used as given."""
+
+
+class LimitError(FSRError):
+    """An exact search would outgrow a stated limit, so it gives no result."""
+
+
+class PluginError(FSRError):
+    """A plugin is absent, clashes with another, or lacks a capability that a feature needs."""
+
+
+def check_count(name: str, value: object, *, least: int = 1) -> int:
+    """Return the option `name` as an int, or refuse it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def check_probability(name: str, value: object) -> float:
+    """Return the option `name` as a float strictly between 0 and 1, or refuse it."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}.")
+    return float(value)
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known name, or else lists some."""
+    names = [str(each) for each in known]
+    folded = {each.casefold(): each for each in names}
+    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    return f"Choose from {list_some(names)}." if names else "There is none to choose from."
+
+
+def list_some(values: Iterable[object], most: int = 12) -> str:
+    """The first few values, quoted, with a count of the rest."""
+    shown = [repr(str(value)) for value in values]
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise FSRError(
+            f"{purpose} needs {module.partition('.')[0]}, which did not import ({error}). "
+            f'Install the "{extra}" extra: pip install ".[{extra}]" in the fsr-framework checkout.'
+        ) from error

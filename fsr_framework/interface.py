@@ -1,0 +1,84 @@
+"""What the methods know of a pattern language."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+BoolArray = NDArray[np.bool_]
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.integer[Any]]
+
+P = TypeVar("P")
+
+
+class Match(NamedTuple, Generic[P]):
+    """A pattern, the number of records that hold it, and how many of those are positive."""
+
+    pattern: P
+    support: int
+    positives: int
+
+
+@runtime_checkable
+class PatternLanguage(Protocol[P]):
+    """A set of patterns over fixed records. It never sees the labels until it is searched.
+
+    A pattern is hashable and has a readable `str` and a `len`. The empty pattern belongs to no
+    language. Its quality is `(positives - center * support) / n_records`.
+
+    A language may also offer these, and inherits from nothing to do so:
+
+    - `describe() -> list[str]`: sentences on what it holds and on each of its limits.
+    - `log_cover_count() -> float`: the logarithm of a bound on its number of distinct covers.
+    - `record_index`: a pandas index, by which labels given as a Series are aligned.
+    - the two methods of `Splittable`.
+    """
+
+    @property
+    def n_records(self) -> int:
+        """The number of records, m."""
+
+    def cover(self, pattern: P) -> BoolArray:
+        """Which records hold the pattern, shape (m,). It may have been found on other records."""
+
+    def max_frequency(self) -> float:
+        """The largest share of the records that any pattern covers."""
+
+    def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
+        """For labels of shape (c, m), the c exact suprema of quality, floored at 0."""
+
+    def search(
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
+    ) -> Sequence[tuple[P, int, int]]:
+        """The occurring patterns with quality >= threshold on labels of shape (m,).
+
+        Each comes as (pattern, support, positives), best first, at most `top_k` (None: all).
+        """
+
+
+@runtime_checkable
+class Splittable(Protocol[P]):
+    """A language whose pattern tree can be searched in disjoint parts, on several machines."""
+
+    def sup_quality_part(
+        self, labels: BoolArray, center: float, part: int, parts: int
+    ) -> FloatArray:
+        """Values whose maximum over all the parts is `sup_quality`."""
+
+    def search_part(
+        self,
+        labels: BoolArray,
+        center: float,
+        threshold: float,
+        top_k: int | None,
+        part: int,
+        parts: int,
+    ) -> Sequence[tuple[Any, Match[P]]]:
+        """One part's (key, match) pairs. Sorting all parts by key gives the order of `search`."""
+
+
+def quality(support: Any, positives: Any, center: float, n_records: int) -> Any:
+    """The quality of a pattern from its two counts, which may be arrays."""
+    return (positives - center * support) / n_records

@@ -1,0 +1,136 @@
+"""Finds the installed languages and methods, and builds a language by name."""
+
+import contextlib
+import functools
+from collections.abc import Iterable, Mapping
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple, TypeVar
+
+import pluggy
+
+from fsr_framework.errors import InputError, PluginError, suggest
+from fsr_framework.interface import PatternLanguage
+from fsr_framework.specs import LanguageSpec, MethodSpec, Option
+
+Spec = TypeVar("Spec", LanguageSpec, MethodSpec)
+hookspec = pluggy.HookspecMarker("fsr")
+
+
+class Hooks:
+    @hookspec
+    def fsr_languages(self) -> None:
+        """Return the plugin's `LanguageSpec`s."""
+
+    @hookspec
+    def fsr_methods(self) -> None:
+        """Return the plugin's `MethodSpec`s."""
+
+
+class Registry:
+    """The specs that plugins offer, the plugin behind each, and the plugins that failed."""
+
+    def __init__(self) -> None:
+        self.languages: dict[str, LanguageSpec] = {}
+        self.methods: dict[str, MethodSpec] = {}
+        self.owners: dict[tuple[type, str], str] = {}
+        self.broken: dict[str, str] = {}
+
+    def discover(self) -> None:
+        for entry in sorted(entry_points(group="fsr"), key=lambda entry: entry.name):
+            try:
+                languages, methods = _ask(entry.load(), entry.name)
+            except (Exception, SystemExit) as error:
+                self.broken[entry.name] = f"{type(error).__name__}: {error}"
+                continue
+            self._file(self.languages, languages, entry.name)
+            self._file(self.methods, methods, entry.name)
+
+    def _file(self, shelf: dict[str, Spec], specs: Iterable[Spec], plugin: str) -> None:
+        for spec in specs:
+            key = type(spec), spec.name
+            if key in self.owners:
+                raise PluginError(
+                    f"The plugins {self.owners[key]!r} and {plugin!r} both offer {spec.name!r}. "
+                    "Uninstall one of them, or rename what it offers."
+                )
+            shelf[spec.name] = spec
+            self.owners[key] = plugin
+
+    def language(self, name: str) -> LanguageSpec:
+        return self._find(self.languages, "language", name)
+
+    def method(self, name: str) -> MethodSpec:
+        return self._find(self.methods, "method", name)
+
+    def _find(self, shelf: Mapping[str, Spec], kind: str, name: str) -> Spec:
+        if isinstance(name, str) and name in shelf:
+            return shelf[name]
+        failures = "".join(f" {sentence}" for sentence in self.failures())
+        raise PluginError(f"No {kind} is named {name!r}. {suggest(name, shelf)}{failures}")
+
+    def failures(self) -> list[str]:
+        return [f"The plugin {name!r} was skipped ({why})." for name, why in self.broken.items()]
+
+
+def _ask(plugin: object, name: str) -> tuple[list[LanguageSpec], list[MethodSpec]]:
+    # A manager for each plugin, so that a hook that raises takes no other plugin with it.
+    manager = pluggy.PluginManager("fsr")
+    manager.add_hookspecs(Hooks)
+    manager.register(plugin, name)
+    manager.check_pending()
+    return (
+        _checked(manager.hook.fsr_languages(), LanguageSpec),
+        _checked(manager.hook.fsr_methods(), MethodSpec),
+    )
+
+
+def _checked(answers: Iterable[Iterable[Any]], kind: type[Spec]) -> list[Spec]:
+    specs = [spec for answer in answers for spec in answer]
+    if not all(isinstance(spec, kind) for spec in specs):
+        raise TypeError(f"its hook must return a list of {kind.__name__}")
+    return specs
+
+
+@functools.cache
+def registry() -> Registry:
+    """The installed plugins, discovered at the first call."""
+    found = Registry()
+    found.discover()
+    return found
+
+
+class Origin(NamedTuple):
+    """The name and options that a language was built from, which can build it on other records."""
+
+    name: str
+    options: Mapping[str, Any]
+
+
+def language(name: str, records: Any, **options: Any) -> PatternLanguage[Any]:
+    """Build the registered pattern language `name` on the records. It never sees the labels."""
+    spec = registry().language(name)
+    options = with_defaults(spec.options, options, f"The language {name!r}")
+    built = spec.build(records, **options)
+    with contextlib.suppress(AttributeError):  # a class with slots goes by its own name
+        object.__setattr__(built, "_fsr_origin", Origin(name, options))
+    return built
+
+
+def origin_of(built: PatternLanguage[Any]) -> Origin:
+    """How `language` built this object; for one made directly, its class name and no options."""
+    return getattr(built, "_fsr_origin", None) or Origin(type(built).__name__, {})
+
+
+def with_defaults(
+    declared: Iterable[Option], given: Mapping[str, Any], owner: str
+) -> dict[str, Any]:
+    """The given options over the declared defaults. One that was not declared is refused."""
+    known = {option.name: option for option in declared}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"{owner} has no option {name!r}. {suggest(name, known)}")
+        choices = known[name].choices
+        if choices and not known[name].multiple and value not in (None, *choices):
+            raise InputError(f"{name} cannot be {value!r}. {suggest(value, choices)}")
+    defaults = {name: each.default for name, each in known.items() if each.default is not None}
+    return {**defaults, **given}

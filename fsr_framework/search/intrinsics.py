@@ -1,0 +1,50 @@
+"""Single machine instructions that numba does not offer."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def instruction(typer: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's `intrinsic`: `typer` takes argument types and gives (signature, code generator)."""
+    return cast(Callable[..., Any], intrinsic(typer))
+
+
+def address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    """The pointer to an element of a contiguous array, counted flat."""
+    data = cgutils.create_struct_proxy(array_type)(context, builder, value=array).data
+    return builder.gep(data, [index])
+
+
+@instruction
+def popcount(_: Any, word: Any) -> Any:
+    """The number of bits set in a 64-bit word."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.uint64), generate
+
+
+@instruction
+def load_shared(_: Any, array: Any, index: Any) -> Any:
+    """Read a 64-bit element that another thread writes. The read is never hoisted from a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load_atomic(address(context, builder, array, *args), "monotonic", 8)
+
+    return array.dtype(array, types.intp), generate
+
+
+@instruction
+def raise_shared(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Set a float64 element to the larger of itself and the value, atomically."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = address(context, builder, array, args[0], args[1])
+        builder.atomic_rmw("fmax", pointer, args[2], "monotonic")
+
+    return types.void(array, types.intp, types.float64), generate
