@@ -1,4 +1,4 @@
-"""Algorithm 1: bound the positive rate, resample the labels, turn their suprema into a threshold."""
+"""Algorithm 1: bound the positive rate, resample labels, turn their suprema into a threshold."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

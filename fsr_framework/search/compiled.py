@@ -13,15 +13,15 @@ from fsr_framework.errors import InputError, LimitError, check_count
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.forecast import Forecast
 from fsr_framework.search.goal import CODE, LENGTH, POSITIVES, SUPPORT, Goal, new_goal
-from fsr_framework.search.threads import run_on_threads
+from fsr_framework.search.threads import run_on_threads, thread_map
 
-MOST_RECORDS = 2**31 - 1  # counts are 32-bit
+MOST_RECORDS = 2_000_000_000  # counts are 32-bit
 MOST_LISTED = 2**24
 FIRST_CAPACITY = 2**16
 
 
 class Walk(NamedTuple):
-    """A pattern tree cut into branches, which together hold every pattern once.
+    """A pattern tree cut into branches, which hold each pattern not yet offered once.
 
     `costs` are the branches' relative costs, in the order in which to start them. `start(goal)`
     is called once on each thread, to allocate scratch space; it returns the function that walks
@@ -31,6 +31,9 @@ class Walk(NamedTuple):
     costs: FloatArray
     start: Callable[[Goal], Callable[[int], object]]
     seconds: float | None = None
+
+
+NO_BRANCHES = Walk(np.zeros(0), lambda goal: lambda branch: None)
 
 
 class CompiledLanguage(ABC, Generic[P]):
@@ -60,7 +63,7 @@ class CompiledLanguage(ABC, Generic[P]):
         """Prepare a walk for labels of shape (c, m).
 
         The branches may depend on the arguments but not on the machine, since the parts of a
-        cluster must agree on them. Unless listing, this may raise the bar to real patterns' scores.
+        cluster must agree on them. Patterns near the root may be offered to `goal` here instead.
         """
 
     @abstractmethod
@@ -112,7 +115,8 @@ class CompiledLanguage(ABC, Generic[P]):
         while True:  # heaps have a fixed size, so a long list is found again with larger ones
             bar = np.array([least_score(threshold, self.n_records)])
             goals = self._walk(labels, center, bar, keep, share)
-            entries = np.concatenate([goal.entries[goal.heap[: goal.size[0]]] for goal in goals])
+            kept = [goal.entries[goal.heap[: goal.size[0]]] for goal in goals]
+            entries = np.concatenate([np.empty((0, CODE + self._code_width), np.int32), *kept])
             if len(entries) < keep or keep == wanted:
                 losses = center * entries[:, SUPPORT] - entries[:, POSITIVES]
                 return entries[np.lexsort((*entries[:, LENGTH:].T[::-1], losses))[:keep]]
@@ -127,8 +131,9 @@ class CompiledLanguage(ABC, Generic[P]):
         self, labels: BoolArray, center: float, bar: FloatArray, keep: int, share: slice
     ) -> list[Goal]:
         halt = np.zeros(1, dtype=np.int64)
-        goals = [new_goal(center, bar, halt, keep, self._code_width)]
-        walk = self._plan(labels, goals[0])
+        planning = new_goal(center, bar, halt, keep, self._code_width)
+        [walk] = thread_map(lambda goal: self._plan(labels, goal), [planning], lambda: halt.fill(1))
+        goals = [] if share.start else [planning]
         branches = range(len(walk.costs))[share]
         costs = np.asarray(walk.costs, dtype=float)[share]
         done = np.zeros(len(branches), dtype=bool)
@@ -147,7 +152,8 @@ class CompiledLanguage(ABC, Generic[P]):
             return do
 
         def tick() -> None:
-            fraction = float(costs[done].sum() / (costs.sum() or 1))
+            # Never `costs[done]`: NumPy overruns its output if a mask changes while it copies.
+            fraction = float((costs * done).sum() / (costs.sum() or 1))
             runtime.current().progress(fraction)
             forecast.update(time.monotonic() - began, fraction)
 

@@ -1,4 +1,6 @@
-"""Warns of a search that will take hours, and refuses one that would never end."""
+"""Warns of a search that will take hours, and refuses one that would never end or fit."""
+
+import os
 
 from fsr_framework import runtime
 from fsr_framework.errors import LimitError
@@ -43,6 +45,17 @@ def refuse_endless(core_seconds: float, shortcuts: str) -> None:
             f"An exact search would take about {_duration(core_seconds)} on one core, past the "
             f"limit of {_duration(MOST_CORE_SECONDS)}. Try {shortcuts}."
         )
+
+
+def check_memory(n_bytes: int, purpose: str, shortcuts: str) -> None:
+    """Refuse to build what is larger than the machine's memory, where the system tells its size."""
+    if hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        if n_bytes > memory:
+            raise LimitError(
+                f"The search needs {n_bytes / 1e9:,.0f} GB for {purpose}, and this machine has "
+                f"{memory / 1e9:,.0f} GB. Try {shortcuts}."
+            )
 
 
 def _duration(seconds: float) -> str:

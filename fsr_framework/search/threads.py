@@ -63,12 +63,14 @@ def run_on_threads(
         raise failures[0]
 
 
-def thread_map(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+def thread_map(
+    function: Callable[[T], R], items: Sequence[T], halt: Callable[[], None] = lambda: None
+) -> list[R]:
     """`map` on the threads in force, for work that releases the GIL."""
     results: dict[int, R] = {}
 
     def do(job: int) -> None:
         results[job] = function(items[job])
 
-    run_on_threads(len(items), lambda: do)
+    run_on_threads(len(items), lambda: do, halt=halt)
     return [results[job] for job in range(len(items))]

@@ -1,0 +1,38 @@
+"""Itemsets: items that occur together in a basket."""
+
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
+from fsr_framework.io import options
+from fsr_itemsets.pattern import Itemset, load
+
+__all__ = ["Itemset"]
+
+
+@hookimpl
+def fsr_languages() -> list[LanguageSpec]:
+    return [
+        LanguageSpec(
+            "itemsets",
+            "Items that occur together in a basket.",
+            lazy("fsr_itemsets.language:build"),
+            options=[
+                MAX_LENGTH,
+                Option(
+                    "engine", str, "What searches.", "compiled", choices=["compiled", "mlxtend"]
+                ),
+            ],
+            read=lazy("fsr_itemsets.reader:read"),
+            read_options=[
+                options.format_option("fimi", "spmf", "basket", "one-hot", "long", "libsvm"),
+                options.TARGET,
+                options.LABEL_FIRST,
+                Option("label_item", str, "Baskets with this item are positive; it is left out."),
+                Option("quantities", bool, "Take any amount above 0 as holding the item."),
+                options.ID_COLUMN,
+                options.ITEM_COLUMN,
+                options.IGNORE,
+                *options.TABLE_OPTIONS,
+            ],
+            simulate=lazy("fsr_itemsets.simulator:simulate"),
+            load_pattern=load,
+        )
+    ]

@@ -1,0 +1,41 @@
+"""Sequential patterns: items that occur in order."""
+
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
+from fsr_framework.io import options
+from fsr_sequences.pattern import SequentialPattern, load
+
+__all__ = ["SequentialPattern"]
+
+
+@hookimpl
+def fsr_languages() -> list[LanguageSpec]:
+    return [
+        LanguageSpec(
+            "sequences",
+            "Items that occur in order in a sequence of events.",
+            lazy("fsr_sequences.language:build"),
+            options=[
+                MAX_LENGTH,
+                Option("max_gap", int, "The farthest step between matched events; 1 is adjacent."),
+                Option(
+                    "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
+                ),
+            ],
+            read=lazy("fsr_sequences.reader:read"),
+            read_options=[
+                options.format_option("spmf", "tokens", "table", "log", "fasta"),
+                options.TARGET,
+                options.LABEL_FIRST,
+                Option("sequence_column", str, "In a table, the column of sequences."),
+                Option(
+                    "split", str, "How text parts into items.", choices=["tokens", "characters"]
+                ),
+                options.ID_COLUMN,
+                Option("time_column", str, "In an event log, the column of times."),
+                options.ITEM_COLUMN,
+                *options.TABLE_OPTIONS,
+            ],
+            simulate=lazy("fsr_sequences.simulator:simulate"),
+            load_pattern=load,
+        )
+    ]

@@ -1,0 +1,57 @@
+"""Subgroups: conjunctions of conditions on the columns of a table."""
+
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
+from fsr_framework.io.options import IGNORE, TABLE_OPTIONS, TARGET, format_option
+from fsr_subgroups.pattern import Condition, Subgroup, load
+
+__all__ = ["Condition", "Subgroup"]
+
+
+def _bins(text: str) -> int | str:
+    return text if text == "all" else int(text)
+
+
+def _cuts(text: str) -> tuple[str, list[float | str]]:
+    column, equals, values = text.rpartition("=")
+    if not equals:
+        raise ValueError("write it as COLUMN=CUT,CUT")
+    return column, [_number_or_date(value) for value in values.split(",")]
+
+
+def _number_or_date(text: str) -> float | str:
+    try:
+        return int(text) if text.strip().isdecimal() else float(text)
+    except ValueError:
+        return text
+
+
+@hookimpl
+def fsr_languages() -> list[LanguageSpec]:
+    return [
+        LanguageSpec(
+            "subgroups",
+            "Conditions on the columns of a table.",
+            lazy("fsr_subgroups.language:build"),
+            options=[
+                MAX_LENGTH,
+                Option(
+                    "bins", _bins, 'Quantile bins of a numeric column, or "all" at length 1.', 5
+                ),
+                Option("cuts", _cuts, "Fixed cuts, as COLUMN=CUT,CUT.", multiple=True),
+                Option("categorical", str, "A column to take as categories.", multiple=True),
+                Option("intervals", bool, "Whether conditions include a <= x < b.", True),
+                Option(
+                    "engine", str, "What searches.", "compiled", choices=["compiled", "pysubgroup"]
+                ),
+            ],
+            read=lazy("fsr_subgroups.reader:read"),
+            read_options=[
+                TARGET,
+                IGNORE,
+                format_option("csv", "arff", "parquet", "excel"),
+                *TABLE_OPTIONS,
+            ],
+            simulate=lazy("fsr_subgroups.simulator:simulate"),
+            load_pattern=load,
+        )
+    ]

@@ -1,0 +1,87 @@
+"""Tables from any library as pandas frames, and rows from any kind of records."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.errors import InputError, list_some, suggest
+from fsr_framework.interface import IntArray
+
+
+def is_table(records: Any) -> bool:
+    return isinstance(records, pd.DataFrame) or _is_foreign_table(records)
+
+
+def _is_foreign_table(records: Any) -> bool:
+    library = type(records).__module__.partition(".")[0]
+    return library in ("polars", "pyarrow") and type(records).__name__ in ("DataFrame", "Table")
+
+
+def as_frame(records: Any) -> pd.DataFrame:
+    """A pandas, Polars or Arrow table, a NumPy array, or a dict of columns, as a DataFrame."""
+    if _is_foreign_table(records):
+        try:
+            records = records.to_pandas()
+        except ImportError:  # Polars converts through pyarrow
+            records = records.to_dict(as_series=False)
+    if isinstance(records, np.ndarray | dict | list):
+        try:
+            records = pd.DataFrame(records, copy=False)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"The records do not form a table: {error}.") from error
+    if not isinstance(records, pd.DataFrame):
+        raise InputError(
+            f"The records must be a table (a DataFrame or a 2-D array), not a "
+            f"{type(records).__name__}. To read a file, use fsr.read."
+        )
+    repeated = records.columns[records.columns.duplicated()]
+    if len(repeated):
+        raise InputError(f"Several columns are named {list_some(repeated.unique())}. Rename them.")
+    return records
+
+
+def as_list(records: Any, each: str) -> list[Any]:
+    """Records that come one by one, where `each` says what a record should be."""
+    if isinstance(records, str | bytes | dict) or is_table(records) or not np.iterable(records):
+        raise InputError(
+            f"The records must be a list, each {each}, not a {type(records).__name__}. "
+            "To read a file, use fsr.read."
+        )
+    return records.to_list() if hasattr(records, "to_list") else list(records)
+
+
+def index_of(records: Any) -> "pd.Index[Any] | None":
+    """The pandas index of the records, if they have one."""
+    return records.index if isinstance(records, pd.DataFrame | pd.Series) else None
+
+
+def find_column(frame: pd.DataFrame, wanted: Any, option: str) -> Any:
+    """The column with this name (case and outer spaces forgiven) or this 0-based index."""
+    if wanted in frame.columns:
+        return wanted
+    text = str(wanted).strip()
+    alike = [name for name in frame.columns if str(name).strip().casefold() == text.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    if text.removeprefix("-").isdecimal():
+        count = frame.shape[1]
+        if -count <= int(text) < count:
+            return frame.columns[int(text)]
+        raise InputError(f"{option} is {text}, but the columns are numbered 0 to {count - 1}.")
+    raise InputError(f"{option}: there is no column {text!r}. {suggest(text, frame.columns)}")
+
+
+def count_records(records: Any) -> int:
+    return int(records.shape[0]) if hasattr(records, "shape") else len(records)
+
+
+def take(records: Any, rows: IntArray) -> Any:
+    """The records at these positions, in the same kind of container."""
+    if isinstance(records, pd.DataFrame | pd.Series):
+        return records.iloc[rows]
+    if hasattr(records, "tocsr"):
+        return records.tocsr()[rows]
+    if isinstance(records, np.ndarray):
+        return records[rows]
+    return [records[row] for row in rows.tolist()]

@@ -1,0 +1,26 @@
+"""The options that readers share. This module imports cheaply."""
+
+from fsr_framework.specs import Option
+
+ENCODING = Option("encoding", str, "The text encoding, if it is not UTF-8 or UTF-16, e.g. cp1252.")
+TARGET = Option("target", str, "The column of labels, by name or 0-based index.")
+IGNORE = Option("ignore", str, "A column to leave out; also A,B or 51-55.", multiple=True)
+LABEL_FIRST = Option("label_first", bool, "The first field of each line is its label.")
+ID_COLUMN = Option("id_column", str, "In a long table, the column that names the record.")
+ITEM_COLUMN = Option("item_column", str, "In a long table, the column of items.")
+
+TABLE_OPTIONS = (
+    ENCODING,
+    Option("delimiter", str, 'What parts the fields, e.g. ";" or "tab". Detected by default.'),
+    Option("header", bool, "Whether the first row names the columns. Detected by default."),
+    Option("skip_rows", int, "Lines to skip above the table. Titles are detected by default."),
+    Option("decimal", str, "The decimal mark. Detected by default.", choices=[".", ","]),
+    Option("day_first", bool, "Whether 01/02/2024 is 1 February. Detected where the dates tell."),
+    Option("missing", str, "A further word for a missing value.", multiple=True),
+    Option("text", str, "A column to keep as text, whatever it looks like.", multiple=True),
+    Option("sheet", str, "The sheet of an Excel workbook."),
+)
+
+
+def format_option(*formats: str) -> Option:
+    return Option("format", str, "The file's format. Detected by default.", choices=formats)

@@ -1,0 +1,158 @@
+"""Finds the conjunctions that matter in one histogram, whose boxes they are.
+
+Scores are screened in fixed point, rounded up, 15 label vectors at a time. The positive cells of
+a slice bound every box inside it. A box that passes the screen is counted exactly.
+"""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework.interface import IntArray
+from fsr_framework.search.goal import Goal, halted, offer
+from fsr_framework.search.jit import inlined, subroutine
+from fsr_framework.search.lanes import VECTORS, WEIGHT, aligned_zeros
+from fsr_framework.search.simd import (
+    LANES,
+    any_reaches,
+    counts_of,
+    load,
+    positive_part,
+    scaled,
+    store,
+)
+
+NEVER = 2**31 - 1
+
+
+class Axes(NamedTuple):
+    """Column a has the conditions `starts[a]:starts[a + 1]`, each the levels `lows:highs`."""
+
+    levels: IntArray
+    starts: IntArray
+    lows: IntArray
+    highs: IntArray
+    ids: IntArray
+    shift: int  # the fixed point's binary places
+
+
+class Boxes(NamedTuple):
+    """Scratch space, mostly with one entry for each axis of the histogram."""
+
+    columns: IntArray
+    strides: IntArray
+    bases: IntArray  # where in `sums` the current slice's running sums along the axis begin
+    cursor: IntArray
+    corner: IntArray
+    code: IntArray
+    sums: IntArray
+    bars: IntArray
+    counts: IntArray
+
+
+def new_boxes(max_length: int, most_cells: int) -> Boxes:
+    return Boxes(
+        *(np.zeros(max_length, dtype=np.int64) for _ in range(5)),
+        code=np.zeros(max_length, dtype=np.int32),
+        sums=aligned_zeros((2 * most_cells * max_length, LANES), np.int32),
+        bars=np.full(LANES, NEVER, dtype=np.int32),
+        counts=np.zeros(LANES, dtype=np.int32),
+    )  # type: ignore[misc]
+
+
+@subroutine
+def refresh_bars(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None:
+    least = -NEVER if goal.listing else 1
+    for j in range(VECTORS):
+        boxes.bars[j] = NEVER
+        if first + j < len(goal.bar):
+            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3  # the slack absorbs rounding
+            boxes.bars[j] = ceil(min(max(bar, least), NEVER))
+
+
+@inlined
+def _count_box(axes: Axes, boxes: Boxes, histogram: IntArray, length: int) -> None:
+    cell = 0
+    for axis in range(length):
+        boxes.corner[axis] = axes.lows[boxes.cursor[axis]]
+        cell += boxes.corner[axis] * boxes.strides[axis]
+    total = counts_of(0)
+    axis = 0
+    while axis >= 0:
+        total = total + load(histogram, cell)
+        axis = length - 1
+        while axis >= 0:
+            condition = boxes.cursor[axis]
+            boxes.corner[axis] += 1
+            cell += boxes.strides[axis]
+            if boxes.corner[axis] < axes.highs[condition]:
+                break
+            cell -= (axes.highs[condition] - axes.lows[condition]) * boxes.strides[axis]
+            boxes.corner[axis] = axes.lows[condition]
+            axis -= 1
+    store(boxes.counts, 0, total)
+
+
+@subroutine
+def explore(
+    goal: Goal, axes: Axes, boxes: Boxes, histogram: IntArray, length: int, first: int
+) -> None:
+    """Offer the boxes of a histogram over `boxes.columns[:length]`; the first is the latest."""
+    sums, cursor = boxes.sums, boxes.cursor
+    cells = len(histogram)
+    stride, base = cells, 0
+    for axis in range(length):
+        boxes.bases[axis] = base
+        base += stride
+        stride //= axes.levels[boxes.columns[axis]]
+        base += stride
+        boxes.strides[axis] = stride
+
+    stride = boxes.strides[0]
+    for cell in range(stride):
+        store(sums, cell, counts_of(0))
+    ceiling = counts_of(0)
+    for cell in range(cells):
+        expected = int(goal.center * histogram[cell, WEIGHT] * (1 << axes.shift))
+        score = scaled(load(histogram, cell), axes.shift) - counts_of(expected)
+        ceiling = ceiling + positive_part(score)
+        store(sums, cell + stride, load(sums, cell) + score)
+    if not any_reaches(ceiling, load(boxes.bars, 0)):
+        return
+
+    axis = 0
+    cursor[0] = axes.starts[boxes.columns[0]] - 1
+    while axis >= 0:
+        stride, base = boxes.strides[axis], boxes.bases[axis]
+        bars = load(boxes.bars, 0)
+        condition, stop = cursor[axis] + 1, axes.starts[boxes.columns[axis] + 1]
+        low = high = 0
+        while condition < stop:
+            low, high = base + axes.lows[condition] * stride, base + axes.highs[condition] * stride
+            ceiling = counts_of(0)
+            for cell in range(stride):
+                ceiling = ceiling + positive_part(load(sums, high + cell) - load(sums, low + cell))
+            if any_reaches(ceiling, bars):
+                break
+            condition += 1
+        cursor[axis] = condition
+        if condition == stop or halted(goal):
+            axis -= 1
+        elif axis + 1 < length:
+            axis += 1
+            inner, base = boxes.strides[axis], boxes.bases[axis]
+            for cell in range(inner):
+                store(sums, base + cell, counts_of(0))
+            for cell in range(stride):
+                score = load(sums, high + cell) - load(sums, low + cell)
+                store(sums, base + inner + cell, load(sums, base + cell) + score)
+            cursor[axis] = axes.starts[boxes.columns[axis]] - 1
+        else:
+            _count_box(axes, boxes, histogram, length)
+            if boxes.counts[WEIGHT]:
+                for i in range(length):
+                    boxes.code[i] = axes.ids[cursor[(i + 1) % length]]
+                positives = boxes.counts[:VECTORS]
+                offer(goal, boxes.counts[WEIGHT], positives, length, boxes.code[:length], first)
+                refresh_bars(goal, axes, boxes, first)

@@ -1,0 +1,214 @@
+"""Conjunctions over a table of small integers, by whichever counting suits its shape."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework.errors import check_count
+from fsr_framework.interface import BoolArray, IntArray, P
+from fsr_framework.search.bitsets import bitset_walk, pack
+from fsr_framework.search.boxes import Axes
+from fsr_framework.search.compiled import NO_BRANCHES, CompiledLanguage, Walk
+from fsr_framework.search.forecast import check_memory, refuse_endless
+from fsr_framework.search.goal import Goal, can_gain, offer
+from fsr_framework.search.histograms import histogram_seconds, histogram_walk
+from fsr_framework.search.jit import kernel, subroutine
+from fsr_framework.search.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
+from fsr_framework.search.layout import bitset_seconds, identical_rows, like_beside_like
+from fsr_framework.search.simd import LANES, counts_of, load, store
+from fsr_framework.search.threads import thread_map
+
+QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
+SAMPLE_RECORDS = 4096
+
+
+class Column(NamedTuple):
+    """Each record's level, and the conditions on it: row i of `spans` is `low <= level < high`.
+
+    A pattern takes at most one condition from the columns of a group.
+    """
+
+    codes: IntArray
+    n_levels: int
+    spans: IntArray
+    group: int
+
+
+class ConjunctionLanguage(CompiledLanguage[P]):
+    """Up to `max_length` conditions, numbered through the columns; a code lists them ascending."""
+
+    def __init__(self, n_records: int, columns: Sequence[Column], max_length: int) -> None:
+        self._columns = [column for column in columns if len(column.spans)]
+        n_groups = len({column.group for column in self._columns})
+        self._depth = min(check_count("max_length", max_length), max(1, n_groups))
+        super().__init__(n_records, self._depth)
+        sizes = [len(column.spans) for column in self._columns]
+        self._starts = np.cumsum([0, *sizes])
+        self._column_of = np.repeat(np.arange(len(sizes)), sizes)
+        self._groups = np.array([column.group for column in self._columns], dtype=np.int64)
+        codes = [column.codes for column in self._columns]
+        self._rows = identical_rows(codes, [column.n_levels for column in self._columns])
+
+    @functools.cached_property
+    def _supports(self) -> IntArray:
+        def supports(column: Column) -> IntArray:
+            below = np.zeros(column.n_levels + 1, dtype=np.int64)
+            for start in range(0, self.n_records, 2**18):  # bincount copies its input to int64
+                below[1:] += np.bincount(column.codes[start:][: 2**18], minlength=column.n_levels)
+            return np.diff(np.cumsum(below)[column.spans]).ravel()
+
+        return np.concatenate([np.zeros(0, np.int64), *thread_map(supports, self._columns)])
+
+    def max_frequency(self) -> float:
+        return int(self._supports.max(initial=0)) / self.n_records
+
+    def log_cover_count(self) -> float:
+        """The logarithm of the number of conjunctions of occurring conditions."""
+        sizes = np.bincount(self._groups[self._column_of[self._supports > 0]])
+        by_length = np.array([0.0] + [-np.inf] * self._depth)
+        for size in sizes[sizes > 0]:
+            by_length[1:] = np.logaddexp(by_length[1:], by_length[:-1] + math.log(size))
+        return max(0.0, float(np.logaddexp.reduce(by_length[1:])))
+
+    def _span(self, condition: int) -> tuple[Column, int, int]:
+        number = self._column_of[condition]
+        low, high = self._columns[number].spans[condition - self._starts[number]].tolist()
+        return self._columns[number], low, high
+
+    def _mask(self, condition: int, records: IntArray | slice = slice(None)) -> BoolArray:
+        column, low, high = self._span(condition)
+        codes = column.codes[records]
+        return (codes >= low) & (codes < high)
+
+    def _row_codes(self, number: int) -> IntArray:
+        codes = self._columns[number].codes
+        return codes if self._rows is None else codes[self._rows.examples]
+
+    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
+        lanes = pack_lanes(labels, self._rows)
+        live = np.flatnonzero(self._judge_singles(goal, lanes))
+        depth = min(self._depth, len(set(self._groups[self._column_of[live]].tolist())))
+        if depth < 2:
+            return NO_BRANCHES
+        numbers, recodings, axes = self._axes(live)
+        by_histograms = histogram_seconds(axes.levels.tolist(), lanes.shape[1], len(labels), depth)
+        by_bitsets = math.inf
+        if by_histograms == math.inf or (depth > 2 and by_histograms > QUICK_SECONDS):
+            by_bitsets = self._bitset_seconds(live, labels, goal, depth)
+        refuse_endless(min(by_histograms, by_bitsets), self.shortcuts)
+        if by_bitsets < by_histograms:
+            check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
+            order = like_beside_like([self._columns[number].codes for number in numbers])
+            groups = self._groups[self._column_of[live]]
+            return bitset_walk(self._mask, live, groups, order, labels, depth, by_bitsets)
+        codes = np.empty((len(numbers), lanes.shape[1]), dtype=np.uint8)
+
+        def recode(i: int) -> None:
+            old, table = self._row_codes(numbers[i]), recodings[i]
+            same = np.array_equal(table, np.arange(len(table)))
+            codes[i] = old if same else table.astype(np.uint8)[old]
+
+        thread_map(recode, range(len(numbers)))
+        return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, by_histograms)
+
+    def _judge_singles(self, goal: Goal, lanes: Lanes) -> BoolArray:
+        """Offer each condition alone, and say which are worth combining."""
+        sums = thread_map(
+            lambda i: level_sums(self._row_codes(i), self._columns[i].n_levels, lanes),
+            range(len(self._columns)),
+        )
+        gains = np.zeros(self._starts[-1], dtype=bool)
+        counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
+        for _ in range(1 if goal.listing else 2):  # the second pass sees the final bar
+            for column, below, first in zip(self._columns, sums, self._starts, strict=False):
+                _judge_spans(goal, below, column.spans, first, counts, code, gains[first:])
+        return gains
+
+    def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:
+        """The columns with live conditions, with the levels that those never part made one."""
+        numbers, starts = np.unique(self._column_of[live], return_index=True)
+        recodings, spans = [], []
+        for number, ids in zip(numbers, np.split(live, starts[1:]), strict=True):
+            column = self._columns[number]
+            kept = column.spans[ids - self._starts[number]]
+            recoding = _coarsen(column.n_levels, kept.tobytes())
+            recodings.append(recoding[0])
+            spans.append(recoding[1])
+        lows, highs = np.concatenate(spans).T.copy()
+        levels = np.array([recoding.max() + 1 for recoding in recodings])
+        shift = max(0, 30 - self.n_records.bit_length())
+        axes = Axes(levels, np.append(starts, len(live)), lows, highs, live, shift)
+        return numbers.tolist(), recodings, axes
+
+    def _bitset_seconds(self, live: IntArray, labels: BoolArray, goal: Goal, depth: int) -> float:
+        rng = np.random.default_rng(0)
+        sample = rng.choice(self.n_records, min(self.n_records, SAMPLE_RECORDS), replace=False)
+        bits = np.array([pack(self._mask(condition, sample)) for condition in live])
+        best_rate = 1 if goal.listing else labels[0].mean()
+        least = goal.bar.min() / max(best_rate * (1 - goal.center), 1e-9) / self.n_records
+        groups = self._groups[self._column_of[live]]
+        return bitset_seconds(bits, len(sample), groups, least, depth, labels.shape, goal.listing)
+
+
+@functools.lru_cache(maxsize=256)
+def _coarsen(n_levels: int, span_bytes: bytes) -> tuple[IntArray, IntArray]:
+    """A new level for each old one, and the spans in the new levels."""
+    spans = np.frombuffer(span_bytes, dtype=np.int64).reshape(-1, 2)
+    opened = np.bincount(spans[:, 0], minlength=n_levels + 1)
+    closed = np.bincount(spans[:, 1], minlength=n_levels + 1)
+    covered = np.cumsum(opened - closed)[:-1] > 0
+    recoding = np.cumsum(covered & (opened + closed > 0)[:-1]) - 1
+    recoding[~covered] = recoding[-1] + 1
+    return recoding, np.column_stack([recoding[spans[:, 0]], recoding[spans[:, 1] - 1] + 1])
+
+
+def level_sums(codes: IntArray, n_levels: int, lanes: Lanes) -> IntArray:
+    """[group, level]: the lanes summed over the rows below that level."""
+    below = np.zeros((len(lanes), n_levels + 1, LANES), dtype=np.int32)
+    _sum_levels(codes, lanes, below)
+    return below
+
+
+@kernel
+def _sum_levels(codes: IntArray, lanes: Lanes, below: IntArray) -> None:
+    for group in range(len(lanes)):
+        source, sums = lanes[group], below[group]
+        for row in range(len(codes)):
+            level = np.int64(codes[row]) + 1
+            store(sums, level, load(sums, level) + load(source, row))
+        total = counts_of(0)
+        for level in range(len(sums)):
+            total = total + load(sums, level)
+            store(sums, level, total)
+
+
+@subroutine
+def offer_span(
+    goal: Goal, below: IntArray, group: int, low: int, high: int, counts: IntArray, code: IntArray
+) -> bool:
+    """Offer the condition `low <= level < high`, and say whether a refinement could gain."""
+    store(counts, 0, load(below[group], high) - load(below[group], low))
+    if counts[WEIGHT] == 0:
+        return False
+    offer(goal, counts[WEIGHT], counts[:VECTORS], 1, code, group * VECTORS)
+    return can_gain(goal, counts[:VECTORS], 2, group * VECTORS)
+
+
+@kernel
+def _judge_spans(
+    goal: Goal,
+    below: IntArray,
+    spans: IntArray,
+    first_id: int,
+    counts: IntArray,
+    code: IntArray,
+    gains: BoolArray,
+) -> None:
+    for i in range(len(spans)):
+        code[0] = first_id + i
+        gains[i] = False
+        for group in range(len(below)):
+            gains[i] |= offer_span(goal, below, group, spans[i, 0], spans[i, 1], counts, code)

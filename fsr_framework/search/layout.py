@@ -1,0 +1,103 @@
+"""Measures a table's shape: its repeated records, a good order for them, the size of its tree."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.interface import IntArray
+from fsr_framework.search.bitsets import Bits
+from fsr_framework.search.lanes import Rows, merge_records
+
+PROBES = 24
+SECONDS_A_NODE = 40e-9
+SECONDS_A_WORD = 0.8e-9
+SECONDS_A_LABEL_WORD = 0.25e-9
+
+
+def identical_rows(codes: Sequence[IntArray], levels: Sequence[int]) -> Rows | None:
+    """The records merged, if that leaves at most half as many rows."""
+    if not codes:
+        return None
+    m = len(codes[0])
+    if m > 2**17:
+        # If half the records repeat, a sample of s holds about s² / 2m repeats or more.
+        sample = np.random.default_rng(0).choice(m, 2**16, replace=False)
+        if _kinds(codes, levels, sample, len(sample) * (1 - len(sample) / (8 * m))) is None:
+            return None
+    kinds = _kinds(codes, levels, slice(None), m / 2)
+    return None if kinds is None else merge_records(kinds)
+
+
+def _kinds(
+    codes: Sequence[IntArray], levels: Sequence[int], records: IntArray | slice, most: float
+) -> IntArray | None:
+    """A number for each distinct record, or None as soon as there are more than `most`."""
+    kinds: IntArray = np.zeros(len(codes[0][records]), dtype=np.int64)
+    span = 1
+    for column, count, following in zip(codes, levels, [*levels[1:], 2**62], strict=True):
+        kinds *= count
+        kinds += column[records]
+        span *= count
+        if span * following >= 2**62:
+            kinds, distinct = pd.factorize(kinds)
+            span = len(distinct)
+            if span > most:
+                return None
+    return kinds
+
+
+def like_beside_like(codes: Sequence[IntArray]) -> IntArray:
+    """An order of the records in which covers are long runs: sorted, coarsest column first."""
+    sizes = [int(column.max()) + 1 for column in codes]
+    key, span = np.zeros(len(codes[0]), dtype=np.int64), 1
+    for number in np.argsort(sizes, kind="stable"):
+        span *= sizes[number]
+        if span >= 2**62:
+            break
+        key *= sizes[number]
+        key += codes[number]
+    return np.argsort(key)
+
+
+def bitset_seconds(
+    bits: Bits,
+    n_sampled: int,
+    groups: IntArray,
+    least_frequency: float,
+    max_length: int,
+    label_shape: tuple[int, ...],
+    listing: bool,
+) -> float:
+    """The expected time of a bitset walk on one core, by random descents on sampled records.
+
+    The product of the branching along a descent, over the k! orders of its conditions, estimates
+    the number of patterns of length k (Knuth, 1975).
+    """
+    n_vectors, m = label_shape
+    rng = np.random.default_rng(0)
+    least_support = max(1.0, least_frequency * n_sampled)
+    single_supports = np.bitwise_count(bits).sum(axis=1)
+    seconds = 0.0
+    for _ in range(PROBES):
+        heirs, supports = np.arange(len(bits)), single_supports
+        cover, patterns = ~np.zeros_like(bits[0]), float(len(bits))
+        for length in range(2, max_length + 1):
+            chosen = rng.integers(len(heirs))
+            cover = cover & bits[heirs[chosen]]
+            others = groups[heirs] != groups[heirs[chosen]]
+            joint = np.bitwise_count(bits[heirs] & cover).sum(axis=1)
+            counted = others & (joint >= least_support / 2)
+            if not listing:
+                counted &= (joint != supports) & (joint != supports[chosen])
+            words = m / 64 * min(1.0, 3 * supports[chosen] / n_sampled)
+            testing = others.sum() * (SECONDS_A_NODE + words * SECONDS_A_WORD)
+            label_words = m / 64 * np.minimum(1.0, 3 * joint[counted] / n_sampled).sum()
+            counting = label_words * max(4, n_vectors) * SECONDS_A_LABEL_WORD
+            seconds += patterns / length * (testing + counting)
+            survives = counted & (joint >= least_support)
+            heirs, supports = heirs[survives], joint[survives]
+            patterns *= len(heirs) / length
+            if not len(heirs):
+                break
+    return seconds / PROBES

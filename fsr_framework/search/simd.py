@@ -1,0 +1,150 @@
+"""Short vectors for kernels. LLVM maps them onto whatever registers the processor has.
+
+`load(array, i)` reads the i-th run of a contiguous array: 16 counts, widened to 32 bits, or
+4 words of a bitset. Vectors take `+` and `-`.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import models, overload, register_model
+
+from fsr_framework.search.intrinsics import address, instruction
+
+LANES = 16
+WORDS = 4
+
+
+class _Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, bits: int, count: int) -> None:
+        self.llvm = ir.VectorType(ir.IntType(bits), count)
+        super().__init__(f"Vector{bits}x{count}")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
+
+
+_COUNTS = _Vector(32, LANES)
+_BITS = _Vector(64, WORDS)
+
+
+def _run(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> tuple[Any, Any]:
+    """The pointer to a run, and the run's type."""
+    bits = array_type.dtype.bitwidth
+    run = ir.VectorType(ir.IntType(bits), WORDS if bits == 64 else LANES)
+    first = address(context, builder, array_type, array, builder.mul(index, index.type(run.count)))
+    return builder.bitcast(first, run.as_pointer()), run
+
+
+def _read(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    return builder.load(_run(context, builder, array_type, array, index)[0], align=1)
+
+
+def _repeat(builder: Any, vector: Any, scalar: Any) -> Any:
+    first = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
+@instruction
+def load(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        run = _read(context, builder, array, *args)
+        return builder.zext(run, _COUNTS.llvm) if array.dtype.bitwidth < 32 else run
+
+    return (_BITS if array.dtype.bitwidth == 64 else _COUNTS)(array, types.intp), generate
+
+
+@instruction
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer, run = _run(context, builder, array, args[0], args[1])
+        value = args[2] if run == args[2].type else builder.trunc(args[2], run)
+        builder.store(value, pointer, align=1)
+
+    return types.void(array, types.intp, vector), generate
+
+
+@instruction
+def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> Any:
+    """Add a run to a run of the same type, without widening either."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = _run(context, builder, target, args[0], args[1])[0]
+        addend = _read(context, builder, source, args[2], args[3])
+        builder.store(builder.add(builder.load(pointer, align=1), addend), pointer, align=1)
+
+    return types.void(target, types.intp, source, types.intp), generate
+
+
+@instruction
+def counts_of(_: Any, value: Any) -> Any:
+    """One count in every lane."""
+    return _COUNTS(types.int32), lambda _, builder, __, args: _repeat(builder, _COUNTS.llvm, *args)
+
+
+@instruction
+def no_bits(_: Any) -> Any:
+    return _BITS(), lambda *_: _BITS.llvm(None)
+
+
+@instruction
+def common_bits(_: Any, words: Any, mask: Any) -> Any:
+    """For each word, the number of bits that it shares with the mask."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_BITS.llvm, [_BITS.llvm])
+        name = f"llvm.ctpop.v{WORDS}i64"
+        ctpop = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+        return builder.call(ctpop, [builder.and_(args[0], _repeat(builder, _BITS.llvm, args[1]))])
+
+    return _BITS(_BITS, types.uint64), generate
+
+
+@instruction
+def scaled(_: Any, counts: Any, shift: Any) -> Any:
+    """The counts times 2 ** shift."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.shl(args[0], _repeat(builder, _COUNTS.llvm, args[1]))
+
+    return _COUNTS(_COUNTS, types.int32), generate
+
+
+@instruction
+def positive_part(_: Any, counts: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        zero = _COUNTS.llvm(None)
+        return builder.select(builder.icmp_signed(">", args[0], zero), args[0], zero)
+
+    return _COUNTS(_COUNTS), generate
+
+
+@instruction
+def any_reaches(_: Any, counts: Any, bars: Any) -> Any:
+    """Whether some lane of the first vector is at least the same lane of the second."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        mask = builder.bitcast(builder.icmp_signed(">=", *args), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(_COUNTS, _COUNTS), generate
+
+
+def _define(python_operator: Any, llvm_name: str) -> None:
+    @instruction
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        return left(left, left), lambda _, builder, __, args: getattr(builder, llvm_name)(*args)
+
+    def select(left: Any, right: Any) -> Any:
+        return (lambda left, right: apply(left, right)) if isinstance(left, _Vector) else None
+
+    overload(python_operator, strict=False, inline="always")(select)
+
+
+_define(operator.add, "add")
+_define(operator.sub, "sub")

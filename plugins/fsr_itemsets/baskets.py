@@ -1,0 +1,142 @@
+"""Baskets as a sparse matrix, from lists of items, a one-hot table or a SciPy matrix."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from fsr_framework import InputError
+from fsr_framework.errors import check_count
+from fsr_framework.frames import as_frame, as_list, index_of, is_table
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.values import Vocabulary, plain
+from fsr_itemsets.pattern import Itemset
+
+QUANTITY_REMEDY = "For quantities, pass `records > 0` (--quantities when reading a file)."
+
+
+class Baskets:
+    """The members of an itemset language that do not depend on its engine.
+
+    `matrix` is [basket, item], with the items numbered by `items`.
+    """
+
+    def __init__(self, records: Any, max_length: int) -> None:
+        self.max_length = check_count("max_length", max_length)
+        self.record_index = index_of(records)
+        if sparse.issparse(records):
+            self.matrix, self.items = _from_matrix(records)
+        elif is_table(records) or (isinstance(records, np.ndarray) and records.ndim == 2):
+            self.matrix, self.items = _from_table(as_frame(records))
+        else:
+            self.matrix, self.items = _from_lists(as_list(records, "a list of items"))
+        self.matrix.sum_duplicates()
+        self.n_records: int = self.matrix.shape[0]
+        self.sizes: IntArray = np.diff(self.matrix.indptr)
+
+    @functools.cached_property
+    def _by_item(self) -> Any:
+        return self.matrix.tocsc()
+
+    def holders(self, item: int) -> BoolArray:
+        mask = np.zeros(self.n_records, dtype=bool)
+        if item >= 0:
+            start, stop = self._by_item.indptr[item : item + 2]
+            mask[self._by_item.indices[start:stop]] = True
+        return mask
+
+    def cover(self, pattern: Itemset) -> BoolArray:
+        masks = (self.holders(self.items.find(item)) for item in pattern)
+        return functools.reduce(np.logical_and, masks)
+
+    def max_frequency(self) -> float:
+        return int(np.diff(self._by_item.indptr).max(initial=0)) / self.n_records
+
+    def log_cover_count(self) -> float:
+        """Counts the itemsets over the occurring items or within each basket, whichever is less."""
+        z = min(self.max_length, int(self.sizes.max()))
+
+        def subsets(n: int) -> int:
+            return sum(math.comb(n, length) for length in range(1, z + 1))
+
+        sizes, counts = np.unique(self.sizes, return_counts=True)
+        within = sum(
+            n * subsets(size) for size, n in zip(sizes.tolist(), counts.tolist(), strict=True)
+        )
+        occurring = int(np.count_nonzero(np.diff(self._by_item.indptr)))
+        return math.log(max(1, min(within, subsets(occurring))))
+
+    def describe(self) -> list[str]:
+        return [
+            f"Baskets: {len(self.items):,} distinct items, {self.sizes.mean():.1f} a basket, "
+            f"at most {self.sizes.max():,}; {np.count_nonzero(self.sizes == 0):,} baskets empty.",
+            f"Patterns: up to {self.max_length} items.",
+        ]
+
+
+def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
+    for kind in set(map(type, baskets)):
+        if issubclass(kind, str | bytes | dict) or not hasattr(kind, "__len__"):
+            number = next(i for i, basket in enumerate(baskets) if type(basket) is kind)
+            raise InputError(
+                f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
+                "Split text into items first, and write an empty basket as []."
+            )
+    try:
+        found = set(itertools.chain.from_iterable(baskets))
+    except TypeError as error:
+        raise InputError(f"An item must be text, a number or a tuple ({error}).") from error
+    if any(pd.isna(item) is True for item in found):
+        raise InputError(
+            "A basket holds a missing value (None or NaN). Leave it out of the basket."
+        )
+    items = Vocabulary(found)
+    starts = np.cumsum([0, *map(len, baskets)])
+    ids = map(items.ids.__getitem__, itertools.chain.from_iterable(baskets))
+    columns = np.fromiter(ids, dtype=np.int32, count=starts[-1])
+    ones = np.ones(len(columns), dtype=bool)
+    return sparse.csr_array((ones, columns, starts), shape=(len(baskets), len(items))), items
+
+
+def _from_matrix(records: Any) -> tuple[Any, Vocabulary]:
+    if records.ndim != 2:
+        raise InputError("A sparse matrix of baskets needs a row for each and a column an item.")
+    matrix = sparse.csr_array(records, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if (matrix.data != 1).any():
+        value = plain(matrix.data[matrix.data != 1][0])
+        raise InputError(f"A matrix of baskets holds only 0 and 1, not {value}. {QUANTITY_REMEDY}")
+    return matrix.astype(bool), Vocabulary(range(matrix.shape[1]))
+
+
+def _from_table(frame: pd.DataFrame) -> tuple[Any, Vocabulary]:
+    items = Vocabulary(frame.columns)
+    holders = [rows_holding(frame[name]) for name in items.values]
+    rows = np.concatenate([np.zeros(0, dtype=np.int64), *holders])
+    parts = np.ones(len(rows), dtype=bool), rows, np.cumsum([0, *map(len, holders)])
+    return sparse.csc_array(parts, shape=frame.shape).tocsr(), items
+
+
+def rows_holding(column: "pd.Series[Any]") -> IntArray:
+    """The rows that a one-hot column marks. A missing value marks none."""
+    values: Any = column.array
+    rows = np.arange(0)
+    if isinstance(values, pd.arrays.SparseArray) and (
+        pd.isna(values.fill_value) or not values.fill_value
+    ):
+        rows, values = values.sp_index.indices, values.sp_values
+    codes, distinct = pd.factorize(values)
+    for value in distinct.tolist():
+        if value not in (0, 1):
+            raise InputError(
+                f"A one-hot table holds only 0 and 1 or booleans, but the column {column.name!r} "
+                f"holds {value!r}. {QUANTITY_REMEDY} Other tables suit the subgroups language."
+            )
+    marked = np.flatnonzero(np.array([*distinct.tolist(), 0], dtype=bool)[codes])
+    return rows[marked] if len(rows) else marked

@@ -1,0 +1,32 @@
+"""An itemset."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from fsr_framework.values import from_json, show, to_json
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Itemset:
+    """The baskets that hold all of the items."""
+
+    items: tuple[Hashable, ...]
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.items)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(map(show, self.items)) + "}"
+
+    def to_json(self) -> Any:
+        return to_json(list(self.items))
+
+
+def load(data: Any) -> Itemset:
+    if not isinstance(data, list) or not data:
+        raise ValueError(f"{data!r} is not an itemset")
+    return Itemset(tuple(from_json(data)))

@@ -1,0 +1,174 @@
+"""Depth-first search of sparse baskets, whose cost follows the number of items that they hold.
+
+A node reads the rest of each of its baskets once, which counts all of its children, and then
+copies those baskets without the items that can no longer gain (the scheme of LCM, Uno et al.).
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework.interface import IntArray
+from fsr_framework.search.toolkit import (
+    LANES,
+    VECTORS,
+    WEIGHT,
+    Goal,
+    Lanes,
+    Walk,
+    aligned_zeros,
+    can_gain,
+    counts_of,
+    halted,
+    inlined,
+    kernel,
+    load,
+    offer,
+    sort_code,
+    store,
+)
+
+END = -1  # closes each basket in `items`
+
+
+class _Stack(NamedTuple):
+    """Level t holds what the node of t items left for its children. Level 0 is the data."""
+
+    items: IntArray  # baskets, level after level
+    places: IntArray  # for each child, where in `items` the rest of each of its baskets begins
+    rows: IntArray
+    children: IntArray  # [t, i]: (item, its first entry of `places`)
+    n_children: IntArray
+    cursor: IntArray
+    free: IntArray  # [t]: where level t begins in `items` and in `places`
+    sums: IntArray
+    hits: IntArray
+    touched: IntArray
+    next_place: IntArray
+    path: IntArray
+    code: IntArray
+
+
+def row_list_walk(matrix: Any, ids: IntArray, lanes: Lanes, max_length: int) -> Walk:
+    """The itemsets of two or more columns of a CSR matrix with sorted rows, rarest item first."""
+    n_rows, n_items = matrix.shape
+    row_of = np.repeat(np.arange(n_rows, dtype=np.int32), np.diff(matrix.indptr))
+    place_of = np.arange(matrix.nnz) + row_of
+    items = np.full(matrix.nnz + n_rows, END, dtype=np.int32)
+    items[place_of] = matrix.indices
+    by_item = np.argsort(matrix.indices, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(matrix.indices, minlength=n_items)))
+    places, rows = place_of[by_item] + 1, row_of[by_item]
+    rest = matrix.indptr[1:][row_of] - np.arange(matrix.nnz)
+    sizes = np.bincount(matrix.indices, weights=rest, minlength=n_items)
+    room = int(sizes.max()) * max_length
+    roots = np.argsort(-sizes, kind="stable")
+    ids = ids.astype(np.int32)
+
+    def start(goal: Goal) -> Callable[[int], None]:
+        stack = _Stack(
+            np.concatenate([items, np.empty(room, dtype=np.int32)]),
+            np.empty(room, dtype=np.int64),
+            np.empty(room, dtype=np.int32),
+            np.empty((max_length, n_items + 1, 2), dtype=np.int64),
+            np.zeros(max_length, dtype=np.int64),
+            np.zeros(max_length, dtype=np.int64),
+            np.zeros((max_length + 1, 2), dtype=np.int64),
+            aligned_zeros((n_items, LANES), np.int32),
+            np.zeros(n_items, dtype=np.int64),
+            np.zeros(n_items + 1, dtype=np.int32),
+            np.full(n_items, -1, dtype=np.int64),
+            np.zeros(max_length, dtype=np.int32),
+            np.zeros(max_length, dtype=np.int32),
+        )
+
+        def walk(branch: int) -> None:
+            number, group = divmod(branch, len(lanes))
+            root = roots[number]
+            span = slice(starts[root], starts[root + 1])
+            count = span.stop - span.start
+            stack.places[:count], stack.rows[:count] = places[span], rows[span]
+            stack.children[0, :2] = (root, 0), (END, count)
+            stack.free[1] = len(items), count
+            _walk(goal, ids, lanes[group], stack, group * VECTORS)
+
+        return walk
+
+    return Walk(np.repeat(sizes[roots], len(lanes)), start)
+
+
+@inlined
+def _count_children(stack: _Stack, lanes: Lanes, start: int, stop: int) -> int:
+    n_touched = 0
+    for i in range(start, stop):
+        counts = load(lanes, stack.rows[i])
+        place = stack.places[i]
+        while stack.items[place] != END:
+            item = stack.items[place]
+            stack.touched[n_touched] = item
+            n_touched += stack.hits[item] == 0
+            stack.hits[item] += 1
+            store(stack.sums, item, load(stack.sums, item) + counts)
+            place += 1
+    return n_touched
+
+
+@inlined
+def _copy_baskets(stack: _Stack, start: int, stop: int, free: int) -> int:
+    for i in range(start, stop):
+        place = stack.places[i]
+        while stack.items[place] != END:
+            item = stack.items[place]
+            slot = stack.next_place[item]
+            if slot >= 0:
+                stack.items[free] = item
+                free += 1
+                stack.places[slot], stack.rows[slot] = free, stack.rows[i]
+                stack.next_place[item] = slot + 1
+            place += 1
+        stack.items[free] = END
+        free += 1
+    return free
+
+
+@kernel
+def _walk(goal: Goal, ids: IntArray, lanes: Lanes, stack: _Stack, first: int) -> None:
+    max_length = len(stack.path)
+    level = 0
+    stack.cursor[0], stack.n_children[0] = 0, 1
+    while level >= 0 and not halted(goal):
+        chosen = stack.cursor[level]
+        if chosen == stack.n_children[level]:
+            level -= 1
+            continue
+        stack.cursor[level] += 1
+        node = stack.children[level, chosen]
+        start, stop = node[1], stack.children[level, chosen + 1, 1]
+        stack.path[level] = ids[node[0]]
+        length = level + 2
+        children = stack.children[level + 1]
+        n_children, place = 0, stack.free[level + 1, 1]
+        for item in stack.touched[: _count_children(stack, lanes, start, stop)]:
+            support, positives = stack.sums[item, WEIGHT], stack.sums[item, :VECTORS]
+            # An item in every basket of the node adds no cover that the node lacks.
+            if goal.listing or stack.hits[item] < stop - start:
+                if goal.listing:
+                    stack.path[level + 1] = ids[item]
+                    sort_code(stack.path, length, stack.code)
+                offer(goal, support, positives, length, stack.code[:length], first)
+                if length < max_length and can_gain(goal, positives, length + 1, first):
+                    children[n_children, 0], children[n_children, 1] = item, place
+                    stack.next_place[item] = place
+                    place += stack.hits[item]
+                    n_children += 1
+            stack.hits[item] = 0
+            store(stack.sums, item, counts_of(0))
+        children[n_children, 1] = place
+        if n_children > 1:
+            level += 1
+            stack.free[level + 1, 0] = _copy_baskets(stack, start, stop, stack.free[level, 0])
+            stack.free[level + 1, 1] = place
+            stack.cursor[level], stack.n_children[level] = 0, n_children
+        for i in range(n_children):
+            stack.next_place[children[i, 0]] = -1

@@ -1,0 +1,126 @@
+"""Sequences as flat arrays of events and items."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework import InputError, LimitError
+from fsr_framework.errors import check_count
+from fsr_framework.frames import as_list, index_of
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.values import Vocabulary
+from fsr_sequences.pattern import SequentialPattern
+
+MOST_ITEMS = 2**30
+_SEVERAL = (list, set, frozenset, tuple, np.ndarray)
+
+
+class Sequences:
+    """The members of a sequence language that do not depend on its engine.
+
+    Events are numbered across sequences. A token is one item in one event; they are sorted by
+    event and then by item.
+    """
+
+    def __init__(self, records: Any, max_length: int, max_gap: int | None) -> None:
+        self.max_length = check_count("max_length", max_length)
+        self.max_gap = None if max_gap is None else check_count("max_gap", max_gap)
+        self.record_index = index_of(records)
+        sequences = as_list(records, "a list of events or a string")
+        _check_sequences(sequences)
+        self.n_records = len(sequences)
+        self.lengths: IntArray = np.array([len(each) for each in sequences], dtype=np.int64)
+        self.sequence_of: IntArray = np.repeat(
+            np.arange(self.n_records, dtype=np.int32), self.lengths
+        )
+        events = list(itertools.chain.from_iterable(sequences))
+        self.items, self.token_events, self.token_items = _tokens(events)
+        self.has_sets = bool((np.diff(self.token_events) == 0).any())
+
+    @functools.cached_property
+    def _by_item(self) -> list[IntArray]:
+        order = np.argsort(self.token_items, kind="stable")
+        counts = np.bincount(self.token_items, minlength=len(self.items))
+        return [*np.split(self.token_events[order], np.cumsum(counts))]  # the last is for -1
+
+    def cover(self, pattern: SequentialPattern) -> BoolArray:
+        ends: IntArray | None = None
+        for event in pattern:
+            holding = (self._by_item[self.items.find(item)] for item in event)
+            matches = functools.reduce(
+                functools.partial(np.intersect1d, assume_unique=True), holding
+            )
+            ends = matches if ends is None else self._following(ends, matches)
+        covered = np.zeros(self.n_records, dtype=bool)
+        covered[self.sequence_of[ends]] = True
+        return covered
+
+    def _following(self, ends: IntArray, events: IntArray) -> IntArray:
+        nearest = np.searchsorted(ends, events) - 1
+        events, before = events[nearest >= 0], ends[nearest[nearest >= 0]]
+        follows = self.sequence_of[before] == self.sequence_of[events]
+        if self.max_gap is not None:
+            follows &= events - before <= min(self.max_gap, MOST_ITEMS)
+        return events[follows]
+
+    def max_frequency(self) -> float:
+        pairs = (
+            self.token_items.astype(np.int64) * self.n_records + self.sequence_of[self.token_events]
+        )
+        return int(np.bincount(pd.unique(pairs) // self.n_records).max(initial=0)) / self.n_records
+
+    def log_cover_count(self) -> float:
+        """Counts all patterns over the items, or the choices of tokens, whichever is less."""
+        sizes = np.bincount(self.sequence_of[self.token_events], minlength=1)
+        lengths = range(1, min(self.max_length, int(sizes.max())) + 1)
+        joints = 2 if self.has_sets else 1  # an item joins the last event or opens the next
+        possible = sum(len(self.items) ** n * joints ** (n - 1) for n in lengths)
+        distinct, counts = (each.tolist() for each in np.unique(sizes, return_counts=True))
+        pairs = zip(distinct, counts, strict=True)
+        within = sum(count * math.comb(size, n) for size, count in pairs for n in lengths)
+        return math.log(max(1, min(possible, within)))
+
+    def describe(self) -> list[str]:
+        sets = "some events hold several items" if self.has_sets else "one item an event"
+        gap = "any gap" if self.max_gap is None else f"a gap of at most {self.max_gap}"
+        return [
+            f"Sequences: {len(self.items):,} distinct items, {self.lengths.mean():.1f} events each, "
+            f"at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} empty; {sets}.",
+            f"Patterns: up to {self.max_length} items, with {gap} between events.",
+        ]
+
+
+def _check_sequences(sequences: Sequence[Any]) -> None:
+    for kind in set(map(type, sequences)):
+        if issubclass(kind, set | frozenset | dict) or not hasattr(kind, "__len__"):
+            number = next(i for i, each in enumerate(sequences) if type(each) is kind)
+            raise InputError(
+                f"Sequence {number} is {sequences[number]!r}, but a sequence is a list of events "
+                "in order, or a string. Write an empty one as []."
+            )
+
+
+def _tokens(events: list[Any]) -> tuple[Vocabulary, IntArray, IntArray]:
+    sizes = np.ones(len(events), dtype=np.int64)
+    if any(issubclass(kind, _SEVERAL) for kind in set(map(type, events))):
+        sets = [event if isinstance(event, _SEVERAL) else (event,) for event in events]
+        sizes = np.array([len(event) for event in sets], dtype=np.int64)
+        events = list(itertools.chain.from_iterable(sets))
+    if max(len(events), len(sizes)) > MOST_ITEMS:
+        raise LimitError(f"The sequences hold more than {MOST_ITEMS:,} items. Mine a sample.")
+    try:
+        items = Vocabulary(events)
+    except TypeError as error:
+        raise InputError(f"An event is one item, or a list or set of items ({error}).") from error
+    if any(pd.isna(item) is True for item in items.values):
+        raise InputError("A sequence holds a missing value (None or NaN). Drop it, or name it.")
+    tokens = np.fromiter(map(items.ids.__getitem__, events), dtype=np.int64, count=len(events))
+    tokens += np.repeat(np.arange(len(sizes)), sizes) << 32
+    tokens.sort()
+    tokens = tokens[np.diff(tokens, prepend=-1) != 0]
+    return items, (tokens >> 32).astype(np.int32), tokens.astype(np.int32)

@@ -1,0 +1,242 @@
+"""Prefix growth for all label vectors at once.
+
+A step is `2 * item` to open a new event, or `2 * item + 1` to add the item to the last one. A node
+holds an entry for each sequence that it covers, with every event at which a match can end. Where
+neither a gap nor a set of items can need a later one, only the first is read.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework.interface import IntArray
+from fsr_framework.search.toolkit import (
+    LANES,
+    VECTORS,
+    WEIGHT,
+    Goal,
+    Lanes,
+    aligned_zeros,
+    can_gain,
+    counts_of,
+    halted,
+    inlined,
+    judge_rows,
+    kernel,
+    least_bar,
+    load,
+    offer,
+    store,
+    subroutine,
+)
+from fsr_sequences.index import Index
+
+
+class Stack(NamedTuple):
+    """Level t belongs to the node of t + 1 items."""
+
+    sequences: IntArray  # [t, entry]
+    end_starts: IntArray  # [t, entry]: where its events begin in `ends[t]`
+    ends: IntArray
+    n_entries: IntArray
+    children: IntArray  # [t, i]: (step, its first link)
+    n_children: IntArray
+    cursor: IntArray
+    link_entries: IntArray  # [t, link]: the node's entry that a child keeps,
+    link_slots: IntArray  # and the slot of the child's item there
+    sums: IntArray  # [step]
+    seen_in: IntArray  # [step]: the entry that last met it
+    next_link: IntArray  # [step]
+    touched: IntArray
+    rows: IntArray
+    counts: IntArray
+    code: IntArray
+
+
+def new_stack(index: Index, n_items: int, max_length: int) -> Stack:
+    m, n_steps = len(index.event_stops), 2 * n_items
+    n_links = len(index.slot_items) * (1 + index.has_sets)
+
+    def levels(*shape: int) -> IntArray:
+        return np.empty((max_length - 1, *shape), dtype=np.int32)
+
+    return Stack(
+        levels(m),
+        levels(m + 1),
+        levels(len(index.event_starts)),
+        levels(),
+        levels(n_steps + 1, 2),
+        levels(),
+        levels(),
+        levels(n_links),
+        levels(n_links),
+        aligned_zeros((n_steps, LANES), np.int32),
+        np.full(n_steps, -1, dtype=np.int32),
+        np.full(n_steps, -1, dtype=np.int32),
+        np.zeros(n_steps + 1, dtype=np.int32),
+        np.zeros(m, dtype=np.int32),
+        np.zeros(LANES, dtype=np.int32),
+        np.zeros(max_length, dtype=np.int32),
+    )
+
+
+@inlined
+def _meet(
+    stack: Stack, lanes: Lanes, level: int, entry: int, step: int, slot: int, n: int, link: bool
+) -> int:
+    """Count a step for an entry, or link the entry to that child. `n` steps have been touched."""
+    if link:
+        at = stack.next_link[step]
+        if at >= 0:
+            stack.link_entries[level, at], stack.link_slots[level, at] = entry, slot
+            stack.next_link[step] = at + 1
+        return n
+    stack.touched[np.uint64(n)] = step
+    n += stack.sums[np.uint64(step), WEIGHT] == 0
+    store(stack.sums, step, load(stack.sums, step) + load(lanes, stack.sequences[level, entry]))
+    return n
+
+
+@inlined
+def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> int:
+    """Meet each step once for each entry that can take it; give the number of steps touched."""
+    n = 0
+    last_item = stack.code[level] >> 1
+    for entry in range(stack.n_entries[level]):
+        sequence = stack.sequences[level, entry]
+        ends = stack.ends[level][
+            stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
+        ]
+        if index.gap == 0:
+            first_end = ends[0]
+            for slot in range(index.slot_starts[sequence], index.slot_starts[sequence + 1]):
+                if index.slot_lasts[np.uint64(slot)] <= first_end:
+                    break
+                step = 2 * index.slot_items[np.uint64(slot)]
+                n = _meet(stack, lanes, level, entry, step, slot, n, link)
+            if not index.has_sets:
+                continue
+        scanned = 0
+        for end in ends:
+            for joins in range(index.gap == 0, 1 + index.has_sets):
+                if joins:
+                    start, stop = end, end + 1
+                else:
+                    start = max(end + 1, scanned)
+                    stop = scanned = min(end + 1 + index.gap, index.event_stops[sequence])
+                for token in range(index.event_starts[start], index.event_starts[stop]):
+                    item = index.token_items[token]
+                    step = 2 * item + joins
+                    if stack.seen_in[step] != entry and (item > last_item or not joins):
+                        stack.seen_in[step] = entry
+                        n = _meet(
+                            stack, lanes, level, entry, step, index.token_slots[token], n, link
+                        )
+    return n
+
+
+@subroutine
+def _choose_children(
+    goal: Goal, index: Index, lanes: Lanes, stack: Stack, level: int, shard: int, shards: int
+) -> None:
+    """Offer the node's children for the first 15 vectors, and link those that need more work."""
+    length = level + 2
+    more_vectors, can_grow = len(lanes) > 1, length < len(stack.code)
+    least = least_bar(goal)
+    children = stack.children[level]
+    n_children = n_links = 0
+    touched = stack.touched[: _scan(index, stack, lanes[0], level, False)]
+    for step in touched:
+        support, positives = stack.sums[step, WEIGHT], stack.sums[step, :VECTORS]
+        if support - goal.center * support >= least and (step >> 1) % shards == shard:
+            stack.code[level + 1] = step
+            offer(goal, support, positives, length, stack.code[:length])
+            if more_vectors or (can_grow and can_gain(goal, positives, length + 1)):
+                children[n_children, 0], children[n_children, 1] = step, n_links
+                stack.next_link[step] = n_links
+                n_children += 1
+                n_links += support
+        store(stack.sums, step, counts_of(0))
+        stack.seen_in[step] = -1
+    children[n_children, 1] = n_links
+    stack.n_children[level], stack.cursor[level] = n_children, 0
+    if n_children:
+        _scan(index, stack, lanes[0], level, True)
+        for step in touched:
+            stack.seen_in[step] = stack.next_link[step] = -1
+
+
+@inlined
+def _first_after(events: IntArray, event: int) -> int:
+    low, high = 0, len(events)
+    while low < high:
+        middle = (low + high) >> 1
+        if events[middle] <= event:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@subroutine
+def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> None:
+    """Make the entries of the child whose links are `start:stop`, at the next level."""
+    joins = stack.code[level + 1] & 1
+    new_ends, n = stack.ends[level + 1], 0
+    for link in range(start, stop):
+        entry, slot = stack.link_entries[level, link], stack.link_slots[level, link]
+        ends = stack.ends[level][
+            stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
+        ]
+        events = index.positions[index.position_starts[slot] : index.position_starts[slot + 1]]
+        stack.sequences[level + 1, link - start] = stack.sequences[level, entry]
+        stack.end_starts[level + 1, link - start] = n
+        nearest = 0
+        for event in events[_first_after(events, ends[0] - joins) :]:
+            while nearest + 1 < len(ends) and ends[nearest + 1] < event + joins:
+                nearest += 1
+            distance = event - ends[nearest]
+            if distance == 0 or (not joins and (index.gap == 0 or distance <= index.gap)):
+                new_ends[n] = event
+                n += 1
+                if index.gap == 0 and not index.has_sets:
+                    break
+    stack.end_starts[level + 1, stop - start] = n
+    stack.n_entries[level + 1] = stop - start
+
+
+@kernel
+def grow(
+    goal: Goal, index: Index, lanes: Lanes, stack: Stack, slots: IntArray, shard: int, shards: int
+) -> None:
+    """Walk below the item that has these slots, where the second item is `shard` modulo `shards`."""
+    stack.code[0] = 2 * index.slot_items[slots[0]]
+    n = 0
+    for entry in range(len(slots)):
+        slot = slots[entry]
+        stack.sequences[0, entry], stack.end_starts[0, entry] = index.slot_sequences[slot], n
+        for position in range(index.position_starts[slot], index.position_starts[slot + 1]):
+            stack.ends[0, n] = index.positions[position]
+            n += 1
+    stack.end_starts[0, len(slots)], stack.n_entries[0] = n, len(slots)
+    level = 0
+    _choose_children(goal, index, lanes, stack, level, shard, shards)
+    while level >= 0 and not halted(goal):
+        chosen = stack.cursor[level]
+        if chosen == stack.n_children[level]:
+            level -= 1
+            continue
+        stack.cursor[level] += 1
+        stack.code[level + 1] = stack.children[level, chosen, 0]
+        start, stop = stack.children[level, chosen, 1], stack.children[level, chosen + 1, 1]
+        length = level + 2
+        if len(lanes) > 1:
+            for link in range(start, stop):
+                stack.rows[link - start] = stack.sequences[level, stack.link_entries[level, link]]
+            rows, code = stack.rows[: stop - start], stack.code[:length]
+            if not judge_rows(goal, lanes, rows, length, code, stack.counts):
+                continue
+        if length < len(stack.code):
+            _project(index, stack, level, start, stop)
+            level += 1
+            _choose_children(goal, index, lanes, stack, level, np.int64(0), np.int64(1))

@@ -1,0 +1,89 @@
+"""Sequential patterns on the compiled prefix growth."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fsr_framework import PatternLanguage
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.search.toolkit import (
+    NO_BRANCHES,
+    CompiledLanguage,
+    Goal,
+    Walk,
+    judge_roots,
+    pack_lanes,
+)
+from fsr_sequences.events import Sequences
+from fsr_sequences.growth import grow, new_stack
+from fsr_sequences.index import Index, build_index, starts_of
+from fsr_sequences.pattern import SequentialPattern
+
+BRANCHES = 128  # a first item with more than this share of the work is split by the second
+
+
+class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
+    shortcuts = "a smaller max_length (--max-length) or max_gap (--max-gap)"
+
+    def __init__(self, records: Any, max_length: int, max_gap: int | None) -> None:
+        Sequences.__init__(self, records, max_length, max_gap)
+        sizes = np.bincount(self.sequence_of[self.token_events])
+        self._depth = min(self.max_length, int(sizes.max(initial=1)))
+        CompiledLanguage.__init__(self, self.n_records, self._depth)
+        self._index = build_index(self, np.ones(len(self.items), dtype=bool))
+        self._starts, slots = self._slots_by_item(self._index)
+        self._holders = self._index.slot_sequences[slots]
+
+    def _slots_by_item(self, index: Index) -> tuple[IntArray, IntArray]:
+        slots = np.argsort(index.slot_items, kind="stable")
+        return starts_of(index.slot_items, len(self.items)), slots
+
+    def _decode(self, code: list[int]) -> SequentialPattern:
+        events: list[tuple[Any, ...]] = []
+        for step in code:
+            if step >= 0:
+                last = events.pop() if step & 1 else ()
+                events.append((*last, self.items.values[step >> 1]))
+        return SequentialPattern(tuple(events))
+
+    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
+        lanes = pack_lanes(labels)
+        singles = 2 * np.arange(len(self.items))[:, np.newaxis]
+        live = judge_roots(goal, lanes, self._starts, self._holders, singles)
+        if self._depth < 2 or not live.any():
+            return NO_BRANCHES
+        index = self._index if live.all() else build_index(self, live)
+        starts, slots = self._slots_by_item(index)
+        weights = np.bincount(index.token_items, minlength=len(live)) / len(index.token_items)
+        most_shards = np.count_nonzero(live) if self._depth > 3 else 2
+        branches = [
+            (item, shard, shards)
+            for item in np.argsort(-weights, kind="stable")[: np.count_nonzero(live)].tolist()
+            for shards in [int(min(math.ceil(weights[item] * BRANCHES), most_shards, 8))]
+            for shard in range(shards)
+        ]
+
+        def start(goal: Goal) -> Callable[[int], None]:
+            stack = new_stack(index, len(live), self._depth)
+
+            def walk(branch: int) -> None:
+                item, shard, shards = branches[branch]
+                grow(
+                    goal, index, lanes, stack, slots[starts[item] : starts[item + 1]], shard, shards
+                )
+
+            return walk
+
+        return Walk(np.array([weights[item] / shards for item, _, shards in branches]), start)
+
+
+def build(
+    records: Any, *, max_length: int = 3, max_gap: int | None = None, engine: str = "compiled"
+) -> PatternLanguage[SequentialPattern]:
+    if engine == "prefixspan":
+        from fsr_sequences.reference import PrefixspanSequences
+
+        return PrefixspanSequences(records, max_length, max_gap)
+    return SequentialPatterns(records, max_length, max_gap)

@@ -1,0 +1,99 @@
+"""networkx graphs as one flat adjacency structure."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from fsr_framework import InputError
+from fsr_framework.frames import as_list
+from fsr_framework.interface import IntArray
+from fsr_framework.values import Vocabulary
+
+Names = Mapping[Any, str] | Sequence[str] | None
+
+
+class Adjacency(NamedTuple):
+    """Vertices are numbered across graphs. Each edge is two arcs, sorted by source."""
+
+    vertex_starts: IntArray  # [graph]
+    graph_of: IntArray
+    vertex_labels: IntArray
+    arc_starts: IntArray  # [vertex]
+    targets: IntArray
+    arc_labels: IntArray
+
+
+class Graphs(NamedTuple):
+    adjacency: Adjacency
+    vertex_labels: Vocabulary
+    edge_labels: Vocabulary
+    n_loops: int
+
+
+def flatten(
+    records: Any, vertex_label: str, edge_label: str | None, vertex_names: Names, edge_names: Names
+) -> Graphs:
+    """`edge_label` None gives all edges one label. Loops are counted and left out."""
+    if isinstance(records, nx.Graph):
+        raise InputError("The records must be a list of graphs, one for each label, not one graph.")
+    vertex_values: list[Hashable] = []
+    arc_values: list[Hashable] = []
+    sizes, degrees, targets, n_loops = [], [], [], 0
+    for number, graph in enumerate(as_list(records, "a networkx graph")):
+        _check_graph(graph, number)
+        ids = {node: i for i, node in enumerate(graph, len(vertex_values))}
+        sizes.append(len(ids))
+        vertex_values += [label for _, label in graph.nodes(data=vertex_label)]
+        for node, neighbours in graph.adjacency():
+            if node in neighbours:
+                n_loops += 1
+                neighbours = {other: edge for other, edge in neighbours.items() if other != node}
+            degrees.append(len(neighbours))
+            targets += [ids[other] for other in neighbours]
+            arc_values += [edge.get(edge_label) for edge in neighbours.values()]
+    vertex_labels, vertex_ids = _numbered(vertex_values, vertex_names, "vertex")
+    edge_labels, arc_ids = _numbered(arc_values, edge_names, "edge")
+    adjacency = Adjacency(
+        np.cumsum([0, *sizes], dtype=np.int32),
+        np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+        vertex_ids,
+        np.cumsum([0, *degrees], dtype=np.int32),
+        np.array(targets, dtype=np.int32),
+        arc_ids,
+    )
+    return Graphs(adjacency, vertex_labels, edge_labels, n_loops)
+
+
+def _check_graph(graph: Any, number: int) -> None:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"Record {number} is a {type(graph).__name__}, not a networkx graph.")
+    if graph.is_directed():
+        raise InputError(
+            f"Graph {number} is directed, and subgraphs are undirected. "
+            "If direction does not matter, convert it with graph.to_undirected()."
+        )
+    if graph.is_multigraph():
+        raise InputError(
+            f"Graph {number} is a multigraph. Keep one edge between two vertices, with "
+            "networkx.Graph(graph), and let its label say how many there were."
+        )
+
+
+def _numbered(values: list[Hashable], names: Names, kind: str) -> tuple[Vocabulary, IntArray]:
+    try:
+        distinct = set(values)
+    except TypeError as error:
+        raise InputError(f"A {kind} label must be text, a number or a tuple ({error}).") from error
+    if isinstance(names, str):
+        raise InputError(f"{kind}_names must be a list or a dict, not one string.")
+    pairs = names.items() if isinstance(names, Mapping) else enumerate(names or ())
+    renames = {str(label): name for label, name in pairs}
+    named = {
+        each: None if pd.isna(each) is True else renames.get(str(each), each) for each in distinct
+    }
+    labels = Vocabulary(named.values())
+    ids = {value: labels.ids[name] for value, name in named.items()}
+    return labels, np.fromiter(map(ids.__getitem__, values), dtype=np.int32, count=len(values))

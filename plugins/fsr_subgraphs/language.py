@@ -1,0 +1,108 @@
+"""Connected subgraphs of labelled graphs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.errors import check_count
+from fsr_framework.frames import index_of
+from fsr_framework.interface import BoolArray
+from fsr_framework.search.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
+from fsr_subgraphs.branches import Edges, holders
+from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
+from fsr_subgraphs.graphs import Names, flatten
+from fsr_subgraphs.matching import graphs_holding
+from fsr_subgraphs.pattern import Subgraph
+
+
+class Subgraphs(CompiledLanguage[Subgraph]):
+    def __init__(
+        self,
+        records: Any,
+        *,
+        max_length: int = 3,
+        vertex_label: str = "label",
+        edge_label: str = "label",
+        ignore_edge_labels: bool = False,
+        vertex_names: Names = None,
+        edge_names: Names = None,
+        memory_limit: int = 1024,
+    ) -> None:
+        self._max_length = check_count("max_length", max_length)
+        self._megabytes = check_count("memory_limit", memory_limit)
+        self._attributes = vertex_label, None if ignore_edge_labels else edge_label
+        self.record_index = index_of(records)
+        self._graphs = flatten(records, *self._attributes, vertex_names, edge_names)
+        data = self._data = self._graphs.adjacency
+        self._edge_counts = np.diff(data.arc_starts[data.vertex_starts]) // 2
+        self._depth = min(self._max_length, int(self._edge_counts.max(initial=1)))
+        super().__init__(len(self._edge_counts), FIELDS * self._depth)
+        self._edges = Edges(data)
+        self._holders = holders(data.vertex_labels, data.graph_of, len(self._graphs.vertex_labels))
+
+    def cover(self, pattern: Subgraph) -> BoolArray:
+        labels = [self._graphs.vertex_labels.find(label) for label in pattern.vertices]
+        edges = [(*ends, self._graphs.edge_labels.find(label)) for *ends, label in pattern.edges]
+        arrays = np.array(labels, dtype=np.int32), np.array(edges, dtype=np.int32).reshape(-1, 3)
+        return graphs_holding(self._data, *arrays)
+
+    def max_frequency(self) -> float:
+        return int(np.diff(self._holders[0]).max(initial=0)) / self.n_records
+
+    def log_cover_count(self) -> float:
+        """Counts, for each size, the possible DFS codes or the connected sets of edges in the data."""
+        n_labels = len(self._graphs.vertex_labels)
+        n_kinds = len(self._edges.kind_labels)
+        # An edge touches at most this many others, so at most (e · touching)^(n − 1) connected
+        # sets of n edges hold it.
+        touching = 2 * (int(np.diff(self._data.arc_starts).max(initial=1)) - 1)
+        total, codes = n_labels, len(self._edges.codes)
+        for n in range(1, self._depth + 1):
+            total += min(
+                codes, int(self._edge_counts.sum()) * math.ceil(math.e * touching) ** (n - 1)
+            )
+            codes *= (n + 1) * n_kinds + (n - 1) * len(self._graphs.edge_labels)
+        return math.log(max(1, total))
+
+    def describe(self) -> list[str]:
+        graphs, (vertex_label, edge_label) = self._graphs, self._attributes
+        edge_labels = (
+            "edge labels ignored" if edge_label is None else f"{len(graphs.edge_labels)} edge"
+        )
+        notes = [
+            f"Graphs: {len(self._data.graph_of):,} vertices and {self._edge_counts.sum():,} edges; "
+            f"distinct labels: {len(graphs.vertex_labels)} vertex, {edge_labels}.",
+            f"Patterns: connected, with up to {self._max_length} edges. Embeddings may take "
+            f"{self._megabytes:,} MB a worker.",
+        ]
+        if graphs.vertex_labels.values == [None]:
+            notes.append(
+                f"No vertex has the attribute {vertex_label!r}, so all share one label. "
+                "To use another attribute, name it in --vertex-label."
+            )
+        if graphs.n_loops:
+            notes.append(f"Left out {graphs.n_loops:,} edges from a vertex to itself.")
+        return notes
+
+    def _decode(self, code: list[int]) -> Subgraph:
+        vertex_labels, edge_labels = (
+            self._graphs.vertex_labels.values,
+            self._graphs.edge_labels.values,
+        )
+        vertices, edges = [vertex_labels[code[SOURCE_LABEL]]], []
+        for start in range(0, len(code), FIELDS):
+            source, target, _, edge_label, target_label = code[start : start + FIELDS]
+            if source < 0:
+                break
+            edges.append((source, target, edge_labels[edge_label]))
+            if target > source:
+                vertices.append(vertex_labels[target_label])
+        return Subgraph(tuple(vertices), tuple(edges))
+
+    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
+        lanes = pack_lanes(labels)
+        codes = np.full((len(self._graphs.vertex_labels), FIELDS), -1)
+        codes[:, SOURCE_LABEL] = np.arange(len(codes))
+        judge_roots(goal, lanes, *self._holders, codes, length=0)
+        return self._edges.walk(goal, lanes, self._depth, self._megabytes)

@@ -1,0 +1,134 @@
+"""Tells what kind of values a column holds, and tests a condition on them."""
+
+import datetime
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fsr_framework import InputError
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.values import Vocabulary, plain
+from fsr_subgroups.pattern import Condition
+
+
+class Ordered(NamedTuple):
+    """A column of numbers, times or durations. `values` leaves out the rows not `present`."""
+
+    values: NDArray[Any]
+    present: BoolArray | None
+    zone: datetime.tzinfo | None = None
+
+    def spread(self, found: NDArray[Any], missing: Any) -> NDArray[Any]:
+        """One entry for each value, as one for each row."""
+        if self.present is None:
+            return found
+        rows = np.full(len(self.present), missing, dtype=found.dtype)
+        rows[self.present] = found
+        return rows
+
+    def shown(self, value: Any) -> Any:
+        """A raw value as the user knows it."""
+        if self.values.dtype.kind == "M":
+            time = pd.Timestamp(value)
+            return time.tz_localize("UTC").tz_convert(self.zone) if self.zone else time
+        return pd.Timedelta(value) if self.values.dtype.kind == "m" else plain(value)
+
+    def raw(self, value: Any) -> Any:
+        """A user's value in a form that compares exactly with the column."""
+        kind, is_number = self.values.dtype.kind, isinstance(value, numbers.Real)
+        if (kind in "Mm") == is_number:
+            raise TypeError(f"{value!r} is not of the column's kind")
+        if kind == "M":
+            time = pd.Timestamp(value)
+            if self.zone and time.tz is None:
+                time = time.tz_localize(self.zone)
+            return time.to_datetime64()
+        if kind == "m":
+            return pd.Timedelta(value).to_timedelta64()
+        # A bare Python float would be rounded to the precision of a float32 column.
+        return (
+            int(value) if isinstance(value, numbers.Integral) and kind != "f" else np.float64(value)
+        )
+
+
+def as_ordered(column: "pd.Series[Any]") -> Ordered | None:
+    """The column's values if they have an order to cut; None for categories, text and booleans."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
+        values = column.to_numpy()
+        present = values == values
+        return Ordered(values, None) if present.all() else Ordered(values[present], present)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return None
+    present = column.notna().to_numpy()
+    kept = column[present]
+    kind = pd.api.types.infer_dtype(kept)
+    mask = None if present.all() else present
+    if kind in ("datetime64", "datetime", "date"):
+        zone = getattr(kept.iloc[0], "tzinfo", None) if len(kept) else None
+        times = pd.DatetimeIndex(pd.to_datetime(kept, utc=True)).tz_localize(None)
+        return Ordered(times.to_numpy(), mask, zone)
+    if kind in ("timedelta64", "timedelta"):
+        return Ordered(pd.TimedeltaIndex(kept).to_numpy(), mask)
+    if kind == "integer":
+        values = np.array(kept.tolist()) if kept.dtype == object else kept.to_numpy()
+        return Ordered(values if values.dtype.kind in "iu" else values.astype(float), mask)
+    if kind in ("floating", "mixed-integer-float", "decimal"):
+        values = kept.to_numpy(dtype=float)
+        present = present.copy()
+        present[present] = values == values  # Arrow keeps NaN apart from null
+        return Ordered(values[values == values], None if present.all() else present)
+    return None
+
+
+def as_categories(column: "pd.Series[Any]") -> tuple[IntArray, Vocabulary]:
+    """Each row's category by number, with missing values one past the last."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError) as error:
+        raise InputError(
+            f"The column {column.name!r} holds lists or other values that cannot be categories. "
+            "Drop it, or turn it into text."
+        ) from error
+    found = distinct.tolist()
+    categories = Vocabulary(found)
+    renumbered = [categories.ids[value] for value in found] + [len(categories)]
+    return np.array(renumbered, dtype=np.min_scalar_type(len(categories) + 1))[codes], categories
+
+
+def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
+    """Which rows meet the condition, which may come from another table with such a column."""
+    ordered = as_ordered(column)
+    if condition.operator == "missing":
+        if ordered is None:
+            return column.isna().to_numpy()
+        return ordered.spread(np.zeros(len(ordered.values), dtype=bool), True)
+    if condition.operator == "==":
+        return _equals(column, ordered, condition.values[0])
+    if column.isna().all():
+        return np.zeros(len(column), dtype=bool)
+    try:
+        if ordered is None:
+            raise TypeError("the column has no order")
+        cuts = [ordered.raw(value) for value in condition.values]
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"Cannot test {condition}: the column holds values such as "
+            f"{plain(column.dropna().iloc[0])!r}. Give it the type that it had when it was mined."
+        ) from error
+    found = ordered.values < cuts[0] if condition.operator == "<" else ordered.values >= cuts[0]
+    if condition.operator == "between":
+        found &= ordered.values < cuts[1]
+    return ordered.spread(found, False)
+
+
+def _equals(column: "pd.Series[Any]", ordered: Ordered | None, value: Any) -> BoolArray:
+    if ordered is not None and ordered.values.dtype.kind in "iuf" and isinstance(value, str):
+        try:  # codes such as "250" and "V57" read as numbers in a file that has no letters
+            value = float(value)
+        except ValueError:
+            return np.zeros(len(column), dtype=bool)
+    codes, categories = as_categories(column)
+    return np.asarray(codes.astype(np.int64) == categories.find(value))

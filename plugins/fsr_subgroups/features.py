@@ -1,0 +1,99 @@
+"""Turns a table's columns into levels, and runs of levels into conditions."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework import InputError
+from fsr_framework.interface import IntArray
+from fsr_subgroups.binning import choose_cuts, levels_of
+from fsr_subgroups.columns import Ordered, as_categories, as_ordered
+from fsr_subgroups.pattern import Condition
+
+LEAST_IDENTIFIERS = 30  # fewer distinct texts than this are categories, however rare each is
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A column as levels. `values` are its cuts, or else its categories; missing values are last."""
+
+    name: Hashable
+    codes: IntArray
+    values: Any
+    order: Ordered | None  # holds no rows: it tells how to show a cut
+    has_missing: bool
+
+    @property
+    def n_present(self) -> int:
+        return len(self.values) + (self.order is not None)
+
+    @property
+    def n_levels(self) -> int:
+        return self.n_present + self.has_missing
+
+    def spans(self, intervals: bool) -> IntArray:
+        """The conditions as runs of levels, in ascending order."""
+        return _spans(self.n_present, self.order is not None, self.has_missing, intervals)
+
+    def count_conditions(self, intervals: bool) -> int:
+        n = len(self.values)
+        ranges = n if self.order is None else 2 * n + intervals * n * (n - 1) // 2
+        return ranges + self.has_missing
+
+    def condition(self, low: int, high: int) -> Condition:
+        if low == self.n_present:
+            return Condition(self.name, "missing")
+        if self.order is None:
+            return Condition(self.name, "==", (self.values[low],))
+        cuts = tuple(
+            self.order.shown(self.values[i - 1]) for i in (low, high) if 0 < i < self.n_present
+        )
+        return Condition(self.name, "between" if len(cuts) == 2 else ">=" if low else "<", cuts)
+
+
+@functools.lru_cache(maxsize=64)
+def _spans(n: int, ordered: bool, has_missing: bool, intervals: bool) -> IntArray:
+    if ordered:
+        pairs = [(0, high) for high in range(1, n)]
+        pairs += [(i, j) for i in range(1, n) for j in range(i + 1 if intervals else n, n + 1)]
+    else:
+        pairs = [(level, level + 1) for level in range(n)]
+    return np.array(pairs + [(n, n + 1)] * has_missing, dtype=np.int64).reshape(-1, 2)
+
+
+def make_feature(
+    column: "pd.Series[Any]", bins: int | None, cuts: Any, categorical: bool
+) -> Feature | None:
+    """The column's feature, or None if it looks like an identifier."""
+    ordered = None if categorical else as_ordered(column)
+    if ordered is not None:
+        chosen = (
+            choose_cuts(ordered.values, bins) if cuts is None else _given(column, ordered, cuts)
+        )
+        codes = ordered.spread(levels_of(ordered.values, chosen), len(chosen) + 1)
+        order = Ordered(ordered.values[:0].copy(), None, ordered.zone)
+        return Feature(column.name, codes, chosen, order, ordered.present is not None)
+    if cuts is not None:
+        raise InputError(f"cuts: {column.name!r} is a categorical column, so it cannot be cut.")
+    codes, categories = as_categories(column)
+    n_present = np.count_nonzero(codes < len(categories))
+    declared = categorical or isinstance(column.dtype, pd.CategoricalDtype)
+    if not declared and len(categories) >= max(LEAST_IDENTIFIERS, n_present / 2):
+        return None
+    return Feature(column.name, codes, categories.values, None, bool(n_present < len(codes)))
+
+
+def _given(column: "pd.Series[Any]", ordered: Ordered, cuts: Any) -> Any:
+    try:
+        raw = np.unique([ordered.raw(cut) for cut in cuts])
+        if pd.isna(raw).any():
+            raise ValueError("a cut is missing")
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"cuts: {column.name!r} needs a list of values of its own kind, not {cuts!r}."
+        ) from error
+    return raw

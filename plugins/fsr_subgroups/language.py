@@ -1,0 +1,55 @@
+"""Subgroups on the compiled conjunction search."""
+
+from typing import Any
+
+from fsr_framework import PatternLanguage
+from fsr_framework.search.toolkit import Column, ConjunctionLanguage
+from fsr_subgroups.pattern import Condition, Subgroup
+from fsr_subgroups.table import OverTable, Table
+
+
+class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
+    shortcuts = "a smaller max_length (--max-length), fewer bins (--bins) or columns (--ignore)"
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        columns = [
+            Column(feature.codes, feature.n_levels, feature.spans(table.intervals), number)
+            for number, feature in enumerate(table.features)
+        ]
+        super().__init__(len(table.frame), columns, table.max_length)
+        self._conditions: dict[int, Condition] = {}
+
+    def log_cover_count(self) -> float:
+        return min(super().log_cover_count(), self.table.log_cover_ceiling())
+
+    def _decode(self, code: list[int]) -> Subgroup:
+        known = self._conditions
+        return Subgroup(tuple([known.get(i) or self._condition(i) for i in code if i >= 0]))
+
+    def _condition(self, number: int) -> Condition:
+        column, low, high = self._span(number)
+        self._conditions[number] = self.table.features[column.group].condition(low, high)
+        return self._conditions[number]
+
+
+def build(
+    records: Any,
+    *,
+    max_length: int = 3,
+    bins: int | str = 5,
+    cuts: Any = None,
+    categorical: Any = (),
+    intervals: bool = True,
+    engine: str = "compiled",
+) -> PatternLanguage[Subgroup]:
+    table = Table(records, max_length, bins, cuts, categorical, intervals)
+    if engine == "pysubgroup":
+        from fsr_subgroups.reference import PysubgroupSubgroups
+
+        return PysubgroupSubgroups(table)
+    if table.bins is None:
+        from fsr_subgroups.sweep import AllThresholds
+
+        return AllThresholds(table)
+    return Subgroups(table)

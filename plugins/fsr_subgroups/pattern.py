@@ -1,0 +1,62 @@
+"""A subgroup and its conditions."""
+
+import datetime
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fsr_framework.values import from_json, to_json
+
+_VALUE_COUNTS = {"==": 1, "<": 1, ">=": 1, "between": 2, "missing": 0}
+
+
+class Condition(NamedTuple):
+    """A test of one column. `between` takes in its first value and leaves out its second."""
+
+    column: Hashable
+    operator: str
+    values: tuple[Any, ...] = ()
+
+    def __str__(self) -> str:
+        name = str(self.column)
+        name = name if name.isidentifier() else f"`{name}`"
+        shown = [_literal(value) for value in self.values]
+        if self.operator == "missing":
+            return f"{name} is missing"
+        if self.operator == "between":
+            return f"{shown[0]} <= {name} < {shown[1]}"
+        return f"{name} {self.operator} {shown[0]}"
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, datetime.datetime):
+        return repr(str(value).removesuffix(" 00:00:00"))
+    return repr(value if isinstance(value, str | int) else str(value))
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Subgroup:
+    """The rows that meet all of the conditions."""
+
+    conditions: tuple[Condition, ...]
+
+    def __len__(self) -> int:
+        return len(self.conditions)
+
+    def __iter__(self) -> Iterator[Condition]:
+        return iter(self.conditions)
+
+    def __repr__(self) -> str:
+        return " and ".join(map(str, self.conditions))
+
+    def to_json(self) -> Any:
+        return [to_json([each.column, each.operator, *each.values]) for each in self.conditions]
+
+
+def load(data: Any) -> Subgroup:
+    conditions = [Condition(name, test, tuple(rest)) for name, test, *rest in from_json(data)]
+    if not conditions or any(_VALUE_COUNTS[test] != len(rest) for _, test, rest in conditions):
+        raise ValueError(f"{data!r} is not a subgroup")
+    return Subgroup(tuple(conditions))

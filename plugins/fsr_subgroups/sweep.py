@@ -1,0 +1,125 @@
+"""Single conditions at every threshold, by one sweep over each column's sorted values.
+
+A condition's score is the difference of two running sums. A sweep keeps the least sum so far,
+which gives the best interval that ends at each level without listing the intervals.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.search.toolkit import (
+    LANES,
+    VECTORS,
+    WEIGHT,
+    CompiledLanguage,
+    Goal,
+    Walk,
+    halted,
+    kernel,
+    level_sums,
+    offer_span,
+    pack_lanes,
+)
+from fsr_subgroups.pattern import Subgroup
+from fsr_subgroups.table import OverTable, Table
+
+BLOCK = 256
+SLACK = 1e-5  # above the rounding of a difference of running sums, for any number of records
+
+
+class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
+    shortcuts = "leaving out intervals (--no-intervals), or fewer columns (--ignore)"
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(len(table.frame), 3)
+        self.table = table
+
+    def max_frequency(self) -> float:
+        most = 0
+        for feature in self.table.features:
+            counts = np.bincount(feature.codes, minlength=feature.n_levels)
+            present = counts[: feature.n_present]
+            if feature.order is None:
+                most = max(most, present.max(initial=0))
+            elif len(present) > 1:
+                most = max(most, present[1:].sum(), present[:-1].sum())
+            most = max(most, counts[feature.n_present :].sum())
+        return int(most) / self.n_records
+
+    def log_cover_count(self) -> float:
+        return min(math.log(max(1, self.table.n_conditions)), self.table.log_cover_ceiling())
+
+    def _decode(self, code: list[int]) -> Subgroup:
+        return Subgroup((self.table.features[code[0]].condition(code[1], code[2]),))
+
+    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
+        lanes = pack_lanes(labels)
+        features, intervals = self.table.features, self.table.intervals
+
+        def start(goal: Goal) -> Callable[[int], None]:
+            counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(3, dtype=np.int32)
+
+            def walk(branch: int) -> None:
+                feature = features[branch]
+                code[0] = branch
+                n_ordered = 0 if feature.order is None else feature.n_present
+                below = level_sums(feature.codes, feature.n_levels, lanes)
+                _single_conditions(goal, below, n_ordered, counts, code)
+                if intervals and n_ordered > 2:
+                    lowest = np.empty(n_ordered // BLOCK + 1)
+                    _intervals(goal, below, n_ordered, lowest, counts, code)
+
+            return walk
+
+        return Walk(np.ones(len(features)), start)
+
+
+@kernel
+def _single_conditions(
+    goal: Goal, below: IntArray, n_ordered: int, counts: IntArray, code: IntArray
+) -> None:
+    for group in range(len(below)):
+        for cut in range(1, n_ordered):
+            for low, high in ((0, cut), (cut, n_ordered)):
+                code[1], code[2] = low, high
+                offer_span(goal, below, group, low, high, counts, code)
+        for level in range(n_ordered, below.shape[1] - 1):
+            code[1], code[2] = level, level + 1
+            offer_span(goal, below, group, level, level + 1, counts, code)
+
+
+@kernel
+def _intervals(
+    goal: Goal,
+    below: IntArray,
+    n_ordered: int,
+    lowest: FloatArray,
+    counts: IntArray,
+    code: IntArray,
+) -> None:
+    """`lowest[b]` is the least running sum in block b, so that most blocks need no look."""
+    for vector in range(len(goal.bar)):
+        group, lane = divmod(vector, VECTORS)
+        sums = below[group]
+        least = math.inf
+        for high in range(1, n_ordered):
+            score = sums[high, lane] - goal.center * sums[high, WEIGHT]
+            if high == 1 or high % BLOCK == 0:
+                lowest[high // BLOCK] = math.inf
+            if score - least >= goal.bar[vector] - SLACK and goal.bar[vector] < math.inf:
+                if halted(goal):
+                    return
+                for block in range(high // BLOCK + 1):
+                    # For a supremum only the least sum matters, and only a positive difference.
+                    most = score - goal.bar[0] if goal.listing else min(least, score - 2 * SLACK)
+                    if lowest[block] > most + SLACK:
+                        continue
+                    for low in range(max(1, block * BLOCK), min(high, (block + 1) * BLOCK)):
+                        if sums[low, lane] - goal.center * sums[low, WEIGHT] <= most + SLACK:
+                            code[1], code[2] = low, high
+                            offer_span(goal, below, group, low, high, counts, code)
+            least = min(least, score)
+            lowest[high // BLOCK] = min(lowest[high // BLOCK], score)

@@ -1,0 +1,151 @@
+"""A table with its conditions: what every engine for subgroups has in common."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework import InputError, LimitError
+from fsr_framework.errors import check_count, list_some
+from fsr_framework.frames import as_frame, find_column, index_of
+from fsr_framework.interface import BoolArray
+from fsr_framework.search.toolkit import thread_map
+from fsr_subgroups.columns import as_ordered, meets
+from fsr_subgroups.features import Feature, make_feature
+from fsr_subgroups.pattern import Condition, Subgroup
+
+MOST_CONDITIONS = 20_000_000
+CACHED_BYTES = 2**26
+
+
+class Table:
+    """The features of a frame, and the covers of subgroups on it."""
+
+    def __init__(
+        self,
+        records: Any,
+        max_length: int,
+        bins: int | str,
+        cuts: Any,
+        categorical: Any,
+        intervals: bool,
+    ) -> None:
+        self.frame = as_frame(records).copy(deep=False)
+        self.index = index_of(records)
+        self.max_length = check_count("max_length", max_length)
+        self.bins = None if bins == "all" else check_count('bins, unless "all",', bins, least=2)
+        self.intervals = intervals
+        if self.bins is None and self.max_length != 1:
+            raise InputError('bins="all" is exact only for single conditions: set max_length to 1.')
+        self._cuts = {self._name(name, "cuts"): values for name, values in _pairs(cuts)}
+        names = [categorical] if isinstance(categorical, str | int) else categorical
+        forced = {self._name(name, "categorical") for name in names}
+
+        def feature(column: "pd.Series[Any]") -> Feature | None:
+            given = self._cuts.get(column.name)
+            return make_feature(column, self.bins, given, column.name in forced)
+
+        made = thread_map(feature, [column for _, column in self.frame.items()])
+        self.features = [each for each in made if each is not None]
+        self._skipped = [name for name, each in zip(self.frame, made, strict=True) if each is None]
+        self.n_conditions = sum(each.count_conditions(intervals) for each in self.features)
+        if self.bins is not None and self.n_conditions > MOST_CONDITIONS:
+            raise LimitError(
+                f"The columns give {self.n_conditions:,} conditions, past the limit of "
+                f"{MOST_CONDITIONS:,}. Use fewer bins, or leave out intervals (--no-intervals)."
+            )
+        self._masks: dict[Condition, BoolArray] = {}
+
+    def _name(self, name: Any, option: str) -> Any:
+        return find_column(self.frame, name, option)
+
+    def cover(self, subgroup: Subgroup) -> BoolArray:
+        rows = np.ones(len(self.frame), dtype=bool)
+        for condition in subgroup:
+            rows &= self.mask(condition)
+        return rows
+
+    def mask(self, condition: Condition) -> BoolArray:
+        mask = self._masks.get(condition)
+        if mask is None:
+            if len(self._masks) * len(self.frame) > CACHED_BYTES:
+                self._masks.clear()
+            mask = self._masks[condition] = meets(self._column(condition), condition)
+        return mask
+
+    def _column(self, condition: Condition) -> "pd.Series[Any]":
+        name = condition.column
+        # Never by position: in a table with other names, column 3 may be anything.
+        if name not in self.frame.columns:
+            alike = [each for each in self.frame if str(each) in (str(name), f"column_{name}")]
+            if not alike:
+                raise InputError(
+                    f"Cannot test {condition}: the records have no column {name!r}. "
+                    f"Their columns are {list_some(self.frame)}; rename the one that is meant."
+                )
+            name = alike[0]
+        return self.frame[name]
+
+    def log_cover_ceiling(self) -> float:
+        """The paper's bound on the number of covers for any cuts, where it applies."""
+        m, d, z = len(self.frame), len(self.features), self.max_length
+        if z > d or 2 * z > m:
+            return math.inf
+        return z * (3 + math.log(d * m**2 / (4 * z**3)))
+
+    def describe(self) -> list[str]:
+        n_ordered = sum(each.order is not None for each in self.features)
+        notes = [
+            f"Columns: {n_ordered} numeric or dated, {len(self.features) - n_ordered} categorical.",
+            f"Patterns: up to {self.max_length} of {self.n_conditions:,} conditions, one a column.",
+        ]
+        if n_ordered:
+            where = "at every value" if self.bins is None else f"into at most {self.bins} bins"
+            given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
+            intervals = "" if self.intervals else "; no intervals"
+            notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
+        if self._skipped:
+            notes.append(
+                f"Skipped as identifiers (text that is mostly unique): {list_some(self._skipped)}. "
+                "To keep one, name it in --categorical."
+            )
+        if unused := [each.name for each in self.features if not each.count_conditions(False)]:
+            notes.append(f"Skipped as constant: {list_some(unused)}.")
+        texts = [each for each in self.features if each.order is None]
+        if numeric := [each.name for each in texts if self._is_numeric_text(each)]:
+            notes.append(
+                f"Taken as categories though nearly all their values are numbers: "
+                f"{list_some(numeric)}. To cut one, make it numeric."
+            )
+        return notes
+
+    def _is_numeric_text(self, feature: Feature) -> bool:
+        if len(feature.values) < 10 or as_ordered(self.frame[feature.name]) is not None:
+            return False
+        numbers = pd.to_numeric(pd.Series(map(str, feature.values)), errors="coerce")
+        return bool(numbers.isna().sum() <= 1)
+
+
+def _pairs(cuts: Any) -> list[tuple[Any, Any]]:
+    try:
+        return list((cuts if isinstance(cuts, Mapping) else dict(cuts or ())).items())
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cuts must map columns to lists of values, not {cuts!r}.") from error
+
+
+class OverTable:
+    """The members of a language that only hand on to its `Table`."""
+
+    table: Table
+
+    @property
+    def record_index(self) -> "pd.Index[Any] | None":
+        return self.table.index
+
+    def cover(self, pattern: Subgroup) -> BoolArray:
+        return self.table.cover(pattern)
+
+    def describe(self) -> list[str]:
+        return self.table.describe()

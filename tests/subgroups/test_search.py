@@ -1,0 +1,125 @@
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from oracle import assert_matches_oracle
+
+import fsr_framework as fsr
+from fsr_framework.search import conjunctions, histograms
+
+
+def random_table(m, rng, n_columns=5):
+    makers = [
+        lambda: rng.integers(0, 4, m).astype(float),
+        lambda: rng.choice(["a", "b", "c"], m, p=[0.7, 0.2, 0.1]).astype(object),
+        lambda: rng.random(m) < 0.8,
+        lambda: np.full(m, "same", dtype=object),
+        lambda: np.full(m, 2.0),
+    ]
+    columns = {}
+    for number in range(n_columns):
+        values = makers[rng.choice(5, p=[0.35, 0.3, 0.15, 0.1, 0.1])]()
+        if values.dtype != bool and rng.random() < 0.4:
+            values[rng.random(m) < 0.2] = np.nan
+        columns[f"x{number}"] = values
+    return pd.DataFrame(columns)
+
+
+def conditions_of(column, intervals=True):
+    """Every condition as (printed form, rows), with cuts between all values."""
+    name, found = column.name, []
+    values = sorted(set(column.dropna()))
+    if column.dtype == float:
+        cuts = values[1:]
+        found += [(f"{name} < {t:g}", column < t) for t in cuts]
+        found += [(f"{name} >= {t:g}", column >= t) for t in cuts]
+        for s, t in itertools.combinations(cuts if intervals else [], 2):
+            found.append((f"{s:g} <= {name} < {t:g}", (column >= s) & (column < t)))
+    else:
+        found += [(f"{name} == {value!r}", column == value) for value in values]
+    found.append((f"{name} is missing", column.isna()))
+    return [(text, rows.to_numpy(dtype=bool)) for text, rows in found]
+
+
+def all_covers(frame, z, intervals=True):
+    by_column = [conditions_of(frame[name], intervals) for name in frame]
+    return {
+        " and ".join(text for text, _ in chosen): np.all([rows for _, rows in chosen], axis=0)
+        for length in range(1, z + 1)
+        for columns in itertools.combinations(by_column, length)
+        for chosen in itertools.product(*columns)
+    }
+
+
+@pytest.fixture(params=["bitsets", "histograms"])
+def counting(request, monkeypatch):
+    seconds = math.inf if request.param == "bitsets" else 0.0
+    monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: seconds)
+
+
+@pytest.mark.parametrize("m", [1, 2, 17, 63, 64, 65, 300])
+@pytest.mark.parametrize("z", [1, 2, 3, 4])
+def test_equals_the_oracle(counting, m, z):
+    for seed in range(2):
+        rng = np.random.default_rng([m, z, seed])
+        frame = random_table(m, rng)
+        language = fsr.language("subgroups", frame, max_length=z)
+        assert_matches_oracle(language, all_covers(frame, z), rng, vectors=[5, 33][seed])
+
+
+@pytest.mark.parametrize("z", [2, 3])
+def test_histograms_in_blocks_batches_and_bundles(monkeypatch, z):
+    monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: 0.0)
+    monkeypatch.setattr(histograms, "BLOCK_ROWS", 500)
+    monkeypatch.setattr(histograms, "MOST_COLUMNS_FOR_PAIRS", 2)
+    rng = np.random.default_rng(z)
+    frame = random_table(2000, rng, n_columns=[0, 0, 24, 9][z])
+    assert_matches_oracle(fsr.language("subgroups", frame, max_length=z), all_covers(frame, z), rng)
+
+
+def test_wide_table_whose_histograms_fill_several_batches():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {f"x{i}": pd.Categorical(rng.integers(0, 40, 90).astype(str)) for i in range(12)}
+    )
+    covers = {}
+    for row in frame.to_numpy():
+        parts = [(f"x{i} == {v!r}", (frame[f"x{i}"] == v).to_numpy()) for i, v in enumerate(row)]
+        covers.update(parts)
+        covers.update(
+            (f"{a} and {b}", x & y) for (a, x), (b, y) in itertools.combinations(parts, 2)
+        )
+    assert_matches_oracle(fsr.language("subgroups", frame, max_length=2), covers, rng)
+
+
+def test_merged_records_whose_weight_overflows_a_lane(counting):
+    rng = np.random.default_rng(1)
+    m = 150_000
+    frame = pd.DataFrame({name: rng.random(m) < 0.9 for name in "abc"})
+    language = fsr.language("subgroups", frame, max_length=3)
+    assert language._rows is not None
+    assert_matches_oracle(language, all_covers(frame, 3), rng)
+
+
+@pytest.mark.parametrize("intervals", [True, False])
+@pytest.mark.parametrize("m", [1, 2, 64, 700])
+def test_every_threshold(m, intervals):
+    rng = np.random.default_rng(m)
+    frame = random_table(m, rng, 3).assign(fine=rng.integers(0, 300, m) / 4)
+    language = fsr.language("subgroups", frame, max_length=1, bins="all", intervals=intervals)
+    assert_matches_oracle(language, all_covers(frame, 1, intervals), rng, vectors=17)
+
+
+def test_every_threshold_is_refused_for_longer_patterns():
+    with pytest.raises(fsr.InputError, match="max_length to 1"):
+        fsr.language("subgroups", pd.DataFrame({"x": [1, 2]}), bins="all")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pysubgroup_engine(seed):
+    rng = np.random.default_rng(seed)
+    frame = random_table(30, rng, 4)
+    language = fsr.language("subgroups", frame, max_length=2, engine="pysubgroup")
+    assert_matches_oracle(language, all_covers(frame, 2), rng)
