@@ -4,6 +4,7 @@ from fsr_framework.algorithm import null_suprema
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.mining import mine
+from fsr_framework.reading import read
 from fsr_framework.registry import language
 from fsr_framework.result import Discovery, Result
 from fsr_framework.specs import (
@@ -39,4 +40,5 @@ __all__ = [
     "lazy",
     "mine",
     "null_suprema",
+    "read",
 ]

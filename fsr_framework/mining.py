@@ -11,7 +11,6 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, quality
-from fsr_framework.labels import as_labels
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
 from fsr_framework.specs import MethodSpec, Threshold
@@ -48,6 +47,8 @@ def mine(
         workers: threads to search on, all cores by default. The result does not depend on it.
         client: a Dask client whose cluster does the searching.
     """
+    from fsr_framework.labels import as_labels  # pandas is slow to import
+
     _check_language(language)
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
     delta = check_probability("delta", delta)

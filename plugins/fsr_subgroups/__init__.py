@@ -1,7 +1,7 @@
 """Subgroups: conjunctions of conditions on the columns of a table."""
 
 from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework.io.options import IGNORE, TABLE_OPTIONS, TARGET, format_option
+from fsr_framework.options import IGNORE, TABLE_OPTIONS, TARGET, format_option
 from fsr_subgroups.pattern import Condition, Subgroup, load
 
 __all__ = ["Condition", "Subgroup"]

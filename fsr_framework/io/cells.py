@@ -1,0 +1,90 @@
+"""Numbers and dates as people and spreadsheets write them. What does not parse becomes missing."""
+
+import re
+import warnings
+from typing import Any
+
+import pandas as pd
+
+_GROUPERS = " '\u2019\u202f"
+_DECORATED = re.compile(r"(\()?([-+]?) ?([$€£¥]?) ?([-+]?[\d.,][^%$€£¥()]*?) ?([%$€£¥]?)(?(1)\))")
+_TIME = r"(?:[ T,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?\d\d)?)?"
+_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}" + _TIME)
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(?:\d{4}|(?<![.])\d\d)" + _TIME)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_WORDED = re.compile(
+    rf"(?:[a-z]{{3,9}}, )?(?:\d\d?[- ]{_MONTH},?[- ]|{_MONTH} \d\d?,? )\d\d(?:\d\d)?{_TIME}", re.I
+)
+
+
+class Ambiguous(Exception):
+    """Its arguments are a value, and a sentence on its two readings and the option that decides."""
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}{_GROUPERS}]\d{{3}})+"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _number(text: str, decimal: str) -> int | float | None:
+    if text.lower().lstrip("+-") in ("inf", "infinity"):
+        return float(text) if len(text) - len(text.lstrip("+-")) < 2 else None
+    parts = _DECORATED.fullmatch(text.replace("−", "-"))
+    if not parts or not _PATTERNS[decimal].fullmatch(parts[2] + parts[4]):
+        return None
+    digits = re.sub(rf"[^-+\deE{decimal}]", "", parts[2] + parts[4]).replace(",", ".")
+    number = int(digits) if re.fullmatch(r"[-+]?\d{1,18}", digits) else float(digits)
+    return -number if parts[1] else number
+
+
+def parse_numbers(
+    texts: "pd.Series[Any]", decimal: str | None, comma_delimited: bool
+) -> "pd.Series[Any]":
+    """Currency and percent signs are dropped, so 12% is 12. The decimal mark is found if it can be."""
+    readings = {
+        mark: [text and _number(text, mark) for text in texts] for mark in (decimal or ".,")
+    }
+    fewest = min(reading.count(None) for reading in readings.values())
+    numbers, *others = [each for each in readings.values() if each.count(None) == fewest]
+    for text, one, other in zip(texts, numbers, others[0] if others else numbers, strict=True):
+        if one != other and not (comma_delimited and "." in text):
+            raise Ambiguous(text, f"could be {one} or {other}. Pass --decimal . or --decimal ,")
+    whole = all(not isinstance(number, float) for number in numbers)
+    return pd.Series(numbers, dtype="Int64" if whole and fewest < len(texts) else float)
+
+
+def parse_dates(texts: "pd.Series[Any]", day_first: bool | None) -> "pd.Series[Any]":
+    """Dates, with or without times. If some have a time zone, all are put in UTC."""
+    year_last = [found for text in texts if text and (found := _YEAR_LAST.fullmatch(text))]
+    if day_first is None and year_last:
+        day_first = _is_day_first(year_last)
+    plain = texts.map(
+        lambda text: bool(text and (_YEAR_FIRST.fullmatch(text) or _WORDED.fullmatch(text)))
+    )
+    dates = _to_dates(texts.where(plain), False)
+    if year_last:
+        ordered = texts.where(texts.isin([found[0] for found in year_last]))
+        dates = dates.fillna(_to_dates(ordered, bool(day_first)))
+    return dates
+
+
+def _to_dates(texts: "pd.Series[Any]", day_first: bool) -> "pd.Series[Any]":
+    with warnings.catch_warnings(action="ignore"):
+        dates = pd.to_datetime(texts, format="mixed", dayfirst=day_first, utc=True, errors="coerce")
+    return dates.dt.tz_localize(None).astype("datetime64[us]")
+
+
+def _is_day_first(dates: list[re.Match[str]]) -> bool:
+    late_first = next((date for date in dates if int(date[1]) > 12), None)
+    late_second = next((date for date in dates if int(date[3]) > 12), None)
+    if late_first and late_second:
+        raise Ambiguous(
+            late_second[0], f"has the month first, unlike {late_first[0]!r}. Correct one."
+        )
+    if late_first or late_second or all(date[2] == "." for date in dates):
+        return late_second is None
+    problem = "may have the day or the month first. Pass --day-first or --no-day-first."
+    raise Ambiguous(dates[0][0], problem)

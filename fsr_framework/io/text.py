@@ -1,0 +1,110 @@
+"""The one place where input files are opened and decoded."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import unicodedata
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from fsr_framework.errors import InputError, suggest
+
+MISSING = frozenset(["", "?", "--", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"])
+_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+
+
+def fault(path: Path, line: int, problem: str) -> InputError:
+    """The error for a problem on a line, counted from 1."""
+    return InputError(f"{path}, line {line}: {problem}")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        with path.open("rb") as file:
+            opening = file.peek(8)
+            unpack = [each for magic, each in _COMPRESSIONS.items() if opening.startswith(magic)]
+            yield unpack[0](file) if unpack else file
+    except FileNotFoundError as error:
+        siblings = sorted(each.name for each in path.parent.glob("*"))
+        hint = suggest(path.name, siblings) if siblings else "Check the path."
+        raise InputError(f"There is no file {path}. {hint}") from error
+    except IsADirectoryError as error:
+        raise InputError(f"{path} is a folder. Name a file in it.") from error
+    except (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"{path} is damaged or cut short ({error}). Fetch it again.") from error
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    """A file's content, unpacked if it is compressed."""
+    with _opened(path) as file:
+        return file.read(most)
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """A file's text, with plain line ends and composed accents. A code page is never guessed."""
+    content = read_bytes(path)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError as error:
+        raise InputError(f"{encoding!r} is not a text encoding. Try utf-8 or cp1252.") from error
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        near = content[max(0, error.start - 12) : error.start + 12].decode("cp1252", "replace")
+        problem = f"this is not {encoding} text. If it should read {near!r}, pass --encoding cp1252"
+        raise fault(path, line, f"{problem}; otherwise name the file's own encoding.") from error
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise fault(path, line, "this is not text. Export it as text, or pass its --encoding.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+    return text.removesuffix("\x1a")
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    for offset, name in enumerate(["utf-16-be", "utf-16-le"]):
+        high_bytes = content[offset:400:2]
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return name
+    return "utf-8"
+
+
+def read_lines(path: Path, encoding: str | None = None) -> list[str]:
+    """Every line of a text file, blank ones too. It may be compressed, and UTF-8 or UTF-16."""
+    text = read_text(path, encoding)
+    return text.removesuffix("\n").split("\n") if text else []
+
+
+def as_label(text: str) -> str | None:
+    """A label as it was typed, or None if it is missing."""
+    text = text.strip().strip('"').strip()
+    return None if text in MISSING else text
+
+
+def split_label(line: str) -> tuple[str | None, str]:
+    """A line's first field, which ends at a tab or else at a space, and the rest."""
+    if "\t" not in line.rstrip():
+        line = line.strip().replace(" ", "\t", 1)
+    label, _, rest = line.partition("\t")
+    return as_label(label), rest

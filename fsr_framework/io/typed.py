@@ -1,0 +1,165 @@
+"""A table as it stands in a file, and its columns as text, labels, numbers or dates."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.errors import InputError, list_some
+from fsr_framework.frames import find_column
+from fsr_framework.interface import IntArray
+from fsr_framework.io.cells import Ambiguous, parse_dates, parse_numbers
+from fsr_framework.io.text import MISSING, fault
+from fsr_framework.labels import label_key
+
+FEW_STRAYS = 2
+MANY_VALUES = 8
+
+
+@dataclass
+class RawTable:
+    """`frame` is indexed by line number. Columns named in `settled` have their final type."""
+
+    path: Path
+    frame: pd.DataFrame
+    notes: list[str]
+    missing: frozenset[str] = MISSING
+    decimal: str | None = None
+    day_first: bool | None = None
+    comma_delimited: bool = False
+    settled: set[Any] = field(default_factory=set)
+
+    def find(self, wanted: Any, option: str) -> Any:
+        """The name of the column that an option asks for, by name or 0-based index."""
+        try:
+            return find_column(self.frame, wanted, option)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def find_all(self, wanted: Any, option: str) -> list[Any]:
+        """The same for several, each of which may be a list `A,B` or a range `51-55`."""
+        names = []
+        for each in [wanted] if isinstance(wanted, str | int) else wanted:
+            whole = each in self.frame.columns or not isinstance(each, str)
+            for part in [each] if whole else each.split(","):
+                span = (
+                    None if part in self.frame.columns else re.fullmatch(r"(\d+)-(\d+)", str(part))
+                )
+                if span:
+                    ends = [
+                        self.frame.columns.get_loc(self.find(end, option)) for end in span.groups()
+                    ]
+                    names += list(self.frame.columns[np.min(ends) : np.max(ends) + 1])
+                else:
+                    names.append(self.find(part, option))
+        return names
+
+    def text(self, name: Any) -> "pd.Series[Any]":
+        """The column as trimmed text, with None for missing values."""
+        codes, values = self._distinct(name)
+        return self._spread(name, codes, pd.Series(values, dtype=object))
+
+    def labels(self, name: Any) -> "pd.Series[Any]":
+        """The column as labels: its text, or its numbers if they have decimal commas."""
+        codes, values = self._distinct(name)
+        texts = pd.Series(values, dtype=object)
+        if any("," in value for value in values if value):
+            numbers = self._numbers(name, codes, texts)
+            texts = numbers if numbers.notna().equals(texts.notna()) else texts
+        return self._spread(name, codes, texts)
+
+    def typed(self, name: Any) -> "pd.Series[Any]":
+        """The column as numbers or dates if all of it reads so, and otherwise as text."""
+        column = self.frame[name]
+        if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
+            return column
+        codes, values = self._distinct(name)
+        texts = pd.Series(values, dtype=object)
+        if any(re.fullmatch(r"0\d+", value) for value in values if value):
+            return self._spread(name, codes, texts)  # postcodes and the like
+        parsed = self._numbers(name, codes, texts)
+        if parsed.isna().all():
+            try:
+                parsed = parse_dates(texts, self.day_first)
+            except Ambiguous as error:
+                raise self._fault(name, codes, texts, *error.args) from None
+        strays = texts.notna() & parsed.isna()
+        if not strays.any():
+            return self._spread(name, codes, parsed)
+        self._report_strays(name, codes, texts, parsed, strays)
+        return self._spread(name, codes, texts)
+
+    def groups(self, id_column: Any, target: Any) -> tuple[IntArray, Any]:
+        """For a long table: each row's record, in order of appearance, and each record's label."""
+        name = self.find(id_column, "--id-column")
+        records, ids = pd.factorize(self.required(name, self.text(name)))
+        self.notes.append(f"A record is the rows of one {name!r}, in order of first appearance.")
+        if target is None:
+            return records, None
+        labels = self.labels(self.find(target, "--target"))
+        kinds = labels.dropna().map(label_key).groupby(records[labels.notna()]).nunique()
+        if (kinds > 1).any():
+            raise InputError(
+                f"{self.path}: the rows of {name} {ids[kinds.idxmax()]!r} have different labels. "
+                "Give all the rows of a record the same one."
+            )
+        return records, labels.groupby(records).first()
+
+    def required(self, name: Any, column: "pd.Series[Any]") -> "pd.Series[Any]":
+        """The column, which must have no missing value."""
+        if column.isna().any():
+            line = int(column.isna().idxmax())
+            raise fault(self.path, line, f"{name!r} is missing. Fill it in, or delete the row.")
+        return column
+
+    def _distinct(self, name: Any) -> tuple[IntArray, list[str | None]]:
+        codes, values = pd.factorize(self.frame[name])
+        texts = (_as_text(value) for value in values.tolist())
+        return codes, [None if text in self.missing else text for text in texts] + [None]
+
+    def _spread(self, name: Any, codes: IntArray, values: "pd.Series[Any]") -> "pd.Series[Any]":
+        if values.dtype == "Int64" and not values.iloc[np.unique(codes)].hasnans:
+            values = values.fillna(0).astype(np.int64)
+        return values.iloc[codes].set_axis(self.frame.index).rename(name)
+
+    def _numbers(self, name: Any, codes: IntArray, texts: "pd.Series[Any]") -> "pd.Series[Any]":
+        try:
+            return parse_numbers(texts, self.decimal, self.comma_delimited)
+        except Ambiguous as error:
+            raise self._fault(name, codes, texts, *error.args) from None
+
+    def _fault(
+        self, name: Any, codes: IntArray, texts: "pd.Series[Any]", value: str, problem: str
+    ) -> InputError:
+        line = self.frame.index[(texts == value).to_numpy()[codes].argmax()]
+        return fault(self.path, line, f"{value!r} in the column {name!r} {problem}")
+
+    def _report_strays(
+        self,
+        name: Any,
+        codes: IntArray,
+        texts: "pd.Series[Any]",
+        parsed: "pd.Series[Any]",
+        strays: "pd.Series[bool]",
+    ) -> None:
+        if strays.to_numpy()[codes].sum() >= parsed.notna().to_numpy()[codes].sum():
+            return
+        kind = "dates" if parsed.dtype.kind == "M" else "numbers"
+        words: Iterable[str] = texts[strays].unique()
+        if len(set(words)) <= FEW_STRAYS and parsed.nunique() >= MANY_VALUES:
+            word = next(iter(words))
+            remedy = f"Correct it, pass --missing {word!r}, or keep the column as text with --text."
+            raise self._fault(name, codes, texts, word, f"stands among {kind}. {remedy}")
+        self.notes.append(
+            f"The column {name!r} is read as text: beside {kind} it holds {list_some(words, 3)}. "
+            "If those mean a missing value, name them in --missing."
+        )
+
+
+def _as_text(value: Any) -> str:
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return str(int(value) if whole else value).replace("\xa0", " ").strip()

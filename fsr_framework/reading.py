@@ -1,0 +1,95 @@
+"""Reads a file with a language's reader, and pairs its records with their labels."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.errors import InputError, PluginError
+from fsr_framework.registry import registry, with_defaults
+from fsr_framework.specs import Dataset
+
+PathLike = str | os.PathLike[str]
+
+
+def read(
+    language: str,
+    path: PathLike,
+    *,
+    labels: PathLike | None = None,
+    positive: Any = None,
+    positive_min: float | None = None,
+    **options: Any,
+) -> Dataset:
+    """Read records and labels as `fsr mine` does; the options are its flags.
+
+    Args:
+        language: the registered language whose reader to use.
+        path: the file or folder of records.
+        labels: a file with one label a line, in the order of the records.
+        positive: the label, or a list of the labels, that count as positive.
+        positive_min: the least numeric label that counts as positive.
+
+    The labels come back as booleans, or as None if there are none. Records without one are dropped.
+    """
+    from fsr_framework.frames import count_records, take
+    from fsr_framework.labels import to_binary
+
+    spec = registry().language(language)
+    if spec.read is None:
+        raise PluginError(f"The language {language!r} has no reader. Load its records in Python.")
+    options = with_defaults(spec.read_options, options, f"The reader of {language!r}")
+    if labels is not None and (options.get("target") is not None or options.get("label_first")):
+        raise InputError("The labels can come from --labels or from the records' file, not both.")
+    found = spec.read(Path(path), **options)
+    records, values, notes = found.records, found.labels, list(found.notes)
+    if not count_records(records):
+        raise InputError(f"{path} holds no records. Check that it is the right file.")
+    if labels is not None:
+        records, values = _with_label_file(records, Path(path), Path(labels), options, notes)
+    m = count_records(records)
+    if values is None:
+        return Dataset(records, None, [f"Read {m:,} records from {path}.", *notes], np.arange(m))
+    if len(values) != m:
+        raise InputError(
+            f"{path} has {m:,} records but {labels or path} has {len(values):,} labels. They are "
+            "paired by position, so look for a header, a blank line or a file that was cut short."
+        )
+    binary = to_binary(values, positive, positive_min)
+    rows = np.flatnonzero(binary.known)
+    if len(rows) < m:
+        notes.append(f"Dropped {m - len(rows):,} records that have no label.")
+        records = take(records, rows)
+    k = int(binary.positive.sum())
+    summary = (
+        f"Read {len(rows):,} records from {path}: {k:,} positive ({k / len(rows):.1%}), "
+        f"{binary.meaning}."
+    )
+    return Dataset(records, binary.positive[rows], [summary, *notes], rows)
+
+
+def _with_label_file(
+    records: Any, path: Path, label_path: Path, options: dict[str, Any], notes: list[str]
+) -> tuple[Any, list[str | None]]:
+    from fsr_framework.frames import count_records
+    from fsr_framework.io import as_label, read_lines
+    from fsr_framework.labels import is_plain_label
+
+    values = [as_label(line) for line in read_lines(label_path, options.get("encoding"))]
+    m = count_records(records)
+    rest = set(values[1:]) - {None}
+    if rest and values[0] is not None and values[0] not in rest and not is_plain_label(values[0]):
+        # Among words a lone first one may be a rare class, so the count must speak for it too.
+        in_excess = len(values) > m and values[m] is not None
+        if in_excess or all(map(is_plain_label, rest)):
+            notes.append(f"Took the first line of {label_path}, {values.pop(0)!r}, as its header.")
+    while len(values) > m and values[-1] is None:
+        values.pop()
+    surplus = records[len(values) :] if isinstance(records, list) else []
+    if surplus and all(isinstance(each, list) and not each for each in surplus):
+        notes.append(
+            f"Left out {len(surplus):,} blank lines at the end of {path}: they have no labels."
+        )
+        records = records[: len(values)]
+    return records, values

@@ -1,0 +1,73 @@
+"""The formats with one basket a line: FIMI, SPMF, basket CSV and LIBSVM."""
+
+import math
+import re
+import sys
+from pathlib import Path
+
+from fsr_framework import Dataset
+from fsr_framework.io import as_label, fault, split_label, split_rows, spmf_lines
+
+_NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
+
+
+def read_spaced(lines: list[str], metadata: bool, label_first: bool) -> Dataset:
+    """FIMI, or with `metadata` SPMF. A blank line is an empty basket."""
+    numbered, names = spmf_lines(lines) if metadata else (list(enumerate(lines, 1)), {})
+    texts, labels = [line for _, line in numbered], None
+    if label_first:
+        pairs = [split_label(line) for line in texts if line.strip()]
+        texts, labels = [rest for _, rest in pairs], [label for label, _ in pairs]
+    parsed = {text: [sys.intern(names.get(t, t)) for t in text.split()] for text in set(texts)}
+    return Dataset([parsed[text].copy() for text in texts], labels)
+
+
+def read_delimited(path: Path, lines: list[str], delimiter: str, label_first: bool) -> Dataset:
+    rows = list(split_rows(lines, delimiter))
+    for number, row in enumerate(rows, 1):
+        if any("\n" in item for item in row):
+            raise fault(path, number, "a quote opens here and runs past the line. Close it.")
+    notes = []
+    first = rows[0][label_first:] if rows else []
+    if len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first)):
+        if not set(first) & {item for row in rows[1:] for item in row}:
+            notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
+            del rows[0]
+    labels = None
+    if label_first:
+        rows = [row for row in rows if any(row)]
+        labels = [as_label(row.pop(0)) for row in rows]
+    return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels, notes)
+
+
+def read_libsvm(path: Path, lines: list[str], quantities: bool) -> Dataset:
+    baskets, labels = [], []
+    for number, line in enumerate(lines, 1):
+        label, *entries = line.partition("#")[0].split() or [""]
+        if not label:
+            continue
+        if ":" in label:
+            raise fault(path, number, f"the line opens with {label!r}, not a label. Add the label.")
+        basket = []
+        for entry in entries:
+            index, _, text = entry.partition(":")
+            if index == "qid":
+                continue
+            amount = _amount(text)
+            if not index.isdecimal() or math.isnan(amount):
+                raise fault(path, number, f"{entry!r} is not INDEX:VALUE. Check it and --format.")
+            if amount not in (0, 1) and not quantities:
+                remedy = "To take any amount above 0 as holding the item, pass --quantities."
+                raise fault(path, number, f"{entry!r} has a value other than 0 and 1. {remedy}")
+            if amount > 0:
+                basket.append(sys.intern(index))
+        baskets.append(basket)
+        labels.append(as_label(label))
+    return Dataset(baskets, labels)
+
+
+def _amount(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
