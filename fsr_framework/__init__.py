@@ -1,6 +1,7 @@
 """Statistically significant pattern mining by few-shot resampling."""
 
 from fsr_framework.algorithm import null_suprema
+from fsr_framework.applying import apply
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.mining import mine
@@ -18,6 +19,10 @@ from fsr_framework.specs import (
     hookimpl,
     lazy,
 )
+from fsr_framework.storage import load
+from fsr_framework.studies.calibration import calibrate
+from fsr_framework.studies.comparison import compare
+from fsr_framework.studies.power import power
 
 __all__ = [
     "MAX_LENGTH",
@@ -35,10 +40,15 @@ __all__ = [
     "Result",
     "Simulation",
     "Threshold",
+    "apply",
+    "calibrate",
+    "compare",
     "hookimpl",
     "language",
     "lazy",
+    "load",
     "mine",
     "null_suprema",
+    "power",
     "read",
 ]

@@ -3,12 +3,13 @@
 import secrets
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, quality
 from fsr_framework.registry import origin_of, registry
@@ -49,7 +50,7 @@ def mine(
     """
     from fsr_framework.labels import as_labels  # pandas is slow to import
 
-    _check_language(language)
+    check_language(language)
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
     delta = check_probability("delta", delta)
     draws = spec.resamples if resamples is None else check_count("resamples", resamples)
@@ -60,7 +61,7 @@ def mine(
     m, k = len(positive), int(np.count_nonzero(positive))
     timings: dict[str, float] = {}
 
-    with runtime.using_workers(workers), _searcher(language, client) as searcher:
+    with runtime.using_workers(workers), on_cluster(language, client) as searcher:
         with _stage("resampling", timings):
             bar = spec.threshold(searcher, positive, delta, draws, np.random.default_rng(seed))
         with _stage("search", timings):
@@ -104,21 +105,13 @@ def as_seed(rng: Seed) -> int:
     return check_count("rng (the seed)", rng, least=0)
 
 
-def _check_language(language: object) -> None:
+def check_language(language: object) -> None:
     lacking = [member for member in _REQUIRED if not hasattr(language, member)]
     if lacking:
         raise InputError(
             f"A {type(language).__name__} is not a pattern language: it lacks "
             f"{', '.join(lacking)}. Build one with fsr.language(name, records)."
         )
-
-
-def _searcher(language: PatternLanguage[P], client: Any) -> Any:
-    if client is None:
-        return nullcontext(language)
-    from fsr_framework.cluster import on_cluster
-
-    return on_cluster(language, client)
 
 
 @contextmanager

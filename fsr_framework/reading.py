@@ -1,16 +1,14 @@
 """Reads a file with a language's reader, and pairs its records with their labels."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fsr_framework.errors import InputError, PluginError
+from fsr_framework.output.files import PathLike
 from fsr_framework.registry import registry, with_defaults
 from fsr_framework.specs import Dataset
-
-PathLike = str | os.PathLike[str]
 
 
 def read(

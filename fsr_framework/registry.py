@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Iterable, Mapping
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple, TypeVar
 
 import pluggy
@@ -36,7 +36,7 @@ class Registry:
         self.broken: dict[str, str] = {}
 
     def discover(self) -> None:
-        for entry in sorted(entry_points(group="fsr"), key=lambda entry: entry.name):
+        for entry in sorted(entry_points(group="fsr"), key=_listing_order):
             try:
                 languages, methods = _ask(entry.load(), entry.name)
             except (Exception, SystemExit) as error:
@@ -72,6 +72,11 @@ class Registry:
         return [f"The plugin {name!r} was skipped ({why})." for name, why in self.broken.items()]
 
 
+def _listing_order(entry: EntryPoint) -> tuple[bool, str]:
+    """This distribution's plugins come first, and then the others by name."""
+    return entry.dist is None or entry.dist.name != "fsr-framework", entry.name
+
+
 def _ask(plugin: object, name: str) -> tuple[list[LanguageSpec], list[MethodSpec]]:
     # A manager for each plugin, so that a hook that raises takes no other plugin with it.
     manager = pluggy.PluginManager("fsr")
@@ -97,6 +102,16 @@ def registry() -> Registry:
     found = Registry()
     found.discover()
     return found
+
+
+Methods = str | MethodSpec | Iterable[str | MethodSpec] | None
+
+
+def method_specs(methods: Methods) -> list[MethodSpec]:
+    """The specs of one method or several; of all that are registered, for None."""
+    given = [methods] if isinstance(methods, str | MethodSpec) else list(methods or ())
+    specs = [each if isinstance(each, MethodSpec) else registry().method(each) for each in given]
+    return specs or list(registry().methods.values())
 
 
 class Origin(NamedTuple):

@@ -1,14 +1,17 @@
 """The outcome of a run."""
 
-import hashlib
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 
 import numpy as np
 
-from fsr_framework.errors import FSRError, check_count
+from fsr_framework import diversity
+from fsr_framework.errors import FSRError, PluginError, check_count
 from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage
+from fsr_framework.output import pages, plots
+from fsr_framework.output.files import PathLike, write_csv, write_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +25,10 @@ class Discovery(NamedTuple, Generic[P]):
     positives: int
     quality: float
     p_adjusted: float | None
+
+    @property
+    def length(self) -> int:
+        return len(cast(Sized, self.pattern))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,7 +58,7 @@ class Result(Generic[P]):
     seed: int
     timings: Mapping[str, float]
     notes: tuple[str, ...]
-    language: PatternLanguage[P] | None = field(default=None)
+    language: PatternLanguage[P] | None = None
 
     def __len__(self) -> int:
         return len(self.patterns)
@@ -75,7 +82,7 @@ class Result(Generic[P]):
         return pd.DataFrame(
             {
                 "pattern": pd.Series([each.pattern for each in self], dtype=object),
-                "length": np.array([_length(each) for each in self], dtype=np.int64),
+                "length": np.array([each.length for each in self], dtype=np.int64),
                 "support": support,
                 "positives": positives,
                 "frequency": support / self.n_records,
@@ -97,19 +104,46 @@ class Result(Generic[P]):
 
     def distinct(self) -> "Result[P]":
         """The result with only the shortest pattern of each cover."""
-        shortest: dict[bytes, Discovery[P]] = {}
-        for each in self:
-            key = hashlib.sha256(np.packbits(self.cover(each.pattern)).tobytes()).digest()
-            if key not in shortest or _length(each) < _length(shortest[key]):
-                shortest[key] = each
-        return replace(self, patterns=tuple(shortest.values()))
+        return replace(self, patterns=diversity.pick_distinct(self))
 
     def diverse(self, n: int = 10) -> "Result[P]":
-        """The result with at most n patterns that overlap little."""
-        from fsr_framework.diversity import pick_diverse
+        """The result with at most n patterns, chosen to be good and to overlap little."""
+        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n)))
 
-        return replace(self, patterns=pick_diverse(self, check_count("n", n)))
+    def to_mlxtend(self) -> "pd.DataFrame":
+        """The frame in mlxtend's style: `support` is a share, and `itemsets` are frozensets.
 
+        A pattern's parts are what iterating over it gives, so a sequence loses its order.
+        """
+        frame = self.to_frame()
+        if not all(isinstance(pattern, Iterable) for pattern in frame["pattern"]):
+            raise PluginError("These patterns are not made of items. Use to_frame().")
+        first = {"support": frame["frequency"], "itemsets": frame["pattern"].map(frozenset)}
+        rest = frame.drop(columns=["pattern", "support", "frequency"])
+        return rest.assign(**first)[[*first, *rest]]
 
-def _length(discovery: Discovery[Any]) -> int:
-    return len(discovery.pattern)
+    def save(self, path: PathLike) -> None:
+        """Write the whole result as JSON, which `fsr.load` reads."""
+        from fsr_framework.storage import save
+
+        save(self, path)
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the frame as CSV that is safe to open in a spreadsheet."""
+        write_csv(self.to_frame(), path)
+
+    def report(self, path: PathLike) -> None:
+        """Write a self-contained HTML page."""
+        write_text(path, pages.result_page(self))
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the qualities, the threshold and the boundary of significance."""
+        return plots.new_figure(functools.partial(plots.draw_overview, self))
+
+    def draw(self, n: int = 8) -> Any:
+        """A Matplotlib figure of the first n patterns, if they are of a kind that can be drawn."""
+        first = replace(self, patterns=self.patterns[: check_count("n", n)])
+        return plots.new_figure(functools.partial(plots.draw_patterns, first))
+
+    def _repr_html_(self) -> str:
+        return pages.result_fragment(self)

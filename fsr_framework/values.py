@@ -35,6 +35,13 @@ def show(value: Any) -> str:
     return text if _PLAIN_WORD.fullmatch(text) and text.isprintable() else repr(text)
 
 
+class Conjunction(tuple[str, ...]):
+    """The names of conditions that all hold."""
+
+    def __repr__(self) -> str:
+        return " and ".join(self)
+
+
 class Vocabulary:
     """Numbers the distinct values in an order that does not depend on the records' order."""
 
@@ -60,6 +67,8 @@ def to_json(value: Any) -> Any:
         return value
     if isinstance(value, list | range | np.ndarray):
         return [to_json(each) for each in value]
+    if isinstance(value, Conjunction):
+        return {"conjunction": list(value)}
     if isinstance(value, tuple):
         return {"tuple": [to_json(each) for each in value]}
     if isinstance(value, set | frozenset):
@@ -97,6 +106,7 @@ def from_json(data: Any) -> Any:
     makers: dict[str, Any] = {
         "float": float,
         "tuple": tuple,
+        "conjunction": Conjunction,
         "set": frozenset,
         "dict": dict,
         "time": pd.Timestamp,

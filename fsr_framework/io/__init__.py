@@ -1,6 +1,6 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.delimited import detect_delimiter, split_rows
+from fsr_framework.io.delimited import detect_delimiter, first_line, split_rows
 from fsr_framework.io.spmf import spmf_lines
 from fsr_framework.io.tables import declared_format, read_table
 from fsr_framework.io.text import as_label, fault, read_bytes, read_lines, split_label
@@ -12,6 +12,7 @@ __all__ = [
     "declared_format",
     "detect_delimiter",
     "fault",
+    "first_line",
     "read_bytes",
     "read_lines",
     "read_table",

@@ -43,7 +43,7 @@ def _number(text: str, decimal: str) -> int | float | None:
 def parse_numbers(
     texts: "pd.Series[Any]", decimal: str | None, comma_delimited: bool
 ) -> "pd.Series[Any]":
-    """Currency and percent signs are dropped, so 12% is 12. The decimal mark is found if it can be."""
+    """Currency and percent signs are dropped, so 12% is 12. `decimal` None is detected."""
     readings = {
         mark: [text and _number(text, mark) for text in texts] for mark in (decimal or ".,")
     }

@@ -138,9 +138,9 @@ def _all_lone(rows: Sequence[list[str]]) -> bool:
 
 def _is_header(first: list[str], body: Sequence[list[str]], names_expected: Sequence[str]) -> bool:
     """Each column votes on whether its first cell is like the cells below."""
-    if len(first) > 2 and first[-1] == str(len(first) - 1 - (first[0] == "")):
-        if [cell for cell in first if cell] == [str(i) for i in range(int(first[-1]) + 1)]:
-            return True  # pandas' numbered columns
+    numbered = [cell for cell in first if cell.isdecimal()]
+    if len(numbered) > 2 and numbered == [str(i) for i in range(len(numbered))]:
+        return True  # pandas' names for the columns of an array
     expected = {
         name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)
     }
@@ -175,16 +175,18 @@ def _parse(
 ) -> pd.DataFrame:
     body = text.split("\n", n_above)[n_above:]
     types: dict[Any, Any] = dict.fromkeys(set(range(width)) - set(numeric), object)
+    missing: Any = {column: MISSING if column in numeric else {""} for column in range(width)}
+    # The added first line sets the width, so that pandas never makes an index of a column.
+    content = "\n".join([delimiter.join("0" * width), *body])
     try:
         frame = pd.read_csv(
-            # The added first line sets the width, so that pandas never makes an index of a column.
-            io.BytesIO(f"{'0'.join([''] + [delimiter] * (width - 1))}0\n{''.join(body)}".encode()),
+            io.BytesIO(content.encode()),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=0,
             names=range(width),
             dtype=types,
             keep_default_na=False,
-            na_values={column: MISSING if column in numeric else {""} for column in range(width)},
+            na_values=missing,
             skipinitialspace=True,
             skip_blank_lines=False,
             float_precision="round_trip",
@@ -202,6 +204,11 @@ def _parse(
     return frame
 
 
+def first_line(marked: "pd.Series[bool]") -> int:
+    """The line of the first marked row, in a table that is indexed by line."""
+    return int(marked.index[int(marked.argmax())])
+
+
 def _too_wide(path: Path, line: int, width: int) -> InputError:
     return fault(
         path,
@@ -214,7 +221,7 @@ def _too_wide(path: Path, line: int, width: int) -> InputError:
 def _without_overflow(path: Path, frame: pd.DataFrame, width: int) -> pd.DataFrame:
     beyond = frame.iloc[:, width:].map(lambda cell: pd.notna(cell) and bool(str(cell).strip()))
     if beyond.to_numpy().any():
-        raise _too_wide(path, int(beyond.any(axis=1).idxmax()), width)
+        raise _too_wide(path, first_line(beyond.any(axis=1)), width)
     return frame.iloc[:, :width]
 
 

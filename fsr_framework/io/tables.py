@@ -75,7 +75,7 @@ def read_table(
             )
             notes += layout
             frame = _without_empty_rows(frame)
-    frame = frame.set_axis(_unique_names(frame.columns, notes), axis=1)
+    frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
     table = RawTable(path, frame, notes, MISSING | words, decimal, day_first, delimiter == ",")
     for name in table.find_all(text, "--text"):
         frame[name] = table.text(name).astype("category")

@@ -13,6 +13,7 @@ from fsr_framework.errors import InputError, list_some
 from fsr_framework.frames import find_column
 from fsr_framework.interface import IntArray
 from fsr_framework.io.cells import Ambiguous, parse_dates, parse_numbers
+from fsr_framework.io.delimited import first_line
 from fsr_framework.io.text import MISSING, fault
 from fsr_framework.labels import label_key
 
@@ -45,12 +46,12 @@ class RawTable:
         names = []
         for each in [wanted] if isinstance(wanted, str | int) else wanted:
             whole = each in self.frame.columns or not isinstance(each, str)
-            for part in [each] if whole else each.split(","):
+            for part in [each] if whole else str(each).split(","):
                 span = (
                     None if part in self.frame.columns else re.fullmatch(r"(\d+)-(\d+)", str(part))
                 )
                 if span:
-                    ends = [
+                    ends: Any = [
                         self.frame.columns.get_loc(self.find(end, option)) for end in span.groups()
                     ]
                     names += list(self.frame.columns[np.min(ends) : np.max(ends) + 1])
@@ -74,7 +75,7 @@ class RawTable:
 
     def typed(self, name: Any) -> "pd.Series[Any]":
         """The column as numbers or dates if all of it reads so, and otherwise as text."""
-        column = self.frame[name]
+        column: pd.Series[Any] = self.frame[name]
         if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
             return column
         codes, values = self._distinct(name)
@@ -103,8 +104,9 @@ class RawTable:
         labels = self.labels(self.find(target, "--target"))
         kinds = labels.dropna().map(label_key).groupby(records[labels.notna()]).nunique()
         if (kinds > 1).any():
+            mixed = ids[int(kinds.index[int(kinds.argmax())])]
             raise InputError(
-                f"{self.path}: the rows of {name} {ids[kinds.idxmax()]!r} have different labels. "
+                f"{self.path}: the rows of {name} {mixed!r} have different labels. "
                 "Give all the rows of a record the same one."
             )
         return records, labels.groupby(records).first()
@@ -112,7 +114,7 @@ class RawTable:
     def required(self, name: Any, column: "pd.Series[Any]") -> "pd.Series[Any]":
         """The column, which must have no missing value."""
         if column.isna().any():
-            line = int(column.isna().idxmax())
+            line = first_line(column.isna())
             raise fault(self.path, line, f"{name!r} is missing. Fill it in, or delete the row.")
         return column
 
@@ -135,7 +137,7 @@ class RawTable:
     def _fault(
         self, name: Any, codes: IntArray, texts: "pd.Series[Any]", value: str, problem: str
     ) -> InputError:
-        line = self.frame.index[(texts == value).to_numpy()[codes].argmax()]
+        line = first_line(self._spread(name, codes, texts == value))
         return fault(self.path, line, f"{value!r} in the column {name!r} {problem}")
 
     def _report_strays(

@@ -65,14 +65,6 @@ class ConjunctionLanguage(CompiledLanguage[P]):
     def max_frequency(self) -> float:
         return int(self._supports.max(initial=0)) / self.n_records
 
-    def log_cover_count(self) -> float:
-        """The logarithm of the number of conjunctions of occurring conditions."""
-        sizes = np.bincount(self._groups[self._column_of[self._supports > 0]])
-        by_length = np.array([0.0] + [-np.inf] * self._depth)
-        for size in sizes[sizes > 0]:
-            by_length[1:] = np.logaddexp(by_length[1:], by_length[:-1] + math.log(size))
-        return max(0.0, float(np.logaddexp.reduce(by_length[1:])))
-
     def _span(self, condition: int) -> tuple[Column, int, int]:
         number = self._column_of[condition]
         low, high = self._columns[number].spans[condition - self._starts[number]].tolist()
@@ -177,7 +169,7 @@ def _sum_levels(codes: IntArray, lanes: Lanes, below: IntArray) -> None:
     for group in range(len(lanes)):
         source, sums = lanes[group], below[group]
         for row in range(len(codes)):
-            level = np.int64(codes[row]) + 1
+            level = codes[row] + 1
             store(sums, level, load(sums, level) + load(source, row))
         total = counts_of(0)
         for level in range(len(sums)):

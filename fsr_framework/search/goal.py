@@ -51,7 +51,7 @@ def new_goal(center: float, bar: FloatArray, halt: IntArray, keep: int, width: i
 @inlined
 def halted(goal: Goal) -> bool:
     """Whether the search was interrupted. Ask every few milliseconds, and return if it was."""
-    return load_shared(goal.halt, 0) != 0
+    return bool(load_shared(goal.halt, 0))
 
 
 @inlined
@@ -67,7 +67,7 @@ def can_gain(goal: Goal, positives: IntArray, length: int, first: int = 0) -> bo
         if goal.size[0] < len(goal.heap) - 1:
             return True
         worst = goal.heap[0]  # a tie goes to the shorter pattern
-        return ceiling > goal.scores[worst] or length <= goal.entries[worst, LENGTH]
+        return bool(ceiling > goal.scores[worst] or length <= goal.entries[worst, LENGTH])
     for j in range(min(len(positives), len(goal.bar) - first)):
         if positives[j] - goal.center * positives[j] > goal.bar[first + j]:
             return True
@@ -80,7 +80,7 @@ def least_bar(goal: Goal) -> float:
     least = goal.bar[0]
     for j in range(1, len(goal.bar)):
         least = min(least, goal.bar[j])
-    return least
+    return float(least)
 
 
 @inlined
@@ -107,10 +107,10 @@ def offer(
 @subroutine
 def _worse(goal: Goal, one: int, other: int) -> bool:
     if goal.scores[one] != goal.scores[other]:
-        return goal.scores[one] < goal.scores[other]
+        return bool(goal.scores[one] < goal.scores[other])
     for column in range(LENGTH, goal.entries.shape[1]):
         if goal.entries[one, column] != goal.entries[other, column]:
-            return goal.entries[one, column] > goal.entries[other, column]
+            return bool(goal.entries[one, column] > goal.entries[other, column])
     return False
 
 

@@ -4,7 +4,7 @@
 A row stands for one record, or for several identical ones.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from fsr_framework.search.threads import thread_map
 
 VECTORS = WEIGHT = LANES - 1  # the label vectors of a group, and the lane that follows them
 MOST_WEIGHT = 2**16 - 1
+Integer = TypeVar("Integer", bound=np.integer[Any])
 Lanes = NDArray[np.uint16]
 
 
@@ -38,7 +39,7 @@ def merge_records(kinds: IntArray) -> Rows:
     return Rows(of_record, order[opens])
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: type[np.integer]) -> IntArray:
+def aligned_zeros(shape: tuple[int, ...], dtype: type[Integer]) -> NDArray[Integer]:
     """Zeros that start on a cache line, since a vector that straddles two is slow."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, dtype=np.uint8)
@@ -51,7 +52,7 @@ def pack_lanes(labels: BoolArray, rows: Rows | None = None) -> Lanes:
     groups = -(-len(labels) // VECTORS)
     of_record = np.arange(m, dtype=np.int32) if rows is None else rows.of_record
     shape = groups, m if rows is None else len(rows.examples), LANES
-    lanes = aligned_zeros(shape, np.uint16).view(np.uint16)
+    lanes = aligned_zeros(shape, np.uint16)
     step = max(m if rows else 0, 2**20)  # merged records may share a row, so one thread adds them
 
     def fill(job: tuple[int, int]) -> None:

@@ -1,7 +1,6 @@
 """Itemsets: items that occur together in a basket."""
 
-from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework import options
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy, options
 from fsr_itemsets.pattern import Itemset, load
 
 __all__ = ["Itemset"]

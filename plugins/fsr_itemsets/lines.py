@@ -29,10 +29,10 @@ def read_delimited(path: Path, lines: list[str], delimiter: str, label_first: bo
             raise fault(path, number, "a quote opens here and runs past the line. Close it.")
     notes = []
     first = rows[0][label_first:] if rows else []
-    if len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first)):
-        if not set(first) & {item for row in rows[1:] for item in row}:
-            notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
-            del rows[0]
+    numbered = len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first))
+    if numbered and all(map(set(first).isdisjoint, rows[1:])):
+        notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
+        del rows[0]
     labels = None
     if label_first:
         rows = [row for row in rows if any(row)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, fault
+from fsr_framework.io import RawTable, fault, first_line
 from fsr_framework.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
@@ -40,7 +40,7 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
         if key not in HELD | NOT_HELD and np.isnan(amount):
             raise fault(
                 table.path,
-                int((column == value).idxmax()),
+                first_line(column == value),
                 f"the column {name!r} holds {value!r}, but a one-hot table holds 0 and 1. Pass "
                 "--quantities for amounts, --ignore for a column that is no item, or mine the "
                 "table as subgroups.",

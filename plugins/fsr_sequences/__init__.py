@@ -1,7 +1,6 @@
 """Sequential patterns: items that occur in order."""
 
-from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework import options
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy, options
 from fsr_sequences.pattern import SequentialPattern, load
 
 __all__ = ["SequentialPattern"]

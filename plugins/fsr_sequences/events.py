@@ -66,7 +66,7 @@ class Sequences:
         follows = self.sequence_of[before] == self.sequence_of[events]
         if self.max_gap is not None:
             follows &= events - before <= min(self.max_gap, MOST_ITEMS)
-        return events[follows]
+        return np.asarray(events[follows])
 
     def max_frequency(self) -> float:
         pairs = (
@@ -89,8 +89,9 @@ class Sequences:
         sets = "some events hold several items" if self.has_sets else "one item an event"
         gap = "any gap" if self.max_gap is None else f"a gap of at most {self.max_gap}"
         return [
-            f"Sequences: {len(self.items):,} distinct items, {self.lengths.mean():.1f} events each, "
-            f"at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} empty; {sets}.",
+            f"Sequences: {len(self.items):,} distinct items; {self.lengths.mean():.1f} events on "
+            f"average, at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} "
+            f"empty; {sets}.",
             f"Patterns: up to {self.max_length} items, with {gap} between events.",
         ]
 

@@ -209,7 +209,7 @@ def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> N
 def grow(
     goal: Goal, index: Index, lanes: Lanes, stack: Stack, slots: IntArray, shard: int, shards: int
 ) -> None:
-    """Walk below the item that has these slots, where the second item is `shard` modulo `shards`."""
+    """Walk below the item with these slots, where the second item is `shard` modulo `shards`."""
     stack.code[0] = 2 * index.slot_items[slots[0]]
     n = 0
     for entry in range(len(slots)):
@@ -221,6 +221,7 @@ def grow(
     stack.end_starts[0, len(slots)], stack.n_entries[0] = n, len(slots)
     level = 0
     _choose_children(goal, index, lanes, stack, level, shard, shards)
+    shard, shards = 0, 1
     while level >= 0 and not halted(goal):
         chosen = stack.cursor[level]
         if chosen == stack.n_children[level]:
@@ -239,4 +240,4 @@ def grow(
         if length < len(stack.code):
             _project(index, stack, level, start, stop)
             level += 1
-            _choose_children(goal, index, lanes, stack, level, np.int64(0), np.int64(1))
+            _choose_children(goal, index, lanes, stack, level, shard, shards)

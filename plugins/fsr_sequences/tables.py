@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, fault
+from fsr_framework.io import RawTable, fault, first_line
 from fsr_sequences.lines import split_texts
 
 
@@ -74,7 +74,7 @@ def _ranks(table: RawTable, name: Any) -> Any:
         elif texts.str.fullmatch(r"\d{1,18}").all():
             times = texts.astype(np.int64)
         else:
-            line = int(clock.idxmin())
+            line = first_line(~clock)
             problem = (
                 f"the column {name!r} holds values such as {texts[line]!r}, which have no order."
             )

@@ -1,7 +1,6 @@
 """Subgraphs: connected labelled graphs that occur in the records."""
 
-from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework import options
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy, options
 from fsr_subgraphs.pattern import Subgraph, load
 
 __all__ = ["Subgraph"]

@@ -54,7 +54,7 @@ def read_code(code: IntArray, length: int, shape: Shape) -> int:
 
 @inlined
 def _has_lesser_edge(edge: IntArray, shape: Shape, n: int, mapped: int) -> bool:
-    """Whether the current mapping of `mapped` vertices can go on with an edge less than this one."""
+    """Whether the mapping of `mapped` vertices can go on with an edge less than this one."""
     last, backward = mapped - 1, edge[TARGET] < edge[SOURCE]
     end = shape.image[last]
     vertex = shape.parents[last]

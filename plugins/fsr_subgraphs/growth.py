@@ -38,7 +38,7 @@ POLL = 1023
 
 
 class Arcs(NamedTuple):
-    """The arcs that can matter. An edge's type ranks its (lesser label, edge label, other label)."""
+    """The arcs that can matter. An edge's type ranks (lesser label, edge label, other label)."""
 
     graph_of: IntArray
     starts: IntArray
@@ -227,7 +227,7 @@ def _choose_children(
         stack.supports[move], stack.last_graph[move] = 0, -1
         if support - goal.center * support < least:
             continue
-        _write_move(arcs, stack, level, np.int64(move))
+        _write_move(arcs, stack, level, move)
         if not is_least(goal, stack.code, length, shape):
             continue
         link = stack.last_link[move]
@@ -268,15 +268,15 @@ def grow(
             return FULL
         if len(children):
             for i in range(stack.n_children[top]):
-                _write_move(arcs, stack, top, np.int64(stack.children[top, i]))
+                _write_move(arcs, stack, top, stack.children[top, i])
                 for field in range(FIELDS):
                     children[i, field] = stack.code[length, field]
-            return stack.n_children[top]
+            return int(stack.n_children[top])
         while stack.cursor[level] == stack.n_children[level]:
             if level == top:
                 return 0
             level -= 1
-        _write_move(arcs, stack, level, np.int64(stack.children[level, stack.cursor[level]]))
+        _write_move(arcs, stack, level, stack.children[level, stack.cursor[level]])
         stack.cursor[level] += 1
         level += 1
         if not _embed(goal, arcs, stack, level):

@@ -31,7 +31,7 @@ def add_edge(
 def read_gspan(path: Path, encoding: str | None) -> Dataset:
     graphs: list[nx.Graph[str]] = []
     labels: list[str | None] = []
-    graph = None
+    graph: nx.Graph[str] | None = None
     for number, line in enumerate(read_lines(path, encoding), 1):
         kind, *fields = line.split() or ["#"]
         if kind[0] in "#%" or kind == "x":  # x lists the graphs that hold a mined pattern

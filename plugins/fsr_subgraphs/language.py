@@ -51,7 +51,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         return int(np.diff(self._holders[0]).max(initial=0)) / self.n_records
 
     def log_cover_count(self) -> float:
-        """Counts, for each size, the possible DFS codes or the connected sets of edges in the data."""
+        """Counts, for each size, the possible DFS codes or the connected sets of data edges."""
         n_labels = len(self._graphs.vertex_labels)
         n_kinds = len(self._edges.kind_labels)
         # An edge touches at most this many others, so at most (e · touching)^(n − 1) connected

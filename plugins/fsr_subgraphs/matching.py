@@ -30,7 +30,7 @@ def _fits(data: Adjacency, labels: IntArray, edge: IntArray, image: IntArray, ar
     if data.arc_labels[arc] != edge[2] or data.vertex_labels[other] != labels[target]:
         return False
     if target < source:
-        return image[target] == other
+        return bool(image[target] == other)
     fresh = True
     for i in range(target):
         fresh &= image[i] != other

@@ -18,8 +18,8 @@ class Subgraph:
     """Vertex labels, and edges (vertex, vertex, label) in the order of the least DFS code.
 
     Isomorphic patterns are therefore equal. None is the label of whatever has none, and `len`
-    counts edges. The printed form follows SMILES: `C(-[2]-O)-[1]-N` is a C with an edge labelled 2 to
-    an O and one labelled 1 to an N, and the two places marked `@1` are one vertex of a ring.
+    counts edges. The printed form follows SMILES: `C(-[2]-O)-[1]-N` is a C with an edge labelled 2
+    to an O and one labelled 1 to an N. The two places marked `@1` are one vertex of a ring.
     """
 
     vertices: tuple[Hashable, ...]

@@ -19,7 +19,7 @@ LEAST_IDENTIFIERS = 30  # fewer distinct texts than this are categories, however
 
 @dataclass(frozen=True)
 class Feature:
-    """A column as levels. `values` are its cuts, or else its categories; missing values are last."""
+    """A column as levels. `values` are its cuts or its categories; missing values are last."""
 
     name: Hashable
     codes: IntArray

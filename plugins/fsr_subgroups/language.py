@@ -20,9 +20,6 @@ class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
         super().__init__(len(table.frame), columns, table.max_length)
         self._conditions: dict[int, Condition] = {}
 
-    def log_cover_count(self) -> float:
-        return min(super().log_cover_count(), self.table.log_cover_ceiling())
-
     def _decode(self, code: list[int]) -> Subgroup:
         known = self._conditions
         return Subgroup(tuple([known.get(i) or self._condition(i) for i in code if i >= 0]))

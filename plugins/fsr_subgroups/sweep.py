@@ -49,9 +49,6 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
             most = max(most, counts[feature.n_present :].sum())
         return int(most) / self.n_records
 
-    def log_cover_count(self) -> float:
-        return min(math.log(max(1, self.table.n_conditions)), self.table.log_cover_ceiling())
-
     def _decode(self, code: list[int]) -> Subgroup:
         return Subgroup((self.table.features[code[0]].condition(code[1], code[2]),))
 

@@ -1,6 +1,5 @@
 """A table with its conditions: what every engine for subgroups has in common."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError, LimitError
+from fsr_framework.bounds import log_box_covers, log_conjunction_count
 from fsr_framework.errors import check_count, list_some
 from fsr_framework.frames import as_frame, find_column, index_of
 from fsr_framework.interface import BoolArray
@@ -88,13 +88,6 @@ class Table:
             name = alike[0]
         return self.frame[name]
 
-    def log_cover_ceiling(self) -> float:
-        """The paper's bound on the number of covers for any cuts, where it applies."""
-        m, d, z = len(self.frame), len(self.features), self.max_length
-        if z > d or 2 * z > m:
-            return math.inf
-        return z * (3 + math.log(d * m**2 / (4 * z**3)))
-
     def describe(self) -> list[str]:
         n_ordered = sum(each.order is not None for each in self.features)
         notes = [
@@ -149,3 +142,9 @@ class OverTable:
 
     def describe(self) -> list[str]:
         return self.table.describe()
+
+    def log_cover_count(self) -> float:
+        table = self.table
+        sizes = [each.count_conditions(table.intervals) for each in table.features]
+        boxes = log_box_covers(len(table.frame), len(sizes), table.max_length)
+        return min(log_conjunction_count(sizes, table.max_length), boxes)

@@ -1,0 +1,40 @@
+"""Evaluates mined patterns on other records."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fsr_framework.errors import InputError
+from fsr_framework.result import Result
+from fsr_framework.storage import language_on
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def apply(result: Result[Any], records: Any, labels: Any = None) -> "pd.DataFrame":
+    """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
+
+    `rows` are 0-based positions. With labels there are also `positives`, `positive_rate` and
+    `lift`. Nothing is tested again: the figures describe the new records.
+    """
+    import pandas as pd
+
+    from fsr_framework.labels import aligned_labels
+
+    if not isinstance(result, Result):
+        raise InputError(f"apply takes a result, not {result!r}. Open a saved one with fsr.load.")
+    language = language_on(result, records)
+    m = language.n_records
+    index = getattr(language, "record_index", None)
+    positive = None if labels is None else aligned_labels(labels, m, index)
+    rows = [np.flatnonzero(language.cover(each.pattern)).astype(np.int32) for each in result]
+    frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in result], dtype=object)})
+    frame["support"] = np.array([len(each) for each in rows], dtype=np.int64)
+    frame["frequency"] = frame["support"] / m
+    if positive is not None:
+        frame["positives"] = np.array([positive[each].sum() for each in rows], dtype=np.int64)
+        frame["positive_rate"] = frame["positives"] / frame["support"]
+        frame["lift"] = frame["positive_rate"] / positive.mean()
+    frame["rows"] = pd.Series(rows, dtype=object)
+    return frame

@@ -1,0 +1,61 @@
+"""`fsr compare`."""
+
+import functools
+from dataclasses import replace
+
+from fsr_framework.cli import flags
+from fsr_framework.cli.console import say, show_table, showing_progress
+from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.output import plots
+from fsr_framework.output.files import write_csv
+from fsr_framework.registry import method_specs
+from fsr_framework.specs import LanguageSpec, Option
+from fsr_framework.studies import comparison
+
+
+def run(spec: LanguageSpec, values: flags.Values) -> None:
+    methods = method_specs(values["methods"])
+    with showing_progress(), run_settings(values) as settings:
+        language, dataset = labelled_language(spec, values)
+        found = comparison.compare(language, dataset.labels, methods=methods, **settings)
+    results = [replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results]
+    table = found.to_frame()
+    try:
+        for path in values["output"]:
+            write_csv(table, path)
+        if values["plot"]:
+            plots.write_plot(functools.partial(plots.draw_comparison, table), values["plot"])
+        if values["report"]:
+            replace(found, results=tuple(results)).report(values["report"])
+    finally:
+        say(
+            [
+                f"Seed {results[0].seed}. For each method, the chance of even one false discovery "
+                f"is at most {values['delta']:g}."
+            ]
+        )
+        show_table(table)
+        say(found.notes)
+
+
+compare = flags.PerLanguage(
+    "compare",
+    "Run several methods on one file.",
+    run,
+    [
+        flags.METHODS,
+        flags.DELTA,
+        Option(
+            "resamples",
+            flags.listing(int),
+            "Counts to try, as 1,10,100. By default each method's own.",
+        ),
+        flags.TOP_K,
+        flags.SEED,
+        flags.WORKERS,
+        flags.SCHEDULER,
+        flags.output_flag("Write the table as CSV.", ".csv"),
+        flags.PLOT,
+        flags.REPORT,
+    ],
+)

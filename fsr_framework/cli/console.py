@@ -1,0 +1,104 @@
+"""What the commands show: results on standard output, progress and notices on standard error."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fsr_framework import runtime
+from fsr_framework.output import summary
+from fsr_framework.output.files import printable
+from fsr_framework.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+QUIET_SECONDS = 1.0
+LOG_SECONDS = 10.0
+SHOWN_PATTERNS = 10
+
+
+def say(lines: Iterable[str], *, notice: bool = False) -> None:
+    for line in lines:
+        click.echo(printable(line), err=notice)
+
+
+def show_table(frame: "pd.DataFrame") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for name, column in frame.items():
+        numeric = column.dtype.kind in "iufb"
+        heading = Text(str(name).replace("_", " "))
+        table.add_column(
+            heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
+        )
+    for row in summary.shown_rows(frame):
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    console.print("", table, "")
+
+
+def show_result(
+    result: Result[Any], n: int = SHOWN_PATTERNS, hint: str = "; -o FILE writes them all"
+) -> None:
+    say([summary.settings(result), summary.guarantee(result), *summary.outcome(result)])
+    if result.patterns:
+        few = result.diverse(n)
+        if len(few) < len(result):
+            say([f"Here are {len(few)} that overlap little{hint}."])
+        show_table(summary.brief_frame(few))
+
+
+class _Display(runtime.Monitor):
+    """One line that is rewritten on a terminal, and a line now and then in a log."""
+
+    def __init__(self) -> None:
+        self._live = sys.stderr.isatty()
+        self._stage, self._width, self._said_compiling = "", 0, False
+        self._began = time.monotonic()
+        self._due = self._began + (QUIET_SECONDS if self._live else LOG_SECONDS)
+
+    def stage(self, name: str) -> None:
+        self._stage = name
+
+    def progress(self, fraction: float) -> None:
+        now = time.monotonic()
+        if now < self._due:
+            return
+        self._due = now + (0.1 if self._live else LOG_SECONDS)
+        bar = f"[{'#' * round(20 * fraction):-<20}] " if self._live else ""
+        line = f"{self._stage.capitalize()}: {bar}{fraction:.0%}, {now - self._began:.0f} s"
+        self.clear()
+        click.echo(line, err=True, nl=not self._live)
+        self._width = len(line) if self._live else 0
+
+    def compiling(self) -> None:
+        if not self._said_compiling:
+            self._said_compiling = True
+            self.warn("Compiling the search, which takes some seconds. Later runs reuse it.")
+
+    def warn(self, message: str) -> None:
+        self.clear()
+        say([message], notice=True)
+
+    def clear(self) -> None:
+        if self._width:
+            click.echo(f"\r{' ' * self._width}\r", err=True, nl=False)
+            self._width = 0
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    display = _Display()
+    try:
+        with runtime.using_monitor(display):
+            yield
+    finally:
+        display.clear()

@@ -1,0 +1,133 @@
+"""The flags that commands share, and the subcommands that they build from the registry."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fsr_framework.cli.console import say
+from fsr_framework.errors import PluginError
+from fsr_framework.registry import registry
+from fsr_framework.specs import LanguageSpec, Option
+
+Values = dict[str, Any]
+
+
+def flag(option: Option) -> click.Option:
+    name = option.name.replace("_", "-")
+    if option.type is bool:
+        names = [f"--{name}/--no-{name}"]
+        return click.Option(names, default=option.default, help=option.help)
+    kind: Any = click.Choice(option.choices) if option.choices else option.type
+    return click.Option(
+        [f"--{name}"],
+        type=kind,
+        default=option.default,
+        multiple=option.multiple,
+        help=option.help + " May repeat." * option.multiple,
+        metavar=None if option.choices or kind in (int, float, str) else "TEXT",
+    )
+
+
+def take(values: Values, options: Iterable[Option]) -> Values:
+    """The values of these options, less those that were not given."""
+    return {each.name: values[each.name] for each in options if values[each.name] not in (None, ())}
+
+
+def listing(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """The type of a flag that takes A,B,C."""
+    return lambda text: [kind(part.strip()) for part in text.split(",")]
+
+
+def _count_or_all(text: str) -> int | None:
+    return None if text == "all" else int(text)
+
+
+LABELS = [
+    Option("labels", str, "A file with one label a line, in the order of the records."),
+    Option("positive", str, "A label that is positive. 0/1 and yes/no need none.", multiple=True),
+    Option("positive_min", float, "The least numeric label that is positive."),
+]
+METHOD = Option("method", str, "The test; `fsr plugins` lists them.", "fsr-c")
+METHODS = Option("methods", listing(str), "The tests, as A,B,C. All by default.")
+DELTA = Option("delta", float, "The chance of even one false discovery.", 0.05)
+RESAMPLES = Option("resamples", int, "Label vectors to draw. The default is the method's own.")
+TOP_K = Option("top_k", _count_or_all, 'Keep the best so many patterns, or "all".', "10000")
+SEED = Option("seed", int, "Makes the run repeatable. By default one is drawn and shown.")
+WORKERS = Option("workers", int, "Threads to search on. All cores by default.")
+SCHEDULER = Option("scheduler", str, "The address of a Dask scheduler to search on.")
+
+
+class OutputFile(click.ParamType):  # type: ignore[type-arg]
+    """A path that is checked before the work begins, so that none of it is lost."""
+
+    name = "file"
+
+    def __init__(self, *suffixes: str) -> None:
+        self._suffixes = suffixes
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        path = Path(value)
+        if path.suffix.lower() not in self._suffixes:
+            self.fail(f"the name must end in {' or '.join(self._suffixes)}.", param, ctx)
+        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            self.fail(f"{str(path)!r} must be a file in a folder that can be written.", param, ctx)
+        if path.suffix.lower() not in (".csv", ".json"):
+            from fsr_framework.output.plots import require_matplotlib
+
+            require_matplotlib()
+        return path
+
+
+def output_flag(help: str, *suffixes: str) -> click.Option:
+    return click.Option(["-o", "--output"], type=OutputFile(*suffixes), multiple=True, help=help)
+
+
+REPORT = click.Option(["--report"], type=OutputFile(".html", ".htm"), help="Write an HTML page.")
+PLOT = click.Option(["--plot"], type=OutputFile(".png", ".svg", ".pdf"), help="Write the plot.")
+PATH = click.Argument(["path"], type=click.Path(path_type=Path, readable=False))
+
+
+class PerLanguage(click.Group):
+    """A command with one subcommand for each registered language."""
+
+    def __init__(
+        self,
+        name: str,
+        help: str,
+        run: Callable[[LanguageSpec, Values], None],
+        flags: Sequence[Option | click.Parameter],
+        reads_file: bool = True,
+    ) -> None:
+        super().__init__(name, help=help, subcommand_metavar="LANGUAGE [ARGS]...")
+        self._run, self._flags, self._reads_file = run, flags, reads_file
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(registry().languages)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        spec = registry().language(cmd_name)
+        reading: list[Any] = [PATH, *spec.read_options, *LABELS] if self._reads_file else []
+
+        def run(**values: Any) -> None:
+            say(registry().failures(), notice=True)
+            self._run(spec, values)
+
+        params = as_parameters([*reading, *spec.options, *self._flags], spec)
+        return click.Command(spec.name, callback=run, params=params, help=spec.summary)
+
+
+def as_parameters(
+    flags: Iterable[Option | click.Parameter], spec: LanguageSpec
+) -> list[click.Parameter]:
+    parameters: dict[str | None, click.Parameter] = {}
+    for each in flags:
+        if each.name in parameters:
+            raise PluginError(
+                f"The language {spec.name!r} declares the option {each.name!r}, which is taken. "
+                "Rename it in the plugin."
+            )
+        parameters[each.name] = flag(each) if isinstance(each, Option) else each
+    return list(parameters.values())

@@ -1,0 +1,61 @@
+"""From a command's flags to its records, language and cluster."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fsr_framework import runtime
+from fsr_framework.cli.console import say
+from fsr_framework.cli.flags import LABELS, Values, take
+from fsr_framework.errors import InputError, import_extra
+from fsr_framework.interface import PatternLanguage
+from fsr_framework.reading import read
+from fsr_framework.registry import language
+from fsr_framework.specs import Dataset, LanguageSpec
+
+CONNECT_SECONDS = 10
+
+
+def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
+    """Read the file and say what was read."""
+    sources = [Path(each) for each in (values["path"], values["labels"]) if each]
+    for output in values["output"]:
+        if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
+            raise InputError(f"{output} is an input of this run. Write the output elsewhere.")
+    dataset = read(spec.name, values["path"], **take(values, [*spec.read_options, *LABELS]))
+    say(dataset.notes, notice=True)
+    return dataset
+
+
+def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLanguage[Any], Dataset]:
+    dataset = read_dataset(spec, values)
+    if dataset.labels is None:
+        ways = [
+            each.name for each in spec.read_options if each.name.startswith(("target", "label"))
+        ]
+        flags = " or ".join(f"--{name.replace('_', '-')}" for name in [*ways, "labels"])
+        raise InputError(f"The records have no labels. Say where they are with {flags}.")
+    with runtime.using_workers(values["workers"]):
+        built = language(spec.name, dataset.records, **take(values, spec.options))
+    say(built.describe() if hasattr(built, "describe") else (), notice=True)
+    return built, dataset
+
+
+@contextmanager
+def run_settings(values: Values) -> Iterator[Values]:
+    """The keywords that `mine` and `compare` share, with a client if a scheduler was named."""
+    settings = {name: values[name] for name in ("delta", "resamples", "top_k", "workers")}
+    settings["rng"] = values["seed"]
+    if values["scheduler"] is None:
+        yield settings
+        return
+    distributed = import_extra("distributed", "dask", "--scheduler")
+    try:
+        client = distributed.Client(values["scheduler"], timeout=CONNECT_SECONDS)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {values['scheduler']} ({error}). Check the address."
+        ) from error
+    with client:
+        yield {**settings, "client": client}

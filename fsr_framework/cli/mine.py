@@ -1,0 +1,48 @@
+"""`fsr mine`."""
+
+from dataclasses import replace
+
+from fsr_framework import mining
+from fsr_framework.cli import flags
+from fsr_framework.cli.console import say, show_result, showing_progress
+from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.registry import registry
+from fsr_framework.specs import LanguageSpec
+
+
+def run(spec: LanguageSpec, values: flags.Values) -> None:
+    method = registry().method(values["method"])
+    with showing_progress(), run_settings(values) as settings:
+        language, dataset = labelled_language(spec, values)
+        result = mining.mine(language, dataset.labels, method=method, **settings)
+    result = replace(result, notes=(*dataset.notes, *result.notes))
+    try:  # files first, so that a closed pipe loses none; a failed write still shows the result
+        for path in values["output"]:
+            (result.save if path.suffix.lower() == ".json" else result.to_csv)(path)
+            say([f"Wrote {len(result):,} patterns to {path}."], notice=True)
+        if values["report"]:
+            result.report(values["report"])
+            say([f"Wrote the report to {values['report']}."], notice=True)
+    finally:
+        with showing_progress():
+            show_result(result)
+
+
+mine = flags.PerLanguage(
+    "mine",
+    "Find the significant patterns in a file.",
+    run,
+    [
+        flags.METHOD,
+        flags.DELTA,
+        flags.RESAMPLES,
+        flags.TOP_K,
+        flags.SEED,
+        flags.WORKERS,
+        flags.SCHEDULER,
+        flags.output_flag(
+            "Write all patterns: .csv, or .json for `fsr apply`. May repeat.", ".csv", ".json"
+        ),
+        flags.REPORT,
+    ],
+)

@@ -1,0 +1,117 @@
+"""Spreads a language's searches over a Dask cluster."""
+
+import pickle
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.errors import FSRError, InputError, import_extra
+from fsr_framework.interface import BoolArray, FloatArray, Splittable
+
+WAIT_SECONDS = 60
+
+
+@contextmanager
+def on_cluster(language: Any, client: Any) -> Iterator[Any]:
+    """The language with its searches run by the client's workers; itself if the client is None."""
+    if client is None:
+        yield language
+        return
+    distributed = import_extra("distributed", "dask", "A cluster")
+    if not isinstance(client, distributed.Client):
+        raise InputError(f"client must be a distributed.Client, not {client!r}.")
+    try:
+        client.wait_for_workers(1, timeout=WAIT_SECONDS)
+    except TimeoutError as error:
+        raise FSRError(f"The cluster had no worker for {WAIT_SECONDS} s. Start one.") from error
+    remote = _RemoteLanguage(language, client)
+    try:
+        yield remote
+    except (distributed.KilledWorker, distributed.CancelledError) as error:
+        raise FSRError(
+            f"The cluster could not finish the search ({error}). "
+            "Check its workers' memory and logs, and run again."
+        ) from error
+    finally:
+        remote.release()
+
+
+class _RemoteLanguage:
+    """A splittable language gives each worker a part of its tree; any other, some label vectors."""
+
+    def __init__(self, language: Any, client: Any) -> None:
+        import cloudpickle
+
+        self._language, self._client = language, client
+        self._threads: dict[str, int] = client.nthreads()
+        # Sent as a task, not scattered, so the scheduler can supply it again if workers die.
+        sent = self._send(cloudpickle.dumps(language))
+        self._copies = {
+            worker: self._submit(worker, pickle.loads, sent) for worker in self._threads
+        }
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_language"), name)
+
+    def release(self) -> None:
+        self._client.cancel(list(self._copies.values()))
+
+    def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
+        workers = len(self._copies)
+        if isinstance(self._language, Splittable):
+            calls = [(center, part, workers) for part in range(workers)]
+            return np.asarray(np.max(self._run("sup_quality_part", [labels], calls), axis=0))
+        shares = np.array_split(labels, min(workers, len(labels)))
+        return np.concatenate(self._run("sup_quality", shares, [(center,)] * len(shares)))
+
+    def search(
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
+    ) -> Sequence[Any]:
+        if not isinstance(self._language, Splittable):
+            return list(self._run("search", [labels], [(center, threshold, top_k)])[0])
+        workers = len(self._copies)
+        calls = [(center, threshold, top_k, part, workers) for part in range(workers)]
+        pairs = [pair for part in self._run("search_part", [labels], calls) for pair in part]
+        return [match for _, match in sorted(pairs, key=lambda pair: pair[0])[:top_k]]
+
+    def _send(self, content: Any) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(_as_sent, content, pure=False)
+
+    def _submit(self, worker: str, *call: Any) -> Any:
+        return self._client.submit(*call, workers=[worker], allow_other_workers=True, pure=False)
+
+    def _run(
+        self, method: str, labels: list[BoolArray], calls: Sequence[tuple[Any, ...]]
+    ) -> list[Any]:
+        """One call on each worker, with its own labels or with the same for all."""
+        from distributed import as_completed
+
+        sent = [self._send(np.packbits(each, axis=-1)) for each in labels]
+        futures = [
+            self._submit(
+                worker, _call, copy, method, sent[i % len(sent)], call, self._threads[worker]
+            )
+            for i, ((worker, copy), call) in enumerate(
+                zip(self._copies.items(), calls, strict=False)
+            )
+        ]
+        for done, future in enumerate(as_completed(futures), 1):
+            future.result()
+            runtime.current().progress(done / len(futures))
+        return list(self._client.gather(futures))
+
+
+def _as_sent(content: Any) -> Any:
+    return content
+
+
+def _call(language: Any, method: str, packed: Any, arguments: tuple[Any, ...], threads: int) -> Any:
+    labels = np.unpackbits(packed, axis=-1, count=language.n_records).view(bool)
+    with runtime.using_workers(threads):
+        return getattr(language, method)(labels, *arguments)

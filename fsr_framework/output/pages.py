@@ -1,0 +1,139 @@
+"""Results as HTML: a self-contained report, and a short form for notebooks."""
+
+import base64
+import functools
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+from fsr_framework.output import plots, summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fsr_framework.result import Result
+    from fsr_framework.studies.comparison import Comparison
+
+SHOWN_PATTERNS = 8
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def paragraphs(sentences: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(sentence)}</p>\n" for sentence in sentences)
+
+
+def table(frame: "pd.DataFrame") -> str:
+    head = "".join(f"<th>{escape(str(name).replace('_', ' '))}</th>" for name in frame)
+    rows = (
+        "".join(f"<td>{escape(cell)}</td>" for cell in row) for row in summary.shown_rows(frame)
+    )
+    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>\n"
+
+
+def for_notebook(content: str) -> str:
+    """Keeps MathJax from reading users' dollar signs as formulas."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+
+def result_fragment(result: "Result[Any]") -> str:
+    lines = [*summary.outcome(result), summary.settings(result), summary.guarantee(result)]
+    best = table(summary.brief_frame(result).head(10)) if result.patterns else ""
+    return for_notebook(paragraphs(lines) + best)
+
+
+def result_page(result: "Result[Any]") -> str:
+    sections = [
+        _lead([*summary.outcome(result), summary.guarantee(result)]),
+        _what_was_read([*result.notes, summary.settings(result)]),
+        "<h2>Patterns against chance</h2>",
+        _image(
+            functools.partial(plots.draw_overview, result),
+            "Qualities and the significance boundary",
+        ),
+    ]
+    if result.patterns and result.language is not None:
+        few = result.diverse(SHOWN_PATTERNS)
+        sections += ["<h2>Patterns that overlap little</h2>", table(summary.brief_frame(few))]
+        if plots.can_draw_patterns(few):
+            sections.append(
+                _image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
+            )
+    sections.append(_browser(result.to_frame().dropna(axis=1, how="all")))
+    return _page(f"Significant {result.language_name}", sections)
+
+
+def comparison_page(comparison: "Comparison") -> str:
+    first, frame = comparison.results[0], comparison.to_frame()
+    kinds = {result.conditional: result for result in comparison.results}
+    guarantees = [
+        ", ".join(
+            dict.fromkeys(each.method for each in comparison.results if each.conditional == kind)
+        )
+        + f": {summary.guarantee(result)}"
+        for kind, result in kinds.items()
+    ]
+    sections = [
+        _lead(guarantees),
+        _what_was_read([*first.notes, f"Seed {first.seed}."]),
+        "<h2>The methods</h2>",
+        table(frame),
+        paragraphs(comparison.notes),
+        _image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
+        _browser(comparison.patterns()),
+    ]
+    return _page(f"Tests compared on {first.language_name}", sections)
+
+
+def _lead(sentences: Sequence[str]) -> str:
+    return f'<div class="lead">{paragraphs(sentences)}</div>'
+
+
+def _what_was_read(notes: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(note)}</li>\n" for note in notes)
+    return f"<h2>What was read</h2>\n<ul>\n{items}</ul>"
+
+
+def _image(draw: plots.Drawing, description: str) -> str:
+    content = base64.b64encode(plots.render(draw)).decode()
+    return f'<img alt="{description}" src="data:image/png;base64,{content}">'
+
+
+def _browser(frame: "pd.DataFrame") -> str:
+    """The sortable table. Its rows travel as data, and the script writes them as text."""
+    if frame.empty:
+        return ""
+    keys = frame.assign(pattern=frame["pattern"].map(str)).fillna(0).to_numpy().tolist()
+    data = {"columns": list(frame), "keys": keys, "shown": summary.shown_rows(frame)}
+    content = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return (
+        "<h2>All the patterns</h2>\n"
+        "<p>Quality is a pattern's positives beyond those expected, as a share of all records. "
+        "Lift is its positive rate over that of all records. Click a heading to sort.</p>\n"
+        '<p><input id="filter" type="search" aria-label="Filter" placeholder="Filter by words">'
+        ' <span id="count"></span></p>\n'
+        '<table id="patterns"><thead></thead><tbody></tbody></table>\n'
+        '<p><button id="more">Show more</button></p>\n'
+        f'<script id="data" type="application/json">{content}</script>'
+    )
+
+
+def _page(title: str, sections: Sequence[str]) -> str:
+    style, script = (
+        files(__package__).joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js")
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"{POLICY}; script-src 'sha256-{digest}'"
+    return "\n".join(
+        [
+            '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+            f"<title>{escape(title)}</title>\n<style>{style}</style>\n<h1>{escape(title)}</h1>",
+            *sections,
+            f"<script>{script}</script>\n</html>\n",
+        ]
+    )

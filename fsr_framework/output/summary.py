@@ -1,0 +1,96 @@
+"""A result in plain sentences and display tables, shared by the terminal, notebooks and reports."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from fsr_framework.interface import quality
+from fsr_framework.registry import registry
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fsr_framework.result import Result
+
+_FORMATS = {
+    "frequency": ".1%",
+    "positive_rate": ".1%",
+    "lift": ".2f",
+    "quality": ".6f",
+    "p_adjusted": ".2g",
+    "threshold": ".6f",
+    "center": ".4f",
+    "overlap": ".2f",
+    "seconds": ".3f",
+}
+BRIEF_COLUMNS = ["pattern", "support", "positive_rate", "lift", "quality", "p_adjusted"]
+
+
+def shown(column: str, value: Any) -> str:
+    """A table's cell as a person should see it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "" if math.isnan(value) else format(value, _FORMATS.get(column, ".3f"))
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
+    columns = [[shown(str(name), cell) for cell in each.tolist()] for name, each in frame.items()]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def brief_frame(result: "Result[Any]") -> "pd.DataFrame":
+    return result.to_frame()[BRIEF_COLUMNS].dropna(axis=1, how="all")
+
+
+def settings(result: "Result[Any]") -> str:
+    draws = f", {result.resamples:,} resamples" if result.resamples else ""
+    moved = result.center != result.n_positives / result.n_records
+    center = f", for quality centred at {result.center:.4f}" if moved else ""
+    run = f"Method {result.method}{draws}, seed {result.seed}"
+    return f"{run}: threshold {result.threshold:.6f}{center}."
+
+
+def guarantee(result: "Result[Any]") -> str:
+    given = (
+        "given these records and their number of positives"
+        if result.conditional
+        else "if the records are an independent sample"
+    )
+    return (
+        "The chance that even one reported pattern is unrelated to the label is at most "
+        f"{100 * result.delta:g}%, {given}."
+    )
+
+
+def outcome(result: "Result[Any]") -> list[str]:
+    """How many passed, or how close the best came and what would help."""
+    if result.truncated:
+        return [
+            f"More than {result.top_k:,} patterns are significant; "
+            f"the best {len(result):,} are kept (see --top-k)."
+        ]
+    if result.patterns:
+        return [
+            f"{len(result):,} {'pattern is' if len(result) == 1 else 'patterns are'} significant."
+        ]
+    best = result.closest
+    if best is None:
+        return [
+            f"No pattern is significant: none has a positive rate above {result.center:.1%}. "
+            "Check the positive label and what was read."
+        ]
+    reached = quality(best.support, best.positives, result.center, result.n_records)
+    lines = [
+        f"No pattern is significant. The closest is {best.pattern} ({best.positives:,} positive of "
+        f"{best.support:,}), whose quality {reached:.6f} is {reached / result.threshold:.0%} of "
+        "the threshold."
+    ]
+    # Thresholds fall with the square root of the number of records.
+    factor = (result.threshold / reached) ** 2
+    helps = [f"more records (about {max(factor, 1.1):.1f} times as many, if that quality is real)"]
+    if best.length < result.options.get("max_length", 0):
+        helps.append("a smaller --max-length")
+    others = (spec for spec in registry().methods.values() if spec.name != result.method)
+    helps += [f"--method {spec.name} ({spec.advice})" for spec in others if spec.advice]
+    return [*lines, f"What would help: {'; '.join(helps)}."]

@@ -1,0 +1,93 @@
+"""Exact branch and bound for a language given by roots, refinements and a test."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any, Generic
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.errors import check_count
+from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
+from fsr_framework.search.ranking import Ranking
+
+
+class RefinementLanguage(ABC, Generic[P]):
+    """Subclass it with `roots`, `refine` and `holds`.
+
+    Each pattern must be reached once, and a record that holds a refinement must hold its parent.
+    Patterns whose `len` exceeds `max_length` are left out, with all that lies below them. One walk
+    serves all label vectors, and tests a pattern only on the records that its parent covers.
+    """
+
+    def __init__(self, records: Iterable[Any], max_length: int = 3) -> None:
+        from fsr_framework.frames import as_list, index_of  # pandas is slow to import
+
+        self.records = as_list(records, "one record")
+        self.record_index = index_of(records)
+        self.n_records = len(self.records)
+        self.max_length = check_count("max_length", max_length)
+
+    @abstractmethod
+    def roots(self) -> Iterable[P]:
+        """The most general patterns. The empty pattern is not one."""
+
+    @abstractmethod
+    def refine(self, pattern: P) -> Iterable[P]:
+        """The patterns that are one step more specific."""
+
+    @abstractmethod
+    def holds(self, record: Any, pattern: P) -> bool:
+        """Whether the record holds the pattern."""
+
+    def cover(self, pattern: P) -> BoolArray:
+        return np.array([self.holds(record, pattern) for record in self.records], dtype=bool)
+
+    def max_frequency(self) -> float:
+        supports = (self.cover(root).sum() for root in self._short(self.roots()))
+        return int(max(supports, default=0)) / self.n_records
+
+    def describe(self) -> list[str]:
+        return [f"Patterns: up to length {self.max_length}."]
+
+    def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
+        by_record = np.ascontiguousarray(np.asarray(labels, dtype=bool).T)
+        best = np.zeros(len(labels))
+
+        def visit(_: P, rows: IntArray) -> bool:
+            positives = by_record[rows].sum(axis=0)
+            np.maximum(best, positives - center * len(rows), out=best)
+            return bool((positives - center * positives > best).any())
+
+        self._walk(visit)
+        return best / self.n_records
+
+    def search(
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
+    ) -> list[Match[P]]:
+        labels = np.asarray(labels, dtype=bool)
+        ranking: Ranking[P] = Ranking(self.n_records, center, threshold, top_k)
+
+        def visit(pattern: P, rows: IntArray) -> bool:
+            positives = int(np.count_nonzero(labels[rows]))
+            ranking.offer(pattern, len(rows), positives)
+            return ranking.can_gain(positives)
+
+        self._walk(visit)
+        return ranking.matches()
+
+    def _short(self, patterns: Iterable[Any]) -> list[P]:
+        return [pattern for pattern in patterns if len(pattern) <= self.max_length]
+
+    def _walk(self, visit: Callable[[P, IntArray], bool]) -> None:
+        """Visit the occurring patterns, and refine those for which `visit` says so."""
+        records, holds = self.records, self.holds
+        roots = self._short(self.roots())
+        for number, root in enumerate(roots):
+            runtime.current().progress(number / len(roots))
+            stack = [(root, list(range(self.n_records)))]
+            while stack:
+                pattern, within = stack.pop()
+                rows = [row for row in within if holds(records[row], pattern)]
+                if rows and visit(pattern, np.array(rows)):
+                    stack += [(child, rows) for child in self._short(self.refine(pattern))]

@@ -1,0 +1,1 @@
+"""Studies of the methods themselves: comparison, calibration and power."""

@@ -1,0 +1,133 @@
+"""Runs several methods on one data set."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from fsr_framework import runtime
+from fsr_framework.cluster import on_cluster
+from fsr_framework.errors import InputError, check_count, check_probability
+from fsr_framework.interface import PatternLanguage
+from fsr_framework.mining import Seed, as_seed, check_language, mine
+from fsr_framework.output import pages, plots
+from fsr_framework.output.files import PathLike, write_text
+from fsr_framework.registry import Methods, method_specs
+from fsr_framework.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+REPEAT_BELOW_SECONDS = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The `results` of the runs, and `notes` on how to read their table."""
+
+    results: tuple[Result[Any], ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.to_frame().to_string(index=False), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return pages.for_notebook(pages.table(self.to_frame()) + pages.paragraphs(self.notes))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a run. `overlap` is the Jaccard index of its patterns and the first run's."""
+        import pandas as pd
+
+        found = [{each.pattern for each in result} for result in self.results]
+        return pd.DataFrame(
+            {
+                "method": result.method,
+                "resamples": result.resamples,
+                "threshold": result.threshold,
+                "center": result.center,
+                "discoveries": len(result),
+                "truncated": result.truncated,
+                "overlap": len(own & found[0]) / len(own | found[0]) if own | found[0] else 1.0,
+                "seconds": sum(result.timings.values()),
+            }
+            for result, own in zip(self.results, found, strict=True)
+        )
+
+    def patterns(self) -> "pd.DataFrame":
+        """Every pattern that some run found, best first, with a yes/no column for each run."""
+        import pandas as pd
+
+        frame = pd.concat(result.to_frame() for result in self.results).drop_duplicates("pattern")
+        frame = frame[["pattern", "support", "positive_rate", "quality"]]
+        frame = frame.sort_values("quality", ascending=False, kind="stable", ignore_index=True)
+        repeated = len({result.method for result in self.results}) < len(self.results)
+        for result in self.results:
+            own = {each.pattern for each in result}
+            name = f"{result.method} ({result.resamples})" if repeated else result.method
+            frame[name] = [pattern in own for pattern in frame["pattern"]]
+        return frame
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the table, or of the curves against the number of resamples."""
+        return plots.new_figure(functools.partial(plots.draw_comparison, self.to_frame()))
+
+    def report(self, path: PathLike) -> None:
+        """Write a self-contained HTML page."""
+        write_text(path, pages.comparison_page(self))
+
+
+def compare(
+    language: PatternLanguage[Any],
+    labels: Any,
+    *,
+    methods: Methods = None,
+    resamples: int | Sequence[int] | None = None,
+    delta: float = 0.05,
+    top_k: int | None = 10_000,
+    rng: Seed = None,
+    workers: int | None = None,
+    client: Any = None,
+) -> Comparison:
+    """Run each method (by default all) with each count of resamples (by default its own).
+
+    Each run is what `fsr.mine` gives with the same seed. The guarantee holds for a method chosen
+    beforehand, not for whichever found most.
+    """
+    from fsr_framework.labels import as_labels
+
+    check_language(language)
+    specs = method_specs(methods)
+    given = (
+        [] if resamples is None else resamples if isinstance(resamples, Iterable) else [resamples]
+    )
+    counts: Sequence[int | None] = sorted({check_count("resamples", each) for each in given}) or [
+        None
+    ]
+    runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
+    settings: dict[str, Any] = {
+        "labels": as_labels(labels, language),
+        "delta": check_probability("delta", delta),
+        "top_k": None if top_k is None else check_count("top_k", top_k),
+        "rng": as_seed(rng),
+    }
+    results: list[Result[Any]] = []
+    notes: list[str] = []
+    with runtime.using_workers(workers), on_cluster(language, client) as searcher:
+        for spec, count in runs:
+            run = functools.partial(mine, searcher, method=spec, resamples=count, **settings)
+            try:
+                result = run()
+            except InputError as error:  # a count that this method cannot use
+                if count is None or (not results and (spec, count) == runs[-1]):
+                    raise
+                notes.append(f"Skipped {spec.name} with {count} resamples. {error}")
+                continue
+            if sum(result.timings.values()) < REPEAT_BELOW_SECONDS:
+                result = run()  # the second time leaves out imports and the loading of kernels
+            results.append(replace(result, language=language))
+    notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method}.")
+    if any(result.truncated for result in results):
+        notes.append(
+            f"Truncated: more passed than top_k = {top_k:,}, so counts and overlaps are cut."
+        )
+    return Comparison(tuple(results), tuple(notes))

@@ -1,0 +1,35 @@
+"""Sequences on the prefixspan package, as an independent check and a peer in benchmarks."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fsr_framework import InputError
+from fsr_framework.errors import import_extra
+from fsr_framework.interface import IntArray
+from fsr_framework.search import MinerLanguage
+from fsr_sequences.events import Sequences
+from fsr_sequences.pattern import SequentialPattern
+
+
+def _prefixspan() -> Any:
+    return import_extra("prefixspan", "reference", 'engine="prefixspan"')
+
+
+class PrefixspanSequences(Sequences, MinerLanguage[SequentialPattern]):
+    def __init__(self, records: Any, max_length: int, max_gap: int | None) -> None:
+        _prefixspan()
+        Sequences.__init__(self, records, max_length, max_gap)
+        MinerLanguage.__init__(self, self.n_records)
+        if max_gap is not None or self.has_sets:
+            lacking = "events of several items" if max_gap is None else "max_gap"
+            raise InputError(f"prefixspan cannot honour {lacking}. Use the compiled engine.")
+        sizes = np.bincount(self.sequence_of[self.token_events], minlength=self.n_records)
+        self._lists = [each.tolist() for each in np.split(self.token_items, np.cumsum(sizes)[:-1])]
+
+    def frequent(self, rows: IntArray, min_support: int) -> Iterable[SequentialPattern]:
+        miner = _prefixspan().PrefixSpan([self._lists[row] for row in rows])
+        miner.maxlen = self.max_length
+        for _, items in miner.frequent(min_support):
+            yield SequentialPattern(tuple((self.items.values[item],) for item in items))

@@ -1,0 +1,85 @@
+"""Subgroups on pysubgroup's depth-first search, as an independent check and a benchmark peer."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fsr_framework import InputError, Match
+from fsr_framework.errors import import_extra
+from fsr_framework.interface import BoolArray, FloatArray
+from fsr_framework.search.ranking import Ranking
+from fsr_subgroups.pattern import Condition, Subgroup
+from fsr_subgroups.table import OverTable, Table
+
+ps: Any = import_extra("pysubgroup", "reference", 'engine="pysubgroup"')
+
+
+class _Selector:
+    """One of our conditions, with the members that pysubgroup asks of a selector."""
+
+    def __init__(self, table: Table, condition: Condition) -> None:
+        self.table, self.condition = table, condition
+        self.attribute_name = condition.column
+
+    def covers(self, _: Any) -> BoolArray:
+        return self.table.mask(self.condition)
+
+
+class _Quality:
+    """A quality function that keeps its own results, since pysubgroup's would drop ties."""
+
+    def __init__(self, labels: BoolArray, ranking: Ranking[Subgroup]) -> None:
+        self.labels, self.ranking = labels, ranking
+
+    def calculate_constant_statistics(self, *_: Any) -> None:
+        """There are none."""
+
+    def calculate_statistics(self, subgroup: Any, *_: Any) -> tuple[int, int]:
+        cover = subgroup.representation
+        return int(np.count_nonzero(cover)), int(np.count_nonzero(cover & self.labels))
+
+    def optimistic_estimate(self, _: Any, __: Any, ___: Any, counts: tuple[int, int]) -> float:
+        return math.inf if counts[0] and self.ranking.can_gain(counts[1]) else -math.inf
+
+    def evaluate(self, subgroup: Any, _: Any, __: Any, counts: tuple[int, int]) -> float:
+        if subgroup.depth and self.ranking.wants(*counts):
+            conditions = tuple(selector.condition for selector in subgroup.selectors)
+            self.ranking.offer(Subgroup(conditions), *counts)
+        return -math.inf
+
+
+class PysubgroupSubgroups(OverTable):
+    def __init__(self, table: Table) -> None:
+        if table.bins is None:
+            raise InputError('pysubgroup cannot honour bins="all". Use the compiled engine.')
+        self.table, self.n_records = table, len(table.frame)
+        self._conditions = [
+            feature.condition(low, high)
+            for feature in table.features
+            for low, high in feature.spans(table.intervals).tolist()
+        ]
+
+    def max_frequency(self) -> float:
+        supports = (np.count_nonzero(self.table.mask(each)) for each in self._conditions)
+        return int(max(supports, default=0)) / self.n_records
+
+    def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
+        best = [self.search(vector, center, math.ulp(0), 1) for vector in labels]
+        scores = [sum(each.positives - center * each.support for each in found) for found in best]
+        return np.array(scores) / self.n_records
+
+    def search(
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
+    ) -> list[Match[Subgroup]]:
+        ranking: Ranking[Subgroup] = Ranking(self.n_records, center, threshold, top_k)
+        task = ps.SubgroupDiscoveryTask(
+            self.table.frame,
+            None,
+            [_Selector(self.table, condition) for condition in self._conditions],
+            _Quality(np.asarray(labels, dtype=bool), ranking),
+            depth=self.table.max_length,
+            min_quality=0,
+        )
+        ps.DFS(ps.BitSetRepresentation).execute(task)
+        return ranking.matches()
