@@ -1,7 +1,7 @@
 """Conjunctions by one histogram for each set of columns. It suits tall, wide and numeric tables.
 
 A set is a prefix and one later column. Neighbouring columns are bundled into one byte, so that a
-pass over the rows fills several histograms while its own stays in the first-level cache.
+pass over the rows fills several histograms while its own stays in the cache.
 """
 
 import itertools
@@ -22,8 +22,9 @@ from fsr_framework.search.threads import thread_map
 
 MOST_LEVELS = 256
 MOST_CELLS = 2**18
-CACHED_CELLS = 1024  # 32 KB of lanes
+CACHED_CELLS = 4096  # 128 KB of lanes
 BLOCK_ROWS = 2**15
+CHUNK_ROWS = 256
 BATCH_CELLS = 2**13  # histograms filled together, block by block
 MOST_COLUMNS_FOR_PAIRS = 500  # with more, single columns make branches enough
 SECONDS_A_ROW = 0.8e-9
@@ -42,11 +43,12 @@ class _Table(NamedTuple):
 class _Scratch(NamedTuple):
     prefix: IntArray
     cell_of_row: IntArray
+    places: IntArray
     joint: IntArray
     histograms: IntArray
 
 
-def _bundle_starts(levels: Sequence[int], n_rows: int, max_length: int) -> list[int]:
+def bundle_starts(levels: Sequence[int], n_rows: int, max_length: int) -> list[int]:
     typical_prefix = math.exp(np.mean(np.log(levels)) * (max_length - 1))
     largest_prefix = math.prod(sorted(levels)[1 - max_length :])
     most = min(CACHED_CELLS, n_rows / 4) / typical_prefix
@@ -64,7 +66,7 @@ def histogram_seconds(levels: Sequence[int], n_rows: int, n_vectors: int, max_le
     """The expected time on one core; infinite if the histograms would be too large."""
     if max(levels) > MOST_LEVELS or math.prod(sorted(levels)[-max_length:]) > MOST_CELLS:
         return math.inf
-    bundled = len(levels) / (len(_bundle_starts(levels, n_rows, max_length)) - 1)
+    bundled = len(levels) / (len(bundle_starts(levels, n_rows, max_length)) - 1)
     seconds, ending_at = 0.0, np.array(levels, dtype=float)
     for length in range(2, max_length + 1):
         ending_at = np.array(levels) * (np.cumsum(ending_at) - ending_at)
@@ -79,7 +81,7 @@ def histogram_walk(
     """The conjunctions over two or more columns of `codes`, a uint8 array [column, row]."""
     n_columns, n_rows = codes.shape
     levels = axes.levels.tolist()
-    starts = _bundle_starts(levels, n_rows, max_length)
+    starts = bundle_starts(levels, n_rows, max_length)
     spans = list(itertools.pairwise(starts))
     bundles = np.empty((len(spans), n_rows), dtype=np.uint8)
 
@@ -103,6 +105,7 @@ def histogram_walk(
         scratch = _Scratch(
             np.zeros(max_length, dtype=np.int64),
             np.zeros(BLOCK_ROWS, dtype=np.uint32),
+            np.zeros(CHUNK_ROWS, dtype=np.uint32),
             aligned_zeros((joint_cells, LANES), np.uint16),
             aligned_zeros((batch_cells, LANES), np.int32),
         )
@@ -166,11 +169,19 @@ def _locate_rows(
 
 
 @subroutine
-def _count_rows(
-    joint: IntArray, bundle: IntArray, cell_of_row: IntArray, cells: int, lanes: Lanes
-) -> None:
-    for row in range(len(bundle)):
-        add_run(joint, bundle[row] * cells + cell_of_row[row], lanes, row)
+def _count_rows(scratch: _Scratch, bundle: IntArray, cells: int, lanes: Lanes) -> None:
+    """The places are worked out apart from the additions, where that can be vectorised."""
+    joint, cell_of_row, places = scratch.joint, scratch.cell_of_row, scratch.places
+    for start in range(0, len(bundle), CHUNK_ROWS):
+        levels, prefixes, source = (
+            bundle[start : start + CHUNK_ROWS],
+            cell_of_row[start:],
+            lanes[start:],
+        )
+        for row in range(len(levels)):
+            places[row] = levels[row] * np.uint32(cells) + prefixes[row]
+        for row in range(len(levels)):
+            add_run(joint, places[row], source, row)
 
 
 @subroutine
@@ -179,12 +190,13 @@ def _unbundle(
 ) -> None:
     """Add to one column's histogram the joint cells, summed over the digits below and above it."""
     for level in range(levels):
-        for high in range(above):
-            for low in range(below):
-                source = ((high * levels + level) * below + low) * cells
-                for cell in range(cells):
-                    target = level * cells + cell
-                    store(histogram, target, load(histogram, target) + load(joint, source + cell))
+        for cell in range(cells):
+            total = load(histogram, level * cells + cell)
+            for high in range(above):
+                first = (high * levels + level) * below * cells + cell
+                for low in range(below):
+                    total = total + load(joint, first + low * cells)
+            store(histogram, level * cells + cell, total)
 
 
 @subroutine
@@ -214,7 +226,7 @@ def _fill(
             for cell in range(size * cells):
                 store(scratch.joint, cell, counts_of(0))
             codes = table.bundles[bundle][start:end]
-            _count_rows(scratch.joint, codes, scratch.cell_of_row, cells, lanes[start:end])
+            _count_rows(scratch, codes, cells, lanes[start:end])
             below = 1
             for column in members:
                 levels = axes.levels[column]

@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from oracle import assert_matches_oracle
 from scipy import sparse
 
 import fsr_framework as fsr
 from fsr_itemsets import language as itemsets
-from oracle import assert_matches_oracle
 
 
 def random_baskets(m, rng, n_items=8):

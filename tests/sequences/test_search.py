@@ -2,11 +2,11 @@ import itertools
 
 import numpy as np
 import pytest
+from oracle import assert_matches_oracle
 from prefixspan import PrefixSpan
 
 import fsr_framework as fsr
 from fsr_sequences import SequentialPattern
-from oracle import assert_matches_oracle
 
 
 def random_sequences(m, rng, most_items):

@@ -5,9 +5,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from networkx.algorithms import isomorphism
+from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from oracle import assert_matches_oracle
 
 
 def labelled(graph, rng, n_vertex_labels, n_edge_labels):

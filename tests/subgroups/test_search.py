@@ -4,10 +4,10 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
 from fsr_framework.search import conjunctions, histograms
-from oracle import assert_matches_oracle
 
 
 def random_table(m, rng, n_columns=5):

@@ -1,6 +1,7 @@
 """The public data sets: where each is, how to read it, and its pattern length."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,10 @@ class Public(NamedTuple):
     file: str
     reading: dict[str, Any]
     options: dict[str, Any]
+
+    @property
+    def present(self) -> bool:
+        return (FOLDER / self.file).exists()
 
     def read(self) -> fsr.Dataset:
         reading = {k: FOLDER / v if k == "labels" else v for k, v in self.reading.items()}
@@ -82,3 +87,10 @@ PUBLIC = {
         "mutagenicity.gspan.gz", labels="graphs/mutagenicity.labels", positive=0
     ),
 }
+
+
+def present(*names: str) -> list[str]:
+    """Those of the names whose files are there. The others are skipped, with a word."""
+    if absent := [name for name in names if name in PUBLIC and not PUBLIC[name].present]:
+        print(f"Skipping {', '.join(absent)}: set FSR_DATA to their folder.", file=sys.stderr)
+    return [name for name in names if name not in absent]

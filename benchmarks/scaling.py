@@ -1,0 +1,105 @@
+"""How time and memory grow with the records, and what a second core gives. All data is generated.
+
+python benchmarks/scaling.py [records] [cores] [many_permutations]
+"""
+
+import functools
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from measure import heading, isolated, megabytes, reset_peak, row, run_parts, timed, warm
+from peers import job
+from shapes import SHAPES, generate
+
+from fsr_framework import runtime
+
+SIZES = {"subgroups": 500_000, "itemsets": 100_000, "sequences": 20_000, "subgraphs": 5000}
+LENGTHS = {"subgroups": 3, "itemsets": 4, "sequences": 4, "subgraphs": 5}
+LONG_JOBS = {
+    "subgroups": (1_000_000, 4),
+    "itemsets": (2_000_000, 5),
+    "sequences": (200_000, 5),
+    "subgraphs": (30_000, 9),
+}
+
+
+def _zipf(rng: np.random.Generator, n_values: int, size: int) -> list[int]:
+    weights = 1 / np.arange(1, n_values + 1)
+    return rng.choice(n_values, size, p=weights / weights.sum()).tolist()
+
+
+def _graph(rng: np.random.Generator, labels: list[int]) -> nx.Graph:
+    graph = nx.Graph()
+    graph.add_nodes_from((i, {"label": label}) for i, label in enumerate(labels))
+    graph.add_edges_from(
+        (i, max(0, i - back))
+        for i, back in enumerate(rng.integers(1, 4, len(labels)).tolist())
+        if i
+    )
+    graph.add_edges_from([(0, 5), (8, 13)])
+    return graph
+
+
+def generated(language: str, m: int) -> tuple[Any, Any]:
+    """Records of 20 Zipf-distributed items. The label leans on the first two."""
+    if language == "subgroups":
+        return generate(SHAPES["SUSY"]._replace(n_records=m))
+    rng = np.random.default_rng(0)
+    flat = _zipf(rng, {"itemsets": 1000, "sequences": 100, "subgraphs": 6}[language], 20 * m)
+    lists = [flat[start : start + 20] for start in range(0, len(flat), 20)]
+    labels = rng.random(m) < [0.3 + 0.4 * (each[0] < 2 and each[1] < 3) for each in lists]
+    return [_graph(rng, each) for each in lists] if language == "subgraphs" else lists, labels
+
+
+def _cost(language: str, m: int) -> tuple[float, float]:
+    options = {"max_length": LENGTHS[language]}
+    job(language, *generated(language, 1000), options)
+    before = megabytes("VmRSS")
+    data = generated(language, m)
+    reset_peak()
+    return warm(lambda: job(language, *data, options), 3)[1], megabytes() - before
+
+
+def records() -> None:
+    heading(
+        "Language", "z", "Records", "Seconds", "Ten times the records", "Time ratio", "Memory ratio"
+    )
+    for language, m in SIZES.items():
+        (small, less), (large, more) = (isolated(_cost, language, size) for size in (m, 10 * m))
+        ratios = f"{large / small:.1f}", f"{more / less:.1f}"
+        row(language, LENGTHS[language], f"{m:,}", small, large, *ratios)
+
+
+def _speedup(language: str) -> list[Any]:
+    m, z = LONG_JOBS[language]
+    job(language, *generated(language, 1000), {"max_length": 3})
+    run = functools.partial(job, language, *generated(language, m), {"max_length": z})
+    seconds = []
+    for workers in (1, 2):
+        with runtime.using_workers(workers):
+            seconds.append(min(timed(run)[1] for _ in range(2)))
+    return [language, z, f"{m:,}", *seconds, seconds[0] / seconds[1]]
+
+
+def cores() -> None:
+    heading("Language", "z", "Records", "One core, s", "Two cores, s", "Ratio")
+    for language in LONG_JOBS:
+        row(*isolated(_speedup, language))
+
+
+def _permutations() -> list[Any]:
+    data = generate(SHAPES["SUSY"]._replace(n_records=1_000_000, numeric=6))
+    _, seconds = timed(
+        lambda: job("subgroups", *data, {"max_length": 2}, method="wy", resamples=10_000)
+    )
+    return ["1,000,000 × 6, z = 2", seconds, f"{megabytes():,.0f}"]
+
+
+def many_permutations() -> None:
+    heading("wy with 10,000 permutations", "Seconds", "Peak, MB")
+    row(*isolated(_permutations))
+
+
+if __name__ == "__main__":
+    run_parts([records, cores, many_permutations])

@@ -1,0 +1,122 @@
+"""The paper's twelve workloads, cuts of them beside pysubgroup, and the inner loop's rate.
+
+python benchmarks/workloads.py [twelve] [cuts] [inner_loop]
+"""
+
+import functools
+from typing import Any
+
+import numba
+import numpy as np
+from measure import (
+    heading,
+    isolated,
+    megabytes,
+    peer_cores,
+    reset_peak,
+    row,
+    run_parts,
+    timed,
+    warm,
+)
+from peers import beside_peer, job
+from public import PUBLIC, present
+from shapes import SHAPES, generate
+
+import fsr_framework as fsr
+from fsr_framework import runtime
+from fsr_framework.search import histograms
+from fsr_framework.search.lanes import aligned_zeros
+from fsr_framework.search.simd import add_run
+
+REAL = ["abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"]
+CUTS = {
+    "covtype": SHAPES["covtype"]._replace(n_records=50_000, numeric=8, one_hot=(4, 10)),
+    "kdd-cup": SHAPES["kdd-cup"]._replace(n_records=30_000, numeric=60, categorical=11),
+    "gisette": SHAPES["gisette"]._replace(numeric=120),
+    "cancer-rna-seq": SHAPES["cancer-rna-seq"]._replace(numeric=150),
+    "SUSY": SHAPES["SUSY"]._replace(n_records=100_000, numeric=10),
+    "HIGGS": SHAPES["HIGGS"]._replace(n_records=50_000, numeric=12),
+}
+
+
+def one_workload(name: str) -> list[Any]:
+    if name in SHAPES:
+        (frame, labels), z = generate(SHAPES[name]), SHAPES[name].max_length
+    else:
+        data = PUBLIC[name].read()
+        frame, labels, z = data.records, data.labels, PUBLIC[name].options["max_length"]
+    job("subgroups", *generate(CUTS["SUSY"]), {})  # loads the kernels
+    if name in REAL:
+        job("subgroups", frame, labels, {"max_length": z})
+    reset_peak()
+    language, binning = timed(lambda: fsr.language("subgroups", frame, max_length=z))
+    result, mining = timed(lambda: fsr.mine(language, labels, rng=0))
+    return [
+        name + " (generated)" * (name in SHAPES),
+        f"{len(frame):,} × {frame.shape[1]:,}",
+        z,
+        binning,
+        *result.timings.values(),
+        binning + mining,
+        f"{frame.memory_usage(deep=True).sum() / 1e6:,.0f}",
+        f"{megabytes():,.0f}",
+    ]
+
+
+def twelve() -> None:
+    stages = "Binning", "Resampling", "Search", "Result", "Total, s"
+    heading("Data", "Size", "z", *stages, "Input, MB", "Peak, MB")
+    total = 0.0
+    for name in present(*REAL, *SHAPES):
+        cells = isolated(one_workload, name)
+        total += cells[-3]
+        row(*cells)
+    print(f"\nTogether: {total:.0f} s.")
+
+
+def cuts() -> None:
+    heading("Cut of (generated)", "Size", "z", "pysubgroup, s", "Ours, s", "Ratio")
+    with peer_cores() as client:
+        for name, shape in CUTS.items():
+            frame, labels = generate(shape)
+            options = {"max_length": shape.max_length}
+            times = beside_peer("subgroups", frame, labels, options, "pysubgroup", client)
+            row(name, f"{len(frame):,} × {frame.shape[1]}", shape.max_length, *times)
+
+
+@numba.njit
+def _bare_loop(histogram: Any, cells: Any, lanes: Any, passes: int) -> None:
+    for _ in range(passes):
+        for i in range(len(cells)):
+            add_run(histogram, cells[i], lanes, i % 256)
+
+
+def inner_loop() -> None:
+    """Both loops add one 32-byte row to one cell. The bare one has all in the first-level cache."""
+    cells = np.random.default_rng(0).integers(625, size=2048).astype(np.uint16)
+    arrays = aligned_zeros((625, 16), np.uint16), cells, aligned_zeros((256, 16), np.uint16)
+    limit = len(cells) * 200_000 / warm(lambda: _bare_loop(*arrays, 200_000))[1]
+    heading("Loop, on one core", "Additions a second", "Share of the bare loop")
+    row("bare loop", f"{limit:.2e}", "100%")
+    for name, cut in (("SUSY", {}), ("gisette", {"numeric": 1000})):
+        shape = SHAPES[name]._replace(**cut)
+        frame, _ = generate(shape)
+        language = fsr.language("subgroups", frame, max_length=shape.max_length)
+        labels = np.random.default_rng(0).random((10, len(frame))) < 0.5
+        with runtime.using_workers(1):
+            _, seconds = warm(functools.partial(language.sup_quality, labels, 0.5), 3)
+        rate = _passes(shape.numeric, len(frame), shape.max_length) * len(frame) / seconds
+        size = f"{len(frame):,} × {shape.numeric:,}"
+        row(f"all of `sup_quality`, {name} shape, {size}", f"{rate:.2e}", f"{rate / limit:.0%}")
+
+
+def _passes(d: int, m: int, z: int) -> int:
+    """One for each column alone, and one for each prefix and each bundle that reaches past it."""
+    stops = np.array(histograms.bundle_starts([5] * d, m, z)[1:])
+    prefixes_ending_at = (1 + (z - 2) * np.arange(d)).tolist()
+    return d + sum(n * int((stops > last + 1).sum()) for last, n in enumerate(prefixes_ending_at))
+
+
+if __name__ == "__main__":
+    run_parts([twelve, cuts, inner_loop])
