@@ -121,7 +121,7 @@ def _count_titles(rows: Sequence[list[str]], detect: bool) -> int:
     for number, row in enumerate(rows[:20]):
         lone = filled[number] <= 1 and usual > 1 and not any(row[1:])
         set_apart = 0 in filled[number + 1 : number + 2] and len(row) < usual
-        sparse = filled[number] <= usual / 2 and not any(row[filled[number] :])
+        sparse = filled[number] <= (usual + 1) // 2 < usual and not any(row[filled[number] :])
         if filled[number] and not (lone or set_apart or sparse):
             # A short record is no title, so only a header may follow one.
             return (
@@ -189,7 +189,6 @@ def _parse(
             na_values=missing,
             skipinitialspace=True,
             skip_blank_lines=False,
-            float_precision="round_trip",
             low_memory=False,
         )
     except pd.errors.ParserError as error:

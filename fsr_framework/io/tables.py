@@ -75,6 +75,8 @@ def read_table(
             )
             notes += layout
             frame = _without_empty_rows(frame)
+            while frame.shape[1] > 1 and not frame.columns[-1] and frame.iloc[:, -1].isna().all():
+                frame = frame.iloc[:, :-1]  # left by a delimiter at the end of each line
     frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
     table = RawTable(path, frame, notes, MISSING | words, decimal, day_first, delimiter == ",")
     for name in table.find_all(text, "--text"):

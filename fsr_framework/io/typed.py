@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.frames import find_column
-from fsr_framework.interface import IntArray
+from fsr_framework.interface import FloatArray, IntArray
 from fsr_framework.io.cells import Ambiguous, parse_dates, parse_numbers
 from fsr_framework.io.delimited import first_line
 from fsr_framework.io.text import MISSING, fault
@@ -93,6 +93,15 @@ class RawTable:
             return self._spread(name, codes, parsed)
         self._report_strays(name, codes, texts, parsed, strays)
         return self._spread(name, codes, texts)
+
+    def numbers(self, name: Any) -> FloatArray:
+        """The column as floats, with NaN for missing values. Anything else is refused."""
+        codes, values = self._distinct(name)
+        texts = pd.Series(values, dtype=object)
+        parsed = self._numbers(name, codes, texts)
+        for word in texts[parsed.isna()].dropna():
+            raise self._fault(name, codes, texts, word, "is not a number. Correct or remove it.")
+        return parsed.to_numpy(dtype=float, na_value=np.nan)[codes]
 
     def groups(self, id_column: Any, target: Any) -> tuple[IntArray, Any]:
         """For a long table: each row's record, in order of appearance, and each record's label."""

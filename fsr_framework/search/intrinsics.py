@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, cast
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -27,6 +28,20 @@ def popcount(_: Any, word: Any) -> Any:
         return builder.ctpop(args[0])
 
     return types.int64(types.uint64), generate
+
+
+@instruction
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring an element, counted flat, into the cache. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        word, pointer = ir.IntType(32), cgutils.voidptr_t
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        place = builder.bitcast(address(context, builder, array, *args), pointer)
+        builder.call(function, [place, word(0), word(3), word(1)])  # to read, keep close, as data
+
+    return types.void(array, types.intp), generate
 
 
 @instruction

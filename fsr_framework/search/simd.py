@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from fsr_framework.search.intrinsics import address, instruction
@@ -98,8 +99,7 @@ def common_bits(_: Any, words: Any, mask: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(_BITS.llvm, [_BITS.llvm])
-        name = f"llvm.ctpop.v{WORDS}i64"
-        ctpop = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+        ctpop = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{WORDS}i64")
         return builder.call(ctpop, [builder.and_(args[0], _repeat(builder, _BITS.llvm, args[1]))])
 
     return _BITS(_BITS, types.uint64), generate

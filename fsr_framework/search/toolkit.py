@@ -4,6 +4,7 @@ from fsr_framework.search.bitsets import bitset_walk, sort_code
 from fsr_framework.search.compiled import NO_BRANCHES, CompiledLanguage, Walk
 from fsr_framework.search.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
 from fsr_framework.search.goal import Goal, can_gain, halted, least_bar, offer
+from fsr_framework.search.intrinsics import prefetch
 from fsr_framework.search.jit import inlined, kernel, subroutine
 from fsr_framework.search.lanes import (
     VECTORS,
@@ -47,6 +48,7 @@ __all__ = [
     "offer",
     "offer_span",
     "pack_lanes",
+    "prefetch",
     "sort_code",
     "store",
     "subroutine",

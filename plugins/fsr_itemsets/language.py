@@ -50,7 +50,7 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
             order = like_beside_like([self.holders(item).view(np.uint8) for item in commonest])
             return bitset_walk(self.holders, live, live, order, labels, self._depth)
         live = live[np.argsort(counts, kind="stable")]
-        return row_list_walk(self._distinct[:, live].tocsr(), live, lanes, self._depth)
+        return row_list_walk(self._distinct[:, live], live, lanes, self._depth)
 
 
 def _kinds(matrix: Any) -> IntArray:

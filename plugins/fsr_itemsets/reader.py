@@ -75,7 +75,7 @@ def _detect(path: Path, lines: list[str], given: str | None, target: Any, quanti
         if any(line.split()[-2:] == ["-1", "-2"] for line in sample):
             raise InputError(f"{path} holds SPMF sequences. Mine it with the sequences language.")
     delimiter = detect_delimiter(sample, given)
-    numbered = all(re.fullmatch(r"\s*\S*[\d\s]*", line) for line in sample)
+    numbered = all(re.fullmatch(r"(\S+\s+(?=\d)|\S+\t)?[\d\s]*", line) for line in sample)
     if delimiter == " " or (numbered and delimiter in (None, "\t")):
         return "fimi" if len(records) == len(lines) else "spmf"
     if delimiter is None:

@@ -25,10 +25,12 @@ from fsr_framework.search.toolkit import (
     kernel,
     load,
     offer,
+    prefetch,
     sort_code,
     store,
 )
 
+AHEAD = 12  # baskets fetched early, since those of a node lie far apart
 END = -1  # closes each basket in `items`
 
 
@@ -51,17 +53,12 @@ class _Stack(NamedTuple):
 
 
 def row_list_walk(matrix: Any, ids: IntArray, lanes: Lanes, max_length: int) -> Walk:
-    """The itemsets of two or more columns of a CSR matrix with sorted rows, rarest item first."""
+    """The itemsets of two or more columns of a CSC matrix, whose rarest item comes first."""
     n_rows, n_items = matrix.shape
-    row_of = np.repeat(np.arange(n_rows, dtype=np.int32), np.diff(matrix.indptr))
-    place_of = np.arange(matrix.nnz) + row_of
-    items = np.full(matrix.nnz + n_rows, END, dtype=np.int32)
-    items[place_of] = matrix.indices
-    by_item = np.argsort(matrix.indices, kind="stable")
-    starts = np.append(0, np.cumsum(np.bincount(matrix.indices, minlength=n_items)))
-    places, rows = place_of[by_item] + 1, row_of[by_item]
-    rest = matrix.indptr[1:][row_of] - np.arange(matrix.nnz)
-    sizes = np.bincount(matrix.indices, weights=rest, minlength=n_items)
+    starts, rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
+    items = np.empty(len(rows) + n_rows, dtype=np.int32)
+    places, sizes = np.empty(len(rows), dtype=np.int64), np.zeros(n_items, dtype=np.int64)
+    _lay_out(starts, rows, np.zeros((n_rows, 2), dtype=np.int64), items, places, sizes)
     room = int(sizes.max()) * max_length
     roots = np.argsort(-sizes, kind="stable")
     ids = ids.astype(np.int32)
@@ -98,10 +95,42 @@ def row_list_walk(matrix: Any, ids: IntArray, lanes: Lanes, max_length: int) -> 
     return Walk(np.repeat(sizes[roots], len(lanes)), start)
 
 
+@kernel
+def _lay_out(
+    starts: IntArray,
+    rows: IntArray,
+    spans: IntArray,
+    items: IntArray,
+    places: IntArray,
+    sizes: IntArray,
+) -> None:
+    """Write the baskets, where each item's rest of them begins, and how long those rests are."""
+    for row in rows:
+        spans[row, 1] += 1
+    free = 0
+    for span in spans:  # becomes (next place, end)
+        span[0], span[1] = free, free + span[1]
+        items[span[1]] = END
+        free = span[1] + 1
+    for item in range(len(sizes)):
+        for i in range(starts[item], starts[item + 1]):
+            prefetch(spans, 2 * rows[min(i + 2 * AHEAD, len(rows) - 1)])
+            prefetch(items, spans[rows[min(i + AHEAD, len(rows) - 1)], 0])
+            span = spans[rows[i]]
+            items[span[0]] = item
+            sizes[item] += span[1] - span[0]
+            span[0] += 1
+            places[i] = span[0]
+
+
 @inlined
 def _count_children(stack: _Stack, lanes: Lanes, start: int, stop: int) -> int:
     n_touched = 0
     for i in range(start, stop):
+        ahead = min(i + AHEAD, stop - 1)
+        prefetch(lanes, stack.rows[ahead] * LANES)
+        prefetch(stack.items, stack.places[ahead])
+        prefetch(stack.items, stack.places[ahead] + 15)
         counts = load(lanes, stack.rows[i])
         place = stack.places[i]
         while stack.items[place] != END:

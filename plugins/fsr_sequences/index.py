@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.search.toolkit import kernel
 from fsr_sequences.events import Sequences
 
 
@@ -30,31 +31,53 @@ def build_index(data: Sequences, kept: BoolArray) -> Index:
     """The index of the kept items. Events left empty still count in gaps."""
     keep = kept[data.token_items]
     events, items = data.token_events[keep], data.token_items[keep]
-    pairs = data.sequence_of[events].astype(np.int64) * len(kept) + items
-    order = np.argsort(pairs, kind="stable")
-    closes = np.diff(pairs[order], append=-1) != 0
-    last_tokens = order[closes]
-    sequences = data.sequence_of[events[last_tokens]]
-    rank = np.argsort((sequences.astype(np.int64) << 32) - events[last_tokens], kind="stable")
-    slot_of_pair = np.empty(len(rank), dtype=np.int32)
-    slot_of_pair[rank] = np.arange(len(rank))
-    token_slots = np.empty(len(events), dtype=np.int32)
-    token_slots[order] = slot_of_pair[np.cumsum(closes) - closes]
-    longest = int(data.lengths.max())
-    return Index(
-        starts_of(events, len(data.sequence_of)),
-        items,
-        token_slots,
-        np.cumsum(data.lengths).astype(np.int32),
-        starts_of(sequences, data.n_records),
-        items[last_tokens[rank]],
-        events[last_tokens[rank]],
-        sequences[rank],
-        starts_of(token_slots, len(rank)),
-        events[np.argsort(token_slots, kind="stable")],
-        data.max_gap if data.max_gap is not None and data.max_gap < longest else 0,
-        data.has_sets,
+    gap = data.max_gap if data.max_gap is not None and data.max_gap < data.lengths.max() else 0
+
+    def blank(size: int) -> IntArray:
+        return np.zeros(size, dtype=np.int32)
+
+    index = Index(
+        event_starts=starts_of(events, len(data.sequence_of)),
+        token_items=items,
+        token_slots=blank(len(items)),
+        event_stops=np.cumsum(data.lengths).astype(np.int32),
+        slot_starts=blank(data.n_records + 1),
+        slot_items=blank(len(items)),
+        slot_lasts=blank(len(items)),
+        slot_sequences=blank(len(items)),
+        position_starts=blank(len(items) + 1),
+        positions=blank(len(items)),
+        gap=gap,
+        has_sets=data.has_sets,
     )
+    _fill_slots(index, events, np.full(len(kept), -1, dtype=np.int32))
+    return index._replace(slot_items=index.slot_items[: index.slot_starts[-1]])
+
+
+@kernel
+def _fill_slots(index: Index, events: IntArray, slot_of: IntArray) -> None:
+    """Reading a sequence backwards meets its items in the order of their last events."""
+    n_slots = start = 0
+    for sequence in range(len(index.event_stops)):
+        stop, first = index.event_starts[index.event_stops[sequence]], n_slots
+        for token in range(stop - 1, start - 1, -1):
+            item = index.token_items[token]
+            if slot_of[item] < first:
+                slot_of[item] = n_slots
+                index.slot_items[n_slots], index.slot_lasts[n_slots] = item, events[token]
+                index.slot_sequences[n_slots] = sequence
+                n_slots += 1
+            index.token_slots[token] = slot_of[item]
+            index.position_starts[slot_of[item]] += 1
+        for slot in range(first, n_slots):  # counts become ends, which fall to starts as they fill
+            start += index.position_starts[slot]
+            index.position_starts[slot] = start
+        index.slot_starts[sequence + 1] = n_slots
+    for token in range(len(events) - 1, -1, -1):
+        slot = index.token_slots[token]
+        index.position_starts[slot] -= 1
+        index.positions[index.position_starts[slot]] = events[token]
+    index.position_starts[n_slots] = len(events)
 
 
 def starts_of(keys: IntArray, n_keys: int) -> IntArray:

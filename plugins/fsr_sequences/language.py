@@ -37,7 +37,8 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
         self._holders = self._index.slot_sequences[slots]
 
     def _slots_by_item(self, index: Index) -> tuple[IntArray, IntArray]:
-        slots = np.argsort(index.slot_items, kind="stable")
+        narrow = index.slot_items.astype(np.min_scalar_type(len(self.items)))  # sorts by radix
+        slots = np.argsort(narrow, kind="stable")
         return starts_of(index.slot_items, len(self.items)), slots
 
     def _decode(self, code: list[int]) -> SequentialPattern:

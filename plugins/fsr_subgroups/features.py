@@ -77,7 +77,7 @@ def make_feature(
         codes = ordered.spread(levels_of(ordered.values, chosen), len(chosen) + 1)
         order = Ordered(ordered.values[:0].copy(), None, ordered.zone)
         return Feature(column.name, codes, chosen, order, ordered.present is not None)
-    if cuts is not None:
+    if cuts is not None and column.notna().any():
         raise InputError(f"cuts: {column.name!r} is a categorical column, so it cannot be cut.")
     codes, categories = as_categories(column)
     n_present = np.count_nonzero(codes < len(categories))

@@ -1,7 +1,8 @@
 """Subgroups on pysubgroup's depth-first search, as an independent check and a benchmark peer."""
 
 import math
-from typing import Any
+import threading
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,12 +16,25 @@ from fsr_subgroups.table import OverTable, Table
 ps: Any = import_extra("pysubgroup", "reference", 'engine="pysubgroup"')
 
 
-class _Selector:
-    """One of our conditions, with the members that pysubgroup asks of a selector."""
+_ONE_AT_A_TIME = threading.Lock()  # pysubgroup keeps the number of rows in a class attribute
+
+
+class _Selector(ps.SelectorBase):  # type: ignore[misc]
+    """One of our conditions as a selector."""
+
+    def __new__(cls, *_: Any) -> Self:
+        return object.__new__(cls)  # the base class would share selectors between tables
+
+    def set_descriptions(self) -> None:
+        """Only that sharing needs them."""
 
     def __init__(self, table: Table, condition: Condition) -> None:
         self.table, self.condition = table, condition
         self.attribute_name = condition.column
+
+    @property
+    def selectors(self) -> tuple[Self]:
+        return (self,)
 
     def covers(self, _: Any) -> BoolArray:
         return self.table.mask(self.condition)
@@ -81,5 +95,6 @@ class PysubgroupSubgroups(OverTable):
             depth=self.table.max_length,
             min_quality=0,
         )
-        ps.DFS(ps.BitSetRepresentation).execute(task)
+        with _ONE_AT_A_TIME:
+            ps.DFS(ps.BitSetRepresentation).execute(task)
         return ranking.matches()

@@ -1,0 +1,41 @@
+"""Writes the files in this folder. All are generated, each with one planted pattern."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fsr_itemsets.simulator import simulate as simulate_baskets
+from fsr_sequences.simulator import simulate as simulate_visits
+from fsr_subgraphs.simulator import simulate as simulate_molecules
+from fsr_subgroups.simulator import simulate as simulate_customers
+
+HERE = Path(__file__).parent
+rng = np.random.default_rng(0)
+
+
+def sample(m: int) -> list[tuple[int, int]]:
+    """One record of each simulated pair, and its label."""
+    planted = rng.random(m) < 0.35
+    labels = rng.random(m) < np.where(planted, 0.8, 0.15)
+    return list(
+        zip((2 * np.arange(m) + planted).tolist(), labels.astype(int).tolist(), strict=True)
+    )
+
+
+for name, m in (("customers", 1500), ("new-customers", 200)):
+    rows, labels = zip(*sample(m), strict=True)
+    frame = simulate_customers(m, rng).records.iloc[list(rows)]
+    frame.assign(churned=np.where(labels, "yes", "no")).to_csv(HERE / f"{name}.csv", index=False)
+
+for name, simulate in (("baskets", simulate_baskets), ("visits", simulate_visits)):
+    records = simulate(500, rng).records
+    lines = (f"{label}\t{' '.join(records[row])}\n" for row, label in sample(500))
+    (HERE / f"{name}.txt").write_text("".join(lines))
+
+graphs, text = simulate_molecules(300, rng).records, ""
+for number, (row, label) in enumerate(sample(300)):
+    ids = {node: i for i, node in enumerate(graphs[row])}
+    text += f"t # {number} {label}\n"
+    text += "".join(f"v {ids[node]} {atom}\n" for node, atom in graphs[row].nodes(data="label"))
+    text += "".join(f"e {ids[one]} {ids[other]}\n" for one, other in graphs[row].edges)
+(HERE / "molecules.gspan").write_text(text)

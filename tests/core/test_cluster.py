@@ -1,0 +1,74 @@
+import os
+import time
+from pathlib import Path
+
+import distributed
+import numpy as np
+import pytest
+
+import fsr_framework as fsr
+from fsr_framework.search.toolkit import CompiledLanguage
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.Client(n_workers=2, silence_logs=50, **options) as client:
+        yield client
+
+
+def assert_same(one, other):
+    assert one.patterns
+    assert (one.patterns, one.truncated, one.threshold) == (
+        other.patterns,
+        other.truncated,
+        other.threshold,
+    )
+    np.testing.assert_array_equal(one.deviations, other.deviations)
+
+
+def test_gives_the_local_result(client, planted):
+    settings = {"method": "wy", "resamples": 39, "top_k": 7, "rng": 0}
+    remote = fsr.mine(planted.language, planted.labels, client=client, **settings)
+    assert_same(remote, fsr.mine(planted.language, planted.labels, **settings))
+
+
+def test_parts_hold_every_pattern_once(planted):
+    language, labels = planted.language, planted.labels
+    assert isinstance(language, CompiledLanguage)
+    parts = [language.search_part(labels, 0.4, -1, None, part, 13) for part in range(13)]
+    pairs = sorted((pair for part in parts for pair in part), key=lambda pair: pair[0])
+    assert [match for _, match in pairs] == language.search(labels, 0.4, -1, None)
+    assert sum(map(bool, parts)) > 5
+
+
+def test_any_language_splits_by_label_vectors(client):
+    language = fsr.language("itemsets", [["a", "b"], ["b"], []] * 99, engine="mlxtend")
+    labels = [1, 0, 0] * 99
+    assert_same(fsr.mine(language, labels, client=client, rng=0), fsr.mine(language, labels, rng=0))
+
+
+def test_the_command_takes_a_scheduler(client, fsr_command, write):
+    words = "mine", "itemsets", write("1 a b\n0 b\n" * 200), "--label-first", "--seed", 0
+    with distributed.get_task_stream(client) as stream:
+        remote = fsr_command(*words, "--scheduler", client.scheduler.address)
+    assert remote.stdout == fsr_command(*words).stdout
+    assert stream.data
+
+
+def test_survives_a_worker_that_dies_midway(client, tmp_path):
+    local = fsr.language("itemsets", [["a", "b"], ["b"], []] * 99)
+    mark = tmp_path / "died"
+
+    class Fragile(type(local)):
+        def sup_quality_part(self, labels, center, part, parts):
+            if part == 1 and not Path(mark).exists():
+                Path(mark).touch()
+                time.sleep(0.2)
+                os._exit(1)
+            return super().sup_quality_part(labels, center, part, parts)
+
+    labels = [1, 0, 0] * 99
+    remote = fsr.mine(Fragile([["a", "b"], ["b"], []] * 99, 3), labels, client=client, rng=0)
+    assert mark.exists()
+    assert_same(remote, fsr.mine(local, labels, rng=0))
