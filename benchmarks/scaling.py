@@ -17,10 +17,10 @@ from fsr_framework import runtime
 SIZES = {"subgroups": 500_000, "itemsets": 100_000, "sequences": 20_000, "subgraphs": 5000}
 LENGTHS = {"subgroups": 3, "itemsets": 4, "sequences": 4, "subgraphs": 5}
 LONG_JOBS = {
-    "subgroups": (1_000_000, 4),
-    "itemsets": (2_000_000, 5),
-    "sequences": (200_000, 5),
-    "subgraphs": (30_000, 9),
+    "subgroups": (2_000_000, 4),
+    "itemsets": (300_000, 6),
+    "sequences": (100_000, 5),
+    "subgraphs": (20_000, 8),
 }
 
 

@@ -20,6 +20,7 @@ class Binary(NamedTuple):
     positive: BoolArray
     known: BoolArray
     meaning: str
+    stray: Any  # a word that only the first or the last record has, or None
 
 
 def label_key(value: Any) -> str:
@@ -88,7 +89,9 @@ def to_binary(values: Any, positive: Any = None, positive_min: float | None = No
         for side in (True, False)
     ]
     meaning = f"{sides[0] or 'none'} against {sides[1] or 'none'}"
-    return Binary(np.array([*chosen, False])[codes], codes >= 0, meaning)
+    lone = [distinct[c] for c in codes[[0, -1]] if c >= 0 and np.count_nonzero(codes == c) == 1]
+    stray = next((each for each in lone if len(keys) > 2 and not is_plain_label(each)), None)
+    return Binary(np.array([*chosen, False])[codes], codes >= 0, meaning, stray)
 
 
 def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:

@@ -40,6 +40,8 @@ def read(
     options = with_defaults(spec.read_options, options, f"The reader of {language!r}")
     if labels is not None and (options.get("target") is not None or options.get("label_first")):
         raise InputError("The labels can come from --labels or from the records' file, not both.")
+    if Path(path).is_file() and not Path(path).stat().st_size:
+        raise InputError(f"{path} is empty. Check that it is the right file.")
     found = spec.read(Path(path), **options)
     records, values, notes = found.records, found.labels, list(found.notes)
     if not count_records(records):
@@ -56,6 +58,11 @@ def read(
         )
     binary = to_binary(values, positive, positive_min)
     rows = np.flatnonzero(binary.known)
+    if binary.stray is not None:
+        notes.append(
+            f"Only the first or last record has the label {binary.stray!r}. If that is a heading "
+            "or a total, delete it: it counts as a record."
+        )
     if len(rows) < m:
         notes.append(f"Dropped {m - len(rows):,} records that have no label.")
         records = take(records, rows)

@@ -1,6 +1,6 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.delimited import detect_delimiter, first_line, split_rows
+from fsr_framework.io.delimited import declared_delimiter, detect_delimiter, first_line, split_rows
 from fsr_framework.io.spmf import spmf_lines
 from fsr_framework.io.tables import declared_format, read_table
 from fsr_framework.io.text import as_label, fault, read_bytes, read_lines, split_label
@@ -9,6 +9,7 @@ from fsr_framework.io.typed import RawTable
 __all__ = [
     "RawTable",
     "as_label",
+    "declared_delimiter",
     "declared_format",
     "detect_delimiter",
     "fault",

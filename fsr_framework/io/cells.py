@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -40,18 +41,29 @@ def _number(text: str, decimal: str) -> int | float | None:
     return -number if parts[1] else number
 
 
+def evident_decimals(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in one way only."""
+    marked = (text for text in texts if "." in text or "," in text)
+    readings = ([mark for mark in ".," if _number(text, mark) is not None] for text in marked)
+    return {marks[0] for marks in readings if len(marks) == 1}
+
+
 def parse_numbers(
-    texts: "pd.Series[Any]", decimal: str | None, comma_delimited: bool
+    texts: "pd.Series[Any]", decimal: str | None, likely: Callable[[str], str | None]
 ) -> "pd.Series[Any]":
-    """Currency and percent signs are dropped, so 12% is 12. `decimal` None is detected."""
-    readings = {
-        mark: [text and _number(text, mark) for text in texts] for mark in (decimal or ".,")
-    }
+    """Currency and percent signs are dropped, so 12% is 12.
+
+    Without `decimal`, the mark that reads more is taken, or else the `likely` one for a value.
+    """
+    readings = {mark: [text and _number(text, mark) for text in texts] for mark in decimal or ".,"}
     fewest = min(reading.count(None) for reading in readings.values())
     numbers, *others = [each for each in readings.values() if each.count(None) == fewest]
     for text, one, other in zip(texts, numbers, others[0] if others else numbers, strict=True):
-        if one != other and not (comma_delimited and "." in text):
-            raise Ambiguous(text, f"could be {one} or {other}. Pass --decimal . or --decimal ,")
+        if one != other:
+            if (mark := likely(text)) is None:
+                raise Ambiguous(text, f'could be {one} or {other}. Pass --decimal "." or ",".')
+            numbers = readings[mark]
+            break
     whole = all(not isinstance(number, float) for number in numbers)
     return pd.Series(numbers, dtype="Int64" if whole and fewest < len(texts) else float)
 

@@ -15,6 +15,7 @@ from fsr_framework.errors import InputError, check_count
 from fsr_framework.io.text import MISSING, fault
 
 SAMPLE_LINES = 500
+MOST_TITLES = 20
 DELIMITERS = "\t;|,"  # a tie goes to the earlier: commas also stand inside numbers and names
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _NUMBER_LIKE = re.compile(r"[-+−(]?[$€£]?\s?\.?\d[\d\s.,:/'TZ+-]*([eE][-+]?\d+)?\s?[%$€£)]?")
@@ -31,6 +32,12 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         raise InputError(
             f"Line {rows.line_num} cannot be split ({error}). Check its quotes."
         ) from error
+
+
+def declared_delimiter(lines: Sequence[str]) -> str | None:
+    """The delimiter that a first line such as Excel's `sep=;` names."""
+    found = re.fullmatch(r'"?sep=(.)"?', lines[0]) if lines else None
+    return found[1] if found else None
 
 
 def detect_delimiter(lines: Sequence[str], given: str | None = None) -> str | None:
@@ -66,13 +73,15 @@ def read_delimited(
     """
     start = 0 if skip_rows is None else check_count("skip_rows", skip_rows, least=0)
     lines = text.split("\n", start + SAMPLE_LINES)[start : start + SAMPLE_LINES]
-    if lines and re.fullmatch(r'"?sep=."?', lines[0]):
-        delimiter, lines, start = delimiter or lines[0].strip('"')[-1], lines[1:], start + 1
+    if declared := declared_delimiter(lines):
+        delimiter, lines, start = delimiter or declared, lines[1:], start + 1
     spaced = _is_spaced(lines)
     delimiter = detect_delimiter(lines, delimiter) or (" " if spaced else ",")
     rows = list(split_rows(map(str.strip, lines) if delimiter == " " else lines, delimiter))
     notes = []
     n_titles = _count_titles(rows, skip_rows is None)
+    if skip_rows is None and header is not False:
+        n_titles = _find_header(rows, names_expected, n_titles)
     if any(map(any, rows[:n_titles])):
         notes.append(f"Skipped {n_titles} lines above the table as a title (see --skip-rows).")
     if not any(map(any, rows[n_titles:])):
@@ -87,9 +96,7 @@ def read_delimited(
     sample = body if header else [first, *body]
     width = max(map(len, [first, *body]))
     columns = itertools.zip_longest(*sample, fillvalue="")
-    numeric = [
-        i for i, cells in enumerate(columns) if parse_numbers and _all_plain(cells, delimiter)
-    ]
+    numeric = [i for i, cells in enumerate(columns) if parse_numbers and _all_plain(cells)]
     n_above = start + n_titles + header + header * sum(name.count("\n") for name in first)
     frame = _parse(path, text, delimiter, n_above, width, numeric)
     named = len(first) if header else _usual_width([first, *body])
@@ -118,7 +125,7 @@ def _count_titles(rows: Sequence[list[str]], detect: bool) -> int:
     if not detect or not any(filled):
         return n_empty
     usual = sorted(count for count in filled if count)[sum(map(bool, filled)) // 2]
-    for number, row in enumerate(rows[:20]):
+    for number, row in enumerate(rows[:MOST_TITLES]):
         lone = filled[number] <= 1 and usual > 1 and not any(row[1:])
         set_apart = 0 in filled[number + 1 : number + 2] and len(row) < usual
         sparse = filled[number] <= (usual + 1) // 2 < usual and not any(row[filled[number] :])
@@ -130,6 +137,13 @@ def _count_titles(rows: Sequence[list[str]], detect: bool) -> int:
                 else n_empty
             )
     return n_empty
+
+
+def _find_header(rows: Sequence[list[str]], names_expected: Sequence[str], guess: int) -> int:
+    """The first row that holds the names that the user gave, if one near the top does."""
+    names = {name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)}
+    holding = [i for i, row in enumerate(rows) if names and names <= {*map(str.casefold, row)}]
+    return holding[0] if len(holding) == 1 and guess < holding[0] < MOST_TITLES else guess
 
 
 def _all_lone(rows: Sequence[list[str]]) -> bool:
@@ -161,11 +175,9 @@ def _is_header(first: list[str], body: Sequence[list[str]], names_expected: Sequ
     return votes >= 0
 
 
-def _all_plain(cells: Sequence[str], delimiter: str) -> bool:
+def _all_plain(cells: Sequence[str]) -> bool:
     present = [cell for cell in cells if cell not in MISSING]
-    may_group_thousands = delimiter != "," and all(
-        re.fullmatch(r"-?\d+(\.\d{3})?", c) for c in present
-    )
+    may_group_thousands = all(re.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})?)", c) for c in present)
     has_points = any("." in cell for cell in present)
     return all(map(_PLAIN_NUMBER.fullmatch, present)) and not (may_group_thousands and has_points)
 

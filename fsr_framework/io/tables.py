@@ -12,7 +12,7 @@ import pandas as pd
 from fsr_framework.errors import InputError, import_extra, list_some, suggest
 from fsr_framework.io.arff import read_arff
 from fsr_framework.io.delimited import read_delimited
-from fsr_framework.io.text import MISSING, read_bytes, read_text
+from fsr_framework.io.text import MISSING, read_bytes, read_text, tidy
 from fsr_framework.io.typed import RawTable
 
 _ARFF = re.compile(r"(?:[ \t]*(?:%.*)?\n)*[ \t]*@(?:relation|attribute)\s", re.I)
@@ -57,7 +57,7 @@ def read_table(
         settled = range(frame.shape[1])
     else:
         if format == "excel":
-            content, delimiter, decimal = _sheet_as_csv(path, sheet, notes), ",", decimal or "."
+            content, delimiter = _sheet_as_csv(path, sheet, notes), ","
         else:
             content = read_text(path, encoding)
         if format == "arff" or (format is None and _ARFF.match(content[:100_000])):
@@ -75,13 +75,13 @@ def read_table(
             )
             notes += layout
             frame = _without_empty_rows(frame)
-            while frame.shape[1] > 1 and not frame.columns[-1] and frame.iloc[:, -1].isna().all():
-                frame = frame.iloc[:, :-1]  # left by a delimiter at the end of each line
+    unnamed = [i for i, name in enumerate(frame.columns) if name == ""]
     frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
     table = RawTable(path, frame, notes, MISSING | words, decimal, day_first, delimiter == ",")
     for name in table.find_all(text, "--text"):
         frame[name] = table.text(name).astype("category")
     table.settled = set(frame.columns[list(settled)])
+    table.margins = {name for name in frame.columns[unnamed] if frame[name].isna().all()}
     return table
 
 
@@ -141,4 +141,4 @@ def _sheet_as_csv(path: Path, sheet: str | None, notes: list[str]) -> str:
         raise InputError(f"{path} has no sheet {sheet!r}. {suggest(sheet, sheets)}")
     if len(sheets) > 1:
         notes.append(f"Read the sheet {chosen!r} of {list_some(sheets)} (see --sheet).")
-    return str(cells.to_csv(index=False, header=False, lineterminator="\n"))
+    return tidy(cells.to_csv(index=False, header=False, lineterminator="\n"))

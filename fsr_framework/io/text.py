@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import re
 import unicodedata
 import zlib
 from collections.abc import Callable, Iterator
@@ -59,7 +60,7 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """A file's text, with plain line ends and composed accents. A code page is never guessed."""
+    """A file's text, made tidy. A code page is never guessed."""
     content = read_bytes(path)
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(content)
@@ -75,10 +76,16 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise fault(path, line, "this is not text. Export it as text, or pass its --encoding.")
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """Text with plain line ends and spaces, composed accents and no invisible marks."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+        text = text.replace("\xa0", " ")
     return text.removesuffix("\x1a")
 
 
@@ -107,4 +114,4 @@ def split_label(line: str) -> tuple[str | None, str]:
     if "\t" not in line.rstrip():
         line = line.strip().replace(" ", "\t", 1)
     label, _, rest = line.partition("\t")
-    return as_label(label), rest
+    return as_label(label), rest[1:-1] if re.fullmatch(r'"[^"]*"', rest) else rest

@@ -1,5 +1,6 @@
 """A table as it stands in a file, and its columns as text, labels, numbers or dates."""
 
+import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,13 +13,14 @@ import pandas as pd
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.frames import find_column
 from fsr_framework.interface import FloatArray, IntArray
-from fsr_framework.io.cells import Ambiguous, parse_dates, parse_numbers
+from fsr_framework.io.cells import Ambiguous, evident_decimals, parse_dates, parse_numbers
 from fsr_framework.io.delimited import first_line
 from fsr_framework.io.text import MISSING, fault
 from fsr_framework.labels import label_key
 
 FEW_STRAYS = 2
 MANY_VALUES = 8
+SAMPLE_ROWS = 100
 
 
 @dataclass
@@ -33,13 +35,14 @@ class RawTable:
     day_first: bool | None = None
     comma_delimited: bool = False
     settled: set[Any] = field(default_factory=set)
+    margins: set[Any] = field(default_factory=set)  # columns with neither a name nor a value
 
     def find(self, wanted: Any, option: str) -> Any:
         """The name of the column that an option asks for, by name or 0-based index."""
         try:
             return find_column(self.frame, wanted, option)
         except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
+            raise InputError(" ".join([f"{self.path}: {error}", *self.notes])) from None
 
     def find_all(self, wanted: Any, option: str) -> list[Any]:
         """The same for several, each of which may be a list `A,B` or a range `51-55`."""
@@ -58,6 +61,17 @@ class RawTable:
                 else:
                     names.append(self.find(part, option))
         return names
+
+    def parted(self, target: Any, ignore: Any) -> tuple[list[Any], Any]:
+        """The names of the columns to mine, and the labels if there is a target."""
+        left_out = self.find_all(ignore, "--ignore")
+        if left_out:
+            self.notes.append(f"Ignored as asked: {list_some(left_out)}.")
+        labels = None
+        if target is not None:
+            left_out.append(self.find(target, "--target"))
+            labels = self.labels(left_out[-1])
+        return [name for name in self.frame if name not in {*left_out, *self.margins}], labels
 
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
@@ -139,9 +153,19 @@ class RawTable:
 
     def _numbers(self, name: Any, codes: IntArray, texts: "pd.Series[Any]") -> "pd.Series[Any]":
         try:
-            return parse_numbers(texts, self.decimal, self.comma_delimited)
+            return parse_numbers(texts, self.decimal, self._likely_decimal)
         except Ambiguous as error:
             raise self._fault(name, codes, texts, *error.args) from None
+
+    @functools.cached_property
+    def _evident_decimals(self) -> set[str]:
+        return evident_decimals(map(_as_text, self.frame.head(SAMPLE_ROWS).to_numpy(object).flat))
+
+    def _likely_decimal(self, text: str) -> str | None:
+        """For a number such as 1.234: the mark that the table's other numbers use."""
+        if len(self._evident_decimals) == 1:
+            return min(self._evident_decimals)
+        return "." if self.comma_delimited and "." in text and not self._evident_decimals else None
 
     def _fault(
         self, name: Any, codes: IntArray, texts: "pd.Series[Any]", value: str, problem: str
@@ -173,4 +197,4 @@ class RawTable:
 
 def _as_text(value: Any) -> str:
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return str(int(value) if whole else value).replace("\xa0", " ").strip()
+    return str(int(value) if whole else value).strip()

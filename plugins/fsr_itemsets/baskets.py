@@ -136,7 +136,7 @@ def rows_holding(column: "pd.Series[Any]") -> IntArray:
         if value not in (0, 1):
             raise InputError(
                 f"A one-hot table holds only 0 and 1 or booleans, but the column {column.name!r} "
-                f"holds {plain(value)!r}. {QUANTITY_REMEDY} Other tables suit the subgroups language."
+                f"holds {plain(value)!r}. {QUANTITY_REMEDY} Other tables suit subgroups."
             )
     marked = np.flatnonzero(np.array([*distinct.tolist(), 0], dtype=bool)[codes])
     return rows[marked] if len(rows) else marked

@@ -8,6 +8,7 @@ from pathlib import Path
 from fsr_framework import Dataset
 from fsr_framework.io import as_label, fault, split_label, split_rows, spmf_lines
 
+MOST_TITLES = 6
 _NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
 
 
@@ -22,22 +23,39 @@ def read_spaced(lines: list[str], metadata: bool, label_first: bool) -> Dataset:
     return Dataset([parsed[text].copy() for text in texts], labels)
 
 
-def read_delimited(path: Path, lines: list[str], delimiter: str, label_first: bool) -> Dataset:
+def read_delimited(
+    path: Path, lines: list[str], delimiter: str, label_first: bool, labelled_by_item: bool
+) -> Dataset:
+    """An empty row is a basket only where a file of labels may be counting on it."""
     rows = list(split_rows(lines, delimiter))
     for number, row in enumerate(rows, 1):
         if any("\n" in item for item in row):
             raise fault(path, number, "a quote opens here and runs past the line. Close it.")
     notes = []
+    if (label_first or labelled_by_item) and (n_titles := _count_titles(rows)):
+        notes.append(f"Skipped {n_titles} lines above the baskets as a title.")
+        del rows[:n_titles]
     first = rows[0][label_first:] if rows else []
     numbered = len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first))
     if numbered and all(map(set(first).isdisjoint, rows[1:])):
         notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
         del rows[0]
-    labels = None
-    if label_first:
-        rows = [row for row in rows if any(row)]
-        labels = [as_label(row.pop(0)) for row in rows]
+    if (label_first or labelled_by_item) and not all(map(any, rows)):
+        notes.append(f"Skipped {len(rows) - sum(map(any, rows)):,} empty rows.")
+        rows = list(filter(any, rows))
+    labels = [as_label(row.pop(0)) for row in rows] if label_first else None
     return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels, notes)
+
+
+def _count_titles(rows: list[list[str]]) -> int:
+    """Opening comments, or lines above an empty row, if they share no item with the rest."""
+    n_comments = next((i for i, row in enumerate(rows) if not "".join(row).startswith("#")), 0)
+    n_apart = next((i for i, row in enumerate(rows[:MOST_TITLES]) if not any(row)), 0)
+    for count in (n_apart, n_comments):
+        opening = {item for row in rows[:count] for item in row} - {""}
+        if opening and len(rows) > 2 * count + 1 and all(map(opening.isdisjoint, rows[count:])):
+            return count
+    return 0
 
 
 def read_libsvm(path: Path, lines: list[str], quantities: bool) -> Dataset:

@@ -8,6 +8,7 @@ from typing import Any
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import suggest
 from fsr_framework.io import (
+    declared_delimiter,
     declared_format,
     detect_delimiter,
     read_lines,
@@ -40,7 +41,10 @@ def read(
     elif declared_format(path):
         format = format or "one-hot"
     lines = [] if format in ("long", "one-hot") else read_lines(path, options.get("encoding"))
-    format = format or _detect(path, lines, options.get("delimiter"), target, quantities)
+    delimiter = options.get("delimiter")
+    if declared := declared_delimiter(lines):
+        delimiter, lines = delimiter or declared, lines[1:]
+    format = format or _detect(path, lines, delimiter, target, quantities)
     if format in ("long", "one-hot"):
         table = read_table(path, names_expected=[target, id_column, item_column], **options)
         target = 0 if label_first else target
@@ -58,8 +62,8 @@ def read(
         if format == "libsvm":
             found = read_libsvm(path, lines, quantities)
         elif format == "basket":
-            delimiter = detect_delimiter(lines, options.get("delimiter")) or ","
-            found = read_delimited(path, lines, delimiter, label_first)
+            delimiter = detect_delimiter(lines, delimiter) or ","
+            found = read_delimited(path, lines, delimiter, label_first, label_item is not None)
         else:
             found = read_spaced(lines, format == "spmf", label_first)
     found = replace(found, notes=[f"Format: {format}.", *found.notes])

@@ -15,18 +15,11 @@ NOT_HELD = frozenset(["0", "false", "f", "no", "n"])
 
 
 def read_one_hot(table: RawTable, target: Any, ignore: Any, quantities: bool) -> Dataset:
-    left_out = table.find_all(ignore, "--ignore")
-    if left_out:
-        table.notes.append(f"Ignored as asked: {list_some(left_out)}.")
-    labels = None
-    if target is not None:
-        left_out.append(table.find(target, "--target"))
-        labels = table.labels(left_out[-1])
+    names, labels = table.parted(target, ignore)
     baskets: list[list[str]] = [[] for _ in table.frame.index]
-    for name in table.frame:
-        if name not in left_out:
-            for row in np.flatnonzero(_marks(table, name, quantities)).tolist():
-                baskets[row].append(str(name))
+    for name in names:
+        for row in np.flatnonzero(_marks(table, name, quantities)).tolist():
+            baskets[row].append(str(name))
     return Dataset(baskets, labels, table.notes)
 
 

@@ -9,7 +9,8 @@ BASKETS = [["1", "2"], [], ["2"], ["1", "3"]]
 EVENTS = [[["a"], ["b", "c"]], [], [["c"]], [["b"], ["a"]]]
 TOKENS = [["A", "B"], [], ["C"], ["B", "A"]]
 LONG = {"id_column": "id", "item_column": "item", "target": "y"}
-GSPAN = "t # 0 1\nv 0 C\nv 1 O\ne 0 1 2\nt # 1 -1\nt # 2 -1\nv 7 C\nt # 3 1\nv 8 O\nv 9 O\ne 8 9 1\ne 9 8 1\n"
+GSPAN = "t # 0 1\nv 0 C\nv 1 O\ne 0 1 2\nt # 1 -1\nt # 2 -1\nv 7 C\n"
+GSPAN += "t # 3 1\nv 8 O\nv 9 O\ne 8 9 1\ne 9 8 1\n"
 
 SAMPLES = {
     "FIMI": ("itemsets", "1 2 \n\n 2\n1 3\n", {}, BASKETS),
@@ -18,8 +19,8 @@ SAMPLES = {
     "label first": ("itemsets", "1\t1 2\n0\t\n0 2\n1 1 3\n", {"label_first": True}, BASKETS),
     "basket CSV": (
         "itemsets",
-        'Item 1;Item 2;Item 3\nz;1;"2"\n;;\n2;;\n1; 3;z\n',
-        {"label_item": "Z"},
+        'Item 1;Item 2;Item 3\n1;"2"\n;;\n2;;\n1; 3\n',
+        {"format": "basket"},
         BASKETS,
     ),
     "one-hot": (
@@ -82,12 +83,9 @@ def plain(records):
 
 
 def read(write, language, content, options):
-    separate = not options and language != "subgraphs"
-    return fsr.read(
-        language,
-        write(content),
-        **(options or {"labels": write("1\n0\n0\n1\n", "y") if separate else None}),
-    )
+    separate = set(options) <= {"format"} and language != "subgraphs"
+    labels = write("1\n0\n0\n1\n", "y") if separate else None
+    return fsr.read(language, write(content), labels=labels, **options)
 
 
 @pytest.mark.parametrize("form", [str, lambda text: text.replace("\n", "\r\n").encode("utf-16")])
@@ -133,6 +131,19 @@ def test_damage_gives_records_or_a_message(write, sample, edits):
         assert len(str(error)) > 30
     else:
         assert data.labels is None or built.n_records == len(data.labels)
+
+
+@pytest.mark.parametrize("title", ["", "Sales report\n\n", "# Exported on Monday\n"])
+def test_basket_csv_as_a_spreadsheet_saves_it(write, title):
+    path = write(f"sep=;\n{title}whole\xa0milk;Tea\n;\njam, plum\n  \nwhole milk\n\n")
+    data = fsr.read("itemsets", path, label_item="tea")
+    assert data.records == [["whole milk"], ["jam, plum"], ["whole milk"]]
+    assert data.labels.tolist() == [True, False, False]
+
+
+def test_quoted_token_lines(write):
+    data = fsr.read("sequences", write('"1"\t"a b"\n"0"\t"b"\n'), label_first=True)
+    assert data.records == [["a", "b"], ["b"]]
 
 
 def test_item_names_may_hold_equals_signs_and_repeat(write):

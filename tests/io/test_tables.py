@@ -6,7 +6,12 @@ import pytest
 
 import fsr_framework as fsr
 
-CLEAN = "name,size,day,y\nZoë,1.5,2024-01-31,yes\nNone,-2,2024-02-01,no\nZoë,,2024-02-13,no\nAl,1200.25,,yes\n"
+CLEAN = """name,size,day,y
+Zoë,1.5,2024-01-31,yes
+None,-2,2024-02-01,no
+Zoë,,2024-02-13,no
+Al,1200.25,,yes
+"""
 EXPECTED = {
     "name": ["Zoë", "None", "Zoë", "Al"],
     "size": [1.5, -2, None, 1200.25],
@@ -47,6 +52,7 @@ FORMS = {
     "title": "Export of Monday\n\n" + CLEAN,
     "padded title": "Export,,,\nBy:,me,,\n" + CLEAN,
     "title with a comma": "Export, 2024\n" + CLEAN,
+    "a heading over the header": "Who,,,What\n" + CLEAN,
     "repeated header": CLEAN.replace("Al", "name,size,day,y\nAl"),
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "trailing delimiters below the header": CLEAN.replace("yes\n", "yes,\n").replace(
@@ -73,7 +79,7 @@ def test_gives_the_clean_result(write, form):
 def test_binary_formats(tmp_path, suffix):
     frame, path = pd.DataFrame({**EXPECTED, "y": [1, 0, 0, 1]}), tmp_path / f"table.{suffix}"
     if suffix == "xlsx":
-        frame.to_excel(path, index=False, startrow=2)
+        frame.to_excel(path, index=False, startrow=2, startcol=1)
     else:
         frame.to_parquet(path)
     data = fsr.read("subgroups", path, target="y")
@@ -123,6 +129,21 @@ def test_repeated_names_short_rows_codes_and_ignored_columns(write):
     assert columns(data) == {"a": [1, 3], "a_2": [2, None], "zip": ["01234", None]}
 
 
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize(("other", "value"), [("0,5", 1234), ("0.5\xa0%", 1.234)])
+def test_other_columns_settle_the_decimal_mark(tmp_path, suffix, other, value):
+    frame, path = pd.DataFrame({"a": ["1.234"], "b": [other]}), tmp_path / f"table.{suffix}"
+    frame.to_csv(path, sep=";", index=False) if suffix == "csv" else frame.to_excel(
+        path, index=False
+    )
+    assert columns(fsr.read("subgroups", path)) == {"a": [value], "b": [0.5]}
+
+
+def test_a_total_row_that_passes_for_a_record_is_pointed_out(write):
+    data = fsr.read("subgroups", write("p,1\ne,2\np,3\ne,4\nTotal,10\n"), target=0, positive="p")
+    assert "the label 'Total'" in " ".join(data.notes)
+
+
 NUMBERS = "x,y\n" + "".join(f"{i},{i % 2}\n" for i in range(12))
 
 
@@ -146,7 +167,8 @@ NUMBERS = "x,y\n" + "".join(f"{i},{i % 2}\n" for i in range(12))
         (NUMBERS.replace("y", "yy"), "no column 'y'. Did you mean 'yy'", {"target": "yy"}),
         (gzip.compress(CLEAN.encode())[:-12], "damaged", None),
         (b"\x89PNG\0\0\0", "not utf-8", None),
-        ("", "no table", None),
+        ("", "is empty", None),
+        ("\n\n", "no table", None),
         ("x,y\n", "no records", None),
     ],
 )
