@@ -30,11 +30,12 @@ def job(name: str, records: Any, labels: Any, options: dict[str, Any], **how: An
 
 
 def beside_peer(
-    name: str, records: Any, labels: Any, options: dict[str, Any], engine: str, client: Any
+    name: str, records: Any, labels: Any, options: dict[str, Any], engine: str
 ) -> list[Any]:
     ours, our_seconds = warm(lambda: job(name, records, labels, options))
     peer = options | {"engine": engine}
-    theirs, seconds = timed(lambda: job(name, records, labels, peer, client=client))
+    with peer_cores() as client:
+        theirs, seconds = timed(lambda: job(name, records, labels, peer, client=client))
     np.testing.assert_allclose(ours.deviations, theirs.deviations, rtol=1e-12)
     np.testing.assert_allclose(*(each.to_frame()["quality"] for each in (ours, theirs)), rtol=1e-12)
     return [seconds, our_seconds, f"{seconds / our_seconds:,.0f}"]
@@ -43,12 +44,12 @@ def beside_peer(
 def whole_jobs() -> None:
     heading("Whole job", "z", "Peer", "Peer, s", "Ours, s", "Ratio")
     engines = {"mushroom": "pysubgroup", "bank": "pysubgroup", "mushroom-items": "mlxtend"}
-    with peer_cores() as client:
-        for name in present(*engines):
-            public, data = PUBLIC[name], PUBLIC[name].read()
-            arguments = public.language, data.records, data.labels, public.options
-            times = beside_peer(*arguments, engines[name], client)
-            row(name, public.options["max_length"], engines[name], *times)
+    for name in present(*engines):
+        public, data = PUBLIC[name], PUBLIC[name].read()
+        times = beside_peer(
+            public.language, data.records, data.labels, public.options, engines[name]
+        )
+        row(name, public.options["max_length"], engines[name], *times)
 
 
 def _resampled(name: str) -> tuple[Any, Any, float]:

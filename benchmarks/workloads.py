@@ -12,7 +12,6 @@ from measure import (
     heading,
     isolated,
     megabytes,
-    peer_cores,
     reset_peak,
     row,
     run_parts,
@@ -77,12 +76,12 @@ def twelve() -> None:
 
 def cuts() -> None:
     heading("Cut of (generated)", "Size", "z", "pysubgroup, s", "Ours, s", "Ratio")
-    with peer_cores() as client:
-        for name, shape in CUTS.items():
-            frame, labels = generate(shape)
-            options = {"max_length": shape.max_length}
-            times = beside_peer("subgroups", frame, labels, options, "pysubgroup", client)
-            row(name, f"{len(frame):,} × {frame.shape[1]}", shape.max_length, *times)
+    for name, shape in CUTS.items():
+        frame, labels = generate(shape)
+        times = beside_peer(
+            "subgroups", frame, labels, {"max_length": shape.max_length}, "pysubgroup"
+        )
+        row(name, f"{len(frame):,} × {frame.shape[1]}", shape.max_length, *times)
 
 
 @numba.njit

@@ -29,11 +29,11 @@ def pick_distinct(result: "Result[P]") -> "tuple[Discovery[P], ...]":
     return tuple(shortest.values())
 
 
-def pick_diverse(result: "Result[P]", n: int) -> "tuple[Discovery[P], ...]":
+def pick_diverse(result: "Result[P]", n: int, *, fill: bool) -> "tuple[Discovery[P], ...]":
     """Greedily the best pattern whose Jaccard overlap with each one picked is at most a half.
 
-    If there is none, the one that overlaps least is taken, but never a repeated cover. Covers cost
-    time, so a long list is represented by candidates spread over its ranks.
+    If there is none, `fill` takes the one that overlaps least, but never a repeated cover. Covers
+    cost time, so a long list is represented by candidates spread over its ranks.
     """
     firsts: dict[tuple[int, int], Discovery[P]] = {}
     for each in result:
@@ -49,7 +49,7 @@ def pick_diverse(result: "Result[P]", n: int) -> "tuple[Discovery[P], ...]":
     supports = np.array([each.support for each in candidates])
     overlaps = np.zeros(len(candidates))
     picked: list[int] = []
-    while len(picked) < n and overlaps.min() < 1:
+    while len(picked) < n and (overlaps.min() < 1 if fill else overlaps.min() <= MOST_OVERLAP):
         best = int(np.maximum(overlaps, MOST_OVERLAP).argmin())
         picked.append(best)
         shared = np.array(

@@ -108,7 +108,7 @@ class Result(Generic[P]):
 
     def diverse(self, n: int = 10) -> "Result[P]":
         """The result with at most n patterns, chosen to be good and to overlap little."""
-        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n)))
+        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n), fill=True))
 
     def to_mlxtend(self) -> "pd.DataFrame":
         """The frame in mlxtend's style: `support` is a share, and `itemsets` are frozensets.

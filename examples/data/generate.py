@@ -32,8 +32,8 @@ for name, simulate in (("baskets", simulate_baskets), ("visits", simulate_visits
     lines = (f"{label}\t{' '.join(records[row])}\n" for row, label in sample(500))
     (HERE / f"{name}.txt").write_text("".join(lines))
 
-graphs, text = simulate_molecules(300, rng).records, ""
-for number, (row, label) in enumerate(sample(300)):
+graphs, text = simulate_molecules(400, rng).records, ""
+for number, (row, label) in enumerate(sample(400)):
     ids = {node: i for i, node in enumerate(graphs[row])}
     text += f"t # {number} {label}\n"
     text += "".join(f"v {ids[node]} {atom}\n" for node, atom in graphs[row].nodes(data="label"))

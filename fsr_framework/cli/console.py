@@ -50,9 +50,14 @@ def show_result(
 ) -> None:
     say([summary.settings(result), summary.guarantee(result), *summary.outcome(result)])
     if result.patterns:
-        few = result.diverse(n)
+        few = summary.highlights(result, n)
         if len(few) < len(result):
-            say([f"Here are {len(few)} that overlap little{hint}."])
+            shown = (
+                f"{len(few)} that overlap little"
+                if len(few) > 1
+                else "the best, which the others overlap"
+            )
+            say([f"Showing {shown}{hint}."])
         show_table(summary.brief_frame(few))
 
 

@@ -88,12 +88,19 @@ class RawTable:
         return self._spread(name, codes, texts)
 
     def typed(self, name: Any) -> "pd.Series[Any]":
-        """The column as numbers or dates if all of it reads so, and otherwise as text."""
+        """The column as booleans, numbers or dates if all of it reads so, and otherwise as text."""
         column: pd.Series[Any] = self.frame[name]
         if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
             return column
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
+        if {value.casefold() for value in values if value} in (
+            {"true"},
+            {"false"},
+            {"true", "false"},
+        ):
+            truths = [value and value.casefold() == "true" for value in values]
+            return self._spread(name, codes, pd.Series(truths, dtype="boolean"))
         if any(re.fullmatch(r"0\d+", value) for value in values if value):
             return self._spread(name, codes, texts)  # postcodes and the like
         parsed = self._numbers(name, codes, texts)

@@ -56,7 +56,7 @@ def result_page(result: "Result[Any]") -> str:
         ),
     ]
     if result.patterns and result.language is not None:
-        few = result.diverse(SHOWN_PATTERNS)
+        few = summary.highlights(result, SHOWN_PATTERNS)
         sections += ["<h2>Patterns that overlap little</h2>", table(summary.brief_frame(few))]
         if plots.can_draw_patterns(few):
             sections.append(

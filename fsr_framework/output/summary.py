@@ -1,8 +1,10 @@
 """A result in plain sentences and display tables, shared by the terminal, notebooks and reports."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from fsr_framework.diversity import pick_diverse
 from fsr_framework.interface import quality
 from fsr_framework.registry import registry
 
@@ -37,6 +39,11 @@ def shown(column: str, value: Any) -> str:
 def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
     columns = [[shown(str(name), cell) for cell in each.tolist()] for name, each in frame.items()]
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def highlights(result: "Result[Any]", n: int) -> "Result[Any]":
+    """At most n good patterns, no two of which share more than half of their records."""
+    return replace(result, patterns=pick_diverse(result, n, fill=False))
 
 
 def brief_frame(result: "Result[Any]") -> "pd.DataFrame":
@@ -76,9 +83,14 @@ def outcome(result: "Result[Any]") -> list[str]:
         ]
     best = result.closest
     if best is None:
-        return [
-            f"No pattern is significant: none has a positive rate above {result.center:.1%}. "
+        advice = (
             "Check the positive label and what was read."
+            if result.conditional
+            else "That is how high the overall rate may be; more records would bring it down."
+        )
+        return [
+            f"No pattern is significant: none has a positive rate above {result.center:.1%}.",
+            advice,
         ]
     reached = quality(best.support, best.positives, result.center, result.n_records)
     lines = [
@@ -88,7 +100,8 @@ def outcome(result: "Result[Any]") -> list[str]:
     ]
     # Thresholds fall with the square root of the number of records.
     factor = (result.threshold / reached) ** 2
-    helps = [f"more records (about {max(factor, 1.1):.1f} times as many, if that quality is real)"]
+    times = f"{max(factor, 1.1):.1f}" if factor < 10 else f"{factor:,.0f}"
+    helps = [f"more records (about {times} times as many, if that quality is real)"]
     if best.length < result.options.get("max_length", 0):
         helps.append("a smaller --max-length")
     others = (spec for spec in registry().methods.values() if spec.name != result.method)

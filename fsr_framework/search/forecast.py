@@ -16,7 +16,7 @@ class Forecast:
 
     def __init__(self, shortcuts: str, core_seconds: float | None) -> None:
         self._advice = f"To shorten it, try {shortcuts}, or fewer resamples (--resamples)."
-        self._spoken = False
+        self._spoken = runtime.current().span[0] > 0  # the first batch spoke for all
         if core_seconds is not None:
             refuse_endless(core_seconds, shortcuts)
             self._consider(core_seconds / runtime.current().workers)

@@ -44,10 +44,10 @@ def read(
     delimiter = options.get("delimiter")
     if declared := declared_delimiter(lines):
         delimiter, lines = delimiter or declared, lines[1:]
+    target = 0 if label_first else target
     format = format or _detect(path, lines, delimiter, target, quantities)
     if format in ("long", "one-hot"):
         table = read_table(path, names_expected=[target, id_column, item_column], **options)
-        target = 0 if label_first else target
         if format == "long":
             found = read_long(table, target, id_column, item_column)
         else:
@@ -58,7 +58,7 @@ def read(
                 f"{path} is read as {format}, which has no columns for --target or --ignore. Use "
                 "--labels, --label-first or --label-item, or name another --format."
             )
-        label_first = label_first or target is not None
+        label_first = target is not None
         if format == "libsvm":
             found = read_libsvm(path, lines, quantities)
         elif format == "basket":
@@ -80,7 +80,12 @@ def _detect(path: Path, lines: list[str], given: str | None, target: Any, quanti
             raise InputError(f"{path} holds SPMF sequences. Mine it with the sequences language.")
     delimiter = detect_delimiter(sample, given)
     numbered = all(re.fullmatch(r"(\S+\s+(?=\d)|\S+\t)?[\d\s]*", line) for line in sample)
-    if delimiter == " " or (numbered and delimiter in (None, "\t")):
+    tabbed_labels = str(target) == "0" and all(line.count("\t") <= 1 for line in sample)
+    if (
+        delimiter == " "
+        or (numbered and delimiter in (None, "\t"))
+        or (tabbed_labels and delimiter == "\t")
+    ):
         return "fimi" if len(records) == len(lines) else "spmf"
     if delimiter is None:
         if ".csv" in path.suffixes:

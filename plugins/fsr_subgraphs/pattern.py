@@ -56,17 +56,18 @@ class Subgraph:
         import networkx as nx
 
         places = nx.kamada_kawai_layout(self.to_networkx()) if self.edges else {0: (0.0, 0.0)}
-        text = {"ha": "center", "va": "center", "parse_math": False}
+        text: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False}
+        text["fontsize"] = min(10, 55 / len(self.vertices) + 1)  # so that long chains stay legible
         for one, other, label in self.edges:
             xs, ys = zip(places[one], places[other], strict=True)
             axes.plot(xs, ys, color="0.45", zorder=1)
             if label is not None:
-                patch = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-                axes.text(sum(xs) / 2, sum(ys) / 2, str(label), fontsize=7, bbox=patch, **text)
+                patch = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
+                axes.text(sum(xs) / 2, sum(ys) / 2, str(label), bbox=patch, **text)
         for vertex, label in enumerate(self.vertices):
-            patch = {"boxstyle": "circle", "facecolor": "#dbe9f6", "edgecolor": "#2a6fb0"}
+            patch = {"boxstyle": "circle,pad=0.15", "facecolor": "#dbe9f6", "edgecolor": "#2a6fb0"}
             axes.text(*places[vertex], "•" if label is None else str(label), bbox=patch, **text)
-        axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+        axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
         axes.set_axis_off()
 
     def to_json(self) -> Any:

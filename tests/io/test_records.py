@@ -17,6 +17,12 @@ SAMPLES = {
     "FIMI with blank lines to spare": ("itemsets", "1 2\n\n2\n1 3\n\n\n", {}, BASKETS),
     "SPMF baskets": ("itemsets", "@CONVERTED\n7 2\n\n% c\n2\n@ITEM=7=1\n7 3\n", {}, BASKETS),
     "label first": ("itemsets", "1\t1 2\n0\t\n0 2\n1 1 3\n", {"label_first": True}, BASKETS),
+    "words after a tab": (
+        "itemsets",
+        "1\ta b\n0\t\n0\tb\n1\ta c\n",
+        {"label_first": True},
+        [["a", "b"], [], ["b"], ["a", "c"]],
+    ),
     "basket CSV": (
         "itemsets",
         'Item 1;Item 2;Item 3\n1;"2"\n;;\n2;;\n1; 3\n',

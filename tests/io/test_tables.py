@@ -139,6 +139,11 @@ def test_other_columns_settle_the_decimal_mark(tmp_path, suffix, other, value):
     assert columns(fsr.read("subgroups", path)) == {"a": [value], "b": [0.5]}
 
 
+def test_true_and_false_in_any_case_are_booleans(write):
+    data = fsr.read("subgroups", write("a,y\nTRUE,1\nfalse,0\n,1\nTrue,0\n"), target="y")
+    assert columns(data) == {"a": [True, False, None, True]}
+
+
 def test_a_total_row_that_passes_for_a_record_is_pointed_out(write):
     data = fsr.read("subgroups", write("p,1\ne,2\np,3\ne,4\nTotal,10\n"), target=0, positive="p")
     assert "the label 'Total'" in " ".join(data.notes)
