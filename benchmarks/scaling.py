@@ -1,4 +1,4 @@
-"""How time and memory grow with the records, and what a second core gives. All data is generated.
+"""How time and memory grow with the records, and what a second core gives.
 
 python benchmarks/scaling.py [records] [cores] [many_permutations]
 """
@@ -10,18 +10,22 @@ import networkx as nx
 import numpy as np
 from measure import heading, isolated, megabytes, reset_peak, row, run_parts, timed, warm
 from peers import job
+from public import PUBLIC, present
 from shapes import SHAPES, generate
 
+import fsr_framework as fsr
 from fsr_framework import runtime
 
 SIZES = {"subgroups": 500_000, "itemsets": 100_000, "sequences": 20_000, "subgraphs": 5000}
 LENGTHS = {"subgroups": 3, "itemsets": 4, "sequences": 4, "subgraphs": 5}
-LONG_JOBS = {
-    "subgroups": (2_000_000, 4),
-    "itemsets": (300_000, 6),
-    "sequences": (100_000, 5),
-    "subgraphs": (20_000, 8),
-}
+FIXED_THRESHOLD = 0.01
+LONG_JOBS = [  # a number of generated records, or the name of a public data set
+    ("subgroups", 1_500_000, 4),
+    ("itemsets", 1_000_000, 6),
+    ("sequences", 100_000, 5),
+    ("subgraphs", 60_000, 10),
+    ("subgraphs", "NCI1", 11),
+]
 
 
 def _zipf(rng: np.random.Generator, n_values: int, size: int) -> list[int]:
@@ -42,50 +46,59 @@ def _graph(rng: np.random.Generator, labels: list[int]) -> nx.Graph:
 
 
 def generated(language: str, m: int) -> tuple[Any, Any]:
-    """Records of 20 Zipf-distributed items. The label leans on the first two."""
+    """Records of 20 Zipf-distributed items. The label leans on whether they hold one item."""
     if language == "subgroups":
         return generate(SHAPES["SUSY"]._replace(n_records=m))
     rng = np.random.default_rng(0)
     flat = _zipf(rng, {"itemsets": 1000, "sequences": 100, "subgraphs": 6}[language], 20 * m)
     lists = [flat[start : start + 20] for start in range(0, len(flat), 20)]
-    labels = rng.random(m) < [0.3 + 0.4 * (each[0] < 2 and each[1] < 3) for each in lists]
+    labels = rng.random(m) < [0.3 + 0.4 * (5 in each) for each in lists]
     return [_graph(rng, each) for each in lists] if language == "subgraphs" else lists, labels
 
 
-def _cost(language: str, m: int) -> tuple[float, float]:
+def _cost(language: str, m: int) -> tuple[float, float, float]:
+    """The job's time and memory, and the time of a search that prunes alike at every size."""
     options = {"max_length": LENGTHS[language]}
     job(language, *generated(language, 1000), options)
     before = megabytes("VmRSS")
     data = generated(language, m)
     reset_peak()
-    return warm(lambda: job(language, *data, options), 3)[1], megabytes() - before
+    seconds, memory = warm(lambda: job(language, *data, options), 3)[1], megabytes() - before
+    built = fsr.language(language, data[0], **options)
+    labels = np.random.default_rng(1).random(m) < 0.5
+    return seconds, memory, warm(lambda: built.search(labels, 0.5, FIXED_THRESHOLD, None), 3)[1]
 
 
 def records() -> None:
-    heading(
-        "Language", "z", "Records", "Seconds", "Ten times the records", "Time ratio", "Memory ratio"
-    )
+    ratios = "Time ratio", "Memory ratio", "Time ratio at a fixed threshold"
+    heading("Language", "z", "Records", "Seconds", "With ten times as many", *ratios)
     for language, m in SIZES.items():
-        (small, less), (large, more) = (isolated(_cost, language, size) for size in (m, 10 * m))
-        ratios = f"{large / small:.1f}", f"{more / less:.1f}"
-        row(language, LENGTHS[language], f"{m:,}", small, large, *ratios)
+        small, large = (isolated(_cost, language, size) for size in (m, 10 * m))
+        growth = (f"{more / less:.1f}" for less, more in zip(small, large, strict=True))
+        row(language, LENGTHS[language], f"{m:,}", small[0], large[0], *growth)
 
 
-def _speedup(language: str) -> list[Any]:
-    m, z = LONG_JOBS[language]
+def _speedup(language: str, source: int | str, z: int) -> list[Any]:
     job(language, *generated(language, 1000), {"max_length": 3})
-    run = functools.partial(job, language, *generated(language, m), {"max_length": z})
+    if isinstance(source, str):
+        data = PUBLIC[source].read()
+        records, labels = data.records, data.labels
+    else:
+        records, labels = generated(language, source)
+    run = functools.partial(job, language, records, labels, {"max_length": z})
     seconds = []
     for workers in (1, 2):
         with runtime.using_workers(workers):
-            seconds.append(min(timed(run)[1] for _ in range(2)))
-    return [language, z, f"{m:,}", *seconds, seconds[0] / seconds[1]]
+            seconds.append(timed(run)[1])
+    name = source if isinstance(source, str) else f"{source:,} generated"
+    return [language, z, name, *seconds, seconds[0] / seconds[1]]
 
 
 def cores() -> None:
     heading("Language", "z", "Records", "One core, s", "Two cores, s", "Ratio")
-    for language in LONG_JOBS:
-        row(*isolated(_speedup, language))
+    for language, source, z in LONG_JOBS:
+        if isinstance(source, int) or present(source):
+            row(*isolated(_speedup, language, source, z))
 
 
 def _permutations() -> list[Any]:

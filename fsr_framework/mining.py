@@ -63,7 +63,7 @@ def mine(
 
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
         with _stage("resampling", timings):
-            bar = spec.threshold(searcher, positive, delta, draws, np.random.default_rng(seed))
+            bar = spec.threshold(searcher, positive, delta, draws, _own_stream(seed))
         with _stage("search", timings):
             # One more than is kept shows whether the list was cut.
             most = None if top_k is None else top_k + 1
@@ -103,6 +103,11 @@ def as_seed(rng: Seed) -> int:
     if isinstance(rng, np.random.Generator):
         return int(rng.integers(2**53))
     return check_count("rng (the seed)", rng, least=0)
+
+
+def _own_stream(seed: int) -> np.random.Generator:
+    """Not `default_rng(seed)`: data made with the same seed would be echoed in the resamples."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"fsr")))
 
 
 def check_language(language: object) -> None:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,6 +38,7 @@ class Baskets:
             self.matrix, self.items = _from_lists(as_list(records, "a list of items"))
         self.matrix.sum_duplicates()
         self.n_records: int = self.matrix.shape[0]
+        self._supports = np.bincount(self.matrix.indices)
         self.sizes: IntArray = np.diff(self.matrix.indptr)
 
     @functools.cached_property
@@ -55,7 +57,7 @@ class Baskets:
         return functools.reduce(np.logical_and, masks)
 
     def max_frequency(self) -> float:
-        return int(np.diff(self._by_item.indptr).max(initial=0)) / self.n_records
+        return int(self._supports.max(initial=0)) / self.n_records
 
     def log_cover_count(self) -> float:
         """Counts the itemsets over the occurring items or within each basket, whichever is less."""
@@ -68,7 +70,7 @@ class Baskets:
         within = sum(
             n * subsets(size) for size, n in zip(sizes.tolist(), counts.tolist(), strict=True)
         )
-        occurring = int(np.count_nonzero(np.diff(self._by_item.indptr)))
+        occurring = int(np.count_nonzero(self._supports))
         return math.log(max(1, min(within, subsets(occurring))))
 
     def describe(self) -> list[str]:
@@ -87,8 +89,11 @@ def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
                 f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
                 "Split text into items first, and write an empty basket as []."
             )
+    starts = np.cumsum([0, *map(len, baskets)])
+    found: dict[Any, int] = defaultdict(itertools.count().__next__)
     try:
-        found = set(itertools.chain.from_iterable(baskets))
+        ids = map(found.__getitem__, itertools.chain.from_iterable(baskets))
+        as_met = np.fromiter(ids, dtype=np.int32, count=starts[-1])
     except TypeError as error:
         raise InputError(f"An item must be text, a number or a tuple ({error}).") from error
     if any(pd.isna(item) is True for item in found):
@@ -96,9 +101,8 @@ def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
             "A basket holds a missing value (None or NaN). Leave it out of the basket."
         )
     items = Vocabulary(found)
-    starts = np.cumsum([0, *map(len, baskets)])
-    ids = map(items.ids.__getitem__, itertools.chain.from_iterable(baskets))
-    columns = np.fromiter(ids, dtype=np.int32, count=starts[-1])
+    columns = np.array([items.ids[item] for item in found], dtype=np.int32)[as_met]
+    starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)  # or SciPy widens both
     ones = np.ones(len(columns), dtype=bool)
     return sparse.csr_array((ones, columns, starts), shape=(len(baskets), len(items))), items
 

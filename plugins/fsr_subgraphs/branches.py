@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework import LimitError
 from fsr_framework.interface import IntArray
@@ -21,7 +22,7 @@ Branch = tuple[int, tuple[tuple[int, ...], ...]]  # the first edge's type, and t
 
 def holders(keys: IntArray, graphs: IntArray, n_keys: int) -> tuple[IntArray, IntArray]:
     """(starts, graphs): for each key, the distinct graphs in which it occurs."""
-    pairs = np.unique(keys.astype(np.int64) << 32 | graphs)
+    pairs = np.sort(pd.unique(keys.astype(np.int64) << 32 | graphs))
     return np.searchsorted(pairs >> 32, np.arange(n_keys + 1)), pairs.astype(np.int32)
 
 
@@ -29,8 +30,10 @@ def _ranked(*columns: IntArray) -> tuple[IntArray, IntArray]:
     """The distinct rows in order, and the rank of each row."""
     ranks: IntArray = np.zeros(len(columns[0]), dtype=np.int64)
     for column in columns:
-        _, firsts, ranks = np.unique(ranks << 32 | column, return_index=True, return_inverse=True)
-    return np.column_stack([column[firsts] for column in columns]), ranks.astype(np.int32)
+        ranks, distinct = pd.factorize(ranks << 32 | column, sort=True)
+    examples = np.empty(len(distinct), dtype=np.int64)
+    examples[ranks] = np.arange(len(ranks))
+    return np.column_stack([column[examples] for column in columns]), ranks.astype(np.int32)
 
 
 class Edges:
@@ -46,7 +49,8 @@ class Edges:
         self.kind_labels, self.kinds = _ranked(data.arc_labels, far)
         self.holders = holders(self.types, data.graph_of[self.sources], len(labels))
         upward = np.flatnonzero(near <= far)
-        upward = upward[np.argsort(self.types[upward], kind="stable")]
+        narrow = self.types.astype(np.min_scalar_type(len(labels)))  # sorts by radix
+        upward = upward[np.argsort(narrow[upward], kind="stable")]
         self.embeddings = np.column_stack([self.sources[upward], data.targets[upward]]).ravel()
         self.starts = 2 * np.searchsorted(self.types[upward], np.arange(len(labels) + 1))
 

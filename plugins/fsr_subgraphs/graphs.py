@@ -1,6 +1,7 @@
 """networkx graphs as one flat adjacency structure."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain, compress, count
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -41,27 +42,33 @@ def flatten(
         raise InputError("The records must be a list of graphs, one for each label, not one graph.")
     vertex_values: list[Hashable] = []
     arc_values: list[Hashable] = []
-    sizes, degrees, targets, n_loops = [], [], [], 0
+    sizes: list[int] = []
+    degrees: list[int] = []
+    targets: list[int] = []
     for number, graph in enumerate(as_list(records, "a networkx graph")):
         _check_graph(graph, number)
-        ids = {node: i for i, node in enumerate(graph, len(vertex_values))}
+        ids = dict(zip(graph, count(len(vertex_values))))
         sizes.append(len(ids))
         vertex_values += [label for _, label in graph.nodes(data=vertex_label)]
-        for node, neighbours in graph.adjacency():
-            if node in neighbours:
-                n_loops += 1
-                neighbours = {other: edge for other, edge in neighbours.items() if other != node}
-            degrees.append(len(neighbours))
-            targets += [ids[other] for other in neighbours]
-            arc_values += [edge.get(edge_label) for edge in neighbours.values()]
+        around = list(map(dict(graph.adjacency()).__getitem__, ids))
+        degrees += map(len, around)
+        targets += map(ids.__getitem__, chain.from_iterable(around))
+        arc_values += [edge.get(edge_label) for each in around for edge in each.values()]
+    sources = np.repeat(np.arange(len(degrees), dtype=np.int32), np.array(degrees, dtype=np.int64))
+    ends = np.array(targets, dtype=np.int32)
+    kept = sources != ends
+    n_loops = len(kept) - int(np.count_nonzero(kept))
+    arc_values = list(compress(arc_values, kept)) if n_loops else arc_values
     vertex_labels, vertex_ids = _numbered(vertex_values, vertex_names, "vertex")
     edge_labels, arc_ids = _numbered(arc_values, edge_names, "edge")
     adjacency = Adjacency(
         np.cumsum([0, *sizes], dtype=np.int32),
         np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
         vertex_ids,
-        np.cumsum([0, *degrees], dtype=np.int32),
-        np.array(targets, dtype=np.int32),
+        np.append(0, np.cumsum(np.bincount(sources[kept], minlength=len(degrees)))).astype(
+            np.int32
+        ),
+        ends[kept],
         arc_ids,
     )
     return Graphs(adjacency, vertex_labels, edge_labels, n_loops)

@@ -1,10 +1,12 @@
 """Reads a folder in the TU Dortmund format."""
 
+import contextlib
 import re
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.io import as_label, fault, read_lines
@@ -52,7 +54,13 @@ def read_tu(path: Path, encoding: str | None) -> Dataset:
     return Dataset(graphs, labels and [as_label(label) for label in labels])
 
 
-def _numbers(file: Path, lines: list[str], width: int, most: int) -> list[tuple[int, ...]]:
+def _numbers(file: Path, lines: list[str], width: int, most: int) -> list[Any]:
+    """NumPy reads a sound file at once; the loop finds the line at fault."""
+    with contextlib.suppress(ValueError, OverflowError):
+        if lines:
+            table = np.loadtxt(lines, dtype=np.int64, delimiter=",", comments=None, ndmin=2)
+            if table.shape == (len(lines), width) and table.min() >= 1 and table.max() <= most:
+                return list(table.tolist())
     rows = []
     for number, line in enumerate(lines, 1):
         try:

@@ -98,6 +98,12 @@ def test_batches_do_not_change_the_result(columns, monkeypatch):
     np.testing.assert_allclose(batched.deviations, whole.deviations)
 
 
+def test_resamples_do_not_echo_data_that_was_made_with_the_same_seed():
+    feature = np.random.default_rng(0).random(2000) < 0.5
+    result = fsr.mine(Columns(feature[:, np.newaxis]), feature, rng=0)
+    assert result.deviations.max() < 0.04
+
+
 def test_a_drawn_seed_repeats_the_run(columns):
     first = fsr.mine(*columns)
     assert fsr.mine(*columns, rng=first.seed).threshold == first.threshold

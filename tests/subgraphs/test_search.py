@@ -85,6 +85,12 @@ def test_covers_agree_with_networkx():
         assert support == sum(expected)
 
 
+def test_loops_are_left_out_with_a_notice():
+    language = fsr.language("subgraphs", [nx.Graph([(0, 0, {"label": "x"}), (0, 1)])])
+    assert [str(each.pattern) for each in language.search([1], 0, 0, None)] == ["*", "*-*"]
+    assert "Left out 1 edges" in language.describe()[-1]
+
+
 def test_only_empty_graphs():
     assert_matches_oracle(fsr.language("subgraphs", [nx.Graph()] * 2), {}, np.random.default_rng(0))
 
