@@ -3,10 +3,14 @@
 python benchmarks/methods.py [real] [simulated]
 """
 
+import functools
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
-from measure import heading, row, run_parts
+import pandas as pd
+from measure import CORES, heading, row, run_parts
 from public import PUBLIC, present
 
 import fsr_framework as fsr
@@ -14,7 +18,7 @@ from fsr_framework.algorithm import Algorithm
 from fsr_framework.registry import method_specs, registry
 
 DATA = {"abalone": 3, "mushroom": 3, "a9a": 3, "unix": 3, "Mutagenicity": 6}
-RUNS, EFFECTS = 1000, (0, 0.25, 0.5)
+NULL_RUNS, PLANTED_RUNS, EFFECTS = 1000, 200, (0.25, 0.6)
 BROKEN = fsr.MethodSpec(
     "broken (threshold d̃)",
     "The mean deviation with no margin.",
@@ -51,20 +55,29 @@ def real() -> None:
         print("\nThresholds of fsr-c, wy and wy on mushroom over 50 seeds:", "; ".join(summary))
 
 
-def simulated() -> None:
+def _study(language: str) -> list[list[str]]:
     methods = [replace(each, resamples=min(each.resamples, 99)) for each in method_specs(None)]
-    columns = "FWER, null", "FWER, planted", f"Power at {EFFECTS[1]}", f"Power at {EFFECTS[2]}"
-    heading("Language", "Method", *columns, "Holds")
-    for language in registry().languages:
-        study = fsr.calibrate(
-            language, methods=[*methods, BROKEN], effects=EFFECTS, runs=RUNS, rng=0
-        )
-        for method, runs in study.to_frame().groupby("method", sort=False):
-            null, weak, strong = (runs[runs["effect"] == effect] for effect in EFFECTS)
-            planted = np.maximum(weak["fwer"].to_numpy(), strong["fwer"].to_numpy())
-            pairs = null["fwer"], planted, weak["power"], strong["power"]
-            cells = (" / ".join(f"{value:.3f}" for value in pair) for pair in pairs)
-            row(language, method, *cells, "yes" if runs["holds"].all() else "no")
+    run = functools.partial(fsr.calibrate, language, methods=[*methods, BROKEN], rng=0, workers=1)
+    studies = run(effects=[0], runs=NULL_RUNS), run(effects=EFFECTS, runs=PLANTED_RUNS)
+    rows = []
+    for method, runs in pd.concat(each.to_frame() for each in studies).groupby(
+        "method", sort=False
+    ):
+        null, weak, strong = (runs[runs["effect"] == effect] for effect in (0, *EFFECTS))
+        planted = np.maximum(weak["fwer"].to_numpy(), strong["fwer"].to_numpy())
+        pairs = null["fwer"], planted, weak["power"], strong["power"]
+        cells = (" / ".join(f"{value:.3f}" for value in pair) for pair in pairs)
+        rows.append([language, str(method), *cells, "yes" if runs["holds"].all() else "no"])
+    return rows
+
+
+def simulated() -> None:
+    powers = (f"Power at {effect}" for effect in EFFECTS)
+    heading("Language", "Method", "FWER, null", "FWER, planted", *powers, "Holds")
+    with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn")) as pool:
+        for rows in pool.map(_study, registry().languages):
+            for cells in rows:
+                row(*cells)
 
 
 if __name__ == "__main__":
