@@ -1,5 +1,6 @@
 """Tables from any library as pandas frames, and rows from any kind of records."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,13 @@ def as_list(records: Any, each: str) -> list[Any]:
             "To read a file, use fsr.read."
         )
     return records.to_list() if hasattr(records, "to_list") else list(records)
+
+
+def first_misfit(records: Sequence[Any], refused: tuple[type, ...]) -> int | None:
+    """The position of the first record that has no length or is of a refused type."""
+    kinds = set(map(type, records))
+    misfits = {kind for kind in kinds if issubclass(kind, refused) or not hasattr(kind, "__len__")}
+    return next(i for i, each in enumerate(records) if type(each) in misfits) if misfits else None
 
 
 def index_of(records: Any) -> "pd.Index[Any] | None":

@@ -78,17 +78,18 @@ def read_delimited(
     spaced = _is_spaced(lines)
     delimiter = detect_delimiter(lines, delimiter) or (" " if spaced else ",")
     rows = list(split_rows(map(str.strip, lines) if delimiter == " " else lines, delimiter))
+    names = {name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)}
     notes = []
     n_titles = _count_titles(rows, skip_rows is None)
     if skip_rows is None and header is not False:
-        n_titles = _find_header(rows, names_expected, n_titles)
+        n_titles = _find_header(rows, names, n_titles)
     if any(map(any, rows[:n_titles])):
         notes.append(f"Skipped {n_titles} lines above the table as a title (see --skip-rows).")
     if not any(map(any, rows[n_titles:])):
         raise InputError(f"{path} holds no table. Check the file and --skip-rows.")
     first, *body = [row for row in rows[n_titles:] if any(row)]
     if header is None:
-        header = _is_header(first, body, names_expected)
+        header = _is_header(first, body, names)
     if not header:
         notes.append(
             "No header: the first row is a record, and columns go by number (see --header)."
@@ -133,15 +134,14 @@ def _count_titles(rows: Sequence[list[str]], detect: bool) -> int:
             # A short record is no title, so only a header may follow one.
             return (
                 number
-                if _is_header(row, rows[number + 1 :], ()) or _all_lone(rows[:number])
+                if _is_header(row, rows[number + 1 :], set()) or _all_lone(rows[:number])
                 else n_empty
             )
     return n_empty
 
 
-def _find_header(rows: Sequence[list[str]], names_expected: Sequence[str], guess: int) -> int:
+def _find_header(rows: Sequence[list[str]], names: set[str], guess: int) -> int:
     """The first row that holds the names that the user gave, if one near the top does."""
-    names = {name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)}
     holding = [i for i, row in enumerate(rows) if names and names <= {*map(str.casefold, row)}]
     return holding[0] if len(holding) == 1 and guess < holding[0] < MOST_TITLES else guess
 
@@ -150,14 +150,11 @@ def _all_lone(rows: Sequence[list[str]]) -> bool:
     return all(len(row) <= 1 and not _NUMBER_LIKE.fullmatch("".join(row)) for row in rows)
 
 
-def _is_header(first: list[str], body: Sequence[list[str]], names_expected: Sequence[str]) -> bool:
+def _is_header(first: list[str], body: Sequence[list[str]], names: set[str]) -> bool:
     """Each column votes on whether its first cell is like the cells below."""
     numbered = [cell for cell in first if cell.isdecimal()]
     if len(numbered) > 2 and numbered == [str(i) for i in range(len(numbered))]:
         return True  # pandas' names for the columns of an array
-    expected = {
-        name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)
-    }
     votes = 0
     others = [row for row in body if row != first]
     for cell, below in zip(first, itertools.zip_longest(*others, fillvalue=""), strict=False):
@@ -166,7 +163,7 @@ def _is_header(first: list[str], body: Sequence[list[str]], names_expected: Sequ
             continue
         if cell in values:
             votes -= 1
-        elif cell.casefold() in expected:
+        elif cell.casefold() in names:
             return True
         elif sum(bool(_NUMBER_LIKE.fullmatch(value)) for value in values) > len(values) / 2:
             votes += -1 if _NUMBER_LIKE.fullmatch(cell) else 2

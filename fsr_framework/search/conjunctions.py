@@ -82,19 +82,19 @@ class ConjunctionLanguage(CompiledLanguage[P]):
     def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
         lanes = pack_lanes(labels, self._rows)
         live = np.flatnonzero(self._judge_singles(goal, lanes))
-        depth = min(self._depth, len(set(self._groups[self._column_of[live]].tolist())))
+        groups = self._groups[self._column_of[live]]
+        depth = min(self._depth, len(set(groups.tolist())))
         if depth < 2:
             return NO_BRANCHES
         numbers, recodings, axes = self._axes(live)
         by_histograms = histogram_seconds(axes.levels.tolist(), lanes.shape[1], len(labels), depth)
         by_bitsets = math.inf
         if by_histograms == math.inf or (depth > 2 and by_histograms > QUICK_SECONDS):
-            by_bitsets = self._bitset_seconds(live, labels, goal, depth)
+            by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
         refuse_endless(min(by_histograms, by_bitsets), self.shortcuts)
         if by_bitsets < by_histograms:
             check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
             order = like_beside_like([self._columns[number].codes for number in numbers])
-            groups = self._groups[self._column_of[live]]
             return bitset_walk(self._mask, live, groups, order, labels, depth, by_bitsets)
         codes = np.empty((len(numbers), lanes.shape[1]), dtype=np.uint8)
 
@@ -135,13 +135,14 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         axes = Axes(levels, np.append(starts, len(live)), lows, highs, live, shift)
         return numbers.tolist(), recodings, axes
 
-    def _bitset_seconds(self, live: IntArray, labels: BoolArray, goal: Goal, depth: int) -> float:
+    def _bitset_seconds(
+        self, live: IntArray, groups: IntArray, labels: BoolArray, goal: Goal, depth: int
+    ) -> float:
         rng = np.random.default_rng(0)
         sample = rng.choice(self.n_records, min(self.n_records, SAMPLE_RECORDS), replace=False)
         bits = np.array([pack(self._mask(condition, sample)) for condition in live])
         best_rate = 1 if goal.listing else labels[0].mean()
         least = goal.bar.min() / max(best_rate * (1 - goal.center), 1e-9) / self.n_records
-        groups = self._groups[self._column_of[live]]
         return bitset_seconds(bits, len(sample), groups, least, depth, labels.shape, goal.listing)
 
 

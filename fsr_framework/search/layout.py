@@ -1,4 +1,4 @@
-"""Measures a table's shape: its repeated records, a good order for them, the size of its tree."""
+"""The shape of the data: repeated records, a good order for them, the size of their tree."""
 
 from collections.abc import Sequence
 
@@ -101,3 +101,8 @@ def bitset_seconds(
             if not len(heirs):
                 break
     return seconds / PROBES
+
+
+def starts_of(keys: IntArray, n_keys: int) -> IntArray:
+    """Where each key's run would begin if the keys were sorted, and then their count."""
+    return np.append(0, np.cumsum(np.bincount(keys, minlength=n_keys))).astype(np.int32)

@@ -16,7 +16,7 @@ from fsr_framework.search.lanes import (
     merge_records,
     pack_lanes,
 )
-from fsr_framework.search.layout import like_beside_like
+from fsr_framework.search.layout import like_beside_like, starts_of
 from fsr_framework.search.simd import LANES, counts_of, load, store
 from fsr_framework.search.threads import thread_map
 
@@ -50,6 +50,7 @@ __all__ = [
     "pack_lanes",
     "prefetch",
     "sort_code",
+    "starts_of",
     "store",
     "subroutine",
     "thread_map",

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from fsr_framework import InputError
 from fsr_framework.errors import check_count
-from fsr_framework.frames import as_frame, as_list, index_of, is_table
+from fsr_framework.frames import as_frame, as_list, first_misfit, index_of, is_table
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.values import Vocabulary, plain
 from fsr_itemsets.pattern import Itemset
@@ -82,13 +82,11 @@ class Baskets:
 
 
 def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
-    for kind in set(map(type, baskets)):
-        if issubclass(kind, str | bytes | dict) or not hasattr(kind, "__len__"):
-            number = next(i for i, basket in enumerate(baskets) if type(basket) is kind)
-            raise InputError(
-                f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
-                "Split text into items first, and write an empty basket as []."
-            )
+    if (number := first_misfit(baskets, (str, bytes, dict))) is not None:
+        raise InputError(
+            f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
+            "Split text into items first, and write an empty basket as []."
+        )
     starts = np.cumsum([0, *map(len, baskets)])
     found: dict[Any, int] = defaultdict(itertools.count().__next__)
     try:
@@ -121,13 +119,13 @@ def _from_matrix(records: Any) -> tuple[Any, Vocabulary]:
 
 def _from_table(frame: pd.DataFrame) -> tuple[Any, Vocabulary]:
     items = Vocabulary(frame.columns)
-    holders = [rows_holding(frame[name]) for name in items.values]
+    holders = [_rows_holding(frame[name]) for name in items.values]
     rows = np.concatenate([np.zeros(0, dtype=np.int64), *holders])
     parts = np.ones(len(rows), dtype=bool), rows, np.cumsum([0, *map(len, holders)])
     return sparse.csc_array(parts, shape=frame.shape).tocsr(), items
 
 
-def rows_holding(column: "pd.Series[Any]") -> IntArray:
+def _rows_holding(column: "pd.Series[Any]") -> IntArray:
     """The rows that a one-hot column marks. A missing value marks none."""
     values: Any = column.array
     rows = np.arange(0)

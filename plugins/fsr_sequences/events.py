@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import InputError, LimitError
 from fsr_framework.errors import check_count
-from fsr_framework.frames import as_list, index_of
+from fsr_framework.frames import as_list, first_misfit, index_of
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.values import Vocabulary
 from fsr_sequences.pattern import SequentialPattern
@@ -97,13 +97,11 @@ class Sequences:
 
 
 def _check_sequences(sequences: Sequence[Any]) -> None:
-    for kind in set(map(type, sequences)):
-        if issubclass(kind, set | frozenset | dict) or not hasattr(kind, "__len__"):
-            number = next(i for i, each in enumerate(sequences) if type(each) is kind)
-            raise InputError(
-                f"Sequence {number} is {sequences[number]!r}, but a sequence is a list of events "
-                "in order, or a string. Write an empty one as []."
-            )
+    if (number := first_misfit(sequences, (set, frozenset, dict))) is not None:
+        raise InputError(
+            f"Sequence {number} is {sequences[number]!r}, but a sequence is a list of events "
+            "in order, or a string. Write an empty one as []."
+        )
 
 
 def _tokens(events: list[Any]) -> tuple[Vocabulary, IntArray, IntArray]:

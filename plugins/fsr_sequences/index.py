@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.toolkit import kernel
+from fsr_framework.search.toolkit import kernel, starts_of
 from fsr_sequences.events import Sequences
 
 
@@ -78,8 +78,3 @@ def _fill_slots(index: Index, events: IntArray, slot_of: IntArray) -> None:
         index.position_starts[slot] -= 1
         index.positions[index.position_starts[slot]] = events[token]
     index.position_starts[n_slots] = len(events)
-
-
-def starts_of(keys: IntArray, n_keys: int) -> IntArray:
-    """Where each key's run would begin if the keys were sorted, and then their count."""
-    return np.append(0, np.cumsum(np.bincount(keys, minlength=n_keys))).astype(np.int32)

@@ -15,10 +15,11 @@ from fsr_framework.search.toolkit import (
     Walk,
     judge_roots,
     pack_lanes,
+    starts_of,
 )
 from fsr_sequences.events import Sequences
 from fsr_sequences.growth import grow, new_stack
-from fsr_sequences.index import Index, build_index, starts_of
+from fsr_sequences.index import Index, build_index
 from fsr_sequences.pattern import SequentialPattern
 
 BRANCHES = 128  # a first item with more than this share of the work is split by the second

@@ -11,6 +11,7 @@ import pandas as pd
 from fsr_framework import InputError
 from fsr_framework.frames import as_list
 from fsr_framework.interface import IntArray
+from fsr_framework.search.toolkit import starts_of
 from fsr_framework.values import Vocabulary
 
 Names = Mapping[Any, str] | Sequence[str] | None
@@ -65,9 +66,7 @@ def flatten(
         np.cumsum([0, *sizes], dtype=np.int32),
         np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
         vertex_ids,
-        np.append(0, np.cumsum(np.bincount(sources[kept], minlength=len(degrees)))).astype(
-            np.int32
-        ),
+        starts_of(sources[kept], len(degrees)),
         ends[kept],
         arc_ids,
     )

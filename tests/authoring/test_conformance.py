@@ -1,22 +1,10 @@
 import numpy as np
 import pytest
+from substrings import Sound, texts
 
-from fsr_framework.search import RefinementLanguage
 from fsr_framework.testing import ConformanceError, check_language
 
-rng = np.random.default_rng(0)
-RECORDS = ["".join(rng.choice(list("abc"), rng.integers(0, 8))) for _ in range(40)]
-
-
-class Sound(RefinementLanguage):
-    def roots(self):
-        return "abc"
-
-    def refine(self, pattern):
-        return [pattern + letter for letter in "abc"]
-
-    def holds(self, record, pattern):
-        return pattern in record
+RECORDS = texts(np.random.default_rng(0), 40)
 
 
 class WrongSupremum(Sound):

@@ -6,29 +6,15 @@ import pandas as pd
 import pysubgroup as ps
 import pytest
 from oracle import assert_matches_oracle
+from substrings import Sound, texts
 
 import fsr_framework as fsr
-from fsr_framework.search import ConditionLanguage, MinerLanguage, RefinementLanguage, conjunctions
-
-
-def texts(rng, m=30):
-    return ["".join(rng.choice(list("abc"), rng.integers(0, 8))) for _ in range(m)]
+from fsr_framework.search import ConditionLanguage, MinerLanguage, conjunctions
 
 
 def substring_covers(records):
     words = ("".join(each) for n in (1, 2, 3) for each in itertools.product("abc", repeat=n))
     return {word: [word in record for record in records] for word in words}
-
-
-class Refined(RefinementLanguage):
-    def roots(self):
-        return "abc"
-
-    def refine(self, pattern):
-        return [pattern + letter for letter in "abc"]
-
-    def holds(self, record, pattern):
-        return pattern in record
 
 
 class Mined(MinerLanguage):
@@ -43,7 +29,7 @@ class Mined(MinerLanguage):
         return np.array(self.covers[pattern])
 
 
-@pytest.mark.parametrize("kind", [Refined, Mined])
+@pytest.mark.parametrize("kind", [Sound, Mined])
 @pytest.mark.parametrize("seed", range(5))
 def test_equals_the_oracle(kind, seed):
     rng = np.random.default_rng(seed)
@@ -54,7 +40,7 @@ def test_equals_the_oracle(kind, seed):
 def test_a_refinement_is_tested_only_where_its_parent_holds():
     tested = []
 
-    class Watched(Refined):
+    class Watched(Sound):
         def holds(self, record, pattern):
             tested.append((record, pattern))
             return pattern in record
