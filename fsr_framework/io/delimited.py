@@ -153,11 +153,13 @@ def _all_lone(rows: Sequence[list[str]]) -> bool:
 def _is_header(first: list[str], body: Sequence[list[str]], names: set[str]) -> bool:
     """Each column votes on whether its first cell is like the cells below."""
     numbered = [cell for cell in first if cell.isdecimal()]
-    if len(numbered) > 2 and numbered == [str(i) for i in range(len(numbered))]:
-        return True  # pandas' names for the columns of an array
-    votes = 0
     others = [row for row in body if row != first]
-    for cell, below in zip(first, itertools.zip_longest(*others, fillvalue=""), strict=False):
+    columns = list(zip(first, itertools.zip_longest(*others, fillvalue=""), strict=False))
+    counts_up = len(numbered) > 2 and numbered == [str(i) for i in range(len(numbered))]
+    if counts_up and not (columns and all(cell in below for cell, below in columns)):
+        return True  # pandas' names for the columns of an array, unless all are values too
+    votes = 0
+    for cell, below in columns:
         values = [value for value in below if value not in MISSING]
         if cell in MISSING or not values:
             continue

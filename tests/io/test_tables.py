@@ -139,6 +139,12 @@ def test_other_columns_settle_the_decimal_mark(tmp_path, suffix, other, value):
     assert columns(fsr.read("subgroups", path)) == {"a": [value], "b": [0.5]}
 
 
+@pytest.mark.parametrize(("first", "n_records"), [("0,1,2,yes", 4), ("0,1,2,3", 3)])
+def test_a_first_row_that_counts_up_may_be_a_record(write, first, n_records):
+    data = fsr.read("subgroups", write(f"{first}\n0,0,2,no\n1,1,0,yes\n2,2,1,no\n"), target=3)
+    assert len(data.labels) == n_records
+
+
 def test_true_and_false_in_any_case_are_booleans(write):
     data = fsr.read("subgroups", write("a,y\nTRUE,1\nfalse,0\n,1\nTrue,0\n"), target="y")
     assert columns(data) == {"a": [True, False, None, True]}
