@@ -1,0 +1,194 @@
+"""Programs written against release 5555c7b keep working. These tests pass there too."""
+
+import json
+import pickle
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import released
+from sklearn.base import clone
+
+import fsr_framework as fsr
+from fsr_framework import io, options
+from fsr_framework.testing import RULES, check_language
+
+
+def recorded(name):
+    return json.loads((released.HERE / name).read_text())
+
+
+@pytest.mark.parametrize("method", released.METHODS)
+@pytest.mark.parametrize("run", released.RUNS)
+def test_a_seed_keeps_its_result(run, method):
+    then, now = recorded("seeds.json")[f"{run}, {method}"], released.seeded(run, method)
+    for name in ("numbers", "p_adjusted"):
+        assert now.pop(name) == pytest.approx(then.pop(name), rel=1e-11, abs=0)
+    assert now == then
+
+
+def test_every_name_keeps_its_arguments():
+    now = released.signatures()
+    for name, then in recorded("signatures.json").items():
+        assert {each: now[name].get(each) for each in then} == then, name
+        positional = [each for each, (kind, _) in then.items() if kind != "KEYWORD_ONLY"]
+        assert [each for each in now[name] if each in positional] == positional, name
+        by_position = [each for each in positional if not then[each][0].startswith("VAR")]
+        assert list(now[name])[: len(by_position)] == by_position, name
+        assert all(now[name][each][1] != "required" for each in now[name].keys() - then), name
+
+
+def test_every_command_keeps_its_flags():
+    now = released.flags()
+    for command, then in recorded("flags.json").items():
+        for flag, (default, choices) in then.items():
+            new_default, new_choices = now[command][flag]
+            assert new_default == default, (command, flag)
+            assert not new_choices or set() < set(choices) <= set(new_choices), (command, flag)
+
+
+def test_tuples_keep_their_fields():
+    from fsr_subgroups import Condition
+
+    assert fsr.Match._fields == ("pattern", "support", "positives")
+    assert fsr.Discovery._fields == ("pattern", "support", "positives", "quality", "p_adjusted")
+    assert Condition._fields == ("column", "operator", "values")
+
+
+def test_pickled_transformers_and_results_still_work():
+    fitted, result = pickle.loads((released.HERE / "fitted.pickle").read_bytes())
+    for name, (transformer, supports) in fitted.items():
+        data = released.dataset(name)
+        assert transformer.transform(data.records).sum(axis=0).tolist() == supports
+        again = clone(transformer).fit(data.records, data.labels)
+        assert list(again.get_feature_names_out()) == list(transformer.get_feature_names_out())
+    assert result.to_frame()["pattern"].map(str).tolist() == ["a", "a and b"]
+    assert "2 significant" in repr(result)
+
+
+class Letters:
+    """A stranger's language, with the five members alone. It gives plain tuples."""
+
+    def __init__(self, words):
+        self.words, self.n_records = words, len(words)
+
+    def cover(self, pattern):
+        return np.array([pattern in word for word in self.words])
+
+    def max_frequency(self):
+        return max(self.cover(letter).mean() for letter in "abc")
+
+    def sup_quality(self, labels, center):
+        covers = np.array([self.cover(letter) for letter in "abc"])
+        return ((labels - center) @ covers.T).max(axis=1, initial=0) / self.n_records
+
+    def search(self, labels, center, threshold, top_k):
+        counts = [(c, int(self.cover(c).sum()), int(labels[self.cover(c)].sum())) for c in "abc"]
+        kept = [
+            (c, s, a) for c, s, a in counts if s and (a - center * s) / len(labels) >= threshold
+        ]
+        return sorted(kept, key=lambda each: center * each[1] - each[2])[:top_k]
+
+
+def largest_supremum(language, labels, delta, resamples, rng):
+    rate = labels.mean()
+    suprema = fsr.null_suprema(language, lambda: rng.permutation(labels), resamples, rate)
+    return fsr.Threshold(suprema.max() + 1e-9, rate, suprema, lambda s, a: np.full(len(s), delta))
+
+
+def read_words(path, encoding=None):
+    pairs = [line.split() for line in io.read_lines(path, encoding)]
+    return fsr.Dataset([word for _, word in pairs], [label for label, _ in pairs], ["Words."])
+
+
+def simulate_words(n_pairs, rng):
+    stems = rng.choice(["b", "c", "bc"], n_pairs).tolist()
+    return fsr.Simulation([stem + end for stem in stems for end in ("", "a")], "a", {})
+
+
+@pytest.fixture
+def stranger(install):
+    language = fsr.LanguageSpec(
+        "letters",
+        "Letters.",
+        lambda words, max_length, strata="mine": Letters(words),
+        # `strata` is the plugin's own: a flag that the commands gained later must not clash.
+        options=[fsr.MAX_LENGTH, fsr.Option("strata", str, "Its own.", choices=["mine"])],
+        read=read_words,
+        read_options=[options.ENCODING],
+        simulate=simulate_words,
+    )
+    method = fsr.MethodSpec(
+        "largest", "Largest.", largest_supremum, conditional=True, resamples=39, advice="try it"
+    )
+    hooks = {"fsr_languages": lambda: [language], "fsr_methods": lambda: [method]}
+    plugin = type("Plugin", (), {k: staticmethod(fsr.hookimpl(v)) for k, v in hooks.items()})
+    install(stranger=lambda: plugin)
+    return SimpleNamespace(words=["ab", "b", "ac", "c"] * 500, labels=[1, 0] * 1000)
+
+
+def test_a_strangers_language_and_method(stranger):
+    language = fsr.language("letters", stranger.words)
+    check_language("letters", rules=RULES, rng=1)
+    for method in [*released.METHODS, "largest"]:
+        result = fsr.mine(language, stranger.labels, method=method, rng=0)
+        assert [each[:4] for each in result] == [("a", 1000, 1000, 0.25)] * (method != "fsr-u-ub")
+    assert result.patterns[0].p_adjusted == 0.05
+    assert fsr.apply(result, ["a", "b"])["support"].tolist() == [1]
+
+
+def test_a_strangers_plugin_on_the_command_line(stranger, fsr_command, write):
+    path = write("".join(map("{} {}\n".format, stranger.labels, stranger.words)))
+    words = "letters", path, "--seed", 0, "--strata", "mine"
+    fsr_command("mine", *words, "--method", "largest", "-o", "a.json", "--report", "a.html")
+    assert [each.pattern for each in fsr.load("a.json")] == ["a"]
+    assert "largest" in fsr_command("compare", *words, "--methods", "fsr-c,largest").stdout
+    assert "100.0%" in fsr_command("apply", "a.json", path).stdout
+    assert "found, at rank 1" in fsr_command("demo", "letters", "--method", "largest").stdout
+
+
+def test_a_result_keeps_its_members(tmp_path):
+    data = released.dataset("subgroups")
+    result = fsr.mine(fsr.language("subgroups", data.records), data.labels, rng=0, workers=1)
+    columns = "pattern length support positives frequency positive_rate lift quality p_adjusted"
+    assert list(result.to_frame())[:9] == columns.split()
+    assert list(result.to_mlxtend())[:2] == ["support", "itemsets"]
+    assert (len(result), len(result.distinct()), len(result.diverse(3))) == (41, 41, 3)
+    assert list(result.timings) == ["resampling", "search", "result"]
+    best = result.patterns[0]
+    assert (best.length, result.cover(best.pattern).sum()) == (2, 500)
+    assert best.pattern.conditions[0] == ("plan", "==", ("basic",))
+    result.save(tmp_path / "a.json")
+    result.to_csv(tmp_path / "a.csv")
+    assert len(pd.read_csv(tmp_path / "a.csv")) == 41
+    applied = fsr.apply(fsr.load(tmp_path / "a.json", data.records), data.records, data.labels)
+    columns = "pattern support frequency positives positive_rate lift rows"
+    assert list(applied)[:7] == columns.split()
+
+
+def test_the_studies_keep_their_members():
+    data = released.dataset("itemsets")
+    language = fsr.language("itemsets", data.records)
+    compared = fsr.compare(language, data.labels, methods=["fsr-c", "wy"], resamples=19, rng=0)
+    columns = "method resamples threshold center discoveries truncated overlap seconds"
+    assert list(compared.to_frame()) == columns.split()
+    assert list(compared.patterns())[-2:] == ["fsr-c", "wy"]
+    assert (len(compared.results), len(compared.notes)) == (2, 1)
+    study = fsr.calibrate("itemsets", methods=["wy"], resamples=19, effects=[0.2], runs=9, rng=3)
+    assert (study.planted, study.seed) == ("{chips, salsa}", 3)
+    assert study.to_frame()["design"].tolist() == ["fixed", "fresh"]
+    assert (study.to_frame()["power"] * 9).round().tolist() == [9, 8]
+    bound = fsr.power(n_features=20, n_records=100_000)
+    assert (bound.n_records, round(bound.quality, 6)) == (100_000, 0.067878)
+    assert 0 < bound.deviation < bound.threshold < bound.log_covers
+
+
+def test_a_readers_table_keeps_its_members(write):
+    table = io.read_table(write("Size,kind,y\n1.5,a,yes\n2,b,no\n", "t.csv"), header=True)
+    assert (list(table.frame), list(table.notes)) == (["Size", "kind", "y"], [])
+    assert table.find("size", "--target") == "Size"
+    assert table.numbers("Size").tolist() == [1.5, 2]
+    assert list(table.text("kind")) == ["a", "b"]
+    assert list(table.labels("y")) == ["yes", "no"]
+    assert table.typed("Size").tolist() == [1.5, 2]
