@@ -24,9 +24,9 @@ from shapes import SHAPES, generate
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.search import histograms
-from fsr_framework.search.lanes import aligned_zeros
-from fsr_framework.search.simd import add_run
+from fsr_framework.engine import histograms
+from fsr_framework.engine.lanes import aligned_zeros
+from fsr_framework.engine.simd import add_run
 
 REAL = ["abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"]
 CUTS = {

@@ -1,11 +1,12 @@
 """Statistically significant pattern mining by few-shot resampling."""
 
+from typing import TYPE_CHECKING, Any
+
 from fsr_framework.algorithm import null_suprema
-from fsr_framework.applying import apply
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.mining import mine
-from fsr_framework.reading import read
+from fsr_framework.output.saved import load
 from fsr_framework.registry import language
 from fsr_framework.result import Discovery, Result
 from fsr_framework.specs import (
@@ -19,10 +20,13 @@ from fsr_framework.specs import (
     hookimpl,
     lazy,
 )
-from fsr_framework.storage import load
+from fsr_framework.studies.applying import apply
 from fsr_framework.studies.calibration import calibrate
 from fsr_framework.studies.comparison import compare
 from fsr_framework.studies.power import power
+
+if TYPE_CHECKING:
+    from fsr_framework.io.reading import read
 
 __all__ = [
     "MAX_LENGTH",
@@ -52,3 +56,11 @@ __all__ = [
     "power",
     "read",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "read":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from fsr_framework.io.reading import read  # this one loads pandas
+
+    return read

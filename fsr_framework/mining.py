@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.cluster import on_cluster
+from fsr_framework.engine.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, quality
 from fsr_framework.registry import origin_of, registry
@@ -48,7 +48,7 @@ def mine(
         workers: threads to search on, all cores by default. The result does not depend on it.
         client: a Dask client whose cluster does the searching.
     """
-    from fsr_framework.labels import as_labels  # pandas is slow to import
+    from fsr_framework.records.labels import as_labels  # pandas is slow to import
 
     check_language(language)
     spec = method if isinstance(method, MethodSpec) else registry().method(method)

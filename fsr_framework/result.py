@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 
 import numpy as np
 
-from fsr_framework import diversity
 from fsr_framework.errors import FSRError, PluginError, check_count
 from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage
-from fsr_framework.output import pages, plots
+from fsr_framework.output import diversity, pages, plots
 from fsr_framework.output.files import PathLike, write_csv, write_text
 
 if TYPE_CHECKING:
@@ -124,7 +123,7 @@ class Result(Generic[P]):
 
     def save(self, path: PathLike) -> None:
         """Write the whole result as JSON, which `fsr.load` reads."""
-        from fsr_framework.storage import save
+        from fsr_framework.output.saved import save
 
         save(self, path)
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
-from fsr_framework.labels import to_binary
 from fsr_framework.mining import mine
-from fsr_framework.storage import language_on
+from fsr_framework.output.saved import language_on
+from fsr_framework.records.labels import to_binary
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _validation: Any = import_extra("sklearn.utils.validation", "sklearn", "The transformer")

@@ -9,9 +9,9 @@ import numpy as np
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, suggest
-from fsr_framework.frames import count_records, take
 from fsr_framework.interface import BoolArray, IntArray, quality
 from fsr_framework.mining import check_language as check_members
+from fsr_framework.records.frames import count_records, take
 
 __all__ = ["RULES", "ConformanceError", "check_language"]
 

@@ -10,7 +10,6 @@ from fsr_framework.cli.console import say
 from fsr_framework.cli.flags import LABELS, Values, take
 from fsr_framework.errors import InputError, import_extra
 from fsr_framework.interface import PatternLanguage
-from fsr_framework.reading import read
 from fsr_framework.registry import language
 from fsr_framework.specs import Dataset, LanguageSpec
 
@@ -19,6 +18,8 @@ CONNECT_SECONDS = 10
 
 def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
+    from fsr_framework.io.reading import read  # pandas is slow to import
+
     sources = [Path(each) for each in (values["path"], values["labels"]) if each]
     for output in values["output"]:
         if output.exists() and any(each.exists() and output.samefile(each) for each in sources):

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.frames import find_column
 from fsr_framework.interface import FloatArray, IntArray
 from fsr_framework.io.cells import Ambiguous, evident_decimals, parse_dates, parse_numbers
 from fsr_framework.io.delimited import first_line
 from fsr_framework.io.text import MISSING, fault
-from fsr_framework.labels import label_key
+from fsr_framework.records.frames import find_column
+from fsr_framework.records.labels import label_key
 
 FEW_STRAYS = 2
 MANY_VALUES = 8

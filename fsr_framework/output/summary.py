@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.diversity import pick_diverse
 from fsr_framework.interface import quality
+from fsr_framework.output.diversity import pick_diverse
 from fsr_framework.registry import registry
 
 if TYPE_CHECKING:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.bounds import log_conjunction_count
+from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
-from fsr_framework.frames import index_of
 from fsr_framework.interface import BoolArray
-from fsr_framework.search.conjunctions import Column, ConjunctionLanguage
-from fsr_framework.values import Conjunction, natural_key
+from fsr_framework.records.frames import index_of
+from fsr_framework.records.values import natural_key
+from fsr_framework.values import Conjunction
 
 _MET = np.array([[1, 2]])
 

@@ -21,7 +21,7 @@ class RefinementLanguage(ABC, Generic[P]):
     """
 
     def __init__(self, records: Iterable[Any], max_length: int = 3) -> None:
-        from fsr_framework.frames import as_list, index_of  # pandas is slow to import
+        from fsr_framework.records.frames import as_list, index_of  # pandas is slow to import
 
         self.records = as_list(records, "one record")
         self.record_index = index_of(records)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework import runtime
-from fsr_framework.cluster import on_cluster
+from fsr_framework.engine.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, check_language, mine
@@ -93,7 +93,7 @@ def compare(
     Each run is what `fsr.mine` gives with the same seed. The guarantee holds for a method chosen
     beforehand, not for whichever found most.
     """
-    from fsr_framework.labels import as_labels
+    from fsr_framework.records.labels import as_labels
 
     check_language(language)
     specs = method_specs(methods)

@@ -54,7 +54,7 @@ class Population:
         self, m: int, rate: float, effect: float, rng: np.random.Generator
     ) -> tuple[PatternLanguage[Any], BoolArray]:
         """m independent draws of a record and its label."""
-        from fsr_framework.frames import take
+        from fsr_framework.records.frames import take
 
         rows = rng.integers(len(self._with_pattern), size=m)
         labels = rng.random(m) < rate + effect * (self._with_pattern[rows] - 0.5)

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from fsr_framework import InputError
 from fsr_framework.errors import check_count
-from fsr_framework.frames import as_frame, as_list, first_misfit, index_of, is_table
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.values import Vocabulary, plain
+from fsr_framework.records.frames import as_frame, as_list, first_misfit, index_of, is_table
+from fsr_framework.records.values import Vocabulary, plain
 from fsr_itemsets.pattern import Itemset
 
 QUANTITY_REMEDY = "For quantities, pass `records > 0` (--quantities when reading a file)."

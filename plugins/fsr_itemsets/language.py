@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import PatternLanguage
-from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
     Goal,
@@ -18,6 +17,7 @@ from fsr_framework.search.toolkit import (
     merge_records,
     pack_lanes,
 )
+from fsr_framework.interface import BoolArray, IntArray
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset
 from fsr_itemsets.rowlists import row_list_walk

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from fsr_framework.values import from_json, show, to_json
+from fsr_framework.records.values import from_json, show, to_json
 
 
 @dataclass(frozen=True, slots=True, repr=False)

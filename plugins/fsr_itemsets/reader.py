@@ -16,7 +16,7 @@ from fsr_framework.io import (
     split_rows,
     spmf_lines,
 )
-from fsr_framework.labels import label_key
+from fsr_framework.records.labels import label_key
 from fsr_itemsets.lines import read_delimited, read_libsvm, read_spaced
 from fsr_itemsets.tables import HELD, NOT_HELD, read_long, read_one_hot
 

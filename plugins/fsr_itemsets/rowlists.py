@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
     WEIGHT,
@@ -29,6 +28,7 @@ from fsr_framework.search.toolkit import (
     sort_code,
     store,
 )
+from fsr_framework.interface import IntArray
 
 AHEAD = 12  # baskets fetched early, since those of a node lie far apart
 END = -1  # closes each basket in `items`

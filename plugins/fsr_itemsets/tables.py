@@ -8,7 +8,7 @@ import pandas as pd
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
 from fsr_framework.io import RawTable, fault, first_line
-from fsr_framework.labels import label_key
+from fsr_framework.records.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
 NOT_HELD = frozenset(["0", "false", "f", "no", "n"])

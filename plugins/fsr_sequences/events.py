@@ -11,9 +11,9 @@ import pandas as pd
 
 from fsr_framework import InputError, LimitError
 from fsr_framework.errors import check_count
-from fsr_framework.frames import as_list, first_misfit, index_of
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.values import Vocabulary
+from fsr_framework.records.frames import as_list, first_misfit, index_of
+from fsr_framework.records.values import Vocabulary
 from fsr_sequences.pattern import SequentialPattern
 
 MOST_ITEMS = 2**30

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
     WEIGHT,
@@ -30,6 +29,7 @@ from fsr_framework.search.toolkit import (
     store,
     subroutine,
 )
+from fsr_framework.interface import IntArray
 from fsr_sequences.index import Index
 
 AHEAD = 8  # entries fetched early, since the sequences of a node lie far apart

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.toolkit import kernel, starts_of
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.toolkit import kernel, starts_of
 from fsr_sequences.events import Sequences
 
 

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import PatternLanguage
-from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
     Goal,
@@ -17,6 +16,7 @@ from fsr_framework.search.toolkit import (
     pack_lanes,
     starts_of,
 )
+from fsr_framework.interface import BoolArray, IntArray
 from fsr_sequences.events import Sequences
 from fsr_sequences.growth import grow, new_stack
 from fsr_sequences.index import Index, build_index

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import LimitError
+from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Lanes, Walk, judge_roots
 from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import NO_BRANCHES, Goal, Lanes, Walk, judge_roots
 from fsr_subgraphs.canonical import FIELDS, new_shape
 from fsr_subgraphs.graphs import Adjacency
 from fsr_subgraphs.growth import FULL, Arcs, grow, new_stack

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.toolkit import Goal, halted, inlined, subroutine
 from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import Goal, halted, inlined, subroutine
 
 SOURCE, TARGET, SOURCE_LABEL, EDGE_LABEL, TARGET_LABEL = range(5)
 FIELDS = 5

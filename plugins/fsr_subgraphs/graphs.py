@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError
-from fsr_framework.frames import as_list
+from fsr_framework.engine.toolkit import starts_of
 from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import starts_of
-from fsr_framework.values import Vocabulary
+from fsr_framework.records.frames import as_list
+from fsr_framework.records.values import Vocabulary
 
 Names = Mapping[Any, str] | Sequence[str] | None
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     LANES,
     Goal,
     Lanes,
@@ -21,6 +20,7 @@ from fsr_framework.search.toolkit import (
     least_bar,
     subroutine,
 )
+from fsr_framework.interface import IntArray
 from fsr_subgraphs.canonical import (
     EDGE_LABEL,
     FIELDS,

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.engine.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
 from fsr_framework.errors import check_count
-from fsr_framework.frames import index_of
 from fsr_framework.interface import BoolArray
-from fsr_framework.search.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
+from fsr_framework.records.frames import index_of
 from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.graphs import Names, flatten

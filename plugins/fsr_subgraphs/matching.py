@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fsr_framework.engine.toolkit import inlined, kernel, thread_map
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.toolkit import inlined, kernel, thread_map
 from fsr_subgraphs.graphs import Adjacency
 
 GRAPHS_A_JOB = 1024

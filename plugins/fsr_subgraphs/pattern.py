@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.values import from_json, show, to_json
+from fsr_framework.records.values import from_json, show, to_json
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -12,7 +12,7 @@ import networkx as nx
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import suggest
 from fsr_framework.io import read_bytes
-from fsr_framework.values import natural_key
+from fsr_framework.records.values import natural_key
 from fsr_subgraphs.gspan import read_gspan
 from fsr_subgraphs.tu import EDGE_FILE, read_tu
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fsr_framework import InputError
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.values import Vocabulary, plain
+from fsr_framework.records.values import Vocabulary, plain
 from fsr_subgroups.pattern import Condition
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fsr_framework import PatternLanguage
-from fsr_framework.search.toolkit import Column, ConjunctionLanguage
+from fsr_framework.engine.toolkit import Column, ConjunctionLanguage
 from fsr_subgroups.pattern import Condition, Subgroup
 from fsr_subgroups.table import OverTable, Table
 

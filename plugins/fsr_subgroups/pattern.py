@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fsr_framework.values import from_json, to_json
+from fsr_framework.records.values import from_json, to_json
 
 _VALUE_COUNTS = {"==": 1, "<": 1, ">=": 1, "between": 2, "missing": 0}
 

@@ -9,8 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
-from fsr_framework.search.toolkit import (
+from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
     WEIGHT,
@@ -23,6 +22,7 @@ from fsr_framework.search.toolkit import (
     offer_span,
     pack_lanes,
 )
+from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_subgroups.pattern import Subgroup
 from fsr_subgroups.table import OverTable, Table
 

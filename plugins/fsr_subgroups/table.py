@@ -8,10 +8,10 @@ import pandas as pd
 
 from fsr_framework import InputError, LimitError
 from fsr_framework.bounds import log_box_covers, log_conjunction_count
+from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, list_some
-from fsr_framework.frames import as_frame, find_column, index_of
 from fsr_framework.interface import BoolArray
-from fsr_framework.search.toolkit import thread_map
+from fsr_framework.records.frames import as_frame, find_column, index_of
 from fsr_subgroups.columns import as_ordered, meets
 from fsr_subgroups.features import Feature, make_feature
 from fsr_subgroups.pattern import Condition, Subgroup

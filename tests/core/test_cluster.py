@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.search.toolkit import CompiledLanguage
+from fsr_framework.engine.toolkit import CompiledLanguage
 
 
 @pytest.fixture(scope="module")

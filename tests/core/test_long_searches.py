@@ -7,7 +7,7 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.search.forecast import Forecast
+from fsr_framework.engine.forecast import Forecast
 
 
 class Impatient(runtime.Monitor):

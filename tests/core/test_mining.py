@@ -7,7 +7,7 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework import algorithm, bounds
-from fsr_framework.frames import take
+from fsr_framework.records.frames import take
 
 METHODS = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"]
 

@@ -7,7 +7,7 @@ import pytest
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from fsr_framework.search import conjunctions, histograms
+from fsr_framework.engine import conjunctions, histograms
 
 
 def random_table(m, rng, n_columns=5):

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.engine.goal import Goal, can_gain, offer
+from fsr_framework.engine.jit import kernel, subroutine
+from fsr_framework.engine.simd import LANES, counts_of, load, store
+from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.goal import Goal, can_gain, offer
-from fsr_framework.search.jit import kernel, subroutine
-from fsr_framework.search.simd import LANES, counts_of, load, store
-from fsr_framework.search.threads import thread_map
 
 VECTORS = WEIGHT = LANES - 1  # the label vectors of a group, and the lane that follows them
 MOST_WEIGHT = 2**16 - 1

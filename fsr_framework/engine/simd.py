@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from fsr_framework.search.intrinsics import address, instruction
+from fsr_framework.engine.intrinsics import address, instruction
 
 LANES = 16
 WORDS = 4

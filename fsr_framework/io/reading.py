@@ -31,8 +31,8 @@ def read(
 
     The labels come back as booleans, or as None if there are none. Records without one are dropped.
     """
-    from fsr_framework.frames import count_records, take
-    from fsr_framework.labels import to_binary
+    from fsr_framework.records.frames import count_records, take
+    from fsr_framework.records.labels import to_binary
 
     spec = registry().language(language)
     if spec.read is None:
@@ -77,9 +77,9 @@ def read(
 def _with_label_file(
     records: Any, path: Path, label_path: Path, options: dict[str, Any], notes: list[str]
 ) -> tuple[Any, list[str | None]]:
-    from fsr_framework.frames import count_records
     from fsr_framework.io import as_label, read_lines
-    from fsr_framework.labels import is_plain_label
+    from fsr_framework.records.frames import count_records
+    from fsr_framework.records.labels import is_plain_label
 
     values = [as_label(line) for line in read_lines(label_path, options.get("encoding"))]
     m = count_records(records)

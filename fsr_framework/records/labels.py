@@ -8,7 +8,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import BoolArray
-from fsr_framework.values import natural_key
+from fsr_framework.records.values import natural_key
 
 _YES = {"1", "true", "yes", "t", "y"}
 _NO = {"0", "-1", "false", "no", "f", "n"}

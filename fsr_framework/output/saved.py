@@ -12,9 +12,10 @@ import numpy as np
 from fsr_framework.errors import FSRError, InputError, PluginError
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.output.files import PathLike, write_text
+from fsr_framework.records.values import from_json, to_json
 from fsr_framework.registry import language, registry
 from fsr_framework.result import Discovery, Result
-from fsr_framework.values import Conjunction, from_json, to_json
+from fsr_framework.values import Conjunction
 
 FORMAT = "fsr-result"
 VERSION = 1

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.compiled import Walk
+from fsr_framework.engine.goal import Goal, halted
+from fsr_framework.engine.jit import kernel, subroutine
+from fsr_framework.engine.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
+from fsr_framework.engine.simd import LANES, add_run, counts_of, load, store
+from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import IntArray
-from fsr_framework.search.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
-from fsr_framework.search.compiled import Walk
-from fsr_framework.search.goal import Goal, halted
-from fsr_framework.search.jit import kernel, subroutine
-from fsr_framework.search.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
-from fsr_framework.search.simd import LANES, add_run, counts_of, load, store
-from fsr_framework.search.threads import thread_map
 
 MOST_LEVELS = 256
 MOST_CELLS = 2**18

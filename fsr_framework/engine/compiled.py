@@ -9,11 +9,11 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.engine.forecast import Forecast
+from fsr_framework.engine.goal import CODE, LENGTH, POSITIVES, SUPPORT, Goal, new_goal
+from fsr_framework.engine.threads import run_on_threads, thread_map
 from fsr_framework.errors import InputError, LimitError, check_count
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
-from fsr_framework.search.forecast import Forecast
-from fsr_framework.search.goal import CODE, LENGTH, POSITIVES, SUPPORT, Goal, new_goal
-from fsr_framework.search.threads import run_on_threads, thread_map
 
 MOST_RECORDS = 2_000_000_000  # counts are 32-bit
 MOST_LISTED = 2**24

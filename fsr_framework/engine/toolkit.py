@@ -1,12 +1,12 @@
 """What the built-in languages' kernels are made of. Importing it loads numba."""
 
-from fsr_framework.search.bitsets import bitset_walk, sort_code
-from fsr_framework.search.compiled import NO_BRANCHES, CompiledLanguage, Walk
-from fsr_framework.search.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
-from fsr_framework.search.goal import Goal, can_gain, halted, least_bar, offer
-from fsr_framework.search.intrinsics import prefetch
-from fsr_framework.search.jit import inlined, kernel, subroutine
-from fsr_framework.search.lanes import (
+from fsr_framework.engine.bitsets import bitset_walk, sort_code
+from fsr_framework.engine.compiled import NO_BRANCHES, CompiledLanguage, Walk
+from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
+from fsr_framework.engine.goal import Goal, can_gain, halted, least_bar, offer
+from fsr_framework.engine.intrinsics import prefetch
+from fsr_framework.engine.jit import inlined, kernel, subroutine
+from fsr_framework.engine.lanes import (
     VECTORS,
     WEIGHT,
     Lanes,
@@ -16,9 +16,9 @@ from fsr_framework.search.lanes import (
     merge_records,
     pack_lanes,
 )
-from fsr_framework.search.layout import like_beside_like, starts_of
-from fsr_framework.search.simd import LANES, counts_of, load, store
-from fsr_framework.search.threads import thread_map
+from fsr_framework.engine.layout import like_beside_like, starts_of
+from fsr_framework.engine.simd import LANES, counts_of, load, store
+from fsr_framework.engine.threads import thread_map
 
 __all__ = [
     "LANES",

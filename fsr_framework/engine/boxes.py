@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import IntArray
-from fsr_framework.search.goal import Goal, halted, offer
-from fsr_framework.search.jit import inlined, subroutine
-from fsr_framework.search.lanes import VECTORS, WEIGHT, aligned_zeros
-from fsr_framework.search.simd import (
+from fsr_framework.engine.goal import Goal, halted, offer
+from fsr_framework.engine.jit import inlined, subroutine
+from fsr_framework.engine.lanes import VECTORS, WEIGHT, aligned_zeros
+from fsr_framework.engine.simd import (
     LANES,
     any_reaches,
     counts_of,
@@ -22,6 +21,7 @@ from fsr_framework.search.simd import (
     scaled,
     store,
 )
+from fsr_framework.interface import IntArray
 
 NEVER = 2**31 - 1
 

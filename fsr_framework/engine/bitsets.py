@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.engine.compiled import Walk
+from fsr_framework.engine.goal import Goal, can_gain, halted, least_bar, offer
+from fsr_framework.engine.intrinsics import popcount
+from fsr_framework.engine.jit import inlined, kernel
+from fsr_framework.engine.lanes import aligned_zeros
+from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store
+from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.search.compiled import Walk
-from fsr_framework.search.goal import Goal, can_gain, halted, least_bar, offer
-from fsr_framework.search.intrinsics import popcount
-from fsr_framework.search.jit import inlined, kernel
-from fsr_framework.search.lanes import aligned_zeros
-from fsr_framework.search.simd import WORDS, common_bits, load, no_bits, store
-from fsr_framework.search.threads import thread_map
 
 Bits = NDArray[np.uint64]
 

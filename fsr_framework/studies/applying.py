@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import InputError
+from fsr_framework.output.saved import language_on
 from fsr_framework.result import Result
-from fsr_framework.storage import language_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ def apply(result: Result[Any], records: Any, labels: Any = None) -> "pd.DataFram
     """
     import pandas as pd
 
-    from fsr_framework.labels import aligned_labels
+    from fsr_framework.records.labels import aligned_labels
 
     if not isinstance(result, Result):
         raise InputError(f"apply takes a result, not {result!r}. Open a saved one with fsr.load.")

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.bitsets import bitset_walk, pack
+from fsr_framework.engine.boxes import Axes
+from fsr_framework.engine.compiled import NO_BRANCHES, CompiledLanguage, Walk
+from fsr_framework.engine.forecast import check_memory, refuse_endless
+from fsr_framework.engine.goal import Goal, can_gain, offer
+from fsr_framework.engine.histograms import histogram_seconds, histogram_walk
+from fsr_framework.engine.jit import kernel, subroutine
+from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
+from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like
+from fsr_framework.engine.simd import LANES, counts_of, load, store
+from fsr_framework.engine.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray, P
-from fsr_framework.search.bitsets import bitset_walk, pack
-from fsr_framework.search.boxes import Axes
-from fsr_framework.search.compiled import NO_BRANCHES, CompiledLanguage, Walk
-from fsr_framework.search.forecast import check_memory, refuse_endless
-from fsr_framework.search.goal import Goal, can_gain, offer
-from fsr_framework.search.histograms import histogram_seconds, histogram_walk
-from fsr_framework.search.jit import kernel, subroutine
-from fsr_framework.search.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
-from fsr_framework.search.layout import bitset_seconds, identical_rows, like_beside_like
-from fsr_framework.search.simd import LANES, counts_of, load, store
-from fsr_framework.search.threads import thread_map
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 SAMPLE_RECORDS = 4096

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.intrinsics import load_shared, raise_shared
+from fsr_framework.engine.jit import inlined, subroutine
 from fsr_framework.interface import FloatArray, IntArray
-from fsr_framework.search.intrinsics import load_shared, raise_shared
-from fsr_framework.search.jit import inlined, subroutine
 
 SUPPORT, POSITIVES, LENGTH, CODE = range(4)  # the columns of `Goal.entries`
 

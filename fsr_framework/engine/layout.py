@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fsr_framework.engine.bitsets import Bits
+from fsr_framework.engine.lanes import Rows, merge_records
 from fsr_framework.interface import IntArray
-from fsr_framework.search.bitsets import Bits
-from fsr_framework.search.lanes import Rows, merge_records
 
 PROBES = 24
 SECONDS_A_NODE = 40e-9

@@ -1,0 +1,1 @@
+"""Users' frames, labels and values."""
