@@ -6,9 +6,8 @@ from fsr_framework.algorithm import null_suprema
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.mining import mine
-from fsr_framework.output.saved import load
 from fsr_framework.registry import language
-from fsr_framework.result import Discovery, Result
+from fsr_framework.result import Discovery, Result, load
 from fsr_framework.specs import (
     MAX_LENGTH,
     Dataset,

@@ -131,6 +131,16 @@ def language(name: str, records: Any, **options: Any) -> PatternLanguage[Any]:
     return built
 
 
+def language_like(name: str, options: Mapping[str, Any], records: Any) -> PatternLanguage[Any]:
+    """The language of a result, built on other records."""
+    if name not in registry().languages:
+        raise PluginError(
+            f"Covering records needs the language {name!r}, which no installed "
+            "plugin offers. Install it, or build the language yourself and call its cover method."
+        )
+    return language(name, records, **options)
+
+
 def origin_of(built: PatternLanguage[Any]) -> Origin:
     """How `language` built this object; for one made directly, its class name and no options."""
     return getattr(built, "_fsr_origin", None) or Origin(type(built).__name__, {})

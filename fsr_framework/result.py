@@ -1,37 +1,26 @@
 """The outcome of a run."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from fsr_framework.errors import FSRError, PluginError, check_count
-from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage
-from fsr_framework.output import diversity, pages, plots
-from fsr_framework.output.files import PathLike, write_csv, write_text
+from fsr_framework.errors import InputError, PluginError, check_count
+from fsr_framework.interface import P
+from fsr_framework.output import diversity, pages, plots, saved
+from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.output.outcome import Discovery, Outcome
+from fsr_framework.registry import language_like
+from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-class Discovery(NamedTuple, Generic[P]):
-    """A pattern with its counts, its quality centred at the positive rate, and its p-value."""
-
-    pattern: P
-    support: int
-    positives: int
-    quality: float
-    p_adjusted: float | None
-
-    @property
-    def length(self) -> int:
-        return len(cast(Sized, self.pattern))
+__all__ = ["Discovery", "Result", "load"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Generic[P]):
+class Result(Outcome[P]):
     """The significant patterns, best first, with all that is needed to judge and repeat the run.
 
     A pattern passed if its quality, centred at `center`, reached `threshold`. `deviations` are the
@@ -39,67 +28,12 @@ class Result(Generic[P]):
     passed, `closest` is the best that did not. Any subset of the patterns keeps the guarantee.
     """
 
-    patterns: tuple[Discovery[P], ...]
-    truncated: bool
-    closest: Discovery[P] | None
-    threshold: float
-    center: float
-    deviations: FloatArray
-    n_records: int
-    n_positives: int
-    language_name: str
-    options: Mapping[str, Any]
-    method: str
-    conditional: bool
-    delta: float
-    resamples: int
-    top_k: int | None
-    seed: int
-    timings: Mapping[str, float]
-    notes: tuple[str, ...]
-    language: PatternLanguage[P] | None = None
-
-    def __len__(self) -> int:
-        return len(self.patterns)
-
-    def __iter__(self) -> Iterator[Discovery[P]]:
-        return iter(self.patterns)
-
     def __repr__(self) -> str:
         count = f"{len(self)}{'+' if self.truncated else ''}"
         return (
             f"<Result: {count} significant patterns in {self.language_name}, {self.method}, "
             f"delta={self.delta:g}, threshold={self.threshold:.4g}>"
         )
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each pattern. `p_adjusted` is NaN for a method that gives none."""
-        import pandas as pd
-
-        support = np.array([each.support for each in self], dtype=np.int64)
-        positives = np.array([each.positives for each in self], dtype=np.int64)
-        return pd.DataFrame(
-            {
-                "pattern": pd.Series([each.pattern for each in self], dtype=object),
-                "length": np.array([each.length for each in self], dtype=np.int64),
-                "support": support,
-                "positives": positives,
-                "frequency": support / self.n_records,
-                "positive_rate": positives / support,
-                "lift": positives / support / (self.n_positives / self.n_records),
-                "quality": np.array([each.quality for each in self], dtype=float),
-                "p_adjusted": np.array([each.p_adjusted for each in self], dtype=float),
-            }
-        )
-
-    def cover(self, pattern: P) -> BoolArray:
-        """Which of the mined records hold the pattern."""
-        if self.language is None:
-            raise FSRError(
-                "This result was loaded without its records, so it has no covers. "
-                "Load it with fsr.load(path, records=...)."
-            )
-        return np.asarray(self.language.cover(pattern), dtype=bool)
 
     def distinct(self) -> "Result[P]":
         """The result with only the shortest pattern of each cover."""
@@ -123,9 +57,7 @@ class Result(Generic[P]):
 
     def save(self, path: PathLike) -> None:
         """Write the whole result as JSON, which `fsr.load` reads."""
-        from fsr_framework.output.saved import save
-
-        save(self, path)
+        saved.save(self, path)
 
     def to_csv(self, path: PathLike) -> None:
         """Write the frame as CSV that is safe to open in a spreadsheet."""
@@ -146,3 +78,17 @@ class Result(Generic[P]):
 
     def _repr_html_(self) -> str:
         return pages.result_fragment(self)
+
+
+def load(path: PathLike, records: Any = None) -> Result[Any]:
+    """Load a result that `Result.save` wrote. Given the mined records, it has covers again."""
+    result: Result[Any] = Result(**saved.read_fields(path))
+    if records is None:
+        return result
+    rebuilt = language_like(result.language_name, result.options, records)
+    if rebuilt.n_records != result.n_records:
+        raise InputError(
+            f"{path} was mined from {result.n_records:,} records, not {rebuilt.n_records:,}. "
+            "For new records, use fsr.apply."
+        )
+    return replace(result, language=rebuilt)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.mining import mine
-from fsr_framework.output.saved import language_on
 from fsr_framework.records.labels import to_binary
+from fsr_framework.registry import language_like
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _validation: Any = import_extra("sklearn.utils.validation", "sklearn", "The transformer")
@@ -80,7 +80,7 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
 
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
-        language = language_on(self.result_, X)
+        language = language_like(self.result_.language_name, self.result_.options, X)
         features = np.zeros((language.n_records, max(1, len(self.result_))), dtype=np.float32)
         for column, each in enumerate(self.result_):
             features[:, column] = language.cover(each.pattern)

@@ -1,6 +1,7 @@
 """What a plugin registers: its languages, its methods and their options."""
 
 import importlib
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -9,6 +10,8 @@ import numpy as np
 import pluggy
 
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage
+
+PathLike = str | os.PathLike[str]
 
 hookimpl = pluggy.HookimplMarker("fsr")
 

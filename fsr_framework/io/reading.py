@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.errors import InputError, PluginError
-from fsr_framework.output.files import PathLike
 from fsr_framework.registry import registry, with_defaults
-from fsr_framework.specs import Dataset
+from fsr_framework.specs import Dataset, PathLike
 
 
 def read(

@@ -2,21 +2,19 @@
 
 import hashlib
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fsr_framework.interface import P
-
-if TYPE_CHECKING:
-    from fsr_framework.result import Discovery, Result
+from fsr_framework.output.outcome import Discovery, Outcome
 
 MOST_OVERLAP = 0.5
 MOST_CANDIDATES = 300
 MOST_RECORD_TESTS = 3e8
 
 
-def pick_distinct(result: "Result[P]") -> "tuple[Discovery[P], ...]":
+def pick_distinct(result: Outcome[P]) -> tuple[Discovery[P], ...]:
     """The shortest pattern of each cover. Only patterns with equal counts can share one."""
     counts = Counter((each.support, each.positives) for each in result)
     shortest: dict[Any, Any] = {}
@@ -29,7 +27,7 @@ def pick_distinct(result: "Result[P]") -> "tuple[Discovery[P], ...]":
     return tuple(shortest.values())
 
 
-def pick_diverse(result: "Result[P]", n: int, *, fill: bool) -> "tuple[Discovery[P], ...]":
+def pick_diverse(result: Outcome[P], n: int, *, fill: bool) -> tuple[Discovery[P], ...]:
     """Greedily the best pattern whose Jaccard overlap with each one picked is at most a half.
 
     If there is none, `fill` takes the one that overlaps least, but never a repeated cover. Covers

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import InputError
+from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PathLike = str | os.PathLike[str]
 _FORMULA_OPENINGS = ("=", "+", "-", "@")
 
 

@@ -10,12 +10,11 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output import plots, summary
+from fsr_framework.output.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.result import Result
-    from fsr_framework.studies.comparison import Comparison
 
 SHOWN_PATTERNS = 8
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -39,13 +38,13 @@ def for_notebook(content: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
-def result_fragment(result: "Result[Any]") -> str:
+def result_fragment(result: Outcome[Any]) -> str:
     lines = [*summary.outcome(result), summary.settings(result), summary.guarantee(result)]
     best = table(summary.brief_frame(result).head(10)) if result.patterns else ""
     return for_notebook(paragraphs(lines) + best)
 
 
-def result_page(result: "Result[Any]") -> str:
+def result_page(result: Outcome[Any]) -> str:
     sections = [
         _lead([*summary.outcome(result), summary.guarantee(result)]),
         _what_was_read([*result.notes, summary.settings(result)]),
@@ -66,13 +65,16 @@ def result_page(result: "Result[Any]") -> str:
     return _page(f"Significant {result.language_name}", sections)
 
 
-def comparison_page(comparison: "Comparison") -> str:
-    first, frame = comparison.results[0], comparison.to_frame()
-    kinds = {result.conditional: result for result in comparison.results}
+def comparison_page(
+    results: Sequence[Outcome[Any]],
+    frame: "pd.DataFrame",
+    patterns: "pd.DataFrame",
+    notes: Sequence[str],
+) -> str:
+    first = results[0]
+    kinds = {result.conditional: result for result in results}
     guarantees = [
-        ", ".join(
-            dict.fromkeys(each.method for each in comparison.results if each.conditional == kind)
-        )
+        ", ".join(dict.fromkeys(each.method for each in results if each.conditional == kind))
         + f": {summary.guarantee(result)}"
         for kind, result in kinds.items()
     ]
@@ -81,9 +83,9 @@ def comparison_page(comparison: "Comparison") -> str:
         _what_was_read([*first.notes, f"Seed {first.seed}."]),
         "<h2>The methods</h2>",
         table(frame),
-        paragraphs(comparison.notes),
+        paragraphs(notes),
         _image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
-        _browser(comparison.patterns()),
+        _browser(patterns),
     ]
     return _page(f"Tests compared on {first.language_name}", sections)
 

@@ -11,12 +11,13 @@ import numpy as np
 
 from fsr_framework.errors import PluginError, import_extra
 from fsr_framework.interface import quality
-from fsr_framework.output.files import PathLike, write_bytes
+from fsr_framework.output.files import write_bytes
+from fsr_framework.output.outcome import Outcome
+from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.result import Result
 
 Drawing = Callable[[Any], None]
 BLUE, RED, GREY = "#2a6fb0", "#c0392b", "#7f8c8d"
@@ -50,7 +51,7 @@ def write_plot(draw: Drawing, path: PathLike) -> None:
     write_bytes(path, render(draw, Path(path).suffix[1:].lower()))
 
 
-def _counts(result: "Result[Any]") -> tuple[Any, Any, str]:
+def _counts(result: Outcome[Any]) -> tuple[Any, Any, str]:
     found = result.patterns or ((result.closest,) if result.closest else ())
     support = np.array([each.support for each in found])
     positives = np.array([each.positives for each in found])
@@ -64,7 +65,7 @@ def _finish(axes: Any, **labels: Any) -> None:
         axes.legend(fontsize=8, framealpha=0.8, edgecolor="none")
 
 
-def draw_qualities(result: "Result[Any]", axes: Any) -> None:
+def draw_qualities(result: Outcome[Any], axes: Any) -> None:
     support, positives, name = _counts(result)
     qualities = quality(support, positives, result.center, result.n_records)
     axes.plot(np.arange(len(qualities)) + 1, qualities, ".", color=BLUE, label=name)
@@ -78,7 +79,7 @@ def draw_qualities(result: "Result[Any]", axes: Any) -> None:
     _finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel="quality")
 
 
-def draw_boundary(result: "Result[Any]", axes: Any) -> None:
+def draw_boundary(result: Outcome[Any], axes: Any) -> None:
     support, positives, name = _counts(result)
     frequencies = np.linspace(1e-3, 1, 1000)
     boundary = result.center + result.threshold / frequencies
@@ -90,17 +91,17 @@ def draw_boundary(result: "Result[Any]", axes: Any) -> None:
     _finish(axes, xlim=(0, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
 
 
-def draw_overview(result: "Result[Any]", figure: Any) -> None:
+def draw_overview(result: Outcome[Any], figure: Any) -> None:
     left, right = figure.subplots(1, 2)
     draw_qualities(result, left)
     draw_boundary(result, right)
 
 
-def can_draw_patterns(result: "Result[Any]") -> bool:
+def can_draw_patterns(result: Outcome[Any]) -> bool:
     return bool(result.patterns) and hasattr(result.patterns[0].pattern, "draw")
 
 
-def draw_patterns(result: "Result[Any]", figure: Any) -> None:
+def draw_patterns(result: Outcome[Any], figure: Any) -> None:
     """Each of the result's patterns, by its own `draw`."""
     if not can_draw_patterns(result):
         lacking = "its patterns have no draw method" if result.patterns else "it has no patterns"

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.errors import FSRError, InputError, PluginError
-from fsr_framework.interface import PatternLanguage
-from fsr_framework.output.files import PathLike, write_text
+from fsr_framework.output.files import write_text
+from fsr_framework.output.outcome import Discovery, Outcome
 from fsr_framework.records.values import from_json, to_json
-from fsr_framework.registry import language, registry
-from fsr_framework.result import Discovery, Result
+from fsr_framework.registry import registry
+from fsr_framework.specs import PathLike
 from fsr_framework.values import Conjunction
 
 FORMAT = "fsr-result"
@@ -37,7 +36,7 @@ _SCALARS: dict[str, Any] = {
 }
 
 
-def save(result: Result[Any], path: PathLike) -> None:
+def save(result: Outcome[Any], path: PathLike) -> None:
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -70,8 +69,8 @@ def _entry(discovery: Discovery[Any]) -> dict[str, Any]:
     return {"text": str(pattern), **counts, **saved}
 
 
-def load(path: PathLike, records: Any = None) -> Result[Any]:
-    """Load a result that `Result.save` wrote. Given the mined records, it has covers again."""
+def read_fields(path: PathLike) -> dict[str, Any]:
+    """The fields of the result that `save` wrote."""
     from fsr_framework.io.text import read_text
 
     text = read_text(Path(path))
@@ -84,7 +83,7 @@ def load(path: PathLike, records: Any = None) -> Result[Any]:
                 f"{path} has format version {document['version']}, and this release reads up to "
                 f"{VERSION}. Upgrade fsr-framework to open it."
             )
-        result = _result(document)
+        return _fields(document)
     except FSRError:
         raise
     except (
@@ -99,28 +98,9 @@ def load(path: PathLike, records: Any = None) -> Result[Any]:
             f"{path} is not a whole saved result ({type(error).__name__}: {error}). "
             "Save one with `fsr mine ... -o FILE.json`."
         ) from error
-    if records is None:
-        return result
-    rebuilt = language_on(result, records)
-    if rebuilt.n_records != result.n_records:
-        raise InputError(
-            f"{path} was mined from {result.n_records:,} records, not {rebuilt.n_records:,}. "
-            "For new records, use fsr.apply."
-        )
-    return replace(result, language=rebuilt)
 
 
-def language_on(result: Result[Any], records: Any) -> PatternLanguage[Any]:
-    """The result's language, built on these records."""
-    if result.language_name not in registry().languages:
-        raise PluginError(
-            f"Covering records needs the language {result.language_name!r}, which no installed "
-            "plugin offers. Install it, or build the language yourself and call its cover method."
-        )
-    return language(result.language_name, records, **result.options)
-
-
-def _result(document: dict[str, Any]) -> Result[Any]:
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
     for name, kind in _SCALARS.items():
         if not isinstance(document[name], kind):
             raise TypeError(f"{name} cannot be {document[name]!r}")
@@ -134,7 +114,7 @@ def _result(document: dict[str, Any]) -> Result[Any]:
         counts = int(entry["support"]), int(entry["positives"])
         return Discovery(pattern, *counts, float(entry["quality"]), p_value)
 
-    return Result(
+    return dict(
         **{name: document[name] for name in _SCALARS},
         options={name: from_json(value) for name, value in document["options"].items()},
         deviations=np.array(document["deviations"], dtype=float),

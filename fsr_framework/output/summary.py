@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from fsr_framework.interface import quality
 from fsr_framework.output.diversity import pick_diverse
+from fsr_framework.output.outcome import Outcome
 from fsr_framework.registry import registry
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.result import Result
 
 _FORMATS = {
     "frequency": ".1%",
@@ -41,16 +41,16 @@ def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def highlights(result: "Result[Any]", n: int) -> "Result[Any]":
+def highlights(result: Outcome[Any], n: int) -> Outcome[Any]:
     """At most n good patterns, no two of which share more than half of their records."""
     return replace(result, patterns=pick_diverse(result, n, fill=False))
 
 
-def brief_frame(result: "Result[Any]") -> "pd.DataFrame":
+def brief_frame(result: Outcome[Any]) -> "pd.DataFrame":
     return result.to_frame()[BRIEF_COLUMNS].dropna(axis=1, how="all")
 
 
-def settings(result: "Result[Any]") -> str:
+def settings(result: Outcome[Any]) -> str:
     draws = f", {result.resamples:,} resamples" if result.resamples else ""
     moved = result.center != result.n_positives / result.n_records
     center = f", for quality centred at {result.center:.4f}" if moved else ""
@@ -58,7 +58,7 @@ def settings(result: "Result[Any]") -> str:
     return f"{run}: threshold {result.threshold:.6f}{center}."
 
 
-def guarantee(result: "Result[Any]") -> str:
+def guarantee(result: Outcome[Any]) -> str:
     given = (
         "given these records and their number of positives"
         if result.conditional
@@ -70,7 +70,7 @@ def guarantee(result: "Result[Any]") -> str:
     )
 
 
-def outcome(result: "Result[Any]") -> list[str]:
+def outcome(result: Outcome[Any]) -> list[str]:
     """How many passed, or how close the best came and what would help."""
     if result.truncated:
         return [

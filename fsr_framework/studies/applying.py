@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import InputError
-from fsr_framework.output.saved import language_on
+from fsr_framework.registry import language_like
 from fsr_framework.result import Result
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def apply(result: Result[Any], records: Any, labels: Any = None) -> "pd.DataFram
 
     if not isinstance(result, Result):
         raise InputError(f"apply takes a result, not {result!r}. Open a saved one with fsr.load.")
-    language = language_on(result, records)
+    language = language_like(result.language_name, result.options, records)
     m = language.n_records
     index = getattr(language, "record_index", None)
     positive = None if labels is None else aligned_labels(labels, m, index)

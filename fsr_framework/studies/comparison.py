@@ -11,9 +11,10 @@ from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, check_language, mine
 from fsr_framework.output import pages, plots
-from fsr_framework.output.files import PathLike, write_text
+from fsr_framework.output.files import write_text
 from fsr_framework.registry import Methods, method_specs
 from fsr_framework.result import Result
+from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,7 +74,9 @@ class Comparison:
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
-        write_text(path, pages.comparison_page(self))
+        write_text(
+            path, pages.comparison_page(self.results, self.to_frame(), self.patterns(), self.notes)
+        )
 
 
 def compare(

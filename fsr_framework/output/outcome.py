@@ -1,0 +1,87 @@
+"""What a run gave, as plain data. Sentences, plots, pages and files are all made from it."""
+
+from collections.abc import Iterator, Mapping, Sized
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
+
+import numpy as np
+
+from fsr_framework.errors import FSRError
+from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Discovery(NamedTuple, Generic[P]):
+    """A pattern with its counts, its quality centred at the positive rate, and its p-value."""
+
+    pattern: P
+    support: int
+    positives: int
+    quality: float
+    p_adjusted: float | None
+
+    @property
+    def length(self) -> int:
+        return len(cast(Sized, self.pattern))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Outcome(Generic[P]):
+    """The fields of a `Result`, which describes them."""
+
+    patterns: tuple[Discovery[P], ...]
+    truncated: bool
+    closest: Discovery[P] | None
+    threshold: float
+    center: float
+    deviations: FloatArray
+    n_records: int
+    n_positives: int
+    language_name: str
+    options: Mapping[str, Any]
+    method: str
+    conditional: bool
+    delta: float
+    resamples: int
+    top_k: int | None
+    seed: int
+    timings: Mapping[str, float]
+    notes: tuple[str, ...]
+    language: PatternLanguage[P] | None = None
+
+    def __len__(self) -> int:
+        return len(self.patterns)
+
+    def __iter__(self) -> Iterator[Discovery[P]]:
+        return iter(self.patterns)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each pattern. `p_adjusted` is NaN for a method that gives none."""
+        import pandas as pd
+
+        support = np.array([each.support for each in self], dtype=np.int64)
+        positives = np.array([each.positives for each in self], dtype=np.int64)
+        return pd.DataFrame(
+            {
+                "pattern": pd.Series([each.pattern for each in self], dtype=object),
+                "length": np.array([each.length for each in self], dtype=np.int64),
+                "support": support,
+                "positives": positives,
+                "frequency": support / self.n_records,
+                "positive_rate": positives / support,
+                "lift": positives / support / (self.n_positives / self.n_records),
+                "quality": np.array([each.quality for each in self], dtype=float),
+                "p_adjusted": np.array([each.p_adjusted for each in self], dtype=float),
+            }
+        )
+
+    def cover(self, pattern: P) -> BoolArray:
+        """Which of the mined records hold the pattern."""
+        if self.language is None:
+            raise FSRError(
+                "This result was loaded without its records, so it has no covers. "
+                "Load it with fsr.load(path, records=...)."
+            )
+        return np.asarray(self.language.cover(pattern), dtype=bool)
