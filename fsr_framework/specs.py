@@ -41,13 +41,15 @@ class Dataset:
     """Records read from a file, with one label each if it had any, and notes on what was read.
 
     A reader gives the labels as they stand in the file. `fsr.read` makes them boolean, drops the
-    records that have none, and keeps the file positions of the others in `rows`.
+    records that have none, and keeps the file positions of the others in `rows`. `strata`
+    is a frame with a row for each record, if any were asked for.
     """
 
     records: Any
     labels: Any = None
     notes: Sequence[str] = ()
     rows: IntArray | None = None
+    strata: Any = None
 
 
 @dataclass(frozen=True)

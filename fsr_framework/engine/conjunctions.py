@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.beam import BeamSearch
 from fsr_framework.engine.bitsets import bitset_walk, pack
 from fsr_framework.engine.boxes import Axes
 from fsr_framework.engine.compiled import NO_BRANCHES, CompiledLanguage, Walk
@@ -37,7 +38,7 @@ class Column(NamedTuple):
     group: int
 
 
-class ConjunctionLanguage(CompiledLanguage[P]):
+class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
     """Up to `max_length` conditions, numbered through the columns; a code lists them ascending."""
 
     def __init__(self, n_records: int, columns: Sequence[Column], max_length: int) -> None:

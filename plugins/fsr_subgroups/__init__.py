@@ -8,7 +8,7 @@ __all__ = ["Condition", "Subgroup"]
 
 
 def _bins(text: str) -> int | str:
-    return text if text == "all" else int(text)
+    return text if text in ("all", "tails") else int(text)
 
 
 def _cuts(text: str) -> tuple[str, list[float | str]]:
@@ -35,7 +35,11 @@ def fsr_languages() -> list[LanguageSpec]:
             options=[
                 MAX_LENGTH,
                 Option(
-                    "bins", _bins, 'Quantile bins of a numeric column, or "all" at length 1.', 5
+                    "bins",
+                    _bins,
+                    'Quantile bins of a numeric column, "tails" to add cuts near both ends, '
+                    'or "all" at length 1.',
+                    5,
                 ),
                 Option("cuts", _cuts, "Fixed cuts, as COLUMN=CUT,CUT.", multiple=True),
                 Option("categorical", str, "A column to take as categories.", multiple=True),

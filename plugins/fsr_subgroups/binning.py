@@ -6,9 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.errors import check_count
 from fsr_framework.interface import IntArray
 
 READABLE_DIGITS = 6
+
+Bins = int | None  # None for a cut at every value
+
+
+def checked_bins(bins: int | str) -> Bins:
+    return None if bins == "all" else check_count('bins, unless "all",', bins, least=2)
+
+
+def describe_bins(bins: Bins) -> str:
+    return "at every value" if bins is None else f"into at most {bins} bins"
 
 
 def choose_cuts(values: NDArray[Any], bins: int | None) -> NDArray[Any]:

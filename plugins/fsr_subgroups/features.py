@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.interface import IntArray
-from fsr_subgroups.binning import choose_cuts, levels_of
+from fsr_subgroups.binning import Bins, choose_cuts, levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_ordered
 from fsr_subgroups.pattern import Condition
 
@@ -66,7 +66,7 @@ def _spans(n: int, ordered: bool, has_missing: bool, intervals: bool) -> IntArra
 
 
 def make_feature(
-    column: "pd.Series[Any]", bins: int | None, cuts: Any, categorical: bool
+    column: "pd.Series[Any]", bins: Bins, cuts: Any, categorical: bool
 ) -> Feature | None:
     """The column's feature, or None if it looks like an identifier."""
     ordered = None if categorical else as_ordered(column)

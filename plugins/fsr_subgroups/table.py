@@ -12,6 +12,7 @@ from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, list_some
 from fsr_framework.interface import BoolArray
 from fsr_framework.records.frames import as_frame, find_column, index_of
+from fsr_subgroups.binning import checked_bins, describe_bins
 from fsr_subgroups.columns import as_ordered, meets
 from fsr_subgroups.features import Feature, make_feature
 from fsr_subgroups.pattern import Condition, Subgroup
@@ -35,7 +36,7 @@ class Table:
         self.frame = as_frame(records).copy(deep=False)
         self.index = index_of(records)
         self.max_length = check_count("max_length", max_length)
-        self.bins = None if bins == "all" else check_count('bins, unless "all",', bins, least=2)
+        self.bins = checked_bins(bins)
         self.intervals = intervals
         if self.bins is None and self.max_length != 1:
             raise InputError('bins="all" is exact only for single conditions: set max_length to 1.')
@@ -95,7 +96,7 @@ class Table:
             f"Patterns: up to {self.max_length} of {self.n_conditions:,} conditions, one a column.",
         ]
         if n_ordered:
-            where = "at every value" if self.bins is None else f"into at most {self.bins} bins"
+            where = describe_bins(self.bins)
             given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
