@@ -30,6 +30,17 @@ def check_count(name: str, value: object, *, least: int = 1) -> int:
     return int(value)
 
 
+def check_lengths(min_length: object, max_length: int) -> int:
+    """Return `min_length` as an int, which is 0 for None, or refuse it."""
+    shortest = 0 if min_length is None else check_count("min_length", min_length, least=0)
+    if shortest > max_length:
+        raise InputError(
+            f"min_length is {shortest} but max_length is {max_length}, so no pattern is left. "
+            "Raise max_length (--max-length)."
+        )
+    return shortest
+
+
 def check_probability(name: str, value: object) -> float:
     """Return the option `name` as a float strictly between 0 and 1, or refuse it."""
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:

@@ -1,9 +1,11 @@
 """What the commands show: results on standard output, progress and notices on standard error."""
 
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -23,7 +25,19 @@ SHOWN_PATTERNS = 10
 
 def say(lines: Iterable[str], *, notice: bool = False) -> None:
     for line in lines:
-        click.echo(printable(line), err=notice)
+        if notice:
+            _tell(printable(line))
+        else:
+            click.echo(printable(line))
+
+
+def _tell(text: str, *, newline: bool = True) -> None:
+    """Write to standard error. If nobody reads it, the run goes on to write its files."""
+    try:
+        click.echo(text, err=True, nl=newline)
+    except OSError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stderr.fileno())
 
 
 def show_table(frame: "pd.DataFrame") -> None:
@@ -81,7 +95,7 @@ class _Display(runtime.Monitor):
         bar = f"[{'#' * round(20 * fraction):-<20}] " if self._live else ""
         line = f"{self._stage.capitalize()}: {bar}{fraction:.0%}, {now - self._began:.0f} s"
         self.clear()
-        click.echo(line, err=True, nl=not self._live)
+        _tell(line, newline=not self._live)
         self._width = len(line) if self._live else 0
 
     def compiling(self) -> None:
@@ -95,7 +109,7 @@ class _Display(runtime.Monitor):
 
     def clear(self) -> None:
         if self._width:
-            click.echo(f"\r{' ' * self._width}\r", err=True, nl=False)
+            _tell(f"\r{' ' * self._width}\r", newline=False)
             self._width = 0
 
 

@@ -3,13 +3,14 @@
 import base64
 import functools
 import hashlib
+import html
 import json
 from collections.abc import Iterable, Sequence
-from html import escape
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output import plots, summary
+from fsr_framework.output.files import printable
 from fsr_framework.output.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 
 SHOWN_PATTERNS = 8
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def escape(text: str) -> str:
+    """Users' text for HTML, with control and direction characters made visible."""
+    return html.escape(printable(text))
 
 
 def paragraphs(sentences: Iterable[str]) -> str:
@@ -46,10 +52,10 @@ def result_fragment(result: Outcome[Any]) -> str:
 
 def result_page(result: Outcome[Any]) -> str:
     sections = [
-        _lead([*summary.outcome(result), summary.guarantee(result)]),
-        _what_was_read([*result.notes, summary.settings(result)]),
+        lead([*summary.outcome(result), summary.guarantee(result)]),
+        what_was_read([*result.notes, summary.settings(result)]),
         "<h2>Patterns against chance</h2>",
-        _image(
+        image(
             functools.partial(plots.draw_overview, result),
             "Qualities and the significance boundary",
         ),
@@ -59,10 +65,10 @@ def result_page(result: Outcome[Any]) -> str:
         sections += ["<h2>Patterns that overlap little</h2>", table(summary.brief_frame(few))]
         if plots.can_draw_patterns(few):
             sections.append(
-                _image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
+                image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
             )
     sections.append(_browser(result.to_frame().dropna(axis=1, how="all")))
-    return _page(f"Significant {result.language_name}", sections)
+    return page(f"Significant {result.language_name}", sections)
 
 
 def comparison_page(
@@ -79,27 +85,27 @@ def comparison_page(
         for kind, result in kinds.items()
     ]
     sections = [
-        _lead(guarantees),
-        _what_was_read([*first.notes, f"Seed {first.seed}."]),
+        lead(guarantees),
+        what_was_read([*first.notes, f"Seed {first.seed}."]),
         "<h2>The methods</h2>",
         table(frame),
         paragraphs(notes),
-        _image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
+        image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
         _browser(patterns),
     ]
-    return _page(f"Tests compared on {first.language_name}", sections)
+    return page(f"Tests compared on {first.language_name}", sections)
 
 
-def _lead(sentences: Sequence[str]) -> str:
+def lead(sentences: Sequence[str]) -> str:
     return f'<div class="lead">{paragraphs(sentences)}</div>'
 
 
-def _what_was_read(notes: Sequence[str]) -> str:
+def what_was_read(notes: Sequence[str]) -> str:
     items = "".join(f"<li>{escape(note)}</li>\n" for note in notes)
     return f"<h2>What was read</h2>\n<ul>\n{items}</ul>"
 
 
-def _image(draw: plots.Drawing, description: str) -> str:
+def image(draw: plots.Drawing, description: str) -> str:
     content = base64.b64encode(plots.render(draw)).decode()
     return f'<img alt="{description}" src="data:image/png;base64,{content}">'
 
@@ -108,7 +114,7 @@ def _browser(frame: "pd.DataFrame") -> str:
     """The sortable table. Its rows travel as data, and the script writes them as text."""
     if frame.empty:
         return ""
-    keys = frame.assign(pattern=frame["pattern"].map(str)).fillna(0).to_numpy().tolist()
+    keys = frame.assign(pattern=frame["pattern"].map(printable)).fillna(0).to_numpy().tolist()
     data = {"columns": list(frame), "keys": keys, "shown": summary.shown_rows(frame)}
     content = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return (
@@ -123,7 +129,7 @@ def _browser(frame: "pd.DataFrame") -> str:
     )
 
 
-def _page(title: str, sections: Sequence[str]) -> str:
+def page(title: str, sections: Sequence[str]) -> str:
     style, script = (
         files(__package__).joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js")
     )

@@ -58,7 +58,7 @@ def _counts(result: Outcome[Any]) -> tuple[Any, Any, str]:
     return support, positives, "significant patterns" if result.patterns else "closest pattern"
 
 
-def _finish(axes: Any, **labels: Any) -> None:
+def finish(axes: Any, **labels: Any) -> None:
     axes.set(**labels)
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
@@ -76,7 +76,7 @@ def draw_qualities(result: Outcome[Any], axes: Any) -> None:
         axes.hlines(result.deviations, 0.8, last, color=GREY, linewidth=0.8, alpha=alpha)
         axes.plot([], [], color=GREY, linewidth=0.8, label="best quality on resampled labels")
     top = 1.1 * max(result.threshold, *qualities[:1], *result.deviations, 1e-9)
-    _finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel="quality")
+    finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel="quality")
 
 
 def draw_boundary(result: Outcome[Any], axes: Any) -> None:
@@ -88,7 +88,7 @@ def draw_boundary(result: Outcome[Any], axes: Any) -> None:
     axes.plot(frequencies, boundary, color=RED, label="boundary of significance")
     rate = result.n_positives / result.n_records
     axes.axhline(rate, color=GREY, linestyle="--", linewidth=1, label="all records")
-    _finish(axes, xlim=(0, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
+    finish(axes, xlim=(0, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
 
 
 def draw_overview(result: Outcome[Any], figure: Any) -> None:
@@ -132,7 +132,7 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
             axes.bar_label(axes.barh(table["method"], table[column], color=BLUE), marks, padding=2)
             axes.invert_yaxis()
             axes.margins(x=0.3)
-            _finish(axes, xlabel=column + (" (+: cut at top_k)" if cut.any() else ""))
+            finish(axes, xlabel=column + (" (+: cut at top_k)" if cut.any() else ""))
         return
     for axes, column in zip(figure.subplots(1, 2), ["threshold", "seconds"], strict=True):
         for number, (method, runs) in enumerate(table.groupby("method", sort=False)):
@@ -141,7 +141,7 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
                 axes.plot(runs["resamples"], runs[column], "o-", **look)
             else:
                 axes.axhline(runs[column].iloc[0], linestyle="--", **look)
-        _finish(axes, xscale="log", yscale="log", xlabel="resamples", ylabel=column)
+        finish(axes, xscale="log", yscale="log", xlabel="resamples", ylabel=column)
 
 
 def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
@@ -156,5 +156,5 @@ def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
         margins = [runs["fwer"] - runs["fwer_low"], runs["fwer_high"] - runs["fwer"]]
         errors.errorbar(runs["effect"], runs["fwer"], margins, marker=".", capsize=2, **look)
         power.plot(runs["effect"], runs["power"], marker=".", label=f"{method}, {design}", **look)
-    _finish(errors, xlabel="effect", ylabel="runs with a false discovery")
-    _finish(power, xlabel="effect", ylabel="runs that find the planted pattern", ylim=(-0.02, 1.02))
+    finish(errors, xlabel="effect", ylabel="runs with a false discovery")
+    finish(power, xlabel="effect", ylabel="runs that find the planted pattern", ylim=(-0.02, 1.02))

@@ -1,10 +1,10 @@
 """Saves a result as JSON, and loads it back whole."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,9 +16,12 @@ from fsr_framework.registry import registry
 from fsr_framework.specs import PathLike
 from fsr_framework.values import Conjunction
 
+T = TypeVar("T")
+
 FORMAT = "fsr-result"
 VERSION = 1
 _PLAIN_PATTERNS = (str, tuple, frozenset, Conjunction)
+_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, ArithmeticError)
 _NUMBER = (int, float)
 _SCALARS: dict[str, Any] = {
     "language_name": str,
@@ -48,52 +51,69 @@ def save(result: Outcome[Any], path: PathLike) -> None:
         "notes": list(result.notes),
         "closest": result.closest and _entry(result.closest),
     }
-    # One pattern a line keeps the file easy to read and to compare.
-    head = json.dumps(document, indent=1, allow_nan=False).removesuffix("\n}")
-    lines = ",\n".join(json.dumps(_entry(each), allow_nan=False) for each in result)
-    write_text(path, f'{head},\n "patterns": [\n{lines}\n]}}\n')
+    write_document(path, document, "patterns", map(_entry, result))
+
+
+def write_document(path: PathLike, head: dict[str, Any], key: str, entries: Iterable[Any]) -> None:
+    """One entry a line keeps the file easy to read and to compare."""
+    opening = json.dumps(head, indent=1, allow_nan=False).removesuffix("\n}")
+    lines = ",\n".join(json.dumps(each, allow_nan=False) for each in entries)
+    write_text(path, f'{opening},\n "{key}": [\n{lines}\n]}}\n')
 
 
 def _entry(discovery: Discovery[Any]) -> dict[str, Any]:
-    pattern = discovery.pattern
-    if hasattr(pattern, "to_json"):
-        saved = {"pattern": pattern.to_json()}
-    elif type(pattern) in _PLAIN_PATTERNS:
-        saved = {"value": to_json(pattern)}
-    else:
-        raise PluginError(
-            f"Patterns of the type {type(pattern).__name__} cannot be saved as JSON: they need a "
-            "to_json method, and their language a load_pattern. Write CSV instead."
-        )
     counts = {name: getattr(discovery, name) for name in Discovery._fields[1:]}
-    return {"text": str(pattern), **counts, **saved}
+    return {"text": str(discovery.pattern), **counts, **pattern_entry(discovery.pattern)}
+
+
+def pattern_entry(pattern: Any) -> dict[str, Any]:
+    """The key and the value that save a pattern."""
+    if hasattr(pattern, "to_json"):
+        return {"pattern": pattern.to_json()}
+    if type(pattern) in _PLAIN_PATTERNS:
+        return {"value": to_json(pattern)}
+    raise PluginError(
+        f"Patterns of the type {type(pattern).__name__} cannot be saved as JSON: they need a "
+        "to_json method, and their language a load_pattern. Write CSV instead."
+    )
+
+
+def read_pattern(entry: dict[str, Any], language_name: str) -> Any:
+    """Undo `pattern_entry`."""
+    plain = "value" in entry
+    pattern = (
+        from_json(entry["value"]) if plain else _pattern_loader(language_name)(entry["pattern"])
+    )
+    hash(pattern)
+    return pattern
 
 
 def read_fields(path: PathLike) -> dict[str, Any]:
     """The fields of the result that `save` wrote."""
+    return read_document(path, {FORMAT: (VERSION, _fields)})
+
+
+def read_document(
+    path: PathLike, formats: Mapping[str, tuple[int, Callable[[dict[str, Any]], T]]]
+) -> T:
+    """Open a saved file. For each format's name there is its newest version and its reader."""
     from fsr_framework.io.text import read_text
 
     text = read_text(Path(path))
     try:
         document = json.loads(text)
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise ValueError(f'it lacks "format": "{FORMAT}"')
-        if document["version"] > VERSION:
+        if not isinstance(document, dict) or document.get("format") not in formats:
+            raise ValueError(f'it lacks "format": "{next(iter(formats))}"')
+        newest, read = formats[document["format"]]
+        if document["version"] > newest:
             raise InputError(
                 f"{path} has format version {document['version']}, and this release reads up to "
-                f"{VERSION}. Upgrade fsr-framework to open it."
+                f"{newest}. Upgrade fsr-framework to open it."
             )
-        return _fields(document)
+        return read(document)
     except FSRError:
         raise
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{path} is not a whole saved result ({type(error).__name__}: {error}). "
             "Save one with `fsr mine ... -o FILE.json`."
@@ -106,10 +126,7 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
             raise TypeError(f"{name} cannot be {document[name]!r}")
 
     def discovery(entry: dict[str, Any]) -> Discovery[Any]:
-        plain = "value" in entry
-        read = from_json if plain else _pattern_loader(document["language_name"])
-        pattern = read(entry["value" if plain else "pattern"])
-        hash(pattern)
+        pattern = read_pattern(entry, document["language_name"])
         p_value = None if entry["p_adjusted"] is None else float(entry["p_adjusted"])
         counts = int(entry["support"]), int(entry["positives"])
         return Discovery(pattern, *counts, float(entry["quality"]), p_value)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fsr_framework.interface import quality
 from fsr_framework.output.diversity import pick_diverse
+from fsr_framework.output.files import printable
 from fsr_framework.output.outcome import Outcome
 from fsr_framework.registry import registry
 
@@ -33,7 +34,7 @@ def shown(column: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return "" if math.isnan(value) else format(value, _FORMATS.get(column, ".3f"))
-    return f"{value:,}" if isinstance(value, int) else str(value)
+    return f"{value:,}" if isinstance(value, int) else printable(value)
 
 
 def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:

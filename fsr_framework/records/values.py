@@ -1,8 +1,11 @@
 """Users' items, categories and labels: their order, their printed form and their form in JSON."""
 
 import datetime
+import decimal
+import fractions
 import math
 import re
+import uuid
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -12,11 +15,17 @@ from fsr_framework.errors import InputError
 from fsr_framework.values import Conjunction
 
 _PLAIN_WORD = re.compile(r"""[^\s,{}()\[\]<>'"\\]([^,{}()\[\]<>'"\\]*[^\s,{}()\[\]<>'"\\])?""")
+_WRITTEN_AS_TEXT: dict[type, str] = {
+    complex: "complex",
+    decimal.Decimal: "decimal",
+    fractions.Fraction: "fraction",
+    uuid.UUID: "uuid",
+}
 
 
 def plain(value: Any) -> Any:
     """A NumPy scalar as its Python twin; anything else unchanged."""
-    return value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
+    return value.item() if isinstance(value, np.number | np.bool_ | np.character) else value
 
 
 def natural_key(value: Any) -> tuple[int, float, str, str]:
@@ -69,16 +78,27 @@ def to_json(value: Any) -> Any:
         return {"set": [to_json(each) for each in sorted(value, key=natural_key)]}
     if isinstance(value, dict):
         return {"dict": [[to_json(key), to_json(each)] for key, each in value.items()]}
+    if isinstance(value, bytes):
+        return {"bytes": value.hex()}
+    if isinstance(value, datetime.time):
+        return {"time_of_day": value.isoformat()}
+    for kind, name in _WRITTEN_AS_TEXT.items():
+        if isinstance(value, kind):
+            return {name: str(value)}
     return _pandas_to_json(value)
 
 
 def _pandas_to_json(value: Any) -> Any:
     import pandas as pd
 
+    if type(value) is datetime.date:  # as a category it does not equal its midnight
+        return {"date": value.isoformat()}
     if isinstance(value, datetime.date | np.datetime64):
         return {"time": pd.Timestamp(value).isoformat()}
     if isinstance(value, datetime.timedelta | np.timedelta64):
         return {"duration": pd.Timedelta(value).isoformat()}
+    if isinstance(value, pd.Period):
+        return {"period": [value.start_time.isoformat(), value.freqstr]}
     if isinstance(value, pd.Interval):
         return {"interval": to_json([value.left, value.right, value.closed])}
     if isinstance(value, pd.Index | pd.Series):
@@ -105,6 +125,11 @@ def from_json(data: Any) -> Any:
         "dict": dict,
         "time": pd.Timestamp,
         "duration": pd.Timedelta,
+        "bytes": bytes.fromhex,
+        "date": datetime.date.fromisoformat,
+        "time_of_day": datetime.time.fromisoformat,
+        "period": lambda parts: pd.Period(*parts),
+        **{name: kind for kind, name in _WRITTEN_AS_TEXT.items()},
         "interval": lambda parts: pd.Interval(*parts),
     }
     [(kind, content)] = data.items()

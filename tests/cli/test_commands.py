@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pandas as pd
 import pytest
 from public import PUBLIC
@@ -88,3 +92,14 @@ def test_user_errors_exit_with_2(fsr_command, table, words, message):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_every_public_file_runs_at_its_length(fsr_command, data, name):
     assert "significant" in fsr_command("mine", *PUBLIC[name].arguments(), "--seed", 0).stdout
+
+
+def test_files_are_written_though_nobody_reads(write):
+    path, (unread, pipe) = write("1 a b\n0 b\n" * 200), os.pipe()
+    os.close(unread)
+    outputs = [path.with_name(name) for name in ("found.csv", "found.json")]
+    words = ["mine", "itemsets", path, "--label-first", "-o", outputs[0], "-o", outputs[1]]
+    program = "from fsr_framework.cli.main import main; main()"
+    subprocess.run([sys.executable, "-c", program, *words], stdout=pipe, stderr=pipe, check=False)
+    os.close(pipe)
+    assert all("{a, b}" in each.read_text() for each in outputs)

@@ -1,8 +1,13 @@
 import csv
+import datetime
+import decimal
+import fractions
 import json
 import os
 import pickle
-from dataclasses import fields
+import re
+import uuid
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +64,39 @@ def test_odd_values_survive(tmp_path):
             fsr.apply(assert_loads_whole(result, tmp_path / "odd.json"), frame)["support"].tolist()
             == [100] * 5
         )
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        datetime.time(9, 30, 0, 5),
+        datetime.date(2024, 2, 29),
+        b"\x00\xff",
+        np.bytes_(b"a"),
+        decimal.Decimal("1.10"),
+        fractions.Fraction(1, 3),
+        uuid.UUID(int=7),
+        pd.Period("2024Q2"),
+        1 + 2j,
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_any_kind_of_category_survives(tmp_path, value):
+    frame = pd.DataFrame({"x": pd.Series([value, None] * 99, dtype=object)})
+    result = fsr.mine(fsr.language("subgroups", frame, categorical=["x"]), [1, 0] * 99, rng=0)
+    loaded = assert_loads_whole(result, tmp_path / "odd.json")
+    assert fsr.apply(loaded, frame)["support"].tolist() == [99]
+
+
+def test_hidden_characters_are_made_visible_in_html(tmp_path):
+    language = fsr.language("subgroups", {"a\u202eb\x07": ["x", "y"] * 99, "c\u2066": 1})
+    result = fsr.mine(language, [0, 1] * 99, rng=0)
+    replace(result, notes=("d\u200f",)).report(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    for text in (page, result._repr_html_(), data["keys"][0][0], data["shown"][0][0]):
+        assert "a\\u202eb\\x07" in text
+        assert not set(text) & set("\u202e\x07\u2066\u200f")
 
 
 def test_plain_patterns_save_without_a_plugin(tmp_path):
