@@ -2,8 +2,9 @@
 
 from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy, options
 from fsr_sequences.pattern import SequentialPattern, load
+from fsr_sequences.timed import TimedSequence
 
-__all__ = ["SequentialPattern"]
+__all__ = ["SequentialPattern", "TimedSequence"]
 
 
 @hookimpl
@@ -16,6 +17,12 @@ def fsr_languages() -> list[LanguageSpec]:
             options=[
                 MAX_LENGTH,
                 Option("max_gap", int, "The farthest step between matched events; 1 is adjacent."),
+                Option(
+                    "max_time_gap",
+                    str,
+                    "The longest time between matched events, e.g. 30min or 7d; for numeric "
+                    "times, a number.",
+                ),
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
                 ),

@@ -14,6 +14,7 @@ from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.frames import as_list, first_misfit, index_of
 from fsr_framework.records.values import Vocabulary
+from fsr_sequences.gaps import reach_of
 from fsr_sequences.pattern import SequentialPattern
 
 MOST_ITEMS = 2**30
@@ -27,9 +28,12 @@ class Sequences:
     event and then by item.
     """
 
-    def __init__(self, records: Any, max_length: int, max_gap: int | None) -> None:
+    def __init__(
+        self, records: Any, max_length: int, max_gap: int | None, max_time_gap: Any
+    ) -> None:
         self.max_length = check_count("max_length", max_length)
         self.max_gap = None if max_gap is None else check_count("max_gap", max_gap)
+        self.max_time_gap = max_time_gap
         self.record_index = index_of(records)
         sequences = as_list(records, "a list of events or a string")
         _check_sequences(sequences)
@@ -41,6 +45,7 @@ class Sequences:
         events = list(itertools.chain.from_iterable(sequences))
         self.items, self.token_events, self.token_items = _tokens(events)
         self.has_sets = bool((np.diff(self.token_events) == 0).any())
+        self.reach = reach_of(sequences, self.lengths, self.max_gap, max_time_gap)
 
     @functools.cached_property
     def _by_item(self) -> list[IntArray]:
@@ -63,10 +68,9 @@ class Sequences:
     def _following(self, ends: IntArray, events: IntArray) -> IntArray:
         nearest = np.searchsorted(ends, events) - 1
         events, before = events[nearest >= 0], ends[nearest[nearest >= 0]]
-        follows = self.sequence_of[before] == self.sequence_of[events]
-        if self.max_gap is not None:
-            follows &= events - before <= min(self.max_gap, MOST_ITEMS)
-        return np.asarray(events[follows])
+        if self.reach is None:
+            return np.asarray(events[self.sequence_of[before] == self.sequence_of[events]])
+        return np.asarray(events[events < self.reach[before]])
 
     def max_frequency(self) -> float:
         pairs = (
@@ -87,7 +91,9 @@ class Sequences:
 
     def describe(self) -> list[str]:
         sets = "some events hold several items" if self.has_sets else "one item an event"
-        gap = "any gap" if self.max_gap is None else f"a gap of at most {self.max_gap}"
+        limits = {"a gap": self.max_gap, "a time": self.max_time_gap}
+        named = [f"{name} of at most {most}" for name, most in limits.items() if most is not None]
+        gap = " and ".join(named) or "any gap"
         return [
             f"Sequences: {len(self.items):,} distinct items; {self.lengths.mean():.1f} events on "
             f"average, at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} "

@@ -122,7 +122,7 @@ def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> i
         ends = stack.ends[level][
             stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
         ]
-        if index.gap == 0:
+        if not index.has_gap:
             first_end = ends[0]
             for slot in range(index.slot_starts[sequence], index.slot_starts[sequence + 1]):
                 if index.slot_lasts[np.uint64(slot)] <= first_end:
@@ -133,12 +133,12 @@ def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> i
                 continue
         scanned = 0
         for end in ends:
-            for joins in range(index.gap == 0, 1 + index.has_sets):
+            for joins in range(not index.has_gap, 1 + index.has_sets):
                 if joins:
                     start, stop = end, end + 1
                 else:
                     start = max(end + 1, scanned)
-                    stop = scanned = min(end + 1 + index.gap, index.event_stops[sequence])
+                    stop = scanned = index.reach[end]
                 for token in range(index.event_starts[start], index.event_starts[stop]):
                     item = index.token_items[token]
                     step = 2 * item + joins
@@ -213,11 +213,11 @@ def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> N
         for event in events[_first_after(events, ends[0] - joins) :]:
             while nearest + 1 < len(ends) and ends[nearest + 1] < event + joins:
                 nearest += 1
-            distance = event - ends[nearest]
-            if distance == 0 or (not joins and (index.gap == 0 or distance <= index.gap)):
+            end = ends[nearest]
+            if event == end or (not joins and (not index.has_gap or event < index.reach[end])):
                 new_ends[n] = event
                 n += 1
-                if index.gap == 0 and not index.has_sets:
+                if not index.has_gap and not index.has_sets:
                     break
     stack.end_starts[level + 1, stop - start] = n
     stack.n_entries[level + 1] = stop - start

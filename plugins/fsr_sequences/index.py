@@ -23,7 +23,8 @@ class Index(NamedTuple):
     slot_sequences: IntArray
     position_starts: IntArray  # [slot]: where its events begin in `positions`
     positions: IntArray
-    gap: int  # 0 for none
+    reach: IntArray  # [event]: one past the last event that may follow it; empty without a gap
+    has_gap: bool
     has_sets: bool
 
 
@@ -31,7 +32,6 @@ def build_index(data: Sequences, kept: BoolArray) -> Index:
     """The index of the kept items. Events left empty still count in gaps."""
     keep = kept[data.token_items]
     events, items = data.token_events[keep], data.token_items[keep]
-    gap = data.max_gap if data.max_gap is not None and data.max_gap < data.lengths.max() else 0
 
     def blank(size: int) -> IntArray:
         return np.zeros(size, dtype=np.int32)
@@ -47,7 +47,8 @@ def build_index(data: Sequences, kept: BoolArray) -> Index:
         slot_sequences=blank(len(items)),
         position_starts=blank(len(items) + 1),
         positions=blank(len(items)),
-        gap=gap,
+        reach=blank(0) if data.reach is None else data.reach,
+        has_gap=data.reach is not None,
         has_sets=data.has_sets,
     )
     _fill_slots(index, events, np.full(len(kept), -1, dtype=np.int32))

@@ -28,8 +28,10 @@ BRANCHES = 128  # a first item with more than this share of the work is split by
 class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
     shortcuts = "a smaller max_length (--max-length) or max_gap (--max-gap)"
 
-    def __init__(self, records: Any, max_length: int, max_gap: int | None) -> None:
-        Sequences.__init__(self, records, max_length, max_gap)
+    def __init__(
+        self, records: Any, max_length: int, max_gap: int | None, max_time_gap: Any = None
+    ) -> None:
+        Sequences.__init__(self, records, max_length, max_gap, max_time_gap)
         sizes = np.bincount(self.sequence_of[self.token_events])
         self._depth = min(self.max_length, int(sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth)
@@ -82,10 +84,15 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
 
 
 def build(
-    records: Any, *, max_length: int = 3, max_gap: int | None = None, engine: str = "compiled"
+    records: Any,
+    *,
+    max_length: int = 3,
+    max_gap: int | None = None,
+    max_time_gap: Any = None,
+    engine: str = "compiled",
 ) -> PatternLanguage[SequentialPattern]:
     if engine == "prefixspan":
         from fsr_sequences.reference import PrefixspanSequences
 
-        return PrefixspanSequences(records, max_length, max_gap)
-    return SequentialPatterns(records, max_length, max_gap)
+        return PrefixspanSequences(records, max_length, max_gap, max_time_gap)
+    return SequentialPatterns(records, max_length, max_gap, max_time_gap)
