@@ -69,7 +69,7 @@ def _kind(given: type) -> str:
         return DATES
     if issubclass(given, datetime.timedelta | np.timedelta64):
         return DURATIONS
-    if issubclass(given, numbers.Real | Decimal) and given is not bool:
+    if issubclass(given, numbers.Real | Decimal) and not issubclass(given, bool):
         return NUMBERS
     raise InputError(
         f"A time is a number, a datetime or a timedelta, not a {given.__name__}. Convert text "
