@@ -1,8 +1,14 @@
 """The pattern of a `ConditionLanguage`. Pickled results name it by this path."""
 
+from itertools import combinations
+
 
 class Conjunction(tuple[str, ...]):
     """The names of conditions that all hold."""
 
     def __repr__(self) -> str:
         return " and ".join(self)
+
+    def shorter(self) -> list["Conjunction"]:
+        """The conjunctions with one condition fewer."""
+        return [Conjunction(rest) for rest in combinations(self, len(self) - 1) if rest]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 from fsr_framework.records.values import from_json, show, to_json
@@ -21,6 +22,10 @@ class Itemset:
 
     def __repr__(self) -> str:
         return "{" + ", ".join(map(show, self.items)) + "}"
+
+    def shorter(self) -> list["Itemset"]:
+        """The itemsets with one item fewer."""
+        return [Itemset(rest) for rest in combinations(self.items, len(self) - 1) if rest]
 
     def to_json(self) -> Any:
         return to_json(list(self.items))

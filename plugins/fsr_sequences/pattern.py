@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 from fsr_framework.records.values import from_json, show, to_json
@@ -23,6 +24,15 @@ class SequentialPattern:
         shown = (", ".join(map(show, event)) for event in self.events)
         pairs = zip(shown, self.events, strict=True)
         return " -> ".join(text if len(event) == 1 else f"{{{text}}}" for text, event in pairs)
+
+    def shorter(self) -> list["SequentialPattern"]:
+        """The patterns with one item fewer. Under a limit on gaps, one need not cover more."""
+        choices = (
+            tuple(filter(None, (*self.events[:i], rest, *self.events[i + 1 :])))
+            for i, event in enumerate(self.events)
+            for rest in combinations(event, len(event) - 1)
+        )
+        return [SequentialPattern(events) for events in dict.fromkeys(choices) if events]
 
     def to_json(self) -> Any:
         return to_json([list(event) for event in self.events])

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from fsr_framework.records.values import from_json, to_json
@@ -50,6 +51,21 @@ class Subgroup:
 
     def __repr__(self) -> str:
         return " and ".join(map(str, self.conditions))
+
+    def shorter(self) -> list["Subgroup"]:
+        """The subgroups with one condition fewer."""
+        return [Subgroup(rest) for rest in combinations(self.conditions, len(self) - 1) if rest]
+
+    def plainer(self) -> list["Subgroup"]:
+        """The subgroups in which one interval has lost one of its ends."""
+        return [
+            Subgroup(
+                (*self.conditions[:i], Condition(column, test, (end,)), *self.conditions[i + 1 :])
+            )
+            for i, (column, operator, values) in enumerate(self.conditions)
+            if operator == "between"
+            for test, end in zip((">=", "<"), values, strict=True)
+        ]
 
     def to_json(self) -> Any:
         return [to_json([each.column, each.operator, *each.values]) for each in self.conditions]
