@@ -1,7 +1,10 @@
 """Chooses where to cut an ordered column, without looking at the labels."""
 
+import functools
+import itertools
 import math
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,19 +13,28 @@ from fsr_framework.errors import check_count
 from fsr_framework.interface import IntArray
 
 READABLE_DIGITS = 6
+TAIL_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
+# These three are on the scale of log odds, on which a step of 0.7 halves a tail.
+ROUNDING_ROOM = 0.2
+LEAST_STEP = 0.7
+FARTHEST_TAIL = 5.3  # one value in 200
 
-Bins = int | None  # None for a cut at every value
+Bins = int | Literal["tails"] | None  # None for a cut at every value
 
 
 def checked_bins(bins: int | str) -> Bins:
-    return None if bins == "all" else check_count('bins, unless "all",', bins, least=2)
+    if bins == "tails":
+        return "tails"
+    return None if bins == "all" else check_count('bins, unless "all" or "tails",', bins, least=2)
 
 
 def describe_bins(bins: Bins) -> str:
+    if bins == "tails":
+        return f"at up to {len(TAIL_SHARES)} round values, in the tails as well as the middle"
     return "at every value" if bins is None else f"into at most {bins} bins"
 
 
-def choose_cuts(values: NDArray[Any], bins: int | None) -> NDArray[Any]:
+def choose_cuts(values: NDArray[Any], bins: Bins) -> NDArray[Any]:
     """Cuts at `bins` quantiles, or between all values if they are no more or `bins` is None.
 
     A cut t parts `x < t` from `x >= t`. One at the least value would part nothing, so it moves up
@@ -30,7 +42,9 @@ def choose_cuts(values: NDArray[Any], bins: int | None) -> NDArray[Any]:
     """
     ordered = np.sort(values)
     rises = ordered[1:] != ordered[:-1]
-    if bins is None or np.count_nonzero(rises) < bins:
+    if bins == "tails" and np.count_nonzero(rises) > len(TAIL_SHARES):
+        return _tail_cuts(ordered, np.flatnonzero(rises) + 1)
+    if bins is None or bins == "tails" or np.count_nonzero(rises) < bins:
         firsts = np.flatnonzero(rises) + 1
     else:
         ranks = -(-np.arange(1, bins) * (len(ordered) - 1) // bins)
@@ -40,6 +54,51 @@ def choose_cuts(values: NDArray[Any], bins: int | None) -> NDArray[Any]:
     if bins is None:
         return ordered[firsts].astype(float)
     return np.array([readable_cut(ordered[i - 1], ordered[i]) for i in firsts], dtype=float)
+
+
+def _tail_cuts(ordered: NDArray[Any], firsts: IntArray) -> NDArray[Any]:
+    """Round cuts near `TAIL_SHARES`. `firsts` are the ranks at which a new value begins."""
+    places = np.log(firsts / (len(ordered) - firsts))
+    targets = np.log(TAIL_SHARES / (1 - TAIL_SHARES))
+    chosen = {int(np.abs(places - target).argmin()) for target in targets}
+    # A heap of equal values draws several targets to one cut. Spend those on the widest gaps.
+    while len(chosen) < len(TAIL_SHARES):
+        gaps = functools.reduce(np.minimum, (np.abs(places - places[i]) for i in chosen))
+        gaps[np.abs(places) > FARTHEST_TAIL] = 0
+        if gaps.max() < LEAST_STEP:
+            break
+        chosen.add(int(gaps.argmax()))
+    cuts = {}
+    for i in sorted(chosen):
+        near = firsts[np.abs(places - places[i]) <= ROUNDING_ROOM]
+        if i == 0:  # the least value against the rest is worth keeping as it is
+            near = firsts[:1]
+        cut = _round_cut(
+            ordered[near[0] - 1], ordered[near[0]], ordered[firsts[i]], ordered[near[-1]]
+        )
+        cuts[np.count_nonzero(ordered < cut)] = cut
+    kind = float if ordered.dtype.kind == "f" else ordered.dtype
+    return np.array([cuts[rank] for rank in sorted(cuts)], dtype=kind)
+
+
+def _round_cut(below: Any, low: Any, aim: Any, high: Any) -> Any:
+    """The roundest cut from `low` to `high`, nearest to `aim`. `below` precedes `low`."""
+    if aim.dtype.kind in "Mm":
+        units = "YMDhms" if aim.dtype.kind == "M" else "Dhms"
+        floors = (each.astype(f"{aim.dtype.kind}8[{u}]") for u in units for each in (aim, high))
+        return next((floor for floor in floors if floor >= low), aim)
+    if below == 0 and low == high and low >= 1 and float(low).is_integer():
+        return 1  # "any at all", whichever amount happens to be the least
+    if low < high and np.isfinite(low) and np.isfinite(high):
+        least, wanted, most = (Fraction(each.item()) for each in (low, aim, high))
+        top = math.floor(math.log10(max(-least, most))) + 1
+        for power, digit in itertools.product(range(top, top - 20, -1), (5, 1)):
+            step = digit * Fraction(10) ** power
+            first, last = math.ceil(least / step), math.floor(most / step)
+            if first <= last:
+                cut = step * min(max(round(wanted / step), first), last)
+                return np.float64(cut) if aim.dtype.kind == "f" else int(cut)
+    return np.float64(readable_cut(below, low)) if aim.dtype.kind == "f" else aim
 
 
 def readable_cut(below: Any, value: Any) -> float:
