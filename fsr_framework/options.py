@@ -8,6 +8,9 @@ IGNORE = Option("ignore", str, "A column to leave out; also A,B or 51-55.", mult
 LABEL_FIRST = Option("label_first", bool, "The first field of each line is its label.")
 ID_COLUMN = Option("id_column", str, "In a long table, the column that names the record.")
 ITEM_COLUMN = Option("item_column", str, "In a long table, the column of items.")
+MIN_LENGTH = Option("min_length", int, "The length of the shortest pattern.")
+# No flag of its own: a reader that lists it is handed the columns that `strata` names.
+STRATA_COLUMNS = Option("strata_columns", str, "Columns to give as strata.", multiple=True)
 
 TABLE_OPTIONS = (
     ENCODING,

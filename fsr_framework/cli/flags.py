@@ -1,7 +1,9 @@
 """The flags that commands share, and the subcommands that they build from the registry."""
 
+import copy
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,37 @@ import click
 
 from fsr_framework.cli.console import say
 from fsr_framework.errors import PluginError
+from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
 
 Values = dict[str, Any]
+# No language may declare these. Any other flag of a command gives way to a language's option.
+RESERVED = frozenset(
+    [
+        "path",
+        "labels",
+        "positive",
+        "positive_min",
+        "method",
+        "methods",
+        "delta",
+        "resamples",
+        "top_k",
+        "seed",
+        "workers",
+        "scheduler",
+        "output",
+        "report",
+        "plot",
+        "designs",
+        "effects",
+        "n_records",
+        "positive_rate",
+        "runs",
+    ]
+)
+OWN = "own_"  # opens the key of a language's option that has the name of a command's flag
 
 
 def flag(option: Option) -> click.Option:
@@ -33,7 +62,8 @@ def flag(option: Option) -> click.Option:
 
 def take(values: Values, options: Iterable[Option]) -> Values:
     """The values of these options, less those that were not given."""
-    return {each.name: values[each.name] for each in options if values[each.name] not in (None, ())}
+    found = {each.name: values.get(OWN + each.name, values.get(each.name)) for each in options}
+    return {name: value for name, value in found.items() if value not in (None, ())}
 
 
 def listing(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -58,6 +88,16 @@ TOP_K = Option("top_k", _count_or_all, 'Keep the best so many patterns, or "all"
 SEED = Option("seed", int, "Makes the run repeatable. By default one is drawn and shown.")
 WORKERS = Option("workers", int, "Threads to search on. All cores by default.")
 SCHEDULER = Option("scheduler", str, "The address of a Dask scheduler to search on.")
+STRATA = Option(
+    "strata", str, "A confounder to hold fixed: a column, or a file like --labels.", multiple=True
+)
+ALTERNATIVE = Option(
+    "alternative",
+    str,
+    "Seek patterns with more positives, with fewer, or with either.",
+    "greater",
+    choices=["greater", "less", "two-sided"],
+)
 
 
 class OutputFile(click.ParamType):  # type: ignore[type-arg]
@@ -91,7 +131,10 @@ PATH = click.Argument(["path"], type=click.Path(path_type=Path, readable=False))
 
 
 class PerLanguage(click.Group):
-    """A command with one subcommand for each registered language."""
+    """A command with one subcommand for each registered language.
+
+    `defaults` replaces the defaults of languages' options, as in `{"subgroups": {"bins": 9}}`.
+    """
 
     def __init__(
         self,
@@ -100,9 +143,11 @@ class PerLanguage(click.Group):
         run: Callable[[LanguageSpec, Values], None],
         flags: Sequence[Option | click.Parameter],
         reads_file: bool = True,
+        defaults: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         super().__init__(name, help=help, subcommand_metavar="LANGUAGE [ARGS]...")
         self._run, self._flags, self._reads_file = run, flags, reads_file
+        self._defaults = defaults or {}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(registry().languages)
@@ -115,19 +160,36 @@ class PerLanguage(click.Group):
             say(registry().failures(), notice=True)
             self._run(spec, values)
 
-        params = as_parameters([*reading, *spec.options, *self._flags], spec)
+        defaults = self._defaults.get(spec.name, {})
+        own = [
+            replace(each, default=defaults.get(each.name, each.default)) for each in spec.options
+        ]
+        params = as_parameters([*reading, *own], spec, self._flags)
         return click.Command(spec.name, callback=run, params=params, help=spec.summary)
 
 
 def as_parameters(
-    flags: Iterable[Option | click.Parameter], spec: LanguageSpec
+    flags: Iterable[Option | click.Parameter],
+    spec: LanguageSpec,
+    yielding: Iterable[Option | click.Parameter] = (),
 ) -> list[click.Parameter]:
+    """One of `yielding` whose name is taken keeps its key, and is typed as --fsr-NAME."""
     parameters: dict[str | None, click.Parameter] = {}
-    for each in flags:
-        if each.name in parameters:
-            raise PluginError(
-                f"The language {spec.name!r} declares the option {each.name!r}, which is taken. "
-                "Rename it in the plugin."
-            )
-        parameters[each.name] = flag(each) if isinstance(each, Option) else each
+    for group, yields in ((flags, False), (yielding, True)):
+        for each in group:
+            if each == STRATA_COLUMNS:
+                continue
+            parameter = flag(each) if isinstance(each, Option) else copy.copy(each)
+            if each.name in parameters:
+                if not yields or each.name in RESERVED:
+                    raise PluginError(
+                        f"The language {spec.name!r} declares the option {each.name!r}, which is "
+                        "taken. Rename it in the plugin."
+                    )
+                own = parameters[f"{OWN}{each.name}"] = parameters[each.name]
+                own.name = f"{OWN}{each.name}"
+                for names in ("opts", "secondary_opts"):
+                    typed = getattr(parameter, names)
+                    setattr(parameter, names, [name.replace("--", "--fsr-") for name in typed])
+            parameters[each.name] = parameter
     return list(parameters.values())

@@ -7,7 +7,7 @@ from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.cli.console import say
-from fsr_framework.cli.flags import LABELS, Values, take
+from fsr_framework.cli.flags import LABELS, OWN, Values, take
 from fsr_framework.errors import InputError, import_extra
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.registry import language
@@ -18,15 +18,23 @@ CONNECT_SECONDS = 10
 
 def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
-    from fsr_framework.io.reading import read  # pandas is slow to import
+    from fsr_framework.io.reading import read_records  # pandas is slow to import
 
-    sources = [Path(each) for each in (values["path"], values["labels"]) if each]
-    for output in values["output"]:
+    strata = values.get("strata") if _is_commands("strata", spec, values) else None
+    sources = [Path(each) for each in (values["path"], values["labels"], *(strata or ())) if each]
+    for output in values.get("output", ()):
         if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
             raise InputError(f"{output} is an input of this run. Write the output elsewhere.")
-    dataset = read(spec.name, values["path"], **take(values, [*spec.read_options, *LABELS]))
+    options = take(values, spec.read_options)
+    dataset = read_records(spec, values["path"], options, strata=strata, **take(values, LABELS))
     say(dataset.notes, notice=True)
     return dataset
+
+
+def _is_commands(name: str, spec: LanguageSpec, values: Values) -> bool:
+    """Whether the value of this name belongs to the command, and not to the language."""
+    declared = {each.name for each in (*spec.options, *spec.read_options)}
+    return name not in declared or OWN + name in values
 
 
 def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLanguage[Any], Dataset]:
@@ -37,7 +45,7 @@ def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLangua
         ]
         flags = " or ".join(f"--{name.replace('_', '-')}" for name in [*ways, "labels"])
         raise InputError(f"The records have no labels. Say where they are with {flags}.")
-    with runtime.using_workers(values["workers"]):
+    with runtime.using_workers(values.get("workers")):
         built = language(spec.name, dataset.records, **take(values, spec.options))
     say(built.describe() if hasattr(built, "describe") else (), notice=True)
     return built, dataset
@@ -45,10 +53,11 @@ def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLangua
 
 @contextmanager
 def run_settings(values: Values) -> Iterator[Values]:
-    """The keywords that `mine` and `compare` share, with a client if a scheduler was named."""
-    settings = {name: values[name] for name in ("delta", "resamples", "top_k", "workers")}
+    """The keywords that the commands share, with a client if a scheduler was named."""
+    shared = ("delta", "resamples", "top_k", "workers")
+    settings = {name: values[name] for name in shared if name in values}
     settings["rng"] = values["seed"]
-    if values["scheduler"] is None:
+    if values.get("scheduler") is None:
         yield settings
         return
     distributed = import_extra("distributed", "dask", "--scheduler")

@@ -62,11 +62,27 @@ class RawTable:
                     names.append(self.find(part, option))
         return names
 
-    def parted(self, target: Any, ignore: Any) -> tuple[list[Any], Any]:
+    def strata(self, wanted: Any, records: IntArray | None = None) -> pd.DataFrame | None:
+        """These columns, typed. In a long table, `records` gives each row's record."""
+        names = self.find_all(wanted, "--strata")
+        if not names:
+            return None
+        frame = pd.DataFrame({name: self.typed(name) for name in names})
+        if records is None:
+            return frame.reset_index(drop=True)
+        for name in names:
+            first = frame[name].groupby(records).transform("first")
+            if (differs := frame[name].notna() & (frame[name] != first)).any():
+                problem = f"{name!r} changes within a record, so it cannot be a stratum."
+                raise fault(self.path, first_line(differs), f"{problem} Name another column.")
+        return frame.groupby(records).first()
+
+    def parted(self, target: Any, ignore: Any, strata: Any = ()) -> tuple[list[Any], Any]:
         """The names of the columns to mine, and the labels if there is a target."""
         left_out = self.find_all(ignore, "--ignore")
         if left_out:
             self.notes.append(f"Ignored as asked: {list_some(left_out)}.")
+        left_out += self.find_all(strata, "--strata")
         labels = None
         if target is not None:
             left_out.append(self.find(target, "--target"))

@@ -29,6 +29,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 options.ID_COLUMN,
                 options.ITEM_COLUMN,
                 options.IGNORE,
+                options.STRATA_COLUMNS,
                 *options.TABLE_OPTIONS,
             ],
             simulate=lazy("fsr_itemsets.simulator:simulate"),

@@ -34,6 +34,7 @@ def read(
     id_column: Any = None,
     item_column: Any = None,
     ignore: Any = (),
+    strata_columns: Any = (),
     **options: Any,
 ) -> Dataset:
     if id_column is not None or item_column is not None:
@@ -49,9 +50,9 @@ def read(
     if format in ("long", "one-hot"):
         table = read_table(path, names_expected=[target, id_column, item_column], **options)
         if format == "long":
-            found = read_long(table, target, id_column, item_column)
+            found = read_long(table, target, id_column, item_column, strata_columns)
         else:
-            found = read_one_hot(table, target, ignore, quantities)
+            found = read_one_hot(table, target, ignore, quantities, strata_columns)
     else:
         if ignore or (target is not None and str(target) != "0"):
             raise InputError(
@@ -121,4 +122,5 @@ def _label_by_item(found: Dataset, wanted: str) -> Dataset:
         [[item for item in basket if item not in chosen] for basket in found.records],
         [not chosen.isdisjoint(basket) for basket in found.records],
         [*found.notes, f"Baskets with {wanted!r} are positive, and no pattern holds that item."],
+        strata=found.strata,
     )

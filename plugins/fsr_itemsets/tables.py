@@ -14,13 +14,15 @@ HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
 NOT_HELD = frozenset(["0", "false", "f", "no", "n"])
 
 
-def read_one_hot(table: RawTable, target: Any, ignore: Any, quantities: bool) -> Dataset:
-    names, labels = table.parted(target, ignore)
+def read_one_hot(
+    table: RawTable, target: Any, ignore: Any, quantities: bool, strata: Any
+) -> Dataset:
+    names, labels = table.parted(target, ignore, strata)
     baskets: list[list[str]] = [[] for _ in table.frame.index]
     for name in names:
         for row in np.flatnonzero(_marks(table, name, quantities)).tolist():
             baskets[row].append(str(name))
-    return Dataset(baskets, labels, table.notes)
+    return Dataset(baskets, labels, table.notes, strata=table.strata(strata))
 
 
 def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
@@ -42,7 +44,9 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
     return np.array([*held, False])[codes]
 
 
-def read_long(table: RawTable, target: Any, id_column: Any, item_column: Any) -> Dataset:
+def read_long(
+    table: RawTable, target: Any, id_column: Any, item_column: Any, strata: Any
+) -> Dataset:
     if id_column is None or item_column is None:
         raise InputError(
             f"A long table needs --id-column and --item-column. The columns of {table.path} are "
@@ -56,4 +60,4 @@ def read_long(table: RawTable, target: Any, id_column: Any, item_column: Any) ->
             baskets[record].append(item)
     if items.hasnans:
         table.notes.append(f"{items.isna().sum():,} rows name no item, and add none.")
-    return Dataset(baskets, labels, table.notes)
+    return Dataset(baskets, labels, table.notes, strata=table.strata(strata, records))

@@ -23,6 +23,7 @@ def read(
     id_column: Any = None,
     time_column: Any = None,
     item_column: Any = None,
+    strata_columns: Any = (),
     **options: Any,
 ) -> Dataset:
     log_columns = [id_column, time_column, item_column]
@@ -36,9 +37,9 @@ def read(
     if format in ("log", "table"):
         table = read_table(path, names_expected=[target, sequence_column, *log_columns], **options)
         if format == "log":
-            found = read_log(table, target, id_column, time_column, item_column)
+            found = read_log(table, target, id_column, time_column, item_column, strata_columns)
         else:
-            found = read_column(table, target, sequence_column, split)
+            found = read_column(table, target, sequence_column, split, strata_columns)
     elif format == "fasta":
         found = read_fasta(path, lines, target)
     elif target is not None and str(target) != "0":

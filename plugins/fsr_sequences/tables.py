@@ -11,10 +11,16 @@ from fsr_framework.io import RawTable, fault, first_line
 from fsr_sequences.lines import split_texts
 
 
-def read_column(table: RawTable, target: Any, column: Any, split: str | None) -> Dataset:
+def read_column(
+    table: RawTable, target: Any, column: Any, split: str | None, strata: Any
+) -> Dataset:
     label_name = None if target is None else table.find(target, "--target")
     if column is None:
-        others = [name for name in table.frame if name != label_name]
+        others = [
+            name
+            for name in table.frame
+            if name not in (label_name, *table.find_all(strata, "--strata"))
+        ]
         if not others:
             raise InputError(f"{table.path} has no column of sequences. Check --delimiter.")
         name = max(others, key=lambda each: table.frame[each].dropna().map(str).map(len).sum())
@@ -30,11 +36,12 @@ def read_column(table: RawTable, target: Any, column: Any, split: str | None) ->
         # NA may be a peptide, so only an empty cell is an empty sequence.
         sequences, note = split_texts(["" if pd.isna(cell) else str(cell) for cell in cells], split)
         table.notes.append(note)
-    return Dataset(sequences, None if target is None else table.labels(label_name), table.notes)
+    labels = None if target is None else table.labels(label_name)
+    return Dataset(sequences, labels, table.notes, strata=table.strata(strata))
 
 
 def read_log(
-    table: RawTable, target: Any, id_column: Any, time_column: Any, item_column: Any
+    table: RawTable, target: Any, id_column: Any, time_column: Any, item_column: Any, strata: Any
 ) -> Dataset:
     if id_column is None or item_column is None:
         raise InputError(
@@ -61,7 +68,7 @@ def read_log(
                 sequences[moment[0]].append([])
             sequences[moment[0]][-1].append(item)
             previous = moment
-    return Dataset(sequences, labels, table.notes)
+    return Dataset(sequences, labels, table.notes, strata=table.strata(strata, records))
 
 
 def _ranks(table: RawTable, name: Any) -> Any:

@@ -1,7 +1,7 @@
 """Subgroups: conjunctions of conditions on the columns of a table."""
 
 from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework.options import IGNORE, TABLE_OPTIONS, TARGET, format_option
+from fsr_framework.options import IGNORE, STRATA_COLUMNS, TABLE_OPTIONS, TARGET, format_option
 from fsr_subgroups.pattern import Condition, Subgroup, load
 
 __all__ = ["Condition", "Subgroup"]
@@ -52,6 +52,7 @@ def fsr_languages() -> list[LanguageSpec]:
             read_options=[
                 TARGET,
                 IGNORE,
+                STRATA_COLUMNS,
                 format_option("csv", "arff", "parquet", "excel"),
                 *TABLE_OPTIONS,
             ],

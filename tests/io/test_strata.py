@@ -1,0 +1,72 @@
+import click
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import fsr_framework as fsr
+from fsr_framework.cli import flags
+from fsr_framework.cli.inputs import read_dataset
+
+WIDE = "a,site,age,y\n1,x,30,1\n0,y,40,\n0,,50.5,0\n1,y,,0\n"
+LONG = "id,item,site,age,y\n1,a,x,30,1\n2,a,y,40,\n1,b,,30,1\n3,b,,50.5,0\n4,b,y,,0\n"
+KEYS = {"id_column": "id", "item_column": "item"}
+
+
+def values(frame):
+    return frame.astype(object).where(frame.notna(), None).to_dict("list")
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "options", "records"),
+    [
+        ("subgroups", WIDE, {}, {"a": [1, 0, 1]}),
+        ("itemsets", WIDE, {}, [["a"], [], ["a"]]),
+        ("itemsets", LONG, KEYS, [["a", "b"], ["b"], ["b"]]),
+    ],
+)
+def test_columns_leave_the_records(write, language, text, options, records):
+    data = fsr.read(language, write(text), target="y", strata=["site", "AGE"], **options)
+    assert values(data.strata) == {"site": ["x", None, "y"], "age": [30, 50.5, None]}
+    assert (values(data.records) if language == "subgroups" else data.records) == records
+
+
+@pytest.mark.parametrize(("header", "name"), [("", "ages"), ("age\n", "age")])
+def test_a_file_is_matched_as_labels_are(write, header, name):
+    path, ages = write("1 a\nNA b\n0 a\n0 c\n"), write(f"{header}3\n4\n\n10\n", "ages.txt")
+    data = fsr.read("itemsets", path, label_first=True, strata=str(ages))
+    assert values(data.strata) == {name: [3, None, 10]}
+    assert pd.api.types.is_numeric_dtype(data.strata[name])
+
+
+def test_refuses(write):
+    for language, text in [("itemsets", "1 2\n3\n"), ("subgraphs", "t # 0\nv 0 C\n")]:
+        with pytest.raises(fsr.InputError, match=r"without columns.*one stratum a line"):
+            fsr.read(language, write(text), strata="site")
+    with pytest.raises(fsr.InputError, match=r"2 records but .* 1 "):
+        fsr.read("itemsets", write("1 2\n3\n"), strata=write("a\n", "s"))
+    with pytest.raises(fsr.InputError, match="line 7: 'site' changes within a record"):
+        fsr.read("itemsets", write(LONG + "4,a,z,,0\n"), strata="site", **KEYS)
+
+
+def test_a_languages_own_option_keeps_its_name(install, write):
+    def read(path, strata):
+        return fsr.Dataset([strata, strata])
+
+    own = [fsr.Option("strata", str, "Its own.")]
+    spec = fsr.LanguageSpec("own", "Own.", list, read=read, read_options=own)
+    install(own=lambda: type("Plugin", (), {"fsr_languages": fsr.hookimpl(lambda: [spec])}))
+    assert fsr.read("own", "file", strata="x").records == ["x", "x"]
+    seen = []
+    command = flags.PerLanguage(
+        "c", "", lambda *both: seen.append(read_dataset(*both)), [flags.STRATA]
+    )
+    words = ["own", "file", "--strata", "x", "--fsr-strata", str(write("a\nb\n"))]
+    CliRunner().invoke(command, words, catch_exceptions=False)
+    assert (seen[0].records, values(seen[0].strata)) == (["x", "x"], {"file": ["a", "b"]})
+
+
+def test_a_command_may_change_a_languages_defaults():
+    command = flags.PerLanguage("c", "", print, [], defaults={"subgroups": {"max_length": 2}})
+    for language, expected in [("subgroups", 2), ("itemsets", 3)]:
+        params = command.get_command(click.Context(command), language).params
+        assert {each.name: each.default for each in params}["max_length"] == expected
