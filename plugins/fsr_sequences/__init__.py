@@ -39,6 +39,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 options.ID_COLUMN,
                 Option("time_column", str, "In an event log, the column of times."),
                 options.ITEM_COLUMN,
+                options.STRATA_COLUMNS,
                 *options.TABLE_OPTIONS,
             ],
             simulate=lazy("fsr_sequences.simulator:simulate"),

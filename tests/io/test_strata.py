@@ -22,6 +22,8 @@ def values(frame):
         ("subgroups", WIDE, {}, {"a": [1, 0, 1]}),
         ("itemsets", WIDE, {}, [["a"], [], ["a"]]),
         ("itemsets", LONG, KEYS, [["a", "b"], ["b"], ["b"]]),
+        ("sequences", LONG, KEYS, [[["a"], ["b"]], [["b"]], [["b"]]]),
+        ("sequences", WIDE, {}, [["1"], ["0"], ["1"]]),
     ],
 )
 def test_columns_leave_the_records(write, language, text, options, records):
