@@ -5,15 +5,19 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from scipy import sparse
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.mining import mine
+from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
 from fsr_framework.registry import language_like
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
+_utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")
 _validation: Any = import_extra("sklearn.utils.validation", "sklearn", "The transformer")
 
 
@@ -55,19 +59,10 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any) -> Self:
-        labels = _validation.column_or_1d(y)
-        positive = self.positive
-        if positive is None:
-            classes = np.unique(labels)
-            if len(classes) > 2:
-                raise InputError(f"y holds {list_some(classes)}. Say which are `positive`.")
-            positive = classes[-1]
-        binary = to_binary(labels, positive)
-        if not binary.known.all():
-            raise InputError("y has missing values. Drop those records.")
+        records = self._checked(X, reset=True)
         result = mine(
-            registry.language(self.language, X, **(self.options or {})),
-            binary.positive,
+            registry.language(self.language, records, **(self.options or {})),
+            _positive_class(y, self.positive),
             method=self.method,
             delta=self.delta,
             resamples=self.resamples,
@@ -80,7 +75,8 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
 
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
-        language = language_like(self.result_.language_name, self.result_.options, X)
+        records = self._checked(X, reset=False)
+        language = language_like(self.result_.language_name, self.result_.options, records)
         features = np.zeros((language.n_records, max(1, len(self.result_))), dtype=np.float32)
         for column, each in enumerate(self.result_):
             features[:, column] = language.cover(each.pattern)
@@ -88,5 +84,56 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         _validation.check_is_fitted(self)
+        _validation._check_feature_names_in(self, input_features, generate_names=False)
         names = [str(each.pattern) for each in self.result_] or ["no significant pattern"]
         return np.array(names, dtype=object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.classifier_tags = _utils.ClassifierTags(multi_class=False)  # the labels are binary
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        takes = tags.input_tags
+        takes.allow_nan = takes.categorical = takes.string = self.language == "subgroups"
+        takes.sparse = self.language == "itemsets"
+        return tags
+
+    def _checked(self, X: Any, *, reset: bool) -> Any:
+        """The records. Of a table, `fit` notes the width and names, and `transform` checks them."""
+        if reset:
+            for name in ("n_features_in_", "feature_names_in_"):
+                vars(self).pop(name, None)
+        if self.language == "subgroups" and not _has_columns(X):
+            X = _validation.check_array(X, dtype=None, ensure_all_finite=False)
+        if self.language == "subgroups" or is_table(X):
+            table = as_frame(X)
+            if not all(isinstance(name, str) for name in table):  # scikit-learn refuses a mix
+                table = table.set_axis(range(table.shape[1]), axis=1)
+        elif self.language == "itemsets" and getattr(X, "ndim", 0) == 2:
+            table = X
+        else:
+            return X
+        if reset or hasattr(self, "n_features_in_"):  # one that an earlier release pickled has none
+            _validation.validate_data(self, table, reset=reset, skip_check_array=True)
+        return X
+
+
+def _has_columns(X: Any) -> bool:
+    """Whether the columns have types of their own, which an array would make one."""
+    rows = isinstance(X, list) and len(X) > 0 and np.iterable(X[0])
+    named = isinstance(X, dict) or getattr(getattr(X, "dtype", None), "names", None)
+    return bool(is_table(X) or rows or (named and not sparse.issparse(X)))
+
+
+def _positive_class(y: Any, positive: Any) -> NDArray[np.bool_]:
+    if y is None:
+        raise InputError("SignificantPatterns requires y to be passed, but the target y is None.")
+    labels = _validation.column_or_1d(y)
+    if pd.isna(labels).any():
+        raise InputError("y has missing values. Drop those records.")
+    classes = np.unique(labels) if positive is None else pd.unique(labels)
+    if len(classes) == 1:
+        raise InputError(f"y holds one class, {list_some(classes)}, and a test needs two.")
+    if positive is None and len(classes) > 2:
+        raise InputError(f"y holds {list_some(classes)}. Say which are `positive`.")
+    return to_binary(labels, classes[-1:] if positive is None else positive).positive

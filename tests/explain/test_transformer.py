@@ -1,0 +1,46 @@
+"""The transformer keeps scikit-learn's contract."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from sklearn.utils.estimator_checks import check_estimator
+
+from fsr_framework.sklearn import SignificantPatterns
+
+X = np.tile([[1, 0], [0, 1], [1, 1], [0, 0]], (100, 1))
+Y = X[:, 0] > 0
+
+
+def test_the_checks_of_scikit_learn_pass():
+    check_estimator(SignificantPatterns(options={"max_length": 1}), on_skip=None)
+
+
+@pytest.mark.parametrize(
+    ("language", "make"),
+    [("subgroups", np.array), ("subgroups", np.ndarray.tolist), ("itemsets", sparse.csr_array)],
+)
+def test_another_width_is_refused(language, make):
+    model = SignificantPatterns(language, random_state=0).fit(make(X), Y)
+    assert model.n_features_in_ == 2
+    assert model.transform(make(X))[:, 0].tolist() == Y.tolist()
+    with pytest.raises(ValueError, match="3 features"):
+        model.transform(make(np.c_[X[:, 1], X]))
+
+
+@pytest.mark.parametrize("language", ["subgroups", "itemsets"])
+def test_other_names_are_refused(language):
+    frame = pd.DataFrame(X, columns=["a", "b"])
+    model = SignificantPatterns(language, random_state=0).fit(frame, Y)
+    assert model.feature_names_in_.tolist() == ["a", "b"]
+    with pytest.raises(ValueError, match="feature names"):
+        model.transform(frame.rename(columns={"b": "c"}))
+    with pytest.raises(ValueError, match="input_features"):
+        model.get_feature_names_out(["b", "a"])
+
+
+def test_records_that_are_no_table_have_no_width():
+    model = SignificantPatterns("itemsets", random_state=0).fit(X, Y)
+    model.fit([["a"] if each else ["b", "c"] for each in Y], Y)
+    assert not hasattr(model, "n_features_in_")
+    assert model.transform([["a", "x", "y"], []]).tolist() == [[1], [0]]
