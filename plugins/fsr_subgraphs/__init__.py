@@ -16,10 +16,11 @@ def fsr_languages() -> list[LanguageSpec]:
     return [
         LanguageSpec(
             "subgraphs",
-            "Connected labelled subgraphs of undirected graphs.",
+            "Connected labelled subgraphs of graphs.",
             lazy("fsr_subgraphs.language:Subgraphs"),
             options=[
                 MAX_LENGTH,
+                Option("directed", bool, "Edges run one way, from their first vertex."),
                 Option("vertex_label", str, "The attribute that labels vertices.", "label"),
                 Option("edge_label", str, "The attribute that labels edges.", "label"),
                 Option("ignore_edge_labels", bool, "Give all edges one label."),

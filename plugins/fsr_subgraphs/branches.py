@@ -44,11 +44,14 @@ class Edges:
         vertices = np.arange(len(data.graph_of), dtype=np.int32)
         self.sources = np.repeat(vertices, np.diff(data.arc_starts))
         near, far = data.vertex_labels[self.sources], data.vertex_labels[data.targets]
-        labels, self.types = _ranked(np.minimum(near, far), data.arc_labels, np.maximum(near, far))
+        back = data.arc_labels ^ data.directed
+        rises = (near < far) | ((near == far) & (data.arc_labels <= back))
+        rising_labels = np.where(rises, data.arc_labels, back)
+        labels, self.types = _ranked(np.minimum(near, far), rising_labels, np.maximum(near, far))
         self.codes = np.column_stack([np.tile([0, 1], (len(labels), 1)), labels])
         self.kind_labels, self.kinds = _ranked(data.arc_labels, far)
         self.holders = holders(self.types, data.graph_of[self.sources], len(labels))
-        upward = np.flatnonzero(near <= far)
+        upward = np.flatnonzero(rises)
         narrow = self.types.astype(np.min_scalar_type(len(labels)))  # sorts by radix
         upward = upward[np.argsort(narrow[upward], kind="stable")]
         self.embeddings = np.column_stack([self.sources[upward], data.targets[upward]]).ravel()
@@ -102,7 +105,7 @@ class _Walker:
             self._stack = new_stack(arcs, lanes.shape[1], max_length, megabytes * 2**18)
         except (MemoryError, ValueError) as error:
             raise LimitError(f"{megabytes:,} MB cannot be reserved. Lower memory_limit.") from error
-        shape, flat_code = new_shape(max_length), self._stack.code.reshape(-1)
+        shape, flat_code = new_shape(max_length, edges.data.directed), self._stack.code.reshape(-1)
         self._arguments = goal, arcs, lanes, self._stack, shape, flat_code
 
     def children(self, branch: Branch) -> list[tuple[int, ...]]:

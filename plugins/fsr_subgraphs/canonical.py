@@ -3,7 +3,7 @@
 A code is a row (source, target, source label, edge label, target label) for each edge, with the
 vertices numbered as a depth-first search meets them (Yan and Han's gSpan). Of two next edges, a
 backward one is the lesser, then the one to the earlier vertex, or forward from the later vertex;
-then the labels decide.
+then the labels decide. In a directed graph the edge label is an arc's, which tells its direction.
 """
 
 from typing import NamedTuple
@@ -18,34 +18,58 @@ FIELDS = 5
 
 
 class Shape(NamedTuple):
-    """The pattern as a graph, and the state of a search that maps the code onto it another way."""
+    """The pattern as a graph, and the state of a search that maps the code onto it another way.
+
+    A port is where an arc can arrive. An undirected vertex is its own port. A directed one has two:
+    twice its number for an arc along an edge, and the next for an arc against one.
+    """
 
     labels: IntArray
-    edges: IntArray  # [vertex, vertex]: the label, or -1
+    edges: IntArray  # [vertex, port]: the label, or -1
     parents: IntArray
-    used: IntArray  # [vertex, vertex]
+    used: IntArray  # [vertex, port]
     image: IntArray  # [code vertex]: the pattern vertex
     preimage: IntArray
-    tried: IntArray  # [edge of the code]: the vertex last tried for its target
+    tried: IntArray  # [edge of the code]: the port last tried for its target
+    directed: int
 
 
-def new_shape(max_length: int) -> Shape:
+def new_shape(max_length: int, directed: int) -> Shape:
     n = max_length + 1
-    sizes = [(n,), (n, n), (n,), (n, n), (n,), (n,), (n,)]
-    return Shape(*(np.zeros(size, dtype=np.int32) for size in sizes))
+    sizes = [(n,), (n, n << directed), (n,), (n, n << directed), (n,), (n,), (n,)]
+    return Shape._make([*(np.zeros(size, dtype=np.int32) for size in sizes), directed])
+
+
+@inlined
+def _port(shape: Shape, vertex: int, label: int) -> int:
+    return vertex << shape.directed | label & shape.directed
+
+
+@inlined
+def open_ways(shape: Shape, source: int, target: int) -> int:
+    """Bit 0 is set if an arc with an even label can yet join the two, and bit 1 for an odd one."""
+    even, odd = _port(shape, target, 0), _port(shape, target, 1)
+    return int(shape.edges[source, even] < 0) + 2 * int(shape.edges[source, odd] < 0)
+
+
+@inlined
+def _mark(shape: Shape, source: int, port: int, used: int) -> None:
+    shape.used[source, port] = used
+    shape.used[port >> shape.directed, _port(shape, source, port ^ 1)] = used
 
 
 @subroutine
 def read_code(code: IntArray, length: int, shape: Shape) -> int:
     """Fill the shape's labels, edges and parents; give the number of vertices."""
     for one in range(length + 1):
-        for other in range(length + 1):
-            shape.edges[one, other] = -1
+        for port in range((length + 1) << shape.directed):
+            shape.edges[one, port] = -1
     shape.labels[0], shape.parents[0] = code[0, SOURCE_LABEL], -1
     n = 1
     for i in range(length):
-        source, target = code[i, SOURCE], code[i, TARGET]
-        shape.edges[source, target] = shape.edges[target, source] = code[i, EDGE_LABEL]
+        source, target, label = code[i, SOURCE], code[i, TARGET], code[i, EDGE_LABEL]
+        shape.edges[source, _port(shape, target, label)] = label
+        shape.edges[target, _port(shape, source, label ^ 1)] = label ^ shape.directed
         if target > source:
             shape.labels[target], shape.parents[target] = code[i, TARGET_LABEL], source
             n += 1
@@ -59,15 +83,17 @@ def _has_lesser_edge(edge: IntArray, shape: Shape, n: int, mapped: int) -> bool:
     end = shape.image[last]
     vertex = shape.parents[last]
     while vertex >= 0:
-        label = shape.edges[end, shape.image[vertex]]
-        unused = label >= 0 and not shape.used[end, shape.image[vertex]]
-        if unused and (not backward or (vertex, label) < (edge[TARGET], edge[EDGE_LABEL])):
-            return True
+        for way in range(1 + shape.directed):
+            port = _port(shape, shape.image[vertex], way)
+            label = shape.edges[end, port]
+            unused = label >= 0 and not shape.used[end, port]
+            if unused and (not backward or (vertex, label) < (edge[TARGET], edge[EDGE_LABEL])):
+                return True
         vertex = shape.parents[vertex]
     vertex = -1 if backward else last
     while vertex >= edge[SOURCE]:
-        for other in range(n):
-            label = shape.edges[shape.image[vertex], other]
+        for port in range(n << shape.directed):
+            label, other = shape.edges[shape.image[vertex], port], port >> shape.directed
             lesser = (label, shape.labels[other]) < (edge[EDGE_LABEL], edge[TARGET_LABEL])
             if label >= 0 and shape.preimage[other] < 0 and (vertex > edge[SOURCE] or lesser):
                 return True
@@ -79,14 +105,11 @@ def _has_lesser_edge(edge: IntArray, shape: Shape, n: int, mapped: int) -> bool:
 def _next_equal_edge(edge: IntArray, shape: Shape, n: int, after: int) -> int:
     source = shape.image[edge[SOURCE]]
     wanted = edge[TARGET] if edge[TARGET] < edge[SOURCE] else -1
-    for other in range(after + 1, n):
-        fits = shape.preimage[other] == wanted and shape.labels[other] == edge[TARGET_LABEL]
-        if (
-            fits
-            and shape.edges[source, other] == edge[EDGE_LABEL]
-            and not shape.used[source, other]
-        ):
-            return other
+    for port in range(after + 1, n << shape.directed):
+        if shape.edges[source, port] == edge[EDGE_LABEL] and not shape.used[source, port]:
+            other = port >> shape.directed
+            if shape.preimage[other] == wanted and shape.labels[other] == edge[TARGET_LABEL]:
+                return port
     return -1
 
 
@@ -97,8 +120,8 @@ def is_least(goal: Goal, code: IntArray, length: int, shape: Shape) -> bool:
         if shape.labels[one] < shape.labels[0]:
             return False
         shape.preimage[one] = -1
-        for other in range(n):
-            shape.used[one, other] = 0
+        for port in range(n << shape.directed):
+            shape.used[one, port] = 0
     for start in range(n):
         if shape.labels[start] != shape.labels[0]:
             continue
@@ -108,21 +131,22 @@ def is_least(goal: Goal, code: IntArray, length: int, shape: Shape) -> bool:
         while step >= 0:
             edge = code[step]
             source, forward = shape.image[edge[SOURCE]], edge[TARGET] > edge[SOURCE]
-            target = shape.tried[step]
-            if target >= 0:
-                shape.used[source, target] = shape.used[target, source] = 0
+            port = shape.tried[step]
+            if port >= 0:
+                _mark(shape, source, port, 0)
                 if forward:
-                    shape.preimage[target] = -1
+                    shape.preimage[port >> shape.directed] = -1
                     mapped -= 1
             elif halted(goal) or _has_lesser_edge(edge, shape, n, mapped):
                 return False
-            target = _next_equal_edge(edge, shape, n, target) if step + 1 < length else -1
-            shape.tried[step] = target
-            if target < 0:
+            port = _next_equal_edge(edge, shape, n, port) if step + 1 < length else -1
+            shape.tried[step] = port
+            if port < 0:
                 step -= 1
                 continue
-            shape.used[source, target] = shape.used[target, source] = 1
+            _mark(shape, source, port, 1)
             if forward:
+                target = port >> shape.directed
                 shape.image[mapped], shape.preimage[target] = target, mapped
                 mapped += 1
             step += 1

@@ -13,12 +13,18 @@ from fsr_framework.engine.toolkit import starts_of
 from fsr_framework.interface import IntArray
 from fsr_framework.records.frames import as_list
 from fsr_framework.records.values import Vocabulary
+from fsr_subgraphs.listed import ListedGraph
 
 Names = Mapping[Any, str] | Sequence[str] | None
+ArcList = tuple[IntArray, IntArray, IntArray]  # sources in order, targets and labels
 
 
 class Adjacency(NamedTuple):
-    """Vertices are numbered across graphs. Each edge is two arcs, sorted by source."""
+    """Vertices are numbered across graphs. Each edge is two arcs, sorted by source.
+
+    In a directed graph an arc's label is twice its edge's, plus 1 if it runs against the edge. So
+    in any graph the arc back has the label `label ^ directed`.
+    """
 
     vertex_starts: IntArray  # [graph]
     graph_of: IntArray
@@ -26,6 +32,7 @@ class Adjacency(NamedTuple):
     arc_starts: IntArray  # [vertex]
     targets: IntArray
     arc_labels: IntArray
+    directed: int
 
 
 class Graphs(NamedTuple):
@@ -36,7 +43,12 @@ class Graphs(NamedTuple):
 
 
 def flatten(
-    records: Any, vertex_label: str, edge_label: str | None, vertex_names: Names, edge_names: Names
+    records: Any,
+    vertex_label: str,
+    edge_label: str | None,
+    vertex_names: Names,
+    edge_names: Names,
+    directed: bool,
 ) -> Graphs:
     """`edge_label` None gives all edges one label. Loops are counted and left out."""
     if isinstance(records, nx.Graph):
@@ -46,8 +58,9 @@ def flatten(
     sizes: list[int] = []
     degrees: list[int] = []
     targets: list[int] = []
-    for number, graph in enumerate(as_list(records, "a networkx graph")):
-        _check_graph(graph, number)
+    for number, record in enumerate(as_list(records, "a networkx graph")):
+        graph = record.as_listed() if directed and isinstance(record, ListedGraph) else record
+        _check_graph(graph, number, directed)
         ids = dict(zip(graph, count(len(vertex_values))))
         sizes.append(len(ids))
         vertex_values += [label for _, label in graph.nodes(data=vertex_label)]
@@ -62,29 +75,49 @@ def flatten(
     arc_values = list(compress(arc_values, kept)) if n_loops else arc_values
     vertex_labels, vertex_ids = _numbered(vertex_values, vertex_names, "vertex")
     edge_labels, arc_ids = _numbered(arc_values, edge_names, "edge")
-    adjacency = Adjacency(
-        np.cumsum([0, *sizes], dtype=np.int32),
-        np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
-        vertex_ids,
-        starts_of(sources[kept], len(degrees)),
-        ends[kept],
-        arc_ids,
-    )
+    arcs = sources[kept], ends[kept], arc_ids
+    adjacency = assemble(sizes, vertex_ids, both_ways(*arcs, True) if directed else arcs, directed)
     return Graphs(adjacency, vertex_labels, edge_labels, n_loops)
 
 
-def _check_graph(graph: Any, number: int) -> None:
+def both_ways(tails: IntArray, heads: IntArray, labels: IntArray, directed: bool) -> ArcList:
+    """The two arcs of each edge."""
+    sources, targets = np.append(tails, heads), np.append(heads, tails)
+    labels = np.append(2 * labels, 2 * labels + 1) if directed else np.tile(labels, 2)
+    order = np.argsort(sources, kind="stable")
+    return sources[order], targets[order], labels[order]
+
+
+def assemble(sizes: list[int], vertex_labels: IntArray, arcs: ArcList, directed: bool) -> Adjacency:
+    sources, targets, arc_labels = arcs
+    return Adjacency(
+        np.cumsum([0, *sizes], dtype=np.int32),
+        np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+        vertex_labels,
+        starts_of(sources, len(vertex_labels)),
+        targets,
+        arc_labels,
+        int(directed),
+    )
+
+
+def _check_graph(graph: Any, number: int, directed: bool) -> None:
     if not isinstance(graph, nx.Graph):
         raise InputError(f"Record {number} is a {type(graph).__name__}, not a networkx graph.")
-    if graph.is_directed():
+    if graph.is_directed() and not directed:
         raise InputError(
-            f"Graph {number} is directed, and subgraphs are undirected. "
-            "If direction does not matter, convert it with graph.to_undirected()."
+            f"Graph {number} is directed. Mine it with directed=True (--directed), or if direction "
+            "does not matter, convert it with graph.to_undirected()."
+        )
+    if directed and not graph.is_directed():
+        raise InputError(
+            f"Graph {number} is undirected. Leave out directed (--directed), or let each of its "
+            "edges run both ways with graph.to_directed()."
         )
     if graph.is_multigraph():
         raise InputError(
-            f"Graph {number} is a multigraph. Keep one edge between two vertices, with "
-            "networkx.Graph(graph), and let its label say how many there were."
+            f"Graph {number} is a multigraph. Keep one edge from a vertex to another, with "
+            f"networkx.{'Di' * directed}Graph(graph), and let its label say how many there were."
         )
 
 

@@ -30,6 +30,7 @@ from fsr_subgraphs.canonical import (
     TARGET_LABEL,
     Shape,
     is_least,
+    open_ways,
     read_code,
 )
 
@@ -62,7 +63,7 @@ class Stack(NamedTuple):
     supports: IntArray  # [move]
     touched: IntArray
     path: IntArray  # the rightmost path, from its end
-    closable: IntArray  # [pattern vertex]
+    closable: IntArray  # [pattern vertex]: the `open_ways` to it from the last
     rows: IntArray
     counts: IntArray
     code: IntArray
@@ -139,6 +140,11 @@ def _embed(goal: Goal, arcs: Arcs, stack: Stack, level: int) -> bool:
 
 
 @inlined
+def _closes(arcs: Arcs, arc: int, ways: int) -> bool:
+    return ways != 0 and bool(ways >> (arcs.kind_labels[arcs.kinds[arc], 0] & 1) & 1)
+
+
+@inlined
 def _find_moves(
     goal: Goal, arcs: Arcs, stack: Stack, level: int, n_path: int, least_type: int
 ) -> int:
@@ -163,7 +169,7 @@ def _find_moves(
                 place = places[np.uint64(arcs.targets[arc])]
                 if place < 0:
                     move = np.uint64(source * n_kinds + arcs.kinds[arc])
-                elif step == 0 and stack.closable[place]:
+                elif step == 0 and _closes(arcs, arc, stack.closable[place]):
                     move = np.uint64((ring_moves + place) * n_kinds + arcs.kinds[arc])
                 else:
                     continue
@@ -218,7 +224,7 @@ def _choose_children(
     vertex, n_path = last, 0
     while vertex >= 0:
         stack.path[n_path] = vertex
-        stack.closable[vertex] = vertex != last and shape.edges[vertex, last] < 0
+        stack.closable[vertex] = open_ways(shape, last, vertex) if vertex != last else 0
         vertex, n_path = shape.parents[vertex], n_path + 1
     n_touched = _find_moves(goal, arcs, stack, level, n_path, least_type)
     length, least, n_children = level + 2, least_bar(goal), 0

@@ -3,12 +3,10 @@
 import functools
 import re
 from pathlib import Path
-from typing import Any
-
-import networkx as nx
 
 from fsr_framework import Dataset
 from fsr_framework.io import as_label, fault, read_lines
+from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
 
 @functools.lru_cache(maxsize=4096)
@@ -16,29 +14,17 @@ def as_value(text: str) -> int | str:
     return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
-def add_edge(
-    graph: "nx.Graph[Any]", one: Any, other: Any, label: Any, path: Path, line: int
-) -> None:
-    """Add an edge, which may already stand in the other direction."""
-    known = graph.get_edge_data(one, other)
-    if known is None:
-        graph.add_edge(one, other, label=label)
-    elif known["label"] != label:
-        problem = f"the edge {one}, {other} has the labels {known['label']!r} and {label!r}."
-        raise fault(path, line, f"{problem} Graphs are undirected and simple, so keep one.")
-
-
 def read_gspan(path: Path, encoding: str | None) -> Dataset:
-    graphs: list[nx.Graph[str]] = []
+    graphs: list[ListedGraph] = []
     labels: list[str | None] = []
-    graph: nx.Graph[str] | None = None
+    graph: ListedGraph | None = None
     for number, line in enumerate(read_lines(path, encoding), 1):
         kind, *fields = line.split() or ["#"]
         if kind[0] in "#%" or kind == "x":  # x lists the graphs that hold a mined pattern
             continue
         if kind == "t":
             fields = " ".join(fields).removeprefix("#").split()
-            graph = None if fields == ["-1"] else nx.Graph()
+            graph = None if fields == ["-1"] else ListedGraph()
             if graph is not None:
                 graphs.append(graph)
                 labels.append(as_label(fields[1]) if fields[1:2] not in ([], ["*"]) else None)
@@ -54,12 +40,12 @@ def read_gspan(path: Path, encoding: str | None) -> Dataset:
                 )
             graph.add_node(fields[0], label=_label(fields[1:]))
         elif fields[0] in graph and fields[1] in graph:
-            add_edge(graph, fields[0], fields[1], _label(fields[2:]), path, number)
+            graph.list_edge(fields[0], fields[1], _label(fields[2:]), path, number)
         else:
             raise fault(
                 path, number, "the edge names a vertex that no `v` line of its graph gives."
             )
-    return Dataset(graphs, labels if any(labels) else None)
+    return listed_dataset(graphs, labels if any(labels) else None)
 
 
 def _label(fields: list[str]) -> int | str | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework import InputError
 from fsr_framework.engine.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray
@@ -13,7 +14,7 @@ from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.graphs import Names, flatten
 from fsr_subgraphs.matching import graphs_holding
-from fsr_subgraphs.pattern import Subgraph
+from fsr_subgraphs.pattern import DirectedSubgraph, Subgraph, steps_of
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):
@@ -22,6 +23,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         records: Any,
         *,
         max_length: int = 3,
+        directed: bool = False,
         vertex_label: str = "label",
         edge_label: str = "label",
         ignore_edge_labels: bool = False,
@@ -33,7 +35,8 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         self._megabytes = check_count("memory_limit", memory_limit)
         self._attributes = vertex_label, None if ignore_edge_labels else edge_label
         self.record_index = index_of(records)
-        self._graphs = flatten(records, *self._attributes, vertex_names, edge_names)
+        self._graphs = flatten(records, *self._attributes, vertex_names, edge_names, bool(directed))
+        self._pattern_type = DirectedSubgraph if directed else Subgraph
         data = self._data = self._graphs.adjacency
         self._edge_counts = np.diff(data.arc_starts[data.vertex_starts]) // 2
         self._depth = min(self._max_length, int(self._edge_counts.max(initial=1)))
@@ -42,8 +45,16 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         self._holders = holders(data.vertex_labels, data.graph_of, len(self._graphs.vertex_labels))
 
     def cover(self, pattern: Subgraph) -> BoolArray:
+        if pattern.kind != self._pattern_type.kind:
+            raise InputError(
+                f"The pattern {pattern} is {pattern.kind}, but these graphs are "
+                f"{self._pattern_type.kind}. Apply it to records like those it was mined from."
+            )
         labels = [self._graphs.vertex_labels.find(label) for label in pattern.vertices]
-        edges = [(*ends, self._graphs.edge_labels.find(label)) for *ends, label in pattern.edges]
+        edges = [
+            (source, target, self._graphs.edge_labels.find(label) << pattern.directed | against)
+            for source, target, label, against in steps_of(pattern)
+        ]
         arrays = np.array(labels, dtype=np.int32), np.array(edges, dtype=np.int32).reshape(-1, 3)
         return graphs_holding(self._data, *arrays)
 
@@ -62,7 +73,8 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             total += min(
                 codes, int(self._edge_counts.sum()) * math.ceil(math.e * touching) ** (n - 1)
             )
-            codes *= (n + 1) * n_kinds + (n - 1) * len(self._graphs.edge_labels)
+            closings = 2 * n if self._data.directed else n - 1
+            codes *= (n + 1) * n_kinds + closings * len(self._graphs.edge_labels)
         return math.log(max(1, total))
 
     def describe(self) -> list[str]:
@@ -70,10 +82,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         edge_labels = (
             "edge labels ignored" if edge_label is None else f"{len(graphs.edge_labels)} edge"
         )
+        connected = "directed, weakly connected" if self._data.directed else "connected"
         notes = [
             f"Graphs: {len(self._data.graph_of):,} vertices and {self._edge_counts.sum():,} edges; "
             f"distinct labels: {len(graphs.vertex_labels)} vertex, {edge_labels}.",
-            f"Patterns: connected, with up to {self._max_length} edges. Embeddings may take "
+            f"Patterns: {connected}, with up to {self._max_length} edges. Embeddings may take "
             f"{self._megabytes:,} MB a worker.",
         ]
         if graphs.vertex_labels.values == [None]:
@@ -95,10 +108,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             source, target, _, edge_label, target_label = code[start : start + FIELDS]
             if source < 0:
                 break
-            edges.append((source, target, edge_labels[edge_label]))
+            ends = (target, source) if edge_label & self._data.directed else (source, target)
+            edges.append((*ends, edge_labels[edge_label >> self._data.directed]))
             if target > source:
                 vertices.append(vertex_labels[target_label])
-        return Subgraph(tuple(vertices), tuple(edges))
+        return self._pattern_type(tuple(vertices), tuple(edges))
 
     def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
         lanes = pack_lanes(labels)

@@ -1,16 +1,15 @@
 """A connected labelled subgraph."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from fsr_framework.records.values import from_json, show, to_json
+from fsr_subgraphs.codes import Edge, least_code
 
 if TYPE_CHECKING:
     import networkx as nx
-
-Edge = tuple[int, int, Hashable]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -24,55 +23,79 @@ class Subgraph:
 
     vertices: tuple[Hashable, ...]
     edges: tuple[Edge, ...] = ()
+    directed: ClassVar[bool] = False
+    kind: ClassVar[str] = "undirected"
 
     def __len__(self) -> int:
         return len(self.edges)
 
     def __repr__(self) -> str:
-        closed = dict.fromkeys(target for source, target, _ in self.edges if target < source)
+        steps = list(steps_of(self))
+        closed = dict.fromkeys(target for source, target, _, _ in steps if target < source)
         marks = {vertex: f"@{number}" for number, vertex in enumerate(closed, 1)}
         texts = [""] * len(self.vertices)
         for vertex in reversed(range(len(texts))):
             branches = [
-                _bond(label) + (texts[target] if target > vertex else marks[target])
-                for source, target, label in self.edges
+                self._link(label, against) + (texts[target] if target > vertex else marks[target])
+                for source, target, label, against in steps
                 if source == vertex
             ]
             sides = "".join(f"({branch})" for branch in branches[:-1]) + "".join(branches[-1:])
             texts[vertex] = _name(self.vertices[vertex]) + marks.get(vertex, "") + sides
         return texts[0]
 
+    def _link(self, label: Hashable, against: bool) -> str:
+        line = "-" if label is None else f"-[{show(label)}]-"
+        return line if not self.directed else f"<{line}" if against else f"{line}>"
+
+    def shorter(self) -> list[Self]:
+        """The patterns with one edge fewer. Those of a single edge are its vertices."""
+        if len(self.edges) == 1:
+            return [type(self)((label,)) for label in dict.fromkeys(self.vertices)]
+        codes = []
+        for dropped in range(len(self.edges)):
+            edges = self.edges[:dropped] + self.edges[dropped + 1 :]
+            labels = {vertex: self.vertices[vertex] for edge in edges for vertex in edge[:2]}
+            codes.append(least_code(labels, edges, self.directed))
+        return [type(self)(*code) for code in dict.fromkeys(codes) if code is not None]
+
     def to_networkx(self) -> "nx.Graph[int]":
         """The pattern as a graph with the attribute `label` on its vertices and edges."""
         import networkx as nx
 
-        graph: nx.Graph[int] = nx.Graph()
+        graph: nx.Graph[int] = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from((i, {"label": label}) for i, label in enumerate(self.vertices))
         graph.add_edges_from((one, other, {"label": label}) for one, other, label in self.edges)
         return graph
 
     def draw(self, axes: Any) -> None:
         """Draw the pattern on Matplotlib axes."""
-        import networkx as nx
+        from fsr_subgraphs.drawing import draw_graph
 
-        places = nx.kamada_kawai_layout(self.to_networkx()) if self.edges else {0: (0.0, 0.0)}
-        text: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False}
-        text["fontsize"] = min(10, 55 / len(self.vertices) + 1)  # so that long chains stay legible
-        for one, other, label in self.edges:
-            xs, ys = zip(places[one], places[other], strict=True)
-            axes.plot(xs, ys, color="0.45", zorder=1)
-            if label is not None:
-                patch = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
-                axes.text(sum(xs) / 2, sum(ys) / 2, str(label), bbox=patch, **text)
-        for vertex, label in enumerate(self.vertices):
-            patch = {"boxstyle": "circle,pad=0.15", "facecolor": "#dbe9f6", "edgecolor": "#2a6fb0"}
-            axes.text(*places[vertex], "•" if label is None else str(label), bbox=patch, **text)
-        axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
-        axes.set_axis_off()
+        draw_graph(self.to_networkx(), axes)
 
     def to_json(self) -> Any:
         edges = [list(edge) for edge in self.edges]
-        return {"vertices": to_json(list(self.vertices)), "edges": to_json(edges)}
+        kind = {} if self.kind == Subgraph.kind else {"kind": self.kind}
+        return {**kind, "vertices": to_json(list(self.vertices)), "edges": to_json(edges)}
+
+
+class DirectedSubgraph(Subgraph):
+    """A weakly connected subgraph, whose edges are (tail, head, label): `a(->b)<-[calls]-c`."""
+
+    __slots__ = ()
+    directed = True
+    kind = "directed"
+
+
+def steps_of(pattern: Subgraph) -> Iterator[tuple[int, int, Hashable, bool]]:
+    """Each edge as the search walked it: from, to, label, and whether against its direction."""
+    reached = 1
+    for one, other, label in pattern.edges:
+        forward = reached in (one, other)
+        against = pattern.directed and (one > other) == forward
+        yield (other, one, label, True) if against else (one, other, label, False)
+        reached += forward
 
 
 def _name(label: Hashable) -> str:
@@ -82,19 +105,16 @@ def _name(label: Hashable) -> str:
     return repr(text) if text == str(label) and any(sign in text for sign in "-@* ") else text
 
 
-def _bond(label: Hashable) -> str:
-    return "-" if label is None else f"-[{show(label)}]-"
-
-
 def load(data: Any) -> Subgraph:
-    vertices = tuple(from_json(data["vertices"]))
+    kinds = {each.kind: each for each in (Subgraph, DirectedSubgraph)}
     edges = tuple((one, other, label) for one, other, label in from_json(data["edges"]))
+    pattern = kinds[data.get("kind", Subgraph.kind)](tuple(from_json(data["vertices"])), edges)
     reached = 1
-    for one, other, _ in edges:
+    for one, other, _, _ in steps_of(pattern):
         if one not in range(reached) or other not in range(reached + 1) or one < other < reached:
             raise ValueError(f"{data!r} is not in the order of a depth-first search")
         reached += other == reached
-    repeats = Counter(frozenset(edge[:2]) for edge in edges)
-    if reached != len(vertices) or any(len(ends) < 2 or n > 1 for ends, n in repeats.items()):
+    repeats = Counter(edge[:2] if pattern.directed else frozenset(edge[:2]) for edge in edges)
+    if reached != len(pattern.vertices) or any(len({*e}) < 2 or n > 1 for e, n in repeats.items()):
         raise ValueError(f"{data!r} is not a simple connected graph")
-    return Subgraph(vertices, edges)
+    return pattern

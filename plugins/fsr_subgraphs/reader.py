@@ -63,10 +63,9 @@ def _graph(file: Path) -> "nx.Graph[Any]":
             graph: nx.Graph[Any] = nx.read_graphml(content)
     except Exception as error:  # networkx lets the errors of the XML parser and of int() through
         raise InputError(f"{file} is not valid GraphML ({error}). Export it again.") from error
-    if graph.is_directed() or graph.is_multigraph():
+    if graph.is_multigraph():
         raise InputError(
-            f"{file} holds a directed graph or parallel edges, and subgraphs are simple and "
-            'undirected. Export it with edgedefault="undirected" and one edge between two vertices.'
+            f"{file} holds parallel edges. Export it with one edge from a vertex to another."
         )
     for part, attributes in (("node", graph.nodes.values()), ("edge", graph.edges.values())):
         for each in attributes:

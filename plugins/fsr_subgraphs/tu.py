@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.io import as_label, fault, read_lines
-from fsr_subgraphs.gspan import add_edge, as_value
+from fsr_subgraphs.gspan import as_value
+from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
 EDGE_FILE = re.compile(r"(.*)_A\.txt(\.gz)?")
 
@@ -39,7 +39,7 @@ def read_tu(path: Path, encoding: str | None) -> Dataset:
 
     file, lines = part("graph_indicator")
     owners = [row[0] for row in _numbers(file, lines or [], 1, len(lines or []) * 2 + 1000)]
-    graphs: list[nx.Graph[int]] = [nx.Graph() for _ in range(max(owners, default=0))]
+    graphs = [ListedGraph() for _ in range(max(owners, default=0))]
     vertex_labels = _values(*part("node_labels", len(owners)), len(owners))
     for vertex, (owner, label) in enumerate(zip(owners, vertex_labels, strict=True), 1):
         graphs[owner - 1].add_node(vertex, label=label)
@@ -49,9 +49,9 @@ def read_tu(path: Path, encoding: str | None) -> Dataset:
     for number, ((one, other), label) in enumerate(zip(edges, edge_labels, strict=True), 1):
         if owners[one - 1] != owners[other - 1]:
             raise fault(file, number, "this edge joins two graphs. Check the graph indicator file.")
-        add_edge(graphs[owners[one - 1] - 1], one, other, label, file, number)
+        graphs[owners[one - 1] - 1].list_edge(one, other, label, file, number)
     _, labels = part("graph_labels", len(graphs))
-    return Dataset(graphs, labels and [as_label(label) for label in labels])
+    return listed_dataset(graphs, labels and [as_label(label) for label in labels])
 
 
 def _numbers(file: Path, lines: list[str], width: int, most: int) -> list[Any]:
