@@ -16,7 +16,7 @@ def fsr_languages() -> list[LanguageSpec]:
     return [
         LanguageSpec(
             "subgraphs",
-            "Connected labelled subgraphs of graphs.",
+            "Connected labelled subgraphs of graphs or molecules.",
             lazy("fsr_subgraphs.language:Subgraphs"),
             options=[
                 MAX_LENGTH,

@@ -11,7 +11,6 @@ import pandas as pd
 from fsr_framework import InputError
 from fsr_framework.engine.toolkit import starts_of
 from fsr_framework.interface import IntArray
-from fsr_framework.records.frames import as_list
 from fsr_framework.records.values import Vocabulary
 from fsr_subgraphs.listed import ListedGraph
 
@@ -43,7 +42,7 @@ class Graphs(NamedTuple):
 
 
 def flatten(
-    records: Any,
+    records: Sequence[Any],
     vertex_label: str,
     edge_label: str | None,
     vertex_names: Names,
@@ -51,14 +50,12 @@ def flatten(
     directed: bool,
 ) -> Graphs:
     """`edge_label` None gives all edges one label. Loops are counted and left out."""
-    if isinstance(records, nx.Graph):
-        raise InputError("The records must be a list of graphs, one for each label, not one graph.")
     vertex_values: list[Hashable] = []
     arc_values: list[Hashable] = []
     sizes: list[int] = []
     degrees: list[int] = []
     targets: list[int] = []
-    for number, record in enumerate(as_list(records, "a networkx graph")):
+    for number, record in enumerate(records):
         graph = record.as_listed() if directed and isinstance(record, ListedGraph) else record
         _check_graph(graph, number, directed)
         ids = dict(zip(graph, count(len(vertex_values))))
@@ -73,8 +70,8 @@ def flatten(
     kept = sources != ends
     n_loops = len(kept) - int(np.count_nonzero(kept))
     arc_values = list(compress(arc_values, kept)) if n_loops else arc_values
-    vertex_labels, vertex_ids = _numbered(vertex_values, vertex_names, "vertex")
-    edge_labels, arc_ids = _numbered(arc_values, edge_names, "edge")
+    vertex_labels, vertex_ids = numbered(vertex_values, vertex_names, "vertex")
+    edge_labels, arc_ids = numbered(arc_values, edge_names, "edge")
     arcs = sources[kept], ends[kept], arc_ids
     adjacency = assemble(sizes, vertex_ids, both_ways(*arcs, True) if directed else arcs, directed)
     return Graphs(adjacency, vertex_labels, edge_labels, n_loops)
@@ -121,7 +118,7 @@ def _check_graph(graph: Any, number: int, directed: bool) -> None:
         )
 
 
-def _numbered(values: list[Hashable], names: Names, kind: str) -> tuple[Vocabulary, IntArray]:
+def numbered(values: list[Hashable], names: Names, kind: str) -> tuple[Vocabulary, IntArray]:
     try:
         distinct = set(values)
     except TypeError as error:

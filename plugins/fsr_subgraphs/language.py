@@ -3,18 +3,20 @@
 import math
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from fsr_framework import InputError
 from fsr_framework.engine.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray
-from fsr_framework.records.frames import index_of
+from fsr_framework.records.frames import as_list, index_of
 from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.graphs import Names, flatten
 from fsr_subgraphs.matching import graphs_holding
-from fsr_subgraphs.pattern import DirectedSubgraph, Subgraph, steps_of
+from fsr_subgraphs.molecules import are_molecules, flatten_molecules
+from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):
@@ -35,8 +37,24 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         self._megabytes = check_count("memory_limit", memory_limit)
         self._attributes = vertex_label, None if ignore_edge_labels else edge_label
         self.record_index = index_of(records)
-        self._graphs = flatten(records, *self._attributes, vertex_names, edge_names, bool(directed))
-        self._pattern_type = DirectedSubgraph if directed else Subgraph
+        if isinstance(records, nx.Graph):
+            raise InputError("The records must be a list of graphs, one for each label, not one.")
+        records = as_list(records, "a networkx graph or a molecule")
+        self._pattern_type: type[Subgraph] = DirectedSubgraph if directed else Subgraph
+        if are_molecules(records):
+            if directed or vertex_names or edge_names or {vertex_label, edge_label} != {"label"}:
+                raise InputError(
+                    "Molecules are undirected, and labelled by element and bond type. Leave out "
+                    "directed, vertex_label, edge_label, vertex_names and edge_names."
+                )
+            self._graphs, self._pattern_type = (
+                flatten_molecules(records, ignore_edge_labels),
+                Fragment,
+            )
+        else:
+            self._graphs = flatten(
+                records, *self._attributes, vertex_names, edge_names, bool(directed)
+            )
         data = self._data = self._graphs.adjacency
         self._edge_counts = np.diff(data.arc_starts[data.vertex_starts]) // 2
         self._depth = min(self._max_length, int(self._edge_counts.max(initial=1)))
@@ -89,6 +107,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             f"Patterns: {connected}, with up to {self._max_length} edges. Embeddings may take "
             f"{self._megabytes:,} MB a worker.",
         ]
+        if self._pattern_type is Fragment:
+            notes.append(
+                "A vertex is an element, in lower case if it is aromatic, and an edge is a bond. "
+                "Hydrogens, charges, isotopes and stereochemistry are left out."
+            )
         if graphs.vertex_labels.values == [None]:
             notes.append(
                 f"No vertex has the attribute {vertex_label!r}, so all share one label. "

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from fsr_framework.records.values import from_json, show, to_json
 from fsr_subgraphs.codes import Edge, least_code
+from fsr_subgraphs.smiles import as_smarts, as_smiles
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -88,6 +89,25 @@ class DirectedSubgraph(Subgraph):
     kind = "directed"
 
 
+class Fragment(Subgraph):
+    """A part of a molecule, which prints as SMILES without hydrogens or charges: `cC(=O)O`."""
+
+    __slots__ = ()
+    kind = "molecular"
+
+    def __repr__(self) -> str:
+        return as_smiles([*map(str, self.vertices)], self.edges)
+
+    def to_smarts(self) -> str:
+        """SMARTS that matches just the molecules that hold the pattern."""
+        return as_smarts([*map(str, self.vertices)], self.edges)
+
+    def draw(self, axes: Any) -> None:
+        from fsr_subgraphs.depiction import draw_fragment
+
+        draw_fragment([*map(str, self.vertices)], self.edges, axes)
+
+
 def steps_of(pattern: Subgraph) -> Iterator[tuple[int, int, Hashable, bool]]:
     """Each edge as the search walked it: from, to, label, and whether against its direction."""
     reached = 1
@@ -106,7 +126,7 @@ def _name(label: Hashable) -> str:
 
 
 def load(data: Any) -> Subgraph:
-    kinds = {each.kind: each for each in (Subgraph, DirectedSubgraph)}
+    kinds = {each.kind: each for each in (Subgraph, DirectedSubgraph, Fragment)}
     edges = tuple((one, other, label) for one, other, label in from_json(data["edges"]))
     pattern = kinds[data.get("kind", Subgraph.kind)](tuple(from_json(data["vertices"])), edges)
     reached = 1
