@@ -1,5 +1,6 @@
 """Connected subgraphs of labelled graphs."""
 
+import functools
 import math
 from typing import Any
 
@@ -14,7 +15,7 @@ from fsr_framework.records.frames import as_list, index_of
 from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.graphs import Names, flatten
-from fsr_subgraphs.matching import graphs_holding
+from fsr_subgraphs.matching import Matcher
 from fsr_subgraphs.molecules import are_molecules, flatten_molecules
 from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
 
@@ -73,8 +74,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             (source, target, self._graphs.edge_labels.find(label) << pattern.directed | against)
             for source, target, label, against in steps_of(pattern)
         ]
-        arrays = np.array(labels, dtype=np.int32), np.array(edges, dtype=np.int32).reshape(-1, 3)
-        return graphs_holding(self._data, *arrays)
+        return self._matcher.graphs_holding(labels, edges)
+
+    @functools.cached_property
+    def _matcher(self) -> Matcher:
+        return Matcher(self._data)
 
     def max_frequency(self) -> float:
         return int(np.diff(self._holders[0]).max(initial=0)) / self.n_records
