@@ -8,6 +8,9 @@ IGNORE = Option("ignore", str, "A column to leave out; also A,B or 51-55.", mult
 LABEL_FIRST = Option("label_first", bool, "The first field of each line is its label.")
 ID_COLUMN = Option("id_column", str, "In a long table, the column that names the record.")
 ITEM_COLUMN = Option("item_column", str, "In a long table, the column of items.")
+ID_COLUMNS = Option("id_column", str, "A column that names the record.", multiple=True)
+# A language may list it both as its own option and as its reader's.
+SEPARATOR = Option("separator", str, 'What parts the items in a cell or a line, e.g. "->".')
 MIN_LENGTH = Option("min_length", int, "The length of the shortest pattern.")
 # No flag of its own: a reader that lists it is handed the columns that `strata` names.
 STRATA_COLUMNS = Option("strata_columns", str, "Columns to give as strata.", multiple=True)

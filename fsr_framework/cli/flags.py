@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from fsr_framework.cli.console import say
-from fsr_framework.errors import PluginError
-from fsr_framework.options import STRATA_COLUMNS
+from fsr_framework.errors import PluginError, list_some
+from fsr_framework.options import SEPARATOR, STRATA_COLUMNS
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
 
@@ -44,13 +44,29 @@ RESERVED = frozenset(
 OWN = "own_"  # opens the key of a language's option that has the name of a command's flag
 
 
+class _SingleValued(click.Option):
+    """Refuses a second value, where click would drop the first in silence."""
+
+    def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
+        parser.add_option(obj=self, opts=self.opts, dest=self.name, action="append", nargs=1)
+
+    def consume_value(self, ctx: click.Context, opts: Mapping[str, Any]) -> Any:
+        given = opts.get(str(self.name))
+        if not isinstance(given, list):
+            return super().consume_value(ctx, opts)
+        if len(set(given)) > 1:
+            problem = f"{self.opts[0]} takes one value, but was given {list_some(given)}."
+            raise click.UsageError(f"{problem} Keep one of them.", ctx)
+        return super().consume_value(ctx, {**opts, str(self.name): given[0]})
+
+
 def flag(option: Option) -> click.Option:
     name = option.name.replace("_", "-")
     if option.type is bool:
         names = [f"--{name}/--no-{name}"]
         return click.Option(names, default=option.default, help=option.help)
     kind: Any = click.Choice(option.choices) if option.choices else option.type
-    return click.Option(
+    return (click.Option if option.multiple else _SingleValued)(
         [f"--{name}"],
         type=kind,
         default=option.default,
@@ -125,8 +141,8 @@ def output_flag(help: str, *suffixes: str) -> click.Option:
     return click.Option(["-o", "--output"], type=OutputFile(*suffixes), multiple=True, help=help)
 
 
-REPORT = click.Option(["--report"], type=OutputFile(".html", ".htm"), help="Write an HTML page.")
-PLOT = click.Option(["--plot"], type=OutputFile(".png", ".svg", ".pdf"), help="Write the plot.")
+REPORT = _SingleValued(["--report"], type=OutputFile(".html", ".htm"), help="Write an HTML page.")
+PLOT = _SingleValued(["--plot"], type=OutputFile(".png", ".svg", ".pdf"), help="Write the plot.")
 PATH = click.Argument(["path"], type=click.Path(path_type=Path, readable=False))
 
 
@@ -177,7 +193,7 @@ def as_parameters(
     parameters: dict[str | None, click.Parameter] = {}
     for group, yields in ((flags, False), (yielding, True)):
         for each in group:
-            if each == STRATA_COLUMNS:
+            if each == STRATA_COLUMNS or (each == SEPARATOR and each.name in parameters):
                 continue
             parameter = flag(each) if isinstance(each, Option) else copy.copy(each)
             if each.name in parameters:

@@ -1,23 +1,45 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.delimited import declared_delimiter, detect_delimiter, first_line, split_rows
+from fsr_framework.io.dialect import declared_delimiter, detect_delimiter, split_rows, unwrapped
+from fsr_framework.io.files import opened, read_bytes
+from fsr_framework.io.formats import declared_format, is_xes
+from fsr_framework.io.lists import (
+    are_bracketed,
+    find_lists,
+    labelled_lines,
+    read_lists,
+    read_row_items,
+    without_heading,
+)
+from fsr_framework.io.roles import KeyedDataset, Roles
 from fsr_framework.io.spmf import spmf_lines
-from fsr_framework.io.tables import declared_format, read_table
-from fsr_framework.io.text import as_label, fault, read_bytes, read_lines, split_label
+from fsr_framework.io.tables import read_table
+from fsr_framework.io.text import as_label, fault, first_line, read_lines, split_label
 from fsr_framework.io.typed import RawTable
 
 __all__ = [
+    "KeyedDataset",
     "RawTable",
+    "Roles",
+    "are_bracketed",
     "as_label",
     "declared_delimiter",
     "declared_format",
     "detect_delimiter",
     "fault",
+    "find_lists",
     "first_line",
+    "is_xes",
+    "labelled_lines",
+    "opened",
     "read_bytes",
     "read_lines",
+    "read_lists",
+    "read_row_items",
     "read_table",
     "split_label",
     "split_rows",
     "spmf_lines",
+    "unwrapped",
+    "without_heading",
 ]

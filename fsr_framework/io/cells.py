@@ -22,6 +22,22 @@ class Ambiguous(Exception):
     """Its arguments are a value, and a sentence on its two readings and the option that decides."""
 
 
+class Number(str):
+    """A number that its file typed as one, among text. No decimal mark is guessed for it."""
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, Number):
+        return value
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return str(int(value) if whole else value).strip()
+
+
+def missing_key(value: Any) -> str:
+    """What `--missing` matches by: the text, in which -9.0 is -9."""
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", as_text(value))
+
+
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}{_GROUPERS}]\d{{3}})+"
     return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
@@ -31,13 +47,16 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _number(text: str, decimal: str) -> int | float | None:
+    if isinstance(text, Number):
+        return int(text) if re.fullmatch(r"-?\d{1,18}", text) else float(text)
     if text.lower().lstrip("+-") in ("inf", "infinity"):
         return float(text) if len(text) - len(text.lstrip("+-")) < 2 else None
     parts = _DECORATED.fullmatch(text.replace("−", "-"))
     if not parts or not _PATTERNS[decimal].fullmatch(parts[2] + parts[4]):
         return None
     digits = re.sub(rf"[^-+\deE{decimal}]", "", parts[2] + parts[4]).replace(",", ".")
-    number = int(digits) if re.fullmatch(r"[-+]?\d{1,18}", digits) else float(digits)
+    is_whole = re.fullmatch(r"[-+]?\d{1,19}", digits) and abs(int(digits)) < 2**63
+    number = int(digits) if is_whole else float(digits)
     return -number if parts[1] else number
 
 
@@ -86,7 +105,8 @@ def parse_dates(texts: "pd.Series[Any]", day_first: bool | None) -> "pd.Series[A
 def _to_dates(texts: "pd.Series[Any]", day_first: bool) -> "pd.Series[Any]":
     with warnings.catch_warnings(action="ignore"):
         dates = pd.to_datetime(texts, format="mixed", dayfirst=day_first, utc=True, errors="coerce")
-    return dates.dt.tz_localize(None).astype("datetime64[us]")
+    dates = dates.dt.tz_localize(None)
+    return dates if dates.dt.nanosecond.any() else dates.astype("datetime64[us]")
 
 
 def _is_day_first(dates: list[re.Match[str]]) -> bool:

@@ -1,12 +1,20 @@
-"""Reads a file with a language's reader, and pairs its records with their labels."""
+"""Reads a file with a language's reader, and gives its records their labels and strata."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from fsr_framework.errors import InputError, PluginError
+from fsr_framework.errors import InputError, PluginError, list_some
+from fsr_framework.io.files import keeping_pipes
+from fsr_framework.io.pairing import Paired
+from fsr_framework.io.tables import without_words
 from fsr_framework.options import STRATA_COLUMNS
+from fsr_framework.records.frames import count_records, take
+from fsr_framework.records.labels import as_series, to_binary
 from fsr_framework.registry import registry, with_defaults
 from fsr_framework.specs import Dataset, LanguageSpec, PathLike
 
@@ -26,7 +34,7 @@ def read(
     Args:
         language: the registered language whose reader to use.
         path: the file or folder of records.
-        labels: a file with one label a line, in the order of the records.
+        labels: a file with one label a line, in the order of the records, or a table with ids.
         positive: the label, or a list of the labels, that count as positive.
         positive_min: the least numeric label that counts as positive.
         strata: a column, which then leaves the records, a file like `labels`, or a list of them.
@@ -39,6 +47,7 @@ def read(
     return read_records(spec, path, options, labels, positive, positive_min, strata)
 
 
+@keeping_pipes()
 def read_records(
     spec: LanguageSpec,
     path: PathLike,
@@ -49,77 +58,113 @@ def read_records(
     strata: Any = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
-    from fsr_framework.io.strata import gather_strata, part_strata
-    from fsr_framework.records.frames import count_records, take
-    from fsr_framework.records.labels import to_binary
-
-    language = spec.name
     if spec.read is None:
-        raise PluginError(f"The language {language!r} has no reader. Load its records in Python.")
-    options = with_defaults(spec.read_options, options, f"The reader of {language!r}")
-    if labels is not None and (options.get("target") is not None or options.get("label_first")):
+        raise PluginError(f"The language {spec.name!r} has no reader. Load its records in Python.")
+    options = with_defaults(spec.read_options, options, f"The reader of {spec.name!r}")
+    if isinstance(options.get("missing"), str | int | float):
+        options["missing"] = [options["missing"]]
+    if labels is not None and options.get("label_first"):
         raise InputError("The labels can come from --labels or from the records' file, not both.")
+    if labels is not None and Path(labels) == Path(path) == Path("-"):
+        raise InputError("Standard input can hold the records or the labels. Put one in a file.")
+    label_column = None if labels is None else options.pop("target", None)
     if Path(path).is_file() and not Path(path).stat().st_size:
         raise InputError(f"{path} is empty. Check that it is the right file.")
-    columns, files = part_strata(strata, STRATA_COLUMNS in spec.read_options, path)
-    if columns:
+    columns, files = _part_strata(strata)
+    if columns and STRATA_COLUMNS in spec.read_options:
         options[STRATA_COLUMNS.name] = columns
     found = spec.read(Path(path), **options)
-    records, values, notes = found.records, found.labels, list(found.notes)
-    if not count_records(records):
+    if not count_records(found.records):
         raise InputError(f"{path} holds no records. Check that it is the right file.")
-    if labels is not None:
-        records, values = _with_label_file(records, Path(path), Path(labels), options, notes)
-    m = count_records(records)
-    frame = gather_strata(found, columns, files, m, path, options.get("encoding"))
-    if values is None:
-        notes.insert(0, f"Read {m:,} records from {path}.")
-        return Dataset(records, None, notes, np.arange(m), frame)
-    if len(values) != m:
+    if columns and found.strata is None:
         raise InputError(
-            f"{path} has {m:,} records but {labels or path} has {len(values):,} labels. They are "
-            "paired by position, so look for a header, a blank line or a file that was cut short."
+            f"--strata: there is no file {columns[0]!r}, and {path} is read without columns. Name "
+            "a file with one stratum a line, in the order of the records."
         )
-    binary = to_binary(values, positive, positive_min)
-    rows = np.flatnonzero(binary.known)
-    if binary.stray is not None:
+    if labels is not None:
+        found = _with_labels(found, path, Paired(Path(labels), found, options, label_column))
+    for file in files:
+        found = _with_strata(found, path, Paired(file, found, options))
+    if found.labels is not None:
+        _check_count(found, path, labels or path, len(found.labels), "labels")
+        if options.get("missing"):
+            found = replace(
+                found, labels=without_words(as_series(found.labels), options["missing"])
+            )
+    return _labelled(found, path, positive, positive_min)
+
+
+def _part_strata(strata: Any) -> tuple[list[Any], list[Path]]:
+    """The entries that name columns, and those that name files."""
+    single = isinstance(strata, str | int | os.PathLike)
+    columns, files = [], []
+    for entry in dict.fromkeys([strata] if single else [] if strata is None else strata):
+        is_file = os.path.exists(str(entry)) and not Path(str(entry)).is_dir()  # noqa: PTH110
+        if is_file or isinstance(entry, os.PathLike):
+            files.append(Path(str(entry)))
+        else:
+            columns.append(entry)
+    return columns, files
+
+
+def _with_labels(found: Dataset, path: PathLike, file: Paired) -> Dataset:
+    if len(file.names) != 1:
+        raise InputError(
+            f"{file.table.path} has the columns {list_some(file.table.frame)}. Name the one that "
+            "holds the labels with --target."
+        )
+    labels = file.spread(file.table.labels(file.names[0]))
+    records, notes = found.records, []
+    surplus = records[len(labels) :] if isinstance(records, list) else []
+    if surplus and all(isinstance(each, list) and not each for each in surplus):
         notes.append(
-            f"Only the first or last record has the label {binary.stray!r}. If that is a heading "
-            "or a total, delete it: it counts as a record."
+            f"Left out {len(surplus):,} blank lines at the end of {path}: they have no labels."
         )
+        records = records[: len(labels)]
+    return _joined(replace(found, records=records, labels=labels), file, notes)
+
+
+def _with_strata(found: Dataset, path: PathLike, file: Paired) -> Dataset:
+    frame = pd.DataFrame({name: file.spread(file.table.typed(name)) for name in file.names})
+    _check_count(found, path, file.table.path, len(frame), "strata")
+    parts = [frame] if found.strata is None else [found.strata, frame]
+    note = f"Took the strata {list_some(file.names)} from the file {file.table.path}."
+    return _joined(replace(found, strata=pd.concat(parts, axis=1)), file, [note])
+
+
+def _joined(found: Dataset, file: Paired, notes: list[str]) -> Dataset:
+    """With what was said of the file, and without the columns that only served to join it."""
+    records = found.records
+    if isinstance(records, pd.DataFrame):
+        records = records.drop(columns=file.keys, errors="ignore")
+    return replace(found, records=records, notes=[*found.notes, *file.notes, *notes])
+
+
+def _check_count(found: Dataset, path: PathLike, source: PathLike, count: int, what: str) -> None:
+    if count != (m := count_records(found.records)):
+        raise InputError(
+            f"{path} has {m:,} records but {source} has {count:,} {what}. They are paired by "
+            "position, so look for a header, a blank line or a file that was cut short."
+        )
+
+
+def _labelled(found: Dataset, path: PathLike, positive: Any, positive_min: float | None) -> Dataset:
+    """The records that have a label, with the labels as booleans."""
+    records, strata, notes = found.records, found.strata, list(found.notes)
+    m = count_records(records)
+    if found.labels is None:
+        summary = f"Read {m:,} records from {path}."
+        return Dataset(records, None, [summary, *notes], np.arange(m), strata)
+    binary = to_binary(found.labels, positive, positive_min)
+    notes += binary.doubts
+    rows = np.flatnonzero(binary.known)
     if len(rows) < m:
         notes.append(f"Dropped {m - len(rows):,} records that have no label.")
         records = take(records, rows)
-        frame = None if frame is None else frame.iloc[rows].reset_index(drop=True)
+        strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
     k = int(binary.positive.sum())
     summary = (
         f"Read {len(rows):,} records from {path}: {k:,} positive ({k / len(rows):.1%}), "
         f"{binary.meaning}."
     )
-    return Dataset(records, binary.positive[rows], [summary, *notes], rows, frame)
-
-
-def _with_label_file(
-    records: Any, path: Path, label_path: Path, options: dict[str, Any], notes: list[str]
-) -> tuple[Any, list[str | None]]:
-    from fsr_framework.io import as_label, read_lines
-    from fsr_framework.records.frames import count_records
-    from fsr_framework.records.labels import is_plain_label
-
-    values = [as_label(line) for line in read_lines(label_path, options.get("encoding"))]
-    m = count_records(records)
-    rest = set(values[1:]) - {None}
-    if rest and values[0] is not None and values[0] not in rest and not is_plain_label(values[0]):
-        # Among words a lone first one may be a rare class, so the count must speak for it too.
-        in_excess = len(values) > m and values[m] is not None
-        if in_excess or all(map(is_plain_label, rest)):
-            notes.append(f"Took the first line of {label_path}, {values.pop(0)!r}, as its header.")
-    while len(values) > m and values[-1] is None:
-        values.pop()
-    surplus = records[len(values) :] if isinstance(records, list) else []
-    if surplus and all(isinstance(each, list) and not each for each in surplus):
-        notes.append(
-            f"Left out {len(surplus):,} blank lines at the end of {path}: they have no labels."
-        )
-        records = records[: len(values)]
-    return records, values
+    return Dataset(records, binary.positive[rows], [summary, *notes], rows, strata)

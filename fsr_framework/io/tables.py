@@ -1,30 +1,26 @@
 """Reads a table in any of its formats."""
 
-import io
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from fsr_framework.errors import InputError, import_extra, list_some, suggest
-from fsr_framework.io.arff import read_arff
+from fsr_framework.errors import check_count, list_some
+from fsr_framework.io.arff import is_arff, read_arff
+from fsr_framework.io.binary import PACKAGES, read_package, read_parquet
+from fsr_framework.io.cells import missing_key
 from fsr_framework.io.delimited import read_delimited
-from fsr_framework.io.text import MISSING, read_bytes, read_text, tidy
+from fsr_framework.io.excel import read_excel
+from fsr_framework.io.formats import declared_format
+from fsr_framework.io.text import SHEET_ERRORS, read_text
 from fsr_framework.io.typed import RawTable
+from fsr_framework.records.items import flat
 
-_ARFF = re.compile(r"(?:[ \t]*(?:%.*)?\n)*[ \t]*@(?:relation|attribute)\s", re.I)
-
-
-def declared_format(path: Path) -> str | None:
-    """`parquet`, `excel` or `arff` if the file's first bytes or its name say so."""
-    opening = read_bytes(path, 4) if path.is_file() else b""
-    if opening == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path} is an old or locked Excel file. Save it as .xlsx or as CSV.")
-    formats = {b"PAR1": "parquet", b"PK\x03\x04": "excel"}
-    return formats.get(opening, "arff" if ".arff" in map(str.lower, path.suffixes) else None)
+_ORANGE_TYPES = re.compile(r"[cdst]|continuous|discrete|string|text|time")
+_ORANGE_ROLES = re.compile(r"(?:(?:[cimw]|class|ignore|meta|weight|\w+=\S+)(?: |$))*")
 
 
 def read_table(
@@ -43,46 +39,99 @@ def read_table(
     text: Sequence[Any] = (),
     sheet: str | None = None,
 ) -> RawTable:
-    """Read CSV, ARFF, Parquet or Excel. The keywords from `encoding` on are `TABLE_OPTIONS`.
+    """Read a table in any format. The keywords from `encoding` on are `TABLE_OPTIONS`.
 
     `names_expected` are columns that the user named, which help to tell a header from a record.
     `parse_numbers` is for callers that want few columns as text.
     """
     format = format or declared_format(path)
-    words = frozenset([missing] if isinstance(missing, str) else map(str, missing))
+    expected = [list(each) if isinstance(each, tuple) else each for each in names_expected]
+    layout: dict[str, Any] = {
+        "header": header,
+        "skip_rows": None if skip_rows is None else check_count("skip_rows", skip_rows, least=0),
+        "names_expected": [str(name) for name in flat(expected) if name is not None],
+    }
     notes: list[str] = []
     settled: Sequence[int] = ()
-    if format == "parquet":
-        frame = _read_parquet(path)
+    unused: list[int] = []
+    if format == "parquet" or format in PACKAGES:
+        is_parquet = format == "parquet"
+        frame = (
+            read_parquet(path, notes) if is_parquet else read_package(path, format, encoding, notes)
+        )
         settled = range(frame.shape[1])
+    elif format == "excel":
+        frame, delimiter = _without_empty_rows(read_excel(path, notes, sheet=sheet, **layout)), ","
     else:
-        if format == "excel":
-            content, delimiter = _sheet_as_csv(path, sheet, notes), ","
-        else:
-            content = read_text(path, encoding)
-        if format == "arff" or (format is None and _ARFF.match(content[:100_000])):
+        content = read_text(path, encoding)
+        if format == "arff" or (format is None and is_arff(content)):
             frame, settled = read_arff(path, content)
-            delimiter = ","
         else:
-            frame, layout, delimiter = read_delimited(
-                path,
-                content,
-                delimiter=delimiter,
-                header=header,
-                skip_rows=skip_rows,
-                names_expected=[str(name) for name in names_expected if name is not None],
-                parse_numbers=parse_numbers and not (words or text or decimal == ","),
+            parse_numbers = parse_numbers and not (text or decimal == ",")
+            frame, delimiter = read_delimited(
+                path, content, notes, delimiter=delimiter, parse_numbers=parse_numbers, **layout
             )
-            notes += layout
+            if delimiter == "\t":
+                frame, unused = _without_orange_header(frame, notes)
             frame = _without_empty_rows(frame)
-    unnamed = [i for i, name in enumerate(frame.columns) if name == ""]
+            if "#" in content and (n_errors := sum(map(content.count, SHEET_ERRORS))):
+                notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+    unused += [
+        i for i, (name, cells) in enumerate(frame.items()) if name == "" and _is_empty(cells)
+    ]
     frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
-    table = RawTable(path, frame, notes, MISSING | words, decimal, day_first, delimiter == ",")
+    if words := [missing] if isinstance(missing, str | int | float) else list(missing):
+        for name in frame:
+            frame[name] = without_words(frame[name], words)
+    table = RawTable(path, frame, notes, decimal, day_first, delimiter == ",")
+    table.settled = set(frame.columns[list(settled)])
+    table.unused = set(frame.columns[unused])
     for name in table.find_all(text, "--text"):
         frame[name] = table.text(name).astype("category")
-    table.settled = set(frame.columns[list(settled)])
-    table.margins = {name for name in frame.columns[unnamed] if frame[name].isna().all()}
     return table
+
+
+def without_words(column: "pd.Series[Any]", words: Sequence[Any]) -> "pd.Series[Any]":
+    """The column, with the values that `--missing` names made missing."""
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:  # a column of lists
+        return column
+    keys = set(map(missing_key, words))
+    named = np.array([*(missing_key(value) in keys for value in values.tolist()), False])[codes]
+    if not named.any():
+        return column
+    return (column.convert_dtypes() if column.dtype.kind in "iub" else column).mask(named)
+
+
+def _is_empty(column: "pd.Series[Any]") -> bool:
+    return bool(column.isna().all())
+
+
+def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[int]]:
+    """Orange puts a line of types and one of roles under the names. Also the columns to skip."""
+    if len(frame) < 3:
+        return frame, []
+    types, roles = (
+        [c.strip() if isinstance(c, str) else "" for c in frame.iloc[i]] for i in (0, 1)
+    )
+    if not (
+        any(map(_ORANGE_TYPES.fullmatch, types))
+        and all(_ORANGE_TYPES.fullmatch(each) or " " in each or not each for each in types)
+        and all(map(_ORANGE_ROLES.fullmatch, roles))
+        and not (frame.iloc[2:] == frame.iloc[0]).any().all()
+    ):
+        return frame, []
+    notes.append("Lines 2 and 3 are Orange's types and roles, and no records.")
+    frame = frame.iloc[2:].copy()
+    for position, kind in enumerate(types):
+        if kind in ("d", "discrete") or " " in kind:
+            cells: Any = without_words(frame.iloc[:, position], ["?"]).astype("category")
+            frame.isetitem(position, cells)
+    unused = [i for i, role in enumerate(roles) if re.match(r"([imw]|ignore|meta|weight)\b", role)]
+    if unused:
+        notes.append(f"Left out for their roles: {list_some(frame.columns[unused])}.")
+    return frame, unused
 
 
 def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
@@ -107,38 +156,3 @@ def _unique_names(given: Sequence[Any], notes: list[str]) -> list[str]:
     if renamed:
         notes.append(f"Columns with a repeated name are called {list_some(renamed)}.")
     return list(names)
-
-
-def _read_parquet(path: Path) -> pd.DataFrame:
-    arrow = import_extra("pyarrow", "files", "Reading Parquet")
-    try:
-        frame = pd.read_parquet(arrow.BufferReader(read_bytes(path)))
-    except (arrow.ArrowException, OSError) as error:
-        raise InputError(
-            f"{path} is not a whole Parquet file ({error}). Export it again."
-        ) from error
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-
-
-def _sheet_as_csv(path: Path, sheet: str | None, notes: list[str]) -> str:
-    """A sheet has the same titles and gaps as an export of it, so it takes the same road."""
-    import_extra("openpyxl", "files", "Reading Excel")
-    content = io.BytesIO(read_bytes(path))
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            pd.ExcelFile(content, engine="openpyxl") as book,
-        ):
-            sheets = book.sheet_names
-            chosen = sheets[0] if sheet is None else sheet
-            if chosen in sheets:
-                cells = book.parse(chosen, header=None, dtype=object, na_filter=False)
-    except Exception as error:  # openpyxl lets the errors of zipfile and of XML parsers through
-        raise InputError(
-            f"{path} is not a whole Excel workbook ({error}). If it is a zip archive, unpack it."
-        ) from error
-    if chosen not in sheets:
-        raise InputError(f"{path} has no sheet {sheet!r}. {suggest(sheet, sheets)}")
-    if len(sheets) > 1:
-        notes.append(f"Read the sheet {chosen!r} of {list_some(sheets)} (see --sheet).")
-    return tidy(cells.to_csv(index=False, header=False, lineterminator="\n"))

@@ -1,25 +1,20 @@
-"""The one place where input files are opened and decoded."""
+"""The one place where input files are decoded, and how a fault on a line is worded."""
 
-import bz2
 import codecs
-import gzip
-import lzma
 import re
 import unicodedata
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import TYPE_CHECKING
 
-from fsr_framework.errors import InputError, suggest
+from fsr_framework.errors import InputError
+from fsr_framework.io.files import read_bytes
+from fsr_framework.io.formats import OPENING_BYTES, refuse_binary
 
-MISSING = frozenset(["", "?", "--", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"])
-_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+if TYPE_CHECKING:
+    import pandas as pd
+
+SHEET_ERRORS = frozenset(["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"])
+MISSING = SHEET_ERRORS | {"", "?", "--", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "<NA>"}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,34 +29,16 @@ def fault(path: Path, line: int, problem: str) -> InputError:
     return InputError(f"{path}, line {line}: {problem}")
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[IO[bytes]]:
-    try:
-        with path.open("rb") as file:
-            opening = file.peek(8)
-            unpack = [each for magic, each in _COMPRESSIONS.items() if opening.startswith(magic)]
-            yield unpack[0](file) if unpack else file
-    except FileNotFoundError as error:
-        siblings = sorted(each.name for each in path.parent.glob("*"))
-        hint = suggest(path.name, siblings) if siblings else "Check the path."
-        raise InputError(f"There is no file {path}. {hint}") from error
-    except IsADirectoryError as error:
-        raise InputError(f"{path} is a folder. Name a file in it.") from error
-    except (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"{path} is damaged or cut short ({error}). Fetch it again.") from error
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
-
-
-def read_bytes(path: Path, most: int = -1) -> bytes:
-    """A file's content, unpacked if it is compressed."""
-    with _opened(path) as file:
-        return file.read(most)
+def first_line(marked: "pd.Series[bool]") -> int:
+    """The line of the first marked row, in a table that is indexed by line."""
+    return int(marked.index[int(marked.argmax())])
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """A file's text, made tidy. A code page is never guessed."""
     content = read_bytes(path)
+    if b"\0" in content[:OPENING_BYTES] or not content[:OPENING_BYTES].isascii():
+        refuse_binary(path, content)
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(content)
     try:

@@ -12,11 +12,9 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import FloatArray, IntArray
-from fsr_framework.io.cells import Ambiguous, evident_decimals, parse_dates, parse_numbers
-from fsr_framework.io.delimited import first_line
-from fsr_framework.io.text import MISSING, fault
+from fsr_framework.io.cells import Ambiguous, as_text, evident_decimals, parse_dates, parse_numbers
+from fsr_framework.io.text import MISSING, fault, first_line
 from fsr_framework.records.frames import find_column
-from fsr_framework.records.labels import label_key
 
 FEW_STRAYS = 2
 MANY_VALUES = 8
@@ -30,12 +28,11 @@ class RawTable:
     path: Path
     frame: pd.DataFrame
     notes: list[str]
-    missing: frozenset[str] = MISSING
     decimal: str | None = None
     day_first: bool | None = None
     comma_delimited: bool = False
     settled: set[Any] = field(default_factory=set)
-    margins: set[Any] = field(default_factory=set)  # columns with neither a name nor a value
+    unused: set[Any] = field(default_factory=set)  # empty margins, and what the file sets aside
 
     def find(self, wanted: Any, option: str) -> Any:
         """The name of the column that an option asks for, by name or 0-based index."""
@@ -47,7 +44,7 @@ class RawTable:
     def find_all(self, wanted: Any, option: str) -> list[Any]:
         """The same for several, each of which may be a list `A,B` or a range `51-55`."""
         names = []
-        for each in [wanted] if isinstance(wanted, str | int) else wanted:
+        for each in [wanted] if isinstance(wanted, str | int) else wanted or ():
             whole = each in self.frame.columns or not isinstance(each, str)
             for part in [each] if whole else str(each).split(","):
                 span = (
@@ -62,33 +59,6 @@ class RawTable:
                     names.append(self.find(part, option))
         return names
 
-    def strata(self, wanted: Any, records: IntArray | None = None) -> pd.DataFrame | None:
-        """These columns, typed. In a long table, `records` gives each row's record."""
-        names = self.find_all(wanted, "--strata")
-        if not names:
-            return None
-        frame = pd.DataFrame({name: self.typed(name) for name in names})
-        if records is None:
-            return frame.reset_index(drop=True)
-        for name in names:
-            first = frame[name].groupby(records).transform("first")
-            if (differs := frame[name].notna() & (frame[name] != first)).any():
-                problem = f"{name!r} changes within a record, so it cannot be a stratum."
-                raise fault(self.path, first_line(differs), f"{problem} Name another column.")
-        return frame.groupby(records).first()
-
-    def parted(self, target: Any, ignore: Any, strata: Any = ()) -> tuple[list[Any], Any]:
-        """The names of the columns to mine, and the labels if there is a target."""
-        left_out = self.find_all(ignore, "--ignore")
-        if left_out:
-            self.notes.append(f"Ignored as asked: {list_some(left_out)}.")
-        left_out += self.find_all(strata, "--strata")
-        labels = None
-        if target is not None:
-            left_out.append(self.find(target, "--target"))
-            labels = self.labels(left_out[-1])
-        return [name for name in self.frame if name not in {*left_out, *self.margins}], labels
-
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
         codes, values = self._distinct(name)
@@ -98,7 +68,8 @@ class RawTable:
         """The column as labels: its text, or its numbers if they have decimal commas."""
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
-        if any("," in value for value in values if value):
+        is_text = self.frame[name].dtype == object and name not in self.settled
+        if is_text and any("," in value for value in values if value):
             numbers = self._numbers(name, codes, texts)
             texts = numbers if numbers.notna().equals(texts.notna()) else texts
         return self._spread(name, codes, texts)
@@ -133,29 +104,14 @@ class RawTable:
 
     def numbers(self, name: Any) -> FloatArray:
         """The column as floats, with NaN for missing values. Anything else is refused."""
+        if self.frame[name].dtype.kind in "iuf":
+            return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
         parsed = self._numbers(name, codes, texts)
         for word in texts[parsed.isna()].dropna():
             raise self._fault(name, codes, texts, word, "is not a number. Correct or remove it.")
         return parsed.to_numpy(dtype=float, na_value=np.nan)[codes]
-
-    def groups(self, id_column: Any, target: Any) -> tuple[IntArray, Any]:
-        """For a long table: each row's record, in order of appearance, and each record's label."""
-        name = self.find(id_column, "--id-column")
-        records, ids = pd.factorize(self.required(name, self.text(name)))
-        self.notes.append(f"A record is the rows of one {name!r}, in order of first appearance.")
-        if target is None:
-            return records, None
-        labels = self.labels(self.find(target, "--target"))
-        kinds = labels.dropna().map(label_key).groupby(records[labels.notna()]).nunique()
-        if (kinds > 1).any():
-            mixed = ids[int(kinds.index[int(kinds.argmax())])]
-            raise InputError(
-                f"{self.path}: the rows of {name} {mixed!r} have different labels. "
-                "Give all the rows of a record the same one."
-            )
-        return records, labels.groupby(records).first()
 
     def required(self, name: Any, column: "pd.Series[Any]") -> "pd.Series[Any]":
         """The column, which must have no missing value."""
@@ -165,9 +121,16 @@ class RawTable:
         return column
 
     def _distinct(self, name: Any) -> tuple[IntArray, list[str | None]]:
-        codes, values = pd.factorize(self.frame[name])
-        texts = (_as_text(value) for value in values.tolist())
-        return codes, [None if text in self.missing else text for text in texts] + [None]
+        try:
+            codes, values = pd.factorize(self.frame[name])
+        except TypeError as error:
+            raise InputError(
+                f"{self.path}: the column {name!r} holds lists, where single values are needed. "
+                "Name another column, or leave it out with --ignore."
+            ) from error
+        missing = {""} if name in self.settled else MISSING  # a declared NA is a value
+        texts = (as_text(value) for value in values.tolist())
+        return codes, [None if text in missing else text for text in texts] + [None]
 
     def _spread(self, name: Any, codes: IntArray, values: "pd.Series[Any]") -> "pd.Series[Any]":
         if values.dtype == "Int64" and not values.iloc[np.unique(codes)].hasnans:
@@ -182,7 +145,7 @@ class RawTable:
 
     @functools.cached_property
     def _evident_decimals(self) -> set[str]:
-        return evident_decimals(map(_as_text, self.frame.head(SAMPLE_ROWS).to_numpy(object).flat))
+        return evident_decimals(map(as_text, self.frame.head(SAMPLE_ROWS).to_numpy(object).flat))
 
     def _likely_decimal(self, text: str) -> str | None:
         """For a number such as 1.234: the mark that the table's other numbers use."""
@@ -216,8 +179,3 @@ class RawTable:
             f"The column {name!r} is read as text: beside {kind} it holds {list_some(words, 3)}. "
             "If those mean a missing value, name them in --missing."
         )
-
-
-def _as_text(value: Any) -> str:
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return str(int(value) if whole else value).strip()

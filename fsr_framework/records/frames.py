@@ -52,6 +52,23 @@ def as_list(records: Any, each: str) -> list[Any]:
     return records.to_list() if hasattr(records, "to_list") else list(records)
 
 
+def lone_column(records: Any) -> Any:
+    """The column of a table that has just one, of lists or text. Other records are unchanged."""
+    if not is_table(records):
+        return records
+    frame = as_frame(records)
+    firsts = {name: next(iter(column.head(100).dropna()), None) for name, column in frame.items()}
+    listed = [name for name, cell in firsts.items() if pd.api.types.is_list_like(cell)]
+    if len(firsts) == 1 and (listed or isinstance(firsts[frame.columns[0]], str)):
+        return frame.iloc[:, 0]
+    if listed:
+        raise InputError(
+            f"The column {listed[0]!r} holds lists. If they are the records, pass that column "
+            f"alone: records[{listed[0]!r}]."
+        )
+    return frame
+
+
 def first_misfit(records: Sequence[Any], refused: tuple[type, ...]) -> int | None:
     """The position of the first record that has no length or is of a refused type."""
     kinds = set(map(type, records))

@@ -1,17 +1,26 @@
 """Turns users' labels into one boolean for each record."""
 
+import itertools
 import math
+import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.interface import BoolArray
+from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.values import natural_key
 
 _YES = {"1", "true", "yes", "t", "y"}
 _NO = {"0", "-1", "false", "no", "f", "n"}
+_UNKNOWN = {"-9", "-99", "-999", "-9999", "99", "999", "9999", "unknown", "missing", "."}
+FEW_CLASSES = 12
+
+
+class SeveralLabels(str):
+    """Labels with commas between them, where the format says that a record may have several."""
 
 
 class Binary(NamedTuple):
@@ -20,7 +29,7 @@ class Binary(NamedTuple):
     positive: BoolArray
     known: BoolArray
     meaning: str
-    stray: Any  # a word that only the first or the last record has, or None
+    doubts: list[str]
 
 
 def label_key(value: Any) -> str:
@@ -42,56 +51,97 @@ def _number(text: str) -> float:
         return math.nan
 
 
+def as_series(labels: Any) -> "pd.Series[Any]":
+    return pd.Series(labels, dtype=object if isinstance(labels, list) else None)
+
+
 def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Binary:
     """Positive are the labels among `positive`, or from `positive_min` up, or that say yes."""
-    codes, found = pd.factorize(pd.Series(values))
+    codes, found = pd.factorize(as_series(values))
     distinct = found.tolist()
-    keys = [label_key(value) for value in distinct]
-    listed = list_some(sorted(distinct, key=natural_key))
-    wanted = (
-        []
-        if positive is None
-        else list(positive)
-        if pd.api.types.is_list_like(positive)
-        else [positive]
+    chosen = _choose(distinct, positive, positive_min)
+    return Binary(
+        np.array([*chosen, False])[codes],
+        codes >= 0,
+        _meaning(distinct, chosen),
+        _doubts(distinct, chosen, codes),
     )
-    if not keys:
+
+
+def _choose(distinct: list[Any], positive: Any, positive_min: float | None) -> list[bool]:
+    """For each distinct label, whether it is positive."""
+    if not distinct:
         raise InputError("No record has a label. Check that the labels are where the options say.")
+    if positive is None:
+        positive = []
+    wanted = list(positive) if pd.api.types.is_list_like(positive) else [positive]
     if wanted and positive_min is not None:
         raise InputError("Give either --positive or --positive-min, not both.")
+    keys = [label_key(value) for value in distinct]
     if positive_min is not None:
-        numbers = [_number(key) for key in keys]
-        if words := [key for key, n in zip(keys, numbers, strict=True) if math.isnan(n)]:
+        if words := [key for key in keys if math.isnan(_number(key))]:
             raise InputError(
                 f"--positive-min needs numbers, but the labels hold {list_some(words)}."
             )
-        chosen = [number >= positive_min for number in numbers]
-    elif wanted:
-        if absent := [value for value in wanted if label_key(value) not in keys]:
+        return [_number(key) >= positive_min for key in keys]
+    if wanted:
+        held = _held_keys(distinct)
+        if absent := [each for each in wanted if not any(label_key(each) in k for k in held)]:
             raise InputError(
-                f"The positive label {list_some(absent)} never occurs. The labels are {listed}."
+                f"The positive label {list_some(absent)} never occurs. The labels are "
+                f"{_listed(distinct)}."
             )
-        chosen = [key in map(label_key, wanted) for key in keys]
-    elif set(keys) <= _YES | _NO and len(set(keys) & {"0", "-1"}) < 2:
-        chosen = [key in _YES for key in keys]
-    else:
-        raise InputError(
-            f"The labels are {listed}, so say which are positive: with --positive VALUE or "
-            "--positive-min NUMBER, or in Python by passing `labels == value`."
-        )
-    sides = [
-        list_some(
-            sorted(
-                (v for v, c in zip(distinct, chosen, strict=True) if c == side), key=natural_key
-            ),
-            4,
-        )
-        for side in (True, False)
+        return [not each.isdisjoint(map(label_key, wanted)) for each in held]
+    if set(keys) <= _YES | _NO and not {"0", "-1"} <= set(keys):
+        return [key in _YES for key in keys]
+    raise InputError(
+        f"The labels are {_listed(distinct)}, so say which are positive: with --positive VALUE or "
+        "--positive-min NUMBER, or in Python by passing `labels == value`."
+    )
+
+
+def _held_keys(distinct: list[Any]) -> list[set[str]]:
+    """The keys that each label answers to. "a,b" is two labels where a and b also come alone."""
+    keys = [label_key(value) for value in distinct]
+    parts = [
+        {label_key(part.strip("'\" ")) for part in re.split("[,;|]", key.strip("[]{}"))}
+        for key in keys
     ]
-    meaning = f"{sides[0] or 'none'} against {sides[1] or 'none'}"
+    alone = {part for each in parts if len(each) == 1 for part in each}
+    declared = any(isinstance(value, SeveralLabels) for value in distinct)
+    if declared or any(len(each) > 1 and each <= alone for each in parts):
+        return [{key, *each} for key, each in zip(keys, parts, strict=True)]
+    return [{key} for key in keys]
+
+
+def _listed(labels: Iterable[Any], most: int = 12) -> str:
+    return list_some(sorted(labels, key=natural_key), most) or "none"
+
+
+def _meaning(distinct: list[Any], chosen: list[bool]) -> str:
+    positive = itertools.compress(distinct, chosen)
+    negative = itertools.compress(distinct, [not each for each in chosen])
+    return f"{_listed(positive, 4)} against {_listed(negative, 4)}"
+
+
+def _doubts(distinct: list[Any], chosen: list[bool], codes: IntArray) -> list[str]:
+    """Notices on labels that may be no class: a heading, a total or a code for unknown."""
+    if len(distinct) <= 2:
+        return []
     lone = [distinct[c] for c in codes[[0, -1]] if c >= 0 and np.count_nonzero(codes == c) == 1]
-    stray = next((each for each in lone if len(keys) > 2 and not is_plain_label(each)), None)
-    return Binary(np.array([*chosen, False])[codes], codes >= 0, meaning, stray)
+    strays = [
+        f"Only the first or last record has the label {label!r}. If that is a heading or a total, "
+        "delete it: it counts as a record."
+        for label in lone
+        if not is_plain_label(label)
+    ]
+    unknowns = [
+        f"The label {str(label)!r} counts as {'positive' if is_positive else 'negative'}. If it "
+        f"means unknown, drop those records with --missing {label_key(label)}."
+        for label, is_positive in zip(distinct, chosen, strict=True)
+        if label_key(label) in _UNKNOWN and len(distinct) <= FEW_CLASSES
+    ]
+    return strays[:1] + unknowns
 
 
 def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:

@@ -15,18 +15,22 @@ def fsr_languages() -> list[LanguageSpec]:
             lazy("fsr_itemsets.language:build"),
             options=[
                 MAX_LENGTH,
+                options.SEPARATOR,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "mlxtend"]
                 ),
             ],
             read=lazy("fsr_itemsets.reader:read"),
             read_options=[
-                options.format_option("fimi", "spmf", "basket", "one-hot", "long", "libsvm"),
+                options.format_option(
+                    "fimi", "spmf", "basket", "lists", "one-hot", "long", "table", "libsvm"
+                ),
                 options.TARGET,
                 options.LABEL_FIRST,
                 Option("label_item", str, "Baskets with this item are positive; it is left out."),
                 Option("quantities", bool, "Take any amount above 0 as holding the item."),
-                options.ID_COLUMN,
+                options.ID_COLUMNS,
+                options.SEPARATOR,
                 options.ITEM_COLUMN,
                 options.IGNORE,
                 options.STRATA_COLUMNS,

@@ -14,7 +14,15 @@ from scipy import sparse
 from fsr_framework import InputError
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.records.frames import as_frame, as_list, first_misfit, index_of, is_table
+from fsr_framework.records.frames import (
+    as_frame,
+    as_list,
+    first_misfit,
+    index_of,
+    is_table,
+    lone_column,
+)
+from fsr_framework.records.items import flat, item_doubts, split_records
 from fsr_framework.records.values import Vocabulary, plain
 from fsr_itemsets.pattern import Itemset
 
@@ -27,19 +35,29 @@ class Baskets:
     `matrix` is [basket, item], with the items numbered by `items`.
     """
 
-    def __init__(self, records: Any, max_length: int) -> None:
+    def __init__(self, records: Any, max_length: int, *, separator: str | None = None) -> None:
         self.max_length = check_count("max_length", max_length)
         self.record_index = index_of(records)
+        self._notes: list[str] = []
+        records = lone_column(records)
         if sparse.issparse(records):
             self.matrix, self.items = _from_matrix(records)
         elif is_table(records) or (isinstance(records, np.ndarray) and records.ndim == 2):
             self.matrix, self.items = _from_table(as_frame(records))
         else:
-            self.matrix, self.items = _from_lists(as_list(records, "a list of items"))
+            self.matrix, self.items = self._from_records(records, separator)
         self.matrix.sum_duplicates()
         self.n_records: int = self.matrix.shape[0]
         self._supports = np.bincount(self.matrix.indices)
         self.sizes: IntArray = np.diff(self.matrix.indptr)
+
+    def _from_records(self, records: Any, separator: str | None) -> tuple[Any, Vocabulary]:
+        baskets, self._notes = split_records(as_list(records, "a list of items"), separator)
+        matrix, items = _from_lists([*map(flat, baskets)] if self._notes else baskets)
+        if not _are_marks(baskets, items):
+            return matrix, items
+        self._notes = ["The rows hold only 0 and 1, so each position is an item, counted from 0."]
+        return _from_table(pd.DataFrame(map(list, baskets)))
 
     @functools.cached_property
     def _by_item(self) -> Any:
@@ -78,14 +96,25 @@ class Baskets:
             f"Baskets: {len(self.items):,} distinct items, {self.sizes.mean():.1f} a basket, "
             f"at most {self.sizes.max():,}; {np.count_nonzero(self.sizes == 0):,} baskets empty.",
             f"Patterns: up to {self.max_length} items.",
+            *self._notes,
+            *item_doubts(self.items.values),
         ]
+
+
+def _are_marks(rows: Sequence[Any], items: Vocabulary) -> bool:
+    """Whether the rows are those of a one-hot matrix, and no baskets of the items 0 and 1."""
+    return (
+        items.values == [0, 1]
+        and len(set(map(len, rows))) == 1
+        and any(len(set(row)) < len(row) for row in rows)
+    )
 
 
 def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
     if (number := first_misfit(baskets, (str, bytes, dict))) is not None:
         raise InputError(
             f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
-            "Split text into items first, and write an empty basket as []."
+            "Split text into items first or name its separator, and write an empty basket as []."
         )
     starts = np.cumsum([0, *map(len, baskets)])
     found: dict[Any, int] = defaultdict(itertools.count().__next__)

@@ -27,8 +27,8 @@ ORDERING_ITEMS = 60
 
 
 class Itemsets(Baskets, CompiledLanguage[Itemset]):
-    def __init__(self, records: Any, max_length: int) -> None:
-        Baskets.__init__(self, records, max_length)
+    def __init__(self, records: Any, max_length: int, **options: Any) -> None:
+        Baskets.__init__(self, records, max_length, **options)
         self._depth = min(self.max_length, int(self.sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth)
         self._rows = merge_records(_kinds(self.matrix))
@@ -84,10 +84,10 @@ def _find_equals(starts: IntArray, items: IntArray, table: IntArray, kinds: IntA
 
 
 def build(
-    records: Any, *, max_length: int = 3, engine: str = "compiled"
+    records: Any, *, max_length: int = 3, engine: str = "compiled", separator: str | None = None
 ) -> PatternLanguage[Itemset]:
     if engine == "mlxtend":
         from fsr_itemsets.reference import MlxtendItemsets
 
-        return MlxtendItemsets(records, max_length)
-    return Itemsets(records, max_length)
+        return MlxtendItemsets(records, max_length, separator=separator)
+    return Itemsets(records, max_length, separator=separator)

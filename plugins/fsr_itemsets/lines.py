@@ -1,4 +1,4 @@
-"""The formats with one basket a line: FIMI, SPMF, basket CSV and LIBSVM."""
+"""The formats with one basket a line: FIMI, SPMF, lists, basket CSV and LIBSVM."""
 
 import math
 import re
@@ -6,21 +6,33 @@ import sys
 from pathlib import Path
 
 from fsr_framework import Dataset
-from fsr_framework.io import as_label, fault, split_label, split_rows, spmf_lines
+from fsr_framework.io import as_label, fault, labelled_lines, split_rows, spmf_lines
+from fsr_framework.records.items import SPACES, Split, find_split, flat
+from fsr_framework.records.labels import SeveralLabels
 
 MOST_TITLES = 6
+UTILITIES = re.compile(r":-?[\d.]+:[-\d. ]+$")  # of the basket, and of each item
 _NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
 
 
 def read_spaced(lines: list[str], metadata: bool, label_first: bool) -> Dataset:
     """FIMI, or with `metadata` SPMF. A blank line is an empty basket."""
     numbered, names = spmf_lines(lines) if metadata else (list(enumerate(lines, 1)), {})
-    texts, labels = [line for _, line in numbered], None
+    texts, labels, notes = [line for _, line in numbered], None, []
     if label_first:
-        pairs = [split_label(line) for line in texts if line.strip()]
-        texts, labels = [rest for _, rest in pairs], [label for label, _ in pairs]
-    parsed = {text: [sys.intern(names.get(t, t)) for t in text.split()] for text in set(texts)}
-    return Dataset([parsed[text].copy() for text in texts], labels)
+        texts, labels = labelled_lines(texts)
+    if metadata and any(map(UTILITIES.search, texts)):
+        texts = [UTILITIES.sub("", text) for text in texts]
+        notes.append("The utilities are left out: an item is held or it is not.")
+    split = Split(lambda text: [sys.intern(names.get(item, item)) for item in text.split()], "")
+    return Dataset(split(texts), labels, notes)
+
+
+def read_listed(lines: list[str], label_first: bool, separator: str | None) -> Dataset:
+    """Lines that are lists in brackets, or whose items a separator parts."""
+    texts, labels = labelled_lines(lines) if label_first else (lines, None)
+    split = find_split(texts, separator) or SPACES
+    return Dataset([flat(items) for items in split(texts)], labels, [split.note])
 
 
 def read_delimited(
@@ -80,7 +92,7 @@ def read_libsvm(path: Path, lines: list[str], quantities: bool) -> Dataset:
             if amount > 0:
                 basket.append(sys.intern(index))
         baskets.append(basket)
-        labels.append(as_label(label))
+        labels.append(SeveralLabels(label) if "," in label else as_label(label))
     return Dataset(baskets, labels)
 
 

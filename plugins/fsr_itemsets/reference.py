@@ -18,9 +18,9 @@ def _miners() -> Any:
 
 
 class MlxtendItemsets(Baskets, MinerLanguage[Itemset]):
-    def __init__(self, records: Any, max_length: int) -> None:
+    def __init__(self, records: Any, max_length: int, **options: Any) -> None:
         _miners()
-        Baskets.__init__(self, records, max_length)
+        Baskets.__init__(self, records, max_length, **options)
         MinerLanguage.__init__(self, self.n_records)
 
     def frequent(self, rows: IntArray, min_support: int) -> Iterable[Itemset]:

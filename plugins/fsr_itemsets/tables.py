@@ -1,5 +1,6 @@
-"""Baskets from tables: a column for each item, or a row for each item of a basket."""
+"""Baskets from tables: a column for each item, a row for each item, or a row for each basket."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,86 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, fault, first_line
+from fsr_framework.io import (
+    RawTable,
+    Roles,
+    fault,
+    find_lists,
+    first_line,
+    read_lists,
+    read_row_items,
+)
+from fsr_framework.records.identifiers import is_id_name, numbers_records
+from fsr_framework.records.items import SPACES, find_split, flat
 from fsr_framework.records.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
 NOT_HELD = frozenset(["0", "false", "f", "no", "n"])
+SAMPLE_ROWS = 100
 
 
-def read_one_hot(
-    table: RawTable, target: Any, ignore: Any, quantities: bool, strata: Any
-) -> Dataset:
-    names, labels = table.parted(target, ignore, strata)
+def read_baskets(
+    roles: Roles, format: str | None, item_column: Any, separator: str | None, quantities: bool
+) -> tuple[str, Dataset]:
+    """The table's format, which is found if it is None, and its baskets."""
+    table = roles.table
+    names = table.find_all(item_column, "--item-column")
+    if format == "long" or (format is None and (roles.keys_repeat() or (roles.keys and names))):
+        return "long", roles.dataset(_read_long(roles, names, separator))
+    if format is None and len(names) == 1 and not (separator or find_lists(table, names, None)):
+        raise _long_needs_columns(table)
+    if format != "one-hot" and not (names or quantities or _is_marked(table, roles.free)):
+        names = find_lists(table, roles.free, separator)
+        names = names if format or len(names) == 1 or _are_slots(table, names) else []
+    if format == "one-hot" or not (names or format):
+        return "one-hot", roles.dataset(_read_one_hot(table, roles.free, quantities))
+    if not names:
+        raise InputError(f"{table.path} shows no column of baskets. Name it with --item-column.")
+    lists = read_lists(table, names, lambda texts: find_split(texts, separator) or SPACES)
+    roles.note_unused(names)
+    return "table", roles.dataset([flat(each) for each in lists])
+
+
+def _is_marked(table: RawTable, names: list[Any]) -> bool:
+    """Whether every column but a few ids holds only marks for yes and no."""
+    head = table.frame[names].head(SAMPLE_ROWS)
+    columns = (
+        set(map(label_key, column.dropna()))
+        for name, column in head.items()
+        if not is_id_name(name)
+    )
+    return all(cells <= HELD | NOT_HELD for cells in columns)
+
+
+def _are_slots(table: RawTable, names: list[Any]) -> bool:
+    """Whether the columns are a basket's first item, second item and so on, and no amounts."""
+    if not names:
+        return False
+    filled = table.frame[names].notna().to_numpy()
+    is_ragged = not filled.all() and bool((filled[:, :-1] >= filled[:, 1:]).all())
+    has_zeros = any((table.text(name) == "0").any() for name in names)
+    return not has_zeros and (is_ragged or bool(re.match("(?i)item|product|article", names[0])))
+
+
+def _read_one_hot(table: RawTable, names: list[Any], quantities: bool) -> list[list[str]]:
+    if ids := [name for name in names if _is_id(table, name)]:
+        table.notes.append(f"Left out as identifiers: {list_some(ids)}.")
     baskets: list[list[str]] = [[] for _ in table.frame.index]
     for name in names:
-        for row in np.flatnonzero(_marks(table, name, quantities)).tolist():
-            baskets[row].append(str(name))
-    return Dataset(baskets, labels, table.notes, strata=table.strata(strata))
+        if name not in ids:
+            for row in np.flatnonzero(_marks(table, name, quantities)).tolist():
+                baskets[row].append(str(name))
+    return baskets
+
+
+def _is_id(table: RawTable, name: Any) -> bool:
+    if not (is_id_name(name) or name == table.frame.columns[0]):
+        return False
+    column = table.typed(name)
+    if numbers_records(column, table.frame.columns):
+        return True
+    is_heading = is_id_name(name) or (name == "column_0" and column.dtype == object)
+    return is_heading and len(column) > 2 and column.nunique() == len(column)
 
 
 def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
@@ -37,27 +102,27 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
                 table.path,
                 first_line(column == value),
                 f"the column {name!r} holds {value!r}, but a one-hot table holds 0 and 1. Pass "
-                "--quantities for amounts, --ignore for a column that is no item, or mine the "
-                "table as subgroups.",
+                "--quantities for amounts, --ignore for a column that is no item, --item-column "
+                "with --separator or --id-column for one of items, or mine the table as subgroups.",
             )
         held.append(key in HELD or amount > 0)
     return np.array([*held, False])[codes]
 
 
-def read_long(
-    table: RawTable, target: Any, id_column: Any, item_column: Any, strata: Any
-) -> Dataset:
-    if id_column is None or item_column is None:
-        raise InputError(
-            f"A long table needs --id-column and --item-column. The columns of {table.path} are "
-            f"{list_some(table.frame)}."
-        )
-    records, labels = table.groups(id_column, target)
-    baskets: list[list[str]] = [[] for _ in range(records.max(initial=-1) + 1)]
-    items = table.text(table.find(item_column, "--item-column"))
-    for record, item in zip(records.tolist(), items.tolist(), strict=True):
-        if item is not None:
-            baskets[record].append(item)
-    if items.hasnans:
-        table.notes.append(f"{items.isna().sum():,} rows name no item, and add none.")
-    return Dataset(baskets, labels, table.notes, strata=table.strata(strata, records))
+def _read_long(roles: Roles, names: list[Any], separator: str | None) -> list[list[Any]]:
+    if not (roles.keys and names):
+        raise _long_needs_columns(roles.table)
+    records = roles.group_rows()
+    baskets: list[list[Any]] = [[] for _ in range(records.max(initial=-1) + 1)]
+    for record, items in zip(
+        records.tolist(), read_row_items(roles, names, separator), strict=True
+    ):
+        baskets[record] += items
+    return baskets
+
+
+def _long_needs_columns(table: RawTable) -> InputError:
+    return InputError(
+        "A long table needs --id-column and --item-column, and a column of baskets needs "
+        f"--item-column and --separator. The columns of {table.path} are {list_some(table.frame)}."
+    )

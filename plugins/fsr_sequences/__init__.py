@@ -23,20 +23,27 @@ def fsr_languages() -> list[LanguageSpec]:
                     "The longest time between matched events, e.g. 30min or 7d; for numeric "
                     "times, a number.",
                 ),
+                options.SEPARATOR,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
                 ),
             ],
             read=lazy("fsr_sequences.reader:read"),
             read_options=[
-                options.format_option("spmf", "tokens", "table", "log", "fasta"),
+                options.format_option("spmf", "tokens", "table", "log", "xes", "spade", "fasta"),
                 options.TARGET,
                 options.LABEL_FIRST,
-                Option("sequence_column", str, "In a table, the column of sequences."),
+                Option(
+                    "label_item", str, "Sequences with this item are positive, and end before it."
+                ),
+                Option(
+                    "sequence_column", str, "The column of sequences; also A,B or 2-9 for steps."
+                ),
                 Option(
                     "split", str, "How text parts into items.", choices=["tokens", "characters"]
                 ),
-                options.ID_COLUMN,
+                options.SEPARATOR,
+                options.ID_COLUMNS,
                 Option("time_column", str, "In an event log, the column of times."),
                 options.ITEM_COLUMN,
                 options.STRATA_COLUMNS,

@@ -12,7 +12,8 @@ import pandas as pd
 from fsr_framework import InputError, LimitError
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.records.frames import as_list, first_misfit, index_of
+from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column
+from fsr_framework.records.items import item_doubts, split_records
 from fsr_framework.records.values import Vocabulary
 from fsr_sequences.gaps import reach_of
 from fsr_sequences.pattern import SequentialPattern
@@ -29,13 +30,20 @@ class Sequences:
     """
 
     def __init__(
-        self, records: Any, max_length: int, max_gap: int | None, max_time_gap: Any
+        self,
+        records: Any,
+        max_length: int,
+        max_gap: int | None,
+        max_time_gap: Any,
+        *,
+        separator: str | None = None,
     ) -> None:
         self.max_length = check_count("max_length", max_length)
         self.max_gap = None if max_gap is None else check_count("max_gap", max_gap)
         self.max_time_gap = max_time_gap
         self.record_index = index_of(records)
-        sequences = as_list(records, "a list of events or a string")
+        sequences = as_list(lone_column(records), "a list of events or a string")
+        sequences, self._notes = split_records(sequences, separator)
         _check_sequences(sequences)
         self.n_records = len(sequences)
         self.lengths: IntArray = np.array([len(each) for each in sequences], dtype=np.int64)
@@ -99,6 +107,8 @@ class Sequences:
             f"average, at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} "
             f"empty; {sets}.",
             f"Patterns: up to {self.max_length} items, with {gap} between events.",
+            *self._notes,
+            *item_doubts(self.items.values),
         ]
 
 

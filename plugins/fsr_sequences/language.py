@@ -29,9 +29,14 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
     shortcuts = "a smaller max_length (--max-length) or max_gap (--max-gap)"
 
     def __init__(
-        self, records: Any, max_length: int, max_gap: int | None, max_time_gap: Any = None
+        self,
+        records: Any,
+        max_length: int,
+        max_gap: int | None,
+        max_time_gap: Any = None,
+        **options: Any,
     ) -> None:
-        Sequences.__init__(self, records, max_length, max_gap, max_time_gap)
+        Sequences.__init__(self, records, max_length, max_gap, max_time_gap, **options)
         sizes = np.bincount(self.sequence_of[self.token_events])
         self._depth = min(self.max_length, int(sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth)
@@ -90,9 +95,11 @@ def build(
     max_gap: int | None = None,
     max_time_gap: Any = None,
     engine: str = "compiled",
+    separator: str | None = None,
 ) -> PatternLanguage[SequentialPattern]:
+    options: dict[str, Any] = {"separator": separator}
     if engine == "prefixspan":
         from fsr_sequences.reference import PrefixspanSequences
 
-        return PrefixspanSequences(records, max_length, max_gap, max_time_gap)
-    return SequentialPatterns(records, max_length, max_gap, max_time_gap)
+        return PrefixspanSequences(records, max_length, max_gap, max_time_gap, **options)
+    return SequentialPatterns(records, max_length, max_gap, max_time_gap, **options)

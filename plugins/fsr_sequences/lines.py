@@ -1,44 +1,60 @@
-"""The formats that are no tables: SPMF, token lines and FASTA."""
+"""The formats that are no tables: SPMF, SPADE, token lines and FASTA."""
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import as_label, fault, split_label, spmf_lines
+from fsr_framework.io import (
+    KeyedDataset,
+    RawTable,
+    Roles,
+    as_label,
+    fault,
+    labelled_lines,
+    read_bytes,
+    spmf_lines,
+)
+from fsr_framework.records.items import CHARACTERS, SPACES, Split, find_split
+from fsr_sequences.tables import read_log
+from fsr_sequences.timed import TimedSequence
 
-_TIMESTAMP = re.compile(r"<[-\d.]+>")
+_TIMESTAMP = re.compile(r"<(-?\d+)(\.\d*)?>")
+_UTILITIES = re.compile(r"(?<=\S)\[[\d.]+\](?!\S)|\sSUtility:\S+")
+_SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
 
 
-def split_texts(texts: Sequence[str], split: str | None) -> tuple[list[list[str]], str]:
-    """Each text as a list of items, and a note on how. By default, texts with spaces are tokens."""
-    if split is None:
-        split = "tokens" if any(len(text.split()) > 1 for text in texts) else "characters"
-    if split == "characters":
-        return [
-            list("".join(text.split())) for text in texts
-        ], "An item is a character (see --split)."
-    return [
-        [*map(sys.intern, text.split())] for text in texts
-    ], "Spaces part the items (see --split)."
+def choose_split(texts: Sequence[str], split: str | None, separator: str | None) -> Split:
+    """By default: at the separators that the texts show, or at spaces, or into characters."""
+    if split is not None and separator is not None:
+        raise InputError("Give either --split or --separator, not both.")
+    if split is not None:
+        return SPACES if split == "tokens" else CHARACTERS
+    has_spaces = any(len(text.split()) > 1 for text in texts)
+    return find_split(texts, separator) or (SPACES if has_spaces else CHARACTERS)
 
 
-def read_tokens(lines: list[str], label_first: bool, split: str | None) -> Dataset:
+def read_tokens(
+    lines: list[str], label_first: bool, choose: Callable[[list[str]], Split]
+) -> Dataset:
     """A line is a sequence. A blank one is empty, unless lines open with their labels."""
-    labels = None
-    if label_first:
-        pairs = [split_label(line) for line in lines if line.strip()]
-        lines, labels = [rest for _, rest in pairs], [label for label, _ in pairs]
-    sequences, note = split_texts(lines, split)
-    return Dataset(sequences, labels, [note])
+    texts, labels = labelled_lines(lines) if label_first else (lines, None)
+    split = choose(texts)
+    return Dataset(split(texts), labels, [split.note])
 
 
 def read_spmf(path: Path, lines: list[str], label_first: bool) -> Dataset:
     numbered, names = spmf_lines(lines)
+    notes = []
+    if any("SUtility:" in line for _, line in numbered[:100]):
+        numbered = [(number, _UTILITIES.sub("", line)) for number, line in numbered]
+        notes.append("The utilities are left out: an item is held or it is not.")
     closed = any("-2" in line.split() for _, line in numbered[:100])
-    sequences, labels, timed = [], [], False
+    sequences, labels, times = [], [], []
     for number, line in numbered:
         tokens = line.split()
         if not tokens:
@@ -50,16 +66,50 @@ def read_spmf(path: Path, lines: list[str], label_first: bool) -> Dataset:
         if "-2" in tokens[:-1]:
             raise fault(path, number, "items follow -2. Put each sequence on a line of its own.")
         events: list[list[str]] = [[]]
+        stamps: list[float] = []
         for token in tokens:
             if token == "-1":
                 events.append([])
-            elif token[0] == "<" and _TIMESTAMP.fullmatch(token):
-                timed = True
+            elif token[0] == "<" and (stamp := _TIMESTAMP.fullmatch(token)):
+                stamps.append(float(token[1:-1]) if stamp[2] else int(stamp[1]))
             elif token != "-2":
                 events[-1].append(sys.intern(names.get(token, token)))
         sequences.append(events if events[-1] else events[:-1])
-    notes = ["Timestamps are ignored: a gap counts events."] * timed
+        times.append(stamps)
+    if any(times):
+        sequences = _timed(sequences, times, notes)
     return Dataset(sequences, labels if label_first else None, notes)
+
+
+def _timed(sequences: list[Any], times: list[list[float]], notes: list[str]) -> list[Any]:
+    try:
+        return [*map(TimedSequence, sequences, times)]
+    except InputError:
+        notes.append("The timestamps are not used: some events have none, or they fall.")
+        return sequences
+
+
+def is_spade(path: Path) -> bool:
+    """Whether the first lines are a sequence, a time, a count, and as many items."""
+    lines = read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()
+    rows = [_SPADE_ROW.fullmatch(line) for line in lines[:-1] if line.strip()]
+    is_counted = all(row and int(row[3][:9]) == len(row[4].split()) for row in rows)
+    return (
+        is_counted
+        and len({row[1] for row in rows if row}) < len(rows)
+        and any(row and int(row[3]) > 1 for row in rows)
+    )
+
+
+def read_spade(path: Path, lines: list[str]) -> Dataset:
+    rows = {}
+    for number, line in enumerate(lines, 1):
+        if row := _SPADE_ROW.fullmatch(line):
+            rows[number] = row[1], row[2], row[4]
+        elif line.strip():
+            raise fault(path, number, "expected a sequence, a time, a count and the items.")
+    frame = pd.DataFrame(list(rows.values()), list(rows), ["sequence", "time", "items"], object)
+    return read_log(Roles(RawTable(path, frame, []), None, keys="sequence"), "time", "items", " ")
 
 
 def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
@@ -67,11 +117,12 @@ def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
     if target is not None and not re.fullmatch(r"-?\d+", str(target)):
         raise InputError(f"In FASTA, --target is the number of a header field, not {target!r}.")
     sequences: list[list[str]] = []
-    labels = []
+    labels, ids = [], {}
     for number, line in enumerate(map(str.strip, lines), 1):
         if line.startswith(">"):
             sequences.append([])
             fields = re.split(r"\s*\|\s*|\s+", line[1:].strip())
+            ids[number] = fields[0]
             if target is not None:
                 if not -len(fields) <= int(target) < len(fields):
                     raise fault(path, number, f"the header has no field {target}. Check --target.")
@@ -80,6 +131,7 @@ def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
             if not sequences or not re.fullmatch(r"[A-Za-z*.\s-]+", line):
                 raise fault(path, number, "expected letters under a header that opens with >.")
             sequences[-1].extend("".join(line.split()).upper())
-    return Dataset(
-        sequences, None if target is None else labels, ["An item is a letter, in any case."]
-    )
+    notes = ["An item is a letter, in any case."]
+    named = RawTable(path, pd.DataFrame({"id": ids}, dtype=object), [])
+    given = None if target is None else labels
+    return KeyedDataset(sequences, given, notes, fields=named, keys=("id",))

@@ -1,13 +1,38 @@
 """Tells the format of a file of sequences, and reads it."""
 
+import functools
+import re
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import declared_format, detect_delimiter, read_lines, read_table, spmf_lines
-from fsr_sequences.lines import read_fasta, read_spmf, read_tokens
-from fsr_sequences.tables import read_column, read_log
+from fsr_framework.io import (
+    Roles,
+    are_bracketed,
+    declared_format,
+    detect_delimiter,
+    is_xes,
+    read_lines,
+    read_table,
+    split_rows,
+    spmf_lines,
+    unwrapped,
+    without_heading,
+)
+from fsr_framework.records.items import flat, items_named
+from fsr_sequences.lines import (
+    choose_split,
+    is_spade,
+    read_fasta,
+    read_spade,
+    read_spmf,
+    read_tokens,
+)
+from fsr_sequences.tables import read_log, read_rows
+from fsr_sequences.timed import TimedSequence
+from fsr_sequences.xes import read_xes
 
 SAMPLE_LINES = 500
 
@@ -18,50 +43,101 @@ def read(
     format: str | None = None,
     target: Any = None,
     label_first: bool = False,
+    label_item: str | None = None,
     sequence_column: Any = None,
     split: str | None = None,
+    separator: str | None = None,
     id_column: Any = None,
     time_column: Any = None,
     item_column: Any = None,
     strata_columns: Any = (),
     **options: Any,
 ) -> Dataset:
-    log_columns = [id_column, time_column, item_column]
-    if any(column is not None for column in log_columns):
-        format = format or "log"
-    elif sequence_column is not None or "delimiter" in options or declared_format(path):
-        format = format or "table"
-    lines = [] if format in ("log", "table") else read_lines(path, options.get("encoding"))
-    format = format or _detect(lines, target)
+    if label_item is not None and (target is not None or label_first):
+        raise InputError("The labels can come from --label-item or from a column, not both.")
+    choose = functools.partial(choose_split, split=split, separator=separator)
+    columns = [sequence_column, id_column, time_column, item_column]
+    names_columns = sequence_column is not None or id_column is not None or "delimiter" in options
+    format = format or _by_options(path, [time_column, item_column], names_columns)
+    notes: list[str] = []
+    if format not in ("log", "table", "xes"):
+        lines = unwrapped(without_heading(read_lines(path, options.get("encoding")), notes))
+        format = format or _detect(lines, target, label_first, separator)
     target = 0 if label_first else target
-    if format in ("log", "table"):
-        table = read_table(path, names_expected=[target, sequence_column, *log_columns], **options)
+    if format == "xes":
+        missing = options.get("missing", ())
+        found = read_xes(path, target, item_column, time_column, strata_columns, missing)
+    elif format in ("log", "table"):
+        table = read_table(path, names_expected=[target, *columns], **options)
+        roles = Roles(table, target, (), strata_columns, id_column)
         if format == "log":
-            found = read_log(table, target, id_column, time_column, item_column, strata_columns)
+            found = read_log(roles, time_column, item_column, separator)
         else:
-            found = read_column(table, target, sequence_column, split, strata_columns)
+            found = read_rows(roles, sequence_column, separator, choose)
     elif format == "fasta":
         found = read_fasta(path, lines, target)
-    elif target is not None and str(target) != "0":
+    elif target is not None and (str(target) != "0" or format == "spade"):
         raise InputError(
-            f"{path} is read as {format}, which has no columns for --target. Use --labels or "
-            "--label-first, or name another --format."
+            f"{path} is read as {format}, which has no columns for --target. Use --labels, "
+            "--label-first or --label-item, or name another --format."
         )
+    elif format == "spade":
+        found = read_spade(path, lines)
     elif format == "spmf":
         found = read_spmf(path, lines, target is not None)
     else:
-        found = read_tokens(lines, target is not None, split)
-    return replace(found, notes=[f"Format: {format}.", *found.notes])
+        found = read_tokens(lines, target is not None, choose)
+    found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
+    return found if label_item is None else _label_by_item(found, str(label_item))
 
 
-def _detect(lines: list[str], target: Any) -> str:
+def _by_options(path: Path, log_columns: list[Any], names_columns: bool) -> str | None:
+    """The format that the file declares or the options imply, if any."""
+    if is_xes(path):
+        return "xes"
+    is_typed = declared_format(path) is not None
+    if any(column is not None for column in log_columns):
+        return "spade" if not is_typed and is_spade(path) else "log"
+    if is_typed or names_columns:
+        return "table"
+    return "spade" if is_spade(path) else None
+
+
+def _detect(lines: list[str], target: Any, label_first: bool, separator: str | None) -> str:
     sample = [line.strip() for _, line in spmf_lines(lines)[0][:SAMPLE_LINES] if line.strip()]
     if next((line for line in sample if not line.startswith(";")), "").startswith(">"):
         return "fasta"
-    if sum(line.split()[-1] in ("-1", "-2") for line in sample) > len(sample) / 2:
+    ends = (re.search(r"(^|\s)(-1|-2|SUtility:\S+)$", line[-40:]) for line in sample)
+    if sum(map(bool, ends)) > len(sample) / 2 and detect_delimiter(sample) in (None, "\t"):
         return "spmf"
+    labelled = label_first or str(target) == "0"
     delimiter = detect_delimiter(sample)
     if delimiter is None or sum(delimiter in line for line in sample) <= len(sample) / 2:
         return "tokens"
+    if target is not None and not labelled:
+        return "table"
     # A tab after the label is usual in token lines; a table is asked for by a column.
-    return "tokens" if delimiter == "\t" and target is None else "table"
+    if (delimiter == "\t" and target is None) or delimiter == separator:
+        return "tokens"
+    rows = list(split_rows(sample, delimiter))
+    is_ragged = max(Counter(map(len, rows)).values()) < 0.9 * len(rows)
+    is_headed = all(re.fullmatch(r"\D+\d+", cell) for cell in rows[0][1:]) and not any(
+        cell in row for row in rows[1:] for cell in rows[0][1:2]
+    )
+    return "tokens" if are_bracketed(sample, labelled) or (is_ragged and not is_headed) else "table"
+
+
+def _label_by_item(found: Dataset, wanted: str) -> Dataset:
+    """What follows an outcome cannot explain it, so a sequence ends just before."""
+    chosen = items_named(wanted, {item for sequence in found.records for item in flat(sequence)})
+    records, labels = [], []
+    for sequence in found.records:
+        outcomes = (i for i, event in enumerate(sequence) if not chosen.isdisjoint(flat([event])))
+        end = next(outcomes, None)
+        labels.append(end is not None)
+        if isinstance(sequence, TimedSequence):
+            records.append(TimedSequence(sequence[:end], sequence.times[:end]))
+        else:
+            records.append(sequence[:end])
+    note = f"Sequences with {wanted!r} are positive, and keep only the events before its first."
+    return replace(found, records=records, labels=labels, notes=[*found.notes, note])

@@ -19,12 +19,17 @@ def _prefixspan() -> Any:
 
 class PrefixspanSequences(Sequences, MinerLanguage[SequentialPattern]):
     def __init__(
-        self, records: Any, max_length: int, max_gap: int | None, max_time_gap: Any = None
+        self,
+        records: Any,
+        max_length: int,
+        max_gap: int | None,
+        max_time_gap: Any = None,
+        **options: Any,
     ) -> None:
         _prefixspan()
         if max_time_gap is not None:
             raise InputError("prefixspan cannot honour max_time_gap. Use the compiled engine.")
-        Sequences.__init__(self, records, max_length, max_gap, None)
+        Sequences.__init__(self, records, max_length, max_gap, None, **options)
         MinerLanguage.__init__(self, self.n_records)
         if max_gap is not None or self.has_sets:
             lacking = "events of several items" if max_gap is None else "max_gap"

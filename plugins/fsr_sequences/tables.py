@@ -1,5 +1,7 @@
-"""Sequences from tables: a column of whole sequences, or a log with a row for each item."""
+"""Sequences from tables: a row for each sequence, or a log with a row for each item."""
 
+import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,83 +9,122 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, fault, first_line
-from fsr_sequences.lines import split_texts
+from fsr_framework.io import (
+    RawTable,
+    Roles,
+    fault,
+    find_lists,
+    first_line,
+    read_lists,
+    read_row_items,
+)
+from fsr_framework.records.identifiers import is_id_name
+from fsr_framework.records.items import Split
+from fsr_sequences.timed import TimedSequence
+
+SAMPLE_ROWS = 2000
+_TIME = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d|1[2-9]\d{8}(\d{3})?$"
+)
+_TIME_NAME = re.compile(r"(time|date|stamp|\bts)$", re.I)
 
 
-def read_column(
-    table: RawTable, target: Any, column: Any, split: str | None, strata: Any
+def read_rows(
+    roles: Roles, column: Any, separator: str | None, choose: Callable[[list[str]], Split]
 ) -> Dataset:
-    label_name = None if target is None else table.find(target, "--target")
-    if column is None:
-        others = [
-            name
-            for name in table.frame
-            if name not in (label_name, *table.find_all(strata, "--strata"))
-        ]
-        if not others:
-            raise InputError(f"{table.path} has no column of sequences. Check --delimiter.")
-        name = max(others, key=lambda each: table.frame[each].dropna().map(str).map(len).sum())
-        table.notes.append(
-            f"The sequences are in the longest column, {name!r} (see --sequence-column)."
-        )
-    else:
-        name = table.find(column, "--sequence-column")
-    cells = table.frame[name].tolist()
-    if any(isinstance(cell, np.ndarray) for cell in cells):  # a Parquet column of lists
-        sequences = [cell.tolist() if isinstance(cell, np.ndarray) else [] for cell in cells]
-    else:
-        # NA may be a peptide, so only an empty cell is an empty sequence.
-        sequences, note = split_texts(["" if pd.isna(cell) else str(cell) for cell in cells], split)
-        table.notes.append(note)
-    labels = None if target is None else table.labels(label_name)
-    return Dataset(sequences, labels, table.notes, strata=table.strata(strata))
+    names = roles.table.find_all(column, "--sequence-column")
+    if not names:
+        if roles.keys_repeat():
+            raise _log_needs_columns(roles.table)
+        names = _guess_columns(roles, separator)
+        roles.note_unused(names)
+    return roles.dataset(read_lists(roles.table, names, choose))
 
 
-def read_log(
-    table: RawTable, target: Any, id_column: Any, time_column: Any, item_column: Any, strata: Any
-) -> Dataset:
-    if id_column is None or item_column is None:
-        raise InputError(
-            "An event log needs --id-column and --item-column, and --time-column unless its rows "
-            f"are in order. The columns of {table.path} are {list_some(table.frame)}."
-        )
-    records, labels = table.groups(id_column, target)
-    items = table.text(table.find(item_column, "--item-column"))
+def _guess_columns(roles: Roles, separator: str | None) -> list[Any]:
+    """The longest column that holds neither times nor ids, or the columns of the steps."""
+    table = roles.table
+    if not roles.free:
+        raise InputError(f"{table.path} has no column of sequences. Check --delimiter.")
+    cells = {name: table.frame[name].head(SAMPLE_ROWS).dropna().map(str) for name in roles.free}
+    untimed = [name for name in roles.free if not _holds_times(name, cells[name])]
+    listed = find_lists(table, untimed, separator)
+    plain = [name for name in untimed if not is_id_name(name) or any(" " in c for c in cells[name])]
+    candidates = [each for each in [listed, *([name] for name in plain or untimed)] if each]
+    if not candidates:
+        raise _log_needs_columns(table)
+    names = max(candidates, key=lambda each: sum(sum(map(len, cells[name])) for name in each))
+    if names != listed and _is_log(cells, names[0]):
+        raise _log_needs_columns(table)
+    if len(names) == 1:
+        table.notes.append(f"The sequences are in the column {names[0]!r} (see --sequence-column).")
+    return names
+
+
+def _holds_times(name: Any, cells: "pd.Series[Any]") -> bool:
+    is_named = _TIME_NAME.search(str(name)) and all(cell[:1].isdecimal() for cell in cells)
+    return len(cells) > 0 and bool(is_named or all(map(_TIME.match, cells)))
+
+
+def _is_log(cells: dict[Any, "pd.Series[Any]"], longest: Any) -> bool:
+    """Whether a few words fill that column, while another names a record on several rows."""
+
+    def names_records(name: Any) -> bool:
+        values = cells[name].to_numpy()
+        in_runs = len(set(values)) >= 5 and (values[1:] == values[:-1]).mean() > 1 / 3
+        return bool(in_runs or (is_id_name(name) and not cells[name].is_unique))
+
+    repeats = cells[longest].nunique() <= len(cells[longest]) / 2
+    return repeats and len(cells) > 1 and any(map(names_records, cells))
+
+
+def _log_needs_columns(table: RawTable) -> InputError:
+    return InputError(
+        "An event log needs --id-column and --item-column, and --time-column unless its rows are "
+        f"in order. The columns of {table.path} are {list_some(table.frame)}. If a row is a whole "
+        "sequence, name its column with --sequence-column."
+    )
+
+
+def read_log(roles: Roles, time_column: Any, item_column: Any, separator: str | None) -> Dataset:
+    table = roles.table
+    names = table.find_all(item_column, "--item-column")
+    if not (roles.keys and names):
+        raise _log_needs_columns(table)
+    records = roles.group_rows()
     if time_column is None:
-        times = np.arange(len(records))
+        ranks, times = np.arange(len(records)), None
         table.notes.append("Each row is an event, in the order of the file (see --time-column).")
     else:
-        times = _ranks(table, table.find(time_column, "--time-column"))
+        ranks, times = pd.factorize(_times(table, table.find(time_column, "--time-column")), True)
         table.notes.append("The rows of a record that share a time are one event.")
-    if items.hasnans:
-        table.notes.append(f"{items.isna().sum():,} rows name no item, and add none.")
-    sequences: list[list[list[str]]] = [[] for _ in range(records.max(initial=-1) + 1)]
-    order = np.lexsort((times, records))
-    previous = None
-    moments = zip(records[order].tolist(), times[order].tolist(), strict=True)
-    for moment, item in zip(moments, items.iloc[order].tolist(), strict=True):
-        if item is not None:
-            if moment != previous:
-                sequences[moment[0]].append([])
-            sequences[moment[0]][-1].append(item)
-            previous = moment
-    return Dataset(sequences, labels, table.notes, strata=table.strata(strata, records))
+    items = read_row_items(roles, names, separator)
+    events: list[dict[int, list[Any]]] = [{} for _ in range(records.max(initial=-1) + 1)]
+    order = np.lexsort((ranks, records))
+    for row, record, rank in zip(
+        *(each.tolist() for each in (order, records[order], ranks[order])), strict=True
+    ):
+        if items[row]:
+            events[record].setdefault(rank, []).extend(items[row])
+    if times is None:
+        return roles.dataset([list(each.values()) for each in events])
+    by_rank = times.tolist()
+    return roles.dataset([TimedSequence(e.values(), [by_rank[rank] for rank in e]) for e in events])
 
 
-def _ranks(table: RawTable, name: Any) -> Any:
+def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
     times = table.required(name, table.typed(name))
-    if times.dtype.kind not in "iufMm":
-        texts = times.astype(str)
-        clock = texts.str.fullmatch(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
-        if clock.all():
-            times = pd.to_timedelta(texts.where(texts.str.count(":") == 2, texts + ":00"))
-        elif texts.str.fullmatch(r"\d{1,18}").all():
-            times = texts.astype(np.int64)
-        else:
-            line = first_line(~clock)
-            problem = (
-                f"the column {name!r} holds values such as {texts[line]!r}, which have no order."
-            )
-            raise fault(table.path, line, f"{problem} Write all as numbers or as 2024-01-31 12:00.")
-    return pd.factorize(times, sort=True)[0]
+    if times.dtype.kind in "iufMm" or pd.api.types.infer_dtype(times) in ("date", "decimal"):
+        return times
+    texts = times.astype(str)
+    clock = texts.str.fullmatch(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
+    if clock.all():
+        return pd.to_timedelta(texts.where(texts.str.count(":") == 2, texts + ":00"))
+    if texts.str.fullmatch(r"\d{1,18}").all():
+        return texts.astype(np.int64)
+    dates = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+    if dates.notna().all():  # a typed file may hold them as text
+        return dates.dt.tz_localize(None)
+    line = first_line(~clock)
+    problem = f"the column {name!r} holds values such as {texts[line]!r}, which have no order."
+    raise fault(table.path, line, f"{problem} Write all as numbers or as 2024-01-31 12:00.")

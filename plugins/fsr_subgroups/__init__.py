@@ -1,7 +1,14 @@
 """Subgroups: conjunctions of conditions on the columns of a table."""
 
 from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework.options import IGNORE, STRATA_COLUMNS, TABLE_OPTIONS, TARGET, format_option
+from fsr_framework.options import (
+    ID_COLUMNS,
+    IGNORE,
+    STRATA_COLUMNS,
+    TABLE_OPTIONS,
+    TARGET,
+    format_option,
+)
 from fsr_subgroups.pattern import Condition, Subgroup, load
 
 __all__ = ["Condition", "Subgroup"]
@@ -43,6 +50,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 ),
                 Option("cuts", _cuts, "Fixed cuts, as COLUMN=CUT,CUT.", multiple=True),
                 Option("categorical", str, "A column to take as categories.", multiple=True),
+                Option("keep", str, "A column to mine though it looks like an id.", multiple=True),
                 Option("intervals", bool, "Whether conditions include a <= x < b.", True),
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "pysubgroup"]
@@ -52,8 +60,9 @@ def fsr_languages() -> list[LanguageSpec]:
             read_options=[
                 TARGET,
                 IGNORE,
+                ID_COLUMNS,
                 STRATA_COLUMNS,
-                format_option("csv", "arff", "parquet", "excel"),
+                format_option("csv", "arff", "parquet", "excel", "stata", "spss", "sas"),
                 *TABLE_OPTIONS,
             ],
             simulate=lazy("fsr_subgroups.simulator:simulate"),

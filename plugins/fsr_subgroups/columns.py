@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,11 @@ from fsr_framework import InputError
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.values import Vocabulary, plain
 from fsr_subgroups.pattern import Condition
+
+_BLANKS = ("", "?", "-", "--", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL")
+_NUMBER = re.compile(
+    r"[-+]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+)
 
 
 class Ordered(NamedTuple):
@@ -83,6 +89,17 @@ def as_ordered(column: "pd.Series[Any]") -> Ordered | None:
     return None
 
 
+def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any] | None":
+    """A column of text as numbers, if it holds only numbers and blanks. 007 is no number."""
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind not in "OU":
+        return None
+    texts = column.map(str).astype(object).map(str.strip, na_action="ignore")
+    texts = texts.mask(column.isna() | texts.isin(_BLANKS))
+    if not all(map(_NUMBER.fullmatch, texts.dropna())):
+        return None
+    return pd.to_numeric(texts)
+
+
 def as_categories(column: "pd.Series[Any]") -> tuple[IntArray, Vocabulary]:
     """Each row's category by number, with missing values one past the last."""
     try:
@@ -109,6 +126,8 @@ def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
         return _equals(column, ordered, condition.values[0])
     if column.isna().all():
         return np.zeros(len(column), dtype=bool)
+    if ordered is None and (converted := as_numbers(column)) is not None:
+        return meets(converted, condition)
     try:
         if ordered is None:
             raise TypeError("the column has no order")

@@ -65,10 +65,21 @@ def _spans(n: int, ordered: bool, has_missing: bool, intervals: bool) -> IntArra
     return np.array(pairs + [(n, n + 1)] * has_missing, dtype=np.int64).reshape(-1, 2)
 
 
-def make_feature(
-    column: "pd.Series[Any]", bins: Bins, cuts: Any, categorical: bool
-) -> Feature | None:
-    """The column's feature, or None if it looks like an identifier."""
+def is_mostly_unique(feature: Feature) -> bool:
+    """Whether the categories are so many that they are rather names or free text."""
+    n_present = np.count_nonzero(feature.codes < feature.n_present)
+    return feature.order is None and feature.n_present >= max(LEAST_IDENTIFIERS, n_present / 2)
+
+
+def only_missing(column: "pd.Series[Any]") -> Feature:
+    """The feature of a column that is left out: one level without a condition, and `is missing`."""
+    missing = column.isna().to_numpy()
+    no_cuts = np.zeros(0)
+    order = Ordered(no_cuts, None)
+    return Feature(column.name, missing.astype(np.uint8), no_cuts, order, bool(missing.any()))
+
+
+def make_feature(column: "pd.Series[Any]", bins: Bins, cuts: Any, categorical: bool) -> Feature:
     ordered = None if categorical else as_ordered(column)
     if ordered is not None:
         chosen = (
@@ -81,9 +92,6 @@ def make_feature(
         raise InputError(f"cuts: {column.name!r} is a categorical column, so it cannot be cut.")
     codes, categories = as_categories(column)
     n_present = np.count_nonzero(codes < len(categories))
-    declared = categorical or isinstance(column.dtype, pd.CategoricalDtype)
-    if not declared and len(categories) >= max(LEAST_IDENTIFIERS, n_present / 2):
-        return None
     return Feature(column.name, codes, categories.values, None, bool(n_present < len(codes)))
 
 

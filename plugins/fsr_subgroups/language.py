@@ -37,10 +37,11 @@ def build(
     bins: int | str = 5,
     cuts: Any = None,
     categorical: Any = (),
+    keep: Any = (),
     intervals: bool = True,
     engine: str = "compiled",
 ) -> PatternLanguage[Subgroup]:
-    table = Table(records, max_length, bins, cuts, categorical, intervals)
+    table = Table(records, max_length, bins, cuts, categorical, intervals, keep=keep)
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 

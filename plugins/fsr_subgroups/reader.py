@@ -6,16 +6,21 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import read_table
+from fsr_framework.io import Roles, read_table
 
 
 def read(
-    path: Path, *, target: Any = None, ignore: Any = (), strata_columns: Any = (), **options: Any
+    path: Path,
+    *,
+    target: Any = None,
+    ignore: Any = (),
+    strata_columns: Any = (),
+    id_column: Any = (),
+    **options: Any,
 ) -> Dataset:
     table = read_table(path, names_expected=[target], parse_numbers=True, **options)
-    names, labels = table.parted(target, ignore, strata_columns)
-    columns = {name: table.typed(name) for name in names}
+    roles = Roles(table, target, ignore, strata_columns, id_column)
+    columns = {name: table.typed(name) for name in roles.free}
     if not columns:
         raise InputError(f"{path} has no column left to mine. Check --delimiter and --ignore.")
-    records = pd.DataFrame(columns).reset_index(drop=True)
-    return Dataset(records, labels, table.notes, strata=table.strata(strata_columns))
+    return roles.dataset(pd.DataFrame(columns).reset_index(drop=True))

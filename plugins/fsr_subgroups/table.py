@@ -12,9 +12,11 @@ from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, list_some
 from fsr_framework.interface import BoolArray
 from fsr_framework.records.frames import as_frame, find_column, index_of
+from fsr_framework.records.identifiers import numbers_records
 from fsr_subgroups.binning import checked_bins, describe_bins
-from fsr_subgroups.columns import as_ordered, meets
-from fsr_subgroups.features import Feature, make_feature
+from fsr_subgroups.columns import as_numbers, as_ordered, meets
+from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing
+from fsr_subgroups.notices import doubts, skipped
 from fsr_subgroups.pattern import Condition, Subgroup
 
 MOST_CONDITIONS = 20_000_000
@@ -32,6 +34,8 @@ class Table:
         cuts: Any,
         categorical: Any,
         intervals: bool,
+        *,
+        keep: Any = (),
     ) -> None:
         self.frame = as_frame(records).copy(deep=False)
         self.index = index_of(records)
@@ -41,16 +45,14 @@ class Table:
         if self.bins is None and self.max_length != 1:
             raise InputError('bins="all" is exact only for single conditions: set max_length to 1.')
         self._cuts = {self._name(name, "cuts"): values for name, values in _pairs(cuts)}
-        names = [categorical] if isinstance(categorical, str | int) else categorical
-        forced = {self._name(name, "categorical") for name in names}
-
-        def feature(column: "pd.Series[Any]") -> Feature | None:
-            given = self._cuts.get(column.name)
-            return make_feature(column, self.bins, given, column.name in forced)
-
-        made = thread_map(feature, [column for _, column in self.frame.items()])
-        self.features = [each for each in made if each is not None]
+        self._categorical = self._names(categorical, "categorical")
+        self._kept = self._names(keep, "keep") | self._categorical | set(self._cuts)
+        self._converted = self._convert_number_texts()
+        made = thread_map(self._feature, [column for _, column in self.frame.items()])
+        self._mined = [each for each in made if each is not None]
         self._skipped = [name for name, each in zip(self.frame, made, strict=True) if each is None]
+        gaps = (only_missing(self.frame[name]) for name in self._skipped)
+        self.features = self._mined + [each for each in gaps if each.has_missing]
         self.n_conditions = sum(each.count_conditions(intervals) for each in self.features)
         if self.bins is not None and self.n_conditions > MOST_CONDITIONS:
             raise LimitError(
@@ -61,6 +63,32 @@ class Table:
 
     def _name(self, name: Any, option: str) -> Any:
         return find_column(self.frame, name, option)
+
+    def _names(self, names: Any, option: str) -> set[Any]:
+        return {self._name(each, option) for each in ([names] if np.isscalar(names) else names)}
+
+    def _convert_number_texts(self) -> list[Any]:
+        """One blank makes pandas read numbers as text. Those too varied for categories go back."""
+        converted = []
+        for name, column in self.frame.items():
+            if name in self._categorical or column.dtype.kind != "O":
+                continue
+            if as_numbers(column.head(100)) is None or as_ordered(column) is not None:
+                continue
+            is_varied = is_mostly_unique(make_feature(column, self.bins, None, True))
+            if (is_varied or name in self._cuts) and (numbers := as_numbers(column)) is not None:
+                self.frame[name] = numbers
+                converted.append(name)
+        return converted
+
+    def _feature(self, column: "pd.Series[Any]") -> Feature | None:
+        """None for a column that looks like an identifier."""
+        name = column.name
+        if name not in self._kept and numbers_records(column, self.frame.columns):
+            return None
+        feature = make_feature(column, self.bins, self._cuts.get(name), name in self._categorical)
+        is_declared = name in self._kept or isinstance(column.dtype, pd.CategoricalDtype)
+        return feature if is_declared or not is_mostly_unique(feature) else None
 
     def cover(self, subgroup: Subgroup) -> BoolArray:
         rows = np.ones(len(self.frame), dtype=bool)
@@ -90,9 +118,9 @@ class Table:
         return self.frame[name]
 
     def describe(self) -> list[str]:
-        n_ordered = sum(each.order is not None for each in self.features)
+        n_ordered = sum(each.order is not None for each in self._mined)
         notes = [
-            f"Columns: {n_ordered} numeric or dated, {len(self.features) - n_ordered} categorical.",
+            f"Columns: {n_ordered} numeric or dated, {len(self._mined) - n_ordered} categorical.",
             f"Patterns: up to {self.max_length} of {self.n_conditions:,} conditions, one a column.",
         ]
         if n_ordered:
@@ -100,26 +128,11 @@ class Table:
             given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
-        if self._skipped:
-            notes.append(
-                f"Skipped as identifiers (text that is mostly unique): {list_some(self._skipped)}. "
-                "To keep one, name it in --categorical."
-            )
-        if unused := [each.name for each in self.features if not each.count_conditions(False)]:
-            notes.append(f"Skipped as constant: {list_some(unused)}.")
-        texts = [each for each in self.features if each.order is None]
-        if numeric := [each.name for each in texts if self._is_numeric_text(each)]:
-            notes.append(
-                f"Taken as categories though nearly all their values are numbers: "
-                f"{list_some(numeric)}. To cut one, make it numeric."
-            )
-        return notes
-
-    def _is_numeric_text(self, feature: Feature) -> bool:
-        if len(feature.values) < 10 or as_ordered(self.frame[feature.name]) is not None:
-            return False
-        numbers = pd.to_numeric(pd.Series(map(str, feature.values)), errors="coerce")
-        return bool(numbers.isna().sum() <= 1)
+        if self._converted:
+            notes.append(f"Read as numbers, though held as text: {list_some(self._converted)}.")
+        return (
+            notes + skipped(self.frame, self._skipped) + doubts(self.frame, self._mined, self._kept)
+        )
 
 
 def _pairs(cuts: Any) -> list[tuple[Any, Any]]:

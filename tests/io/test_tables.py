@@ -189,3 +189,35 @@ def test_says_what_is_wrong_and_the_remedy_works(write, content, message, remedy
         fsr.read("subgroups", path, target="y")
     if remedy:
         assert fsr.read("subgroups", path, **{"target": "y", **remedy}).labels.any()
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ("a,y\n'p, q','1'\n'it''s','0'\n", ["p, q", "it's"]),
+        ("a,y\n'tis,1\nann's,0\n", ["'tis", "ann's"]),
+        ('a\ty\n"big\t1\nsmall\t0\n', ['"big', "small"]),
+        ('a\ty\n"\t1\n"\t0\n', ['"', '"']),
+        ('a\ty\n"p\nq"\t1\n"r\ts"\t0\n', ["p\nq", "r\ts"]),
+        ('a,y\n"p\nq; r\ns; t; u",1\n"v;w|x\n;",0\n', ["p\nq; r\ns; t; u", "v;w|x\n;"]),
+        ("a,\t\ty\np,\t\t1\nq,\t\t0\n", ["p", "q"]),
+        ('"a,y"\n"""p, q"",1"\n"r,0"\n', ["p, q", "r"]),
+        (f"a,y\n{'p' * 200_000},1\nq,0\n", ["p" * 200_000, "q"]),
+        ('"a","y"\n"1","p",1\n"2","q",0\n', ["p", "q"]),
+        ('"a" "y"\n"1" "p q" 1\n"2" "r" 0\n', ["p q", "r"]),
+    ],
+    ids=range(11),
+)
+def test_quotes_padding_and_row_names(write, text, cells):
+    data = fsr.read("subgroups", write(text), target="y")
+    assert (columns(data)["a"], data.labels.tolist()) == (cells, [True, False])
+
+
+def test_a_quote_that_swallows_rows_is_refused(write):
+    with pytest.raises(fsr.InputError, match="line 3: a quote opens here and swallows"):
+        fsr.read("subgroups", write('a,b,y\nk,1,0\n"big,2,1\nm,3,0\n5",4,1\nn,5,0\n'), target="y")
+
+
+def test_lines_are_counted_past_a_cell_of_several(write):
+    with pytest.raises(fsr.InputError, match="line 5: the column 'a' holds '3'"):
+        fsr.read("itemsets", write('n,a\n"p\nq",1\nr,0\ns,3\n'), format="one-hot", ignore="n")

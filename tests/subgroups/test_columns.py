@@ -5,6 +5,7 @@ import pyarrow as pa
 import pytest
 
 import fsr_framework as fsr
+from fsr_subgroups import Condition, Subgroup
 
 
 def patterns(records, **options):
@@ -99,6 +100,68 @@ def test_identifiers_are_skipped_with_a_notice():
         fsr.language("subgroups", frame).describe()
     )
     assert len(patterns(frame, categorical="id")) == 42
+
+
+def notes(records, **options):
+    return " ".join(fsr.language("subgroups", records, **options).describe())
+
+
+COUNT = np.arange(120)
+SCATTERED = COUNT * 7919 % 10007
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_id"),
+    [
+        *((name, COUNT, True) for name in ["id", "Unnamed: 0", "column_0", "X", "...1", "No."]),
+        *((name, SCATTERED, True) for name in ["encounter_id", "PassengerId", "Unnamed: 0"]),
+        ("row", COUNT + 1.0, True),
+        ("Sample code number", SCATTERED, True),
+        ("patient_nbr", SCATTERED[COUNT // 3], True),
+        *((name, SCATTERED, False) for name in ["income", "paid", "X", "number_of_visits"]),
+        *((name, COUNT, False) for name in ["day", "x", "copy_number", 0]),
+        ("body_mass_index", SCATTERED, False),
+        ("index", COUNT / 7, False),
+        ("admission_type_id", COUNT % 8, False),
+    ],
+)
+def test_row_numbers_and_ids_are_told_from_measurements(name, values, is_id):
+    frame = pd.DataFrame({name: values, "s": ["a", "b"] * 60})
+    assert (len(patterns(frame)) == 2) == is_id == ("--keep" in notes(frame))
+    assert len(patterns(frame, keep=[name])) > 2
+
+
+def test_a_skipped_column_keeps_is_missing_and_its_saved_patterns():
+    frame = pd.DataFrame({"id": [*range(40), None], "name": [None, *map("n{}".format, range(40))]})
+    assert patterns(frame) == {"id is missing": 1, "name is missing": 1}
+    assert patterns(frame, bins="all") == patterns(frame, engine="pysubgroup") == patterns(frame)
+    pattern = Subgroup((Condition("id", "<", (10,)),))
+    assert fsr.language("subgroups", frame).cover(pattern).sum() == 10
+
+
+def test_numbers_held_as_text_are_cut():
+    frame = pd.DataFrame({"total": [" ", *(f"{i}.5" for i in range(40))]})
+    assert patterns(frame, bins=2) == {
+        "total < 20.5": 20,
+        "total >= 20.5": 20,
+        "total is missing": 1,
+    }
+    assert frame["total"][0] == " "
+    pattern = Subgroup((Condition("total", "<", (2,)),))
+    assert fsr.language("subgroups", frame[:4]).cover(pattern).tolist() == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "notice"),
+    [
+        ("source_id", COUNT % 8, "named like codes: 'source_id'"),
+        ("day", COUNT, "count the rows: 'day'"),
+        ("age", [f"{i} years {i % 9} days" for i in COUNT], "amounts written as text"),
+        ("town", ["New York", "new york", "Rome"], "'New York', 'new york'"),
+    ],
+)
+def test_doubtful_columns_get_a_notice(name, values, notice):
+    assert notice in notes({name: values})
 
 
 @pytest.mark.parametrize(

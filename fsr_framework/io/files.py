@@ -1,0 +1,104 @@
+"""The one place where input files are opened: plain, compressed, zipped, or from a pipe."""
+
+import bz2
+import gzip
+import io
+import lzma
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import IO, Any
+
+from fsr_framework.errors import InputError, list_some, suggest
+
+ZIP = b"PK\x03\x04"
+_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_piped: ContextVar[dict[Path, bytes]] = ContextVar("piped")
+
+
+@contextmanager
+def keeping_pipes() -> Iterator[None]:
+    """A pipe gives its bytes once. Within this block they are kept, so it opens as a file does."""
+    token = _piped.set({})
+    try:
+        yield
+    finally:
+        _piped.reset(token)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """A stream of the file's content, unpacked. The path `-` is standard input."""
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(_source(path))
+            if _opening(file).startswith(ZIP):
+                file = stack.enter_context(_only_member(path, file))
+            for magic, unpack in _COMPRESSIONS.items():
+                if _opening(file).startswith(magic):
+                    file = stack.enter_context(unpack(file))
+                    break
+            yield file
+    except FileNotFoundError as error:
+        siblings = sorted(each.name for each in path.parent.glob("*"))
+        hint = suggest(path.name, siblings) if siblings else "Check the path."
+        raise InputError(f"There is no file {path}. {hint}") from error
+    except IsADirectoryError as error:
+        raise InputError(f"{path} is a folder. Name a file in it.") from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path} is not a whole file: it is damaged or cut short ({error}). Fetch it again."
+        ) from error
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    """A file's content, unpacked if it is compressed."""
+    with opened(path) as file:
+        return file.read(most)
+
+
+def _source(path: Path) -> IO[bytes]:
+    if path.is_file():
+        return path.open("rb")
+    kept = _piped.get({})
+    if path not in kept:
+        kept[path] = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+    return io.BytesIO(kept[path])
+
+
+def _opening(file: IO[bytes]) -> bytes:
+    opening = file.read(8)
+    file.seek(0)
+    return opening
+
+
+def _only_member(path: Path, file: IO[bytes]) -> IO[bytes]:
+    """The one file in a zip archive. A workbook is a zip too, and stays whole."""
+    archive = zipfile.ZipFile(file)
+    names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        file.seek(0)
+        return file
+    names = [name for name in names if name.rpartition("/")[2][:1] not in ("", ".")]
+    if len(names) != 1:
+        raise InputError(
+            f"{path} is a zip archive of {len(names)} files ({list_some(names, 4)}). Unpack it, "
+            "and name the one to read."
+        )
+    try:
+        return archive.open(names[0])
+    except RuntimeError as error:
+        raise InputError(
+            f"{path} is a zip archive that is locked or packed in a rare way. Unpack it."
+        ) from error

@@ -1,0 +1,181 @@
+"""XES event logs, read as a stream. Entities are refused, so none is expanded or fetched."""
+
+import datetime
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.sax import SAXParseException
+from xml.sax.handler import ContentHandler
+
+import defusedxml.sax
+import pandas as pd
+from defusedxml import DefusedXmlException
+
+from fsr_framework import Dataset, InputError
+from fsr_framework.errors import list_some
+from fsr_framework.io import RawTable, Roles, fault, opened
+from fsr_sequences.timed import TimedSequence
+
+NAME, TIME, TRANSITION = "concept:name", "time:timestamp", "lifecycle:transition"
+
+
+def _date(text: str) -> datetime.datetime:
+    date = datetime.datetime.fromisoformat(text.strip())
+    return date.astimezone(datetime.UTC).replace(tzinfo=None) if date.tzinfo else date
+
+
+def _boolean(text: str) -> bool:
+    return ["false", "true", "0", "1"].index(text.strip().lower()) % 2 == 1
+
+
+_TYPES: dict[str, Callable[[str], Any]] = {
+    "string": str.strip,
+    "id": str.strip,
+    "int": int,
+    "float": float,
+    "boolean": _boolean,
+    "date": _date,
+}
+
+
+class _Trace(NamedTuple):
+    line: int
+    attributes: dict[str, Any]
+    events: list[tuple[str, Any]]  # each one's item and time
+
+
+class _Log(ContentHandler):
+    """Keeps the traces' attributes, and of the events only what is asked for."""
+
+    def __init__(
+        self, path: Path, items: list[str], time: str, lifted: set[str], missing: Any
+    ) -> None:
+        super().__init__()
+        self.path, self._items, self._time, self._lifted = path, items, time, lifted
+        self._missing = {"", *map(str, missing)}
+        self._kept = {*items, time, *lifted, TRANSITION}
+        self.traces: list[_Trace] = []
+        self.event_keys: set[str] = set()
+        self.transitions: set[str] = set()
+        self.n_nameless = 0
+        self._defaults: dict[str, dict[str, Any]] = {"trace": {}, "event": {}}
+        self._open: list[
+            tuple[str, dict[str, Any]]
+        ] = []  # each open element's place and attributes
+        self._from_events: dict[str, Any] = {}
+
+    def setDocumentLocator(self, locator: Any) -> None:
+        self._line = locator.getLineNumber
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        name = name.rpartition(":")[2]
+        parent, owner = self._open[-1] if self._open else ("", {})
+        place, attributes = f"{parent}/{name}", {}
+        if place == "/log/global":
+            attributes = self._defaults.get(attrs.get("scope", "event"), {})
+        elif place == "/log/trace":
+            attributes, self._from_events = dict(self._defaults["trace"]), {}
+            self.traces.append(_Trace(self._line(), attributes, []))
+        elif place == "/log/trace/event":
+            attributes = {k: v for k, v in self._defaults["event"].items() if k != self._time}
+        elif name in _TYPES and parent in ("/log/global", "/log/trace", "/log/trace/event"):
+            key, text = attrs.get("key", ""), attrs.get("value", "")
+            if parent == "/log/trace/event":
+                self.event_keys.add(key)
+            if parent != "/log/trace/event" or key in self._kept:
+                owner[key] = self._value(name, key, text)
+        self._open.append((place if len(self._open) < 3 else "", attributes))
+
+    def _value(self, kind: str, key: str, text: str) -> Any:
+        try:
+            value = None if text.strip() in self._missing else _TYPES[kind](text)
+        except (ValueError, OverflowError):
+            problem = f"{key!r} is declared {kind}, but holds {text!r}. Correct it."
+            raise fault(self.path, self._line(), problem) from None
+        return value if value == value else None
+
+    def endElement(self, name: str) -> None:
+        place, attributes = self._open.pop()
+        if place == "/log/trace/event":
+            self._add_event(attributes)
+        elif place == "/log/trace":
+            attributes.update(self._from_events | attributes)
+
+    def _add_event(self, event: dict[str, Any]) -> None:
+        trace = self.traces[-1]
+        for key in self._lifted:
+            if event.get(key) is None or key in trace.attributes:
+                continue
+            if self._from_events.setdefault(key, event[key]) != event[key]:
+                problem = f"{key!r} changes within a trace. Name an attribute that does not"
+                raise fault(self.path, self._line(), f"{problem}, or an activity in --label-item.")
+        parts = [str(event[key]) for key in self._items if event.get(key) is not None]
+        if parts:
+            trace.events.append(("+".join(parts), event.get(self._time)))
+        self.n_nameless += not parts
+        if event.get(TRANSITION) is not None:
+            self.transitions.add(str(event[TRANSITION]).lower())
+
+
+def read_xes(
+    path: Path, target: Any, item_column: Any, time_column: Any, strata: Any, missing: Any
+) -> Dataset:
+    """`target` and `strata` are attributes of a trace, or ones that its events agree on."""
+    items = str(item_column or NAME).split(",")
+    target, *strata = (
+        None if n is None else str(n).removeprefix("case:") for n in (target, *strata)
+    )
+    log = _Log(path, items, time_column or TIME, {target, *strata} - {None}, missing)
+    _parse(path, log)
+    for key in [*items, *filter(None, [time_column])] if log.event_keys else ():
+        if key not in log.event_keys:
+            raise InputError(
+                f"No event of {path} has the attribute {key!r}. For --item-column and "
+                f"--time-column, choose from {list_some(sorted(log.event_keys))}."
+            )
+    notes = [f"A record is a trace, and an item is an event's {' and '.join(items)}."]
+    if log.n_nameless:
+        notes.append(f"{log.n_nameless:,} events name no item, and add none.")
+    if len(log.transitions) > 1 and TRANSITION not in items:
+        notes.append(
+            f"The transitions {list_some(sorted(log.transitions), 4)} of an activity are each an "
+            f"event. To tell them apart, pass --item-column {NAME},{TRANSITION}."
+        )
+    sequences = _sequences(log.traces, notes)
+    rows = [trace.attributes for trace in log.traces]
+    frame = pd.DataFrame(rows, [trace.line for trace in log.traces], dtype=object).infer_objects()
+    table = RawTable(path, frame, notes, settled=set(frame))
+    return Roles(table, target, (), strata, [NAME] if NAME in frame else ()).dataset(sequences)
+
+
+def _parse(path: Path, log: _Log) -> None:
+    try:
+        with opened(path) as stream:
+            defusedxml.sax.parse(stream, log)
+    except InputError:
+        raise
+    except DefusedXmlException as error:
+        raise InputError(
+            f"{path} declares XML entities, which are never expanded. Remove its DOCTYPE."
+        ) from error
+    except SAXParseException as error:
+        problem = f"this is not whole XML ({error.getMessage()}). Export the log again."
+        raise fault(path, error.getLineNumber() or 1, problem) from error
+    except (ValueError, LookupError) as error:
+        raise InputError(f"{path} cannot be decoded ({error}). Save it as UTF-8.") from error
+
+
+def _sequences(traces: list[_Trace], notes: list[str]) -> list[list[Any]]:
+    """Events keep the log's order, unless their times contradict it."""
+    times = [time for trace in traces for _, time in trace.events]
+    kinds = set(map(type, times))
+    if not (kinds <= {int, float} or kinds == {datetime.datetime}):
+        if kinds != {type(None)}:
+            notes.append("The times are not used, since not every event has one of the same type.")
+        return [[[item] for item, _ in trace.events] for trace in traces]
+    ordered = [sorted(trace.events, key=lambda event: event[1]) for trace in traces]
+    if n_moved := sum(
+        events != trace.events for events, trace in zip(ordered, traces, strict=True)
+    ):
+        notes.append(f"Sorted the events of {n_moved:,} traces by time.")
+    return [TimedSequence([[i] for i, _ in each], [t for _, t in each]) for each in ordered]

@@ -1,0 +1,66 @@
+"""What a user should know about the columns that were left out, or that may be misread."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from fsr_framework.errors import list_some
+from fsr_framework.records.identifiers import counts_rows, is_code_name, is_id_name, whole_numbers
+from fsr_framework.records.items import near_twins
+from fsr_subgroups.columns import as_ordered
+from fsr_subgroups.features import Feature
+
+_WITH_UNITS = re.compile(r"([<>~]? ?-?[\d.,]+ ?[^\W\d_][^\d\s]{0,11} ?){1,3}")
+
+
+def skipped(frame: pd.DataFrame, names: list[Any]) -> list[str]:
+    numbers = [name for name in names if frame[name].dtype.kind in "iuf"]
+    amounts = [name for name in names if name not in numbers and _has_units(frame[name])]
+    texts = [name for name in names if name not in numbers + amounts]
+    notes = []
+    if numbers:
+        notes.append(
+            f"Skipped as identifiers (row numbers or ids): {list_some(numbers)}. To keep one, name "
+            "it in --keep."
+        )
+    if texts:
+        notes.append(
+            f"Skipped as identifiers (text that is mostly unique): {list_some(texts)}. "
+            "To keep one, name it in --categorical."
+        )
+    return notes + [
+        f"Skipped {name!r}, which holds amounts written as text, such as "
+        f"{frame[name].dropna().iloc[0]!r}. To mine it, write them as numbers."
+        for name in amounts
+    ]
+
+
+def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list[str]:
+    texts = [each for each in features if each.order is None]
+    cut = [each.name for each in features if each.order is not None and each.name not in kept]
+    whole = {name: values for name in cut if (values := whole_numbers(frame[name])) is not None}
+    found = {
+        "Skipped as constant: {}.": [e.name for e in features if not e.count_conditions(False)],
+        "Taken as categories though nearly all their values are numbers: {}. To cut one, make it "
+        "numeric.": [each.name for each in texts if _is_numeric_text(frame[each.name], each)],
+        "Cut as amounts though named like codes: {}. If they are codes, name them in "
+        "--categorical.": [n for n in whole if is_code_name(n) and len(pd.unique(whole[n])) > 2],
+        "Mined though they count the rows: {}. If they are no measurements, name them in "
+        "--ignore.": [name for name in whole if counts_rows(whole[name])],
+    }
+    notes = [sentence.format(list_some(names)) for sentence, names in found.items() if names]
+    twins = (near_twins(each.values, f"Categories of {each.name!r}") for each in texts)
+    return notes + [note for each in twins for note in each]
+
+
+def _has_units(column: "pd.Series[Any]") -> bool:
+    cells = column.dropna().head(100).map(str)
+    return not is_id_name(column.name) and all(" " in c and _WITH_UNITS.fullmatch(c) for c in cells)
+
+
+def _is_numeric_text(column: "pd.Series[Any]", feature: Feature) -> bool:
+    if len(feature.values) < 10 or as_ordered(column) is not None:
+        return False
+    numbers = pd.to_numeric(pd.Series(map(str, feature.values)), errors="coerce")
+    return bool(numbers.isna().sum() <= 1)
