@@ -86,6 +86,7 @@ PUBLIC = {
     "Mutagenicity-gspan": _graphs(
         "mutagenicity.gspan.gz", labels="graphs/mutagenicity.labels", positive=0
     ),
+    "BBBP": Public("subgraphs", "graphs/BBBP.csv.gz", {"target": "p_np"}, {"max_length": 6}),
 }
 
 

@@ -1,73 +1,49 @@
-"""Tells the format of a set of graphs, and reads it."""
+"""Reads graphs or molecules in any of their formats."""
 
-import io
-import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from fsr_framework import Dataset, InputError
-from fsr_framework.errors import suggest
-from fsr_framework.io import read_bytes
-from fsr_framework.records.values import natural_key
+from fsr_framework.io import Roles, read_lines, read_table
+from fsr_subgraphs.chemfiles import read_sdf, read_smiles, sdf_table, smi_table
+from fsr_subgraphs.formats import detect, graphml_files, tu_folder
+from fsr_subgraphs.graphml import read_graphml
 from fsr_subgraphs.gspan import read_gspan
-from fsr_subgraphs.tu import EDGE_FILE, read_tu
+from fsr_subgraphs.molecules import chemistry
+from fsr_subgraphs.tu import read_tu
 
 
 def read(
-    path: Path, *, format: str | None = None, target: str | None = None, encoding: str | None = None
+    path: Path,
+    *,
+    format: str | None = None,
+    target: Any = None,
+    smiles_column: Any = None,
+    id_column: Any = (),
+    strata_columns: Any = (),
+    **options: Any,
 ) -> Dataset:
-    files = sorted(path.iterdir()) if path.is_dir() else [path]
-    graphml = [each for each in files if ".graphml" in map(str.lower, each.suffixes)]
-    if format is None:
-        has_edge_file = any(EDGE_FILE.fullmatch(each.name) for each in files)
-        format = "graphml" if graphml else "tu" if has_edge_file or path.is_dir() else "gspan"
-    if format == "graphml":
-        found = _read_graphml([each for each in graphml if not each.name.startswith(".")], target)
-    elif target is not None:
-        raise InputError(f"--target is for GraphML, and {path} is read as {format}. Leave it out.")
+    if any(each is not None for each in (smiles_column, options.get("delimiter"))):
+        format = format or "table"
+    format, encoding = format or detect(path), options.get("encoding")
+    if format in ("tu", "gspan"):
+        if target is not None or id_column:
+            raise InputError(
+                f"{path} is read as {format}, which has no columns. Leave out --target and "
+                "--id-column, and give --labels one label a line."
+            )
+        found = read_tu(tu_folder(path), encoding) if format == "tu" else read_gspan(path, encoding)
+    elif format == "graphml":
+        found = read_graphml(path, graphml_files(path), target, strata_columns, id_column)
     else:
-        found = read_tu(path, encoding) if format == "tu" else read_gspan(path, encoding)
+        chemistry(f"Reading {path} as molecules")
+        if format == "sdf":
+            table, blocks = sdf_table(path, read_lines(path, encoding))
+        elif format == "smi":
+            table = smi_table(path, read_lines(path, encoding), options.get("header"))
+        else:
+            table = read_table(path, names_expected=[target, smiles_column], **options)
+        roles = Roles(table, target, strata=strata_columns, keys=id_column)
+        found = read_sdf(roles, blocks) if format == "sdf" else read_smiles(roles, smiles_column)
     return replace(found, notes=[f"Format: {format}.", *found.notes])
-
-
-def _name_order(file: Path) -> list[Any]:
-    return [natural_key(part) for part in re.split(r"(\d+)", file.name)]
-
-
-def _read_graphml(files: list[Path], target: str | None) -> Dataset:
-    files = sorted(files, key=_name_order)
-    graphs = [_graph(file) for file in files]
-    notes = (
-        [f"A graph a file, from {files[0].name} to {files[-1].name}, with 2 before 10."]
-        if files
-        else []
-    )
-    if target is None:
-        return Dataset(graphs, None, notes)
-    names = {name for graph in graphs for name in graph.graph} - {"node_default", "edge_default"}
-    if target not in names:
-        raise InputError(
-            f"--target: no graph has the attribute {target!r}. {suggest(target, names)}"
-        )
-    return Dataset(graphs, [graph.graph.get(target) for graph in graphs], notes)
-
-
-def _graph(file: Path) -> "nx.Graph[Any]":
-    content = io.BytesIO(read_bytes(file))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            graph: nx.Graph[Any] = nx.read_graphml(content)
-    except Exception as error:  # networkx lets the errors of the XML parser and of int() through
-        raise InputError(f"{file} is not valid GraphML ({error}). Export it again.") from error
-    if graph.is_multigraph():
-        raise InputError(
-            f"{file} holds parallel edges. Export it with one edge from a vertex to another."
-        )
-    for part, attributes in (("node", graph.nodes.values()), ("edge", graph.edges.values())):
-        for each in attributes:
-            each.update(graph.graph.get(f"{part}_default", {}) | each)
-    return graph

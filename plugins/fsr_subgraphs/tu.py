@@ -12,7 +12,7 @@ from fsr_framework.io import as_label, fault, read_lines
 from fsr_subgraphs.gspan import as_value
 from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
-EDGE_FILE = re.compile(r"(.*)_A\.txt(\.gz)?")
+EDGE_FILE = re.compile(r"(?!\._)(.*)_A\.txt(\.gz)?")
 
 
 def read_tu(path: Path, encoding: str | None) -> Dataset:

@@ -1,0 +1,131 @@
+"""Reads GraphML: every graph of each file, with the types and defaults that its keys declare."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import networkx as nx
+import pandas as pd
+from defusedxml import ElementTree
+from networkx.readwrite.graphml import GraphMLReader
+
+from fsr_framework import Dataset, InputError
+from fsr_framework.errors import suggest
+from fsr_framework.io import RawTable, Roles, read_bytes
+
+_NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
+
+
+def read_graphml(path: Path, files: list[Path], target: Any, strata: Any, keys: Any) -> Dataset:
+    """A graph's attributes are its columns. One alone in its file has the file's name as `file`."""
+    graphs, rows = [], []
+    for file in files:
+        found = _graphs_in(file)
+        graphs += found
+        name = {"file": file.name.removesuffix(".gz").rpartition(".")[0]} if len(found) == 1 else {}
+        rows += [name | graph.graph for graph in found]
+    frame = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
+    if target is not None and graphs and target not in frame:
+        names = {name for graph in graphs for name in graph.graph}
+        raise InputError(
+            f"--target: no graph has the attribute {target!r}. {suggest(target, names)}"
+        )
+    notes = []
+    if len(files) > 1:
+        notes.append(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
+    table = RawTable(path, frame.infer_objects(), notes, settled=set(frame))
+    dataset = Roles(table, None, strata=strata, keys=keys).dataset(graphs)
+    return dataset if target is None else replace(dataset, labels=[r.get(target) for r in rows])
+
+
+def _graphs_in(file: Path) -> list["nx.Graph[str]"]:
+    content = read_bytes(file)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return list(_Document(file, ElementTree.fromstring(content)).graphs())
+    except InputError:
+        raise
+    except Exception as error:  # networkx lets the errors of int() and of its look-ups through
+        raise InputError(f"{file} is not valid GraphML ({error}). Export it again.") from error
+
+
+class _Document:
+    """networkx decodes the values. Its own reader takes one graph, and only some defaults."""
+
+    def __init__(self, file: Path, root: Element) -> None:
+        for element in root.iter():
+            if not element.tag.startswith("{"):
+                element.tag = _NAMESPACE + element.tag
+        if root.tag != f"{_NAMESPACE}graphml":
+            raise ValueError(f"it opens with <{root.tag.rpartition('}')[2]}>")
+        if root.find(f".//{_NAMESPACE}hyperedge") is not None:
+            raise InputError(f"{file} has hyperedges. Replace each by a vertex with plain edges.")
+        for key in root.findall(f"{_NAMESPACE}key"):
+            key.attrib.setdefault("attr.name", key.attrib["id"])
+            _drop_blank(key, "default")
+        self._file, self._root = file, root
+        decoder: Any = GraphMLReader()
+        self._decoder = decoder
+        self._keys, defaults = decoder.find_graphml_keys(root)
+        self._defaults = {
+            part: {
+                self._keys[key]["name"]: value
+                for key, value in defaults.items()
+                if self._keys[key]["for"] in (part, "all", None)
+            }
+            for part in ("graph", "node", "edge")
+        }
+
+    def graphs(self) -> Iterator["nx.Graph[str]"]:
+        for element in self._root.findall(f"{_NAMESPACE}graph"):
+            graph = self._graph(element)
+            graph.graph |= {"id": element.get("id")} if "id" in element.attrib else {}
+            graph.graph |= self._defaults["graph"] | self._data(self._root) | self._data(element)
+            yield graph
+
+    def _data(self, element: Element) -> dict[str, Any]:
+        _drop_blank(element, "data")
+        return dict(self._decoder.decode_data_elements(self._keys, element))
+
+    def _graph(self, element: Element) -> "nx.Graph[str]":
+        """The vertices and edges of nested graphs belong to the outermost."""
+        edges = [
+            (edge, edge.get("directed", str(part.get("edgedefault") == "directed")).lower())
+            for part in element.iter(f"{_NAMESPACE}graph")
+            for edge in part.findall(f"{_NAMESPACE}edge")
+        ]
+        arrows = [directed in ("true", "1") for _, directed in edges]
+        directed = any(arrows) if arrows else element.get("edgedefault") == "directed"
+        graph: nx.Graph[str] = nx.DiGraph() if directed else nx.Graph()
+        for node in element.iter(f"{_NAMESPACE}node"):
+            if node.attrib["id"] in graph:
+                raise ValueError(f"the vertex {node.get('id')!r} stands twice")
+            graph.add_nodes_from([(node.attrib["id"], self._defaults["node"] | self._data(node))])
+        for (edge, _), arrow in zip(edges, arrows, strict=True):
+            ends = edge.attrib["source"], edge.attrib["target"]
+            for tail, head in [ends, ends[::-1]] if directed and not arrow else [ends]:
+                self._add_edge(graph, tail, head, self._defaults["edge"] | self._data(edge))
+        return graph
+
+    def _add_edge(self, graph: "nx.Graph[str]", tail: str, head: str, data: dict[str, Any]) -> None:
+        """An edge may come again as it was, as in files that list each edge from both its ends."""
+        if graph.get_edge_data(tail, head, data) != data:
+            raise InputError(
+                f"{self._file} holds parallel edges from {tail!r} to {head!r} that differ. Export "
+                "it with one edge from a vertex to another."
+            )
+        graph.add_nodes_from(
+            [end for end in (tail, head) if end not in graph], **self._defaults["node"]
+        )
+        graph.add_edges_from([(tail, head, data)])
+
+
+def _drop_blank(parent: Element, tag: str) -> None:
+    """An empty value is a missing one, and the layout's spaces are no part of a value."""
+    for each in parent.findall(_NAMESPACE + tag):
+        each.text = (each.text or "").strip()
+        if not each.text and not len(each):
+            parent.remove(each)
