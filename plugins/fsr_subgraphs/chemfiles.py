@@ -19,7 +19,7 @@ _PROPERTY = re.compile(r"^>[^<\n]*<([^\n]*)>[^\n]*((?:\n[ \t]*\S[^\n]*)*)", re.M
 _EXTENSION = re.compile(r"^(\S+)[ \t]+\|[^|]*\|")  # CXSMILES, which adds nothing that is mined
 
 
-def smi_table(path: Path, lines: list[str], header: bool | None) -> RawTable:
+def smi_table(path: Path, lines: list[str], header: bool | None, target: Any) -> RawTable:
     """SMILES, then a name and further fields. Without tabs, surplus words are part of the name."""
     kept = {
         number: _EXTENSION.sub(r"\1", line.strip(" "))
@@ -32,9 +32,9 @@ def smi_table(path: Path, lines: list[str], header: bool | None) -> RawTable:
     }
     first = next(iter(rows.values()), [""])
     if header is None:
-        header = bool(re.search(r"(?i)smi|structure", " ".join(first))) and _parsed(first[:1]) == [
-            None
-        ]
+        names_target = target in first and not str(target).isdecimal()
+        likely = names_target or re.search(r"(?i)smi|structure", " ".join(first))
+        header = bool(likely) and _parsed(first[:1]) == [None]
     if header and rows:
         names = [name.strip() for name in rows.pop(min(rows))]
     else:
@@ -81,9 +81,9 @@ def _smiles_column(roles: Roles) -> Any:
             scores[name] = named, 0 if named else sum(sizes)
     if not scores:
         raise InputError(
-            f"{table.path} is read as a table of molecules, but none of {list_some(table.frame)} "
-            "holds SMILES. Convert InChI or names to SMILES. For a list of edges, build a networkx "
-            "graph for each record, and write GraphML. Graphs are read from TU, gSpan and GraphML."
+            f"{table.path} is not gSpan text, GraphML or SDF, and no column of it holds SMILES. "
+            "Convert InChI or names to SMILES. For a list of edges, build a networkx graph for "
+            "each record, and write GraphML."
         )
     name = max(scores, key=scores.__getitem__)
     table.notes.append(f"The molecules are in the column {name!r} (see --smiles-column).")

@@ -41,7 +41,7 @@ def read(
         if format == "sdf":
             table, blocks = sdf_table(path, read_lines(path, encoding))
         elif format == "smi":
-            table = smi_table(path, read_lines(path, encoding), options.get("header"))
+            table = smi_table(path, read_lines(path, encoding), options.get("header"), target)
         else:
             table = read_table(path, names_expected=[target, smiles_column], **options)
         roles = Roles(table, target, strata=strata_columns, keys=id_column)

@@ -38,7 +38,7 @@ def smiles_of(data):
         ("a.csv", lines("{1},{2},{3},{0}", "id,y,site,SMILES\n"), 3),
         ("a.csv", lines('N;{2};{3};"{0}"', "flag;y;site;mol\n"), 3),
         ("a.txt", lines("{0}\t{2}\t{3}", "structure\ty\tsite\n"), 3),
-        ("a.smi", lines("{0} acid {1} {2} {3}", "smiles name y site\n"), 3),
+        ("a.smi", lines("{0} acid {1} {2} {3}", "mol name y site\n"), 3),
         ("a.smi", lines("{0} |&1:0|\tan {1}\t{2}\t{3}\r", "# made\n\nSMILES\tname\ty\tsite\n"), 5),
         ("a.sdf", sdf(), 30),
         ("a.txt", sdf().removesuffix("\n$$$$\n").replace("\n", "\r\n"), 30),
