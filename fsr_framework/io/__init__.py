@@ -1,16 +1,10 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.dialect import declared_delimiter, detect_delimiter, split_rows, unwrapped
+from fsr_framework.io.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files import opened, read_bytes
 from fsr_framework.io.formats import declared_format, is_xes
-from fsr_framework.io.lists import (
-    are_bracketed,
-    find_lists,
-    labelled_lines,
-    read_lists,
-    read_row_items,
-    without_heading,
-)
+from fsr_framework.io.lines import are_bracketed, labelled_lines, record_lines, without_titles
+from fsr_framework.io.lists import find_lists, read_lists, read_row_items
 from fsr_framework.io.roles import KeyedDataset, Roles
 from fsr_framework.io.spmf import spmf_lines
 from fsr_framework.io.tables import read_table
@@ -23,7 +17,6 @@ __all__ = [
     "Roles",
     "are_bracketed",
     "as_label",
-    "declared_delimiter",
     "declared_format",
     "detect_delimiter",
     "fault",
@@ -37,9 +30,9 @@ __all__ = [
     "read_lists",
     "read_row_items",
     "read_table",
+    "record_lines",
     "split_label",
     "split_rows",
     "spmf_lines",
-    "unwrapped",
-    "without_heading",
+    "without_titles",
 ]

@@ -1,5 +1,6 @@
 """Knows a file by its opening bytes, and names the remedy for one that is not read."""
 
+import codecs
 import re
 from pathlib import Path
 
@@ -8,22 +9,27 @@ from fsr_framework.io.files import ZIP, read_bytes
 
 OPENING_BYTES = 8192
 _TABLES = {
-    "parquet": rb"PAR1",
+    "parquet": rb"PAR1[^\t\n\r -~]",
     "excel": ZIP,
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "spss": rb"\$FL[23]",
     "sas": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
-    "arff": rb"(?i)(?:[ \t]*(?:%.*)?\r?\n)*[ \t]*@(?:relation|attribute)\s",
+    "arff": rb"(?i)(?:[ \t]*(?:%[^\r\n]*)?\r?\n)*[ \t]*@(?:relation|attribute)\s",
 }
 _XML = rb"\s*(?:<[?!](?:[^<>]|<[^<>]*>)*>\s*)*"
+_XES = _XML + rb"<log[\s>]"
 _AS_CSV = "Save it as CSV."
 _UNPACK = "Unpack it, and name the file to read."
 _GRAPHS = "Mine it with the subgraphs language."
 _BINARY = [
     (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", "Save it as .xlsx or as CSV."),
     (ZIP + rb"(?s:.{26})mimetype", "an OpenDocument file", "Save it as .xlsx or as CSV."),
-    (rb"ARROW1|FEA1", "a Feather file", "Convert it: pandas.read_feather(...).to_parquet(...)."),
-    (rb"ORC[\0-\x1f]|Obj\x01", "an ORC or Avro file", "Convert it to Parquet."),
+    (
+        rb"(?:ARROW1|FEA1)\0",
+        "a Feather file",
+        "Convert it: pandas.read_feather(...).to_parquet(...).",
+    ),
+    (rb"ORC[\0-\x08\x11]|Obj\x01", "an ORC or Avro file", "Convert it to Parquet."),
     (rb"\x89HDF", "an HDF5 file", "Load it in Python, and pass the records to fsr.language."),
     (rb"\x93NUMPY", "a NumPy array", "Pass numpy.load(...) to fsr.language in Python."),
     (rb"\x80[\x02-\x05]", "a Python pickle, which could run code", "Save its data as Parquet."),
@@ -37,7 +43,7 @@ _BINARY = [
 ]
 _TEXT = [
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch its data with git lfs pull."),
-    (_XML + rb"<log[\s>]", "an XES event log", "Mine it with the sequences language."),
+    (_XES, "an XES event log", "Mine it with the sequences language."),
     (_XML + rb"<graphml[\s>]", "GraphML", _GRAPHS),
     (rb"(?i)\s*<(?:!doctype html|html|table)[\s>]", "a web page", "Fetch the data as CSV."),
     (rb"\s*<\?xml", "XML", _AS_CSV),
@@ -49,9 +55,9 @@ _TEXT = [
     (rb"%%MatrixMarket", "a Matrix Market file", "Pass scipy.io.mmread(...) to fsr.language."),
     (rb"##fileformat=VCF", "a VCF file", "Convert it with plink --recode A."),
     (rb"@.*\n[A-Z]+\r?\n\+.*\n", "FASTQ", "Convert it to FASTA."),
-    (rb"LOCUS {7}", "a GenBank file", "Convert it to FASTA."),
+    (rb"LOCUS +\S+ +\d+ (?:bp|aa)", "a GenBank file", "Convert it to FASTA."),
     (rb"t # \d+.*\nv \d", "gSpan text", _GRAPHS),
-    (rb"(?:.*\n){3}.*V[23]000\s", "an SDF file of molecules", _GRAPHS),
+    (rb"(?:.*\n){3}[ \d]{6}.*V[23]000\s", "an SDF file of molecules", _GRAPHS),
 ]
 
 
@@ -68,7 +74,7 @@ def declared_format(path: Path) -> str | None:
 
 def is_xes(path: Path) -> bool:
     named = ".xes" in map(str.lower, path.suffixes)
-    return named or bool(re.match(_XML + rb"<log[\s>]", _opening(path)))
+    return named or bool(re.match(_XES, _opening(path)))
 
 
 def refuse_binary(path: Path, content: bytes) -> None:
@@ -82,7 +88,10 @@ def refuse_binary(path: Path, content: bytes) -> None:
 
 
 def _opening(path: Path) -> bytes:
-    return read_bytes(path, OPENING_BYTES).removeprefix(b"\xef\xbb\xbf")
+    opening = read_bytes(path, OPENING_BYTES)
+    if opening.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return opening.decode("utf-16", "ignore").encode()
+    return opening.removeprefix(codecs.BOM_UTF8)
 
 
 def _refuse(path: Path, opening: bytes, kinds: list[tuple[bytes, str, str]]) -> None:

@@ -1,4 +1,4 @@
-"""Lists of items in a file: on a line, in one cell of a row, or with a column for each."""
+"""Lists of items in a table: in one cell of a row, or with a column for each."""
 
 import re
 from collections.abc import Callable
@@ -8,17 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import list_some
+from fsr_framework.io.lines import are_bracketed
 from fsr_framework.io.roles import Roles
-from fsr_framework.io.text import MISSING, split_label
+from fsr_framework.io.text import MISSING
 from fsr_framework.io.typed import RawTable
-from fsr_framework.records.items import CHARACTERS, SAMPLE, WHOLE, Split, find_split, flat, is_list
+from fsr_framework.records.items import CHARACTERS, SAMPLE, WHOLE, Split, find_split, flat
 
 _NUMBERED = re.compile(r"(.*?)[ _.]?\d+")
-_LABEL = re.compile(r"\s*[^][\s,;|(){}]+[,;|]")
-_HEADING = re.compile(
-    r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey)"?',
-    re.I,
-)
 
 
 def find_lists(table: RawTable, names: list[Any], separator: str | None) -> list[Any]:
@@ -82,7 +78,7 @@ def read_row_items(roles: Roles, names: list[Any], separator: str | None) -> lis
     """The items of each row of a long table. A name may hold commas, so few cells are split."""
     table = roles.table
     cells = table.frame[names[0]].head(SAMPLE)
-    is_listed = _holds_arrays(cells) or are_bracketed([*filter(None, _texts(cells))], False)
+    is_listed = _holds_arrays(cells) or are_bracketed([*filter(None, _texts(cells))])
     is_whole_record = not roles.keys_repeat() and find_lists(table, names, None)
     if len(names) > 1 or separator is not None or is_listed or is_whole_record:
         lists = read_lists(table, names, lambda texts: find_split(texts, separator) or WHOLE)
@@ -92,36 +88,6 @@ def read_row_items(roles: Roles, names: list[Any], separator: str | None) -> lis
     if n_empty := rows.count([]):
         table.notes.append(f"{n_empty:,} rows name no item, and add none.")
     return rows
-
-
-def are_bracketed(lines: list[str], label_first: bool) -> bool:
-    """Whether each line is a list in brackets."""
-    texts = labelled_lines(lines)[0] if label_first else lines
-    return bool(texts) and all(map(is_list, texts))
-
-
-def labelled_lines(lines: list[str]) -> tuple[list[str], list[str | None]]:
-    """The lines that are not blank, each without its first field, and those fields."""
-    lines = [line for line in lines if line.strip()]
-    delimited = [_LABEL.match(line) for line in lines[:SAMPLE]]
-    if sum(map(bool, delimited)) > len(delimited) / 2 and not any(
-        "\t" in s for s in lines[:SAMPLE]
-    ):
-        lines = [re.sub("[,;|]", "\t", line, count=1) for line in lines]
-    pairs = [split_label(line) for line in lines]
-    return [rest for _, rest in pairs], [label for label, _ in pairs]
-
-
-def without_heading(lines: list[str], notes: list[str]) -> list[str]:
-    """The lines of a one-column file, less a first that only names the column."""
-    heading = lines[0].strip() if lines else ""
-    if not _HEADING.fullmatch(heading):
-        return lines
-    word = re.compile(r"\b" + heading.strip('"') + r"\b")
-    if any(map(word.search, lines[1:])):
-        return lines
-    notes.append(f"Took the first line, {heading!r}, as a header.")
-    return lines[1:]
 
 
 def _texts(column: "pd.Series[Any]") -> list[str]:

@@ -102,7 +102,7 @@ class Paired:
         if len(absent) == len(wanted_ids):
             raise InputError(
                 f"No id of {fields.path}, such as {absent.iloc[0]!r}, is in {table.path}, which "
-                f"has {list_some(rows, 3)}. Write the ids in the same way."
+                f"has {list_some(rows, 3) or 'none'}. Write the ids in the same way."
             )
         lacking = (
             f" It lacks {len(absent):,} ids, such as {absent.iloc[0]!r}." if len(absent) else ""
@@ -134,7 +134,7 @@ def _has_columns(lines: list[str], keyed: bool) -> bool:
     sample = [line for line in lines[:SAMPLE_LINES] if line.strip()]
     if delimiter := detect_delimiter(sample):
         widths = [len(row) for row in split_rows(sample, delimiter)]
-        return widths[0] == max(widths) and widths.count(widths[0]) > len(widths) / 2
+        return widths.count(max(widths)) > len(widths) / 2
     return keyed and is_spaced(sample)
 
 

@@ -57,9 +57,10 @@ def lone_column(records: Any) -> Any:
     if not is_table(records):
         return records
     frame = as_frame(records)
-    firsts = {name: next(iter(column.head(100).dropna()), None) for name, column in frame.items()}
+    names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "OU"]
+    firsts = {name: next(iter(frame[name].head(100).dropna()), None) for name in names}
     listed = [name for name, cell in firsts.items() if pd.api.types.is_list_like(cell)]
-    if len(firsts) == 1 and (listed or isinstance(firsts[frame.columns[0]], str)):
+    if frame.shape[1] == 1 and (listed or isinstance(firsts.get(frame.columns[0]), str)):
         return frame.iloc[:, 0]
     if listed:
         raise InputError(

@@ -4,7 +4,7 @@ import contextlib
 import json
 import re
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -56,7 +56,8 @@ def find_split(texts: Sequence[str], separator: str | None = None) -> Split | No
         separator = _NAMED.get(separator, separator)
         return SPACES if separator == " " else _at(separator)
     sample = [text.strip() for text in texts[:: len(texts) // SAMPLE + 1] if text.strip()]
-    if sample and all(map(is_list, sample)):
+    # Brackets and dots alone are the letters of a folded RNA.
+    if sum(map(is_list, sample)) > len(sample) / 2 and re.search(r"\w", "".join(sample)):
         spaced = not any("," in re.sub(_QUOTED, "", text) for text in sample)
         return Split(lambda text: _listed(text, spaced), "The items stand in brackets.")
     for outer in SEPARATORS:
@@ -96,22 +97,26 @@ def _at(outer: str, inner: str | None = None) -> Split:
 
 def _parts(separator: str, texts: list[str]) -> bool:
     """Whether the separator accounts for most texts, and what it gives looks like items."""
-    parted = [text for text in texts if separator in text]
-    pieces = [piece for text in parted for piece in _pieces(text, separator)]
+    if not any(separator in text for text in texts):
+        return False
+    splits = [_pieces(text, separator) for text in texts]
+    parted = [each for each in splits if len(each) > 1]
+    pieces = flat(parted)
     known = set(pieces)
-    if len(parted) <= sum(separator not in text and text not in known for text in texts):
+    if len(parted) <= sum(len(each) == 1 and each[0] not in known for each in splits):
         return False
     # The clauses of sentences hold spaces and hardly repeat.
     is_prose = any(" " in piece for piece in known) and len(known) > max(
         FEW_PIECES, len(pieces) / 2
     )
-    return bool(pieces) and (separator in ARROWS or not is_prose)
+    return separator in ARROWS or not is_prose
 
 
 def _nests(separator: str, pieces: set[str]) -> bool:
     """Whether it joins items that also come alone, rather than standing in an item's name."""
     inner = [part for piece in pieces if separator in piece for part in _pieces(piece, separator)]
-    known = [part for part in inner if part in pieces or inner.count(part) > 1]
+    counts = Counter(inner)
+    known = [part for part in inner if part in pieces or counts[part] > 1]
     is_tight = not any(f"{separator} " in piece for piece in pieces)
     return bool(inner) and (len(known) == len(inner) or (is_tight and len(known) >= len(inner) / 2))
 

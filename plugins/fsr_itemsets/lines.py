@@ -6,11 +6,10 @@ import sys
 from pathlib import Path
 
 from fsr_framework import Dataset
-from fsr_framework.io import as_label, fault, labelled_lines, split_rows, spmf_lines
+from fsr_framework.io import as_label, fault, labelled_lines, split_rows, spmf_lines, without_titles
 from fsr_framework.records.items import SPACES, Split, find_split, flat
 from fsr_framework.records.labels import SeveralLabels
 
-MOST_TITLES = 6
 UTILITIES = re.compile(r":-?[\d.]+:[-\d. ]+$")  # of the basket, and of each item
 _NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
 
@@ -43,31 +42,16 @@ def read_delimited(
     for number, row in enumerate(rows, 1):
         if any("\n" in item for item in row):
             raise fault(path, number, "a quote opens here and runs past the line. Close it.")
-    notes = []
-    if (label_first or labelled_by_item) and (n_titles := _count_titles(rows)):
-        notes.append(f"Skipped {n_titles} lines above the baskets as a title.")
-        del rows[:n_titles]
+    notes: list[str] = []
+    if label_first or labelled_by_item:
+        rows = without_titles(rows, notes)
     first = rows[0][label_first:] if rows else []
     numbered = len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first))
     if numbered and all(map(set(first).isdisjoint, rows[1:])):
         notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
         del rows[0]
-    if (label_first or labelled_by_item) and not all(map(any, rows)):
-        notes.append(f"Skipped {len(rows) - sum(map(any, rows)):,} empty rows.")
-        rows = list(filter(any, rows))
     labels = [as_label(row.pop(0)) for row in rows] if label_first else None
     return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels, notes)
-
-
-def _count_titles(rows: list[list[str]]) -> int:
-    """Opening comments, or lines above an empty row, if they share no item with the rest."""
-    n_comments = next((i for i, row in enumerate(rows) if not "".join(row).startswith("#")), 0)
-    n_apart = next((i for i, row in enumerate(rows[:MOST_TITLES]) if not any(row)), 0)
-    for count in (n_apart, n_comments):
-        opening = {item for row in rows[:count] for item in row} - {""}
-        if opening and len(rows) > 2 * count + 1 and all(map(opening.isdisjoint, rows[count:])):
-            return count
-    return 0
 
 
 def read_libsvm(path: Path, lines: list[str], quantities: bool) -> Dataset:

@@ -9,16 +9,13 @@ from fsr_framework import Dataset, InputError
 from fsr_framework.io import (
     Roles,
     are_bracketed,
-    declared_delimiter,
     declared_format,
     detect_delimiter,
     labelled_lines,
-    read_lines,
     read_table,
+    record_lines,
     split_rows,
     spmf_lines,
-    unwrapped,
-    without_heading,
 )
 from fsr_framework.records.items import find_split, items_named
 from fsr_framework.records.labels import label_key
@@ -50,10 +47,8 @@ def read(
         format = ANY_TABLE
     notes: list[str] = []
     if format not in (*TABLES, ANY_TABLE):
-        lines, delimiter = read_lines(path, options.get("encoding")), options.get("delimiter")
-        if declared := declared_delimiter(lines):
-            delimiter, lines = delimiter or declared, lines[1:]
-        lines = unwrapped(without_heading(lines, notes))
+        lines, declared = record_lines(path, options.get("encoding"), notes)
+        delimiter = options.get("delimiter") or declared
         format = format or _detect(path, lines, delimiter, separator, target, quantities)
     if format in (*TABLES, ANY_TABLE):
         table = read_table(path, names_expected=[target, id_column, item_column], **options)

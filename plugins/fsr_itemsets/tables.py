@@ -52,7 +52,7 @@ def _is_marked(table: RawTable, names: list[Any]) -> bool:
     """Whether every column but a few ids holds only marks for yes and no."""
     head = table.frame[names].head(SAMPLE_ROWS)
     columns = (
-        set(map(label_key, column.dropna()))
+        set(map(label_key, column.dropna().unique()))
         for name, column in head.items()
         if not is_id_name(name)
     )

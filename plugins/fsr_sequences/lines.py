@@ -18,6 +18,7 @@ from fsr_framework.io import (
     labelled_lines,
     read_bytes,
     spmf_lines,
+    without_titles,
 )
 from fsr_framework.records.items import CHARACTERS, SPACES, Split, find_split
 from fsr_sequences.tables import read_log
@@ -39,12 +40,18 @@ def choose_split(texts: Sequence[str], split: str | None, separator: str | None)
 
 
 def read_tokens(
-    lines: list[str], label_first: bool, choose: Callable[[list[str]], Split]
+    lines: list[str],
+    label_first: bool,
+    labelled_by_item: bool,
+    choose: Callable[[list[str]], Split],
 ) -> Dataset:
-    """A line is a sequence. A blank one is empty, unless lines open with their labels."""
+    """A line is a sequence. A blank one is empty, unless the lines bring their own labels."""
     texts, labels = labelled_lines(lines) if label_first else (lines, None)
     split = choose(texts)
-    return Dataset(split(texts), labels, [split.note])
+    sequences, notes = split(texts), [split.note]
+    return Dataset(
+        without_titles(sequences, notes) if labelled_by_item else sequences, labels, notes
+    )
 
 
 def read_spmf(path: Path, lines: list[str], label_first: bool) -> Dataset:
@@ -89,16 +96,13 @@ def _timed(sequences: list[Any], times: list[list[float]], notes: list[str]) -> 
         return sequences
 
 
-def is_spade(path: Path) -> bool:
-    """Whether the first lines are a sequence, a time, a count, and as many items."""
-    lines = read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()
-    rows = [_SPADE_ROW.fullmatch(line) for line in lines[:-1] if line.strip()]
-    is_counted = all(row and int(row[3][:9]) == len(row[4].split()) for row in rows)
-    return (
-        is_counted
-        and len({row[1] for row in rows if row}) < len(rows)
-        and any(row and int(row[3]) > 1 for row in rows)
-    )
+def spade_width(path: Path) -> int:
+    """The most items on a line, if each is a sequence, a time, a count and the items. Else 0."""
+    lines = read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()[:-1]
+    found = [_SPADE_ROW.fullmatch(line) for line in lines if line.strip()]
+    rows = [row for row in found if row and row[3] == str(len(row[4].split()))]
+    is_spade = len(rows) == len(found) and len({row[1] for row in rows}) < len(rows)
+    return max(int(row[3]) for row in rows) if is_spade else 0
 
 
 def read_spade(path: Path, lines: list[str]) -> Dataset:

@@ -14,21 +14,19 @@ from fsr_framework.io import (
     declared_format,
     detect_delimiter,
     is_xes,
-    read_lines,
     read_table,
+    record_lines,
     split_rows,
     spmf_lines,
-    unwrapped,
-    without_heading,
 )
 from fsr_framework.records.items import flat, items_named
 from fsr_sequences.lines import (
     choose_split,
-    is_spade,
     read_fasta,
     read_spade,
     read_spmf,
     read_tokens,
+    spade_width,
 )
 from fsr_sequences.tables import read_log, read_rows
 from fsr_sequences.timed import TimedSequence
@@ -61,12 +59,11 @@ def read(
     format = format or _by_options(path, [time_column, item_column], names_columns)
     notes: list[str] = []
     if format not in ("log", "table", "xes"):
-        lines = unwrapped(without_heading(read_lines(path, options.get("encoding")), notes))
+        lines, _ = record_lines(path, options.get("encoding"), notes)
         format = format or _detect(lines, target, label_first, separator)
     target = 0 if label_first else target
     if format == "xes":
-        missing = options.get("missing", ())
-        found = read_xes(path, target, item_column, time_column, strata_columns, missing)
+        found = read_xes(path, target, item_column, time_column, strata_columns, options)
     elif format in ("log", "table"):
         table = read_table(path, names_expected=[target, *columns], **options)
         roles = Roles(table, target, (), strata_columns, id_column)
@@ -86,7 +83,7 @@ def read(
     elif format == "spmf":
         found = read_spmf(path, lines, target is not None)
     else:
-        found = read_tokens(lines, target is not None, choose)
+        found = read_tokens(lines, target is not None, label_item is not None, choose)
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
     return found if label_item is None else _label_by_item(found, str(label_item))
 
@@ -97,10 +94,10 @@ def _by_options(path: Path, log_columns: list[Any], names_columns: bool) -> str 
         return "xes"
     is_typed = declared_format(path) is not None
     if any(column is not None for column in log_columns):
-        return "spade" if not is_typed and is_spade(path) else "log"
+        return "spade" if not is_typed and spade_width(path) > 1 else "log"
     if is_typed or names_columns:
         return "table"
-    return "spade" if is_spade(path) else None
+    return "spade" if spade_width(path) else None
 
 
 def _detect(lines: list[str], target: Any, label_first: bool, separator: str | None) -> str:

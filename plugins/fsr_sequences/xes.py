@@ -1,6 +1,8 @@
 """XES event logs, read as a stream. Entities are refused, so none is expanded or fetched."""
 
+import codecs
 import datetime
+import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +15,7 @@ from defusedxml import DefusedXmlException
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, fault, opened
+from fsr_framework.io import RawTable, Roles, fault, opened, read_bytes
 from fsr_sequences.timed import TimedSequence
 
 NAME, TIME, TRANSITION = "concept:name", "time:timestamp", "lifecycle:transition"
@@ -118,15 +120,22 @@ class _Log(ContentHandler):
 
 
 def read_xes(
-    path: Path, target: Any, item_column: Any, time_column: Any, strata: Any, missing: Any
+    path: Path,
+    target: Any,
+    item_column: Any,
+    time_column: Any,
+    strata: Any,
+    options: dict[str, Any],
 ) -> Dataset:
     """`target` and `strata` are attributes of a trace, or ones that its events agree on."""
     items = str(item_column or NAME).split(",")
     target, *strata = (
         None if n is None else str(n).removeprefix("case:") for n in (target, *strata)
     )
-    log = _Log(path, items, time_column or TIME, {target, *strata} - {None}, missing)
-    _parse(path, log)
+    log = _Log(
+        path, items, time_column or TIME, {target, *strata} - {None}, options.get("missing", ())
+    )
+    _parse(path, log, options.get("encoding"))
     for key in [*items, *filter(None, [time_column])] if log.event_keys else ():
         if key not in log.event_keys:
             raise InputError(
@@ -148,10 +157,13 @@ def read_xes(
     return Roles(table, target, (), strata, [NAME] if NAME in frame else ()).dataset(sequences)
 
 
-def _parse(path: Path, log: _Log) -> None:
+def _parse(path: Path, log: _Log, encoding: str | None) -> None:
+    """A byte-order mark or a named encoding outranks the one that the log declares."""
+    if read_bytes(path, 2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        encoding = "utf-16"
     try:
         with opened(path) as stream:
-            defusedxml.sax.parse(stream, log)
+            defusedxml.sax.parse(io.TextIOWrapper(stream, encoding) if encoding else stream, log)
     except InputError:
         raise
     except DefusedXmlException as error:
@@ -159,10 +171,10 @@ def _parse(path: Path, log: _Log) -> None:
             f"{path} declares XML entities, which are never expanded. Remove its DOCTYPE."
         ) from error
     except SAXParseException as error:
-        problem = f"this is not whole XML ({error.getMessage()}). Export the log again."
+        problem = f"this is not whole XML ({error.getMessage()}). Check its end and --encoding."
         raise fault(path, error.getLineNumber() or 1, problem) from error
     except (ValueError, LookupError) as error:
-        raise InputError(f"{path} cannot be decoded ({error}). Save it as UTF-8.") from error
+        raise InputError(f"{path} cannot be decoded ({error}). Name its --encoding.") from error
 
 
 def _sequences(traces: list[_Trace], notes: list[str]) -> list[list[Any]]:

@@ -128,6 +128,16 @@ def test_columns_of_lists(tmp_path, language):
         fsr.language(language, frame)
 
 
+def test_sequence_lines_as_a_spreadsheet_saves_them(write):
+    path = write("sep=;\nVisits in May\n\na;b;;\nb;quit;a;\n;;;\nb;a;b;a\na;;;\n\n")
+    data = fsr.read("sequences", path, label_item="quit", format="tokens")
+    assert data.records == [["a", "b"], ["b"], ["b", "a", "b", "a"], ["a"]]
+
+
+def test_brackets_alone_are_characters():
+    assert fsr.language("sequences", ["((..))", "(.)"]).items.values == ["(", ")", "."]
+
+
 def test_prose_and_shell_lines_stay_words(write):
     prose = [f"word{i} was here, and then word{i + 1} left" for i in range(40)]
     shell = ["ls | more", "cd src", "vi a b", "make all"]
@@ -177,9 +187,10 @@ def test_a_log_without_its_flags_is_refused(write, header, time):
         fsr.read("sequences", write(f"{header}\n{rows}"), target="y")
 
 
-def test_a_list_that_was_cut_short_is_refused(write):
+@pytest.mark.parametrize("cell", ["[1 2 ... 8 9]", "[1 2"])
+def test_a_list_that_was_cut_short_is_refused(write, cell):
     with pytest.raises(fsr.InputError, match="not a whole list"):
-        fsr.read("sequences", write("s,y\n[1 2 ... 8 9],1\n[1 2],0\n"), target="y")
+        fsr.read("sequences", write(f"s,y\n{cell},1\n[1 2],0\n[2],0\n"), target="y")
 
 
 @LANGUAGES

@@ -17,6 +17,7 @@ KEYS = {"id_column": "order", "item_column": "item"}
         ("y;Order\n0;3\n0;5\n1;7\n1;7\n", {}),
         ("order_id,y\n3.0,0\n5.0,0\n7.0,1\n", {}),
         ("3\t0\n5\t0\n7\t1\n9\tNA\n", {}),
+        ("# Exported on Monday\norder,y\n3,0\n5,0\n7,1\n", {}),
         ("3 0\n5 0\n7 1\n", {}),
         ("order,site,y\n3,a,0\n5,b,0\n7,c,1\n", {"target": "y"}),
         ("order,y\n3,0\n5,0\n7,1\n9,-9\n", {"missing": "-9"}),

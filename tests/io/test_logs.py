@@ -28,7 +28,7 @@ XES = f"""<?xml version="1.0" encoding="UTF-8"?>
 EVENTS = [[["a & b"], ["pay"], ["ship"]], [], [["a & b"], ["pay"]]]
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda b: b.decode().encode("utf-16")])
 def test_xes(write, pack):
     data = fsr.read("sequences", write(pack(XES.encode())), target="late", strata="desk")
     assert (data.records, data.labels.tolist()) == (EVENTS, [True, False, False])

@@ -194,6 +194,11 @@ def zipped(**files):
 TABLE = "y,a,b\n1,1,0\n0,0,1\n"
 
 
+@pytest.mark.parametrize("first", ["PAR1", "ORC", "FEA1"])
+def test_a_heading_is_no_mark_of_a_format(write, first):
+    assert read(write(f"{first}\ty\n1\t0\n2\t1\n")) == {first: [1, 2], "y": [0, 1]}
+
+
 def test_a_zip_of_one_file(write, tmp_path):
     to_excel({"y": [1, 0], "a": [1, 0], "b": [0, 1]}, tmp_path / "t.xlsx")
     for content in (TABLE, gzip.compress(TABLE.encode()), (tmp_path / "t.xlsx").read_bytes()):

@@ -1,0 +1,76 @@
+"""Files with a record a line: their headings, titles and labels."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from fsr_framework.io.dialect import declared_delimiter, unwrapped
+from fsr_framework.io.text import read_lines, split_label
+from fsr_framework.records.items import SAMPLE, flat, is_list
+
+MOST_TITLES = 6
+_LABEL = re.compile(r"\s*[^][\s,;|(){}]+[,;|]")
+_HEADING = re.compile(
+    r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey)"?',
+    re.I,
+)
+
+
+def record_lines(
+    path: Path, encoding: str | None, notes: list[str]
+) -> tuple[list[str], str | None]:
+    """The lines without what a spreadsheet adds to them, and the delimiter that they declare."""
+    lines = read_lines(path, encoding)
+    declared = declared_delimiter(lines)
+    return unwrapped(_without_heading(lines[1:] if declared else lines, notes)), declared
+
+
+def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
+    """Whether each line is a list in brackets."""
+    texts = labelled_lines(lines)[0] if label_first else lines
+    return bool(texts) and all(map(is_list, texts))
+
+
+def labelled_lines(lines: list[str]) -> tuple[list[str], list[str | None]]:
+    """The lines that are not blank, each without its first field, and those fields."""
+    lines = [line for line in lines if line.strip()]
+    delimited = [_LABEL.match(line) for line in lines[:SAMPLE]]
+    if sum(map(bool, delimited)) > len(delimited) / 2 and not any(
+        "\t" in s for s in lines[:SAMPLE]
+    ):
+        lines = [re.sub("[,;|]", "\t", line, count=1) for line in lines]
+    pairs = [split_label(line) for line in lines]
+    return [rest for _, rest in pairs], [label for label, _ in pairs]
+
+
+def _without_heading(lines: list[str], notes: list[str]) -> list[str]:
+    """The lines of a one-column file, less a first that only names the column."""
+    heading = lines[0].strip() if lines else ""
+    if not _HEADING.fullmatch(heading):
+        return lines
+    word = re.compile(r"\b" + heading.strip('"') + r"\b")
+    if any(map(word.search, lines[1:])):
+        return lines
+    notes.append(f"Took the first line, {heading!r}, as a header.")
+    return lines[1:]
+
+
+def without_titles(rows: list[list[Any]], notes: list[str]) -> list[list[Any]]:
+    """The rows less titles and empty ones, for a file whose records bring their own labels."""
+    if n_titles := _count_titles([flat(row) for row in rows]):
+        notes.append(f"Skipped {n_titles} lines above the records as a title.")
+    kept = list(filter(any, rows[n_titles:]))
+    if n_empty := len(rows) - n_titles - len(kept):
+        notes.append(f"Skipped {n_empty:,} empty rows.")
+    return kept
+
+
+def _count_titles(rows: list[list[str]]) -> int:
+    """Opening comments, or lines above an empty row, if they share no item with the rest."""
+    n_comments = next((i for i, row in enumerate(rows) if not "".join(row).startswith("#")), 0)
+    n_apart = next((i for i, row in enumerate(rows[:MOST_TITLES]) if not any(row)), 0)
+    for count in (n_apart, n_comments):
+        opening = {item for row in rows[:count] for item in row} - {""}
+        if opening and len(rows) > 2 * count + 1 and all(map(opening.isdisjoint, rows[count:])):
+            return count
+    return 0
