@@ -37,6 +37,7 @@ _BINARY = [
     (rb"MATLAB \d\.\d MAT", "a MATLAB file", "In MATLAB, save it with writetable."),
     (rb"SQLite format 3\0", "an SQLite database", "Export a table of it as CSV."),
     (rb"\x6c\x1b\x01", "a PLINK .bed file", "Convert it with plink --recode A."),
+    (rb"\xc1\xe2\xc3\xc9\xc9@\xe2\xd7", "an SPSS portable file", "Save it as .sav."),
     (rb"%PDF-", "a PDF document", "Save its table as CSV."),
     (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", _UNPACK),
     (rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ][0 ]", "a 7z, RAR or tar archive", _UNPACK),

@@ -46,6 +46,11 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     except LookupError as error:
         raise InputError(f"{encoding!r} is not a text encoding. Try utf-8 or cp1252.") from error
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and b"\0" in content[:OPENING_BYTES]:
+            raise InputError(
+                f"{path} is not utf-8 text but binary, in a format that is not read. Export it as "
+                "CSV or Parquet."
+            ) from error
         line = content.count(b"\n", 0, error.start) + 1
         near = content[max(0, error.start - 12) : error.start + 12].decode("cp1252", "replace")
         problem = f"this is not {encoding} text. If it should read {near!r}, pass --encoding cp1252"
