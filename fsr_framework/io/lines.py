@@ -34,10 +34,9 @@ def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
 def labelled_lines(lines: list[str]) -> tuple[list[str], list[str | None]]:
     """The lines that are not blank, each without its first field, and those fields."""
     lines = [line for line in lines if line.strip()]
-    delimited = [_LABEL.match(line) for line in lines[:SAMPLE]]
-    if sum(map(bool, delimited)) > len(delimited) / 2 and not any(
-        "\t" in s for s in lines[:SAMPLE]
-    ):
+    sample = lines[:SAMPLE]
+    is_delimited = sum(bool(_LABEL.match(line)) for line in sample) > len(sample) / 2
+    if is_delimited and not any("\t" in line for line in sample):
         lines = [re.sub("[,;|]", "\t", line, count=1) for line in lines]
     pairs = [split_label(line) for line in lines]
     return [rest for _, rest in pairs], [label for label, _ in pairs]

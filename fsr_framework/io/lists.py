@@ -1,6 +1,7 @@
 """Lists of items in a table: in one cell of a row, or with a column for each."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -36,16 +37,17 @@ def find_lists(table: RawTable, names: list[Any], separator: str | None) -> list
 
 
 def _steps(texts: dict[Any, list[str]]) -> list[Any]:
-    """Columns that are numbered under one name, and that share their values."""
+    """Columns that are numbered under one name. With no header, they must share their values."""
     stems: dict[str, list[Any]] = {}
     for name in texts:
         if found := _NUMBERED.fullmatch(str(name)):
             stems.setdefault(found[1], []).append(name)
     stem, names = max(stems.items(), key=lambda each: len(each[1]), default=("", []))
 
+    n_columns = Counter(cell for name in names for cell in set(texts[name]))
+
     def is_shared(name: Any) -> bool:
-        others = {cell for other in names if other != name for cell in texts[other]}
-        return sum(cell in others for cell in texts[name]) >= len(texts[name]) / 2
+        return sum(n_columns[cell] > 1 for cell in texts[name]) >= len(texts[name]) / 2
 
     def repeats(name: Any) -> bool:
         return len(set(texts[name])) <= len(texts[name]) / 2

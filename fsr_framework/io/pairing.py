@@ -45,6 +45,8 @@ class Paired:
             self.table = read_table(path, names_expected=[column, *declared], **options)
             if self._take_table(declared, column, m) or lines is None:
                 self.notes += [f"{path}: {note}" for note in self.table.notes]
+                if self._rows is None:
+                    self.notes.append(f"{path} shares no id with the records, so it goes by order.")
                 return
         self._take_lines(path, lines, m, options)
         if column is not None and str(column).casefold() != str(self.names[0]).casefold():
@@ -66,8 +68,9 @@ class Paired:
         own = self._join(declared, others)
         if not own:
             own = [name for name in others if _counts_rows(table, name)][:1]
-            ids = [name for name in others if name not in own and _holds_ids(table, name)]
-            if ids and (not own or declared):
+            rest = [name for name in others if name not in own and table.text(name).is_unique]
+            ids = [name for name in rest if is_id_name(name) or (declared and named)]
+            if ids and (declared or not own):
                 raise InputError(
                     f"{table.path} names its rows in {ids[0]!r}, but the records have no such ids. "
                     "Name theirs with --id-column, or give one value a line, in their order."
@@ -115,7 +118,7 @@ class Paired:
         rest = set(values[1:]) - {None}
         if rest and values[0] and values[0] not in rest and not is_plain_label(values[0]):
             # Among words a lone first one may be a rare class, so the count must speak for it too.
-            in_excess = len(values) > m and (values[m] is not None or len(values) == m + 1)
+            in_excess = len(values) > m and values[m] is not None
             if in_excess or all(map(is_plain_label, rest)):
                 name = str(values.pop(0))
                 self.notes.append(f"Took the first line of {path}, {name!r}, as its header.")
@@ -179,7 +182,3 @@ def _is_unnamed(name: Any) -> bool:
 def _counts_rows(table: RawTable, name: Any) -> bool:
     texts = table.text(name).tolist()
     return any(texts == [str(i + first) for i in range(len(texts))] for first in (0, 1))
-
-
-def _holds_ids(table: RawTable, name: Any) -> bool:
-    return is_id_name(name) and table.text(name).is_unique

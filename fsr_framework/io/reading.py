@@ -84,6 +84,8 @@ def read_records(
     if labels is not None:
         found = _with_labels(found, path, Paired(Path(labels), found, options, label_column))
     for file in files:
+        if labels is not None and file.resolve() == Path(labels).resolve():
+            raise InputError(f"{file} holds the labels. Put the strata in a file of their own.")
         found = _with_strata(found, path, Paired(file, found, options))
     if found.labels is not None:
         _check_count(found, path, labels or path, len(found.labels), "labels")

@@ -141,13 +141,7 @@ def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
             cells = column.loc[empty]
             blanks = [cell for cell in cells.dropna().unique() if not str(cell).strip()]
             empty = empty[cells.isna() | cells.isin(blanks)]
-    if not len(empty):
-        return frame
-    frame = frame.drop(index=empty)
-    for position, (_, column) in enumerate(frame.items()):  # an empty row made floats of these
-        if column.dtype == float and (column % 1 == 0).all() and (column.abs() < 2**53).all():
-            frame.isetitem(position, column.to_numpy(np.int64))
-    return frame
+    return frame.drop(index=empty)
 
 
 def _unique_names(given: Sequence[Any], notes: list[str]) -> list[str]:

@@ -68,8 +68,10 @@ class RawTable:
         """The column as labels: its text, or its numbers if they have decimal commas."""
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
-        is_text = self.frame[name].dtype == object and name not in self.settled
-        if is_text and any("," in value for value in values if value):
+        is_text = name not in self.settled
+        parts = [set(value.split(",")) for value in values if value and "," in value]
+        alone = set(values) if self.comma_delimited and self.decimal is None else set()
+        if is_text and parts and not any(each <= alone for each in parts):  # else 1,2 is 1 and 2
             numbers = self._numbers(name, codes, texts)
             texts = numbers if numbers.notna().equals(texts.notna()) else texts
         return self._spread(name, codes, texts)

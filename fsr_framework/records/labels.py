@@ -79,11 +79,12 @@ def _choose(distinct: list[Any], positive: Any, positive_min: float | None) -> l
         raise InputError("Give either --positive or --positive-min, not both.")
     keys = [label_key(value) for value in distinct]
     if positive_min is not None:
-        if words := [key for key in keys if math.isnan(_number(key))]:
+        numbers = {key: _number(re.sub(r",(?=\d\d?$)", ".", key)) for key in keys}
+        if words := [key for key in keys if math.isnan(numbers[key])]:
             raise InputError(
                 f"--positive-min needs numbers, but the labels hold {list_some(words)}."
             )
-        return [_number(key) >= positive_min for key in keys]
+        return [numbers[key] >= positive_min for key in keys]
     if wanted:
         held = _held_keys(distinct)
         if absent := [each for each in wanted if not any(label_key(each) in k for k in held)]:

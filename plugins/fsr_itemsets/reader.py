@@ -71,8 +71,8 @@ def read(
             found = read_delimited(path, lines, delimiter, label_first, label_item is not None)
         else:
             found = read_spaced(lines, format == "spmf", label_first)
-        if missing := set(map(str, options.get("missing", ()))):
-            found = replace(found, records=_without(found.records, missing))
+    if missing := set(map(str, options.get("missing", ()))):
+        found = replace(found, records=_without(found.records, missing))
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
     return found if label_item is None else _label_by_item(found, str(label_item))
 

@@ -84,6 +84,8 @@ def read(
         found = read_spmf(path, lines, target is not None)
     else:
         found = read_tokens(lines, target is not None, label_item is not None, choose)
+    if missing := set(map(str, options.get("missing", ()))):
+        found = replace(found, records=[_without(each, missing) for each in found.records])
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
     return found if label_item is None else _label_by_item(found, str(label_item))
 
@@ -122,6 +124,17 @@ def _detect(lines: list[str], target: Any, label_first: bool, separator: str | N
         cell in row for row in rows[1:] for cell in rows[0][1:2]
     )
     return "tokens" if are_bracketed(sample, labelled) or (is_ragged and not is_headed) else "table"
+
+
+def _without(sequence: list[Any], missing: set[str]) -> list[Any]:
+    """The sequence less these items, and less the events that held nothing else."""
+    kept = {}
+    for position, event in enumerate(sequence):
+        if items := [item for item in flat([event]) if str(item) not in missing]:
+            kept[position] = items if isinstance(event, list) else event
+    if isinstance(sequence, TimedSequence):
+        return TimedSequence(kept.values(), [sequence.times[position] for position in kept])
+    return list(kept.values())
 
 
 def _label_by_item(found: Dataset, wanted: str) -> Dataset:

@@ -134,6 +134,13 @@ def test_sequence_lines_as_a_spreadsheet_saves_them(write):
     assert data.records == [["a", "b"], ["b"], ["b", "a", "b", "a"], ["a"]]
 
 
+@LANGUAGES
+def test_an_item_may_be_named_as_missing(write, language):
+    for text in ["1\ta none b\n0\tnone\n", 'y,s\n1,"a,none,b"\n0,"none,none"\n']:
+        data = fsr.read(language, write(text), target=0, missing="none")
+        assert data.records == [["a", "b"], []]
+
+
 def test_brackets_alone_are_characters():
     assert fsr.language("sequences", ["((..))", "(.)"]).items.values == ["(", ")", "."]
 

@@ -117,6 +117,18 @@ def test_several_labels_on_a_line(write):
     assert data.labels.tolist() == [True, False, False]
 
 
+def test_digits_around_a_comma_are_two_labels_or_one_amount(write):
+    files = {"path": write("1\n2\n3\n4\n"), "labels": write("1\n2,1\n2\n3\n", "y")}
+    assert fsr.read("itemsets", **files, positive=1).labels.tolist() == [1, 1, 0, 0]
+    assert fsr.read("itemsets", **files, positive_min=2.05).labels.tolist() == [0, 1, 0, 1]
+
+
+def test_a_rare_first_label_is_no_header(write):
+    labels = write("rare\nwell\nwell\n\n", "y")
+    data = fsr.read("itemsets", write("1\n2\n3\n"), labels=labels, positive="rare")
+    assert data.labels.tolist() == [True, False, False]
+
+
 def test_a_code_for_unknown_is_pointed_out(write):
     path = write("x y\n1 1\n2 2\n3 -9\n")
     assert "--missing -9" in " ".join(fsr.read("subgroups", path, target="y", positive=2).notes)

@@ -46,6 +46,8 @@ def test_refuses(write):
             fsr.read(language, write(text), strata="site")
     with pytest.raises(fsr.InputError, match=r"2 records but .* 1 "):
         fsr.read("itemsets", write("1 2\n3\n"), strata=write("a\n", "s"))
+    with pytest.raises(fsr.InputError, match="holds the labels"):
+        fsr.read("itemsets", write("1 2\n3\n"), labels=(y := write("1\n0\n", "y")), strata=y)
     with pytest.raises(fsr.InputError, match="line 7: 'site' changes within a record"):
         fsr.read("itemsets", write(LONG + "4,a,z,,0\n"), strata="site", **KEYS)
 

@@ -213,10 +213,6 @@ def test_quotes_padding_and_row_names(write, text, cells):
     assert (columns(data)["a"], data.labels.tolist()) == (cells, [True, False])
 
 
-def test_an_empty_row_leaves_whole_numbers_whole(write):
-    assert fsr.read("subgroups", write("a,y\n1,0\n\n2,1\n")).records["a"].dtype == "int64"
-
-
 def test_a_quote_that_swallows_rows_is_refused(write):
     with pytest.raises(fsr.InputError, match="line 3: a quote opens here and swallows"):
         fsr.read("subgroups", write('a,b,y\nk,1,0\n"big,2,1\nm,3,0\n5",4,1\nn,5,0\n'), target="y")
