@@ -80,6 +80,12 @@ PUBLIC = {
     ),
     "unix": _sequences("unix.txt.gz", {"max_length": 5}, label_first=True, positive=2),
     "figures": _sequences("figures_rc.dat", {"max_length": 3}, label_first=True, positive=1),
+    "road-traffic": Public(
+        "sequences",
+        "logs/road-traffic-100.xes.gz",
+        {"label_item": "Send for Credit Collection"},
+        {"max_length": 3},
+    ),
     "MUTAG": _graphs("MUTAG", positive=1),
     "NCI1": _graphs("NCI1", positive=1),
     "Mutagenicity": _graphs("Mutagenicity", positive=0),
