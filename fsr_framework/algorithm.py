@@ -13,29 +13,39 @@ from fsr_framework.runtime import share_of_stage
 from fsr_framework.specs import Threshold
 
 BATCH_LABELS = 2**27  # labels held at once, a byte each
+MOST_BATCH = 2048
 LEAST_BATCH = 15  # on tall data a walk costs about the same for one vector as for this many
+
+
+def in_batches(
+    m: int, draw: Callable[[], BoolArray], count: int, use: Callable[[BoolArray, int], None]
+) -> None:
+    """Draw `count` label vectors in bounded memory. `use` gets each batch and its first number."""
+    size = min(max(LEAST_BATCH, BATCH_LABELS // m), MOST_BATCH)
+    for start in range(0, count, size):
+        batch = np.empty((min(size, count - start), m), dtype=bool)
+        with share_of_stage(start / count, (start + len(batch)) / count):
+            for vector in batch:
+                vector[:] = draw()
+            use(batch, start)
 
 
 def null_suprema(
     language: PatternLanguage[Any], draw: Callable[[], BoolArray], count: int, center: float
 ) -> FloatArray:
     """The suprema of `count` label vectors, each from `draw()`, in batches of bounded memory."""
-    m = language.n_records
-    batch_size = max(LEAST_BATCH, BATCH_LABELS // m)
     suprema = np.zeros(count)
-    for start in range(0, count, batch_size):
-        batch = np.empty((min(batch_size, count - start), m), dtype=bool)
-        for vector in batch:
-            vector[:] = draw()
-        stop = start + len(batch)
-        with share_of_stage(start / count, stop / count):
-            found = np.asarray(language.sup_quality(batch, center), dtype=float)
+
+    def search(batch: BoolArray, start: int) -> None:
+        found = np.asarray(language.sup_quality(batch, center), dtype=float)
         if found.shape != (len(batch),) or not (np.isfinite(found) & (found >= 0)).all():
             raise PluginError(
                 f"sup_quality must give one value of at least 0 for each of the {len(batch)} label "
                 f"vectors, but gave {found!r}. Check the language with fsr_framework.testing."
             )
-        suprema[start:stop] = found
+        suprema[start : start + len(batch)] = found
+
+    in_batches(language.n_records, draw, count, search)
     return suprema
 
 

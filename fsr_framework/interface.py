@@ -34,6 +34,10 @@ class PatternLanguage(Protocol[P]):
     - `log_cover_count() -> float`: the logarithm of a bound on its number of distinct covers.
     - `record_index`: a pandas index, by which labels given as a Series are aligned.
     - the two methods of `Splittable`.
+    - `visit_covers(visit, least_support)`: a faster way for the methods that use Fisher's test. It
+      calls `visit(pattern, rows)` once for each occurring pattern, with the positions of its
+      records. It may leave out the patterns whose support is below `least_support()`, which only
+      rises, and the refinements of one for which `visit` gave False.
     """
 
     @property
@@ -82,3 +86,16 @@ class Splittable(Protocol[P]):
 def quality(support: Any, positives: Any, center: float, n_records: int) -> Any:
     """The quality of a pattern from its two counts, which may be arrays."""
     return (positives - center * support) / n_records
+
+
+def offers(language: object, capability: str) -> bool:
+    """Whether the language's class has the method, and no subclass has redefined its searches.
+
+    A shortcut that was inherited from above such a subclass would go round what it changed.
+    """
+    for kind in type(language).__mro__:
+        if capability in vars(kind):
+            return True
+        if {"search", "sup_quality"} & vars(kind).keys():
+            return False
+    return False

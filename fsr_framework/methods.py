@@ -5,7 +5,7 @@ from math import log
 from fsr_framework import bounds
 from fsr_framework.algorithm import Algorithm, Evidence
 from fsr_framework.interface import FloatArray, IntArray, quality
-from fsr_framework.specs import MethodSpec, hookimpl
+from fsr_framework.specs import JOINT_INDEPENDENCE, MethodSpec, hookimpl
 
 
 def _observed_rate(m: int, k: int, delta: float) -> bounds.Interval:
@@ -46,18 +46,21 @@ def fsr_methods() -> list[MethodSpec]:
             "Few-shot resampling, conditional on the number of positives.",
             Algorithm(_observed_rate, _conditional, p_values=_conditional_p_values),
             conditional=True,
+            assumes=JOINT_INDEPENDENCE,
         ),
         MethodSpec(
             "fsr-u",
             "Few-shot resampling, unconditional, with the paper's bound.",
             Algorithm(bounds.bernstein_interval, _unconditional, shifted=True),
             conditional=False,
+            assumes=JOINT_INDEPENDENCE,
         ),
         MethodSpec(
             "fsr-u-sharp",
             "Few-shot resampling, unconditional, with a tighter bound (not peer-reviewed).",
             Algorithm(bounds.exact_interval, _sharp),
             conditional=False,
+            assumes=JOINT_INDEPENDENCE,
         ),
         MethodSpec(
             "fsr-u-ub",

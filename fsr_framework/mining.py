@@ -1,8 +1,8 @@
 """Runs a method on a language and gathers the result."""
 
+import math
 import secrets
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,9 +11,14 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.engine.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
-from fsr_framework.interface import P, PatternLanguage, quality
+from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.output.outcome import Bar, Detail
+from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
+from fsr_framework.significance.criteria import count_draws, set_criterion
+from fsr_framework.significance.listing import Listed, list_patterns
+from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 from fsr_framework.specs import MethodSpec, Threshold
 
 Seed = int | np.random.Generator | None
@@ -31,11 +36,13 @@ def mine(
     rng: Seed = None,
     workers: int | None = None,
     client: Any = None,
+    alternative: str = "greater",
+    strata: Any = None,
 ) -> Result[P]:
     """Find the patterns whose records are positive more often than chance explains.
 
-    A pattern's null hypothesis is that holding it is independent of the label. The chance of
-    reporting even one such pattern is at most `delta`.
+    A pattern's null hypothesis is that holding it is independent of the label, within each stratum
+    if there are strata. The chance of reporting even one such pattern is at most `delta`.
 
     Args:
         language: the records and their patterns, from `fsr.language` or a class of your own.
@@ -47,41 +54,50 @@ def mine(
         rng: a seed or a NumPy generator. Without one, a seed is drawn and recorded.
         workers: threads to search on, all cores by default. The result does not depend on it.
         client: a Dask client whose cluster does the searching.
+        alternative: "less" looks for a lower positive rate instead, and "two-sided" for either.
+        strata: a confounder to hold fixed: one value a record, or a table of several columns.
     """
     from fsr_framework.records.labels import as_labels  # pandas is slow to import
 
     check_language(language)
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
-    delta = check_probability("delta", delta)
-    draws = spec.resamples if resamples is None else check_count("resamples", resamples)
-    draws = draws if spec.resamples else 0
+    delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
-    seed = as_seed(rng)
-    positive = as_labels(labels, language)
-    m, k = len(positive), int(np.count_nonzero(positive))
+    most = None if top_k is None else top_k + 1  # one more than is kept shows that the list was cut
+    seed, positive, groups = as_seed(rng), as_labels(labels, language), as_strata(strata, language)
     timings: dict[str, float] = {}
 
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
-        with _stage("resampling", timings):
-            bar = spec.threshold(searcher, positive, delta, draws, _own_stream(seed))
-        with _stage("search", timings):
-            # One more than is kept shows whether the list was cut.
-            most = None if top_k is None else top_k + 1
-            passed = list(searcher.search(positive, bar.center, bar.value, most))
-            near = [] if passed else list(searcher.search(positive, bar.center, 0.5 / m**2, 1))
-    with _stage("result", timings):
-        patterns = _discoveries(passed[:top_k], bar, m, k)
-        closest = _discoveries(near, bar, m, k)
+        with _stage("resampling", timings, language, shown="resampling" if draws else "counting"):
+            criterion = set_criterion(
+                searcher,
+                positive,
+                spec,
+                delta=delta,
+                resamples=resamples,
+                seed=seed,
+                alternative=alternative,
+                strata=groups,
+                will_list=most,
+            )
+        with _stage("search", timings, language):
+            passed, closest = list_patterns(criterion, most)
+    with _stage("result", timings, language):
+        kept, bars = passed[:top_k], tuple(map(_bar, criterion.sides.values()))
+        patterns = tuple(map(_discovery, kept))
+        plain = alternative == "greater" and bars[0].level is None and criterion.strata is None
+        shown = [] if plain else [*kept, closest] if closest else kept
+        details = {each.pattern: _detail(each) for each in shown}
     origin = origin_of(language)
     return Result(
         patterns=patterns,
-        truncated=len(passed) > len(patterns),
-        closest=closest[0] if closest else None,
-        threshold=float(bar.value),
-        center=float(bar.center),
-        deviations=np.asarray(bar.deviations, dtype=float),
-        n_records=m,
-        n_positives=k,
+        truncated=len(passed) > len(kept),
+        closest=_discovery(closest) if closest else None,
+        threshold=min(each.threshold for each in bars),
+        center=bars[0].center,
+        deviations=bars[0].deviations,
+        n_records=len(positive),
+        n_positives=int(np.count_nonzero(positive)),
         language_name=origin.name,
         options=dict(origin.options),
         method=spec.name,
@@ -91,8 +107,17 @@ def mine(
         top_k=top_k,
         seed=seed,
         timings=timings,
-        notes=tuple(language.describe()) if hasattr(language, "describe") else (),
+        notes=(
+            *(language.describe() if hasattr(language, "describe") else ()),
+            *(groups.notes(positive) if groups else ()),
+            *criterion.notes,
+        ),
         language=language,
+        alternative=alternative,
+        assumes=spec.assumes,
+        strata=criterion.strata.names if criterion.strata else (),
+        bars=bars,
+        details=details,
     )
 
 
@@ -105,11 +130,6 @@ def as_seed(rng: Seed) -> int:
     return check_count("rng (the seed)", rng, least=0)
 
 
-def _own_stream(seed: int) -> np.random.Generator:
-    """Not `default_rng(seed)`: data made with the same seed would be echoed in the resamples."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"fsr")))
-
-
 def check_language(language: object) -> None:
     lacking = [member for member in _REQUIRED if not hasattr(language, member)]
     if lacking:
@@ -120,24 +140,43 @@ def check_language(language: object) -> None:
 
 
 @contextmanager
-def _stage(name: str, timings: dict[str, float]) -> Iterator[None]:
-    runtime.current().monitor.stage(name)
-    start = time.perf_counter()
-    yield
-    timings[name] = time.perf_counter() - start
+def _stage(
+    name: str, timings: dict[str, float], language: object, shown: str = ""
+) -> Iterator[None]:
+    start = runtime.working_time()
+    with runtime.stage(shown or name, language):
+        yield
+    timings[name] = runtime.working_time() - start
 
 
-def _discoveries(
-    matches: Sequence[tuple[P, int, int]], bar: Threshold, m: int, k: int
-) -> tuple[Discovery[P], ...]:
-    if not matches:
-        return ()
-    patterns, *counts = zip(*matches, strict=True)
-    support, positives = np.array(counts, dtype=np.int64)
-    p_values = (
-        [None] * len(matches) if bar.adjust is None else bar.adjust(support, positives).tolist()
+def _discovery(listed: Listed) -> Discovery[Any]:
+    pattern, verdict = listed
+    return Discovery(
+        pattern, verdict.support, verdict.positives, verdict.quality, verdict.p_adjusted
     )
-    qualities = quality(support, positives, k / m, m).tolist()
-    return tuple(
-        map(Discovery, patterns, support.tolist(), positives.tolist(), qualities, p_values)
+
+
+def _detail(listed: Listed) -> Detail:
+    verdict = listed.verdict
+    return Detail(
+        verdict.direction,
+        verdict.log10_p,
+        verdict.log10_p_adjusted,
+        verdict.expected,
+        verdict.odds_ratio,
     )
+
+
+def _bar(side: Side) -> Bar:
+    """A side's bar in the user's terms."""
+    bar, m, upper = side.bar, len(side.labels), side.direction == HIGHER
+    k = int(np.count_nonzero(side.labels))
+    rate = (k if upper else m - k) / m
+    if isinstance(bar, Threshold):
+        center = rate if bar.center == k / m else bar.center if upper else 1 - bar.center
+        deviations = np.asarray(bar.deviations, dtype=float)
+        return Bar(side.direction, float(bar.value), float(center), None, deviations)
+    if side.log_level is None:
+        return Bar(side.direction, bar.level / m, rate, None, bar.deviations / m)
+    deviations = -bar.log_p(bar.deviations) / LOG_10
+    return Bar(side.direction, -side.log_level / LOG_10, rate, math.exp(side.log_level), deviations)

@@ -1,17 +1,24 @@
-"""The surroundings of a search: its threads, and who hears of its progress.
+"""The surroundings of a search: its threads, and who hears of its progress and expected time.
 
 They travel in a context variable, so that `PatternLanguage` needs no arguments for them.
 """
 
 import os
+import threading
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fsr_framework.errors import check_count
+from fsr_framework.errors import LimitError, check_count
+
+SHORTCUTS = "a smaller max_length (--max-length)"
+MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
+MOST_CORE_SECONDS = 10 * YEAR
+PACE_AFTER_SECONDS = 4.0
 
 
 class Monitor:
@@ -31,17 +38,93 @@ class Monitor:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
+class _CompileClock:
+    """The time that this process has spent compiling. Compilations nest."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth, self._since, self._total = 0, 0.0, 0.0
+
+    @property
+    def running(self) -> bool:
+        return self._depth > 0
+
+    def seconds(self) -> float:
+        return self._total + (time.monotonic() - self._since if self.running else 0)
+
+    def step(self, depth: int) -> None:
+        """A compilation starts (1) or ends (-1)."""
+        with self._lock:
+            self._total, self._since = self.seconds(), time.monotonic()
+            self._depth += depth
+
+
+compile_clock = _CompileClock()
+
+
+def working_time() -> float:
+    """Seconds on a clock that stands still while kernels compile."""
+    return time.monotonic() - compile_clock.seconds()
+
+
+@dataclass
+class Forecast:
+    """What is expected of one stage, and what the user has been told."""
+
+    shortcuts: str = SHORTCUTS
+    began: float = field(default_factory=working_time)
+    expected: float = 0.0
+    told: float = 0.0
+
+
 @dataclass(frozen=True)
 class Runtime:
     monitor: Monitor
     workers: int
     span: tuple[float, float] = (0.0, 1.0)
+    forecast: Forecast = field(default_factory=Forecast)
 
     def within_stage(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
 
     def progress(self, fraction: float) -> None:
-        self.monitor.progress(self.within_stage(fraction))
+        """Report progress. Its pace gives an estimate where no better one stands."""
+        done, elapsed = self.within_stage(fraction), working_time() - self.forecast.began
+        self.monitor.progress(done)
+        after_many_batches = self.span[0] > 5 * (self.span[1] - self.span[0])
+        outlived = elapsed > 2 * self.forecast.expected
+        if done > 0 and elapsed >= PACE_AFTER_SECONDS and (after_many_batches or outlived):
+            self._tell(elapsed / done, self.forecast.shortcuts)
+
+    def expect(self, seconds: float, shortcuts: str) -> None:
+        """The work at hand should take this long. Say so if that is long, or refuse it."""
+        seconds /= self.span[1] - self.span[0]  # it may be one batch of many
+        refuse_endless(seconds * self.workers, shortcuts)
+        self.forecast.expected = seconds
+        self._tell(seconds, shortcuts)
+
+    def _tell(self, seconds: float, shortcuts: str) -> None:
+        if seconds > max(MINUTE, 5 * self.forecast.told):
+            self.forecast.told = seconds
+            self.monitor.warn(
+                f"This search may take about {duration(seconds)}. To shorten it, try {shortcuts}, "
+                "or fewer resamples (--resamples) if it draws any."
+            )
+
+
+def refuse_endless(core_seconds: float, shortcuts: str) -> None:
+    if core_seconds > MOST_CORE_SECONDS:
+        raise LimitError(
+            f"An exact search would take about {duration(core_seconds)} on one core, past the "
+            f"limit of {duration(MOST_CORE_SECONDS)}. Try {shortcuts}."
+        )
+
+
+def duration(seconds: float) -> str:
+    for name, length in (("years", YEAR), ("days", DAY), ("hours", HOUR), ("minutes", MINUTE)):
+        if (count := seconds / length) >= 2:
+            return f"{count:,.0f} {name}" if count < 1e9 else f"{count:.0e} {name}"
+    return f"{seconds:.0f} seconds"
 
 
 _runtime: ContextVar[Runtime] = ContextVar("fsr_runtime")
@@ -49,8 +132,10 @@ _runtime: ContextVar[Runtime] = ContextVar("fsr_runtime")
 
 def current() -> Runtime:
     """The surroundings in force: by default all usable cores and no progress."""
+    if (surroundings := _runtime.get(None)) is not None:
+        return surroundings
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _runtime.get(None) or Runtime(Monitor(), cores or 1)
+    return Runtime(Monitor(), cores or 1)
 
 
 @contextmanager
@@ -69,11 +154,19 @@ def using_workers(workers: int | None) -> AbstractContextManager[None]:
 
 
 def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:
-    return _changed(monitor=monitor, span=(0.0, 1.0))
+    return _changed(monitor=monitor, span=(0.0, 1.0), forecast=Forecast())
 
 
-def share_of_stage(start: float, stop: float) -> AbstractContextManager[None]:
+def stage(name: str, language: object = None) -> AbstractContextManager[None]:
+    """A stage of a run, with its own progress and forecast."""
+    current().monitor.stage(name)
+    return _changed(span=(0.0, 1.0), forecast=Forecast(getattr(language, "shortcuts", SHORTCUTS)))
+
+
+@contextmanager
+def share_of_stage(start: float, stop: float) -> Iterator[None]:
     """Count the progress made inside as this stretch of the progress outside."""
     runtime = current()
-    runtime.progress(start)
-    return _changed(span=(runtime.within_stage(start), runtime.within_stage(stop)))
+    with _changed(span=(runtime.within_stage(start), runtime.within_stage(stop))):
+        current().progress(0)
+        yield

@@ -13,6 +13,8 @@ from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLang
 
 PathLike = str | os.PathLike[str]
 
+JOINT_INDEPENDENCE = "patterns unrelated to the label one by one are also unrelated to it together"
+
 hookimpl = pluggy.HookimplMarker("fsr")
 
 
@@ -106,7 +108,11 @@ class MethodSpec:
     `threshold(language, labels, delta, resamples, rng)` does the work. `resamples` is the default
     count, 0 for a method that draws none. A `conditional` guarantee holds for these records and
     this number of positives; any other holds over fresh samples. `advice` says why to try the
-    method when another found nothing.
+    method when another found nothing. `assumes` ends the sentence "This assumes that", for what
+    the guarantee needs besides independent records.
+
+    `takes` names the keywords that the built-in methods' `threshold` also takes: `strata`,
+    `lengths`, and `two_sided`, with which it gives an answer for each side.
     """
 
     name: str
@@ -118,6 +124,8 @@ class MethodSpec:
     conditional: bool
     resamples: int = 10
     advice: str | None = None
+    assumes: str | None = None
+    takes: Sequence[str] = ()
 
 
 def lazy(target: str) -> Callable[..., Any]:

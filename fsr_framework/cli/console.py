@@ -62,7 +62,7 @@ def show_table(frame: "pd.DataFrame") -> None:
 def show_result(
     result: Result[Any], n: int = SHOWN_PATTERNS, hint: str = "; -o FILE writes them all"
 ) -> None:
-    say([summary.settings(result), summary.guarantee(result), *summary.outcome(result)])
+    say([summary.settings(result), *summary.guarantee(result), *summary.outcome(result)])
     if result.patterns:
         few = summary.highlights(result, n)
         if len(few) < len(result):

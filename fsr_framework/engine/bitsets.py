@@ -8,18 +8,36 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fsr_framework.engine.compiled import Walk
-from fsr_framework.engine.goal import Goal, can_gain, halted, least_bar, offer
-from fsr_framework.engine.intrinsics import popcount
-from fsr_framework.engine.jit import inlined, kernel
+from fsr_framework.engine.driver import Walk
+from fsr_framework.engine.goal import (
+    Goal,
+    can_matter,
+    first_child,
+    halted,
+    is_census,
+    offer,
+    too_rare,
+)
+from fsr_framework.engine.intrinsics import lowest_bit, popcount
+from fsr_framework.engine.jit import inlined, kernel, variable
 from fsr_framework.engine.lanes import aligned_zeros
-from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store
+from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store_narrow
+from fsr_framework.engine.slices import Bits, n_planes
+from fsr_framework.engine.tally import (
+    PARENT,
+    Labels,
+    Tally,
+    count_slices,
+    judge_rows,
+    new_tally,
+    reordered,
+)
 from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
-Bits = NDArray[np.uint64]
+MOST_VECTORS_BY_WORDS = 100  # more are counted faster row by row, in slices
+UNCOUNTED = -1
 
 
 class Conditions(NamedTuple):
@@ -28,7 +46,6 @@ class Conditions(NamedTuple):
     bits: Bits
     ids: IntArray
     groups: IntArray
-    supports: IntArray
 
 
 class _Stack(NamedTuple):
@@ -44,6 +61,7 @@ class _Stack(NamedTuple):
     path: IntArray
     code: IntArray
     positives: IntArray
+    rows: IntArray
 
 
 def pack(mask: BoolArray) -> Bits:
@@ -58,62 +76,80 @@ def bitset_walk(
     ids: IntArray,
     groups: IntArray,
     order: IntArray,
-    labels: BoolArray,
+    labels: Labels,
+    tally: Tally,
     max_length: int,
     seconds: float | None = None,
 ) -> Walk:
     """The conjunctions of two or more of the conditions `ids`, whose covers `mask_of` gives.
 
-    Records are laid out in `order`. If it puts like beside like, covers fill few words.
+    Records are laid out in `order`. If it puts like beside like, covers fill few words. Positives
+    are counted by the bits that two words share, or row by row if the label vectors are many.
     """
     bits = np.array(thread_map(lambda i: pack(mask_of(i)[order]), ids.tolist()))
     supports = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
     rank = np.argsort(supports, kind="stable")
-    conditions = Conditions(
-        bits[rank], ids[rank].astype(np.int32), groups[rank].astype(np.int64), supports[rank]
-    )
-    n, width = bits.shape
-    chunks = -(-len(labels) // WORDS)
-    label_bits = aligned_zeros((chunks, width, WORDS), np.uint64)
-
-    def pack_chunk(chunk: int) -> None:
-        packed = pack(labels[chunk * WORDS :][:WORDS].take(order, axis=1))
-        label_bits[chunk, :, : len(packed)] = packed.T
-
-    thread_map(pack_chunk, range(chunks))
+    conditions = Conditions(bits[rank], ids[rank].astype(np.int32), groups[rank].astype(np.int64))
+    costs = (np.arange(len(ids))[::-1] * (supports[rank] / len(order))) ** min(max_length - 1, 8)
+    roots = np.argsort(-costs, kind="stable")
+    by_slices = labels.adjusted or len(labels.vectors) > MOST_VECTORS_BY_WORDS
+    label_bits = _label_bits(labels.vectors[:0] if by_slices else labels.vectors, order)
+    if by_slices:
+        tally = reordered(tally if len(tally.slices) else new_tally(labels, sliced=True), order)
+    tally = tally._replace(lanes=tally.lanes[:0].copy())  # lets go of what this walk never reads
 
     def start(goal: Goal) -> Callable[[int], None]:
-        depths = max_length + 1
-        stack = _Stack(
-            np.empty((depths, width), dtype=np.int64),
-            np.empty((depths, width), dtype=np.uint64),
-            np.zeros(depths, dtype=np.int64),
-            np.empty((depths, n), dtype=np.int64),
-            np.empty((depths, n), dtype=np.int64),
-            np.zeros(depths, dtype=np.int64),
-            np.zeros(depths, dtype=np.int64),
-            np.zeros(depths, dtype=np.int32),
-            np.zeros(depths, dtype=np.int32),
-            np.zeros(chunks * WORDS, dtype=np.int64),
-        )
-        stack.places[0], stack.words[0], stack.n_words[0] = np.arange(width), 2**64 - 1, width
-        stack.heirs[0], stack.heir_supports[0], stack.n_heirs[0] = np.arange(n), supports[rank], n
-        return lambda branch: _walk(goal, conditions, label_bits, stack, int(roots[branch]))
+        stack = _new_stack(supports[rank], bits.shape[1], len(labels.vectors), max_length)
+        own = tally.for_thread()
+        return lambda branch: _walk(goal, conditions, label_bits, own, stack, int(roots[branch]))
 
-    later = np.arange(n)[::-1]
-    costs = (later * (conditions.supports / len(order))) ** min(max_length - 1, 8)
-    roots = np.argsort(-costs, kind="stable")
     return Walk(costs[roots], start, seconds)
 
 
+def _label_bits(vectors: BoolArray, order: IntArray) -> Bits:
+    """[chunk, word, i]: that word of label vector 4 * chunk + i."""
+    shape = -(-len(vectors) // WORDS), -(-len(order) // 64), WORDS
+    label_bits = aligned_zeros(shape, np.uint64)
+
+    def pack_chunk(chunk: int) -> None:
+        packed = pack(vectors[chunk * WORDS :][:WORDS].take(order, axis=1))
+        label_bits[chunk, :, : len(packed)] = packed.T
+
+    thread_map(pack_chunk, range(len(label_bits)))
+    return label_bits
+
+
+def _new_stack(supports: IntArray, width: int, n_vectors: int, max_length: int) -> _Stack:
+    depths, n = max_length + 1, len(supports)
+    stack = _Stack(
+        places=np.empty((depths, width), dtype=np.int64),
+        words=np.empty((depths, width), dtype=np.uint64),
+        n_words=np.zeros(depths, dtype=np.int64),
+        heirs=np.empty((depths, n), dtype=np.int64),
+        heir_supports=np.empty((depths, n), dtype=np.int64),
+        n_heirs=np.zeros(depths, dtype=np.int64),
+        cursor=np.zeros(depths, dtype=np.int64),
+        path=np.zeros(depths, dtype=np.int32),
+        code=np.zeros(depths, dtype=np.int32),
+        positives=np.zeros(n_vectors + WORDS, dtype=np.int32),
+        rows=np.empty(64 * width + 4, dtype=np.int32),
+    )
+    stack.places[0], stack.words[0], stack.n_words[0] = np.arange(width), 2**64 - 1, width
+    stack.heirs[0], stack.heir_supports[0], stack.n_heirs[0] = np.arange(n), supports, n
+    return stack
+
+
 @inlined
-def _intersect(stack: _Stack, depth: int, condition: Bits) -> int:
-    """Write the node's cover under one more condition at the next depth; give its support."""
+def _intersect(stack: _Stack, depth: int, condition: Bits, flip: np.uint64) -> int:
+    """Write the node's cover under one more condition at the next depth; give its support.
+
+    If `flip` is all ones, it is the rest of the node's cover that is written.
+    """
     places, words = stack.places[depth], stack.words[depth]
     new_places, new_words = stack.places[depth + 1], stack.words[depth + 1]
     support, kept = 0, np.uint64(0)
     for i in range(stack.n_words[depth]):
-        word = words[i] & condition[np.uint64(places[i])]
+        word = words[i] & (condition[np.uint64(places[i])] ^ flip)
         new_places[kept], new_words[kept] = places[i], word
         kept += np.uint64(word != 0)
         support += popcount(word)
@@ -122,14 +158,18 @@ def _intersect(stack: _Stack, depth: int, condition: Bits) -> int:
 
 
 @inlined
-def _count_positives(stack: _Stack, depth: int, label_bits: Bits) -> None:
-    places, words = stack.places[depth], stack.words[depth]
-    for chunk in range(len(label_bits)):
-        labels = label_bits[chunk]
-        total = no_bits()
-        for i in range(stack.n_words[depth]):
-            total = total + common_bits(load(labels, places[i]), words[i])
-        store(stack.positives, chunk, total)
+def _list_rows(stack: _Stack, depth: int) -> int:
+    """Write out the rows of the cover at this depth, and count them."""
+    places, words, rows, n = stack.places[depth], stack.words[depth], stack.rows, 0
+    for i in range(stack.n_words[depth]):
+        word, first, at = words[i], 64 * places[i], np.uint64(n)
+        n += popcount(word)
+        while word:  # four at a time, with a few to spare, which saves mispredicted branches
+            for _ in range(4):
+                rows[at] = first + lowest_bit(word)
+                word &= word - np.uint64(1)
+                at += np.uint64(1)
+    return n
 
 
 @inlined
@@ -143,42 +183,94 @@ def sort_code(path: IntArray, length: int, code: IntArray) -> None:
         code[at] = path[i]
 
 
+@inlined
+def _judge_by_words(goal: Goal, label_bits: Bits, stack: _Stack, length: int, support: int) -> bool:
+    places, words = stack.places[length], stack.words[length]
+    for chunk in range(0 if is_census(goal) else len(label_bits)):
+        labels, total = label_bits[chunk], no_bits()
+        for i in range(stack.n_words[length]):
+            total = total + common_bits(load(labels, places[i]), words[i])
+        store_narrow(stack.positives, chunk, total)
+    return offer(goal, support, stack.positives, length, stack.code[:length], variable(0))
+
+
+@inlined
+def _judge_by_slices(
+    goal: Goal,
+    tally: Tally,
+    stack: _Stack,
+    condition: Bits,
+    length: int,
+    support: int,
+    node_support: int,
+    node_most: int,
+) -> bool:
+    """A child that keeps most of the node's rows is counted by those that it loses."""
+    is_leaf, adjusted = length == len(stack.path) - 1, len(tally.weights) > 0
+    if is_leaf and not adjusted and not can_matter(goal, support, min(support, node_most)):
+        return False
+    parent_support = 0
+    if 2 * support > node_support and not (goal.listing and len(tally.strata)):
+        parent_support = node_support
+        _intersect(stack, length - 1, condition, ~np.uint64(0))
+    rows = stack.rows[: _list_rows(stack, length)]
+    return judge_rows(goal, tally, rows, length, stack.code[:length], parent_support)
+
+
 @kernel
-def _walk(goal: Goal, conditions: Conditions, label_bits: Bits, stack: _Stack, root: int) -> None:
-    max_length = len(stack.path) - 1
+def _walk(
+    goal: Goal, conditions: Conditions, label_bits: Bits, tally: Tally, stack: _Stack, root: int
+) -> None:
+    max_length, keep = len(stack.path) - 1, np.uint64(0)
     depth = 0
     stack.cursor[0] = root
-    while True:
+    while not halted(goal):
         chosen = stack.cursor[depth]
         stack.cursor[depth] += 1
         condition = stack.heirs[depth, chosen]
         stack.path[depth] = conditions.ids[condition]
-        node_support = _intersect(stack, depth, conditions.bits[condition])
-        least = least_bar(goal)
-        survivors = 0
+        node_support = _intersect(stack, depth, conditions.bits[condition], keep)
+        node_most = UNCOUNTED
+        length, survivors = depth + 2, 0
+        skips_repeats = not goal.listing and length > goal.shortest
         for i in range(chosen + 1, stack.n_heirs[depth]):
             heir = stack.heirs[depth, i]
             if conditions.groups[heir] == conditions.groups[condition]:
                 continue
             if halted(goal):
                 return
-            support = _intersect(stack, depth + 1, conditions.bits[heir])
-            if support == 0 or support - goal.center * support < least:
+            support = _intersect(stack, depth + 1, conditions.bits[heir], keep)
+            if support == 0 or too_rare(goal, support):
                 continue
             # If a shorter pattern has this cover, the same goes for every refinement.
-            if not goal.listing and support in (node_support, stack.heir_supports[depth, i]):
+            if skips_repeats and support in (node_support, stack.heir_supports[depth, i]):
                 continue
-            _count_positives(stack, depth + 2, label_bits)
             stack.path[depth + 1] = conditions.ids[heir]
-            length = depth + 2
             sort_code(stack.path, length, stack.code)
-            offer(goal, support, stack.positives, length, stack.code[:length])
-            if length < max_length and can_gain(goal, stack.positives, length + 1):
+            if len(label_bits):
+                gains = _judge_by_words(goal, label_bits, stack, length, support)
+            else:
+                if node_most == UNCOUNTED:
+                    rows = stack.rows[: _list_rows(stack, depth + 1)]
+                    node_most = count_slices(tally, rows, variable(PARENT), n_planes(len(rows)))
+                gains = _judge_by_slices(
+                    goal,
+                    tally,
+                    stack,
+                    conditions.bits[heir],
+                    length,
+                    support,
+                    node_support,
+                    node_most,
+                )
+            if gains and length < max_length:
                 stack.heirs[depth + 1, survivors] = heir
                 stack.heir_supports[depth + 1, survivors] = support
                 survivors += 1
+        work = (stack.n_heirs[depth] - chosen) * (stack.n_words[depth + 1] + 10)
         depth += 1
-        stack.n_heirs[depth], stack.cursor[depth] = survivors, 0
+        stack.n_heirs[depth] = survivors
+        stack.cursor[depth] = first_child(goal, survivors - 1, work)
         while depth > 0 and stack.cursor[depth] >= stack.n_heirs[depth] - 1:
             depth -= 1
         if depth == 0:

@@ -1,7 +1,9 @@
 """Finds the conjunctions that matter in one histogram, whose boxes they are.
 
 Scores are screened in fixed point, rounded up, 15 label vectors at a time. The positive cells of
-a slice bound every box inside it. A box that passes the screen is counted exactly.
+a slice bound every box inside it. A box that passes the screen is counted exactly. That is
+for leverage, which adds up over cells. For any other goal the running sums are the counts
+themselves, a slice is left out only if it has too few positives, and every box in it is offered.
 """
 
 from math import ceil
@@ -9,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, halted, offer
-from fsr_framework.engine.jit import inlined, subroutine
+from fsr_framework.engine.goal import Goal, halted, is_census, offer
+from fsr_framework.engine.jit import inlined, subroutine, variable
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, aligned_zeros
+from fsr_framework.engine.questions import LEVERAGE
 from fsr_framework.engine.simd import (
     LANES,
     any_reaches,
@@ -21,6 +24,7 @@ from fsr_framework.engine.simd import (
     scaled,
     store,
 )
+from fsr_framework.engine.statistics import least_positives
 from fsr_framework.interface import IntArray
 
 NEVER = 2**31 - 1
@@ -61,13 +65,21 @@ def new_boxes(max_length: int, most_cells: int) -> Boxes:
     )  # type: ignore[misc]
 
 
+@inlined
+def adds_up(goal: Goal) -> bool:
+    return goal.scorer.kind == LEVERAGE and not is_census(goal)
+
+
 @subroutine
 def refresh_bars(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None:
     least = -NEVER if goal.listing else 1
+    if not adds_up(goal):
+        least = least_positives(goal.scorer, goal.floor[0], NEVER - 1)
     for j in range(VECTORS):
         boxes.bars[j] = NEVER
-        if first + j < len(goal.bar):
-            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3  # the slack absorbs rounding
+        if first + j < goal.n_vectors:
+            # The slack absorbs rounding.
+            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3 if adds_up(goal) else least
             boxes.bars[j] = ceil(min(max(bar, least), NEVER))
 
 
@@ -112,10 +124,11 @@ def explore(
     stride = boxes.strides[0]
     for cell in range(stride):
         store(sums, cell, counts_of(0))
+    center, shift = (goal.scorer.center, axes.shift) if adds_up(goal) else (0.0, 0)
     ceiling = counts_of(0)
     for cell in range(cells):
-        expected = int(goal.center * histogram[cell, WEIGHT] * (1 << axes.shift))
-        score = scaled(load(histogram, cell), axes.shift) - counts_of(expected)
+        expected = int(center * histogram[cell, WEIGHT] * (1 << shift))
+        score = scaled(load(histogram, cell), shift) - counts_of(expected)
         ceiling = ceiling + positive_part(score)
         store(sums, cell + stride, load(sums, cell) + score)
     if not any_reaches(ceiling, load(boxes.bars, 0)):
@@ -149,10 +162,22 @@ def explore(
                 store(sums, base + inner + cell, load(sums, base + cell) + score)
             cursor[axis] = axes.starts[boxes.columns[axis]] - 1
         else:
-            _count_box(axes, boxes, histogram, length)
+            if adds_up(goal):
+                _count_box(axes, boxes, histogram, length)
+            else:
+                store(boxes.counts, 0, load(sums, high) - load(sums, low))
             if boxes.counts[WEIGHT]:
-                for i in range(length):
-                    boxes.code[i] = axes.ids[cursor[(i + 1) % length]]
-                positives = boxes.counts[:VECTORS]
-                offer(goal, boxes.counts[WEIGHT], positives, length, boxes.code[:length], first)
-                refresh_bars(goal, axes, boxes, first)
+                for i in range(length - 1):
+                    boxes.code[i] = axes.ids[cursor[i + 1]]
+                boxes.code[length - 1] = axes.ids[cursor[0]]
+                positives, floor = boxes.counts[:VECTORS], goal.floor[0]
+                offer(
+                    goal,
+                    variable(boxes.counts[WEIGHT]),
+                    positives,
+                    length,
+                    boxes.code[:length],
+                    first,
+                )
+                if adds_up(goal) or goal.floor[0] > floor:
+                    refresh_bars(goal, axes, boxes, first)

@@ -2,7 +2,7 @@
 
 import pickle
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -28,7 +28,7 @@ def on_cluster(language: Any, client: Any) -> Iterator[Any]:
         client.wait_for_workers(1, timeout=WAIT_SECONDS)
     except TimeoutError as error:
         raise FSRError(f"The cluster had no worker for {WAIT_SECONDS} s. Start one.") from error
-    remote = _RemoteLanguage(language, client)
+    remote = RemoteLanguage(language, client)
     try:
         yield remote
     except (distributed.KilledWorker, distributed.CancelledError) as error:
@@ -40,13 +40,13 @@ def on_cluster(language: Any, client: Any) -> Iterator[Any]:
         remote.release()
 
 
-class _RemoteLanguage:
+class RemoteLanguage:
     """A splittable language gives each worker a part of its tree; any other, some label vectors."""
 
     def __init__(self, language: Any, client: Any) -> None:
         import cloudpickle
 
-        self._language, self._client = language, client
+        self.local, self._client = language, client
         self._threads: dict[str, int] = client.nthreads()
         # Sent as a task, not scattered, so the scheduler can supply it again if workers die.
         sent = self._send(cloudpickle.dumps(language))
@@ -55,27 +55,31 @@ class _RemoteLanguage:
         }
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(object.__getattribute__(self, "_language"), name)
+        return getattr(object.__getattribute__(self, "local"), name)
+
+    @property
+    def n_workers(self) -> int:
+        return len(self._copies)
 
     def release(self) -> None:
         self._client.cancel(list(self._copies.values()))
 
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
-        workers = len(self._copies)
-        if isinstance(self._language, Splittable):
+        workers = self.n_workers
+        if isinstance(self.local, Splittable):
             calls = [(center, part, workers) for part in range(workers)]
-            return np.asarray(np.max(self._run("sup_quality_part", [labels], calls), axis=0))
+            return np.asarray(np.max(self.run("sup_quality_part", [labels], calls), axis=0))
         shares = np.array_split(labels, min(workers, len(labels)))
-        return np.concatenate(self._run("sup_quality", shares, [(center,)] * len(shares)))
+        return np.concatenate(self.run("sup_quality", shares, [(center,)] * len(shares)))
 
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> Sequence[Any]:
-        if not isinstance(self._language, Splittable):
-            return list(self._run("search", [labels], [(center, threshold, top_k)])[0])
-        workers = len(self._copies)
+        if not isinstance(self.local, Splittable):
+            return list(self.run("search", [labels], [(center, threshold, top_k)])[0])
+        workers = self.n_workers
         calls = [(center, threshold, top_k, part, workers) for part in range(workers)]
-        pairs = [pair for part in self._run("search_part", [labels], calls) for pair in part]
+        pairs = [pair for part in self.run("search_part", [labels], calls) for pair in part]
         return [match for _, match in sorted(pairs, key=lambda pair: pair[0])[:top_k]]
 
     def _send(self, content: Any) -> Any:
@@ -86,8 +90,11 @@ class _RemoteLanguage:
     def _submit(self, worker: str, *call: Any) -> Any:
         return self._client.submit(*call, workers=[worker], allow_other_workers=True, pure=False)
 
-    def _run(
-        self, method: str, labels: list[BoolArray], calls: Sequence[tuple[Any, ...]]
+    def run(
+        self,
+        method: str | Callable[..., Any],
+        labels: list[BoolArray],
+        calls: Sequence[tuple[Any, ...]],
     ) -> list[Any]:
         """One call on each worker, with its own labels or with the same for all."""
         from distributed import as_completed
@@ -111,7 +118,15 @@ def _as_sent(content: Any) -> Any:
     return content
 
 
-def _call(language: Any, method: str, packed: Any, arguments: tuple[Any, ...], threads: int) -> Any:
+def _call(
+    language: Any,
+    method: str | Callable[..., Any],
+    packed: Any,
+    arguments: tuple[Any, ...],
+    threads: int,
+) -> Any:
     labels = np.unpackbits(packed, axis=-1, count=language.n_records).view(bool)
     with runtime.using_workers(threads):
+        if callable(method):
+            return method(language, labels, *arguments)
         return getattr(language, method)(labels, *arguments)

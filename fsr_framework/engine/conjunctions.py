@@ -10,19 +10,25 @@ import numpy as np
 from fsr_framework.engine.beam import BeamSearch
 from fsr_framework.engine.bitsets import bitset_walk, pack
 from fsr_framework.engine.boxes import Axes
-from fsr_framework.engine.compiled import NO_BRANCHES, CompiledLanguage, Walk
-from fsr_framework.engine.forecast import check_memory, refuse_endless
-from fsr_framework.engine.goal import Goal, can_gain, offer
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.driver import NO_BRANCHES, Walk
+from fsr_framework.engine.goal import Goal, least_support, offer
 from fsr_framework.engine.histograms import histogram_seconds, histogram_walk
-from fsr_framework.engine.jit import kernel, subroutine
+from fsr_framework.engine.jit import kernel, subroutine, variable
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
-from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like
+from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like, starts_of
+from fsr_framework.engine.memory import check_memory
+from fsr_framework.engine.questions import LEVERAGE
 from fsr_framework.engine.simd import LANES, counts_of, load, store
+from fsr_framework.engine.slices import BLOCK
+from fsr_framework.engine.tally import Labels, Tally, judge_spans, new_tally
 from fsr_framework.engine.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray, P
+from fsr_framework.runtime import refuse_endless
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
+LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing
 SAMPLE_RECORDS = 4096
 
 
@@ -41,11 +47,13 @@ class Column(NamedTuple):
 class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
     """Up to `max_length` conditions, numbered through the columns; a code lists them ascending."""
 
-    def __init__(self, n_records: int, columns: Sequence[Column], max_length: int) -> None:
+    def __init__(
+        self, n_records: int, columns: Sequence[Column], max_length: int, min_length: int = 0
+    ) -> None:
         self._columns = [column for column in columns if len(column.spans)]
         n_groups = len({column.group for column in self._columns})
         self._depth = min(check_count("max_length", max_length), max(1, n_groups))
-        super().__init__(n_records, self._depth)
+        super().__init__(n_records, self._depth, min_length)
         sizes = [len(column.spans) for column in self._columns]
         self._starts = np.cumsum([0, *sizes])
         self._column_of = np.repeat(np.arange(len(sizes)), sizes)
@@ -64,6 +72,8 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         return np.concatenate([np.zeros(0, np.int64), *thread_map(supports, self._columns)])
 
     def max_frequency(self) -> float:
+        if self.min_length > 1:
+            return self._most_frequent()
         return int(self._supports.max(initial=0)) / self.n_records
 
     def _span(self, condition: int) -> tuple[Column, int, int]:
@@ -80,23 +90,34 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         codes = self._columns[number].codes
         return codes if self._rows is None else codes[self._rows.examples]
 
-    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
-        lanes = pack_lanes(labels, self._rows)
-        live = np.flatnonzero(self._judge_singles(goal, lanes))
+    def _has_lane_to_spare(self, n_vectors: int) -> bool:
+        cells = self.n_records * len(self._columns)
+        return n_vectors < VECTORS and self._depth in (2, 3) and cells >= LEAST_CELLS_TO_SHARE
+
+    def _plan(self, labels: Labels, goal: Goal) -> Walk:
+        by_rows = labels.adjusted or (
+            len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
+        )
+        tally = new_tally(labels, self._rows, sliced=by_rows)
+        gains = (
+            self._judge_by_rows(goal, tally) if by_rows else self._judge_by_lanes(goal, tally.lanes)
+        )
+        live = np.flatnonzero(gains)
         groups = self._groups[self._column_of[live]]
-        depth = min(self._depth, len(set(groups.tolist())))
-        if depth < 2:
+        depth = min(self._depth, goal.longest, len(set(groups.tolist())))
+        if depth < max(2, goal.shortest):
             return NO_BRANCHES
         numbers, recodings, axes = self._axes(live)
-        by_histograms = histogram_seconds(axes.levels.tolist(), lanes.shape[1], len(labels), depth)
-        by_bitsets = math.inf
-        if by_histograms == math.inf or (depth > 2 and by_histograms > QUICK_SECONDS):
+        by_histograms, by_bitsets = self._histogram_seconds(axes, labels, goal, depth), math.inf
+        if by_histograms > QUICK_SECONDS and (depth > 2 or by_rows or by_histograms == math.inf):
             by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
-        refuse_endless(min(by_histograms, by_bitsets), self.shortcuts)
+        if not goal.budget:
+            refuse_endless(min(by_histograms, by_bitsets), self.shortcuts)
         if by_bitsets < by_histograms:
             check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
             order = like_beside_like([self._columns[number].codes for number in numbers])
-            return bitset_walk(self._mask, live, groups, order, labels, depth, by_bitsets)
+            return bitset_walk(self._mask, live, groups, order, labels, tally, depth, by_bitsets)
+        lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally.lanes
         codes = np.empty((len(numbers), lanes.shape[1]), dtype=np.uint8)
 
         def recode(i: int) -> None:
@@ -107,7 +128,7 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         thread_map(recode, range(len(numbers)))
         return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, by_histograms)
 
-    def _judge_singles(self, goal: Goal, lanes: Lanes) -> BoolArray:
+    def _judge_by_lanes(self, goal: Goal, lanes: Lanes) -> BoolArray:
         """Offer each condition alone, and say which are worth combining."""
         sums = thread_map(
             lambda i: level_sums(self._row_codes(i), self._columns[i].n_levels, lanes),
@@ -119,6 +140,24 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
             for column, below, first in zip(self._columns, sums, self._starts, strict=False):
                 _judge_spans(goal, below, column.spans, first, counts, code, gains[first:])
         return gains
+
+    def _judge_by_rows(self, goal: Goal, tally: Tally) -> BoolArray:
+        """The same from each condition's rows, which lie together once sorted by level."""
+        gains = np.zeros(self._starts[-1], dtype=bool)
+        for column, first in zip(self._columns, self._starts.tolist(), strict=False):
+            rows = np.argsort(column.codes, kind="stable")
+            spans = starts_of(column.codes, column.n_levels)[column.spans]
+            ids = first + np.arange(len(spans))
+            gains[ids] = judge_spans(goal, tally, spans, rows, ids[:, np.newaxis])
+        return gains & (self._supports >= least_support(goal, self.n_records))
+
+    def _histogram_seconds(self, axes: Axes, labels: Labels, goal: Goal, depth: int) -> float:
+        if labels.adjusted:  # lanes have no room for the records' weights
+            return math.inf
+        n_rows = self.n_records if self._rows is None else len(self._rows.examples)
+        every_box = goal.scorer.kind != LEVERAGE or goal.budget > 0
+        boxes = np.diff(axes.starts).tolist() if every_box else []
+        return histogram_seconds(axes.levels.tolist(), n_rows, len(labels.vectors), depth, boxes)
 
     def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:
         """The columns with live conditions, with the levels that those never part made one."""
@@ -137,14 +176,15 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         return numbers.tolist(), recodings, axes
 
     def _bitset_seconds(
-        self, live: IntArray, groups: IntArray, labels: BoolArray, goal: Goal, depth: int
+        self, live: IntArray, groups: IntArray, labels: Labels, goal: Goal, depth: int
     ) -> float:
         rng = np.random.default_rng(0)
         sample = rng.choice(self.n_records, min(self.n_records, SAMPLE_RECORDS), replace=False)
         bits = np.array([pack(self._mask(condition, sample)) for condition in live])
-        best_rate = 1 if goal.listing else labels[0].mean()
-        least = goal.bar.min() / max(best_rate * (1 - goal.center), 1e-9) / self.n_records
-        return bitset_seconds(bits, len(sample), groups, least, depth, labels.shape, goal.listing)
+        best_rate = 1 if goal.listing else max(labels.vectors[0].mean(), 1e-9)
+        least = least_support(goal, self.n_records) / best_rate / self.n_records
+        shape = labels.vectors.shape
+        return bitset_seconds(bits, len(sample), groups, least, depth, shape, goal.listing)
 
 
 @functools.lru_cache(maxsize=256)
@@ -187,8 +227,9 @@ def offer_span(
     store(counts, 0, load(below[group], high) - load(below[group], low))
     if counts[WEIGHT] == 0:
         return False
-    offer(goal, counts[WEIGHT], counts[:VECTORS], 1, code, group * VECTORS)
-    return can_gain(goal, counts[:VECTORS], 2, group * VECTORS)
+    return offer(
+        goal, variable(counts[WEIGHT]), counts[:VECTORS], variable(1), code, group * VECTORS
+    )
 
 
 @kernel

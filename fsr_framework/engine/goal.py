@@ -1,148 +1,287 @@
-"""What a compiled walk is after, so that one kernel serves `sup_quality` and `search` alike.
+"""What a walk is after, written once, so that each kernel serves every question and statistic.
 
-A kernel calls `offer` on each pattern that it meets, and `can_gain` before it refines one. A
-score is `positives - center * support`, that is, quality times the number of records.
+A kernel walks and counts. It calls `offer` on each pattern that it meets, and refines the pattern
+only if `offer` says that this can gain.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fsr_framework.engine.intrinsics import load_shared, raise_shared
-from fsr_framework.engine.jit import inlined, subroutine
+from fsr_framework.engine.jit import inlined, kernel, subroutine
+from fsr_framework.engine.questions import (
+    CODE,
+    EXPECTED,
+    LENGTH,
+    LEVERAGE,
+    POSITIVES,
+    SCORE,
+    SUPPORT,
+    TIE,
+    Answer,
+    Question,
+)
+from fsr_framework.engine.shortlist import Shortlist, admit, new_shortlist
+from fsr_framework.engine.statistics import (
+    Scorer,
+    best_possible,
+    ceiling,
+    expected_positives,
+    is_linear,
+    least_positives,
+    score,
+    screen,
+)
 from fsr_framework.interface import FloatArray, IntArray
 
-SUPPORT, POSITIVES, LENGTH, CODE = range(4)  # the columns of `Goal.entries`
+STATE = np.dtype(
+    [
+        *((name, float) for name in ("expected", "variance", "skew", "room")),  # of the pattern
+        ("size", int),  # of the shortlist
+        ("newest", int),  # the slot that was last filled
+        ("tie_score", float),  # a pattern with this score is wanted only up to this length
+        ("tie_length", int),
+        ("least_counted", int),  # the census has `counted` patterns of this support or more
+        ("counted", int),
+        ("work", float),  # see `first_child`
+        ("stands_for", float),
+        ("chance", float),
+    ]
+)
+CAPS, COUNTS = range(2)
 
 
 class Goal(NamedTuple):
-    """One thread's view of a search. All threads share `bar` and `halt`.
+    """One thread's view of a `Question`. All threads share `bar`, `floor` and `halt`.
 
-    When `listing`, there is one label vector, `bar[0]` is the least score still wanted, and the
-    thread keeps its best patterns in a heap. Otherwise `bar[j]` is vector j's best score so far,
-    and a kernel may skip any pattern whose cover it knows another to have.
+    No score below `floor[0]` matters. Unless `listing`, a tie does not matter either, and a kernel
+    may skip a pattern whose cover it knows another of a wanted length to have.
     """
 
-    center: float
+    scorer: Scorer
     listing: bool
+    n_vectors: int
+    rank: int
+    target: float
+    shortest: int
+    longest: int
+    least_support: int
+    budget: int
     bar: FloatArray
+    floor: FloatArray
     halt: IntArray
-    size: IntArray
-    heap: IntArray  # slots of `scores` and `entries`, the worst pattern first
-    scores: FloatArray
-    entries: IntArray
+    state: Any
+    shortlist: Shortlist
+    census: IntArray
 
 
-def new_goal(center: float, bar: FloatArray, halt: IntArray, keep: int, width: int) -> Goal:
-    """A goal that lists the best `keep` patterns, or finds suprema if `keep` is 0."""
-    slots = keep + 1  # the spare one holds the pattern on offer
+def new_goal(question: Question, scorer: Scorer, n_vectors: int, code_width: int) -> Goal:
+    bar = np.array(question.bar, dtype=float)
+    rank = min(question.rank, len(bar))
+    caps = np.zeros(0, dtype=np.int64) if question.caps is None else question.caps
+    state = np.zeros(1, STATE)[0]
+    state["tie_score"], state["stands_for"], state["chance"] = np.nan, 1, -1
     return Goal(
-        float(center),
-        keep > 0,
-        bar,
-        halt,
-        np.zeros(1, dtype=np.int64),
-        np.arange(slots, dtype=np.int64),
-        np.empty(slots),
-        np.empty((slots, CODE + width), dtype=np.int32),
+        scorer=scorer,
+        listing=question.keep > 0 or question.caps is not None,
+        n_vectors=n_vectors,
+        rank=int(rank),
+        target=float(question.target),
+        shortest=int(question.lengths[0]),
+        longest=int(question.lengths[1]),
+        least_support=int(question.least_support),
+        budget=int(question.budget),
+        bar=bar,
+        floor=np.sort(bar)[[-rank]],
+        halt=np.zeros(1, dtype=np.int64),
+        state=state,
+        shortlist=new_shortlist(question.keep, code_width),
+        census=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
     )
+
+
+def share(goal: Goal, fresh: Goal) -> Goal:
+    """The fresh goal, joined to the other's search."""
+    return fresh._replace(bar=goal.bar, floor=goal.floor, halt=goal.halt)
+
+
+def answer_of(goal: Goal) -> Answer:
+    kept = goal.shortlist
+    slots = kept.heap[: goal.state["size"]]
+    floor = float(goal.floor[0])
+    return Answer(goal.bar, floor, goal.census[COUNTS], kept.figures[slots], kept.entries[slots])
 
 
 @inlined
 def halted(goal: Goal) -> bool:
-    """Whether the search was interrupted. Ask every few milliseconds, and return if it was."""
+    """Whether the walk must end. Ask every few milliseconds, and return if it must."""
     return bool(load_shared(goal.halt, 0))
 
 
 @inlined
-def can_gain(goal: Goal, positives: IntArray, length: int, first: int = 0) -> bool:
-    """Whether a pattern of at least this length, within these positive records, can matter.
-
-    `positives[j]` belongs to label vector `first + j`; entries past the last vector are ignored.
-    """
-    if goal.listing:
-        ceiling = positives[0] - goal.center * positives[0]
-        if ceiling < goal.bar[0]:
-            return False
-        if goal.size[0] < len(goal.heap) - 1:
-            return True
-        worst = goal.heap[0]  # a tie goes to the shorter pattern
-        return bool(ceiling > goal.scores[worst] or length <= goal.entries[worst, LENGTH])
-    for j in range(min(len(positives), len(goal.bar) - first)):
-        if positives[j] - goal.center * positives[j] > goal.bar[first + j]:
-            return True
-    return False
+def is_census(goal: Goal) -> bool:
+    """Whether only supports matter. The one label vector is then all ones."""
+    return bool(goal.census.shape[1] > 0)
 
 
 @inlined
-def least_bar(goal: Goal) -> float:
-    """No pattern matters, nor any refinement of it, if `support * (1 - center)` is below this."""
-    least = goal.bar[0]
-    for j in range(1, len(goal.bar)):
-        least = min(least, goal.bar[j])
-    return float(least)
+def _reaches(goal: Goal, value: float, bar: float) -> bool:
+    return (value > bar) | (goal.listing & (value == bar))
+
+
+@inlined
+def too_rare(goal: Goal, support: int) -> bool:
+    """Whether neither a pattern of this support nor any refinement of it can matter."""
+    best = best_possible(goal.scorer, support)
+    return support < goal.least_support or not _reaches(goal, best, goal.floor[0])
+
+
+@inlined
+def can_matter(goal: Goal, support: int, most: int) -> bool:
+    """Whether the pattern itself can matter, if no label vector gives it more positives."""
+    return _reaches(goal, screen(goal.scorer, goal.state, support, most), goal.floor[0])
+
+
+@inlined
+def can_gain(goal: Goal, support: int, most: int, length: int) -> bool:
+    """Whether a refinement of the pattern can matter, if no label vector gives it more."""
+    best = ceiling(goal.scorer, goal.state, support, most)
+    if length >= goal.longest or support < goal.least_support:
+        return False
+    if best == goal.state.tie_score and length >= goal.state.tie_length and goal.n_vectors == 1:
+        return False
+    return _reaches(goal, best, goal.floor[0])
 
 
 @inlined
 def offer(
-    goal: Goal, support: int, positives: IntArray, length: int, code: IntArray, first: int = 0
+    goal: Goal, support: int, positives: IntArray, length: int, code: IntArray, first: int
+) -> bool:
+    """Put forward an occurring pattern, and say whether a refinement of it can gain.
+
+    `positives[j]` belongs to label vector `first + j`; entries past the last vector are ignored.
+    `code` names the pattern, and the smaller code wins a tie.
+    """
+    if is_census(goal):
+        if goal.shortest <= length <= goal.longest and support >= goal.floor[0]:
+            _count(goal, support)
+        return length < goal.longest and bool(support >= goal.floor[0])
+    positives = positives[: goal.n_vectors - first]
+    most = 0
+    for j in range(len(positives)):
+        most = max(most, positives[j])
+    if can_matter(goal, support, most):
+        _weigh(goal, support, positives, length, code, first)
+    return can_gain(goal, support, most, length)
+
+
+@inlined
+def _count(goal: Goal, support: int) -> None:
+    state, census = goal.state, goal.census
+    last = census.shape[1] - 1  # it stands for all higher supports
+    census[COUNTS, min(support, last)] += 1
+    state.counted += 1
+    while state.counted > census[CAPS, state.least_counted]:
+        state.counted -= census[COUNTS, state.least_counted]
+        state.least_counted += 1
+        raise_shared(goal.floor, 0, float(state.least_counted))
+    if state.counted > goal.budget or state.least_counted == last:
+        goal.halt[0] = 1
+
+
+@subroutine
+def _weigh(
+    goal: Goal, support: int, positives: IntArray, length: int, code: IntArray, first: int
 ) -> None:
-    """Put forward an occurring pattern. `code` names it; the smaller code wins a tie."""
-    expected = goal.center * support
-    if goal.listing:
-        if positives[0] - expected >= goal.bar[0]:
-            _keep(goal, positives[0] - expected, support, positives[0], length, code)
+    """Score the pattern on each label vector, and raise the bars that it beats."""
+    if not goal.shortest <= length <= goal.longest or support < goal.least_support:
         return
-    count = min(len(positives), len(goal.bar) - first)
-    bar = goal.bar[first:]
-    improved = False
-    for j in range(count):  # free of branches, so that it is vectorised
-        improved |= positives[j] - expected > bar[j]
-    if improved:
-        for j in range(count):
-            if positives[j] - expected > bar[j]:
-                raise_shared(bar, j, positives[j] - expected)
+    scorer, bar, floor = goal.scorer, goal.bar[first:], goal.floor[0]
+    if is_linear(scorer):
+        expected, reached = expected_positives(scorer, goal.state, support), False
+        for j in range(len(positives)):  # free of branches, so that it is vectorised
+            reached |= positives[j] - expected >= bar[j]
+        if not reached:
+            return
+    raised = False
+    for j in range(len(positives)):
+        least = max(floor, bar[j])
+        if not _reaches(goal, screen(scorer, goal.state, support, positives[j]), least):
+            continue
+        value = score(scorer, goal.state, support, positives[j])
+        if _reaches(goal, value, least):
+            if goal.listing and j == len(bar) - 1:
+                value = _keep(goal, value, support, positives[j], length, code)
+            raised |= value > bar[j]
+            raise_shared(bar, j, value)
+    if raised:
+        _raise_floor(goal)
 
 
-@subroutine
-def _worse(goal: Goal, one: int, other: int) -> bool:
-    if goal.scores[one] != goal.scores[other]:
-        return bool(goal.scores[one] < goal.scores[other])
-    for column in range(LENGTH, goal.entries.shape[1]):
-        if goal.entries[one, column] != goal.entries[other, column]:
-            return bool(goal.entries[one, column] > goal.entries[other, column])
-    return False
+@inlined
+def _raise_floor(goal: Goal) -> None:
+    """Bring the floor up to the bar of the rank that matters."""
+    while True:
+        floor, n_above, next_up = goal.floor[0], 0, np.inf
+        for bar in goal.bar:
+            if bar > floor:
+                n_above, next_up = n_above + 1, min(next_up, bar)
+        if n_above < goal.rank:
+            return
+        raise_shared(goal.floor, 0, next_up)
 
 
-@subroutine
+@inlined
 def _keep(
-    goal: Goal, score: float, support: int, positives: int, length: int, code: IntArray
-) -> None:
-    heap, size, capacity = goal.heap, goal.size[0], len(goal.heap) - 1
-    slot = heap[size]
-    goal.scores[slot] = score
-    entry = goal.entries[slot]
+    goal: Goal, value: float, support: int, positives: int, length: int, code: IntArray
+) -> float:
+    """Put the pattern on the shortlist, and give the least score that is still wanted."""
+    kept, state = goal.shortlist, goal.state
+    slot = kept.heap[state.size]
+    kept.figures[slot, SCORE] = value
+    kept.figures[slot, EXPECTED] = expected_positives(goal.scorer, state, support)
+    entry = kept.entries[slot]
     entry[SUPPORT], entry[POSITIVES], entry[LENGTH] = support, positives, length
+    entry[TIE] = 0 if goal.scorer.kind == LEVERAGE else -support
     for i in range(len(entry) - CODE):
         entry[CODE + i] = code[i] if i < len(code) else -1
-    if size < capacity:
-        at = size
-        while at > 0 and _worse(goal, slot, heap[(at - 1) // 2]):
-            heap[at] = heap[(at - 1) // 2]
-            at = (at - 1) // 2
-        heap[at] = slot
-        goal.size[0] = size + 1
-    elif _worse(goal, heap[0], slot):
-        heap[size] = heap[0]
-        at = 0
-        while 2 * at + 1 < size:
-            child = 2 * at + 1
-            if child + 1 < size and _worse(goal, heap[child + 1], heap[child]):
-                child += 1
-            if not _worse(goal, heap[child], slot):
-                break
-            heap[at] = heap[child]
-            at = child
-        heap[at] = slot
-    if goal.size[0] == capacity:
-        raise_shared(goal.bar, 0, goal.scores[heap[0]])
+    if admit(kept, state.size):
+        state.size, state.newest = min(state.size + 1, len(kept.heap) - 1), slot
+    target = goal.target
+    for j in range(len(goal.bar) - 1):
+        target = min(target, goal.bar[j])
+    least = min(value, target)
+    if value < target:  # nothing has passed, and this is the closest so far
+        if value != state.tie_score or length < state.tie_length:
+            state.tie_score, state.tie_length = value, length
+    elif state.size == len(kept.heap) - 1 and kept.figures[kept.heap[0], SCORE] >= target:
+        least = state.tie_score = kept.figures[kept.heap[0], SCORE]
+        state.tie_length = kept.entries[kept.heap[0], LENGTH]
+    return float(least)
+
+
+@inlined
+def first_child(goal: Goal, n_children: int, work: int) -> int:
+    """Which child of a node to enter first. `work` is about what listing the children cost.
+
+    A walk enters the first. A probe takes one at random, which stands for them all, and ends at a
+    leaf: its total of the work estimates that of the whole branch (Knuth, 1975).
+    """
+    state = goal.state
+    state.work += state.stands_for * (work + 20)
+    if state.chance < 0:
+        return 0
+    if n_children <= 0:
+        goal.halt[0] = 1
+        return 0
+    state.stands_for *= n_children
+    state.chance = state.chance * 7919.37 + 0.618
+    state.chance -= int(state.chance)
+    return int(state.chance * n_children)
+
+
+@kernel
+def least_support(goal: Goal, n_records: int) -> int:
+    """For plans: the least support that is not `too_rare`, or one more than the records."""
+    return max(goal.least_support, least_positives(goal.scorer, goal.floor[0], n_records))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.engine.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
-from fsr_framework.engine.compiled import Walk
+from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goal import Goal, halted
 from fsr_framework.engine.jit import kernel, subroutine
 from fsr_framework.engine.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
@@ -29,6 +29,7 @@ BATCH_CELLS = 2**13  # histograms filled together, block by block
 MOST_COLUMNS_FOR_PAIRS = 500  # with more, single columns make branches enough
 SECONDS_A_ROW = 0.8e-9
 SECONDS_A_CELL = 6e-9
+SECONDS_A_BOX = 15e-9
 
 
 class _Table(NamedTuple):
@@ -62,16 +63,23 @@ def bundle_starts(levels: Sequence[int], n_rows: int, max_length: int) -> list[i
     return [*starts, len(levels)]
 
 
-def histogram_seconds(levels: Sequence[int], n_rows: int, n_vectors: int, max_length: int) -> float:
-    """The expected time on one core; infinite if the histograms would be too large."""
+def histogram_seconds(
+    levels: Sequence[int], n_rows: int, n_vectors: int, max_length: int, conditions: Sequence[int]
+) -> float:
+    """The expected time on one core; infinite if the histograms would be too large.
+
+    If every box must be offered, `conditions` counts those of each column.
+    """
     if max(levels) > MOST_LEVELS or math.prod(sorted(levels)[-max_length:]) > MOST_CELLS:
         return math.inf
     bundled = len(levels) / (len(bundle_starts(levels, n_rows, max_length)) - 1)
-    seconds, ending_at = 0.0, np.array(levels, dtype=float)
+    seconds, ending_at, boxes = 0.0, np.array(levels, float), np.array(conditions, float)
     for length in range(2, max_length + 1):
         ending_at = np.array(levels) * (np.cumsum(ending_at) - ending_at)
         passes = math.comb(len(levels), length) / bundled + math.comb(len(levels), length - 1)
         seconds += passes * (n_rows + 200) * SECONDS_A_ROW + ending_at.sum() * SECONDS_A_CELL
+        boxes = np.array(conditions) * (np.cumsum(boxes) - boxes)
+        seconds += boxes.sum() * SECONDS_A_BOX
     return seconds * -(-n_vectors // VECTORS)
 
 
@@ -119,7 +127,7 @@ def histogram_walk(
 
         return walk
 
-    return Walk(np.repeat(costs, len(lanes)), start, seconds)
+    return Walk(np.repeat(costs, len(lanes)), start, seconds, exhaustive=True)
 
 
 def _blocks(lanes: Lanes) -> IntArray:
@@ -292,7 +300,7 @@ def _walk(
     last = len(axes.levels) - 2  # a prefix leaves a column to follow it
     while not halted(goal):
         usable = not _clashes(table, prefix, length - 1, prefix[length - 1])
-        if usable:
+        if usable and length + 1 >= goal.shortest:
             _extend_prefix(goal, table, axes, lanes, scratch, boxes, length, first_vector)
         if usable and length < longest and prefix[length - 1] < last:
             prefix[length] = prefix[length - 1] + 1

@@ -1,5 +1,7 @@
 """Compiles kernels with numba, and caches them where it can."""
 
+import contextlib
+import copy
 import functools
 import hashlib
 import inspect
@@ -8,11 +10,19 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from fsr_framework import runtime
+from fsr_framework.errors import FSRError
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+if numba.config.DISABLE_JIT:
+    raise FSRError("The searches must be compiled, which NUMBA_DISABLE_JIT forbids. Unset it.")
 
 
 def kernel(function: F) -> F:
@@ -24,20 +34,76 @@ def kernel(function: F) -> F:
     # numba renews a cache when the function's own file changes, but not when a callee's does.
     # It names the cache file after the function, so the name carries the callees' digest.
     function.__qualname__ += "_" + _callee_digest(function)
-    try:
-        return _compile(function, cache=True)
-    except RuntimeError:  # no folder can be written, so every process compiles
-        return _compile(function)
+    compiled: Any = _compile(function)
+    with contextlib.suppress(RuntimeError):  # no folder can be written, so every process compiles
+        compiled._cache = _ForgivingCache(function)
+    return cast(F, compiled)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache that is damaged or cannot be saved costs a compilation, and never the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            super().save_overload(signature, result)
+        except Exception:
+            self._forget()  # the index is written first, and must not name a stale file
+
+    def _forget(self) -> None:
+        with contextlib.suppress(OSError):
+            self.flush()
+
+
+class _UnfinishedLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into a kernel, and optimised and assembled there.
+
+    numba would do both for each subroutine, callees and all, which more than doubles compiling.
+    """
+
+    def _optimize_final_module(self) -> None:
+        """Left to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """numba would write into the machine code, of which there is none."""
+        codegen = copy.copy(self._codegen)
+        codegen.set_env = lambda name, environment: None
+        return codegen
+
+
+class _ForKernels(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        codegen = self.state.targetctx.codegen()
+        self.state.library = _UnfinishedLibrary(codegen, self.state.func_id.func_qualname)
+        return super().define_pipelines()
 
 
 def subroutine(function: F) -> F:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=_ForKernels)
 
 
 def inlined(function: F) -> F:
     """A small subroutine of a hot loop, which is always compiled into its caller."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=_ForKernels, forceinline=True)
+
+
+# A subroutine is compiled anew for each constant and each width of integer, unless given this.
+variable = cast(Callable[[int], int], np.int64)
 
 
 def _compile(function: F, **options: Any) -> F:
@@ -65,10 +131,11 @@ def _file_digest(file: str) -> bytes:
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
+        runtime.compile_clock.step(1)
         runtime.current().monitor.compiling()
 
     def on_end(self, _: object) -> None:
-        """numba requires this method."""
+        runtime.compile_clock.step(-1)
 
 
 event.register("numba:compile", _CompileNotice())

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.goal import Goal, can_gain, offer
-from fsr_framework.engine.jit import kernel, subroutine
-from fsr_framework.engine.simd import LANES, counts_of, load, store
+from fsr_framework.engine.jit import kernel
+from fsr_framework.engine.simd import LANES
 from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
@@ -73,64 +72,3 @@ def _add_labels(
         row[WEIGHT] += 1
         for j in range(len(labels)):
             row[j] += labels[j, record]
-
-
-@subroutine
-def judge_rows(
-    goal: Goal,
-    lanes: Lanes,
-    rows: IntArray,
-    length: int,
-    code: IntArray,
-    counts: IntArray,
-) -> bool:
-    """Offer the pattern that covers these rows, and say whether a refinement could gain.
-
-    `counts` is scratch space of 16 int32.
-    """
-    gains = False
-    for group in range(len(lanes)):
-        source = lanes[group]
-        total = counts_of(0)
-        for row in rows:
-            total = total + load(source, row)
-        store(counts, 0, total)
-        offer(goal, counts[WEIGHT], counts[:VECTORS], length, code, group * VECTORS)
-        gains = gains or can_gain(goal, counts[:VECTORS], length + 1, group * VECTORS)
-    return gains
-
-
-@kernel
-def _judge_each(
-    goal: Goal,
-    lanes: Lanes,
-    starts: IntArray,
-    rows: IntArray,
-    length: int,
-    codes: IntArray,
-    counts: IntArray,
-    gains: BoolArray,
-) -> None:
-    for i in range(len(codes)):
-        if starts[i] < starts[i + 1]:
-            cover = rows[starts[i] : starts[i + 1]]
-            gains[i] = judge_rows(goal, lanes, cover, length, codes[i], counts)
-
-
-def judge_roots(
-    goal: Goal, lanes: Lanes, starts: IntArray, rows: IntArray, codes: IntArray, length: int = 1
-) -> BoolArray:
-    """Offer each `codes[i]`, which covers `rows[starts[i]:starts[i + 1]]`; say which can gain."""
-    gains = np.zeros(len(codes), dtype=bool)
-    arguments = (
-        starts.astype(np.int64),
-        rows.astype(np.int32, copy=False),
-        length,
-        np.ascontiguousarray(codes, dtype=np.int32),
-        np.zeros(LANES, dtype=np.int32),
-        gains,
-    )
-    # Suprema take a second pass, which judges the early roots by the bar that the later ones set.
-    for _ in range(1 if goal.listing else 2):
-        _judge_each(goal, lanes, *arguments)
-    return gains

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fsr_framework.engine.bitsets import Bits
+from fsr_framework.engine.bitsets import MOST_VECTORS_BY_WORDS
 from fsr_framework.engine.lanes import Rows, merge_records
+from fsr_framework.engine.slices import BLOCK, Bits
 from fsr_framework.interface import IntArray
 
 PROBES = 24
 SECONDS_A_NODE = 40e-9
 SECONDS_A_WORD = 0.8e-9
 SECONDS_A_LABEL_WORD = 0.25e-9
+SECONDS_A_LINE = 1e-9
 
 
 def identical_rows(codes: Sequence[IntArray], levels: Sequence[int]) -> Rows | None:
@@ -94,6 +96,9 @@ def bitset_seconds(
             testing = others.sum() * (SECONDS_A_NODE + words * SECONDS_A_WORD)
             label_words = m / 64 * np.minimum(1.0, 3 * joint[counted] / n_sampled).sum()
             counting = label_words * max(4, n_vectors) * SECONDS_A_LABEL_WORD
+            if n_vectors > MOST_VECTORS_BY_WORDS:
+                rows = np.minimum(joint, supports[chosen] - joint)[counted] * m / n_sampled
+                counting = (rows + 100).sum() * (1 + -(-n_vectors // BLOCK)) * SECONDS_A_LINE
             seconds += patterns / length * (testing + counting)
             survives = counted & (joint >= least_support)
             heirs, supports = heirs[survives], joint[survives]

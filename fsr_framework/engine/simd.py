@@ -1,7 +1,7 @@
 """Short vectors for kernels. LLVM maps them onto whatever registers the processor has.
 
 `load(array, i)` reads the i-th run of a contiguous array: 16 counts, widened to 32 bits, or
-4 words of a bitset. Vectors take `+` and `-`.
+4 words of a bitset. `load_line` reads 8 words. Vectors take `+`, `-`, `&`, `|` and `^`.
 """
 
 import operator
@@ -10,12 +10,14 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from fsr_framework.engine.intrinsics import address, instruction
+from fsr_framework.engine.intrinsics import address, instruction, is_array, is_integer
 
 LANES = 16
 WORDS = 4
+LINE_WORDS = 8
+_RUN_TYPES = types.uint16, types.int32, types.int64, types.uint64
 
 
 class _Vector(types.Type):  # type: ignore[misc]
@@ -32,6 +34,11 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 _COUNTS = _Vector(32, LANES)
 _BITS = _Vector(64, WORDS)
+_LINE = _Vector(64, LINE_WORDS)
+
+
+def _vector_of(array: Any) -> _Vector:
+    return _BITS if array.dtype.bitwidth == 64 else _COUNTS
 
 
 def _run(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> tuple[Any, Any]:
@@ -53,15 +60,21 @@ def _repeat(builder: Any, vector: Any, scalar: Any) -> Any:
 
 @instruction
 def load(_: Any, array: Any, index: Any) -> Any:
+    if not (is_array(array, *_RUN_TYPES) and is_integer(index)):
+        return None
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         run = _read(context, builder, array, *args)
         return builder.zext(run, _COUNTS.llvm) if array.dtype.bitwidth < 32 else run
 
-    return (_BITS if array.dtype.bitwidth == 64 else _COUNTS)(array, types.intp), generate
+    return _vector_of(array)(array, types.intp), generate
 
 
 @instruction
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    if not (is_array(array, *_RUN_TYPES) and is_integer(index) and vector == _vector_of(array)):
+        return None
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         pointer, run = _run(context, builder, array, args[0], args[1])
         value = args[2] if run == args[2].type else builder.trunc(args[2], run)
@@ -71,8 +84,30 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @instruction
+def store_narrow(_: Any, array: Any, index: Any, words: Any) -> Any:
+    """Write 4 words as the i-th run of 4 counts."""
+    if not (is_array(array, types.int32) and is_integer(index)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        run = ir.VectorType(ir.IntType(32), WORDS)
+        first = address(context, builder, array, args[0], builder.mul(args[1], args[1].type(WORDS)))
+        builder.store(
+            builder.trunc(args[2], run), builder.bitcast(first, run.as_pointer()), align=1
+        )
+
+    return types.void(array, types.intp, _BITS), generate
+
+
+@instruction
 def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> Any:
     """Add a run to a run of the same type, without widening either."""
+    if not (
+        is_array(target, *_RUN_TYPES)
+        and is_array(source, target.dtype)
+        and is_integer(index, source_index)
+    ):
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         pointer = _run(context, builder, target, args[0], args[1])[0]
@@ -85,6 +120,9 @@ def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> 
 @instruction
 def counts_of(_: Any, value: Any) -> Any:
     """One count in every lane."""
+    if not (is_integer(value)):
+        return None
+
     return _COUNTS(types.int32), lambda _, builder, __, args: _repeat(builder, _COUNTS.llvm, *args)
 
 
@@ -96,6 +134,8 @@ def no_bits(_: Any) -> Any:
 @instruction
 def common_bits(_: Any, words: Any, mask: Any) -> Any:
     """For each word, the number of bits that it shares with the mask."""
+    if mask != types.uint64:
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(_BITS.llvm, [_BITS.llvm])
@@ -108,6 +148,8 @@ def common_bits(_: Any, words: Any, mask: Any) -> Any:
 @instruction
 def scaled(_: Any, counts: Any, shift: Any) -> Any:
     """The counts times 2 ** shift."""
+    if not (is_integer(shift)):
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.shl(args[0], _repeat(builder, _COUNTS.llvm, args[1]))
@@ -135,16 +177,75 @@ def any_reaches(_: Any, counts: Any, bars: Any) -> Any:
     return types.boolean(_COUNTS, _COUNTS), generate
 
 
+def _line(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    first = address(context, builder, array_type, array, builder.mul(index, index.type(LINE_WORDS)))
+    return builder.bitcast(first, _LINE.llvm.as_pointer())
+
+
+@instruction
+def load_line(_: Any, array: Any, index: Any) -> Any:
+    if not (is_array(array, types.uint64) and is_integer(index)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_line(context, builder, array, *args), align=1)
+
+    return _LINE(array, types.intp), generate
+
+
+@instruction
+def store_line(_: Any, array: Any, index: Any, line: Any) -> Any:
+    if not (is_array(array, types.uint64) and is_integer(index)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _line(context, builder, array, args[0], args[1]), align=1)
+
+    return types.void(array, types.intp, _LINE), generate
+
+
+@instruction
+def blank_line(_: Any) -> Any:
+    return _LINE(), lambda *_: _LINE.llvm(None)
+
+
+@instruction
+def any_set(_: Any, line: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        nonzero = builder.icmp_unsigned("!=", args[0], _LINE.llvm(None))
+        mask = builder.bitcast(nonzero, ir.IntType(LINE_WORDS))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(_LINE), generate
+
+
+@instruction
+def spread_bits(_: Any, word: Any) -> Any:
+    """A word's 16 lowest bits as counts of 0 or 1."""
+    if word != types.uint64:
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        low = _repeat(builder, _COUNTS.llvm, builder.trunc(args[0], ir.IntType(32)))
+        shifted = builder.lshr(low, _COUNTS.llvm(list(range(LANES))))
+        return builder.and_(shifted, _COUNTS.llvm([1] * LANES))
+
+    return _COUNTS(types.uint64), generate
+
+
 def _define(python_operator: Any, llvm_name: str) -> None:
-    @instruction
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return left(left, left), lambda _, builder, __, args: getattr(builder, llvm_name)(*args)
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return getattr(builder, llvm_name)(*args)
 
-    def select(left: Any, right: Any) -> Any:
-        return (lambda left, right: apply(left, right)) if isinstance(left, _Vector) else None
+    def typer(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, _Vector) and left == right else None
 
-    overload(python_operator, strict=False, inline="always")(select)
+    type_callable(python_operator)(typer)
+    lower_builtin(python_operator, _Vector, _Vector)(generate)
 
 
 _define(operator.add, "add")
 _define(operator.sub, "sub")
+_define(operator.and_, "and_")
+_define(operator.or_, "or_")
+_define(operator.xor, "xor")

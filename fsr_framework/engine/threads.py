@@ -64,7 +64,10 @@ def run_on_threads(
 
 
 def thread_map(
-    function: Callable[[T], R], items: Sequence[T], halt: Callable[[], None] = lambda: None
+    function: Callable[[T], R],
+    items: Sequence[T],
+    halt: Callable[[], None] = lambda: None,
+    tick: Callable[[], None] = lambda: None,
 ) -> list[R]:
     """`map` on the threads in force, for work that releases the GIL."""
     results: dict[int, R] = {}
@@ -72,5 +75,5 @@ def thread_map(
     def do(job: int) -> None:
         results[job] = function(items[job])
 
-    run_on_threads(len(items), lambda: do, halt=halt)
+    run_on_threads(len(items), lambda: do, halt=halt, tick=tick)
     return [results[job] for job in range(len(items))]

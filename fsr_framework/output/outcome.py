@@ -27,6 +27,26 @@ class Discovery(NamedTuple, Generic[P]):
         return len(cast(Sized, self.pattern))
 
 
+class Detail(NamedTuple):
+    """What a `Discovery` has no field for. The last two figures need strata."""
+
+    direction: str = "higher"
+    log10_p: float | None = None
+    log10_p_adjusted: float | None = None
+    expected: float | None = None
+    odds_ratio: float | None = None
+
+
+class Bar(NamedTuple):
+    """What the patterns of one direction had to reach."""
+
+    direction: str
+    threshold: float
+    center: float
+    level: float | None
+    deviations: FloatArray
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Outcome(Generic[P]):
     """The fields of a `Result`, which describes them."""
@@ -50,6 +70,31 @@ class Outcome(Generic[P]):
     timings: Mapping[str, float]
     notes: tuple[str, ...]
     language: PatternLanguage[P] | None = None
+    # These have plain defaults, which a result pickled by an earlier release falls back on.
+    alternative: str = "greater"
+    assumes: str | None = None
+    strata: tuple[str, ...] = ()
+    bars: tuple[Bar, ...] = ()
+    details: Mapping[P, Detail] | None = None
+
+    @property
+    def sides(self) -> tuple[Bar, ...]:
+        return self.bars or (Bar("higher", self.threshold, self.center, None, self.deviations),)
+
+    @property
+    def level(self) -> float | None:
+        """The level that a pattern's own p-value must reach; None for leverage.
+
+        Where two sides have different levels it is the higher, and `sides` has both.
+        """
+        return max((each.level for each in self.sides if each.level is not None), default=None)
+
+    def detail(self, pattern: P) -> Detail:
+        return (self.details or {}).get(pattern, Detail())
+
+    def direction(self, pattern: P) -> str:
+        """Whether the positive rate of one of these patterns is "higher" or "lower"."""
+        return self.detail(pattern).direction
 
     def __len__(self) -> int:
         return len(self.patterns)
@@ -63,7 +108,7 @@ class Outcome(Generic[P]):
 
         support = np.array([each.support for each in self], dtype=np.int64)
         positives = np.array([each.positives for each in self], dtype=np.int64)
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 "pattern": pd.Series([each.pattern for each in self], dtype=object),
                 "length": np.array([each.length for each in self], dtype=np.int64),
@@ -76,6 +121,15 @@ class Outcome(Generic[P]):
                 "p_adjusted": np.array([each.p_adjusted for each in self], dtype=float),
             }
         )
+        details = [self.detail(each.pattern) for each in self]
+        frame["direction"] = pd.Series([each.direction for each in details], dtype=object)
+        if self.level is not None:
+            log10_p = np.array([each.log10_p for each in details], dtype=float)
+            frame["p_value"], frame["log10_p"] = 10**log10_p, log10_p
+        if self.strata:
+            frame["expected"] = np.array([each.expected for each in details], dtype=float)
+            frame["odds_ratio"] = np.array([each.odds_ratio for each in details], dtype=float)
+        return frame
 
     def cover(self, pattern: P) -> BoolArray:
         """Which of the mined records hold the pattern."""

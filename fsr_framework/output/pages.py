@@ -45,14 +45,14 @@ def for_notebook(content: str) -> str:
 
 
 def result_fragment(result: Outcome[Any]) -> str:
-    lines = [*summary.outcome(result), summary.settings(result), summary.guarantee(result)]
+    lines = [*summary.outcome(result), summary.settings(result), *summary.guarantee(result)]
     best = table(summary.brief_frame(result).head(10)) if result.patterns else ""
     return for_notebook(paragraphs(lines) + best)
 
 
 def result_page(result: Outcome[Any]) -> str:
     sections = [
-        lead([*summary.outcome(result), summary.guarantee(result)]),
+        lead([*summary.outcome(result), *summary.guarantee(result)]),
         what_was_read([*result.notes, summary.settings(result)]),
         "<h2>Patterns against chance</h2>",
         image(
@@ -81,7 +81,7 @@ def comparison_page(
     kinds = {result.conditional: result for result in results}
     guarantees = [
         ", ".join(dict.fromkeys(each.method for each in results if each.conditional == kind))
-        + f": {summary.guarantee(result)}"
+        + f": {' '.join(summary.guarantee(result))}"
         for kind, result in kinds.items()
     ]
     sections = [

@@ -1,8 +1,9 @@
 """A result in plain sentences and display tables, shared by the terminal, notebooks and reports."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fsr_framework.interface import quality
 from fsr_framework.output.diversity import pick_diverse
@@ -37,6 +38,16 @@ def shown(column: str, value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else printable(value)
 
 
+def shown_p(log10_p: float) -> str:
+    """A p-value from its logarithm, however small it is."""
+    if math.isnan(log10_p):
+        return ""
+    if log10_p > -300:
+        return f"{10**log10_p:.2g}"
+    mantissa, exponent = f"{10 ** (log10_p % 1):.1e}".split("e")
+    return f"{mantissa.removesuffix('.0')}e{math.floor(log10_p) + int(exponent)}"
+
+
 def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
     columns = [[shown(str(name), cell) for cell in each.tolist()] for name, each in frame.items()]
     return [list(row) for row in zip(*columns, strict=True)]
@@ -59,16 +70,31 @@ def settings(result: Outcome[Any]) -> str:
     return f"{run}: threshold {result.threshold:.6f}{center}."
 
 
-def guarantee(result: Outcome[Any]) -> str:
-    given = (
-        "given these records and their number of positives"
-        if result.conditional
-        else "if the records are an independent sample"
-    )
-    return (
-        "The chance that even one reported pattern is unrelated to the label is at most "
-        f"{100 * result.delta:g}%, {given}."
-    )
+class Tested(Protocol):
+    """What a guarantee is worded from."""
+
+    @property
+    def delta(self) -> float: ...
+    @property
+    def conditional(self) -> bool: ...
+    @property
+    def assumes(self) -> str | None: ...
+    @property
+    def strata(self) -> Sequence[str]: ...
+
+
+def guarantee(result: Tested) -> list[str]:
+    within, given = "", "if the records are an independent sample"
+    if result.strata:
+        within = f" within {' and '.join(result.strata)}"
+        given = "given these records and the number of positives in each stratum"
+    elif result.conditional:
+        given = "given these records and their number of positives"
+    return [
+        f"The chance that even one reported pattern is unrelated to the label{within} is at most "
+        f"{100 * result.delta:g}%, {given}.",
+        *([f"This assumes that {result.assumes}."] if result.assumes else []),
+    ]
 
 
 def outcome(result: Outcome[Any]) -> list[str]:

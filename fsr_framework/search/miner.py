@@ -1,18 +1,19 @@
 """Exact suprema from any frequent-pattern miner."""
 
 import bisect
+import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Generic
 
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.engine.falling import FALL, visit_by_falling_support
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 
-FALL = 0.7  # a miner's cost soars as the support falls, so small steps waste least
 CACHED_BYTES = 2**28
 
 
@@ -64,6 +65,12 @@ class MinerLanguage(ABC, Generic[P]):
                     ranking.offer(pattern, cover.bit_count(), (cover & positive).bit_count())
             ranking.trim()
         return ranking.matches()
+
+    def visit_covers(
+        self, visit: Callable[[P, IntArray], bool], least_support: Callable[[], int]
+    ) -> None:
+        frequent = functools.partial(self.frequent, np.arange(self.n_records))
+        visit_by_falling_support(frequent, self.cover, self.n_records, visit, least_support)
 
     def _cover_bits(self, pattern: P) -> int:
         if pattern not in self._covers:

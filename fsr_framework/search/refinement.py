@@ -76,6 +76,11 @@ class RefinementLanguage(ABC, Generic[P]):
         self._walk(visit)
         return ranking.matches()
 
+    def visit_covers(
+        self, visit: Callable[[P, IntArray], bool], least_support: Callable[[], int]
+    ) -> None:
+        self._walk(visit)
+
     def _short(self, patterns: Iterable[Any]) -> list[P]:
         return [pattern for pattern in patterns if len(pattern) <= self.max_length]
 

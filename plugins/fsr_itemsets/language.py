@@ -9,15 +9,16 @@ from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
     Goal,
+    Labels,
     Walk,
     bitset_walk,
     judge_roots,
     kernel,
     like_beside_like,
     merge_records,
-    pack_lanes,
+    new_tally,
 )
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.interface import IntArray
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset
 from fsr_itemsets.rowlists import row_list_walk
@@ -37,20 +38,21 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
     def _decode(self, code: list[int]) -> Itemset:
         return Itemset(tuple([self.items.values[item] for item in code if item >= 0]))
 
-    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
-        lanes = pack_lanes(labels, self._rows)
-        starts, rows = self._distinct.indptr, self._distinct.indices
+    def _plan(self, labels: Labels, goal: Goal) -> Walk:
+        tally = new_tally(labels, self._rows)
+        baskets = self._by_item if len(tally.slices) else self._distinct
         singles = np.arange(len(self.items))[:, np.newaxis]
-        live = np.flatnonzero(judge_roots(goal, lanes, starts, rows, singles))
-        if self._depth < 2 or len(live) < 2:
+        live = np.flatnonzero(judge_roots(goal, tally, baskets.indptr, baskets.indices, singles))
+        depth = min(self._depth, goal.longest)
+        if depth < 2 or len(live) < 2:
             return NO_BRANCHES
-        counts = np.diff(starts)[live]
+        counts = np.diff(baskets.indptr)[live]
         if counts.sum() >= LEAST_BITSET_DENSITY * len(live) * self.n_records:
             commonest = live[np.argsort(-counts, kind="stable")[:ORDERING_ITEMS]]
             order = like_beside_like([self.holders(item).view(np.uint8) for item in commonest])
-            return bitset_walk(self.holders, live, live, order, labels, self._depth)
+            return bitset_walk(self.holders, live, live, order, labels, tally, depth)
         live = live[np.argsort(counts, kind="stable")]
-        return row_list_walk(self._distinct[:, live], live, lanes, self._depth)
+        return row_list_walk(baskets[:, live], live, tally, depth)
 
 
 def _kinds(matrix: Any) -> IntArray:

@@ -15,18 +15,23 @@ from fsr_framework.engine.toolkit import (
     WEIGHT,
     Goal,
     Lanes,
+    Tally,
     Walk,
     aligned_zeros,
-    can_gain,
     counts_of,
+    first_child,
     halted,
     inlined,
+    judge_rows,
     kernel,
     load,
+    needs_rows,
     offer,
     prefetch,
     sort_code,
     store,
+    too_rare,
+    variable,
 )
 from fsr_framework.interface import IntArray
 
@@ -52,7 +57,7 @@ class _Stack(NamedTuple):
     code: IntArray
 
 
-def row_list_walk(matrix: Any, ids: IntArray, lanes: Lanes, max_length: int) -> Walk:
+def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> Walk:
     """The itemsets of two or more columns of a CSC matrix, whose rarest item comes first."""
     n_rows, n_items = matrix.shape
     starts, rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
@@ -80,19 +85,20 @@ def row_list_walk(matrix: Any, ids: IntArray, lanes: Lanes, max_length: int) -> 
             np.zeros(max_length, dtype=np.int32),
         )
 
+        own = tally.for_thread()
+
         def walk(branch: int) -> None:
-            number, group = divmod(branch, len(lanes))
-            root = roots[number]
+            root = roots[branch]
             span = slice(starts[root], starts[root + 1])
             count = span.stop - span.start
             stack.places[:count], stack.rows[:count] = places[span], rows[span]
             stack.children[0, :2] = (root, 0), (END, count)
             stack.free[1] = len(items), count
-            _walk(goal, ids, lanes[group], stack, group * VECTORS)
+            _walk(goal, ids, own, stack)
 
         return walk
 
-    return Walk(np.repeat(sizes[roots], len(lanes)), start)
+    return Walk(sizes[roots], start)
 
 
 @kernel
@@ -161,9 +167,47 @@ def _copy_baskets(stack: _Stack, start: int, stop: int, free: int) -> int:
     return free
 
 
+@inlined
+def _write_code(goal: Goal, stack: _Stack, length: int, last: int) -> None:
+    if goal.listing:
+        stack.path[length - 1] = last
+        sort_code(stack.path, length, stack.code)
+
+
+@inlined
+def _judge_children(
+    goal: Goal, ids: IntArray, tally: Tally, stack: _Stack, level: int, n_children: int
+) -> int:
+    """Offer the children from their rows, and keep the items of those that can gain."""
+    children, length, n_kept = stack.children[level + 1], level + 2, 0
+    for i in range(n_children):
+        item = children[i, 0]
+        _write_code(goal, stack, length, ids[item])
+        rows, code = stack.rows[children[i, 1] : children[i + 1, 1]], stack.code[:length]
+        stack.next_place[item] = -1
+        if halted(goal):
+            continue
+        if judge_rows(goal, tally, rows, length, code, variable(0)) and length < len(stack.path):
+            stack.touched[n_kept], stack.hits[item] = item, len(rows)
+            n_kept += 1
+    return n_kept
+
+
+@inlined
+def _make_room(stack: _Stack, level: int, n_children: int) -> None:
+    """Make the first touched items the node's children, each with a place for each basket."""
+    children, place = stack.children[level + 1], stack.free[level + 1, 1]
+    for i in range(n_children):
+        item = stack.touched[i]
+        children[i, 0], children[i, 1] = item, place
+        stack.next_place[item] = place
+        place += stack.hits[item]
+        stack.hits[item] = 0
+    children[n_children, 1] = place
+
+
 @kernel
-def _walk(goal: Goal, ids: IntArray, lanes: Lanes, stack: _Stack, first: int) -> None:
-    max_length = len(stack.path)
+def _walk(goal: Goal, ids: IntArray, tally: Tally, stack: _Stack) -> None:
     level = 0
     stack.cursor[0], stack.n_children[0] = 0, 1
     while level >= 0 and not halted(goal):
@@ -175,29 +219,36 @@ def _walk(goal: Goal, ids: IntArray, lanes: Lanes, stack: _Stack, first: int) ->
         node = stack.children[level, chosen]
         start, stop = node[1], stack.children[level, chosen + 1, 1]
         stack.path[level] = ids[node[0]]
-        length = level + 2
-        children = stack.children[level + 1]
-        n_children, place = 0, stack.free[level + 1, 1]
-        for item in stack.touched[: _count_children(stack, lanes, start, stop)]:
-            support, positives = stack.sums[item, WEIGHT], stack.sums[item, :VECTORS]
+        length, n_children, work = level + 2, 0, 0
+        skips_repeats = not goal.listing and length > goal.shortest
+        for item in stack.touched[: _count_children(stack, tally.lanes[0], start, stop)]:
+            support, positives = variable(stack.sums[item, WEIGHT]), stack.sums[item, :VECTORS]
+            work += stack.hits[item]
             # An item in every basket of the node adds no cover that the node lacks.
-            if goal.listing or stack.hits[item] < stop - start:
-                if goal.listing:
-                    stack.path[level + 1] = ids[item]
-                    sort_code(stack.path, length, stack.code)
-                offer(goal, support, positives, length, stack.code[:length], first)
-                if length < max_length and can_gain(goal, positives, length + 1, first):
-                    children[n_children, 0], children[n_children, 1] = item, place
-                    stack.next_place[item] = place
-                    place += stack.hits[item]
-                    n_children += 1
-            stack.hits[item] = 0
+            wanted = not (
+                too_rare(goal, support) or (skips_repeats and stack.hits[item] == stop - start)
+            )
+            if wanted and not needs_rows(tally):
+                _write_code(goal, stack, length, ids[item])
+                code = stack.code[:length]
+                wanted = offer(
+                    goal, support, positives, length, code, variable(0)
+                ) and length < len(stack.path)
+            stack.touched[n_children] = item
+            n_children += wanted
+            stack.hits[item] *= wanted
             store(stack.sums, item, counts_of(0))
-        children[n_children, 1] = place
+        if needs_rows(tally) and n_children:
+            _make_room(stack, level, n_children)
+            _copy_baskets(stack, start, stop, stack.free[level + 1, 0])
+            n_children = _judge_children(goal, ids, tally, stack, level, n_children)
+        _make_room(stack, level, n_children)
+        children = stack.children[level + 1]
+        first = first_child(goal, n_children if n_children > 1 else 0, work)
         if n_children > 1:
             level += 1
             stack.free[level + 1, 0] = _copy_baskets(stack, start, stop, stack.free[level, 0])
-            stack.free[level + 1, 1] = place
-            stack.cursor[level], stack.n_children[level] = 0, n_children
+            stack.free[level + 1, 1] = children[n_children, 1]
+            stack.cursor[level], stack.n_children[level] = first, n_children
         for i in range(n_children):
             stack.next_place[children[i, 0]] = -1

@@ -15,19 +15,22 @@ from fsr_framework.engine.toolkit import (
     WEIGHT,
     Goal,
     Lanes,
+    Tally,
     aligned_zeros,
-    can_gain,
     counts_of,
+    first_child,
     halted,
     inlined,
     judge_rows,
     kernel,
-    least_bar,
     load,
+    needs_rows,
     offer,
     prefetch,
     store,
     subroutine,
+    too_rare,
+    variable,
 )
 from fsr_framework.interface import IntArray
 from fsr_sequences.index import Index
@@ -42,7 +45,7 @@ class Stack(NamedTuple):
     end_starts: IntArray  # [t, entry]: where its events begin in `ends[t]`
     ends: IntArray
     n_entries: IntArray
-    children: IntArray  # [t, i]: (step, its first link)
+    children: IntArray  # [t, i]: (step, its first link, one past its last)
     n_children: IntArray
     cursor: IntArray
     link_entries: IntArray  # [t, link]: the node's entry that a child keeps,
@@ -52,7 +55,6 @@ class Stack(NamedTuple):
     next_link: IntArray  # [step]
     touched: IntArray
     rows: IntArray
-    counts: IntArray
     code: IntArray
 
 
@@ -68,7 +70,7 @@ def new_stack(index: Index, n_items: int, max_length: int) -> Stack:
         levels(m + 1),
         levels(len(index.event_starts)),
         levels(),
-        levels(n_steps + 1, 2),
+        levels(n_steps, 3),
         levels(),
         levels(),
         levels(n_links),
@@ -78,7 +80,6 @@ def new_stack(index: Index, n_items: int, max_length: int) -> Stack:
         np.full(n_steps, -1, dtype=np.int32),
         np.zeros(n_steps + 1, dtype=np.int32),
         np.zeros(m, dtype=np.int32),
-        np.zeros(LANES, dtype=np.int32),
         np.zeros(max_length, dtype=np.int32),
     )
 
@@ -150,35 +151,55 @@ def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> i
     return n
 
 
-@subroutine
+@inlined
+def _judge_children(goal: Goal, tally: Tally, stack: Stack, level: int, n_children: int) -> int:
+    """Offer the linked children from their sequences, and keep those that can gain."""
+    children, length, n_kept = stack.children[level], level + 2, 0
+    for i in range(n_children):
+        if halted(goal):
+            break
+        step, start, stop = children[i, 0], children[i, 1], children[i, 2]
+        for link in range(start, stop):
+            stack.rows[link - start] = stack.sequences[level, stack.link_entries[level, link]]
+        stack.code[level + 1] = step
+        rows, code = stack.rows[: stop - start], stack.code[:length]
+        if judge_rows(goal, tally, rows, length, code, variable(0)) and length < len(stack.code):
+            children[n_kept, 0], children[n_kept, 1], children[n_kept, 2] = step, start, stop
+            n_kept += 1
+    return n_kept
+
+
+@inlined
 def _choose_children(
-    goal: Goal, index: Index, lanes: Lanes, stack: Stack, level: int, shard: int, shards: int
+    goal: Goal, index: Index, tally: Tally, stack: Stack, level: int, shard: int, shards: int
 ) -> None:
-    """Offer the node's children for the first 15 vectors, and link those that need more work."""
-    length = level + 2
-    more_vectors, can_grow = len(lanes) > 1, length < len(stack.code)
-    least = least_bar(goal)
-    children = stack.children[level]
-    n_children = n_links = 0
-    touched = stack.touched[: _scan(index, stack, lanes[0], level, False)]
+    """Offer the node's children, and link those that can gain to their entries."""
+    length, lanes, children = level + 2, tally.lanes[0], stack.children[level]
+    n_children = n_links = work = 0
+    touched = stack.touched[: _scan(index, stack, lanes, level, False)]
     for step in touched:
-        support, positives = stack.sums[step, WEIGHT], stack.sums[step, :VECTORS]
-        if support - goal.center * support >= least and (step >> 1) % shards == shard:
+        support, positives = variable(stack.sums[step, WEIGHT]), stack.sums[step, :VECTORS]
+        work += support
+        wanted = not too_rare(goal, support) and (shards == 1 or (step >> 1) % shards == shard)
+        if wanted and not needs_rows(tally):
             stack.code[level + 1] = step
-            offer(goal, support, positives, length, stack.code[:length])
-            if more_vectors or (can_grow and can_gain(goal, positives, length + 1)):
-                children[n_children, 0], children[n_children, 1] = step, n_links
-                stack.next_link[step] = n_links
-                n_children += 1
-                n_links += support
+            gains = offer(goal, support, positives, length, stack.code[:length], variable(0))
+            wanted = gains and length < len(stack.code)
+        if wanted:
+            children[n_children, 0], children[n_children, 1] = step, n_links
+            stack.next_link[step] = n_links
+            n_links += support
+            children[n_children, 2] = n_links
+            n_children += 1
         store(stack.sums, step, counts_of(0))
         stack.seen_in[step] = -1
-    children[n_children, 1] = n_links
-    stack.n_children[level], stack.cursor[level] = n_children, 0
     if n_children:
-        _scan(index, stack, lanes[0], level, True)
+        _scan(index, stack, lanes, level, True)
         for step in touched:
             stack.seen_in[step] = stack.next_link[step] = -1
+    if needs_rows(tally):
+        n_children = _judge_children(goal, tally, stack, level, n_children)
+    stack.n_children[level], stack.cursor[level] = n_children, first_child(goal, n_children, work)
 
 
 @inlined
@@ -225,7 +246,7 @@ def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> N
 
 @kernel
 def grow(
-    goal: Goal, index: Index, lanes: Lanes, stack: Stack, slots: IntArray, shard: int, shards: int
+    goal: Goal, index: Index, tally: Tally, stack: Stack, slots: IntArray, shard: int, shards: int
 ) -> None:
     """Walk below the item with these slots, where the second item is `shard` modulo `shards`."""
     stack.code[0] = 2 * index.slot_items[slots[0]]
@@ -238,24 +259,15 @@ def grow(
             n += 1
     stack.end_starts[0, len(slots)], stack.n_entries[0] = n, len(slots)
     level = 0
-    _choose_children(goal, index, lanes, stack, level, shard, shards)
-    shard, shards = 0, 1
-    while level >= 0 and not halted(goal):
-        chosen = stack.cursor[level]
-        if chosen == stack.n_children[level]:
+    while not halted(goal):
+        _choose_children(goal, index, tally, stack, level, shard, shards)
+        shard, shards = 0, 1
+        while stack.cursor[level] == stack.n_children[level]:
+            if level == 0:
+                return
             level -= 1
-            continue
+        child = stack.children[level, stack.cursor[level]]
         stack.cursor[level] += 1
-        stack.code[level + 1] = stack.children[level, chosen, 0]
-        start, stop = stack.children[level, chosen, 1], stack.children[level, chosen + 1, 1]
-        length = level + 2
-        if len(lanes) > 1:
-            for link in range(start, stop):
-                stack.rows[link - start] = stack.sequences[level, stack.link_entries[level, link]]
-            rows, code = stack.rows[: stop - start], stack.code[:length]
-            if not judge_rows(goal, lanes, rows, length, code, stack.counts):
-                continue
-        if length < len(stack.code):
-            _project(index, stack, level, start, stop)
-            level += 1
-            _choose_children(goal, index, lanes, stack, level, shard, shards)
+        stack.code[level + 1] = child[0]
+        _project(index, stack, level, child[1], child[2])
+        level += 1

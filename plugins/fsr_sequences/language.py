@@ -11,12 +11,13 @@ from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
     Goal,
+    Labels,
     Walk,
     judge_roots,
-    pack_lanes,
+    new_tally,
     starts_of,
 )
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.interface import IntArray
 from fsr_sequences.events import Sequences
 from fsr_sequences.growth import grow, new_stack
 from fsr_sequences.index import Index, build_index
@@ -57,16 +58,16 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
                 events.append((*last, self.items.values[step >> 1]))
         return SequentialPattern(tuple(events))
 
-    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
-        lanes = pack_lanes(labels)
+    def _plan(self, labels: Labels, goal: Goal) -> Walk:
+        tally, depth = new_tally(labels), min(self._depth, goal.longest)
         singles = 2 * np.arange(len(self.items))[:, np.newaxis]
-        live = judge_roots(goal, lanes, self._starts, self._holders, singles)
-        if self._depth < 2 or not live.any():
+        live = judge_roots(goal, tally, self._starts, self._holders, singles)
+        if depth < 2 or not live.any():
             return NO_BRANCHES
         index = self._index if live.all() else build_index(self, live)
         starts, slots = self._slots_by_item(index)
         weights = np.bincount(index.token_items, minlength=len(live)) / len(index.token_items)
-        most_shards = np.count_nonzero(live) if self._depth > 3 else 2
+        most_shards = np.count_nonzero(live) if depth > 3 else 2
         branches = [
             (item, shard, shards)
             for item in np.argsort(-weights, kind="stable")[: np.count_nonzero(live)].tolist()
@@ -75,13 +76,11 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
         ]
 
         def start(goal: Goal) -> Callable[[int], None]:
-            stack = new_stack(index, len(live), self._depth)
+            stack, own = new_stack(index, len(live), depth), tally.for_thread()
 
             def walk(branch: int) -> None:
                 item, shard, shards = branches[branch]
-                grow(
-                    goal, index, lanes, stack, slots[starts[item] : starts[item + 1]], shard, shards
-                )
+                grow(goal, index, own, stack, slots[starts[item] : starts[item + 1]], shard, shards)
 
             return walk
 

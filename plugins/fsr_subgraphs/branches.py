@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import LimitError
-from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Lanes, Walk, judge_roots
+from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Tally, Walk, judge_roots
 from fsr_framework.interface import IntArray
 from fsr_subgraphs.canonical import FIELDS, new_shape
 from fsr_subgraphs.graphs import Adjacency
@@ -57,9 +57,9 @@ class Edges:
         self.embeddings = np.column_stack([self.sources[upward], data.targets[upward]]).ravel()
         self.starts = 2 * np.searchsorted(self.types[upward], np.arange(len(labels) + 1))
 
-    def walk(self, goal: Goal, lanes: Lanes, max_length: int, megabytes: int) -> Walk:
+    def walk(self, goal: Goal, tally: Tally, max_length: int, megabytes: int) -> Walk:
         """Offer the patterns near the root, and give the branches below them."""
-        live = judge_roots(goal, lanes, *self.holders, self.codes)
+        live = judge_roots(goal, tally, *self.holders, self.codes)
         if max_length < 2 or not live.any():
             return NO_BRANCHES
         kept = live[self.types]
@@ -68,7 +68,7 @@ class Edges:
         arcs = Arcs(self.data.graph_of, starts, *columns, self.kind_labels)
 
         def new_walker(goal: Goal) -> _Walker:
-            return _Walker(self, arcs, lanes, goal, max_length, megabytes)
+            return _Walker(self, arcs, tally, goal, max_length, megabytes)
 
         sizes = np.diff(self.starts) * GROWTH ** min(max_length, 100)
         queue: list[tuple[float, Branch]] = [
@@ -98,15 +98,15 @@ class _Walker:
     """One thread's scratch space."""
 
     def __init__(
-        self, edges: Edges, arcs: Arcs, lanes: Lanes, goal: Goal, max_length: int, megabytes: int
+        self, edges: Edges, arcs: Arcs, tally: Tally, goal: Goal, max_length: int, megabytes: int
     ) -> None:
         self._edges, self._megabytes = edges, megabytes
         try:
-            self._stack = new_stack(arcs, lanes.shape[1], max_length, megabytes * 2**18)
+            self._stack = new_stack(arcs, tally.lanes.shape[1], max_length, megabytes * 2**18)
         except (MemoryError, ValueError) as error:
             raise LimitError(f"{megabytes:,} MB cannot be reserved. Lower memory_limit.") from error
         shape, flat_code = new_shape(max_length, edges.data.directed), self._stack.code.reshape(-1)
-        self._arguments = goal, arcs, lanes, self._stack, shape, flat_code
+        self._arguments = goal, arcs, tally.for_thread(), self._stack, shape, flat_code
 
     def children(self, branch: Branch) -> list[tuple[int, ...]]:
         found = np.empty((len(self._stack.touched), FIELDS), dtype=np.int32)

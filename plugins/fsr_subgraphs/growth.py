@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.engine.toolkit import (
-    LANES,
     Goal,
-    Lanes,
+    Tally,
+    first_child,
     halted,
     inlined,
     judge_rows,
     kernel,
-    least_bar,
     subroutine,
+    too_rare,
+    variable,
 )
 from fsr_framework.interface import IntArray
 from fsr_subgraphs.canonical import (
@@ -65,7 +66,6 @@ class Stack(NamedTuple):
     path: IntArray  # the rightmost path, from its end
     closable: IntArray  # [pattern vertex]: the `open_ways` to it from the last
     rows: IntArray
-    counts: IntArray
     code: IntArray
 
 
@@ -89,7 +89,6 @@ def new_stack(arcs: Arcs, n_graphs: int, max_length: int, arena_size: int) -> St
         filled(0, max_length + 1),
         filled(0, max_length + 1),
         filled(0, n_graphs),
-        filled(0, LANES),
         filled(0, max_length, FIELDS),
     )
 
@@ -210,7 +209,7 @@ def _write_move(arcs: Arcs, stack: Stack, level: int, move: int) -> None:
 def _choose_children(
     goal: Goal,
     arcs: Arcs,
-    lanes: Lanes,
+    tally: Tally,
     stack: Stack,
     shape: Shape,
     flat_code: IntArray,
@@ -227,11 +226,11 @@ def _choose_children(
         stack.closable[vertex] = open_ways(shape, last, vertex) if vertex != last else 0
         vertex, n_path = shape.parents[vertex], n_path + 1
     n_touched = _find_moves(goal, arcs, stack, level, n_path, least_type)
-    length, least, n_children = level + 2, least_bar(goal), 0
+    length, n_children = level + 2, 0
     for move in stack.touched[: max(0, n_touched)]:
         support = stack.supports[move]
         stack.supports[move], stack.last_graph[move] = 0, -1
-        if support - goal.center * support < least:
+        if too_rare(goal, support):
             continue
         _write_move(arcs, stack, level, move)
         if not is_least(goal, stack.code, length, shape):
@@ -241,10 +240,11 @@ def _choose_children(
             stack.rows[i] = stack.arena[link]
             link += stack.arena[link + 1]
         code = flat_code[: length * FIELDS]
-        if judge_rows(goal, lanes, stack.rows[:support], length, code, stack.counts):
+        if judge_rows(goal, tally, stack.rows[:support], length, code, variable(0)):
             stack.children[level, n_children] = move
             n_children += length < len(stack.code)
-    stack.n_children[level], stack.cursor[level] = n_children, 0
+    work = stack.spans[level, 1] - stack.spans[level, 0]
+    stack.n_children[level], stack.cursor[level] = n_children, first_child(goal, n_children, work)
     return n_touched != FULL
 
 
@@ -252,7 +252,7 @@ def _choose_children(
 def grow(
     goal: Goal,
     arcs: Arcs,
-    lanes: Lanes,
+    tally: Tally,
     stack: Stack,
     shape: Shape,
     flat_code: IntArray,
@@ -270,7 +270,7 @@ def grow(
             return FULL
     top = level = length - 1
     while not halted(goal):
-        if not _choose_children(goal, arcs, lanes, stack, shape, flat_code, level, least_type):
+        if not _choose_children(goal, arcs, tally, stack, shape, flat_code, level, least_type):
             return FULL
         if len(children):
             for i in range(stack.n_children[top]):

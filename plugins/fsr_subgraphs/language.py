@@ -8,7 +8,14 @@ import networkx as nx
 import numpy as np
 
 from fsr_framework import InputError
-from fsr_framework.engine.toolkit import CompiledLanguage, Goal, Walk, judge_roots, pack_lanes
+from fsr_framework.engine.toolkit import (
+    CompiledLanguage,
+    Goal,
+    Labels,
+    Walk,
+    judge_roots,
+    new_tally,
+)
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray
 from fsr_framework.records.frames import as_list, index_of
@@ -21,6 +28,8 @@ from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):
+    _least_length = 0
+
     def __init__(
         self,
         records: Any,
@@ -141,9 +150,9 @@ class Subgraphs(CompiledLanguage[Subgraph]):
                 vertices.append(vertex_labels[target_label])
         return self._pattern_type(tuple(vertices), tuple(edges))
 
-    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
-        lanes = pack_lanes(labels)
+    def _plan(self, labels: Labels, goal: Goal) -> Walk:
+        tally = new_tally(labels)
         codes = np.full((len(self._graphs.vertex_labels), FIELDS), -1)
         codes[:, SOURCE_LABEL] = np.arange(len(codes))
-        judge_roots(goal, lanes, *self._holders, codes, length=0)
-        return self._edges.walk(goal, lanes, self._depth, self._megabytes)
+        judge_roots(goal, tally, *self._holders, codes, length=0)
+        return self._edges.walk(goal, tally, min(self._depth, goal.longest), self._megabytes)

@@ -1,7 +1,8 @@
 """Single conditions at every threshold, by one sweep over each column's sorted values.
 
 A condition's score is the difference of two running sums. A sweep keeps the least sum so far,
-which gives the best interval that ends at each level without listing the intervals.
+which gives the best interval that ends at each level without listing the intervals. That is for
+leverage; any other goal is offered every interval.
 """
 
 import math
@@ -9,24 +10,32 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fsr_framework.engine.questions import LEVERAGE
 from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
     WEIGHT,
     CompiledLanguage,
     Goal,
+    Labels,
+    Tally,
     Walk,
     halted,
+    judge_spans,
     kernel,
     level_sums,
+    new_tally,
     offer_span,
-    pack_lanes,
+    starts_of,
+    variable,
 )
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.interface import FloatArray, IntArray
+from fsr_subgroups.features import Feature
 from fsr_subgroups.pattern import Subgroup
 from fsr_subgroups.table import OverTable, Table
 
 BLOCK = 256
+SECONDS_A_STEP = 2e-9
 SLACK = 1e-5  # above the rounding of a difference of running sums, for any number of records
 
 
@@ -52,8 +61,8 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
     def _decode(self, code: list[int]) -> Subgroup:
         return Subgroup((self.table.features[code[0]].condition(code[1], code[2]),))
 
-    def _plan(self, labels: BoolArray, goal: Goal) -> Walk:
-        lanes = pack_lanes(labels)
+    def _plan(self, labels: Labels, goal: Goal) -> Walk:
+        tally = new_tally(labels, sliced=labels.adjusted)
         features, intervals = self.table.features, self.table.intervals
 
         def start(goal: Goal) -> Callable[[int], None]:
@@ -62,27 +71,60 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
             def walk(branch: int) -> None:
                 feature = features[branch]
                 code[0] = branch
+                if labels.adjusted:
+                    _judge_by_rows(goal, tally.for_thread(), feature, branch, intervals)
+                    return
                 n_ordered = 0 if feature.order is None else feature.n_present
-                below = level_sums(feature.codes, feature.n_levels, lanes)
-                _single_conditions(goal, below, n_ordered, counts, code)
-                if intervals and n_ordered > 2:
+                below = level_sums(feature.codes, feature.n_levels, tally.lanes)
+                every = intervals and not by_sweep
+                _offer_each(goal, below, n_ordered, every, counts, code)
+                if intervals and by_sweep and n_ordered > 2:
                     lowest = np.empty(n_ordered // BLOCK + 1)
                     _intervals(goal, below, n_ordered, lowest, counts, code)
 
             return walk
 
-        return Walk(np.ones(len(features)), start)
+        by_sweep = goal.scorer.kind == LEVERAGE and not goal.budget
+        if by_sweep:
+            return Walk(np.ones(len(features)), start)
+        costs = np.array([each.count_conditions(intervals) for each in features], dtype=float)
+        steps = self.n_records / 3 if labels.adjusted else 5 * len(tally.lanes)
+        return Walk(costs, start, costs.sum() * steps * SECONDS_A_STEP)
+
+
+def _judge_by_rows(
+    goal: Goal, tally: Tally, feature: Feature, number: int, intervals: bool
+) -> None:
+    """Offer each condition from its rows, which lie together once sorted by level."""
+    rows, starts = (
+        np.argsort(feature.codes, kind="stable"),
+        starts_of(feature.codes, feature.n_levels),
+    )
+    n_ordered = 0 if feature.order is None else feature.n_present
+    for low in range(feature.n_levels):
+        if low >= n_ordered:
+            highs = np.array([low + 1])
+        elif low == 0:
+            highs = np.arange(1, n_ordered)
+        else:
+            highs = np.arange(low + 1 if intervals else n_ordered, n_ordered + 1)
+        codes = np.column_stack(np.broadcast_arrays(number, low, highs))
+        judge_spans(goal, tally, starts[codes[:, 1:]], rows, codes)
 
 
 @kernel
-def _single_conditions(
-    goal: Goal, below: IntArray, n_ordered: int, counts: IntArray, code: IntArray
+def _offer_each(
+    goal: Goal, below: IntArray, n_ordered: int, intervals: bool, counts: IntArray, code: IntArray
 ) -> None:
     for group in range(len(below)):
         for cut in range(1, n_ordered):
-            for low, high in ((0, cut), (cut, n_ordered)):
-                code[1], code[2] = low, high
-                offer_span(goal, below, group, low, high, counts, code)
+            if halted(goal):
+                return
+            code[1], code[2] = 0, cut
+            offer_span(goal, below, group, variable(0), cut, counts, code)
+            for high in range(cut + 1 if intervals else n_ordered, n_ordered + 1):
+                code[1], code[2] = cut, high
+                offer_span(goal, below, group, cut, high, counts, code)
         for level in range(n_ordered, below.shape[1] - 1):
             code[1], code[2] = level, level + 1
             offer_span(goal, below, group, level, level + 1, counts, code)
@@ -103,7 +145,7 @@ def _intervals(
         sums = below[group]
         least = math.inf
         for high in range(1, n_ordered):
-            score = sums[high, lane] - goal.center * sums[high, WEIGHT]
+            score = sums[high, lane] - goal.scorer.center * sums[high, WEIGHT]
             if high == 1 or high % BLOCK == 0:
                 lowest[high // BLOCK] = math.inf
             if score - least >= goal.bar[vector] - SLACK and goal.bar[vector] < math.inf:
@@ -115,7 +157,7 @@ def _intervals(
                     if lowest[block] > most + SLACK:
                         continue
                     for low in range(max(1, block * BLOCK), min(high, (block + 1) * BLOCK)):
-                        if sums[low, lane] - goal.center * sums[low, WEIGHT] <= most + SLACK:
+                        if sums[low, lane] - goal.scorer.center * sums[low, WEIGHT] <= most + SLACK:
                             code[1], code[2] = low, high
                             offer_span(goal, below, group, low, high, counts, code)
             least = min(least, score)

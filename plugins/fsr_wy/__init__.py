@@ -1,6 +1,7 @@
 """Westfall–Young permutation testing, for any language."""
 
 from fsr_framework import MethodSpec, hookimpl, lazy
+from fsr_framework.specs import JOINT_INDEPENDENCE
 
 
 @hookimpl
@@ -13,5 +14,17 @@ def fsr_methods() -> list[MethodSpec]:
             conditional=True,
             resamples=999,
             advice="its threshold is usually lower, at the price of more resamples",
-        )
+            assumes=JOINT_INDEPENDENCE,
+            takes=("two_sided", "strata"),
+        ),
+        MethodSpec(
+            "wy-fisher",
+            "Westfall-Young permutations of Fisher's test, which can see small patterns.",
+            lazy("fsr_wy.scores:fisher"),
+            conditional=True,
+            resamples=999,
+            advice="it usually finds the most",
+            assumes=JOINT_INDEPENDENCE,
+            takes=("two_sided", "strata"),
+        ),
     ]

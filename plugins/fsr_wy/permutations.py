@@ -1,34 +1,15 @@
-"""The threshold from the ranks of the suprema on permuted labels.
+"""`wy`: the threshold from the ranks of the suprema on permuted labels.
 
 Qualities are compared as the integers `m * positives - k * support`, so rounding decides no tie.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from fsr_framework import InputError, PatternLanguage, Threshold, null_suprema
+from fsr_framework import PatternLanguage, Threshold, null_suprema, runtime
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
-
-
-def rank(delta: float, resamples: int) -> int:
-    """The largest r whose p-value, r / (resamples + 1), is at most delta."""
-    nearest = round(delta * (resamples + 1))
-    return nearest if nearest / (resamples + 1) <= delta else nearest - 1
-
-
-def shuffled_labels(m: int, k: int, rng: np.random.Generator) -> BoolArray:
-    """A uniform choice of k positives among m, several times faster than a shuffle.
-
-    Independent labels are corrected at random places. No step favours any record, so every
-    choice is equally likely.
-    """
-    labels = np.frombuffer(rng.bytes(m), dtype=np.uint8) < min(255, round(256 * k / m))
-    excess = np.count_nonzero(labels) - k
-    surplus = np.flatnonzero(labels if excess > 0 else ~labels)
-    labels[rng.choice(surplus, abs(excess), replace=False)] = excess < 0
-    return labels
+from fsr_wy.draws import check_enough, rank, shuffled_labels
 
 
 def threshold(
@@ -37,17 +18,34 @@ def threshold(
     delta: float,
     resamples: int,
     rng: np.random.Generator,
-) -> Threshold:
-    if rank(delta, resamples) == 0:
-        near = math.ceil(1 / delta)
-        least = next(count for count in range(max(1, near - 2), near + 2) if rank(delta, count))
-        raise InputError(
-            f"With {resamples} permutations, wy can find nothing at delta = {delta:g}. "
-            f"Use at least {least} (--resamples)."
-        )
+    *,
+    two_sided: bool = False,
+    strata: IntArray | None = None,
+) -> Any:
+    check_enough(delta, resamples)
+    if strata is not None:
+        from fsr_wy.scores import adjusted_leverage  # this one loads numba
+
+        return adjusted_leverage(language, labels, delta, resamples, rng, two_sided, strata)
     m, k = len(labels), int(np.count_nonzero(labels))
-    suprema = null_suprema(language, lambda: shuffled_labels(m, k, rng), resamples, k / m)
-    return from_suprema(suprema, m, k, delta)
+    searched: Any = _EitherSide(language, (m - k) / m) if two_sided else language
+    suprema = null_suprema(searched, lambda: shuffled_labels(m, k, rng), resamples, k / m)
+    upper = from_suprema(suprema, m, k, delta)
+    return (upper, from_suprema(suprema, m, m - k, delta)) if two_sided else upper
+
+
+class _EitherSide:
+    """As much of a language as `null_suprema` needs, with the more extreme side's supremum."""
+
+    def __init__(self, language: PatternLanguage[Any], lower_center: float) -> None:
+        self._language, self._lower_center = language, lower_center
+        self.n_records = language.n_records
+
+    def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
+        with runtime.share_of_stage(0, 0.5):
+            upper = self._language.sup_quality(labels, center)
+        with runtime.share_of_stage(0.5, 1):
+            return np.maximum(upper, self._language.sup_quality(~labels, self._lower_center))
 
 
 def from_suprema(suprema: FloatArray, m: int, k: int, delta: float) -> Threshold:

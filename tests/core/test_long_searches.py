@@ -7,20 +7,20 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine.forecast import Forecast
 
 
 class Impatient(runtime.Monitor):
     """Presses Ctrl-C at the first word of progress from within a walk."""
 
-    def __init__(self):
-        self.warnings = []
+    def __init__(self, awaits_warning=False):
+        self.warnings, self.awaits_warning = [], awaits_warning
 
     def warn(self, message):
         self.warnings.append(message)
 
     def progress(self, fraction):
-        raise KeyboardInterrupt
+        if self.warnings or not self.awaits_warning:
+            raise KeyboardInterrupt
 
 
 def endless(name):
@@ -51,7 +51,7 @@ def test_ctrl_c_ends_every_kernel(name):
 def test_hours_are_announced_before_the_search():
     language, monitor = (
         fsr.language("subgroups", np.random.default_rng(0).random((500, 400)), max_length=5),
-        Impatient(),
+        Impatient(awaits_warning=True),
     )
     with runtime.using_monitor(monitor), runtime.using_workers(1), pytest.raises(KeyboardInterrupt):
         language.sup_quality(np.random.default_rng(1).random((10, 500)) < 0.5, 0.5)
@@ -60,11 +60,14 @@ def test_hours_are_announced_before_the_search():
     assert "--bins" in warning
 
 
-def test_the_pace_gives_an_estimate_once():
-    forecast = Forecast("less", None)
-    with pytest.warns(RuntimeWarning, match="about 8.3 hours") as caught:
+def test_the_pace_gives_an_estimate_once(monkeypatch):
+    surroundings = runtime.current()
+    with pytest.warns(RuntimeWarning, match="about 8 hours") as caught:
         for elapsed in (1, 30, 60):
-            forecast.update(elapsed, elapsed / 30_000)
+            monkeypatch.setattr(
+                runtime, "working_time", lambda t=elapsed: surroundings.forecast.began + t
+            )
+            surroundings.progress(elapsed / 30_000)
     assert len(caught) == 1
 
 

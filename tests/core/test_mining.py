@@ -119,6 +119,7 @@ def test_frame_distinct_and_diverse():
     language = fsr.language("itemsets", ([["a", "b"]] * 3 + [["c"]] * 2 + [[]] * 5) * 200)
     result = fsr.mine(language, ([1] * 5 + [0] * 5) * 200, rng=0)
     first = result.to_frame().drop(columns=["pattern", "p_adjusted"]).iloc[0].to_dict()
+    assert first.pop("direction") == "higher"
     assert first == pytest.approx(
         {
             "length": 1,

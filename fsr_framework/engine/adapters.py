@@ -1,0 +1,114 @@
+"""Lets any language answer the engine's questions, by offering its covers to the same goal."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.engine.cluster import RemoteLanguage
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.driver import Run
+from fsr_framework.engine.falling import visit_by_falling_support
+from fsr_framework.engine.goal import answer_of, least_support
+from fsr_framework.engine.questions import CODE, Answer, Question, combine
+from fsr_framework.engine.tally import judge_spans, new_tally
+from fsr_framework.engine.walkable import Walkable
+from fsr_framework.interface import BoolArray, IntArray, PatternLanguage, offers
+
+
+def walkable(language: Any) -> Walkable:
+    """The fastest way to question the language that agrees with its own `search`."""
+    if isinstance(language, RemoteLanguage):
+        return _Remote(language)
+    if isinstance(language, CompiledLanguage) and offers(language, "answer"):
+        return language
+    return _InPython(language)
+
+
+class _Settled(Exception):
+    """The goal wants no more patterns."""
+
+
+class _InPython(Walkable):
+    """It walks in the calling thread, as the language's own searches do."""
+
+    def __init__(self, language: PatternLanguage[Any]) -> None:
+        self._language: Any = language
+        self.n_records = language.n_records
+
+    def _visit(self, visit: Callable[[Any, IntArray], bool], least: Callable[[], int]) -> None:
+        if offers(self._language, "visit_covers"):
+            self._language.visit_covers(visit, least)
+        else:
+            visit_by_falling_support(
+                self._frequent, self._language.cover, self.n_records, visit, least
+            )
+
+    def _frequent(self, min_support: int) -> Iterable[Any]:
+        everyone, share = np.ones(self.n_records, dtype=bool), (min_support - 0.5) / self.n_records
+        return [match[0] for match in self._language.search(everyone, 0.0, share, None)]
+
+    def lengths_from(self, least_support: int) -> list[int]:
+        found = set()
+
+        def visit(pattern: Any, rows: IntArray) -> bool:
+            if len(rows) >= least_support:
+                found.add(len(pattern))
+            return len(rows) >= least_support
+
+        self._visit(visit, lambda: least_support)
+        return sorted(found)
+
+    def answer(
+        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
+    ) -> Answer:
+        run = Run(question, labels, code_width=1)
+        goal, tally = run.goal, new_tally(run.labels)
+        kept: list[Any] = []  # a pattern's code is its place here
+
+        def visit(pattern: Any, rows: IntArray) -> bool:
+            goal.state["newest"] = -1
+            spans, codes = np.array([[0, len(rows)]]), np.array([[len(kept)]])
+            [gains] = judge_spans(goal, tally, spans, rows, codes, len(pattern))
+            if goal.state["newest"] >= 0:
+                kept.append(pattern)
+            if goal.halt[0]:
+                raise _Settled
+            # A refinement may be as long as its parent, and still be of a wanted length.
+            return bool(gains) or (len(pattern) == goal.longest and len(rows) >= least())
+
+        def least() -> int:
+            return least_support(goal, self.n_records)
+
+        with contextlib.suppress(_Settled):
+            if part == 0:  # this tree cannot be split
+                self._visit(visit, least)
+        found = combine([answer_of(goal)], question.keep)
+        return found._replace(patterns=[kept[code] for code in found.entries[:, CODE].tolist()])
+
+
+class _Remote(Walkable):
+    def __init__(self, remote: RemoteLanguage) -> None:
+        self._remote, self._local = remote, walkable(remote.local)
+        self.n_records = self._local.n_records
+
+    @property
+    def known_lengths(self) -> Sequence[int]:
+        return self._local.known_lengths
+
+    def lengths_from(self, least_support: int) -> list[int]:
+        return self._local.lengths_from(least_support)
+
+    def answer(
+        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
+    ) -> Answer:
+        count = self._remote.n_workers if isinstance(self._local, CompiledLanguage) else 1
+        calls = [(question, each, count) for each in range(count)]
+        return combine(self._remote.run(_answer_part, [labels], calls), question.keep)
+
+
+def _answer_part(
+    language: Any, labels: BoolArray, question: Question, part: int, parts: int
+) -> Answer:
+    return walkable(language).answer(question, labels, part, parts)

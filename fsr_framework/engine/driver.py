@@ -1,0 +1,119 @@
+"""Runs a walk: its threads, its progress, an estimate of its length, and Ctrl-C."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.engine.goal import Goal, answer_of, new_goal, share
+from fsr_framework.engine.questions import Answer, Question, combine
+from fsr_framework.engine.statistics import new_scorer
+from fsr_framework.engine.tally import Labels
+from fsr_framework.engine.threads import run_on_threads, thread_map
+from fsr_framework.interface import BoolArray, FloatArray
+
+PROBE_AFTER_SECONDS = 3.0
+PROBE_SECONDS = 0.4
+
+
+class Walk(NamedTuple):
+    """A pattern tree cut into branches, which hold each pattern not yet offered once.
+
+    `costs` are the branches' relative costs, in the order in which to start them. `start(goal)`
+    is called once on each thread, to allocate scratch space; it returns the function that walks
+    one branch. `seconds` is the expected time on one core. A kernel that calls `first_child`
+    also gets an estimate from probes, once it has run for some seconds.
+    """
+
+    costs: FloatArray
+    start: Callable[[Goal], Callable[[int], object]]
+    seconds: float | None = None
+    exhaustive: bool = False  # it counts the same patterns whatever the labels
+
+
+NO_BRANCHES = Walk(np.zeros(0), lambda goal: lambda branch: None)
+
+
+class Run:
+    """One question on its way through a tree."""
+
+    def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
+        scorer, weights = new_scorer(question.statistic, vectors[0])
+        self.labels = Labels(vectors, weights, question.statistic.strata)
+        self._fresh_goal = functools.partial(new_goal, question, scorer, len(vectors), code_width)
+        self._keep = question.keep
+        self.goal = self._fresh_goal()  # the plan's
+
+    def halt(self) -> None:
+        self.goal.halt.fill(1)
+
+    def plan(self, planner: Callable[[Labels, Goal], Walk]) -> Walk:
+        surroundings = runtime.current()
+        [walk] = thread_map(
+            lambda goal: planner(self.labels, goal),
+            [self.goal],
+            self.halt,
+            tick=lambda: surroundings.progress(0),
+        )
+        return walk
+
+    def walk(self, walk: Walk, part: int, parts: int, shortcuts: str) -> Answer:
+        surroundings = runtime.current()
+        goals = [share(self.goal, self._fresh_goal()) if part else self.goal]
+        branches = range(len(walk.costs))[part::parts]
+        costs = np.asarray(walk.costs, dtype=float)[part::parts]
+        done = np.zeros(len(branches), dtype=bool)
+        began, probe_at = runtime.working_time(), PROBE_AFTER_SECONDS
+        if walk.seconds is not None and not self._has_budget():
+            surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
+
+        def start() -> Callable[[int], None]:
+            goal = share(self.goal, self._fresh_goal())
+            goals.append(goal)
+            walk_branch = walk.start(goal)
+
+            def do(job: int) -> None:
+                if not goal.halt[0]:
+                    walk_branch(branches[job])
+                done[job] = True
+
+            return do
+
+        def tick() -> None:
+            nonlocal probe_at
+            # Never `costs[done]`: NumPy overruns its output if a mask changes while it copies.
+            surroundings.progress(float((costs * done).sum() / (costs.sum() or 1)))
+            elapsed = runtime.working_time() - began
+            work = sum(goal.state["work"] for goal in goals[1:])
+            if elapsed >= probe_at and work and not self._has_budget():
+                probe_at = 10 * elapsed
+                [total] = thread_map(lambda _: self._probe(walk, branches, costs), [None])
+                surroundings.expect(elapsed * total / work, shortcuts)
+
+        run_on_threads(len(branches), start, halt=self.halt, tick=tick)
+        return combine([answer_of(goal) for goal in goals], self._keep)
+
+    def _has_budget(self) -> bool:
+        """A census with a budget ends long before its tree does."""
+        return 0 < self.goal.budget < 2**40
+
+    def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
+        """The work of the whole walk at its present bars, from random descents."""
+        goal, rng = self._fresh_goal(), np.random.default_rng(0)
+        chances = costs + (costs.mean() or 1) / 10
+        chances /= chances.sum()
+        walk_branch, estimates = walk.start(goal), []
+        deadline = time.monotonic() + PROBE_SECONDS
+        for job in rng.choice(len(costs), 20_000, p=chances).tolist():
+            goal.bar[:], goal.floor[:], goal.halt[:] = self.goal.bar, self.goal.floor, 0
+            goal.state["work"], goal.state["stands_for"] = 0, 1
+            goal.state["chance"] = rng.random()
+            walk_branch(branches[job])
+            estimates.append(float(goal.state["work"]) / chances[job])
+            if time.monotonic() > deadline:
+                break
+        # The median of three means, since one lucky descent can be far too high.
+        return float(np.median([np.mean(estimates[i::3] or [0]) for i in range(3)]))

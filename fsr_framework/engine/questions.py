@@ -1,0 +1,94 @@
+"""What can be asked of a walk, and what it answers: plain data, which can travel to a cluster."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework.interface import FloatArray, IntArray, Match
+
+LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE = range(4)
+SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`
+SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
+ANY_LENGTH = 0, 2**31 - 1
+
+
+class Statistic(NamedTuple):
+    """How patterns are scored.
+
+    | kind | score |
+    |---|---|
+    | LEVERAGE | positives - center * support |
+    | FISHER | minus the logarithm of Fisher's one-sided p-value |
+    | ADJUSTED_LEVERAGE | positives less the sum of the records' `rates` |
+    | ADJUSTED_DEVIANCE | that excess against its variance, as z² / 2 |
+
+    `strata` numbers each record's stratum, if the rates are those of strata.
+    """
+
+    kind: int
+    center: float = 0.0
+    rates: FloatArray | None = None
+    strata: IntArray | None = None
+
+
+class Question(NamedTuple):
+    """What a walk is after, among the patterns whose length lies within `lengths`.
+
+    - Suprema: `bar[j]` rises to vector j's best score. Only the `rank` highest need be right.
+      Entries past the last vector are scores from earlier walks, which count towards the rank.
+    - A list, if `keep` is above 0: the last vector's best patterns that reach `target`, and the
+      very best that reaches its bar. With other vectors, the least of their suprema is the target.
+    - A census, if there are `caps`: the patterns by support. A support is given up once more than
+      `caps[support]` patterns reach it, and the whole count once it passes `budget`.
+    """
+
+    statistic: Statistic
+    bar: FloatArray
+    rank: int
+    keep: int = 0
+    target: float = -math.inf
+    lengths: tuple[int, int] = ANY_LENGTH
+    least_support: int = 1
+    caps: IntArray | None = None
+    budget: int = 0
+
+
+class Answer(NamedTuple):
+    """No score below `floor` was wanted. The listed patterns come best first."""
+
+    bar: FloatArray
+    floor: float
+    census: IntArray
+    figures: FloatArray
+    entries: IntArray
+    patterns: Sequence[Any] = ()
+
+    def matches(self) -> list[Match[Any]]:
+        counts = self.entries[:, SUPPORT].tolist(), self.entries[:, POSITIVES].tolist()
+        return list(map(Match, self.patterns, *counts))
+
+    def first(self, n: int | None) -> "Answer":
+        return self._replace(
+            figures=self.figures[:n], entries=self.entries[:n], patterns=self.patterns[:n]
+        )
+
+    def count_reaching(self, least_score: float) -> int:
+        return int(np.count_nonzero(self.figures[:, SCORE] >= least_score))
+
+
+def combine(answers: Sequence[Answer], keep: int) -> Answer:
+    """The answer of a whole walk from those of its threads or its parts."""
+    figures = np.concatenate([each.figures for each in answers])
+    entries = np.concatenate([each.entries for each in answers])
+    order = np.lexsort((*entries[:, LENGTH:].T[::-1], -figures[:, SCORE]))[:keep]
+    patterns = [pattern for each in answers for pattern in each.patterns]
+    return Answer(
+        np.max([each.bar for each in answers], axis=0),
+        max(each.floor for each in answers),
+        np.sum([each.census for each in answers], axis=0),
+        figures[order],
+        entries[order],
+        [patterns[i] for i in order.tolist()] if patterns else (),
+    )

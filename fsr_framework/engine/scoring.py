@@ -1,0 +1,44 @@
+"""The kernels' scores for single patterns, so that a check and a search cannot disagree."""
+
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.engine.goal import STATE
+from fsr_framework.engine.jit import kernel
+from fsr_framework.engine.questions import Statistic
+from fsr_framework.engine.statistics import (
+    Scorer,
+    expected_positives,
+    least_positives,
+    new_scorer,
+    score,
+)
+from fsr_framework.interface import BoolArray
+
+
+class Scoring:
+    def __init__(self, statistic: Statistic, labels: BoolArray) -> None:
+        self._scorer, self._weights = new_scorer(statistic, labels)
+        self._n_records = len(labels)
+
+    def of(self, cover: BoolArray, support: int, positives: int) -> tuple[float, float]:
+        """The pattern's score and its expected positives."""
+        sums = np.zeros(1, STATE)[0]
+        if len(self._weights):
+            totals = self._weights[cover].sum(axis=0) * self._scorer.unit
+            sums["expected"], sums["variance"], sums["skew"], sums["room"] = totals
+        return _score(self._scorer, sums, support, positives)
+
+    def least_support(self, least_score: float) -> int:
+        return _least_support(self._scorer, float(least_score), self._n_records)
+
+
+@kernel
+def _score(scorer: Scorer, sums: Any, support: int, positives: int) -> tuple[float, float]:
+    return score(scorer, sums, support, positives), expected_positives(scorer, sums, support)
+
+
+@kernel
+def _least_support(scorer: Scorer, least_score: float, n_records: int) -> int:
+    return least_positives(scorer, least_score, n_records)

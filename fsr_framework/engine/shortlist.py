@@ -1,0 +1,62 @@
+"""One thread's best patterns, in a heap with the worst on top."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework.engine.jit import inlined
+from fsr_framework.engine.questions import CODE, LENGTH, SCORE
+from fsr_framework.interface import FloatArray, IntArray
+
+
+class Shortlist(NamedTuple):
+    """`heap` holds slots, which are rows of the other two. The first free one is on offer."""
+
+    heap: IntArray
+    figures: FloatArray
+    entries: IntArray
+
+
+def new_shortlist(keep: int, code_width: int) -> Shortlist:
+    slots = keep + 1
+    return Shortlist(
+        np.arange(slots, dtype=np.int64),
+        np.zeros((slots, 3)),
+        np.empty((slots, CODE + code_width), dtype=np.int32),
+    )
+
+
+@inlined
+def _worse(kept: Shortlist, one: int, other: int) -> bool:
+    if kept.figures[one, SCORE] != kept.figures[other, SCORE]:
+        return bool(kept.figures[one, SCORE] < kept.figures[other, SCORE])
+    for column in range(LENGTH, kept.entries.shape[1]):
+        if kept.entries[one, column] != kept.entries[other, column]:
+            return bool(kept.entries[one, column] > kept.entries[other, column])
+    return False
+
+
+@inlined
+def admit(kept: Shortlist, size: int) -> bool:
+    """Take in the slot on offer if there is room or it beats the worst, and say whether it was."""
+    heap, slot = kept.heap, kept.heap[size]
+    if size < len(heap) - 1:
+        at = size
+        while at > 0 and _worse(kept, slot, heap[(at - 1) // 2]):
+            heap[at] = heap[(at - 1) // 2]
+            at = (at - 1) // 2
+    elif _worse(kept, heap[0], slot):
+        heap[size] = heap[0]
+        at = 0
+        while 2 * at + 1 < size:
+            child = 2 * at + 1
+            if child + 1 < size and _worse(kept, heap[child + 1], heap[child]):
+                child += 1
+            if not _worse(kept, heap[child], slot):
+                break
+            heap[at] = heap[child]
+            at = child
+    else:
+        return False
+    heap[at] = slot
+    return True

@@ -1,0 +1,148 @@
+"""Counts 512 label vectors at once, with a bit for each.
+
+`slices[block, row]` holds a row's labels under 512 vectors, in one cache line. The counts are kept
+the same way, as *planes*: plane p has bit p of each count. Adding rows is then what a hardware
+adder does, with whole lines in place of single bits.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsr_framework.engine.jit import inlined, kernel, subroutine
+from fsr_framework.engine.lanes import aligned_zeros
+from fsr_framework.engine.simd import (
+    LANES,
+    LINE_WORDS,
+    any_set,
+    blank_line,
+    counts_of,
+    load_line,
+    spread_bits,
+    store,
+    store_line,
+)
+from fsr_framework.engine.threads import thread_map
+from fsr_framework.interface import BoolArray, IntArray
+
+Bits = NDArray[np.uint64]
+BLOCK = 64 * LINE_WORDS
+WAITING = 32  # line WAITING + p holds a carry into plane p, until a second one comes
+PACKED_ROWS = 4096
+
+
+def pack_slices(labels: BoolArray) -> Bits:
+    """Labels of shape (c, m) as slices. One more row, which is blank, pads the additions."""
+    c, m = labels.shape
+    slices = aligned_zeros((-(-c // BLOCK), m + 1, LINE_WORDS), np.uint64)
+    flags, lines = labels.view(np.uint8), slices.view(np.uint8)
+    thread_map(
+        lambda start: _pack(flags, start, np.empty(min(PACKED_ROWS, m - start), np.uint8), lines),
+        range(0, m, PACKED_ROWS),
+    )
+    return slices
+
+
+@kernel
+def _pack(flags: IntArray, start: int, octets: IntArray, lines: IntArray) -> None:
+    for first in range(0, len(flags), 8):
+        for i in range(len(octets)):
+            octets[i] = 0
+        for bit in range(min(8, len(flags) - first)):
+            vector, value = flags[first + bit, start:], np.uint8(1 << bit)
+            for i in range(len(octets)):
+                octets[i] |= value if vector[i] else np.uint8(0)
+        target, column = lines[first // BLOCK, start:], first % BLOCK // 8
+        for i in range(len(octets)):
+            target[i, column] = octets[i]
+
+
+def new_planes(slices: Bits) -> Bits:
+    return aligned_zeros((len(slices), 2 * WAITING, LINE_WORDS), np.uint64)
+
+
+@inlined
+def n_planes(count: int) -> int:
+    """Enough planes for counts up to this."""
+    n = 3
+    while count >> n:
+        n += 1
+    return n
+
+
+@inlined
+def _add(one: Any, other: Any, third: Any) -> tuple[Any, Any]:
+    """The sum of three lines, bit by bit, and the carry."""
+    odd = one ^ other
+    return odd ^ third, (one & other) | (odd & third)
+
+
+@inlined
+def _line(source: Bits, rows: IntArray, i: int) -> Any:
+    row = rows[np.uint64(min(i, len(rows) - 1))]
+    return load_line(source, row if i < len(rows) else len(source) - 1)
+
+
+@subroutine
+def add_rows(source: Bits, rows: IntArray, planes: Bits, n: int) -> None:
+    """Count one block's rows into n planes, eight rows a step (Harley and Seal's scheme)."""
+    ones = twos = fours = blank_line()
+    for plane in range(3, n):
+        store_line(planes, plane, blank_line())
+    steps = (len(rows) + 7) >> 3
+    for step in range(steps):
+        i = 8 * step
+        ones, low = _add(ones, _line(source, rows, i), _line(source, rows, i + 1))
+        ones, high = _add(ones, _line(source, rows, i + 2), _line(source, rows, i + 3))
+        twos, earlier = _add(twos, low, high)
+        ones, low = _add(ones, _line(source, rows, i + 4), _line(source, rows, i + 5))
+        ones, high = _add(ones, _line(source, rows, i + 6), _line(source, rows, i + 7))
+        twos, later = _add(twos, low, high)
+        fours, carry = _add(fours, earlier, later)
+        plane = 3
+        while step >> (plane - 3) & 1:
+            total, carry = _add(load_line(planes, plane), load_line(planes, WAITING + plane), carry)
+            store_line(planes, plane, total)
+            plane += 1
+        store_line(planes, WAITING + plane, carry)
+    store_line(planes, 0, ones)
+    store_line(planes, 1, twos)
+    store_line(planes, 2, fours)
+    carry = blank_line()
+    for plane in range(3, n):
+        waiting = load_line(planes, WAITING + plane) if steps >> (plane - 3) & 1 else blank_line()
+        total, carry = _add(load_line(planes, plane), waiting, carry)
+        store_line(planes, plane, total)
+
+
+@inlined
+def subtract_from(whole: Bits, planes: Bits, n: int) -> None:
+    """Replace one block's counts by those of `whole` less them."""
+    borrow = blank_line()
+    for plane in range(n):
+        minuend, part = load_line(whole, plane), load_line(planes, plane)
+        differing = minuend ^ part
+        store_line(planes, plane, differing ^ borrow)
+        borrow = (differing & part) | (borrow ^ (borrow & differing))
+
+
+@inlined
+def highest_count(planes: Bits, n: int) -> int:
+    """The highest of one block's counts, found bit by bit from the top."""
+    most, leaders = 0, blank_line()
+    for plane in range(n - 1, -1, -1):
+        ahead = load_line(planes, plane) & leaders if most else load_line(planes, plane)
+        if any_set(ahead):
+            most, leaders = most | 1 << plane, ahead
+    return most
+
+
+@inlined
+def write_counts(planes: Bits, n: int, counts: IntArray) -> None:
+    """One block's counts as plain numbers."""
+    for run in range(BLOCK // LANES):
+        total = counts_of(0)
+        for plane in range(n - 1, -1, -1):
+            total = total + total + spread_bits(planes[plane, run >> 2] >> np.uint64(run % 4 * 16))
+        store(counts, run, total)

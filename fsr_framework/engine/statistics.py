@@ -1,0 +1,209 @@
+"""What makes a pattern good: the scores, and the bounds on them that let a walk prune.
+
+A higher score is better, and never falls as the positives rise. Each statistic gives three things:
+the `score` itself, a cheap `screen` that is at least the score, and a `ceiling` on the score of
+any refinement. `sums` holds a pattern's sums of the records' weights, for the adjusted statistics.
+"""
+
+from math import exp, log, log1p
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework.engine.jit import inlined, subroutine
+from fsr_framework.engine.questions import (
+    ADJUSTED_DEVIANCE,
+    ADJUSTED_LEVERAGE,
+    FISHER,
+    Statistic,
+)
+from fsr_framework.interface import BoolArray, FloatArray, IntArray
+
+EXPECTED, VARIANCE, SKEW, ROOM = range(4)  # the columns of a record's weights
+BELOW_THE_MEAN = 0.7  # at or below the mean, Fisher's p is at least a half
+
+
+class Scorer(NamedTuple):
+    """A `Statistic` as the kernels read it. A record's *room* is the most it can add to a score."""
+
+    kind: int
+    center: float
+    n_positives: int
+    log_factorials: FloatArray
+    unit: float  # weights are whole multiples of it, so that their sums are the same in any order
+    least_room: float
+    most_room: float
+    total_variance: float
+
+
+def new_scorer(statistic: Statistic, labels: BoolArray) -> tuple[Scorer, IntArray]:
+    """The scorer for one of the label vectors, and each record's weights if it uses any."""
+    m, k = len(labels), int(np.count_nonzero(labels))
+    plain = Scorer(statistic.kind, float(statistic.center), k, np.zeros(0), 0.0, 0.0, 0.0, 0.0)
+    if statistic.kind == FISHER:
+        from scipy.special import gammaln
+
+        plain = plain._replace(center=k / m, log_factorials=gammaln(np.arange(1.0, m + 2)))
+    if statistic.rates is None:
+        return plain, np.zeros((0, 4), dtype=np.int64)
+    unit = weight_unit(m)
+    weights = np.rint(_weights(statistic, statistic.rates) / unit).astype(np.int64)
+    rooms, variance = weights[:, ROOM] * unit, weights[:, VARIANCE].sum() * unit
+    scorer = plain._replace(
+        unit=unit, least_room=rooms.min(), most_room=rooms.max(), total_variance=variance
+    )
+    return scorer, weights
+
+
+def weight_unit(m: int) -> float:
+    """Small enough to be harmless, and large enough for every sum to be exact in a float."""
+    return 2.0 ** (m.bit_length() - 48)
+
+
+def _weights(statistic: Statistic, rates: FloatArray) -> FloatArray:
+    variances = rates * (1 - rates)
+    if statistic.strata is not None:
+        sizes = np.bincount(statistic.strata)[statistic.strata]
+        variances *= sizes / np.maximum(sizes - 1, 1)
+    open_rates = np.where(rates > 0, rates, 1)  # a record that cannot be positive has no room
+    rooms = -np.log(open_rates) if statistic.kind == ADJUSTED_DEVIANCE else 1 - open_rates
+    return np.column_stack([rates, variances, variances * (1 - 2 * rates), rooms])
+
+
+@inlined
+def _surprise(scorer: Scorer, support: int, positives: int) -> float:
+    """Minus the log-probability of exactly these counts. Mirrored tables add up alike."""
+    logs, k = scorer.log_factorials, scorer.n_positives
+    m = len(logs) - 1
+    margins = (logs[support] + logs[m - support]) + (logs[k] + logs[m - k])
+    agreeing = logs[positives] + logs[m - k - support + positives]
+    differing = logs[support - positives] + logs[k - positives]
+    return float(logs[m] + (agreeing + differing) - margins)
+
+
+@inlined
+def _tail_ratio(a: float, b: float, c: float, d: float) -> float:
+    """The chance of the table [[a, b], [c, d]] or one with a larger a, over that of the table."""
+    total = term = 1.0
+    while term > 1e-17 * total:
+        a, d = a + 1, d + 1
+        term *= b * c / (a * d)
+        b, c = b - 1, c - 1
+        total += term
+    return total
+
+
+@inlined
+def _fisher(scorer: Scorer, support: int, positives: int) -> float:
+    """Minus the logarithm of Fisher's one-sided p-value."""
+    m, k = len(scorer.log_factorials) - 1, scorer.n_positives
+    a, b = float(positives), float(support - positives)
+    c, d = float(k - positives), float(m - k - support + positives)
+    if a == 0 or d == 0:
+        return 0.0
+    if a * d > b * c:
+        return _surprise(scorer, support, positives) - log(_tail_ratio(a, b, c, d))
+    other_tail = _tail_ratio(b + 1, a - 1, d - 1, c + 1)  # the short way round
+    return -log1p(-exp(-_surprise(scorer, support, positives - 1)) * other_tail)
+
+
+@inlined
+def _variance(scorer: Scorer, sums: Any) -> float:
+    """An upper bound on the variance of the positives; exact if the strata are met evenly."""
+    return float(sums.variance * (1 - sums.variance / scorer.total_variance))
+
+
+@inlined
+def _room(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    """At least the room of the pattern's positive records, and less for each refinement."""
+    return float(
+        min(positives * scorer.most_room, sums.room - (support - positives) * scorer.least_room)
+    )
+
+
+@inlined
+def _deviance(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    """Half the square of the Cochran-Mantel-Haenszel z, less what a long upper tail explains.
+
+    It is Bennett's exponent at the pattern's own skew. The cap keeps it from claiming more than
+    the chance that all of those records are positive.
+    """
+    excess, variance = positives - sums.expected, _variance(scorer, sums)
+    if excess <= 1e-6 or not variance > 0:
+        return 0.0
+    reach = max(0.0, sums.skew / sums.variance) * excess / variance
+    if reach > 1e-4:
+        share = 2 * ((1 + reach) * log1p(reach) - reach) / (reach * reach)
+    else:
+        share = 1 - reach / 3
+    return float(
+        min(share * excess * excess / (2 * variance), _room(scorer, sums, support, positives))
+    )
+
+
+@inlined
+def is_linear(scorer: Scorer) -> bool:
+    """Whether the score is just the positives less `expected_positives`."""
+    return scorer.kind <= ADJUSTED_LEVERAGE
+
+
+@inlined
+def is_adjusted(scorer: Scorer) -> bool:
+    return scorer.unit > 0
+
+
+@inlined
+def expected_positives(scorer: Scorer, sums: Any, support: int) -> float:
+    return float(sums.expected if is_adjusted(scorer) else scorer.center * support)
+
+
+@subroutine
+def score(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    if scorer.kind == FISHER:
+        return _fisher(scorer, support, positives)
+    if scorer.kind == ADJUSTED_DEVIANCE:
+        return _deviance(scorer, sums, support, positives)
+    return positives - expected_positives(scorer, sums, support)
+
+
+@inlined
+def screen(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    excess = positives - expected_positives(scorer, sums, support)
+    if is_linear(scorer):
+        return excess
+    if excess <= 0:
+        return BELOW_THE_MEAN
+    if scorer.kind == FISHER:
+        return max(BELOW_THE_MEAN, _surprise(scorer, support, positives))
+    return (excess * excess + 1e-6) / (2 * _variance(scorer, sums) + 1e-300)
+
+
+@inlined
+def best_possible(scorer: Scorer, positives: int) -> float:
+    """The highest score of any pattern with at most this many positives."""
+    if scorer.kind == FISHER:
+        positives = min(positives, scorer.n_positives)
+        return max(0.0, _surprise(scorer, positives, positives))
+    if is_adjusted(scorer):
+        return positives * scorer.most_room
+    return positives - scorer.center * positives
+
+
+@inlined
+def ceiling(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    if is_adjusted(scorer):
+        return _room(scorer, sums, support, positives)
+    return best_possible(scorer, positives)
+
+
+@inlined
+def least_positives(scorer: Scorer, least_score: float, most: int) -> int:
+    """No pattern with fewer positives reaches the score. Past `most`, none is tried."""
+    low, high = 0, most + 1
+    while low < high:
+        middle = (low + high) >> 1
+        if best_possible(scorer, middle) >= least_score:
+            high = middle
+        else:
+            low = middle + 1
+    return low

@@ -1,0 +1,135 @@
+"""The searches that follow from being able to answer a `Question`."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.engine.questions import (
+    ADJUSTED_DEVIANCE,
+    ANY_LENGTH,
+    LEVERAGE,
+    Answer,
+    Question,
+    Statistic,
+)
+from fsr_framework.errors import LimitError, check_count
+from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match
+
+MOST_LISTED = 2**24
+FIRST_CAPACITY = 2**16
+ENDLESS = 2**62
+
+
+class Walkable(ABC):
+    """Patterns over `n_records` records, whose tree can be walked with a goal."""
+
+    n_records: int
+
+    @property
+    def known_lengths(self) -> Sequence[int]:
+        """The lengths of its patterns, if they are known without a walk."""
+        return ()
+
+    def lengths_from(self, least_support: int) -> list[int]:
+        """The lengths that a pattern with this support or more may have."""
+        return list(self.known_lengths)
+
+    @abstractmethod
+    def answer(
+        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
+    ) -> Answer:
+        """Walk one of several disjoint parts of the tree, with labels of shape (c, m)."""
+
+    def best_scores(
+        self, statistic: Statistic, labels: BoolArray, known: FloatArray, rank: int
+    ) -> FloatArray:
+        """For each label vector, the higher of its best score and its entry of `known`.
+
+        Any further entries are the scores of other vectors. Only the `rank` highest of all come
+        out right; the others are left somewhere below those.
+        """
+        others = known[len(labels) :]
+        bar = np.concatenate([known[: len(labels)], np.sort(others)[::-1][:rank]])
+        found = self.answer(Question(statistic, bar, rank), labels)
+        return found.bar[: len(labels)]
+
+    def ranked(
+        self,
+        statistic: Statistic,
+        labels: BoolArray,
+        least_score: float,
+        top_k: int | None,
+        *,
+        closest_from: float | None = None,
+        lengths: tuple[int, int] = ANY_LENGTH,
+        least_support: int = 1,
+        part: int = 0,
+        parts: int = 1,
+    ) -> Answer:
+        """The best `top_k` patterns that reach the score, on one label vector.
+
+        If none does, the answer holds the best that reaches `closest_from`.
+        """
+        wanted = math.inf if top_k is None else check_count("top_k", top_k)
+        keep = int(min(wanted, FIRST_CAPACITY))
+        bar = np.array([least_score if closest_from is None else min(closest_from, least_score)])
+        while True:  # shortlists have a fixed size, so a long list is found again with larger ones
+            question = Question(statistic, bar, 1, keep, least_score, lengths, least_support)
+            found = self.answer(question, labels[np.newaxis], part, parts)
+            passed = found.count_reaching(least_score)
+            if passed < keep or keep == wanted:
+                return found.first(max(1, passed))
+            if keep >= MOST_LISTED:
+                raise LimitError(
+                    f"More than {MOST_LISTED:,} patterns pass, too many to hold. "
+                    "Keep the best of them with top_k (--top-k)."
+                )
+            keep = int(min(wanted, 16 * keep, MOST_LISTED))
+
+    def census(
+        self, caps: IntArray, budget: int, lengths: tuple[int, int] = ANY_LENGTH
+    ) -> tuple[int, int]:
+        """The least support s that at most `caps[s]` patterns reach, and how many do.
+
+        Past the last cap no pattern counts. The walk ends early once more than `budget` patterns
+        are within their cap; both numbers may then be too low.
+        """
+        # One more entry takes the higher supports, and ends the kernel's search for a cap.
+        question = Question(
+            Statistic(LEVERAGE),
+            np.ones(1),
+            1,
+            lengths=lengths,
+            caps=np.append(caps, ENDLESS),
+            budget=min(budget, ENDLESS),
+        )
+        found = self.answer(question, np.ones((1, self.n_records), dtype=bool))
+        reaching = np.cumsum(found.census[::-1])[::-1]
+        for support in range(int(found.floor), len(caps)):
+            if reaching[support] <= caps[support]:
+                return support, int(reaching[support])
+        return len(caps), 0
+
+    def search_residuals(
+        self,
+        labels: BoolArray,
+        fitted: FloatArray,
+        *,
+        length: int,
+        least_support: int,
+        least_z: float,
+        top_k: int,
+    ) -> list[Match[Any]]:
+        """The patterns of one length whose positives most exceed the sum of their fitted rates."""
+        statistic = Statistic(ADJUSTED_DEVIANCE, rates=np.asarray(fitted, dtype=float))
+        return self.ranked(
+            statistic,
+            np.ascontiguousarray(labels, dtype=bool),
+            max(least_z, 1e-3) ** 2 / 2,
+            top_k,
+            lengths=(length, length),
+            least_support=least_support,
+        ).matches()

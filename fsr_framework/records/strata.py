@@ -1,0 +1,161 @@
+"""Turns users' confounders into one stratum for each record."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fsr_framework.errors import InputError
+from fsr_framework.interface import BoolArray, FloatArray, IntArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+QUANTILES = 10
+UNNAMED = "the strata"
+_NAMES_OF_GROUPS = re.compile(
+    r"(\b|_|(?<=[a-z])(?=[A-Z]))(?i:id|code|site|cent(er|re)|hospital|clinic|ward|school|batch|"
+    r"plate|lab|pair|match(ed)?|set|block|group|cluster|cohort|region|strat(um|a)|month|zip)"
+    r"(?i:s)?(\b|_|(?=[A-Z0-9]))"
+)
+
+
+@dataclass(frozen=True)
+class Strata:
+    """`codes` numbers each record's stratum from 0. `cuts` says how numbers were grouped."""
+
+    codes: IntArray
+    names: tuple[str, ...]
+    cuts: tuple[str, ...] = ()
+
+    @property
+    def count(self) -> int:
+        return int(self.codes.max()) + 1
+
+    def rates(self, labels: BoolArray) -> FloatArray:
+        """For each record, the positive rate of its stratum."""
+        return stratum_rates(self.codes, labels)
+
+    def notes(self, labels: BoolArray) -> tuple[str, ...]:
+        if self.count == 1:
+            return ("All the records lie in one stratum, so nothing was adjusted.",)
+        uninformative = np.count_nonzero(np.isin(self.rates(labels), [0, 1]))
+        return (
+            *self.cuts,
+            f"Strata: {self.count:,}. {uninformative:,} of {len(labels):,} records lie in strata "
+            "of one class, which give no evidence.",
+        )
+
+    def check_informative(self, labels: BoolArray) -> None:
+        if np.isin(self.rates(labels), [0, 1]).all():
+            raise InputError(
+                f"Each of the {self.count:,} strata holds only one class, so nothing can be tested "
+                "within them. Use fewer or coarser strata, and leave the label out of them."
+            )
+
+    def discordant(self, cover: BoolArray, labels: BoolArray) -> float:
+        """The denominator of the Mantel-Haenszel odds ratio."""
+        inside, outside = (
+            np.bincount(self.codes[rows], minlength=self.count)
+            for rows in (cover & ~labels, ~cover & labels)
+        )
+        return float((inside * outside / np.bincount(self.codes)).sum())
+
+
+def stratum_rates(codes: IntArray, labels: BoolArray) -> FloatArray:
+    return np.asarray((np.bincount(codes, labels) / np.bincount(codes))[codes])
+
+
+def as_strata(strata: Any, language: Any) -> Strata | None:
+    """One value a record, or a table whose columns are crossed. A missing value is a stratum."""
+    if strata is None or isinstance(strata, Strata):
+        return strata
+    import pandas as pd
+
+    frame = _aligned(
+        *_as_table(strata), language.n_records, getattr(language, "record_index", None)
+    )
+    named = not isinstance(frame.columns, pd.RangeIndex)
+    codes, cuts = np.zeros(len(frame), dtype=np.int64), []
+    for name, column in frame.items():
+        if _is_measured(column, str(name) if named else None):
+            column, sentence = _cut(column, repr(str(name)) if named else "the values")
+            cuts.append(sentence)
+        try:
+            groups = pd.factorize(column)[0] + 1
+        except TypeError as error:
+            raise InputError(
+                f"A stratum must be text or a number, not a list ({error})."
+            ) from error
+        codes = pd.factorize(codes * (groups.max() + 1) + groups)[0]
+    names = tuple(map(str, frame.columns)) if named else (UNNAMED,)
+    return Strata(codes.astype(np.int32), names, tuple(cuts))
+
+
+def _as_table(strata: Any) -> tuple["pd.DataFrame", bool]:
+    """A frame, and whether the user gave it its index."""
+    import pandas as pd
+
+    from fsr_framework.records.frames import as_frame, is_table
+
+    if isinstance(strata, str | bytes) or not (is_table(strata) or np.iterable(strata)):
+        raise InputError(
+            f"strata must hold a value for each record, not be {strata!r}. Pass the column itself, "
+            "as in strata=frame.pop('site'), so that it also leaves the records."
+        )
+    if isinstance(strata, pd.Series | pd.DataFrame):
+        return as_frame(pd.DataFrame(strata)), True
+    if is_table(strata) or isinstance(strata, dict) or getattr(strata, "ndim", 1) > 1:
+        return as_frame(strata), False
+    values = (
+        strata
+        if isinstance(strata, np.ndarray | pd.api.extensions.ExtensionArray)
+        else list(strata)
+    )
+    return pd.DataFrame(pd.Series(values)), False
+
+
+def _aligned(frame: "pd.DataFrame", has_index: bool, n_records: int, index: Any) -> "pd.DataFrame":
+    if (given := len(frame) if frame.shape[1] else 0) != n_records:
+        raise InputError(
+            f"There are {n_records:,} records but strata for {given:,}. Give a value for each."
+        )
+    if has_index and index is not None and not frame.index.equals(index):
+        if not (index.is_unique and frame.index.is_unique and index.isin(frame.index).all()):
+            raise InputError(
+                "The index of the strata does not match the records', so they cannot be paired "
+                "safely. Give both the same index, or pass strata.to_numpy() to pair by position."
+            )
+        frame = frame.reindex(index)
+    return frame
+
+
+def _is_measured(column: "pd.Series[Any]", name: str | None) -> bool:
+    """Whether to cut the column. Cutting the numbers of sites or of pairs would mix them up."""
+    column = column.infer_objects()
+    if column.dtype.kind not in "iufMm":
+        return False
+    sizes = column.value_counts().to_numpy()
+    if len(sizes) <= QUANTILES:
+        return False
+    if column.dtype.kind in "Mm" or (column.dropna() % 1 != 0).any() or sizes.mean() < 1.5:
+        return True
+    return not (name is None or _NAMES_OF_GROUPS.search(name) or sizes.min() == sizes.max())
+
+
+def _cut(column: "pd.Series[Any]", name: str) -> tuple["pd.Series[Any]", str]:
+    import pandas as pd
+
+    present = column.notna().to_numpy()
+    ordered = pd.Index(column[present].infer_objects()).sort_values()
+    cuts = ordered[np.arange(1, QUANTILES) * len(ordered) // QUANTILES]
+    # A cut on the least value would part nothing, so it moves up to the next one.
+    cuts = cuts.where(cuts > ordered[0], ordered[ordered > ordered[0]][0]).unique()
+    groups = np.full(len(column), -1)
+    groups[present] = cuts.searchsorted(pd.Index(column[present].infer_objects()), side="right")
+    shown = ", ".join(f"{cut:.6g}" if isinstance(cut, float) else str(cut) for cut in cuts)
+    return pd.Series(groups), (
+        f"For the strata, {name} was cut at its deciles: {shown}. To make each value a stratum, "
+        "give it as text (--text)."
+    )

@@ -1,0 +1,1 @@
+"""From a method's answer to the patterns that pass, on either side."""
