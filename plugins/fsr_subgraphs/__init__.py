@@ -20,6 +20,7 @@ def fsr_languages() -> list[LanguageSpec]:
             lazy("fsr_subgraphs.language:Subgraphs"),
             options=[
                 MAX_LENGTH,
+                options.MIN_LENGTH,
                 Option("directed", bool, "Edges run one way, from their first vertex."),
                 Option("vertex_label", str, "The attribute that labels vertices.", "label"),
                 Option("edge_label", str, "The attribute that labels edges.", "label"),

@@ -16,7 +16,7 @@ from fsr_framework.engine.toolkit import (
     judge_roots,
     new_tally,
 )
-from fsr_framework.errors import check_count
+from fsr_framework.errors import check_count, check_lengths
 from fsr_framework.interface import BoolArray
 from fsr_framework.records.frames import as_list, index_of
 from fsr_subgraphs.branches import Edges, holders
@@ -35,6 +35,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         records: Any,
         *,
         max_length: int = 3,
+        min_length: int | None = None,
         directed: bool = False,
         vertex_label: str = "label",
         edge_label: str = "label",
@@ -44,6 +45,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         memory_limit: int = 1024,
     ) -> None:
         self._max_length = check_count("max_length", max_length)
+        shortest = check_lengths(min_length, self._max_length)
         self._megabytes = check_count("memory_limit", memory_limit)
         self._attributes = vertex_label, None if ignore_edge_labels else edge_label
         self.record_index = index_of(records)
@@ -68,7 +70,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         data = self._data = self._graphs.adjacency
         self._edge_counts = np.diff(data.arc_starts[data.vertex_starts]) // 2
         self._depth = min(self._max_length, int(self._edge_counts.max(initial=1)))
-        super().__init__(len(self._edge_counts), FIELDS * self._depth)
+        super().__init__(len(self._edge_counts), FIELDS * self._depth, shortest)
         self._edges = Edges(data)
         self._holders = holders(data.vertex_labels, data.graph_of, len(self._graphs.vertex_labels))
 
@@ -90,6 +92,8 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         return Matcher(self._data)
 
     def max_frequency(self) -> float:
+        if self.min_length:
+            return self._most_frequent()
         return int(np.diff(self._holders[0]).max(initial=0)) / self.n_records
 
     def log_cover_count(self) -> float:
@@ -99,11 +103,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         # An edge touches at most this many others, so at most (e · touching)^(n − 1) connected
         # sets of n edges hold it.
         touching = 2 * (int(np.diff(self._data.arc_starts).max(initial=1)) - 1)
-        total, codes = n_labels, len(self._edges.codes)
+        total, codes = 0 if self.min_length else n_labels, len(self._edges.codes)
         for n in range(1, self._depth + 1):
-            total += min(
-                codes, int(self._edge_counts.sum()) * math.ceil(math.e * touching) ** (n - 1)
-            )
+            if n >= self.min_length:
+                sets = int(self._edge_counts.sum()) * math.ceil(math.e * touching) ** (n - 1)
+                total += min(codes, sets)
             closings = 2 * n if self._data.directed else n - 1
             codes *= (n + 1) * n_kinds + closings * len(self._graphs.edge_labels)
         return math.log(max(1, total))
@@ -117,8 +121,8 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         notes = [
             f"Graphs: {len(self._data.graph_of):,} vertices and {self._edge_counts.sum():,} edges; "
             f"distinct labels: {len(graphs.vertex_labels)} vertex, {edge_labels}.",
-            f"Patterns: {connected}, with up to {self._max_length} edges. Embeddings may take "
-            f"{self._megabytes:,} MB a worker.",
+            f"Patterns: {connected}, with {self.min_length or 'up'} to {self._max_length} edges. "
+            f"Embeddings may take {self._megabytes:,} MB a worker.",
         ]
         if self._pattern_type is Fragment:
             notes.append(

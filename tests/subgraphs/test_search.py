@@ -126,3 +126,19 @@ def test_a_hub_stops_at_the_memory_limit():
 def test_refuses(records, message):
     with pytest.raises(fsr.InputError, match=message):
         fsr.language("subgraphs", records)
+
+
+@pytest.mark.parametrize(("shortest", "z"), [(1, 1), (1, 3), (2, 4), (4, 4), (11, 12)])
+def test_min_length_equals_the_oracle(shortest, z):
+    rng = np.random.default_rng([shortest, z])
+    graphs = random_graphs(10, rng, 2, 1)
+    covers = {key: cover for key, cover in all_covers(graphs, z).items() if len(key[1]) >= shortest}
+    language = fsr.language("subgraphs", graphs, min_length=shortest, max_length=z)
+    assert_matches_oracle(language, covers, rng, lambda each: form(each.to_networkx()), 17)
+    whole = fsr.language("subgraphs", graphs, max_length=z)
+    assert np.log(max(1, len(covers))) <= language.log_cover_count() < whole.log_cover_count()
+
+
+def test_min_length_above_max_length_is_refused():
+    with pytest.raises(fsr.InputError, match="no pattern is left"):
+        fsr.language("subgraphs", [nx.path_graph(5)], min_length=4)
