@@ -28,5 +28,9 @@ TABLE_OPTIONS = (
 )
 
 
+def describe_lengths(min_length: int, max_length: int) -> str:
+    return f"{min_length} to {max_length}" if min_length > 1 else f"up to {max_length}"
+
+
 def format_option(*formats: str) -> Option:
     return Option("format", str, "The file's format. Detected by default.", choices=formats)

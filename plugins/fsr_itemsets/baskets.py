@@ -12,8 +12,9 @@ import pandas as pd
 from scipy import sparse
 
 from fsr_framework import InputError
-from fsr_framework.errors import check_count
+from fsr_framework.errors import check_count, check_lengths
 from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import (
     as_frame,
     as_list,
@@ -35,8 +36,16 @@ class Baskets:
     `matrix` is [basket, item], with the items numbered by `items`.
     """
 
-    def __init__(self, records: Any, max_length: int, *, separator: str | None = None) -> None:
+    def __init__(
+        self,
+        records: Any,
+        max_length: int,
+        min_length: int | None = None,
+        *,
+        separator: str | None = None,
+    ) -> None:
         self.max_length = check_count("max_length", max_length)
+        self.min_length = check_lengths(min_length, self.max_length)
         self.record_index = index_of(records)
         self._notes: list[str] = []
         records = lone_column(records)
@@ -74,7 +83,7 @@ class Baskets:
         masks = (self.holders(self.items.find(item)) for item in pattern)
         return functools.reduce(np.logical_and, masks)
 
-    def max_frequency(self) -> float:
+    def _item_frequency(self) -> float:
         return int(self._supports.max(initial=0)) / self.n_records
 
     def log_cover_count(self) -> float:
@@ -82,7 +91,7 @@ class Baskets:
         z = min(self.max_length, int(self.sizes.max()))
 
         def subsets(n: int) -> int:
-            return sum(math.comb(n, length) for length in range(1, z + 1))
+            return sum(math.comb(n, length) for length in range(max(1, self.min_length), z + 1))
 
         sizes, counts = np.unique(self.sizes, return_counts=True)
         within = sum(
@@ -95,7 +104,7 @@ class Baskets:
         return [
             f"Baskets: {len(self.items):,} distinct items, {self.sizes.mean():.1f} a basket, "
             f"at most {self.sizes.max():,}; {np.count_nonzero(self.sizes == 0):,} baskets empty.",
-            f"Patterns: up to {self.max_length} items.",
+            f"Patterns: {describe_lengths(self.min_length, self.max_length)} items.",
             *self._notes,
             *item_doubts(self.items.values),
         ]

@@ -31,9 +31,12 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
     def __init__(self, records: Any, max_length: int, **options: Any) -> None:
         Baskets.__init__(self, records, max_length, **options)
         self._depth = min(self.max_length, int(self.sizes.max(initial=1)))
-        CompiledLanguage.__init__(self, self.n_records, self._depth)
+        CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
         self._rows = merge_records(_kinds(self.matrix))
         self._distinct = self.matrix[self._rows.examples].tocsc()
+
+    def max_frequency(self) -> float:
+        return self._item_frequency() if self.min_length < 2 else self._most_frequent()
 
     def _decode(self, code: list[int]) -> Itemset:
         return Itemset(tuple([self.items.values[item] for item in code if item >= 0]))
@@ -86,10 +89,16 @@ def _find_equals(starts: IntArray, items: IntArray, table: IntArray, kinds: IntA
 
 
 def build(
-    records: Any, *, max_length: int = 3, engine: str = "compiled", separator: str | None = None
+    records: Any,
+    *,
+    max_length: int = 3,
+    min_length: int | None = None,
+    engine: str = "compiled",
+    separator: str | None = None,
 ) -> PatternLanguage[Itemset]:
+    options: dict[str, Any] = {"min_length": min_length, "separator": separator}
     if engine == "mlxtend":
         from fsr_itemsets.reference import MlxtendItemsets
 
-        return MlxtendItemsets(records, max_length, separator=separator)
-    return Itemsets(records, max_length, separator=separator)
+        return MlxtendItemsets(records, max_length, **options)
+    return Itemsets(records, max_length, **options)

@@ -23,6 +23,9 @@ class MlxtendItemsets(Baskets, MinerLanguage[Itemset]):
         Baskets.__init__(self, records, max_length, **options)
         MinerLanguage.__init__(self, self.n_records)
 
+    def max_frequency(self) -> float:
+        return self._item_frequency() if self.min_length < 2 else super().max_frequency()
+
     def frequent(self, rows: IntArray, min_support: int) -> Iterable[Itemset]:
         baskets = self.matrix[rows]
         [common] = (baskets.sum(axis=0) >= min_support).nonzero()
@@ -35,4 +38,5 @@ class MlxtendItemsets(Baskets, MinerLanguage[Itemset]):
             frame = accessor.from_spmatrix(baskets[:, common])
             found = _miners().fpgrowth(frame, share, max_len=self.max_length)
         items = [self.items.values[number] for number in common]
-        return [Itemset(tuple(items[i] for i in sorted(each))) for each in found["itemsets"]]
+        long_enough = (each for each in found["itemsets"] if len(each) >= self.min_length)
+        return [Itemset(tuple(items[i] for i in sorted(each))) for each in long_enough]

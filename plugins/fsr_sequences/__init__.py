@@ -16,6 +16,7 @@ def fsr_languages() -> list[LanguageSpec]:
             lazy("fsr_sequences.language:build"),
             options=[
                 MAX_LENGTH,
+                options.MIN_LENGTH,
                 Option("max_gap", int, "The farthest step between matched events; 1 is adjacent."),
                 Option(
                     "max_time_gap",

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError, LimitError
-from fsr_framework.errors import check_count
+from fsr_framework.errors import check_count, check_lengths
 from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column
 from fsr_framework.records.items import item_doubts, split_records
 from fsr_framework.records.values import Vocabulary
@@ -35,10 +36,12 @@ class Sequences:
         max_length: int,
         max_gap: int | None,
         max_time_gap: Any,
+        min_length: int | None = None,
         *,
         separator: str | None = None,
     ) -> None:
         self.max_length = check_count("max_length", max_length)
+        self.min_length = check_lengths(min_length, self.max_length)
         self.max_gap = None if max_gap is None else check_count("max_gap", max_gap)
         self.max_time_gap = max_time_gap
         self.record_index = index_of(records)
@@ -80,7 +83,7 @@ class Sequences:
             return np.asarray(events[self.sequence_of[before] == self.sequence_of[events]])
         return np.asarray(events[events < self.reach[before]])
 
-    def max_frequency(self) -> float:
+    def _item_frequency(self) -> float:
         pairs = (
             self.token_items.astype(np.int64) * self.n_records + self.sequence_of[self.token_events]
         )
@@ -89,7 +92,7 @@ class Sequences:
     def log_cover_count(self) -> float:
         """Counts all patterns over the items, or the choices of tokens, whichever is less."""
         sizes = np.bincount(self.sequence_of[self.token_events], minlength=1)
-        lengths = range(1, min(self.max_length, int(sizes.max())) + 1)
+        lengths = range(max(1, self.min_length), min(self.max_length, int(sizes.max())) + 1)
         joints = 2 if self.has_sets else 1  # an item joins the last event or opens the next
         possible = sum(len(self.items) ** n * joints ** (n - 1) for n in lengths)
         distinct, counts = (each.tolist() for each in np.unique(sizes, return_counts=True))
@@ -101,12 +104,13 @@ class Sequences:
         sets = "some events hold several items" if self.has_sets else "one item an event"
         limits = {"a gap": self.max_gap, "a time": self.max_time_gap}
         named = [f"{name} of at most {most}" for name, most in limits.items() if most is not None]
+        lengths = describe_lengths(self.min_length, self.max_length)
         gap = " and ".join(named) or "any gap"
         return [
             f"Sequences: {len(self.items):,} distinct items; {self.lengths.mean():.1f} events on "
             f"average, at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} "
             f"empty; {sets}.",
-            f"Patterns: up to {self.max_length} items, with {gap} between events.",
+            f"Patterns: {lengths} items, with {gap} between events.",
             *self._notes,
             *item_doubts(self.items.values),
         ]

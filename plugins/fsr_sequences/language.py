@@ -40,10 +40,13 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
         Sequences.__init__(self, records, max_length, max_gap, max_time_gap, **options)
         sizes = np.bincount(self.sequence_of[self.token_events])
         self._depth = min(self.max_length, int(sizes.max(initial=1)))
-        CompiledLanguage.__init__(self, self.n_records, self._depth)
+        CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
         self._index = build_index(self, np.ones(len(self.items), dtype=bool))
         self._starts, slots = self._slots_by_item(self._index)
         self._holders = self._index.slot_sequences[slots]
+
+    def max_frequency(self) -> float:
+        return self._item_frequency() if self.min_length < 2 else self._most_frequent()
 
     def _slots_by_item(self, index: Index) -> tuple[IntArray, IntArray]:
         narrow = index.slot_items.astype(np.min_scalar_type(len(self.items)))  # sorts by radix
@@ -91,12 +94,13 @@ def build(
     records: Any,
     *,
     max_length: int = 3,
+    min_length: int | None = None,
     max_gap: int | None = None,
     max_time_gap: Any = None,
     engine: str = "compiled",
     separator: str | None = None,
 ) -> PatternLanguage[SequentialPattern]:
-    options: dict[str, Any] = {"separator": separator}
+    options: dict[str, Any] = {"min_length": min_length, "separator": separator}
     if engine == "prefixspan":
         from fsr_sequences.reference import PrefixspanSequences
 

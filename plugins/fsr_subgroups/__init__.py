@@ -4,6 +4,7 @@ from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
 from fsr_framework.options import (
     ID_COLUMNS,
     IGNORE,
+    MIN_LENGTH,
     STRATA_COLUMNS,
     TABLE_OPTIONS,
     TARGET,
@@ -41,6 +42,7 @@ def fsr_languages() -> list[LanguageSpec]:
             lazy("fsr_subgroups.language:build"),
             options=[
                 MAX_LENGTH,
+                MIN_LENGTH,
                 Option(
                     "bins",
                     _bins,

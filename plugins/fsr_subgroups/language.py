@@ -17,7 +17,7 @@ class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
             Column(feature.codes, feature.n_levels, feature.spans(table.intervals), number)
             for number, feature in enumerate(table.features)
         ]
-        super().__init__(len(table.frame), columns, table.max_length)
+        super().__init__(len(table.frame), columns, table.max_length, table.min_length)
         self._conditions: dict[int, Condition] = {}
 
     def _decode(self, code: list[int]) -> Subgroup:
@@ -34,6 +34,7 @@ def build(
     records: Any,
     *,
     max_length: int = 3,
+    min_length: int | None = None,
     bins: int | str = 5,
     cuts: Any = None,
     categorical: Any = (),
@@ -41,7 +42,7 @@ def build(
     intervals: bool = True,
     engine: str = "compiled",
 ) -> PatternLanguage[Subgroup]:
-    table = Table(records, max_length, bins, cuts, categorical, intervals, keep=keep)
+    table = Table(records, max_length, bins, cuts, categorical, intervals, min_length, keep=keep)
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 

@@ -43,8 +43,8 @@ class _Selector(ps.SelectorBase):  # type: ignore[misc]
 class _Quality:
     """A quality function that keeps its own results, since pysubgroup's would drop ties."""
 
-    def __init__(self, labels: BoolArray, ranking: Ranking[Subgroup]) -> None:
-        self.labels, self.ranking = labels, ranking
+    def __init__(self, labels: BoolArray, ranking: Ranking[Subgroup], shortest: int) -> None:
+        self.labels, self.ranking, self.shortest = labels, ranking, max(1, shortest)
 
     def calculate_constant_statistics(self, *_: Any) -> None:
         """There are none."""
@@ -57,7 +57,7 @@ class _Quality:
         return math.inf if counts[0] and self.ranking.can_gain(counts[1]) else -math.inf
 
     def evaluate(self, subgroup: Any, _: Any, __: Any, counts: tuple[int, int]) -> float:
-        if subgroup.depth and self.ranking.wants(*counts):
+        if subgroup.depth >= self.shortest and self.ranking.wants(*counts):
             conditions = tuple(selector.condition for selector in subgroup.selectors)
             self.ranking.offer(Subgroup(conditions), *counts)
         return -math.inf
@@ -75,6 +75,8 @@ class PysubgroupSubgroups(OverTable):
         ]
 
     def max_frequency(self) -> float:
+        if self.table.min_length > 1:
+            return float(self.sup_quality(np.ones((1, self.n_records), dtype=bool), 0.0)[0])
         supports = (np.count_nonzero(self.table.mask(each)) for each in self._conditions)
         return int(max(supports, default=0)) / self.n_records
 
@@ -91,7 +93,7 @@ class PysubgroupSubgroups(OverTable):
             self.table.frame,
             None,
             [_Selector(self.table, condition) for condition in self._conditions],
-            _Quality(np.asarray(labels, dtype=bool), ranking),
+            _Quality(np.asarray(labels, dtype=bool), ranking, self.table.min_length),
             depth=self.table.max_length,
             min_quality=0,
         )

@@ -1,5 +1,6 @@
 """A table with its conditions: what every engine for subgroups has in common."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,9 @@ import pandas as pd
 from fsr_framework import InputError, LimitError
 from fsr_framework.bounds import log_box_covers, log_conjunction_count
 from fsr_framework.engine.toolkit import thread_map
-from fsr_framework.errors import check_count, list_some
+from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.interface import BoolArray
+from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_frame, find_column, index_of
 from fsr_framework.records.identifiers import numbers_records
 from fsr_subgroups.binning import checked_bins, describe_bins
@@ -34,12 +36,14 @@ class Table:
         cuts: Any,
         categorical: Any,
         intervals: bool,
+        min_length: int | None = None,
         *,
         keep: Any = (),
     ) -> None:
         self.frame = as_frame(records).copy(deep=False)
         self.index = index_of(records)
         self.max_length = check_count("max_length", max_length)
+        self.min_length = check_lengths(min_length, self.max_length)
         self.bins = checked_bins(bins)
         self.intervals = intervals
         if self.bins is None and self.max_length != 1:
@@ -119,9 +123,10 @@ class Table:
 
     def describe(self) -> list[str]:
         n_ordered = sum(each.order is not None for each in self._mined)
+        lengths = describe_lengths(self.min_length, self.max_length)
         notes = [
             f"Columns: {n_ordered} numeric or dated, {len(self._mined) - n_ordered} categorical.",
-            f"Patterns: up to {self.max_length} of {self.n_conditions:,} conditions, one a column.",
+            f"Patterns: {lengths} of {self.n_conditions:,} conditions, one a column.",
         ]
         if n_ordered:
             where = describe_bins(self.bins)
@@ -161,4 +166,10 @@ class OverTable:
         table = self.table
         sizes = [each.count_conditions(table.intervals) for each in table.features]
         boxes = log_box_covers(len(table.frame), len(sizes), table.max_length)
-        return min(log_conjunction_count(sizes, table.max_length), boxes)
+        count = log_conjunction_count(sizes, table.max_length)
+        if table.min_length > 1:
+            shorter = log_conjunction_count(sizes, table.min_length - 1)
+            count = (
+                max(0.0, count + math.log(-math.expm1(shorter - count))) if shorter < count else 0.0
+            )
+        return min(count, boxes)
