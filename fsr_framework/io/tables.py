@@ -139,7 +139,8 @@ def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
     for _, column in frame.items():
         if len(empty):
             cells = column.loc[empty]
-            blanks = [cell for cell in cells.dropna().unique() if not str(cell).strip()]
+            texts = cells.dropna().unique() if cells.dtype.kind == "O" else ()
+            blanks = [cell for cell in texts if not str(cell).strip()]
             empty = empty[cells.isna() | cells.isin(blanks)]
     return frame.drop(index=empty)
 

@@ -51,12 +51,9 @@ def read_baskets(
 def _is_marked(table: RawTable, names: list[Any]) -> bool:
     """Whether every column but a few ids holds only marks for yes and no."""
     head = table.frame[names].head(SAMPLE_ROWS)
-    columns = (
-        set(map(label_key, column.dropna().unique()))
-        for name, column in head.items()
-        if not is_id_name(name)
-    )
-    return all(cells <= HELD | NOT_HELD for cells in columns)
+    columns = (column.dropna() for name, column in head.items() if not is_id_name(name))
+    cells = {str(cell) for column in columns for cell in column}
+    return set(map(label_key, cells)) <= HELD | NOT_HELD
 
 
 def _are_slots(table: RawTable, names: list[Any]) -> bool:

@@ -119,7 +119,7 @@ def test_a_column_a_step(write, labels, language):
 
 @LANGUAGES
 def test_columns_of_lists(tmp_path, language):
-    frame = pd.DataFrame({"n": range(12), "what": LISTS, "y": LABELS})
+    frame = pd.DataFrame({"what": LISTS, "n": range(12), "y": LABELS})
     frame.to_parquet(tmp_path / "t.parquet")
     check(fsr.read(language, tmp_path / "t.parquet", target="y"))
     for records in (frame[["what"]], pl.DataFrame({"what": LISTS})):
