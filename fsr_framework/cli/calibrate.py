@@ -8,22 +8,24 @@ from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
 from fsr_framework.specs import LanguageSpec, Option
 from fsr_framework.studies import calibration
+from fsr_framework.studies.designs import DESIGNS
 
 STUDY = [
     flags.METHODS,
     Option(
         "designs",
         flags.listing(str),
-        "Fixed margins, freshly drawn records or both.",
+        f"How the data are drawn, as A,B,C from {', '.join(DESIGNS)}.",
         "fixed,fresh",
     ),
     Option(
-        "effects", flags.listing(float), "Rises in the positive rate; 0 is the null.", "0,0.2,0.4"
+        "effects", flags.listing(float), "Shifts in the positive rate; 0 is the null.", "0,0.2,0.4"
     ),
     Option("n_records", int, "The size of each generated data set.", 500),
     Option("positive_rate", float, "The share of positive records.", 0.4),
     Option("runs", int, "Data sets for each design and effect.", 200),
     flags.DELTA,
+    flags.ALTERNATIVE,
     flags.RESAMPLES,
     flags.WORKERS,
 ]
@@ -41,7 +43,10 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             draw = functools.partial(plots.draw_calibration, table, found.delta)
             plots.write_plot(draw, values["plot"])
     finally:
-        say([f"Generated {spec.name}, seed {found.seed}. The planted pattern is {found.planted}."])
+        opening = (
+            f"Generated {spec.name}, seed {found.seed}. The planted pattern is {found.planted}."
+        )
+        say([opening if found.planted else f"Seed {found.seed}.", *found.notes])
         show_table(table)
         say(
             [

@@ -1,38 +1,39 @@
 """Measures the error rate and the power of methods on generated data."""
 
 import functools
-import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.errors import InputError, check_count, check_probability
+from fsr_framework.errors import InputError, check_count, check_probability, list_some
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots
-from fsr_framework.registry import Methods, method_specs
-from fsr_framework.studies.population import Population, check_effect
+from fsr_framework.registry import Methods, method_specs, registry
+from fsr_framework.result import Result
+from fsr_framework.significance.criteria import check_adjusts, check_alternative
+from fsr_framework.significance.sides import HIGHER
+from fsr_framework.specs import MethodSpec
+from fsr_framework.studies.designs import DESIGNS, Design, Setting
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DESIGNS = ("fixed", "fresh")
-POPULATION_PAIRS = 2000
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
-    """What `fsr.calibrate` measured."""
+    """What `fsr.calibrate` measured. `planted` is empty if no design planted a pattern."""
 
     _table: "pd.DataFrame"
     planted: str
     delta: float
     seed: int
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return self._table.to_string(index=False)
+        return "\n".join([self._table.to_string(index=False), *self.notes])
 
     def _repr_html_(self) -> str:
         return pages.for_notebook(pages.table(self._table))
@@ -42,7 +43,8 @@ class Calibration:
 
         `fwer` is the share of runs with a false discovery, within the exact 95% interval from
         `fwer_low` to `fwer_high`. `holds` is false if that interval lies above delta. `power` is
-        the share of runs that report the planted pattern, whose true quality is `effect / 4`.
+        the share of runs that report the planted pattern, on its true side. In the fixed and fresh
+        designs its true quality is `effect / 4`.
         """
         return self._table.copy()
 
@@ -56,7 +58,7 @@ def calibrate(
     *,
     options: Mapping[str, Any] | None = None,
     methods: Methods = None,
-    designs: Sequence[str] = DESIGNS,
+    designs: Sequence[str] = ("fixed", "fresh"),
     effects: Sequence[float] = (0, 0.2, 0.4),
     n_records: int = 500,
     positive_rate: float = 0.4,
@@ -65,57 +67,95 @@ def calibrate(
     resamples: int | None = None,
     rng: Seed = None,
     workers: int | None = None,
+    alternative: str = "greater",
 ) -> Calibration:
-    """Mine many generated data sets, and count the runs that report a pattern of true quality <= 0.
+    """Mine many generated data sets, and count the runs that make a false discovery.
+
+    A discovery is false unless its true quality has the sign of its direction.
 
     Args:
         language: a registered language that offers a simulator; `options` are its options.
-        designs: "fixed" keeps the records and the number of positives and draws only the labels;
+        designs: how each data set is drawn.
+            "fixed" keeps the records and the number of positives, and draws only the labels.
             "fresh" draws both anew, independently.
-        effects: how much the planted pattern raises the positive rate. At 0 every pattern is null;
-            above it, the patterns that owe nothing to the planted one still are.
+            "rare" is fresh, and only about 30 records hold the planted pattern.
+            "confounded" draws from two sites, one with more positives and more of the pattern.
+            "stratified" is the same, and gives the sites to the methods as strata.
+            "joint" has its own records, whose patterns are null one by one but not together.
+        effects: how much the planted pattern raises the positive rate, or lowers it if the
+            `alternative` is "less". At 0 every pattern is null; above it, the patterns that owe
+            nothing to the planted one still are.
     """
     import pandas as pd
 
-    specs = method_specs(methods)
-    rate = check_probability("positive_rate", positive_rate)
-    effects = [
-        check_effect(each, rate)
-        for each in (effects if isinstance(effects, Iterable) else [effects])
-    ]
-    designs = [designs] if isinstance(designs, str) else designs
-    if not effects or not designs or not set(designs) <= set(DESIGNS):
-        raise InputError(f"Give at least one effect, and designs from {DESIGNS}, not {designs!r}.")
-    m, runs = check_count("n_records", n_records, least=4), check_count("runs", runs)
-    seed, monitor = as_seed(rng), runtime.current().monitor
-    run = functools.partial(mine, delta=delta, resamples=resamples, top_k=None, workers=workers)
-    rows = []
-    for design, effect in itertools.product(designs, effects):
-        monitor.stage(f"{design} records, effect {effect:g}")
-        draws = np.random.default_rng([seed, DESIGNS.index(design), round(effect * 1e9)])
-        n_pairs = m // 2 if design == "fixed" else max(POPULATION_PAIRS, m)
-        population = Population(language, n_pairs, options or {}, draws)
-        errors, finds = np.zeros((2, len(specs)), dtype=int)
-        for number in range(runs):
-            monitor.progress(number / runs)
-            if design == "fixed":
-                sample, labels = population.language, population.fixed_labels(rate, effect, draws)
-            else:
-                sample, labels = population.fresh_sample(m, rate, effect, draws)
-            run_seed = as_seed(draws)
-            # With one class there is nothing to test, and so nothing is reported.
-            for i, spec in enumerate(specs if 0 < labels.sum() < len(labels) else []):
-                with runtime.using_monitor(runtime.Monitor()):
-                    found = [
-                        each.pattern for each in run(sample, labels, method=spec, rng=run_seed)
-                    ]
-                errors[i] += not all(effect and population.is_associated(each) for each in found)
-                finds[i] += population.planted in map(str, found)
-        for spec, n_errors, n_finds in zip(specs, errors.tolist(), finds.tolist(), strict=True):
-            setting = {"method": spec.name, "design": design, "effect": effect, "runs": runs}
-            power = n_finds / runs if effect else np.nan
-            rows.append(setting | _error_rate(n_errors, runs, delta) | {"power": power})
-    return Calibration(pd.DataFrame(rows), population.planted, delta, seed)
+    specs, names = method_specs(methods), [designs] if isinstance(designs, str) else list(designs)
+    effects = list(effects) if isinstance(effects, Iterable) else [effects]
+    if not effects or not names or not set(names) <= set(DESIGNS):
+        raise InputError(
+            f"Give at least one effect, and designs from {tuple(DESIGNS)}, not {designs!r}."
+        )
+    setting = Setting(
+        registry().language(language).name,
+        options or {},
+        check_count("n_records", n_records, least=4),
+        check_probability("positive_rate", positive_rate),
+        lowers=check_alternative(alternative) == "less",
+    )
+    runs, seed = check_count("runs", runs), as_seed(rng)
+    cases = [(name, effect) for name in names for effect in DESIGNS[name].effects(effects, setting)]
+    tested = {name: _able(specs, DESIGNS[name]) for name in names}
+    notes = [DESIGNS[name].note for name in tested if DESIGNS[name].note]
+    for name, able in tested.items():
+        if unable := [spec.name for spec in specs if spec not in able]:
+            notes.append(f"{name} leaves out what cannot adjust for strata: {list_some(unable)}.")
+    run = functools.partial(
+        mine, delta=delta, resamples=resamples, top_k=None, workers=workers, alternative=alternative
+    )
+    rows, planted = [], ""
+    for name, effect in cases:
+        runtime.current().monitor.stage(f"{name} records, effect {effect:g}")
+        draws = np.random.default_rng([seed, DESIGNS[name].stream, round(effect * 1e9)])
+        design = DESIGNS[name](setting, effect, draws)
+        planted = design.planted or planted
+        counts = _count_runs(design, tested[name], run, runs, draws)
+        for spec, (errors, finds) in zip(tested[name], counts, strict=True):
+            case = {"method": spec.name, "design": name, "effect": effect, "runs": runs}
+            power = finds / runs if effect else np.nan
+            rows.append(case | _error_rate(errors, runs, delta) | {"power": power})
+    return Calibration(pd.DataFrame(rows), planted, delta, seed, tuple(notes))
+
+
+def _able(specs: list[MethodSpec], design: type[Design]) -> list[MethodSpec]:
+    able = [spec for spec in specs if "strata" in spec.takes or not design.gives_strata]
+    if not able:
+        check_adjusts(specs[0])
+    return able
+
+
+def _count_runs(
+    design: Design,
+    specs: list[MethodSpec],
+    run: Callable[..., Result[Any]],
+    runs: int,
+    draws: np.random.Generator,
+) -> list[list[int]]:
+    """For each method, the runs that erred and those that found the planted pattern."""
+    counts = np.zeros((len(specs), 2), dtype=int)
+    for number in range(runs):
+        runtime.current().monitor.progress(number / runs)
+        sample, seed = design.draw(), as_seed(draws)
+        for i, spec in enumerate(specs if sample.testable else []):
+            with runtime.using_monitor(runtime.Monitor()):
+                result = run(
+                    sample.language, sample.labels, method=spec, rng=seed, strata=sample.strata
+                )
+            signs = {
+                each.pattern: 1 if result.direction(each.pattern) == HIGHER else -1
+                for each in result
+            }
+            true = [pattern for pattern, sign in signs.items() if design.true_sign(pattern) == sign]
+            counts[i] += len(true) < len(signs), design.planted in map(str, true)
+    return list(counts.tolist())
 
 
 def _error_rate(errors: int, runs: int, delta: float) -> dict[str, Any]:

@@ -1,20 +1,20 @@
-"""Draws labelled samples from a language's simulator, and knows every pattern's true quality."""
+"""Draws samples from a language's simulator, and knows every pattern's true quality."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fsr_framework.errors import InputError, PluginError
-from fsr_framework.interface import BoolArray, PatternLanguage
+from fsr_framework.errors import PluginError
+from fsr_framework.interface import BoolArray, IntArray, PatternLanguage
 from fsr_framework.registry import language, registry
 
 
 class Population:
     """Pairs of generated records, without and with the planted pattern.
 
-    The positive rate is `rate - effect / 2` without it and `rate + effect / 2` with it, so a
-    pattern's true quality has the sign of its support among the second less that among the first.
+    Where the planted pattern alone raises the positive rate, any pattern's true quality has the
+    sign of its support among the second of the pairs less that among the first.
     """
 
     def __init__(
@@ -27,21 +27,21 @@ class Population:
             )
         self._name, self._simulation = name, simulate(n_pairs, rng)
         self._options = {**self._simulation.options, **options}
-        self._with_pattern = np.tile([False, True], n_pairs)
-        self._associated: dict[Any, bool] = {}
+        self._signs: dict[Any, int] = {}
+        self.n_pairs = n_pairs
         self.planted = self._simulation.planted
         self.language = language(name, self._simulation.records, **self._options)
 
-    def is_associated(self, pattern: Any) -> bool:
-        """Whether the pattern's true quality is positive when the effect is."""
-        if pattern not in self._associated:
+    def true_sign(self, pattern: Any) -> int:
+        """The sign of the pattern's true quality when the effect is positive: 1, 0 or -1."""
+        if pattern not in self._signs:
             cover = np.asarray(self.language.cover(pattern))
-            self._associated[pattern] = bool(cover[1::2].sum() > cover[::2].sum())
-        return self._associated[pattern]
+            self._signs[pattern] = int(np.sign(int(cover[1::2].sum()) - int(cover[::2].sum())))
+        return self._signs[pattern]
 
     def fixed_labels(self, rate: float, effect: float, rng: np.random.Generator) -> BoolArray:
         """Labels for the population's own records, with a fixed number of positives."""
-        m = len(self._with_pattern)
+        m = 2 * self.n_pairs
         k = min(max(round(rate * m), 1), m - 1)
         if effect == 0:
             return rng.permutation(m) < k
@@ -50,21 +50,8 @@ class Population:
         labels[::2], labels[1::2] = (rng.permutation(m // 2) < n for n in (k - n_with, n_with))
         return labels
 
-    def fresh_sample(
-        self, m: int, rate: float, effect: float, rng: np.random.Generator
-    ) -> tuple[PatternLanguage[Any], BoolArray]:
-        """m independent draws of a record and its label."""
+    def sample(self, rows: IntArray) -> PatternLanguage[Any]:
+        """The language on these records. Those at odd positions hold the planted pattern."""
         from fsr_framework.records.frames import take
 
-        rows = rng.integers(len(self._with_pattern), size=m)
-        labels = rng.random(m) < rate + effect * (self._with_pattern[rows] - 0.5)
-        return language(self._name, take(self._simulation.records, rows), **self._options), labels
-
-
-def check_effect(effect: float, rate: float) -> float:
-    most = 2 * min(rate, 1 - rate)
-    if not 0 <= effect <= most:
-        raise InputError(
-            f"At a positive rate of {rate:g}, an effect lies from 0 to {most:g}, not {effect!r}."
-        )
-    return float(effect)
+        return language(self._name, take(self._simulation.records, rows), **self._options)

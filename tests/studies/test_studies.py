@@ -40,13 +40,9 @@ def test_power_rises_and_overlapping_patterns_are_no_errors():
 def test_patterns_are_judged_by_their_true_quality():
     population = Population("itemsets", 300, {}, np.random.default_rng(0))
     found = population.language.search(np.ones(600, bool), 0, 0, None)
-    judged = {str(pattern): population.is_associated(pattern) for pattern, _, _ in found}
-    assert [judged[each] for each in ("{chips}", "{bread, salsa}", "{bread}", "{bread, milk}")] == [
-        True,
-        True,
-        False,
-        False,
-    ]
+    signs = {str(pattern): population.true_sign(pattern) for pattern, _, _ in found}
+    assert [signs[each] for each in ("{chips}", "{bread, salsa}")] == [1, 1]
+    assert [signs[each] for each in ("{bread}", "{bread, milk}")] == [0, 0]
 
 
 def test_compare_runs_what_mine_runs(planted):
@@ -55,7 +51,7 @@ def test_compare_runs_what_mine_runs(planted):
         fsr.mine(planted.language, planted.labels, method=m, top_k=2, rng=3)
         for m in table["method"]
     ]
-    assert len(alone) == 5
+    assert len(alone) == 7
     assert table["threshold"].tolist() == [each.threshold for each in alone]
     assert table["truncated"].tolist() == [each.truncated for each in alone]
 
