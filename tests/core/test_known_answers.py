@@ -40,6 +40,26 @@ def test_known_answers(name, options, occurring, good, best, counts):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "occurring", "tarone", "levels", "about"),
+    [
+        ("mushroom", {"max_length": 2}, 3455, (3167, 1194), (4.3e-5, 7.0e-5), 1202),
+        ("groceries", {"max_length": 2}, 9638, (3258, 443), (3.0e-5, 4.3e-5), 510),
+        ("splice", {"max_length": 5, "max_gap": 1}, 1542, (1365, 103), (4.1e-5, 6.6e-5), 105),
+        ("MUTAG", {"max_length": 5}, 1280, (145, 42), (2.8e-3, 4.0e-3), 73),
+    ],
+)
+def test_fishers_test(name, options, occurring, tarone, levels, about):
+    """`levels` are the 4% and 6% points of the least p-value over 10,000 other permutations."""
+    language, labels = mined_on(name, **options)
+    assert len(language.search(labels, 0, -1, None)) == occurring
+    result = fsr.mine(language, labels, method="tarone")
+    assert (result.delta / result.level, len(result)) == pytest.approx(tarone, rel=1e-9)
+    result = fsr.mine(language, labels, method="wy-fisher", resamples=9999, rng=0)
+    assert levels[0] <= result.level <= levels[1]
+    assert len(result) == pytest.approx(about, rel=0.03)
+
+
 def test_mushroom_thresholds():
     result = fsr.mine(*mined_on("mushroom", max_length=5), rng=0)
     assert result.patterns[0].quality == pytest.approx(0.193768, abs=5e-7)
