@@ -1,26 +1,25 @@
-"""The five methods on the four languages: what they find in public data, and their error rates.
+"""The methods on the four languages: what they find in public data, and their error rates.
 
-python benchmarks/methods.py [real] [simulated]
+python benchmarks/methods.py [real] [simulated] [rare] [joint] [confounded] [leverage]
 """
 
-import functools
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
-from measure import CORES, heading, row, run_parts
+from measure import heading, row, run_parts
 from public import PUBLIC, present
 
 import fsr_framework as fsr
 from fsr_framework.algorithm import Algorithm
 from fsr_framework.registry import method_specs, registry
 
-DATA = {"abalone": 3, "mushroom": 3, "a9a": 3, "unix": 3, "Mutagenicity": 6}
-NULL_RUNS, PLANTED_RUNS, EFFECTS = 1000, 200, (0.25, 0.6)
+DATA = {"groceries": 2, "mushroom": 3, "unix": 3, "Mutagenicity": 6}
+NULL_RUNS, PLANTED_RUNS, PERMUTATIONS = 1000, 200, 99
+SIDES = "greater", "less", "two-sided"
+LEVERAGE, FISHER = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"], ["tarone", "wy-fisher"]
 BROKEN = fsr.MethodSpec(
-    "broken (threshold d̃)",
+    "broken",
     "The mean deviation with no margin.",
     Algorithm(lambda m, k, delta: (k / m, k / m), lambda evidence: evidence.deviation),
     conditional=True,
@@ -28,57 +27,87 @@ BROKEN = fsr.MethodSpec(
 
 
 def real() -> None:
-    methods = [*method_specs(None), replace(registry().method("wy"), name="wy, 19", resamples=19)]
-    heading("Data", *(f"`{each.name}`" for each in methods))
-    for name in present(*DATA):
+    """The number of discoveries, and the threshold on quality or the level for p-values."""
+    names = present(*DATA)
+    cells: dict[str, list[str]] = {method: [] for method in LEVERAGE + FISHER}
+    for name in names:
         data = PUBLIC[name].read()
         language = fsr.language(PUBLIC[name].language, data.records, max_length=DATA[name])
-        table = fsr.compare(language, data.labels, methods=methods, top_k=None, rng=0).to_frame()
-        cells = (
-            f"{r.threshold:.4f}; {r.discoveries:,}; {r.seconds:.2f} s" for r in table.itertuples()
-        )
-        row(f"{name} ({PUBLIC[name].language}, z = {DATA[name]})", *cells)
-        if name == "mushroom":
-            spreads = {
-                count: [
-                    fsr.mine(
-                        language, data.labels, method=method, resamples=count, top_k=1, rng=seed
-                    ).threshold
-                    for seed in range(50)
-                ]
-                for method, count in (("fsr-c", 10), ("wy", 19), ("wy", 999))
-            }
-            summary = [
-                f"{c} resamples {np.mean(t):.4f} ± {np.std(t):.4f}" for c, t in spreads.items()
-            ]
-    if present("mushroom"):
-        print("\nThresholds of fsr-c, wy and wy on mushroom over 50 seeds:", "; ".join(summary))
+        for method in cells:
+            found = fsr.mine(language, data.labels, method=method, top_k=None, rng=0)
+            bar = f"{found.threshold:.4f}" if found.level is None else f"p {found.level:.1e}"
+            cells[method].append(f"{len(found):,} ({bar})")
+    heading("Method", *(f"{name}, z = {DATA[name]}" for name in names))
+    for method in cells:
+        row(f"`{method}`", *cells[method])
 
 
-def _study(language: str) -> list[list[str]]:
-    methods = [replace(each, resamples=min(each.resamples, 99)) for each in method_specs(None)]
-    run = functools.partial(fsr.calibrate, language, methods=[*methods, BROKEN], rng=0, workers=1)
-    studies = run(effects=[0], runs=NULL_RUNS), run(effects=EFFECTS, runs=PLANTED_RUNS)
-    rows = []
-    for method, runs in pd.concat(each.to_frame() for each in studies).groupby(
-        "method", sort=False
-    ):
-        null, weak, strong = (runs[runs["effect"] == effect] for effect in (0, *EFFECTS))
-        planted = np.maximum(weak["fwer"].to_numpy(), strong["fwer"].to_numpy())
-        pairs = null["fwer"], planted, weak["power"], strong["power"]
-        cells = (" / ".join(f"{value:.3f}" for value in pair) for pair in pairs)
-        rows.append([language, str(method), *cells, "yes" if runs["holds"].all() else "no"])
-    return rows
+def _study(language: str, methods: list[Any], **settings: Any) -> pd.DataFrame:
+    specs = [
+        replace(each, resamples=min(each.resamples, PERMUTATIONS)) for each in method_specs(methods)
+    ]
+    # The data sets are too small to share among threads.
+    return fsr.calibrate(language, methods=specs, rng=0, workers=1, **settings).to_frame()
+
+
+def _error_rates(table: pd.DataFrame) -> str:
+    """A star marks a rate whose 95% interval lies above delta."""
+    return " / ".join(f"{each.fwer:.3f}{'*' * (not each.holds)}" for each in table.itertuples())
+
+
+def _powers(table: pd.DataFrame) -> str:
+    return " / ".join(f"{each:.2f}" for each in table["power"])
 
 
 def simulated() -> None:
-    powers = (f"Power at {effect}" for effect in EFFECTS)
-    heading("Language", "Method", "FWER, null", "FWER, planted", *powers, "Holds")
-    with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn")) as pool:
-        for rows in pool.map(_study, registry().languages):
-            for cells in rows:
-                row(*cells)
+    """Null runs of Fisher's test on each side."""
+    heading("FWER, fixed / fresh", *(f"`{method}`, {side}" for method in FISHER for side in SIDES))
+    for language in registry().languages:
+        tables = [
+            _study(language, FISHER, effects=[0], runs=NULL_RUNS, alternative=side)
+            for side in SIDES
+        ]
+        cells = (each[each["method"] == method] for method in FISHER for each in tables)
+        row(language, *map(_error_rates, cells))
+
+
+def leverage() -> None:
+    """Null runs of the other methods, and of one that must fail."""
+    methods = [*LEVERAGE, BROKEN]
+    heading("FWER, fixed / fresh", *(f"`{each.name}`" for each in method_specs(methods)))
+    for language in registry().languages:
+        table = _study(language, methods, effects=[0], runs=NULL_RUNS)
+        row(language, *(_error_rates(runs) for _, runs in table.groupby("method", sort=False)))
+
+
+def rare() -> None:
+    """One effect, on half of the records and on about 30 of them."""
+    methods, settings = LEVERAGE + FISHER, {"effects": [0.4], "n_records": 1000}
+    heading("Power, common / rare", *(f"`{each}`" for each in methods), "Highest FWER")
+    for language in registry().languages:
+        table = _study(language, methods, designs=["fresh", "rare"], runs=PLANTED_RUNS, **settings)
+        powers = (_powers(runs) for _, runs in table.groupby("method", sort=False))
+        row(language, *powers, _error_rates(table.nlargest(1, "fwer")))
+
+
+def joint() -> None:
+    table = _study("itemsets", LEVERAGE + FISHER, designs="joint", n_records=2000, runs=NULL_RUNS)
+    heading("Design", *(f"`{each}`" for each in table["method"]))
+    row("joint, FWER", *(_error_rates(runs) for _, runs in table.groupby("method", sort=False)))
+
+
+def confounded() -> None:
+    columns = "FWER without strata", "FWER with them", "Power with them, at 0.3"
+    heading("`wy` / `wy-fisher`", *columns)
+    for language in registry().languages:
+        settings = {"language": language, "methods": ["wy", "wy-fisher"]}
+        null = (
+            _study(designs=design, effects=[0], runs=NULL_RUNS, **settings)
+            for design in ("confounded", "stratified")
+        )
+        planted = _study(designs="stratified", effects=[0.3], runs=PLANTED_RUNS, **settings)
+        row(language, *map(_error_rates, null), _powers(planted))
 
 
 if __name__ == "__main__":
-    run_parts([real, simulated])
+    run_parts([real, simulated, rare, joint, confounded, leverage])
