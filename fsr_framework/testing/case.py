@@ -1,0 +1,68 @@
+"""A language on a few records, with what exhaustive means say of it."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.interface import BoolArray, IntArray, quality
+from fsr_framework.records.frames import take
+
+CENTERS = (0.3, 0.5)
+
+
+class Case:
+    def __init__(
+        self, build: Callable[[Any], Any], records: Any, labels: BoolArray, patterns: Any
+    ) -> None:
+        self.build, self.records, self.labels, self._patterns = build, records, labels, patterns
+        self.language = build(records)
+        self.m = labels.shape[1]
+
+    def within(self, rows: IntArray) -> "Case":
+        return Case(self.build, take(self.records, rows), self.labels[:, rows], self._patterns)
+
+    @functools.cached_property
+    def listed(self) -> list[Any]:
+        return [match[0] for match in self.language.search(self.labels[0], 0.5, -1.0, None)]
+
+    @functools.cached_property
+    def tree(self) -> list[tuple[Any, Any]]:
+        """(parent, pattern) for each root and each refinement of an occurring pattern."""
+        if not (hasattr(self.language, "roots") and hasattr(self.language, "refine")):
+            return []
+        limit = getattr(self.language, "max_length", np.inf)
+        pairs = [(None, root) for root in self.language.roots() if len(root) <= limit]
+        seen = set()
+        for _, pattern in pairs:
+            if pattern not in seen and self.cover(pattern).any():
+                seen.add(pattern)
+                pairs += [(pattern, c) for c in self.language.refine(pattern) if len(c) <= limit]
+        return pairs
+
+    @functools.cached_property
+    def covers(self) -> dict[Any, BoolArray]:
+        """Every occurring pattern that any source names."""
+        given = self._patterns(self.records) if self._patterns else ()
+        named = dict.fromkeys([*self.listed, *(pattern for _, pattern in self.tree), *given])
+        return {each: cover for each in named if (cover := self.cover(each)).any()}
+
+    def cover(self, pattern: Any) -> BoolArray:
+        return np.asarray(self.language.cover(pattern))
+
+    def qualities(self, labels: BoolArray, center: float) -> dict[Any, float]:
+        return {
+            pattern: float(quality(cover.sum(), labels[cover].sum(), center, self.m))
+            for pattern, cover in self.covers.items()
+        }
+
+    def searches(self) -> Iterator[tuple[str, Any, dict[Any, float], float]]:
+        """A description, the search given `top_k`, the true qualities and the threshold."""
+        for labels, center in zip(self.labels, CENTERS * 2, strict=False):
+            qualities = self.qualities(labels, center)
+            values = sorted(set(qualities.values())) or [0.0]
+            for threshold in (-1.0, values[len(values) // 2], values[-1]):
+                call = f"search({labels.astype(int).tolist()}, {center}, {threshold}, ...)"
+                search = functools.partial(self.language.search, labels, center, threshold)
+                yield call, search, qualities, threshold
