@@ -1,24 +1,23 @@
 """A conformance check for pattern languages. It runs with or without pytest."""
 
 import functools
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, suggest
-from fsr_framework.interface import BoolArray, IntArray, quality
 from fsr_framework.mining import check_language as check_members
 from fsr_framework.records.frames import count_records, take
-from fsr_framework.testing import members
+from fsr_framework.testing import capabilities, members
 from fsr_framework.testing.case import Case
 
 __all__ = ["RULES", "ConformanceError", "check_language"]
 
 MOST_RECORDS = 70  # past one 64-bit word
-_CHECKS = members.CHECKS
+_CHECKS = members.CHECKS | capabilities.CHECKS
+_BASIC = tuple(members.CHECKS)
 RULES = tuple(_CHECKS)
 
 
@@ -35,7 +34,7 @@ def check_language(
     records: Any = None,
     *,
     patterns: Callable[[Any], Iterable[Any]] | None = None,
-    rules: Iterable[str] = RULES,
+    rules: Iterable[str] = _BASIC,
     rng: int = 0,
     **options: Any,
 ) -> None:
@@ -47,7 +46,8 @@ def check_language(
             so keep the `options` small. Only the first 70 are used.
         patterns: given records, lists the language's patterns by other means. Without it, or
             `roots` and `refine`, a pattern that every search overlooks cannot be noticed.
-        rules: those of `RULES` to check.
+        rules: those of `RULES` to check. The first ten, which are the default, bring in the rest:
+            the rules for optional capabilities, which take those ten for granted.
     """
     draws = np.random.default_rng(rng)
     if isinstance(language, str):
@@ -63,7 +63,8 @@ def check_language(
         functools.partial(language, **options), take(records, np.arange(m)), labels, patterns
     )
     check_members(case.language)
-    for rule in [rules] if isinstance(rules, str) else rules:
+    asked = [rules] if isinstance(rules, str) else list(rules)
+    for rule in dict.fromkeys([*asked, *RULES] if set(asked) >= set(_BASIC) else asked):
         if rule not in _CHECKS:
             raise InputError(f"There is no rule {rule!r}. {suggest(rule, RULES)}")
         if problem := next(_CHECKS[rule](case), None):

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from fsr_framework.testing import RULES
+
 ROOT = Path(__file__).parents[2]
 MOTIFS = ROOT / "examples" / "fsr-motifs"
 
@@ -41,7 +43,9 @@ def test_a_new_plugin_passes_its_own_tests(fsr_command, tmp_path):
     fsr_command("new-plugin", "word-parts")
     project, site = tmp_path / "fsr-word-parts", tmp_path / "site"
     unpack_wheel(project, site)
-    assert "11 passed" in run(site, sys.executable, "-m", "pytest", "-q", cwd=project)
+    assert f"{len(RULES) + 1} passed" in run(
+        site, sys.executable, "-m", "pytest", "-q", cwd=project
+    )
     assert "exists already" in fsr_command("new-plugin", "word-parts", code=2).stderr
 
 

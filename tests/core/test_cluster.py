@@ -4,7 +4,9 @@ from pathlib import Path
 
 import distributed
 import numpy as np
+import pandas as pd
 import pytest
+from substrings import Sound
 
 import fsr_framework as fsr
 from fsr_framework.engine.toolkit import CompiledLanguage
@@ -31,6 +33,43 @@ def test_gives_the_local_result(client, planted):
     settings = {"method": "wy", "resamples": 39, "top_k": 7, "rng": 0}
     remote = fsr.mine(planted.language, planted.labels, client=client, **settings)
     assert_same(remote, fsr.mine(planted.language, planted.labels, **settings))
+
+
+WAYS = [
+    {"method": "tarone", "alternative": "two-sided"},
+    {"method": "wy-fisher", "alternative": "two-sided"},
+    {"method": "wy-fisher", "strata": np.arange(1000) // 2 % 7},
+    {"method": "wy", "strata": np.arange(1000) // 2 % 7, "alternative": "less"},
+    {"method": "wy", "alternative": "two-sided"},
+    {"method": "fsr-c", "alternative": "two-sided"},
+]
+
+
+def assert_same_on_cluster(client, language, labels, way):
+    settings = {"resamples": 39, "top_k": 30, "rng": 0, **way}
+    with distributed.get_task_stream(client) as stream:
+        remote = fsr.mine(language, labels, client=client, **settings)
+    local = fsr.mine(language, labels, **settings)
+    assert stream.data
+    assert (remote.level, remote.closest, remote.notes) == (local.level, local.closest, local.notes)
+    pd.testing.assert_frame_equal(remote.to_frame(), local.to_frame())
+    np.testing.assert_allclose(remote.deviations, local.deviations, rtol=1e-12)
+    return local
+
+
+def test_fishers_test_sides_and_strata_give_the_local_result(client, planted):
+    results = [
+        assert_same_on_cluster(client, planted.language, planted.labels, way) for way in WAYS
+    ]
+    assert all(each.patterns for each in results if each.alternative != "less")
+
+
+def test_they_do_so_for_a_language_written_in_python(client):
+    rng = np.random.default_rng(0)
+    language = Sound(["ab", "b", "c", ""] * 250)
+    labels = rng.random(1000) < np.tile([0.9, 0.5, 0.1, 0.5], 250)
+    for way in WAYS:
+        assert assert_same_on_cluster(client, language, labels, way).patterns
 
 
 def test_parts_hold_every_pattern_once(planted):
