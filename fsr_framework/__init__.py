@@ -6,8 +6,9 @@ from fsr_framework.algorithm import null_suprema
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.mining import mine
+from fsr_framework.output.findings.data import Finding
 from fsr_framework.registry import language
-from fsr_framework.result import Discovery, Result, load
+from fsr_framework.result import Discovery, Result
 from fsr_framework.specs import (
     MAX_LENGTH,
     Dataset,
@@ -22,6 +23,8 @@ from fsr_framework.specs import (
 from fsr_framework.studies.applying import apply
 from fsr_framework.studies.calibration import calibrate
 from fsr_framework.studies.comparison import compare
+from fsr_framework.studies.explaining import explain
+from fsr_framework.studies.findings import Findings, load
 from fsr_framework.studies.power import power
 
 if TYPE_CHECKING:
@@ -32,6 +35,8 @@ __all__ = [
     "Dataset",
     "Discovery",
     "FSRError",
+    "Finding",
+    "Findings",
     "InputError",
     "LanguageSpec",
     "LimitError",
@@ -46,6 +51,7 @@ __all__ = [
     "apply",
     "calibrate",
     "compare",
+    "explain",
     "hookimpl",
     "language",
     "lazy",

@@ -1,8 +1,9 @@
-"""Writes the files in this folder. All are generated, each with one planted pattern."""
+"""Writes the files in this folder. All are generated, with patterns planted in them."""
 
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from fsr_itemsets.simulator import simulate as simulate_baskets
 from fsr_sequences.simulator import simulate as simulate_visits
@@ -39,3 +40,32 @@ for number, (row, label) in enumerate(sample(400)):
     text += "".join(f"v {ids[node]} {atom}\n" for node, atom in graphs[row].nodes(data="label"))
     text += "".join(f"e {ids[one]} {ids[other]}\n" for one, other in graphs[row].edges)
 (HERE / "molecules.gspan").write_text(text)
+
+
+def subscribers(m: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Four rules set the chance of leaving. `emails` only echoes `calls`; the rest is noise."""
+    calls = rng.negative_binomial(2, 0.6, m)
+    table = pd.DataFrame(
+        {
+            "plan": rng.choice(["basic", "plus", "family"], m, p=[0.45, 0.35, 0.2]),
+            "months": rng.geometric(1 / 30, m),
+            "calls": calls,
+            "emails": rng.binomial(calls, 0.7) + rng.poisson(0.3, m),
+            "outages": rng.negative_binomial(1, 0.5, m),
+            "autopay": rng.choice(["yes", "no"], m, p=[0.3, 0.7]),
+            "app": rng.choice(["ios", "android", "tv"], m, p=[0.45, 0.4, 0.15]),
+            "region": rng.choice(["north", "south", "east", "west"], m),
+            "age": rng.integers(18, 80, m),
+        }
+    )
+    rules = {
+        "plan == 'basic' and calls >= 3": 2.6,
+        "autopay == 'yes'": -1.1,
+        "app == 'tv' and region == 'west'": 1.9,
+        "outages >= 5": 1.7,
+    }
+    log_odds = -1.7 + sum(effect * table.eval(rule) for rule, effect in rules.items())
+    return table.assign(churned=np.where(rng.logistic(size=m) < log_odds, "yes", "no"))
+
+
+subscribers(5000, np.random.default_rng(1)).to_csv(HERE / "subscribers.csv", index=False)

@@ -10,8 +10,8 @@ from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_p
 from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.output.files import write_csv
 from fsr_framework.registry import registry
-from fsr_framework.result import load
 from fsr_framework.studies import applying
+from fsr_framework.studies.findings import load
 
 OUTPUT = flags.output_flag("Write every pattern with its rows, counted from 0, as CSV.", ".csv")
 
@@ -23,8 +23,9 @@ OUTPUT = flags.output_flag("Write every pattern with its rows, counted from 0, a
 def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     """Evaluate saved patterns on new records.
 
-    SAVED is a .json file from `fsr mine -o`, and PATH holds the records. The options are those of
-    the saved language's reader, which `fsr apply SAVED --help` lists. Labels are optional.
+    SAVED is a .json file from `fsr explain -o` or `fsr mine -o`, and PATH holds the records. The
+    options are those of the saved language's reader, which `fsr apply SAVED --help` lists.
+    Labels are optional.
     """
     result = load(saved)
     spec = registry().language(result.language_name)

@@ -10,6 +10,7 @@ from fsr_framework.cli.apply import apply
 from fsr_framework.cli.calibrate import calibrate
 from fsr_framework.cli.compare import compare
 from fsr_framework.cli.demo import demo
+from fsr_framework.cli.explain import explain
 from fsr_framework.cli.mine import mine
 from fsr_framework.cli.new_plugin import new_plugin
 from fsr_framework.cli.plugins import plugins
@@ -37,7 +38,7 @@ class Root(click.Group):
 
 @click.group(
     cls=Root,
-    commands=[mine, demo, compare, calibrate, power, apply, plugins, new_plugin],
+    commands=[explain, mine, demo, compare, calibrate, power, apply, plugins, new_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="fsr-framework")

@@ -7,29 +7,37 @@ import numpy as np
 from fsr_framework.errors import InputError
 from fsr_framework.registry import language_like
 from fsr_framework.result import Result
+from fsr_framework.studies.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def apply(result: Result[Any], records: Any, labels: Any = None) -> "pd.DataFrame":
+def apply(result: Result[Any] | Findings[Any], records: Any, labels: Any = None) -> "pd.DataFrame":
     """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
 
     `rows` are 0-based positions. With labels there are also `positives`, `positive_rate` and
-    `lift`. Nothing is tested again: the figures describe the new records.
+    `lift`. Nothing is tested again: the figures describe the new records. Findings, and a result
+    that sought lower rates too, also give the `direction` in which each pattern was found.
     """
     import pandas as pd
 
     from fsr_framework.records.labels import aligned_labels
 
-    if not isinstance(result, Result):
-        raise InputError(f"apply takes a result, not {result!r}. Open a saved one with fsr.load.")
+    if not isinstance(result, Result | Findings):
+        raise InputError(
+            f"apply takes a result or findings, not {result!r}. Open a saved one with fsr.load."
+        )
     language = language_like(result.language_name, result.options, records)
     m = language.n_records
     index = getattr(language, "record_index", None)
     positive = None if labels is None else aligned_labels(labels, m, index)
     rows = [np.flatnonzero(language.cover(each.pattern)).astype(np.int32) for each in result]
     frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in result], dtype=object)})
+    if isinstance(result, Findings):
+        frame["direction"] = pd.Series([each.direction for each in result], dtype=str)
+    elif result.alternative != "greater":
+        frame["direction"] = pd.Series(map(result.direction, frame["pattern"]), dtype=str)
     frame["support"] = np.array([len(each) for each in rows], dtype=np.int64)
     frame["frequency"] = frame["support"] / m
     if positive is not None:

@@ -1,0 +1,88 @@
+"""`fsr explain`."""
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+from fsr_framework.cli import flags
+from fsr_framework.cli.console import say, show_table, showing_progress
+from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.output.findings import plot, text
+from fsr_framework.output.plots import write_plot
+from fsr_framework.registry import registry
+from fsr_framework.specs import LanguageSpec, Option
+from fsr_framework.studies import explaining
+from fsr_framework.studies.findings import Findings
+
+
+def run(spec: LanguageSpec, values: flags.Values) -> None:
+    method = values["method"] and registry().method(values["method"])
+    with showing_progress(), run_settings(values) as settings:
+        language, dataset = labelled_language(spec, values)
+        found = explaining.explain(
+            language,
+            dataset.labels,
+            method=method,
+            alternative=values["alternative"],
+            strata=dataset.strata,
+            max_findings=values["max_findings"],
+            **settings,
+        )
+    said = language.describe() if hasattr(language, "describe") else ()
+    say([note for note in found.notes if note not in said], notice=True)
+    found = replace(found, label=_label(values), notes=(*dataset.notes, *found.notes))
+    try:  # files first, so that a closed pipe loses none; a failed write still shows the findings
+        _write(found, values)
+    finally:
+        say([text.headline(found)])
+        if found.findings:
+            show_table(text.brief_frame(found))
+        say([*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)])
+
+
+def _label(values: flags.Values) -> str | None:
+    """What positive means, as far as the flags tell."""
+    named = (value for name, value in values.items() if name.startswith(("target", "label_")))
+    name = next((each for each in named if isinstance(each, str)), None)
+    if name is not None and name.lstrip("-").isdecimal():
+        name = f"column {name}"
+    if values["positive"]:
+        return f"{name or 'label'} = {' or '.join(values['positive'])}"
+    if values["positive_min"] is not None:
+        return f"{name or 'label'} >= {values['positive_min']:g}"
+    return name
+
+
+def _write(found: Findings[Any], values: flags.Values) -> None:
+    for path in values["output"]:
+        (found.save if path.suffix.lower() == ".json" else found.to_csv)(path)
+        say([f"Wrote the findings to {path}."], notice=True)
+    if values["report"]:
+        found.report(values["report"])
+        say([f"Wrote the report to {values['report']}."], notice=True)
+    if values["plot"]:
+        write_plot(functools.partial(plot.draw_rates, found), values["plot"])
+        say([f"Wrote the plot to {values['plot']}."], notice=True)
+
+
+explain = flags.PerLanguage(
+    "explain",
+    "Show the few patterns that account for the label.",
+    run,
+    [
+        Option("max_findings", int, "Show at most so many.", explaining.MAX_FINDINGS),
+        replace(flags.ALTERNATIVE, default="two-sided"),
+        flags.STRATA,
+        Option("method", str, "The test: tarone by default, or wy-fisher with --strata."),
+        flags.DELTA,
+        flags.RESAMPLES,
+        Option("seed", int, "For a method that draws.", explaining.SEED),
+        flags.WORKERS,
+        flags.output_flag(
+            "Write the findings: .csv, or .json for `fsr apply`. May repeat.", ".csv", ".json"
+        ),
+        flags.REPORT,
+        flags.PLOT,
+    ],
+    defaults=explaining.LANGUAGE_DEFAULTS,
+)

@@ -1,0 +1,140 @@
+"""`explain`: a test that is exact, and then a choice among the patterns that pass it."""
+
+import functools
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.errors import check_count, check_probability
+from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.mining import Seed, as_seed, check_language
+from fsr_framework.output import summary
+from fsr_framework.output.findings.data import Finding
+from fsr_framework.records.strata import as_strata
+from fsr_framework.registry import origin_of, registry
+from fsr_framework.significance.criteria import count_draws, set_criterion
+from fsr_framework.significance.sides import Verdict
+from fsr_framework.specs import MethodSpec
+from fsr_framework.studies.findings import Findings
+
+MAX_FINDINGS = 15
+SEED = 0
+LANGUAGE_DEFAULTS = {"subgroups": {"bins": "tails"}}  # where the language is built for the user
+
+
+def explain(
+    language: PatternLanguage[P],
+    labels: Any,
+    *,
+    method: str | MethodSpec | None = None,
+    alternative: str = "two-sided",
+    strata: Any = None,
+    delta: float = 0.05,
+    resamples: int | None = None,
+    max_findings: int = MAX_FINDINGS,
+    rng: Seed = None,
+    workers: int | None = None,
+) -> Findings[P]:
+    """Find the few patterns that account for the label.
+
+    A finding's null hypothesis is that holding it is independent of the label, within each stratum
+    if there are strata. The chance of reporting even one such pattern is at most `delta`. That each
+    part is needed, and that each finding adds to the others, are choices with no error bound.
+
+    Args:
+        language: the records and their patterns. For a table, `bins="tails"` suits best.
+        labels: one for each record: booleans, 0/1, true/false or yes/no.
+        method: a registered name or a `MethodSpec`; "tarone" by default, "wy-fisher" with strata.
+        alternative: "greater" or "less" keeps to higher or to lower positive rates.
+        strata: a confounder to hold fixed: one value a record, or a table of several columns.
+        delta: the family-wise error rate.
+        resamples: how many label vectors to draw. The default is the method's own.
+        max_findings: give at most so many.
+        rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
+        workers: threads to search on, all cores by default. The findings do not depend on it.
+    """
+    from fsr_framework.records.labels import as_labels  # these load pandas and numba
+    from fsr_framework.studies.explaining.candidates import Candidates
+    from fsr_framework.studies.explaining.model import Model
+    from fsr_framework.studies.explaining.selection import Selection
+    from fsr_framework.studies.explaining.weighing import Scales
+
+    check_language(language)
+    delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
+    positive, groups = as_labels(labels, language), as_strata(strata, language)
+    if method is None:
+        method = "wy-fisher" if groups else "tarone"
+    spec = method if isinstance(method, MethodSpec) else registry().method(method)
+    draws, seed = count_draws(spec, resamples), as_seed(SEED if rng is None else rng)
+    test = functools.partial(
+        set_criterion,
+        language,
+        positive,
+        delta=delta,
+        seed=seed,
+        alternative=alternative,
+        by_length=True,
+    )
+
+    with runtime.using_workers(workers):
+        with runtime.stage("resampling" if draws else "counting", language):
+            criterion = test(spec, resamples=resamples, strata=groups)
+        with runtime.stage("counting", language):
+            # Whatever the test, the levels of `tarone` say what a longer pattern must pay.
+            tarone = registry().method("tarone")
+            prices = criterion if spec is tarone else test(tarone)
+        with runtime.stage("choosing", language):
+            candidates = Candidates(language, positive, criterion)
+            model = Model.of_strata(positive, criterion.strata.codes if criterion.strata else None)
+            chosen, truncated = Selection(Scales(candidates, model, criterion, prices)).choose(most)
+
+    m, k = len(positive), int(np.count_nonzero(positive))
+    findings = []
+    for each in chosen:
+        model = model.plus(candidates.cover(each))
+        findings.append(_finding(each.pattern, each.verdict, m, k, model.auc()))
+    names = criterion.strata.names if criterion.strata else ()
+    tested = SimpleNamespace(
+        delta=delta, conditional=spec.conditional, assumes=spec.assumes, strata=names
+    )
+    origin = origin_of(language)
+    return Findings(
+        findings=tuple(findings),
+        truncated=truncated,
+        n_records=m,
+        n_positives=k,
+        label=None,
+        language_name=origin.name,
+        options=dict(origin.options),
+        method=spec.name,
+        guarantee=" ".join(summary.guarantee(tested)),
+        alternative=alternative,
+        strata=names,
+        delta=delta,
+        resamples=draws,
+        max_findings=most,
+        seed=seed,
+        notes=(
+            *(language.describe() if hasattr(language, "describe") else ()),
+            *(groups.notes(positive) if groups else ()),
+            *criterion.notes,
+        ),
+        language=language,
+    )
+
+
+def _finding(pattern: P, verdict: Verdict, m: int, k: int, auc: float) -> Finding[P]:
+    return Finding(
+        pattern=pattern,
+        direction=verdict.direction,
+        support=verdict.support,
+        positives=verdict.positives,
+        other_rate=(k - verdict.positives) / max(1, m - verdict.support),
+        auc=auc,
+        log10_p=verdict.log10_p,
+        log10_p_adjusted=verdict.log10_p_adjusted,
+        expected=verdict.expected,
+        odds_ratio=verdict.odds_ratio,
+    )

@@ -1,0 +1,74 @@
+"""What `explain` gives, and the opening of any saved file."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fsr_framework import result
+from fsr_framework.errors import InputError
+from fsr_framework.interface import P
+from fsr_framework.output import plots
+from fsr_framework.output import saved as saved_result
+from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.output.findings import page, plot, saved
+from fsr_framework.output.findings.data import Account
+from fsr_framework.registry import language_like
+from fsr_framework.specs import PathLike
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Findings(Account[P]):
+    """A short list of significant patterns, the weightiest first. It iterates over `Finding`s.
+
+    `guarantee` says in words what the test promises. `truncated` says that another finding would
+    have added to the list, had `max_findings` allowed it. `label` names the positive class, and
+    `strata` what was held fixed.
+    """
+
+    def __repr__(self) -> str:
+        count = f"{len(self)}{'+' if self.truncated else ''}"
+        return (
+            f"<Findings: {count} in {self.language_name}, {self.method}, "
+            f"delta={self.delta:g}, auc={self.auc:.2f}>"
+        )
+
+    def save(self, path: PathLike) -> None:
+        """Write the findings as JSON, which `fsr.load` reads."""
+        saved.save(self, path)
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the frame as CSV that is safe to open in a spreadsheet."""
+        write_csv(self.to_frame(), path)
+
+    def report(self, path: PathLike) -> None:
+        """Write a self-contained HTML page."""
+        write_text(path, page.report(self))
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the rates with their intervals, against the overall rate."""
+        return plots.new_figure(functools.partial(plot.draw_rates, self))
+
+    def _repr_html_(self) -> str:
+        return page.fragment(self)
+
+
+def load(path: PathLike, records: Any = None) -> Any:
+    """Load a saved `Result` or saved `Findings`. Given the mined records, it has covers again."""
+    loaded = saved_result.read_document(
+        path,
+        {
+            saved_result.FORMAT: (saved_result.VERSION, lambda _: None),
+            saved.FORMAT: (saved.VERSION, lambda document: Findings(**saved.fields(document))),
+        },
+    )
+    if loaded is None:
+        return result.load(path, records)
+    if records is None:
+        return loaded
+    rebuilt = language_like(loaded.language_name, loaded.options, records)
+    if rebuilt.n_records != loaded.n_records:
+        raise InputError(
+            f"{path} was mined from {loaded.n_records:,} records, not {rebuilt.n_records:,}. "
+            "For new records, use fsr.apply."
+        )
+    return replace(loaded, language=rebuilt)

@@ -1,0 +1,140 @@
+"""Findings as text, files and reports, from Python and from the command line."""
+
+import json
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+
+import fsr_framework as fsr
+from fsr_framework.output.findings.text import percent
+
+DATA = Path(__file__).parents[2] / "examples" / "data"
+VERSION_1 = Path(__file__).parent / "version_1"
+
+
+def test_findings_are_saved_whole_and_can_be_applied(planted, tmp_path):
+    found = fsr.explain(planted.language, planted.labels)
+    assert str(found[0].pattern) == planted.pattern
+    found.save(tmp_path / "found.json")
+    loaded = fsr.load(tmp_path / "found.json", planted.records)
+    for name in {field.name for field in fields(found)} - {"language", "options"}:
+        assert getattr(loaded, name) == getattr(found, name)
+    assert (loaded.cover(found[0].pattern) == found.cover(found[0].pattern)).all()
+    shared = ["pattern", "direction", "support", "positives", "positive_rate", "lift"]
+    applied = fsr.apply(loaded, planted.records, planted.labels)
+    pd.testing.assert_frame_equal(applied[shared], found.to_frame()[shared])
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "support"),
+    [
+        ("subgroups", "plan == 'basic' and calls >= 3", 412),
+        ("strata", "plan == 'basic' and calls >= 3", 412),
+        ("itemsets", "{chips, salsa}", 169),
+        ("sequences", "pay -> error", 173),
+        ("subgraphs", "C@1-N-O-@1", 130),
+    ],
+)
+def test_the_first_format_still_opens(name, first, support):
+    found = fsr.load(VERSION_1 / f"{name}.json")
+    assert (str(found[0].pattern), found[0].support) == (first, support)
+    assert ("odds_ratio" in found.to_frame()) == (name == "strata")
+    assert "at most 5%" in found._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda saved: saved.update(version=2), "Upgrade"),
+        (lambda saved: saved.update(n_records=0), "not a whole"),
+        (lambda saved: saved.pop("guarantee"), "not a whole"),
+        (lambda saved: saved["findings"][0].update(support=0), "not a whole"),
+        (lambda saved: saved["findings"][0].update(direction="<b>"), "not a whole"),
+        (lambda saved: saved["findings"][0].update(odds_ratio=None), "not a whole"),
+    ],
+)
+def test_a_damaged_file_is_refused(write, damage, message):
+    saved = json.loads((VERSION_1 / "strata.json").read_text())
+    damage(saved)
+    with pytest.raises(fsr.InputError, match=message):
+        fsr.load(write(json.dumps(saved)))
+
+
+@pytest.mark.parametrize(("positives", "support"), [(0, 7), (7, 7), (46, 394)])
+def test_the_interval_is_wilsons(positives, support):
+    finding = replace(
+        fsr.load(VERSION_1 / "subgroups.json")[0], positives=positives, support=support
+    )
+    assert finding.interval == pytest.approx(
+        binomtest(positives, support).proportion_ci(method="wilson")
+    )
+
+
+def test_a_rate_is_not_rounded_to_none_or_all():
+    assert list(map(percent, [0, 0.00024, 0.117, 0.9997, 1])) == [
+        "0.0%",
+        "0.02%",
+        "11.7%",
+        "99.97%",
+        "100%",
+    ]
+
+
+def test_the_report_puts_the_findings_first_and_keeps_text_as_text(tmp_path):
+    hostile = "<script>$\\x$\u202e"
+    labels = np.arange(200) < 60
+    found = fsr.explain(fsr.language("itemsets", [[hostile] if y else [] for y in labels]), labels)
+    replace(found, label=hostile).report(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    landmarks = ["<img", "60 of these 60 records", "What was read", "do not allow for selection"]
+    assert sorted(landmarks, key=page.index) == landmarks
+    assert "<script>$" not in page
+    assert "\u202e" not in page
+
+
+def test_the_command_writes_what_it_is_asked_for(fsr_command):
+    file = DATA / "subscribers.csv"
+    words = ["--max-findings", 2, "-o", "f.json", "-o", "f.csv", "--plot", "f.svg"]
+    output = fsr_command("explain", "subgroups", file, "--target", "churned", *words).output
+    assert "19.1% are positive (churned)" in output
+    assert "cut at 2" in output
+    assert pd.read_csv("f.csv")["direction"].tolist() == ["higher", "lower"]
+    assert Path("f.svg").stat().st_size
+    assert fsr.load("f.json").options["bins"] == "tails"
+    assert "lower" in fsr_command("apply", "f.json", file).output
+
+
+def test_the_command_says_so_when_there_is_nothing(fsr_command, write):
+    file = write("1\ta\n0\ta\n1\tb\n0\tb\n")
+    words = [
+        "--label-first",
+        "-o",
+        "f.json",
+        "-o",
+        "f.csv",
+        "--report",
+        "f.html",
+        "--plot",
+        "f.png",
+    ]
+    assert "No findings" in fsr_command("explain", "itemsets", file, *words).output
+    assert "No findings" in Path("f.html").read_text()
+    assert "Applied 0" in fsr_command("apply", "f.json", file, "--label-first").output
+
+
+def test_applying_a_two_sided_result_shows_directions():
+    labels = np.arange(200) < 100
+    records = [["up"] if y else ["down"] for y in labels]
+    language = fsr.language("itemsets", records)
+    applied = fsr.apply(
+        fsr.mine(language, labels, method="tarone", alternative="two-sided"), records
+    )
+    assert dict(zip(applied["pattern"].map(str), applied["direction"], strict=True)) == {
+        "{up}": "higher",
+        "{down}": "lower",
+    }
+    assert "direction" not in fsr.apply(fsr.mine(language, labels, rng=0), records)
