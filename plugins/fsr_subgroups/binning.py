@@ -14,6 +14,7 @@ from fsr_framework.interface import IntArray
 
 READABLE_DIGITS = 6
 TAIL_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
+HEAP = 0.2  # the share of one value that makes it a landmark
 # These three are on the scale of log odds, on which a step of 0.7 halves a tail.
 ROUNDING_ROOM = 0.2
 LEAST_STEP = 0.7
@@ -76,7 +77,11 @@ def _tail_cuts(ordered: NDArray[Any], firsts: IntArray) -> NDArray[Any]:
         cut = _round_cut(
             ordered[near[0] - 1], ordered[near[0]], ordered[firsts[i]], ordered[near[-1]]
         )
-        cuts[np.count_nonzero(ordered < cut)] = cut
+        rank = np.count_nonzero(ordered < cut)
+        below, value = ordered[rank - 1 : rank + 1]
+        if i > 0 and np.count_nonzero(ordered == value) > HEAP * len(ordered):
+            cut = _round_cut(below, value, value, value)  # a code such as 999 is known by itself
+        cuts[rank] = cut
     kind = float if ordered.dtype.kind == "f" else ordered.dtype
     return np.array([cuts[rank] for rank in sorted(cuts)], dtype=kind)
 
