@@ -15,77 +15,35 @@ from fsr_framework.mining import mine
 from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
 from fsr_framework.registry import language_like
+from fsr_framework.studies.explaining import LANGUAGE_DEFAULTS, MAX_FINDINGS, explain
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")
 _validation: Any = import_extra("sklearn.utils.validation", "sklearn", "The transformer")
 
 
-class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type: ignore[misc]
-    """Mines in `fit`, and gives one 0/1 column for each pattern in `transform`.
+class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ignore[misc]
+    """Gives a 0/1 column for each pattern that a subclass's `fit` found."""
 
-    Patterns with one cover give one column. If none is significant there is a single column of
-    zeros, so that a pipeline goes on to predict the base rate. `result_` is the `Result`.
+    language: str
 
-    Args:
-        language: a registered language; X is its records.
-        options: the language's options, such as `{"max_length": 2}`.
-        n_patterns: keep at most so many, chosen to overlap little. None keeps all the distinct.
-        positive: the label or labels of the positive class; by default the greater of the two.
-        method, delta, resamples, top_k: as for `fsr.mine`.
-    """
-
-    def __init__(
-        self,
-        language: str = "subgroups",
-        *,
-        options: Mapping[str, Any] | None = None,
-        n_patterns: int | None = 50,
-        positive: Any = None,
-        method: str = "fsr-c",
-        delta: float = 0.05,
-        resamples: int | None = None,
-        top_k: int | None = 10_000,
-        random_state: Any = None,
-    ) -> None:
-        self.language = language
-        self.options = options
-        self.n_patterns = n_patterns
-        self.positive = positive
-        self.method = method
-        self.delta = delta
-        self.resamples = resamples
-        self.top_k = top_k
-        self.random_state = random_state
-
-    def fit(self, X: Any, y: Any) -> Self:
-        records = self._checked(X, reset=True)
-        result = mine(
-            registry.language(self.language, records, **(self.options or {})),
-            _positive_class(y, self.positive),
-            method=self.method,
-            delta=self.delta,
-            resamples=self.resamples,
-            top_k=self.top_k,
-            rng=int(_validation.check_random_state(self.random_state).randint(2**31 - 1)),
-        )
-        kept = result.distinct() if self.n_patterns is None else result.diverse(self.n_patterns)
-        self.result_ = replace(kept, language=None)  # a fitted model holds no training records
-        return self
+    @property
+    def _found(self) -> Any:
+        raise NotImplementedError
 
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
         records = self._checked(X, reset=False)
-        language = language_like(self.result_.language_name, self.result_.options, records)
-        features = np.zeros((language.n_records, max(1, len(self.result_))), dtype=np.float32)
-        for column, each in enumerate(self.result_):
+        language = language_like(self._found.language_name, self._found.options, records)
+        features = np.zeros((language.n_records, max(1, len(self._found))), dtype=np.float32)
+        for column, each in enumerate(self._found):
             features[:, column] = language.cover(each.pattern)
         return features
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         _validation.check_is_fitted(self)
         _validation._check_feature_names_in(self, input_features, generate_names=False)
-        names = [str(each.pattern) for each in self.result_] or ["no significant pattern"]
+        names = [str(each.pattern) for each in self._found] or ["no significant pattern"]
         return np.array(names, dtype=object)
 
     def __sklearn_tags__(self) -> Any:
@@ -101,8 +59,8 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
     def _checked(self, X: Any, *, reset: bool) -> Any:
         """The records. Of a table, `fit` notes the width and names, and `transform` checks them."""
         if reset:
-            for name in ("n_features_in_", "feature_names_in_"):
-                vars(self).pop(name, None)
+            for name in {"n_features_in_", "feature_names_in_"} & vars(self).keys():
+                delattr(self, name)
         if self.language == "subgroups" and not _has_columns(X):
             X = _validation.check_array(X, dtype=None, ensure_all_finite=False)
         if self.language == "subgroups" or is_table(X):
@@ -116,6 +74,128 @@ class SignificantPatterns(_base.TransformerMixin, _base.BaseEstimator):  # type:
         if reset or hasattr(self, "n_features_in_"):  # one that an earlier release pickled has none
             _validation.validate_data(self, table, reset=reset, skip_check_array=True)
         return X
+
+
+class SignificantPatterns(_PatternFeatures):
+    """Mines in `fit`, and gives one 0/1 column for each pattern in `transform`.
+
+    Patterns with one cover give one column. If none is significant there is a single column of
+    zeros, so that a pipeline goes on to predict the base rate. `result_` is the `Result`.
+
+    Args:
+        language: a registered language; X is its records.
+        options: the language's options, such as `{"max_length": 2}`.
+        n_patterns: keep at most so many, chosen to overlap little. None keeps all the distinct.
+        positive: the label or labels of the positive class; by default the greater of the two.
+        method, delta, resamples, top_k, alternative: as for `fsr.mine`.
+    """
+
+    alternative = "greater"  # for a transformer that was pickled before there was a choice
+
+    def __init__(
+        self,
+        language: str = "subgroups",
+        *,
+        options: Mapping[str, Any] | None = None,
+        n_patterns: int | None = 50,
+        positive: Any = None,
+        method: str = "fsr-c",
+        delta: float = 0.05,
+        resamples: int | None = None,
+        top_k: int | None = 10_000,
+        random_state: Any = None,
+        alternative: str = "greater",
+    ) -> None:
+        self.language = language
+        self.options = options
+        self.n_patterns = n_patterns
+        self.positive = positive
+        self.method = method
+        self.delta = delta
+        self.resamples = resamples
+        self.top_k = top_k
+        self.random_state = random_state
+        self.alternative = alternative
+
+    def fit(self, X: Any, y: Any) -> Self:
+        records = self._checked(X, reset=True)
+        result = mine(
+            registry.language(self.language, records, **(self.options or {})),
+            _positive_class(y, self.positive),
+            method=self.method,
+            delta=self.delta,
+            resamples=self.resamples,
+            top_k=self.top_k,
+            rng=_seed(self.random_state),
+            alternative=self.alternative,
+        )
+        kept = result.distinct() if self.n_patterns is None else result.diverse(self.n_patterns)
+        self.result_ = replace(kept, language=None)  # a fitted model holds no training records
+        return self
+
+    @property
+    def _found(self) -> Any:
+        return self.result_
+
+
+class FindingFeatures(_PatternFeatures):
+    """Runs `fsr.explain` in `fit`, and gives one 0/1 column for each finding in `transform`.
+
+    With no finding there is a single column of zeros. `findings_` holds the `Findings`.
+
+    Args:
+        language: a registered language; X is its records.
+        options: the language's options. Subgroups have `bins="tails"` unless it is given.
+        positive: the label or labels of the positive class; by default the greater of the two.
+        max_findings, method, alternative, delta, resamples: as for `fsr.explain`.
+    """
+
+    def __init__(
+        self,
+        language: str = "subgroups",
+        *,
+        options: Mapping[str, Any] | None = None,
+        positive: Any = None,
+        max_findings: int = MAX_FINDINGS,
+        method: str | None = None,
+        alternative: str = "two-sided",
+        delta: float = 0.05,
+        resamples: int | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.language = language
+        self.options = options
+        self.positive = positive
+        self.max_findings = max_findings
+        self.method = method
+        self.alternative = alternative
+        self.delta = delta
+        self.resamples = resamples
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any) -> Self:
+        records = self._checked(X, reset=True)
+        options = {**LANGUAGE_DEFAULTS.get(self.language, {}), **(self.options or {})}
+        found = explain(
+            registry.language(self.language, records, **options),
+            _positive_class(y, self.positive),
+            method=self.method,
+            alternative=self.alternative,
+            delta=self.delta,
+            resamples=self.resamples,
+            max_findings=self.max_findings,
+            rng=None if self.random_state is None else _seed(self.random_state),
+        )
+        self.findings_ = replace(found, language=None)
+        return self
+
+    @property
+    def _found(self) -> Any:
+        return self.findings_
+
+
+def _seed(random_state: Any) -> int:
+    return int(_validation.check_random_state(random_state).randint(2**31 - 1))
 
 
 def _has_columns(X: Any) -> bool:

@@ -6,14 +6,15 @@ import pytest
 from scipy import sparse
 from sklearn.utils.estimator_checks import check_estimator
 
-from fsr_framework.sklearn import SignificantPatterns
+from fsr_framework.sklearn import FindingFeatures, SignificantPatterns
 
 X = np.tile([[1, 0], [0, 1], [1, 1], [0, 0]], (100, 1))
 Y = X[:, 0] > 0
 
 
-def test_the_checks_of_scikit_learn_pass():
-    check_estimator(SignificantPatterns(options={"max_length": 1}), on_skip=None)
+@pytest.mark.parametrize("transformer", [SignificantPatterns, FindingFeatures])
+def test_the_checks_of_scikit_learn_pass(transformer):
+    check_estimator(transformer(options={"max_length": 1}), on_skip=None)
 
 
 @pytest.mark.parametrize(
@@ -44,3 +45,16 @@ def test_records_that_are_no_table_have_no_width():
     model.fit([["a"] if each else ["b", "c"] for each in Y], Y)
     assert not hasattr(model, "n_features_in_")
     assert model.transform([["a", "x", "y"], []]).tolist() == [[1], [0]]
+
+
+def test_the_lower_side_can_be_asked_for():
+    baskets = [["up"] if each else ["down"] for each in Y]
+    model = SignificantPatterns("itemsets", alternative="less", random_state=0).fit(baskets, Y)
+    assert model.get_feature_names_out().tolist() == ["{down}"]
+
+
+def test_findings_serve_as_features():
+    frame = pd.DataFrame({"x": np.arange(1000)})
+    model = FindingFeatures().set_output(transform="pandas").fit(frame, frame["x"] >= 980)
+    assert model.transform(pd.DataFrame({"x": [5, 990]})).to_dict("list") == {"x >= 980": [0, 1]}
+    assert model.findings_.language is None
