@@ -19,7 +19,8 @@ def draw_fragment(atoms: Sequence[str], bonds: Sequence[Edge], axes: Any) -> Non
     canvas = drawing.MolDraw2DCairo(PIXELS, PIXELS)
     style = canvas.drawOptions()
     style.prepareMolsBeforeDrawing = False  # which would complete a fragment, or refuse it
-    style.fixedBondLength, style.bondLineWidth, style.maxFontSize = PIXELS / 7, 4, PIXELS // 11
+    style.fixedBondLength, style.bondLineWidth, style.maxFontSize = PIXELS / 4.5, 5, PIXELS // 8
+    style.useAvalonAtomPalette()  # the default sulphur and fluorine fade on white
     style.flagCloseContactsDist = -1
     canvas.DrawMolecule(_molecule(atoms, bonds))
     canvas.FinishDrawing()
@@ -46,5 +47,7 @@ def _molecule(atoms: Sequence[str], bonds: Sequence[Edge]) -> Any:
         in_ring = any(bond.GetIsAromatic() and bond.IsInRing() for bond in atom.GetBonds())
         if not in_ring and (name.islower() or len(atoms) < 3):
             atom.SetProp("atomLabel", name)
+        if name.islower() and 1.5 not in orders:  # nothing else tells a lone o from an O
+            atom.SetProp("atomNote", "aromatic")
     chem.Compute2DCoords(molecule)
     return molecule
