@@ -76,40 +76,45 @@ class Forecast:
     expected: float = 0.0
     told: float = 0.0
 
+    def tell(self, monitor: Monitor, seconds: float, shortcuts: str) -> None:
+        """Speak of more than a minute, and again only if the estimate grows much."""
+        if seconds > max(MINUTE, 5 * self.told):
+            self.told = seconds
+            monitor.warn(
+                f"This search may take about {duration(seconds)}. To shorten it, try {shortcuts}, "
+                "or fewer resamples (--resamples) if it draws any."
+            )
+
 
 @dataclass(frozen=True)
 class Runtime:
     monitor: Monitor
     workers: int
     span: tuple[float, float] = (0.0, 1.0)
-    forecast: Forecast = field(default_factory=Forecast)
+    forecast: Forecast | None = None
 
     def within_stage(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
 
     def progress(self, fraction: float) -> None:
         """Report progress. Its pace gives an estimate where no better one stands."""
-        done, elapsed = self.within_stage(fraction), working_time() - self.forecast.began
+        done, forecast = self.within_stage(fraction), self.forecast
         self.monitor.progress(done)
+        if forecast is None or done == 0:
+            return
+        elapsed = working_time() - forecast.began
         after_many_batches = self.span[0] > 5 * (self.span[1] - self.span[0])
-        outlived = elapsed > 2 * self.forecast.expected
-        if done > 0 and elapsed >= PACE_AFTER_SECONDS and (after_many_batches or outlived):
-            self._tell(elapsed / done, self.forecast.shortcuts)
+        outlived = elapsed > 2 * forecast.expected
+        if elapsed >= PACE_AFTER_SECONDS and (after_many_batches or outlived):
+            forecast.tell(self.monitor, elapsed / done, forecast.shortcuts)
 
     def expect(self, seconds: float, shortcuts: str) -> None:
         """The work at hand should take this long. Say so if that is long, or refuse it."""
         seconds /= self.span[1] - self.span[0]  # it may be one batch of many
         refuse_endless(seconds * self.workers, shortcuts)
-        self.forecast.expected = seconds
-        self._tell(seconds, shortcuts)
-
-    def _tell(self, seconds: float, shortcuts: str) -> None:
-        if seconds > max(MINUTE, 5 * self.forecast.told):
-            self.forecast.told = seconds
-            self.monitor.warn(
-                f"This search may take about {duration(seconds)}. To shorten it, try {shortcuts}, "
-                "or fewer resamples (--resamples) if it draws any."
-            )
+        forecast = self.forecast or Forecast()
+        forecast.expected = seconds
+        forecast.tell(self.monitor, seconds, shortcuts)
 
 
 def refuse_endless(core_seconds: float, shortcuts: str) -> None:
@@ -154,7 +159,7 @@ def using_workers(workers: int | None) -> AbstractContextManager[None]:
 
 
 def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:
-    return _changed(monitor=monitor, span=(0.0, 1.0), forecast=Forecast())
+    return _changed(monitor=monitor, span=(0.0, 1.0), forecast=None)
 
 
 def stage(name: str, language: object = None) -> AbstractContextManager[None]:

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, halted, is_census, offer
+from fsr_framework.engine.goal import Goal, halted, offer
 from fsr_framework.engine.jit import inlined, subroutine, variable
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, aligned_zeros
-from fsr_framework.engine.questions import LEVERAGE
 from fsr_framework.engine.simd import (
     LANES,
     any_reaches,
@@ -65,21 +64,16 @@ def new_boxes(max_length: int, most_cells: int) -> Boxes:
     )  # type: ignore[misc]
 
 
-@inlined
-def adds_up(goal: Goal) -> bool:
-    return goal.scorer.kind == LEVERAGE and not is_census(goal)
-
-
 @subroutine
 def refresh_bars(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None:
     least = -NEVER if goal.listing else 1
-    if not adds_up(goal):
+    if not goal.adds_up:
         least = least_positives(goal.scorer, goal.floor[0], NEVER - 1)
     for j in range(VECTORS):
         boxes.bars[j] = NEVER
         if first + j < goal.n_vectors:
             # The slack absorbs rounding.
-            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3 if adds_up(goal) else least
+            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3 if goal.adds_up else least
             boxes.bars[j] = ceil(min(max(bar, least), NEVER))
 
 
@@ -124,7 +118,7 @@ def explore(
     stride = boxes.strides[0]
     for cell in range(stride):
         store(sums, cell, counts_of(0))
-    center, shift = (goal.scorer.center, axes.shift) if adds_up(goal) else (0.0, 0)
+    center, shift = (goal.scorer.center, axes.shift) if goal.adds_up else (0.0, 0)
     ceiling = counts_of(0)
     for cell in range(cells):
         expected = int(center * histogram[cell, WEIGHT] * (1 << shift))
@@ -162,7 +156,7 @@ def explore(
                 store(sums, base + inner + cell, load(sums, base + cell) + score)
             cursor[axis] = axes.starts[boxes.columns[axis]] - 1
         else:
-            if adds_up(goal):
+            if goal.adds_up:
                 _count_box(axes, boxes, histogram, length)
             else:
                 store(boxes.counts, 0, load(sums, high) - load(sums, low))
@@ -179,5 +173,5 @@ def explore(
                     boxes.code[:length],
                     first,
                 )
-                if adds_up(goal) or goal.floor[0] > floor:
+                if goal.adds_up or goal.floor[0] > floor:
                     refresh_bars(goal, axes, boxes, first)

@@ -13,12 +13,12 @@ from fsr_framework.engine.boxes import Axes
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goal import Goal, least_support, offer
-from fsr_framework.engine.histograms import histogram_seconds, histogram_walk
+from fsr_framework.engine.histograms import MOST_LEVELS, histogram_seconds, histogram_walk
 from fsr_framework.engine.jit import kernel, subroutine, variable
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
 from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like, starts_of
 from fsr_framework.engine.memory import check_memory
-from fsr_framework.engine.questions import LEVERAGE
+from fsr_framework.engine.pairs import MOST_ROWS, pair_seconds, pair_walk
 from fsr_framework.engine.simd import LANES, counts_of, load, store
 from fsr_framework.engine.slices import BLOCK
 from fsr_framework.engine.tally import Labels, Tally, judge_spans, new_tally
@@ -109,16 +109,25 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
             return NO_BRANCHES
         numbers, recodings, axes = self._axes(live)
         by_histograms, by_bitsets = self._histogram_seconds(axes, labels, goal, depth), math.inf
+        by_pairs = self._pair_seconds(axes, labels, goal) if depth == 2 else math.inf
         if by_histograms > QUICK_SECONDS and (depth > 2 or by_rows or by_histograms == math.inf):
             by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
+        seconds = min(by_histograms, by_pairs, by_bitsets)
         if not goal.budget:
-            refuse_endless(min(by_histograms, by_bitsets), self.shortcuts)
-        if by_bitsets < by_histograms:
-            check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
-            order = like_beside_like([self._columns[number].codes for number in numbers])
-            return bitset_walk(self._mask, live, groups, order, labels, tally, depth, by_bitsets)
-        lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally.lanes
-        codes = np.empty((len(numbers), lanes.shape[1]), dtype=np.uint8)
+            refuse_endless(seconds, self.shortcuts)
+        if seconds == by_histograms:
+            lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally.lanes
+            codes = self._recoded(numbers, recodings)
+            return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, seconds)
+        if seconds == by_pairs:
+            codes = self._recoded(numbers, recodings)
+            return pair_walk(codes, self._groups[numbers], axes, labels.vectors, seconds)
+        check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
+        order = like_beside_like([self._columns[number].codes for number in numbers])
+        return bitset_walk(self._mask, live, groups, order, labels, tally, depth, seconds)
+
+    def _recoded(self, numbers: list[int], recodings: list[IntArray]) -> IntArray:
+        codes = np.empty((len(numbers), len(self._row_codes(0))), dtype=np.uint8)
 
         def recode(i: int) -> None:
             old, table = self._row_codes(numbers[i]), recodings[i]
@@ -126,7 +135,7 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
             codes[i] = old if same else table.astype(np.uint8)[old]
 
         thread_map(recode, range(len(numbers)))
-        return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, by_histograms)
+        return codes
 
     def _judge_by_lanes(self, goal: Goal, lanes: Lanes) -> BoolArray:
         """Offer each condition alone, and say which are worth combining."""
@@ -151,12 +160,17 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
             gains[ids] = judge_spans(goal, tally, spans, rows, ids[:, np.newaxis])
         return gains & (self._supports >= least_support(goal, self.n_records))
 
+    def _pair_seconds(self, axes: Axes, labels: Labels, goal: Goal) -> float:
+        few = len(labels.vectors) <= VECTORS and self.n_records <= MOST_ROWS
+        if not few or not goal.adds_up or self._rows is not None or axes.levels.max() > MOST_LEVELS:
+            return math.inf
+        return pair_seconds(axes.levels.tolist(), labels.vectors)
+
     def _histogram_seconds(self, axes: Axes, labels: Labels, goal: Goal, depth: int) -> float:
         if labels.adjusted:  # lanes have no room for the records' weights
             return math.inf
         n_rows = self.n_records if self._rows is None else len(self._rows.examples)
-        every_box = goal.scorer.kind != LEVERAGE or goal.budget > 0
-        boxes = np.diff(axes.starts).tolist() if every_box else []
+        boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
         return histogram_seconds(axes.levels.tolist(), n_rows, len(labels.vectors), depth, boxes)
 
     def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:

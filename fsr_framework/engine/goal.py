@@ -61,6 +61,7 @@ class Goal(NamedTuple):
 
     scorer: Scorer
     listing: bool
+    adds_up: bool  # the score is leverage, so that of a cover is the sum of those of its parts
     n_vectors: int
     rank: int
     target: float
@@ -85,6 +86,7 @@ def new_goal(question: Question, scorer: Scorer, n_vectors: int, code_width: int
     return Goal(
         scorer=scorer,
         listing=question.keep > 0 or question.caps is not None,
+        adds_up=scorer.kind == LEVERAGE and question.caps is None,
         n_vectors=n_vectors,
         rank=int(rank),
         target=float(question.target),
@@ -173,7 +175,14 @@ def offer(
         most = max(most, positives[j])
     if can_matter(goal, support, most):
         _weigh(goal, support, positives, length, code, first)
-    return can_gain(goal, support, most, length)
+    if not can_gain(goal, support, most, length):
+        return False
+    if goal.scorer.kind != LEVERAGE or goal.listing:
+        return True
+    for j in range(len(positives)):  # most bars lie above the floor
+        if positives[j] - goal.scorer.center * positives[j] > goal.bar[first + j]:
+            return True
+    return False
 
 
 @inlined

@@ -33,6 +33,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _COUNTS = _Vector(32, LANES)
+_SHORT_COUNTS = _Vector(16, LANES)
 _BITS = _Vector(64, WORDS)
 _LINE = _Vector(64, LINE_WORDS)
 
@@ -220,17 +221,32 @@ def any_set(_: Any, line: Any) -> Any:
 
 
 @instruction
-def spread_bits(_: Any, word: Any) -> Any:
-    """A word's 16 lowest bits as counts of 0 or 1."""
-    if word != types.uint64:
+def no_short_counts(_: Any) -> Any:
+    """16 counts of 16 bits, which take half the work of `counts_of`'s."""
+    return _SHORT_COUNTS(), lambda *_: _SHORT_COUNTS.llvm(None)
+
+
+@instruction
+def shift_in(_: Any, counts: Any, words: Any, index: Any) -> Any:
+    """Double each short count, and add its bit from the i-th run of 16 bits of the words."""
+    if not (is_array(words, types.uint64) and is_integer(index)):
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        low = _repeat(builder, _COUNTS.llvm, builder.trunc(args[0], ir.IntType(32)))
-        shifted = builder.lshr(low, _COUNTS.llvm(list(range(LANES))))
-        return builder.and_(shifted, _COUNTS.llvm([1] * LANES))
+        vector = _SHORT_COUNTS.llvm
+        start = address(context, builder, words, args[1], args[2].type(0))
+        place = builder.gep(builder.bitcast(start, vector.element.as_pointer()), [args[2]])
+        bits = _repeat(builder, vector, builder.load(place))
+        masks = vector([1 << lane for lane in range(LANES)])
+        is_set = builder.icmp_unsigned("==", builder.and_(bits, masks), masks)
+        return builder.sub(builder.add(args[0], args[0]), builder.sext(is_set, vector))
 
-    return _COUNTS(types.uint64), generate
+    return _SHORT_COUNTS(_SHORT_COUNTS, words, types.intp), generate
+
+
+@instruction
+def widened(_: Any, counts: Any) -> Any:
+    return _COUNTS(_SHORT_COUNTS), lambda _, builder, __, args: builder.zext(*args, _COUNTS.llvm)
 
 
 def _define(python_operator: Any, llvm_name: str) -> None:

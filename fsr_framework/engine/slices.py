@@ -10,18 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.jit import inlined, kernel, subroutine
+from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
 from fsr_framework.engine.lanes import aligned_zeros
 from fsr_framework.engine.simd import (
     LANES,
     LINE_WORDS,
     any_set,
     blank_line,
-    counts_of,
     load_line,
-    spread_bits,
+    no_short_counts,
+    scaled,
+    shift_in,
     store,
     store_line,
+    widened,
 )
 from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
@@ -79,9 +81,31 @@ def _add(one: Any, other: Any, third: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def _line(source: Bits, rows: IntArray, i: int) -> Any:
-    row = rows[np.uint64(min(i, len(rows) - 1))]
-    return load_line(source, row if i < len(rows) else len(source) - 1)
+def _four_rows(rows: IntArray, i: int, blank: int) -> tuple[int, int, int, int]:
+    """The rows from the i-th on, and past the last the blank one."""
+    if i + 4 <= len(rows):
+        at = np.uint64(i)
+        return (
+            variable(rows[at]),
+            variable(rows[at + np.uint64(1)]),
+            variable(rows[at + np.uint64(2)]),
+            variable(rows[at + np.uint64(3)]),
+        )
+    return (
+        variable(rows[i]) if i < len(rows) else blank,
+        variable(rows[i + 1]) if i + 1 < len(rows) else blank,
+        variable(rows[i + 2]) if i + 2 < len(rows) else blank,
+        blank,
+    )
+
+
+@inlined
+def _add_four(ones: Any, twos: Any, source: Bits, rows: IntArray, i: int) -> tuple[Any, Any, Any]:
+    first, second, third, fourth = _four_rows(rows, i, len(source) - 1)
+    ones, low = _add(ones, load_line(source, first), load_line(source, second))
+    ones, high = _add(ones, load_line(source, third), load_line(source, fourth))
+    twos, carry = _add(twos, low, high)
+    return ones, twos, carry
 
 
 @subroutine
@@ -92,13 +116,8 @@ def add_rows(source: Bits, rows: IntArray, planes: Bits, n: int) -> None:
         store_line(planes, plane, blank_line())
     steps = (len(rows) + 7) >> 3
     for step in range(steps):
-        i = 8 * step
-        ones, low = _add(ones, _line(source, rows, i), _line(source, rows, i + 1))
-        ones, high = _add(ones, _line(source, rows, i + 2), _line(source, rows, i + 3))
-        twos, earlier = _add(twos, low, high)
-        ones, low = _add(ones, _line(source, rows, i + 4), _line(source, rows, i + 5))
-        ones, high = _add(ones, _line(source, rows, i + 6), _line(source, rows, i + 7))
-        twos, later = _add(twos, low, high)
+        ones, twos, earlier = _add_four(ones, twos, source, rows, 8 * step)
+        ones, twos, later = _add_four(ones, twos, source, rows, 8 * step + 4)
         fours, carry = _add(fours, earlier, later)
         plane = 3
         while step >> (plane - 3) & 1:
@@ -142,7 +161,9 @@ def highest_count(planes: Bits, n: int) -> int:
 def write_counts(planes: Bits, n: int, counts: IntArray) -> None:
     """One block's counts as plain numbers."""
     for run in range(BLOCK // LANES):
-        total = counts_of(0)
-        for plane in range(n - 1, -1, -1):
-            total = total + total + spread_bits(planes[plane, run >> 2] >> np.uint64(run % 4 * 16))
-        store(counts, run, total)
+        low = high = no_short_counts()
+        for plane in range(n - 1, 15, -1):
+            high = shift_in(high, planes, plane * (BLOCK // LANES) + run)
+        for plane in range(min(n, 16) - 1, -1, -1):
+            low = shift_in(low, planes, plane * (BLOCK // LANES) + run)
+        store(counts, run, widened(low) + scaled(widened(high), 16))

@@ -10,7 +10,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsr_framework.engine.questions import LEVERAGE
 from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
@@ -76,16 +75,15 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
                     return
                 n_ordered = 0 if feature.order is None else feature.n_present
                 below = level_sums(feature.codes, feature.n_levels, tally.lanes)
-                every = intervals and not by_sweep
+                every = intervals and not goal.adds_up
                 _offer_each(goal, below, n_ordered, every, counts, code)
-                if intervals and by_sweep and n_ordered > 2:
+                if intervals and goal.adds_up and n_ordered > 2:
                     lowest = np.empty(n_ordered // BLOCK + 1)
                     _intervals(goal, below, n_ordered, lowest, counts, code)
 
             return walk
 
-        by_sweep = goal.scorer.kind == LEVERAGE and not goal.budget
-        if by_sweep:
+        if goal.adds_up:
             return Walk(np.ones(len(features)), start)
         costs = np.array([each.count_conditions(intervals) for each in features], dtype=float)
         steps = self.n_records / 3 if labels.adjusted else 5 * len(tally.lanes)

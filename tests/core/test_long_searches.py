@@ -61,7 +61,8 @@ def test_hours_are_announced_before_the_search():
 
 
 def test_the_pace_gives_an_estimate_once(monkeypatch):
-    surroundings = runtime.current()
+    with runtime.stage("search"):
+        surroundings = runtime.current()
     with pytest.warns(RuntimeWarning, match="about 8 hours") as caught:
         for elapsed in (1, 30, 60):
             monkeypatch.setattr(

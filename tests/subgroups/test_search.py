@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from fisher_oracle import FiveMembers
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
@@ -57,6 +58,7 @@ def all_covers(frame, z, intervals=True):
 def counting(request, monkeypatch):
     seconds = math.inf if request.param == "bitsets" else 0.0
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: seconds)
+    monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: math.inf)
 
 
 @pytest.mark.parametrize("m", [1, 2, 17, 63, 64, 65, 300])
@@ -79,10 +81,42 @@ def test_histograms_in_blocks_batches_and_bundles(monkeypatch, z):
     assert_matches_oracle(fsr.language("subgroups", frame, max_length=z), all_covers(frame, z), rng)
 
 
-def test_wide_table_whose_histograms_fill_several_batches():
+@pytest.mark.parametrize("m", [2, 17, 300])
+def test_pairs_in_lines_of_bits(monkeypatch, m):
+    monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: 0.0)
+    monkeypatch.setattr(conjunctions, "identical_rows", lambda *_: None)
+    rng = np.random.default_rng(m)
+    frame = random_table(m, rng, 8)
+    assert_matches_oracle(fsr.language("subgroups", frame, max_length=2), all_covers(frame, 2), rng)
+
+
+@pytest.mark.parametrize(("z", "pairs"), [(2, 0.0), (2, math.inf), (3, math.inf)])
+@pytest.mark.parametrize("effect", [0, 0.6])
+@pytest.mark.parametrize("top_k", [3, 1000])
+def test_one_walk_gives_what_two_would(monkeypatch, z, pairs, effect, top_k):
+    monkeypatch.setattr(conjunctions, "LEAST_CELLS_TO_SHARE", 0)
+    monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: pairs)
+    monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: 1e-9)
+    rng = np.random.default_rng(z)
+    frame = rng.random((900, 7))
+    labels = rng.random(900) < 0.2 + effect * (frame[:, 2] > 0.4) * (frame[:, 5] < 0.6)
+    language, plans = fsr.language("subgroups", frame, max_length=z), []
+    two = fsr.mine(FiveMembers(language), labels, top_k=top_k, rng=0)
+    monkeypatch.setattr(
+        language, "_plan", lambda *a, plan=language._plan: plans.append(1) or plan(*a)
+    )
+    one = fsr.mine(language, labels, top_k=top_k, rng=0)
+    assert (len(plans), bool(one.patterns), bool(one.closest)) == (1, effect > 0, effect == 0)
+    assert (one.patterns, one.closest, one.truncated) == (two.patterns, two.closest, two.truncated)
+    np.testing.assert_array_equal(one.deviations, two.deviations)
+
+
+@pytest.mark.parametrize("pairs", [0.0, math.inf], ids=["several lines", "several batches"])
+def test_wide_table(monkeypatch, pairs):
+    monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: pairs)
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
-        {f"x{i}": pd.Categorical(rng.integers(0, 40, 90).astype(str)) for i in range(12)}
+        {f"x{i}": pd.Categorical(rng.integers(0, 40, 90).astype(str)) for i in range(16)}
     )
     covers = {}
     for row in frame.to_numpy():
