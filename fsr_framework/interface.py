@@ -31,6 +31,7 @@ class PatternLanguage(Protocol[P]):
     A language may also offer these, and inherits from nothing to do so:
 
     - `describe() -> list[str]`: sentences on what it holds and on each of its limits.
+    - `advice() -> list[str]`: options to try first when nothing is significant.
     - `log_cover_count() -> float`: the logarithm of a bound on its number of distinct covers.
     - `record_index`: a pandas index, by which labels given as a Series are aligned.
     - the two methods of `Splittable`.

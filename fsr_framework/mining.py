@@ -116,7 +116,7 @@ def mine(
         alternative=alternative,
         assumes=spec.assumes,
         strata=criterion.strata.names if criterion.strata else (),
-        bars=bars,
+        bars=() if plain else bars,
         details=details,
     )
 

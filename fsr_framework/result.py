@@ -26,13 +26,17 @@ class Result(Outcome[P]):
     A pattern passed if its quality, centred at `center`, reached `threshold`. `deviations` are the
     suprema on the resampled labels. `truncated` says that more passed than `top_k`. If none
     passed, `closest` is the best that did not. Any subset of the patterns keeps the guarantee.
+
+    For a method of p-values, `level` is what a pattern's own had to reach, and `threshold` and
+    `deviations` are in -log10 p. A two-sided result has the bar of each direction in `sides`.
     """
 
     def __repr__(self) -> str:
         count = f"{len(self)}{'+' if self.truncated else ''}"
+        bar = f"threshold={self.threshold:.4g}" if self.level is None else f"level={self.level:.3g}"
         return (
             f"<Result: {count} significant patterns in {self.language_name}, {self.method}, "
-            f"delta={self.delta:g}, threshold={self.threshold:.4g}>"
+            f"delta={self.delta:g}, {bar}>"
         )
 
     def distinct(self) -> "Result[P]":
@@ -41,7 +45,7 @@ class Result(Outcome[P]):
 
     def diverse(self, n: int = 10) -> "Result[P]":
         """The result with at most n patterns, chosen to be good and to overlap little."""
-        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n), fill=True))
+        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n)))
 
     def to_mlxtend(self) -> "pd.DataFrame":
         """The frame in mlxtend's style: `support` is a share, and `itemsets` are frozensets.

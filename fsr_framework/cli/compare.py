@@ -4,7 +4,7 @@ import functools
 from dataclasses import replace
 
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say, show_table, showing_progress
+from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_language, run_settings
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
@@ -14,10 +14,21 @@ from fsr_framework.studies import comparison
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
-    methods = method_specs(values["methods"])
+    methods = method_specs(values["methods"]) if values["methods"] else None
     with showing_progress(), run_settings(values) as settings:
         language, dataset = labelled_language(spec, values)
-        found = comparison.compare(language, dataset.labels, methods=methods, **settings)
+        found = comparison.compare(
+            language,
+            dataset.labels,
+            methods=methods,
+            alternative=values["alternative"],
+            strata=dataset.strata,
+            **settings,
+        )
+    say(
+        dict.fromkeys(note for each in found.results for note in new_notes(each, language)),
+        notice=True,
+    )
     results = [replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results]
     table = found.to_frame()
     try:
@@ -44,6 +55,8 @@ compare = flags.PerLanguage(
     run,
     [
         flags.METHODS,
+        flags.ALTERNATIVE,
+        flags.STRATA,
         flags.DELTA,
         Option(
             "resamples",

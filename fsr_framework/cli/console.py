@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fsr_framework import runtime
-from fsr_framework.output import summary
+from fsr_framework.output import summary, tables
 from fsr_framework.output.files import printable
 from fsr_framework.result import Result
 
@@ -49,14 +49,19 @@ def show_table(frame: "pd.DataFrame") -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for name, column in frame.items():
         numeric = column.dtype.kind in "iufb"
-        heading = Text(str(name).replace("_", " "))
+        heading = Text(tables.heading(name))
         table.add_column(
             heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
         )
-    for row in summary.shown_rows(frame):
+    for row in tables.shown_rows(frame):
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 10_000)
     console.print("", table, "")
+
+
+def new_notes(result: Result[Any], language: Any) -> tuple[str, ...]:
+    """The notes that the run added to those of its language, which were shown before it."""
+    return result.notes[len(getattr(language, "describe", list)()) :]
 
 
 def show_result(
@@ -72,7 +77,7 @@ def show_result(
                 else "the best, which the others overlap"
             )
             say([f"Showing {shown}{hint}."])
-        show_table(summary.brief_frame(few))
+        show_table(tables.brief_frame(few))
 
 
 class _Display(runtime.Monitor):
@@ -81,8 +86,8 @@ class _Display(runtime.Monitor):
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._stage, self._width, self._said_compiling = "", 0, False
-        self._began = time.monotonic()
-        self._due = self._began + (QUIET_SECONDS if self._live else LOG_SECONDS)
+        self._began = runtime.working_time()
+        self._due = time.monotonic() + (QUIET_SECONDS if self._live else LOG_SECONDS)
 
     def stage(self, name: str) -> None:
         self._stage = name
@@ -93,7 +98,10 @@ class _Display(runtime.Monitor):
             return
         self._due = now + (0.1 if self._live else LOG_SECONDS)
         bar = f"[{'#' * round(20 * fraction):-<20}] " if self._live else ""
-        line = f"{self._stage.capitalize()}: {bar}{fraction:.0%}, {now - self._began:.0f} s"
+        seconds = runtime.working_time() - self._began
+        line = f"{self._stage.capitalize()}: {bar}{fraction:.0%}, {seconds:.0f} s"
+        if runtime.compile_clock.running:
+            line = f"Compiling: {runtime.compile_clock.seconds():.0f} s"
         self.clear()
         _tell(line, newline=not self._live)
         self._width = len(line) if self._live else 0

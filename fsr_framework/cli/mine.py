@@ -4,17 +4,28 @@ from dataclasses import replace
 
 from fsr_framework import mining
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say, show_result, showing_progress
+from fsr_framework.cli.console import new_notes, say, show_result, showing_progress
 from fsr_framework.cli.inputs import labelled_language, run_settings
 from fsr_framework.registry import registry
+from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.specs import LanguageSpec
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
     method = registry().method(values["method"])
+    if values["strata"]:
+        check_adjusts(method)
     with showing_progress(), run_settings(values) as settings:
         language, dataset = labelled_language(spec, values)
-        result = mining.mine(language, dataset.labels, method=method, **settings)
+        result = mining.mine(
+            language,
+            dataset.labels,
+            method=method,
+            alternative=values["alternative"],
+            strata=dataset.strata,
+            **settings,
+        )
+    say(new_notes(result, language), notice=True)
     result = replace(result, notes=(*dataset.notes, *result.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the result
         for path in values["output"]:
@@ -34,6 +45,8 @@ mine = flags.PerLanguage(
     run,
     [
         flags.METHOD,
+        flags.ALTERNATIVE,
+        flags.STRATA,
         flags.DELTA,
         flags.RESAMPLES,
         flags.TOP_K,

@@ -8,6 +8,7 @@ import numpy as np
 
 from fsr_framework.interface import P
 from fsr_framework.output.outcome import Discovery, Outcome
+from fsr_framework.output.padding import Unpadder
 
 MOST_OVERLAP = 0.5
 MOST_CANDIDATES = 300
@@ -27,31 +28,59 @@ def pick_distinct(result: Outcome[P]) -> tuple[Discovery[P], ...]:
     return tuple(shortest.values())
 
 
-def pick_diverse(result: Outcome[P], n: int, *, fill: bool) -> tuple[Discovery[P], ...]:
+def pick_diverse(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
     """Greedily the best pattern whose Jaccard overlap with each one picked is at most a half.
 
-    If there is none, `fill` takes the one that overlaps least, but never a repeated cover. Covers
-    cost time, so a long list is represented by candidates spread over its ranks.
+    If there is none it takes the one that overlaps least, but never a repeated cover.
     """
+    candidates = _candidates(result, n)
+    if not candidates:
+        return ()
+    covers = np.array([np.packbits(result.cover(each.pattern)) for each in candidates])
+    overlaps = np.zeros(len(candidates))
+    picked: list[int] = []
+    while len(picked) < n and overlaps.min() < 1:
+        best = int(np.maximum(overlaps, MOST_OVERLAP).argmin())
+        picked.append(best)
+        overlaps = np.maximum(overlaps, [_jaccard(cover, covers[best]) for cover in covers])
+    return tuple(candidates[rank] for rank in sorted(picked))
+
+
+def pick_highlights(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
+    """At most n good patterns without padding, no two of which share over half their records."""
+    unpadded = Unpadder(result)
+    picked: dict[Discovery[P], Any] = {}
+
+    def cover_if_apart(found: Discovery[P]) -> Any:
+        cover = np.packbits(result.cover(found.pattern))
+        return (
+            cover
+            if all(_jaccard(cover, each) <= MOST_OVERLAP for each in picked.values())
+            else None
+        )
+
+    for candidate in _candidates(result, n):
+        plain = unpadded(candidate) if cover_if_apart(candidate) is not None else None
+        if plain is not None and (cover := cover_if_apart(plain)) is not None:
+            picked[plain] = cover
+        if len(picked) == n:
+            break
+    return tuple(each for each in result if each in picked) or result.patterns[:1]
+
+
+def _candidates(result: Outcome[P], n: int) -> list[Discovery[P]]:
+    """Covers cost time, so a long list is represented by patterns spread over its ranks."""
     firsts: dict[tuple[int, int], Discovery[P]] = {}
     for each in result:
         firsts.setdefault((each.support, each.positives), each)
     budget = max(5 * n, min(MOST_CANDIDATES, int(MOST_RECORD_TESTS / result.n_records)))
     candidates = list(result if len(result) <= budget or len(firsts) < n else firsts.values())
-    if len(candidates) > budget:
-        spread = np.linspace(budget // 2, len(candidates) - 1, budget // 2).astype(int)
-        candidates = candidates[: budget // 2] + [candidates[rank] for rank in spread]
-    if not candidates:
-        return ()
-    covers = np.array([np.packbits(result.cover(each.pattern)) for each in candidates])
-    supports = np.array([each.support for each in candidates])
-    overlaps = np.zeros(len(candidates))
-    picked: list[int] = []
-    while len(picked) < n and (overlaps.min() < 1 if fill else overlaps.min() <= MOST_OVERLAP):
-        best = int(np.maximum(overlaps, MOST_OVERLAP).argmin())
-        picked.append(best)
-        shared = np.array(
-            [np.bitwise_count(cover & covers[best]).sum(dtype=int) for cover in covers]
-        )
-        overlaps = np.maximum(overlaps, shared / (supports + supports[best] - shared))
-    return tuple(candidates[rank] for rank in sorted(picked))
+    if len(candidates) <= budget:
+        return candidates
+    spread = np.linspace(budget // 2, len(candidates) - 1, budget // 2).astype(int)
+    return candidates[: budget // 2] + [candidates[rank] for rank in spread]
+
+
+def _jaccard(one: Any, other: Any) -> float:
+    shared, either = (np.bitwise_count(each).sum(dtype=int) for each in (one & other, one | other))
+    return float(shared / either)

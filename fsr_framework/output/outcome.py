@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 import numpy as np
 
 from fsr_framework.errors import FSRError
-from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage
+from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage, quality
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,6 +102,9 @@ class Outcome(Generic[P]):
     def __iter__(self) -> Iterator[Discovery[P]]:
         return iter(self.patterns)
 
+    def bar_of(self, pattern: P) -> Bar:
+        return next(each for each in self.sides if each.direction == self.direction(pattern))
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each pattern. `p_adjusted` is NaN for a method that gives none."""
         import pandas as pd
@@ -139,3 +142,17 @@ class Outcome(Generic[P]):
                 "Load it with fsr.load(path, records=...)."
             )
         return np.asarray(self.language.cover(pattern), dtype=bool)
+
+
+def strength(result: Outcome[Any], found: Discovery[Any]) -> float:
+    """What was compared with the threshold: -log10 p, or the quality in the pattern's direction."""
+    detail = result.detail(found.pattern)
+    if detail.log10_p is not None:
+        return -detail.log10_p
+    center = result.bar_of(found.pattern).center
+    value = (
+        found.quality
+        if result.strata
+        else quality(found.support, found.positives, center, result.n_records)
+    )
+    return float(value if detail.direction == "higher" else -value)

@@ -5,11 +5,13 @@ import functools
 import hashlib
 import html
 import json
+import math
+import sys
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.output import plots, summary
+from fsr_framework.output import plots, summary, tables
 from fsr_framework.output.files import printable
 from fsr_framework.output.outcome import Outcome
 
@@ -31,10 +33,8 @@ def paragraphs(sentences: Iterable[str]) -> str:
 
 
 def table(frame: "pd.DataFrame") -> str:
-    head = "".join(f"<th>{escape(str(name).replace('_', ' '))}</th>" for name in frame)
-    rows = (
-        "".join(f"<td>{escape(cell)}</td>" for cell in row) for row in summary.shown_rows(frame)
-    )
+    head = "".join(f"<th>{escape(tables.heading(name))}</th>" for name in frame)
+    rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in tables.shown_rows(frame))
     body = "".join(f"<tr>{row}</tr>\n" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>\n"
 
@@ -46,7 +46,7 @@ def for_notebook(content: str) -> str:
 
 def result_fragment(result: Outcome[Any]) -> str:
     lines = [*summary.outcome(result), summary.settings(result), *summary.guarantee(result)]
-    best = table(summary.brief_frame(result).head(10)) if result.patterns else ""
+    best = table(tables.brief_frame(result).head(10)) if result.patterns else ""
     return for_notebook(paragraphs(lines) + best)
 
 
@@ -62,12 +62,12 @@ def result_page(result: Outcome[Any]) -> str:
     ]
     if result.patterns and result.language is not None:
         few = summary.highlights(result, SHOWN_PATTERNS)
-        sections += ["<h2>Patterns that overlap little</h2>", table(summary.brief_frame(few))]
+        sections += ["<h2>Patterns that overlap little</h2>", table(tables.brief_frame(few))]
         if plots.can_draw_patterns(few):
             sections.append(
                 image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
             )
-    sections.append(_browser(result.to_frame().dropna(axis=1, how="all")))
+    sections.append(_browser(tables.full_frame(result)))
     return page(f"Significant {result.language_name}", sections)
 
 
@@ -78,12 +78,10 @@ def comparison_page(
     notes: Sequence[str],
 ) -> str:
     first = results[0]
-    kinds = {result.conditional: result for result in results}
-    guarantees = [
-        ", ".join(dict.fromkeys(each.method for each in results if each.conditional == kind))
-        + f": {' '.join(summary.guarantee(result))}"
-        for kind, result in kinds.items()
-    ]
+    kinds: dict[str, dict[str, None]] = {}
+    for result in results:
+        kinds.setdefault(" ".join(summary.guarantee(result)), {})[result.method] = None
+    guarantees = [f"{', '.join(methods)}: {guarantee}" for guarantee, methods in kinds.items()]
     sections = [
         lead(guarantees),
         what_was_read([*first.notes, f"Seed {first.seed}."]),
@@ -114,8 +112,18 @@ def _browser(frame: "pd.DataFrame") -> str:
     """The sortable table. Its rows travel as data, and the script writes them as text."""
     if frame.empty:
         return ""
-    keys = frame.assign(pattern=frame["pattern"].map(printable)).fillna(0).to_numpy().tolist()
-    data = {"columns": list(frame), "keys": keys, "shown": summary.shown_rows(frame)}
+    keys = (
+        frame.assign(pattern=frame["pattern"].map(printable))
+        .fillna(0)
+        .replace(math.inf, sys.float_info.max)
+        .to_numpy()
+        .tolist()
+    )
+    data = {
+        "columns": list(map(tables.heading, frame)),
+        "keys": keys,
+        "shown": tables.shown_rows(frame),
+    }
     content = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return (
         "<h2>All the patterns</h2>\n"

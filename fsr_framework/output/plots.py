@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import PluginError, import_extra
-from fsr_framework.interface import quality
 from fsr_framework.output.files import write_bytes
-from fsr_framework.output.outcome import Outcome
+from fsr_framework.output.outcome import Bar, Discovery, Outcome, strength
 from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
@@ -51,11 +50,9 @@ def write_plot(draw: Drawing, path: PathLike) -> None:
     write_bytes(path, render(draw, Path(path).suffix[1:].lower()))
 
 
-def _counts(result: Outcome[Any]) -> tuple[Any, Any, str]:
+def _shown(result: Outcome[Any]) -> tuple[tuple[Discovery[Any], ...], str]:
     found = result.patterns or ((result.closest,) if result.closest else ())
-    support = np.array([each.support for each in found])
-    positives = np.array([each.positives for each in found])
-    return support, positives, "significant patterns" if result.patterns else "closest pattern"
+    return found, "significant patterns" if result.patterns else "closest pattern"
 
 
 def finish(axes: Any, **labels: Any) -> None:
@@ -66,29 +63,62 @@ def finish(axes: Any, **labels: Any) -> None:
 
 
 def draw_qualities(result: Outcome[Any], axes: Any) -> None:
-    support, positives, name = _counts(result)
-    qualities = quality(support, positives, result.center, result.n_records)
-    axes.plot(np.arange(len(qualities)) + 1, qualities, ".", color=BLUE, label=name)
-    axes.axhline(result.threshold, color=RED, label="threshold")
-    last = max(10, len(qualities)) * 1.3
+    found, name = _shown(result)
+    values, by_p = [strength(result, each) for each in found], result.level is not None
+    axes.plot(np.arange(len(values)) + 1, values, ".", color=BLUE, label=name)
+    thresholds = list(dict.fromkeys(each.threshold for each in result.sides))
+    for threshold in thresholds:
+        label = "level" if by_p else "threshold"
+        axes.axhline(threshold, color=RED, label=label if threshold == thresholds[0] else None)
+    last = max(10, len(values)) * 1.3
     if len(result.deviations):
         alpha = max(0.03, min(0.6, 5 / len(result.deviations)))
         axes.hlines(result.deviations, 0.8, last, color=GREY, linewidth=0.8, alpha=alpha)
-        axes.plot([], [], color=GREY, linewidth=0.8, label="best quality on resampled labels")
-    top = 1.1 * max(result.threshold, *qualities[:1], *result.deviations, 1e-9)
-    finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel="quality")
+        label = "the least p-values" if by_p else "best quality"
+        axes.plot([], [], color=GREY, linewidth=0.8, label=f"{label} on resampled labels")
+    top = 1.1 * max(*thresholds, *values[:1], *result.deviations, 1e-9)
+    if by_p and top > 10 * max(thresholds):
+        axes.set_yscale("symlog", linthresh=10)
+    measure = "−log10 p" if by_p else "quality" if result.alternative == "greater" else "|quality|"
+    finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel=measure)
+
+
+def _boundary(result: Outcome[Any], bar: Bar) -> tuple[Any, Any]:
+    """For a range of frequencies, the positive rate at which a pattern passes."""
+    m, upper = result.n_records, bar.direction == "higher"
+    if bar.level is None:
+        frequencies = np.linspace(1e-3, 1, 1000)
+        return frequencies, bar.center + (1 if upper else -1) * bar.threshold / frequencies
+    from scipy.stats import hypergeom
+
+    supports = np.unique(np.geomspace(1, m, 120).astype(int))
+    k = result.n_positives if upper else m - result.n_positives
+    low, high = np.zeros_like(supports), supports + 1
+    while (low < high).any():  # bisects for the least count that passes
+        middle = (low + high) // 2
+        passes = hypergeom.sf(middle - 1, m, k, supports) <= bar.level
+        low, high = np.where(passes, low, middle + 1), np.where(passes, middle, high)
+    return supports / m, low / supports if upper else 1 - low / supports
 
 
 def draw_boundary(result: Outcome[Any], axes: Any) -> None:
-    support, positives, name = _counts(result)
-    frequencies = np.linspace(1e-3, 1, 1000)
-    boundary = result.center + result.threshold / frequencies
-    axes.fill_between(frequencies, boundary.clip(max=1), 1, color=BLUE, alpha=0.07, linewidth=0)
-    axes.plot(support / result.n_records, positives / support, ".", color=BLUE, label=name)
-    axes.plot(frequencies, boundary, color=RED, label="boundary of significance")
+    """With strata there is no one boundary, since it depends on where a pattern's records lie."""
+    found, name = _shown(result)
+    frequencies = [each.support / result.n_records for each in found]
+    axes.plot(
+        frequencies, [each.positives / each.support for each in found], ".", color=BLUE, label=name
+    )
+    for number, bar in enumerate(() if result.strata else result.sides):
+        steps, rates = _boundary(result, bar)
+        edge = int(bar.direction == "higher")
+        axes.fill_between(steps, rates.clip(0, 1), edge, color=BLUE, alpha=0.07, linewidth=0)
+        axes.plot(steps, rates, color=RED, label=None if number else "boundary of significance")
     rate = result.n_positives / result.n_records
     axes.axhline(rate, color=GREY, linestyle="--", linewidth=1, label="all records")
-    finish(axes, xlim=(0, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
+    if result.level is not None:  # this test sees small patterns, so the axis makes room for them
+        axes.set_xscale("log")
+    least = 0 if result.level is None else 1 / result.n_records
+    finish(axes, xlim=(least, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
 
 
 def draw_overview(result: Outcome[Any], figure: Any) -> None:
@@ -126,16 +156,27 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
             cut = table["truncated"] & (column == "discoveries")
             style = ",d" if column == "discoveries" else ".3g"
             marks = [
-                f"{value:{style}}{'+' * more}"
-                for value, more in zip(table[column], cut, strict=True)
+                f"{value:{style}}{'+' * more}" if value == value else f"level {level:.2g}"
+                for value, more, level in zip(
+                    table[column], cut, table.get("level", cut), strict=True
+                )
             ]
-            axes.bar_label(axes.barh(table["method"], table[column], color=BLUE), marks, padding=2)
+            axes.bar_label(
+                axes.barh(table["method"], table[column].fillna(0), color=BLUE), marks, padding=2
+            )
             axes.invert_yaxis()
             axes.margins(x=0.3)
             finish(axes, xlabel=column + (" (+: cut at top_k)" if cut.any() else ""))
         return
-    for axes, column in zip(figure.subplots(1, 2), ["threshold", "seconds"], strict=True):
+    columns = [
+        each
+        for each in ("threshold", "level", "seconds")
+        if each in table and table[each].notna().any()
+    ]
+    for axes, column in zip(figure.subplots(1, len(columns)), columns, strict=True):
         for number, (method, runs) in enumerate(table.groupby("method", sort=False)):
+            if runs[column].isna().all():
+                continue
             look = {"label": method, "color": f"C{number}"}
             if runs["resamples"].any():
                 axes.plot(runs["resamples"], runs[column], "o-", **look)
@@ -147,11 +188,11 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
 def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
     errors, power = figure.subplots(1, 2)
     errors.axhline(delta, color=RED, label="delta")
-    methods = list(table["method"].unique())
+    methods, designs = list(table["method"].unique()), list(table["design"].unique())
     for (method, design), runs in table.groupby(["method", "design"], sort=False):
         look = {
             "color": f"C{methods.index(method)}",
-            "linestyle": "--" if design == "fresh" else "-",
+            "linestyle": ("-", "--", ":", "-.")[designs.index(design) % 4],
         }
         margins = [runs["fwer"] - runs["fwer_low"], runs["fwer_high"] - runs["fwer"]]
         errors.errorbar(runs["effect"], runs["fwer"], margins, marker=".", capsize=2, **look)

@@ -24,7 +24,7 @@ function browse({ columns, keys, shown }) {
   columns.forEach((name, column) => {
     const heading = headings.appendChild(document.createElement("th"));
     const button = heading.appendChild(document.createElement("button"));
-    button.textContent = name.replaceAll("_", " ");
+    button.textContent = name;
     button.onclick = () => {
       const sign = heading.getAttribute("aria-sort") === "descending" ? 1 : -1;
       for (const other of headings.children) other.removeAttribute("aria-sort");

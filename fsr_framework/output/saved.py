@@ -10,16 +10,17 @@ import numpy as np
 
 from fsr_framework.errors import FSRError, InputError, PluginError
 from fsr_framework.output.files import write_text
-from fsr_framework.output.outcome import Discovery, Outcome
+from fsr_framework.output.outcome import Bar, Detail, Discovery, Outcome
 from fsr_framework.records.values import from_json, to_json
 from fsr_framework.registry import registry
-from fsr_framework.specs import PathLike
+from fsr_framework.significance.criteria import DIRECTIONS
+from fsr_framework.specs import JOINT_INDEPENDENCE, PathLike
 from fsr_framework.values import Conjunction
 
 T = TypeVar("T")
 
 FORMAT = "fsr-result"
-VERSION = 1
+VERSION = 2
 _PLAIN_PATTERNS = (str, tuple, frozenset, Conjunction)
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, ArithmeticError)
 _NUMBER = (int, float)
@@ -36,6 +37,8 @@ _SCALARS: dict[str, Any] = {
     "threshold": _NUMBER,
     "center": _NUMBER,
     "truncated": bool,
+    "alternative": str,
+    "assumes": (str, type(None)),
 }
 
 
@@ -49,9 +52,11 @@ def save(result: Outcome[Any], path: PathLike) -> None:
         "deviations": result.deviations.tolist(),
         "timings": dict(result.timings),
         "notes": list(result.notes),
-        "closest": result.closest and _entry(result.closest),
+        "strata": list(result.strata),
+        "bars": [bar._asdict() | {"deviations": bar.deviations.tolist()} for bar in result.bars],
+        "closest": result.closest and _entry(result, result.closest),
     }
-    write_document(path, document, "patterns", map(_entry, result))
+    write_document(path, document, "patterns", (_entry(result, each) for each in result))
 
 
 def write_document(path: PathLike, head: dict[str, Any], key: str, entries: Iterable[Any]) -> None:
@@ -61,9 +66,12 @@ def write_document(path: PathLike, head: dict[str, Any], key: str, entries: Iter
     write_text(path, f'{opening},\n "{key}": [\n{lines}\n]}}\n')
 
 
-def _entry(discovery: Discovery[Any]) -> dict[str, Any]:
-    counts = {name: getattr(discovery, name) for name in Discovery._fields[1:]}
-    return {"text": str(discovery.pattern), **counts, **pattern_entry(discovery.pattern)}
+def _entry(result: Outcome[Any], found: Discovery[Any]) -> dict[str, Any]:
+    figures = {name: getattr(found, name) for name in Discovery._fields[1:]}
+    if result.details:
+        detail = result.detail(found.pattern)._asdict()
+        figures |= {name: to_json(value) for name, value in detail.items() if value is not None}
+    return {"text": str(found.pattern), **figures, **pattern_entry(found.pattern)}
 
 
 def pattern_entry(pattern: Any) -> dict[str, Any]:
@@ -121,6 +129,12 @@ def read_document(
 
 
 def _fields(document: dict[str, Any]) -> dict[str, Any]:
+    if document["version"] == 1:
+        document = _from_version_1(document)
+    bars = tuple(map(_bar, document["bars"]))
+    if [bar.direction for bar in bars] not in ([], list(DIRECTIONS[document["alternative"]])):
+        raise ValueError("its bars do not match its alternative")
+    details: dict[Any, Detail] = {}
     for name, kind in _SCALARS.items():
         if not isinstance(document[name], kind):
             raise TypeError(f"{name} cannot be {document[name]!r}")
@@ -129,6 +143,13 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         pattern = read_pattern(entry, document["language_name"])
         p_value = None if entry["p_adjusted"] is None else float(entry["p_adjusted"])
         counts = int(entry["support"]), int(entry["positives"])
+        if "direction" in entry:
+            if entry["direction"] not in DIRECTIONS[document["alternative"]]:
+                raise ValueError(f"direction cannot be {entry['direction']!r}")
+            given = {
+                name: float(from_json(entry[name])) for name in Detail._fields[1:] if name in entry
+            }
+            details[pattern] = Detail(entry["direction"], **given)
         return Discovery(pattern, *counts, float(entry["quality"]), p_value)
 
     return dict(
@@ -139,6 +160,27 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         notes=tuple(map(str, document["notes"])),
         closest=discovery(document["closest"]) if document["closest"] else None,
         patterns=tuple(map(discovery, document["patterns"])),
+        strata=tuple(map(str, document["strata"])),
+        bars=bars,
+        details=details,
+    )
+
+
+def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Its tests were one-sided tests of leverage, and it did not record what they assumed."""
+    assumes = (
+        JOINT_INDEPENDENCE
+        if document["method"] in ("fsr-c", "fsr-u", "fsr-u-sharp", "wy")
+        else None
+    )
+    return document | {"alternative": "greater", "assumes": assumes, "strata": [], "bars": []}
+
+
+def _bar(saved: dict[str, Any]) -> Bar:
+    level = None if saved["level"] is None else float(saved["level"])
+    deviations = np.array(saved["deviations"], dtype=float)
+    return Bar(
+        saved["direction"], float(saved["threshold"]), float(saved["center"]), level, deviations
     )
 
 

@@ -43,8 +43,8 @@ class Strata:
         uninformative = np.count_nonzero(np.isin(self.rates(labels), [0, 1]))
         return (
             *self.cuts,
-            f"Strata: {self.count:,}. {uninformative:,} of {len(labels):,} records lie in strata "
-            "of one class, which give no evidence.",
+            f"Strata: {self.count:,}. Records in strata of one class, which give no evidence: "
+            f"{uninformative:,} of {len(labels):,}.",
         )
 
     def check_informative(self, labels: BoolArray) -> None:

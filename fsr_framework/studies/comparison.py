@@ -1,6 +1,7 @@
 """Runs several methods on one data set."""
 
 import functools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -12,8 +13,10 @@ from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, check_language, mine
 from fsr_framework.output import pages, plots
 from fsr_framework.output.files import write_text
+from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import Methods, method_specs
 from fsr_framework.result import Result
+from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
@@ -36,15 +39,18 @@ class Comparison:
         return pages.for_notebook(pages.table(self.to_frame()) + pages.paragraphs(self.notes))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a run. `overlap` is the Jaccard index of its patterns and the first run's."""
+        """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
+
+        A method of p-values has a `level` in place of a `threshold`.
+        """
         import pandas as pd
 
         found = [{each.pattern for each in result} for result in self.results]
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 "method": result.method,
                 "resamples": result.resamples,
-                "threshold": result.threshold,
+                "threshold": result.threshold if result.level is None else math.nan,
                 "center": result.center,
                 "discoveries": len(result),
                 "truncated": result.truncated,
@@ -53,14 +59,20 @@ class Comparison:
             }
             for result, own in zip(self.results, found, strict=True)
         )
+        if any(result.level is not None for result in self.results):
+            frame["level"] = pd.Series([result.level for result in self.results], dtype=float)
+        return frame
 
     def patterns(self) -> "pd.DataFrame":
         """Every pattern that some run found, best first, with a yes/no column for each run."""
         import pandas as pd
 
         frame = pd.concat(result.to_frame() for result in self.results).drop_duplicates("pattern")
-        frame = frame[["pattern", "support", "positive_rate", "quality"]]
-        frame = frame.sort_values("quality", ascending=False, kind="stable", ignore_index=True)
+        sided = ["direction"] if self.results[0].alternative != "greater" else []
+        frame = frame[["pattern", *sided, "support", "positive_rate", "quality"]]
+        frame = frame.sort_values(
+            "quality", key=abs, ascending=False, kind="stable", ignore_index=True
+        )
         repeated = len({result.method for result in self.results}) < len(self.results)
         for result in self.results:
             own = {each.pattern for each in result}
@@ -90,31 +102,37 @@ def compare(
     rng: Seed = None,
     workers: int | None = None,
     client: Any = None,
+    alternative: str = "greater",
+    strata: Any = None,
 ) -> Comparison:
     """Run each method (by default all) with each count of resamples (by default its own).
 
     Each run is what `fsr.mine` gives with the same seed. The guarantee holds for a method chosen
-    beforehand, not for whichever found most.
+    beforehand, not for whichever found most. With `strata`, the default is all the methods that
+    can adjust for them.
     """
     from fsr_framework.records.labels import as_labels
 
     check_language(language)
     specs = method_specs(methods)
-    given = (
-        [] if resamples is None else resamples if isinstance(resamples, Iterable) else [resamples]
-    )
-    counts: Sequence[int | None] = sorted({check_count("resamples", each) for each in given}) or [
-        None
-    ]
+    notes: list[str] = []
+    if strata is not None and methods is None:
+        unable = [spec.name for spec in specs if "strata" not in spec.takes]
+        specs = [spec for spec in specs if spec.name not in unable]
+        notes.append(f"Left out {', '.join(unable)}, which cannot adjust for strata.")
+    for spec in specs if strata is not None else ():
+        check_adjusts(spec)
+    counts = _counts(resamples)
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
     settings: dict[str, Any] = {
         "labels": as_labels(labels, language),
         "delta": check_probability("delta", delta),
         "top_k": None if top_k is None else check_count("top_k", top_k),
         "rng": as_seed(rng),
+        "alternative": check_alternative(alternative),
+        "strata": as_strata(strata, language),
     }
     results: list[Result[Any]] = []
-    notes: list[str] = []
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
         for spec, count in runs:
             run = functools.partial(mine, searcher, method=spec, resamples=count, **settings)
@@ -134,3 +152,11 @@ def compare(
             f"Truncated: more passed than top_k = {top_k:,}, so counts and overlaps are cut."
         )
     return Comparison(tuple(results), tuple(notes))
+
+
+def _counts(resamples: int | Sequence[int] | None) -> Sequence[int | None]:
+    """The counts to try, in order. None stands for a method's own."""
+    if resamples is None:
+        return [None]
+    given = resamples if isinstance(resamples, Iterable) else [resamples]
+    return sorted({check_count("resamples", each) for each in given}) or [None]

@@ -100,6 +100,14 @@ class Sequences:
         within = sum(count * math.comb(size, n) for size, count in pairs for n in lengths)
         return math.log(max(1, min(possible, within)))
 
+    def advice(self) -> list[str]:
+        """Long sequences over few items hold nearly every gapped pattern."""
+        shares = np.bincount(self.token_items) / max(1, len(self.token_items))
+        common_items = 1 / max(float(shares @ shares), 1e-300)
+        if self.max_gap is None and np.median(self.lengths) >= 2 * self.max_length * common_items:
+            return ["--max-gap 1, since with any gap nearly every record holds every pattern"]
+        return []
+
     def describe(self) -> list[str]:
         sets = "some events hold several items" if self.has_sets else "one item an event"
         limits = {"a gap": self.max_gap, "a time": self.max_time_gap}

@@ -42,7 +42,7 @@ def threshold(
         )
     elif lengths == ANY_LENGTH:
         notes.append(
-            f"Tarone's K is {correction:,}: "
+            f"At delta = {delta:g}, Tarone's K is {correction:,}: "
             + (
                 f"{testable:,} patterns have the support of {least_support:,} that the level needs."
                 if testable

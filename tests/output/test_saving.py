@@ -118,16 +118,21 @@ def test_plain_patterns_save_without_a_plugin(tmp_path):
 def test_format_version_1_still_opens(name, best):
     result = fsr.load(VERSION_1 / f"{name}.json")
     assert (str(result.patterns[0].pattern), len(result), result.seed) == (best, 3, 0)
+    assert (result.alternative, result.level, result.strata) == ("greater", None, ())
+    assert set(result.to_frame()["direction"]) == {"higher"}
+    saved = json.loads((VERSION_1 / f"{name}.json").read_text())
+    for field in ("threshold", "center", "deviations", "n_records", "n_positives", "notes"):
+        np.testing.assert_equal(getattr(result, field), saved[field])
 
 
 def test_a_newer_format_is_refused(write):
-    with pytest.raises(fsr.InputError, match=r"version 2.*Upgrade"):
-        fsr.load(write(json.dumps({"format": "fsr-result", "version": 2})))
+    with pytest.raises(fsr.InputError, match=r"version 3.*Upgrade"):
+        fsr.load(write(json.dumps({"format": "fsr-result", "version": 3})))
 
 
 @given(
-    st.sampled_from(sorted(VERSION_1.glob("*.json"))),
-    st.integers(0, 1500),
+    st.sampled_from(sorted(VERSION_1.parent.glob("version_*/*.json"))),
+    st.integers(0, 2500),
     st.text('0-[]{}",:anul', max_size=3),
 )
 def test_a_damaged_file_loads_or_is_refused(tmp_path, source, at, insert):
