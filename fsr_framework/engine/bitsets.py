@@ -15,15 +15,13 @@ from fsr_framework.engine.goal import (
     can_matter,
     first_child,
     halted,
-    is_census,
-    offer,
     too_rare,
 )
 from fsr_framework.engine.intrinsics import lowest_bit, popcount
 from fsr_framework.engine.jit import inlined, kernel, variable
-from fsr_framework.engine.lanes import aligned_zeros
-from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store_narrow
+from fsr_framework.engine.simd import WORDS
 from fsr_framework.engine.slices import Bits, n_planes
+from fsr_framework.engine.statistics import EXPECTED
 from fsr_framework.engine.tally import (
     PARENT,
     Labels,
@@ -34,6 +32,7 @@ from fsr_framework.engine.tally import (
     reordered,
 )
 from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.words import LabelWords, judge_words, label_words, pack
 from fsr_framework.interface import BoolArray, IntArray
 
 MOST_VECTORS_BY_WORDS = 100  # more are counted faster row by row, in slices
@@ -64,13 +63,6 @@ class _Stack(NamedTuple):
     rows: IntArray
 
 
-def pack(mask: BoolArray) -> Bits:
-    """Booleans as 64-bit words along the last axis."""
-    packed = np.zeros((*mask.shape[:-1], -(-mask.shape[-1] // 64) * 8), dtype=np.uint8)
-    packed[..., : -(-mask.shape[-1] // 8)] = np.packbits(mask, axis=-1, bitorder="little")
-    return packed.view(np.uint64)
-
-
 def bitset_walk(
     mask_of: Callable[[int], BoolArray],
     ids: IntArray,
@@ -86,37 +78,27 @@ def bitset_walk(
     Records are laid out in `order`. If it puts like beside like, covers fill few words. Positives
     are counted by the bits that two words share, or row by row if the label vectors are many.
     """
+    kinds = labels.weights[:, EXPECTED] if labels.strata is None else labels.strata
+    if len(kinds):  # records with the same weights then fill words together
+        order = order[np.argsort(kinds[order], kind="stable")]
     bits = np.array(thread_map(lambda i: pack(mask_of(i)[order]), ids.tolist()))
     supports = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
     rank = np.argsort(supports, kind="stable")
     conditions = Conditions(bits[rank], ids[rank].astype(np.int32), groups[rank].astype(np.int64))
     costs = (np.arange(len(ids))[::-1] * (supports[rank] / len(order))) ** min(max_length - 1, 8)
     roots = np.argsort(-costs, kind="stable")
-    by_slices = labels.adjusted or len(labels.vectors) > MOST_VECTORS_BY_WORDS
-    label_bits = _label_bits(labels.vectors[:0] if by_slices else labels.vectors, order)
-    if by_slices:
+    by_slices = len(labels.vectors) > MOST_VECTORS_BY_WORDS
+    words = label_words(labels.vectors[:0] if by_slices else labels.vectors, order, kinds)
+    if by_slices or labels.adjusted:
         tally = reordered(tally if len(tally.slices) else new_tally(labels, sliced=True), order)
     tally = tally._replace(lanes=tally.lanes[:0].copy())  # lets go of what this walk never reads
 
     def start(goal: Goal) -> Callable[[int], None]:
         stack = _new_stack(supports[rank], bits.shape[1], len(labels.vectors), max_length)
         own = tally.for_thread()
-        return lambda branch: _walk(goal, conditions, label_bits, own, stack, int(roots[branch]))
+        return lambda branch: _walk(goal, conditions, words, own, stack, int(roots[branch]))
 
     return Walk(costs[roots], start, seconds)
-
-
-def _label_bits(vectors: BoolArray, order: IntArray) -> Bits:
-    """[chunk, word, i]: that word of label vector 4 * chunk + i."""
-    shape = -(-len(vectors) // WORDS), -(-len(order) // 64), WORDS
-    label_bits = aligned_zeros(shape, np.uint64)
-
-    def pack_chunk(chunk: int) -> None:
-        packed = pack(vectors[chunk * WORDS :][:WORDS].take(order, axis=1))
-        label_bits[chunk, :, : len(packed)] = packed.T
-
-    thread_map(pack_chunk, range(len(label_bits)))
-    return label_bits
 
 
 def _new_stack(supports: IntArray, width: int, n_vectors: int, max_length: int) -> _Stack:
@@ -184,17 +166,6 @@ def sort_code(path: IntArray, length: int, code: IntArray) -> None:
 
 
 @inlined
-def _judge_by_words(goal: Goal, label_bits: Bits, stack: _Stack, length: int, support: int) -> bool:
-    places, words = stack.places[length], stack.words[length]
-    for chunk in range(0 if is_census(goal) else len(label_bits)):
-        labels, total = label_bits[chunk], no_bits()
-        for i in range(stack.n_words[length]):
-            total = total + common_bits(load(labels, places[i]), words[i])
-        store_narrow(stack.positives, chunk, total)
-    return offer(goal, support, stack.positives, length, stack.code[:length], variable(0))
-
-
-@inlined
 def _judge_by_slices(
     goal: Goal,
     tally: Tally,
@@ -210,7 +181,7 @@ def _judge_by_slices(
     if is_leaf and not adjusted and not can_matter(goal, support, min(support, node_most)):
         return False
     parent_support = 0
-    if 2 * support > node_support and not (goal.listing and len(tally.strata)):
+    if 2 * support > node_support:
         parent_support = node_support
         _intersect(stack, length - 1, condition, ~np.uint64(0))
     rows = stack.rows[: _list_rows(stack, length)]
@@ -219,7 +190,7 @@ def _judge_by_slices(
 
 @kernel
 def _walk(
-    goal: Goal, conditions: Conditions, label_bits: Bits, tally: Tally, stack: _Stack, root: int
+    goal: Goal, conditions: Conditions, labels: LabelWords, tally: Tally, stack: _Stack, root: int
 ) -> None:
     max_length, keep = len(stack.path) - 1, np.uint64(0)
     depth = 0
@@ -247,8 +218,12 @@ def _walk(
                 continue
             stack.path[depth + 1] = conditions.ids[heir]
             sort_code(stack.path, length, stack.code)
-            if len(label_bits):
-                gains = _judge_by_words(goal, label_bits, stack, length, support)
+            if len(labels.vectors):
+                places, words = stack.places[length], stack.words[length][: stack.n_words[length]]
+                code = stack.code[:length]
+                gains = judge_words(
+                    goal, labels, tally, places, words, support, code, stack.positives
+                )
             else:
                 if node_most == UNCOUNTED:
                     rows = stack.rows[: _list_rows(stack, depth + 1)]

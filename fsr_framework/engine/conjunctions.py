@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.engine.beam import BeamSearch
-from fsr_framework.engine.bitsets import bitset_walk, pack
+from fsr_framework.engine.bitsets import bitset_walk
 from fsr_framework.engine.boxes import Axes
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
@@ -23,6 +23,7 @@ from fsr_framework.engine.simd import LANES, counts_of, load, store
 from fsr_framework.engine.slices import BLOCK
 from fsr_framework.engine.tally import Labels, Tally, judge_spans, new_tally
 from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.words import pack
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray, P
 from fsr_framework.runtime import refuse_endless

@@ -1,4 +1,5 @@
 import threading
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework import runtime
+from fsr_framework.engine import conjunctions, driver
+from fsr_framework.engine.questions import LEVERAGE, Question, Statistic
 
 
 class Impatient(runtime.Monitor):
@@ -76,3 +79,35 @@ def test_a_search_of_centuries_is_refused():
     frame = np.random.default_rng(0).random((2000, 400))
     with pytest.raises(fsr.LimitError, match="years"):
         fsr.mine(fsr.language("subgroups", frame, max_length=9), frame[:, 0] < 0.5, rng=0)
+
+
+@pytest.mark.parametrize("name", ["bitsets", "row lists", "sequences"])
+def test_probes_refuse_the_hopeless(name, monkeypatch):
+    monkeypatch.setattr(driver, "PROBE_AFTER_SECONDS", 0.2)
+    monkeypatch.setattr(driver, "PROBE_SECONDS", 0.1)
+    monkeypatch.setattr(runtime, "MOST_CORE_SECONDS", 3600)
+    language = endless(name)
+    with pytest.raises(fsr.LimitError, match="--max-length"):
+        fsr.mine(language, np.arange(language.n_records) % 2, rng=0)
+
+
+def test_probes_estimate_the_work_of_a_walk(planted):
+    labels, language = np.ones((1, 1000), dtype=bool), planted.language
+    question = Question(Statistic(LEVERAGE), np.ones(1), 1, caps=np.full(9, 2**60), budget=2**60)
+    run = language._new_run(question, labels)
+    with mock.patch.object(conjunctions, "histogram_seconds", lambda *_: np.inf):
+        walk = run.plan(language._plan)
+    branches, before = range(len(walk.costs)), run.goal.state["work"]
+    estimate = run._probe(walk, branches, np.asarray(walk.costs, dtype=float))
+    list(map(walk.start(run.goal), branches))
+    assert estimate == pytest.approx(run.goal.state["work"] - before, rel=0.5)
+
+
+def test_a_great_many_resamples_get_an_estimate_or_a_refusal(monkeypatch):
+    monkeypatch.setattr(runtime, "PACE_AFTER_SECONDS", 0.2)
+    language, monitor = fsr.language("itemsets", [["a"], []]), Impatient(awaits_warning=True)
+    with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
+        fsr.mine(language, [1, 0], resamples=10**9)
+    assert "--resamples" in monitor.warnings[0]
+    with pytest.raises(fsr.LimitError, match="--resamples"):
+        fsr.mine(language, [1, 0], resamples=10**12)
