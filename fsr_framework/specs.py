@@ -44,7 +44,8 @@ class Dataset:
 
     A reader gives the labels as they stand in the file. `fsr.read` makes them boolean, drops the
     records that have none, and keeps the file positions of the others in `rows`. `strata`
-    is a frame with a row for each record, if any were asked for.
+    is a frame with a row for each record, if any were asked for. A reader marks as `unusable` the
+    records that only keep a place, so that files of labels stay in step; they are dropped too.
     """
 
     records: Any
@@ -52,6 +53,7 @@ class Dataset:
     notes: Sequence[str] = ()
     rows: IntArray | None = None
     strata: Any = None
+    unusable: BoolArray | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -154,19 +154,20 @@ def _labelled(found: Dataset, path: PathLike, positive: Any, positive_min: float
     """The records that have a label, with the labels as booleans."""
     records, strata, notes = found.records, found.strata, list(found.notes)
     m = count_records(records)
-    if found.labels is None:
-        summary = f"Read {m:,} records from {path}."
-        return Dataset(records, None, [summary, *notes], np.arange(m), strata)
-    binary = to_binary(found.labels, positive, positive_min)
-    notes += binary.doubts
-    rows = np.flatnonzero(binary.known)
+    kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
+    positives, classes = None, ""
+    if found.labels is not None:
+        binary = to_binary(found.labels, positive, positive_min)
+        notes += binary.doubts
+        if unlabelled := np.count_nonzero(kept & ~binary.known):
+            notes.append(f"Dropped {unlabelled:,} records that have no label.")
+        kept &= binary.known
+        positives = binary.positive[kept]
+        share = positives.sum() / max(1, len(positives))
+        classes = f": {positives.sum():,} positive ({share:.1%}), {binary.meaning}"
+    rows = np.flatnonzero(kept)
     if len(rows) < m:
-        notes.append(f"Dropped {m - len(rows):,} records that have no label.")
         records = take(records, rows)
         strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
-    k = int(binary.positive.sum())
-    summary = (
-        f"Read {len(rows):,} records from {path}: {k:,} positive ({k / len(rows):.1%}), "
-        f"{binary.meaning}."
-    )
-    return Dataset(records, binary.positive[rows], [summary, *notes], rows, strata)
+    summary = f"Read {len(rows):,} records from {path}{classes}."
+    return Dataset(records, positives, [summary, *notes], rows, strata)

@@ -131,17 +131,13 @@ def _dataset(roles: Roles, molecules: list[Any]) -> Dataset:
         )
     records = [chem.Mol() if each is None else each for each in molecules]
     if lines:
-        fate = "hold no pattern" if roles.target is None else "are dropped as if they had no label"
         more = " and more" * (len(lines) > NAMED_LINES)
         table.notes.append(
-            f"{len(lines):,} molecules are empty or do not parse in RDKit, and {fate}: "
+            f"{len(lines):,} molecules are empty or do not parse in RDKit, and are dropped: "
             f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:NAMED_LINES]))}{more}."
         )
     if n_salts := sum(len(chem.GetMolFrags(each)) > 1 for each in records):
         table.notes.append(
             f"{n_salts:,} molecules are salts or mixtures. A pattern may lie in any of their parts."
         )
-    dataset = roles.dataset(records)
-    if dataset.labels is None:
-        return dataset
-    return replace(dataset, labels=dataset.labels.astype(object).mask(failed, None))
+    return replace(roles.dataset(records), unusable=failed.to_numpy())

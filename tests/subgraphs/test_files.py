@@ -78,7 +78,7 @@ def test_molecules_in_containers(tmp_path):
 def test_a_file_of_labels_stays_in_step_past_a_bad_molecule(write, name, text, labels):
     data = fsr.read("subgraphs", write(text, name), labels=write(labels, "labels.csv"))
     paired = dict(zip(smiles_of(data), data.labels.tolist(), strict=True))
-    assert [paired[each] for each in ("CCO", "Oc1ccccc1", "CN.Cl")] == [True, False, True]
+    assert paired == {"CCO": True, "Oc1ccccc1": False, "CN.Cl": True}
 
 
 def test_a_name_may_hold_spaces(write):
