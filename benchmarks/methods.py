@@ -15,7 +15,7 @@ from fsr_framework.algorithm import Algorithm
 from fsr_framework.registry import method_specs, registry
 
 DATA = {"groceries": 2, "mushroom": 3, "unix": 3, "Mutagenicity": 6}
-NULL_RUNS, PLANTED_RUNS, PERMUTATIONS = 1000, 200, 99
+NULL_RUNS, PLANTED_RUNS, PERMUTATIONS = 1000, 100, 99
 SIDES = "greater", "less", "two-sided"
 LEVERAGE, FISHER = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"], ["tarone", "wy-fisher"]
 BROKEN = fsr.MethodSpec(

@@ -1,14 +1,11 @@
 """The public data sets, beside peers that must find the same suprema.
 
-python benchmarks/peers.py [whole_jobs] [suprema] [permutations] [commands]
+python benchmarks/peers.py [whole_jobs] [suprema]
 `suprema` also needs `pip install gspan-mining`.
 """
 
 import functools
 import gzip
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -88,43 +85,5 @@ def suprema() -> None:
         )
 
 
-def permutations() -> None:
-    heading("Data", "z", "fsr-c suprema, s", "fsr-c job, s", "wy job, s", "wy over fsr-c suprema")
-    for name in present("mushroom", "Mutagenicity"):
-        public, data = PUBLIC[name], PUBLIC[name].read()
-        run = functools.partial(job, public.language, data.records, data.labels, public.options)
-        few_seconds, many_seconds = warm(run)[1], warm(functools.partial(run, method="wy"))[1]
-        resampling = float(np.median([run().timings["resampling"] for _ in range(5)]))
-        ratio = f"{many_seconds / resampling:.1f}"
-        row(name, public.options["max_length"], resampling, few_seconds, many_seconds, ratio)
-
-
-def _command(name: str, cache: str) -> float:
-    """Run `fsr mine`, and give its peak memory in MB."""
-    words = [str(Path(sys.executable).with_name("fsr")), "mine", *PUBLIC[name].arguments()]
-    # Through a small parent, since a child's peak memory starts from its parent's.
-    script = (
-        "import resource, subprocess as s, sys;"
-        "s.run(sys.argv[1:], check=True, stdout=s.DEVNULL, stderr=s.DEVNULL);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-    peak = subprocess.check_output(
-        [sys.executable, "-c", script, *words, "--seed=0"], env=environment
-    )
-    return int(peak) * 1024 / 1e6
-
-
-def commands() -> None:
-    heading("`fsr mine` on", "Language", "z", "First run, s", "Later runs, s", "Peak, MB")
-    for name in present("mushroom", "bank", "retail", "unix", "Mutagenicity"):
-        with tempfile.TemporaryDirectory() as cache:
-            run = functools.partial(_command, name, cache)
-            first = timed(run)[1]
-            peak, later = warm(run)
-        public = PUBLIC[name]
-        row(name, public.language, public.options["max_length"], first, later, f"{peak:,.0f}")
-
-
 if __name__ == "__main__":
-    run_parts([whole_jobs, suprema, permutations, commands])
+    run_parts([whole_jobs, suprema])

@@ -1,6 +1,6 @@
-"""How time and memory grow with the records, and what a second core gives.
+"""How time and memory grow with the records and the permutations, and what a second core gives.
 
-python benchmarks/scaling.py [records] [cores] [many_permutations]
+python benchmarks/scaling.py [records] [cores] [permutations] [tarone]
 """
 
 import functools
@@ -25,6 +25,12 @@ LONG_JOBS = [  # a number of generated records, or the name of a public data set
     ("sequences", 100_000, 5),
     ("subgraphs", 60_000, 10),
     ("subgraphs", "NCI1", 11),
+]
+PERMUTED = [
+    ("mushroom", 5, "wy"),
+    ("retail", 5, "wy-fisher"),
+    ("unix", 3, "wy"),
+    ("Mutagenicity", 6, "wy-fisher"),
 ]
 
 
@@ -101,18 +107,36 @@ def cores() -> None:
             row(*isolated(_speedup, language, source, z))
 
 
-def _permutations() -> list[Any]:
-    data = generate(SHAPES["SUSY"]._replace(n_records=1_000_000, numeric=6))
-    _, seconds = timed(
-        lambda: job("subgroups", *data, {"max_length": 2}, method="wy", resamples=10_000)
-    )
-    return ["1,000,000 × 6, z = 2", seconds, f"{megabytes():,.0f}"]
+def _permuted(name: str, z: int, method: str) -> list[Any]:
+    public, data = PUBLIC[name], PUBLIC[name].read()
+    language = fsr.language(public.language, data.records, max_length=z)
+    run = functools.partial(fsr.mine, language, data.labels, method=method, rng=0)
+    few = warm(functools.partial(run, resamples=1000), 1)[1]
+    few_peak = megabytes()
+    many = timed(functools.partial(run, resamples=10_000))[1]
+    peaks = f"{few_peak:,.0f} / {megabytes():,.0f}"
+    return [name, z, f"`{method}`", few, many, f"{many / few:.1f}", peaks]
 
 
-def many_permutations() -> None:
-    heading("wy with 10,000 permutations", "Seconds", "Peak, MB")
-    row(*isolated(_permutations))
+def permutations() -> None:
+    heading("Data", "z", "Method", "1,000, s", "10,000, s", "Ratio", "Peak, MB")
+    for name, z, method in PERMUTED:
+        if present(name):
+            row(*isolated(_permuted, name, z, method))
+
+
+def _tarone_seconds(language: str, m: int) -> float:
+    data = generated(language, m)
+    return warm(lambda: job(language, *data, {"max_length": 3}, method="tarone"), 1)[1]
+
+
+def tarone() -> None:
+    heading("`tarone`, z = 3", "Records", "Seconds", "With ten times as many", "Ratio")
+    for language, size in SIZES.items():
+        m = size // 5
+        small, large = (_tarone_seconds(language, each) for each in (m, 10 * m))
+        row(language, f"{m:,}", small, large, f"{large / small:.1f}")
 
 
 if __name__ == "__main__":
-    run_parts([records, cores, many_permutations])
+    run_parts([records, cores, permutations, tarone])

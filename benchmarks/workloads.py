@@ -1,6 +1,6 @@
-"""The paper's twelve workloads, cuts of them beside pysubgroup, and the inner loop's rate.
+"""Cuts of the paper's large workloads beside pysubgroup, and the inner loop's rate.
 
-python benchmarks/workloads.py [twelve] [cuts] [inner_loop]
+python benchmarks/workloads.py [cuts] [inner_loop]
 """
 
 import functools
@@ -10,16 +10,11 @@ import numba
 import numpy as np
 from measure import (
     heading,
-    isolated,
-    megabytes,
-    reset_peak,
     row,
     run_parts,
-    timed,
     warm,
 )
-from peers import beside_peer, job
-from public import PUBLIC, present
+from peers import beside_peer
 from shapes import SHAPES, generate
 
 import fsr_framework as fsr
@@ -28,7 +23,6 @@ from fsr_framework.engine import histograms
 from fsr_framework.engine.lanes import aligned_zeros
 from fsr_framework.engine.simd import add_run
 
-REAL = ["abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"]
 CUTS = {
     "covtype": SHAPES["covtype"]._replace(n_records=50_000, numeric=8, one_hot=(4, 10)),
     "kdd-cup": SHAPES["kdd-cup"]._replace(n_records=30_000, numeric=60, categorical=11),
@@ -37,41 +31,6 @@ CUTS = {
     "SUSY": SHAPES["SUSY"]._replace(n_records=100_000, numeric=10),
     "HIGGS": SHAPES["HIGGS"]._replace(n_records=50_000, numeric=12),
 }
-
-
-def one_workload(name: str) -> list[Any]:
-    if name in SHAPES:
-        (frame, labels), z = generate(SHAPES[name]), SHAPES[name].max_length
-    else:
-        data = PUBLIC[name].read()
-        frame, labels, z = data.records, data.labels, PUBLIC[name].options["max_length"]
-    job("subgroups", *generate(CUTS["SUSY"]), {})  # loads the kernels
-    if name in REAL:
-        job("subgroups", frame, labels, {"max_length": z})
-    reset_peak()
-    language, binning = timed(lambda: fsr.language("subgroups", frame, max_length=z))
-    result, mining = timed(lambda: fsr.mine(language, labels, rng=0))
-    return [
-        name + " (generated)" * (name in SHAPES),
-        f"{len(frame):,} × {frame.shape[1]:,}",
-        z,
-        binning,
-        *result.timings.values(),
-        binning + mining,
-        f"{frame.memory_usage(deep=True).sum() / 1e6:,.0f}",
-        f"{megabytes():,.0f}",
-    ]
-
-
-def twelve() -> None:
-    stages = "Binning", "Resampling", "Search", "Result", "Total, s"
-    heading("Data", "Size", "z", *stages, "Input, MB", "Peak, MB")
-    total = 0.0
-    for name in present(*REAL, *SHAPES):
-        cells = isolated(one_workload, name)
-        total += cells[-3]
-        row(*cells)
-    print(f"\nTogether: {total:.0f} s.")
 
 
 def cuts() -> None:
@@ -118,4 +77,4 @@ def _passes(d: int, m: int, z: int) -> int:
 
 
 if __name__ == "__main__":
-    run_parts([twelve, cuts, inner_loop])
+    run_parts([cuts, inner_loop])
