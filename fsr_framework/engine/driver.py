@@ -1,7 +1,7 @@
 """Runs a walk: its threads, its progress, an estimate of its length, and Ctrl-C."""
 
+import contextlib
 import functools
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.goal import Goal, answer_of, new_goal, share
-from fsr_framework.engine.questions import Answer, Question, combine
+from fsr_framework.engine.questions import ENDLESS, Answer, Question, combine
 from fsr_framework.engine.statistics import new_scorer
 from fsr_framework.engine.tally import Labels
 from fsr_framework.engine.threads import run_on_threads, thread_map
+from fsr_framework.errors import LimitError
 from fsr_framework.interface import BoolArray, FloatArray
 
 PROBE_AFTER_SECONDS = 3.0
 PROBE_SECONDS = 0.4
+MOST_PROBES = 6000
 
 
 class Walk(NamedTuple):
@@ -67,7 +69,7 @@ class Run:
         costs = np.asarray(walk.costs, dtype=float)[part::parts]
         done = np.zeros(len(branches), dtype=bool)
         began, probe_at = runtime.working_time(), PROBE_AFTER_SECONDS
-        if walk.seconds is not None and not self._has_budget():
+        if walk.seconds is not None and self.goal.budget in (0, ENDLESS):
             surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
 
         def start() -> Callable[[int], None]:
@@ -88,32 +90,35 @@ class Run:
             surroundings.progress(float((costs * done).sum() / (costs.sum() or 1)))
             elapsed = runtime.working_time() - began
             work = sum(goal.state["work"] for goal in goals[1:])
-            if elapsed >= probe_at and work and not self._has_budget():
+            if elapsed >= probe_at and work:
                 probe_at = 10 * elapsed
                 [total] = thread_map(lambda _: self._probe(walk, branches, costs), [None])
-                surroundings.expect(elapsed * total / work, shortcuts)
+                times = total / work
+                if self.goal.budget:  # a census may end long before its tree does
+                    times = min(
+                        times, self.goal.budget / max(1, *(g.state["counted"] for g in goals))
+                    )
+                surroundings.expect(elapsed * times, shortcuts)
 
         run_on_threads(len(branches), start, halt=self.halt, tick=tick)
         return combine([answer_of(goal) for goal in goals], self._keep)
-
-    def _has_budget(self) -> bool:
-        """A census with a budget ends long before its tree does."""
-        return 0 < self.goal.budget < 2**40
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
         """The work of the whole walk at its present bars, from random descents."""
         goal, rng = self._fresh_goal(), np.random.default_rng(0)
         chances = costs + (costs.mean() or 1) / 10
         chances /= chances.sum()
-        walk_branch, estimates = walk.start(goal), []
-        deadline = time.monotonic() + PROBE_SECONDS
-        for job in rng.choice(len(costs), 20_000, p=chances).tolist():
-            goal.bar[:], goal.floor[:], goal.halt[:] = self.goal.bar, self.goal.floor, 0
-            goal.state["work"], goal.state["stands_for"] = 0, 1
-            goal.state["chance"] = rng.random()
-            walk_branch(branches[job])
-            estimates.append(float(goal.state["work"]) / chances[job])
-            if time.monotonic() > deadline:
-                break
+        goal.state["chance"], estimates = 0, []
+        with contextlib.suppress(LimitError, MemoryError):  # an estimate is not worth the run
+            walk_branch = walk.start(goal)
+            deadline = runtime.working_time() + PROBE_SECONDS
+            for job in rng.choice(len(costs), MOST_PROBES, p=chances).tolist():
+                goal.bar[:], goal.floor[:], goal.halt[:] = self.goal.bar, self.goal.floor, 0
+                goal.state["work"], goal.state["stands_for"] = 0, 1
+                goal.state["chance"] = rng.random()
+                walk_branch(branches[job])
+                estimates.append(float(goal.state["work"]) / chances[job])
+                if runtime.working_time() > deadline and len(estimates) >= 3:
+                    break
         # The median of three means, since one lucky descent can be far too high.
         return float(np.median([np.mean(estimates[i::3] or [0]) for i in range(3)]))

@@ -10,6 +10,20 @@ from fsr_framework.interface import BoolArray, IntArray, P
 FALL = 0.7  # a miner's cost soars as the support falls, so small steps waste least
 
 
+class Rounds:
+    """Warns when the next round of mining should be long, from how the last ones grew."""
+
+    def __init__(self) -> None:
+        self._began, self._last = runtime.working_time(), 1.0
+
+    def next_round(self) -> None:
+        now = runtime.working_time()
+        seconds = now - self._began
+        if seconds > 1:
+            runtime.current().expect(seconds * max(1, seconds / self._last), runtime.SHORTCUTS)
+        self._began, self._last = now, max(seconds, 0.1)
+
+
 def visit_by_falling_support(
     frequent: Callable[[int], Iterable[P]],
     cover: Callable[[P], BoolArray],
@@ -19,9 +33,11 @@ def visit_by_falling_support(
 ) -> None:
     """Lower the support that `frequent` is asked for, until no rarer pattern can matter."""
     seen: set[P] = set()
+    pace = Rounds()
     done_from = n_records + 1  # every pattern of this support has been visited
     while (needed := max(1, least_support())) < done_from:
         runtime.current().progress(0)
+        pace.next_round()
         done_from = max(needed, int(done_from * FALL))
         for pattern in frequent(done_from):
             if pattern not in seen:

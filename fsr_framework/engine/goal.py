@@ -108,6 +108,11 @@ def share(goal: Goal, fresh: Goal) -> Goal:
     return fresh._replace(bar=goal.bar, floor=goal.floor, halt=goal.halt)
 
 
+def is_probe(goal: Goal) -> bool:
+    """Whether the goal only serves to estimate the time of a walk."""
+    return bool(goal.state["chance"] >= 0)
+
+
 def answer_of(goal: Goal) -> Answer:
     kept = goal.shortlist
     slots = kept.heap[: goal.state["size"]]

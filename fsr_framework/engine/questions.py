@@ -11,6 +11,7 @@ from fsr_framework.interface import FloatArray, IntArray, Match
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE = range(4)
 SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`
 SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
+ENDLESS = 2**61  # a count that no census reaches
 ANY_LENGTH = 0, 2**31 - 1
 
 

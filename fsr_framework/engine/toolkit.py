@@ -4,7 +4,7 @@ from fsr_framework.engine.bitsets import bitset_walk, sort_code
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
-from fsr_framework.engine.goal import Goal, first_child, halted, offer, too_rare
+from fsr_framework.engine.goal import Goal, first_child, halted, is_probe, offer, too_rare
 from fsr_framework.engine.intrinsics import prefetch
 from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
 from fsr_framework.engine.lanes import (
@@ -47,6 +47,7 @@ __all__ = [
     "first_child",
     "halted",
     "inlined",
+    "is_probe",
     "judge_roots",
     "judge_rows",
     "judge_spans",

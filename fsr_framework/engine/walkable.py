@@ -10,6 +10,7 @@ import numpy as np
 from fsr_framework.engine.questions import (
     ADJUSTED_DEVIANCE,
     ANY_LENGTH,
+    ENDLESS,
     LEVERAGE,
     Answer,
     Question,
@@ -20,7 +21,6 @@ from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match
 
 MOST_LISTED = 2**24
 FIRST_CAPACITY = 2**16
-ENDLESS = 2**62
 
 
 class Walkable(ABC):
@@ -104,7 +104,7 @@ class Walkable(ABC):
             1,
             lengths=lengths,
             caps=np.append(caps, ENDLESS),
-            budget=min(budget, ENDLESS),
+            budget=budget,
         )
         found = self.answer(question, np.ones((1, self.n_records), dtype=bool))
         reaching = np.cumsum(found.census[::-1])[::-1]

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.falling import FALL, visit_by_falling_support
+from fsr_framework.engine.falling import FALL, Rounds, visit_by_falling_support
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 
@@ -54,8 +54,10 @@ class MinerLanguage(ABC, Generic[P]):
         ranking: Ranking[P] = Ranking(self.n_records, center, threshold, top_k)
         rows, positive = np.flatnonzero(labels), _as_bits(labels)
         seen: set[P] = set()
+        pace = Rounds()
         done_from = len(rows) + 1  # every pattern with this many positives has been offered
         while (needed := bisect.bisect(range(done_from), False, key=ranking.can_gain)) < done_from:
+            pace.next_round()
             done_from = needed if top_k is None else max(needed, int(done_from * FALL))
             within = rows if done_from else np.arange(self.n_records)
             for pattern in self.frequent(within, max(1, done_from)):

@@ -1,5 +1,6 @@
 """Exact branch and bound for a language given by roots, refinements and a test."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, Generic
@@ -10,6 +11,8 @@ from fsr_framework import runtime
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
+
+PROGRESS_SECONDS = 0.1
 
 
 class RefinementLanguage(ABC, Generic[P]):
@@ -88,11 +91,17 @@ class RefinementLanguage(ABC, Generic[P]):
         """Visit the occurring patterns, and refine those for which `visit` says so."""
         records, holds = self.records, self.holds
         roots = self._short(self.roots())
-        for number, root in enumerate(roots):
-            runtime.current().progress(number / len(roots))
-            stack = [(root, list(range(self.n_records)))]
-            while stack:
-                pattern, within = stack.pop()
-                rows = [row for row in within if holds(records[row], pattern)]
-                if rows and visit(pattern, np.array(rows)):
-                    stack += [(child, rows) for child in self._short(self.refine(pattern))]
+        surroundings, done, due = runtime.current(), 0.0, 0.0
+        everyone = list(range(self.n_records))
+        # Each pattern stands for a share of the tree, which it splits evenly among its children.
+        stack = [(root, everyone, 1 / len(roots)) for root in reversed(roots)]
+        while stack:
+            if time.monotonic() >= due:
+                surroundings.progress(done)
+                due = time.monotonic() + PROGRESS_SECONDS
+            pattern, within, share = stack.pop()
+            rows = [row for row in within if holds(records[row], pattern)]
+            refined = rows and visit(pattern, np.array(rows))
+            children = self._short(self.refine(pattern)) if refined else []
+            stack += [(child, rows, share / len(children)) for child in children]
+            done += 0 if children else share

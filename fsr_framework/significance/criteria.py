@@ -43,8 +43,12 @@ class Criterion:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        bars = [side.bar for side in self.sides.values() if isinstance(side.bar, ScoreBar)]
-        return tuple(dict.fromkeys(note for bar in bars for note in bar.notes))
+        notes = []
+        for (direction, length), side in self.sides.items():
+            for note in side.bar.notes if isinstance(side.bar, ScoreBar) else ():
+                sided = length is None and len(self.directions) > 1
+                notes.append(f"{direction.capitalize()} rates. {note}" if sided else note)
+        return tuple(dict.fromkeys(notes))
 
     @functools.cached_property
     def lengths(self) -> tuple[int, ...]:

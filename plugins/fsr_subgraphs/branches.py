@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import LimitError
-from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Tally, Walk, judge_roots
+from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Tally, Walk, is_probe, judge_roots
 from fsr_framework.interface import IntArray
 from fsr_subgraphs.canonical import FIELDS, new_shape
 from fsr_subgraphs.graphs import Adjacency
 from fsr_subgraphs.growth import FULL, Arcs, grow, new_stack
 
 MOST_SPLITS = 48
+PROBE_MEGABYTES = 256
 UNSPLIT_LEVELS = 3  # splitting runs on one thread, so it stays clear of the dear, deep levels
 GROWTH = 2.5  # a guess at how the embeddings multiply with each edge
 
@@ -68,7 +69,14 @@ class Edges:
         arcs = Arcs(self.data.graph_of, starts, *columns, self.kind_labels)
 
         def new_walker(goal: Goal) -> _Walker:
-            return _Walker(self, arcs, tally, goal, max_length, megabytes)
+            return _Walker(
+                self,
+                arcs,
+                tally,
+                goal,
+                max_length,
+                min(megabytes, PROBE_MEGABYTES) if is_probe(goal) else megabytes,
+            )
 
         sizes = np.diff(self.starts) * GROWTH ** min(max_length, 100)
         queue: list[tuple[float, Branch]] = [

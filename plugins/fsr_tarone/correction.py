@@ -7,13 +7,12 @@ import numpy as np
 
 from fsr_framework import PatternLanguage
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.questions import ANY_LENGTH, FISHER, Statistic
+from fsr_framework.engine.questions import ANY_LENGTH, ENDLESS, FISHER, Statistic
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.significance.bars import ScoreBar, tie_margin
 
 MOST_COUNTED = 100_000_000
 MOST_COUNTED_OF_A_LENGTH = 10_000_000
-ENDLESS = 2**61
 STATISTIC = Statistic(FISHER)
 
 
@@ -42,7 +41,7 @@ def threshold(
         )
     elif lengths == ANY_LENGTH:
         notes.append(
-            f"At delta = {delta:g}, Tarone's K is {correction:,}: "
+            f"Tarone's K is {correction:,}: "
             + (
                 f"{testable:,} patterns have the support of {least_support:,} that the level needs."
                 if testable

@@ -1,10 +1,10 @@
 import threading
-from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from substrings import Sound
 
 import fsr_framework as fsr
 from fsr_framework import runtime
@@ -91,16 +91,18 @@ def test_probes_refuse_the_hopeless(name, monkeypatch):
         fsr.mine(language, np.arange(language.n_records) % 2, rng=0)
 
 
-def test_probes_estimate_the_work_of_a_walk(planted):
+def test_probes_estimate_the_work_of_a_walk(planted, monkeypatch):
+    monkeypatch.setattr(driver, "PROBE_SECONDS", 600)
+    monkeypatch.setattr(driver, "MOST_PROBES", 600)
     labels, language = np.ones((1, 1000), dtype=bool), planted.language
     question = Question(Statistic(LEVERAGE), np.ones(1), 1, caps=np.full(9, 2**60), budget=2**60)
     run = language._new_run(question, labels)
-    with mock.patch.object(conjunctions, "histogram_seconds", lambda *_: np.inf):
-        walk = run.plan(language._plan)
+    monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: np.inf)
+    walk = run.plan(language._plan)
     branches, before = range(len(walk.costs)), run.goal.state["work"]
     estimate = run._probe(walk, branches, np.asarray(walk.costs, dtype=float))
     list(map(walk.start(run.goal), branches))
-    assert estimate == pytest.approx(run.goal.state["work"] - before, rel=0.5)
+    assert estimate == pytest.approx(run.goal.state["work"] - before, rel=0.25)
 
 
 def test_a_great_many_resamples_get_an_estimate_or_a_refusal(monkeypatch):
@@ -111,3 +113,20 @@ def test_a_great_many_resamples_get_an_estimate_or_a_refusal(monkeypatch):
     assert "--resamples" in monitor.warnings[0]
     with pytest.raises(fsr.LimitError, match="--resamples"):
         fsr.mine(language, [1, 0], resamples=10**12)
+
+
+def test_a_language_in_python_gets_an_estimate(monkeypatch):
+    monkeypatch.setattr(runtime, "PACE_AFTER_SECONDS", 0.2)
+
+    class Subsequences(Sound):
+        def holds(self, record, pattern):
+            rest = iter(record)
+            return all(letter in rest for letter in pattern)
+
+    language, monitor = (
+        Subsequences(["abc" * 40, "", "abc" * 40], 40),
+        Impatient(awaits_warning=True),
+    )
+    with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
+        fsr.mine(language, [1, 0, 0], rng=0)
+    assert "years" in monitor.warnings[0]
