@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 from measure import heading, isolated, megabytes, row, run_parts, timed, warm
 from planted import KINDS, baskets, tables
-from public import FOLDER, PUBLIC, present
+from public import PUBLIC, present
 
 import fsr_framework as fsr
 
@@ -46,16 +46,8 @@ def null() -> None:
         row(kind, NULL_SEEDS * NULL_RUNS, errors)
 
 
-def _read(name: str) -> fsr.Dataset:
-    if name == "BBBP":
-        return fsr.read("subgraphs", FOLDER / "graphs/BBBP.csv.gz", target="p_np")
-    return PUBLIC[name].read()
-
-
 def _explain(name: str, data: fsr.Dataset) -> fsr.Findings:
     """As `fsr explain` would, with the diabetes table's codes declared as categories."""
-    if name == "BBBP":
-        return fsr.explain(fsr.language("subgraphs", data.records, max_length=6), data.labels)
     kind, options = PUBLIC[name].language, PUBLIC[name].options
     if kind == "subgroups":
         options = {"bins": "tails", "categorical": CODES if name == "diabetes" else []}
@@ -63,7 +55,7 @@ def _explain(name: str, data: fsr.Dataset) -> fsr.Findings:
 
 
 def _measure(name: str) -> tuple[int, int, float, float]:
-    data = _read(name)
+    data = PUBLIC[name].read()
     found, seconds = warm(lambda: _explain(name, data), repeats=1)
     return found.n_records, len(found), seconds, megabytes()
 
@@ -71,8 +63,7 @@ def _measure(name: str) -> tuple[int, int, float, float]:
 def speed() -> None:
     """Building the language and explaining, in a warm process that has read the file."""
     heading("Data", "Records", "Findings", "Seconds", "Peak MB")
-    molecules = ["BBBP"] if (FOLDER / "graphs/BBBP.csv.gz").exists() else []
-    for name in [*present("credit-g", "bank", "adult", "diabetes"), *molecules]:
+    for name in present("credit-g", "bank", "adult", "diabetes", "BBBP"):
         m, count, seconds, peak = isolated(_measure, name)
         row(name, f"{m:,}", count, seconds, math.ceil(peak))
 

@@ -64,5 +64,5 @@ def _wrapped(text: str) -> str:
 
 def draw_pattern(finding: Finding[Any], figure: Any) -> None:
     """A pattern that has a `draw` method, small enough to stand beside its sentence."""
-    figure.set_size_inches(2.4, 2.0)
+    figure.set_size_inches(2.4, 1.6)
     finding.pattern.draw(figure.subplots())

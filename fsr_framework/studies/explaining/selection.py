@@ -127,7 +127,8 @@ class Selection:
         best: list[Candidate] = []
         for each in [finding, *sorted(rivals, key=rest.merit, reverse=True)[:RIVALS]]:
             form = rest.simplified(each)
-            if self._admits(form, rest) and (not best or rest.prefers(form, best[0])):
+            allowed = form is finding or self._admits(form, rest)
+            if allowed and (not best or rest.prefers(form, best[0])):
                 best = [form]
         return best or ([] if rest.findings else [finding])
 
