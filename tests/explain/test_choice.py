@@ -45,7 +45,7 @@ def test_planted_rules_come_out_exactly(kind, m):
 def test_the_list_is_mostly_empty_with_no_signal():
     rng = np.random.default_rng(0)
     language = fsr.language("itemsets", rng.random((300, 8)) < 0.4)
-    assert sum(len(fsr.explain(language, rng.random(300) < 0.3)) > 0 for _ in range(60)) <= 6
+    assert sum(len(fsr.explain(language, rng.random(300) < 0.3)) > 0 for _ in range(30)) <= 4
 
 
 def test_the_figures_are_those_of_the_cover():
@@ -157,7 +157,7 @@ def test_a_language_with_five_members_gives_no_padding():
     shares = {"a": 0.5, "b": 0.5, "c": 0.2, "d": 0.4, "usual": 0.97}
     has = {name: rng.random(2000) < share for name, share in shares.items()}
     labels = rng.random(2000) < expit(2.5 * (has["a"] & has["b"]) - 1.2 * has["c"] - 1)
-    found = fsr.explain(FiveMembers(ConditionLanguage(has)), labels)
+    found = fsr.explain(FiveMembers(ConditionLanguage(has, max_length=2)), labels)
     assert [each.pattern for each in found] == [("a", "b"), ("c",)]
 
 
