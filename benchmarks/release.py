@@ -30,7 +30,7 @@ PERMUTED = ["diabetes", "adult", "starcraft", "retail"]
 REAL = ["abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"]
 COUNTING = [  # a data set, the way it is counted, and options beyond its usual ones
     ("mushroom", "bitsets", {}),
-    ("bank", "histograms", {"max_length": 2}),
+    ("bank", "histograms", {}),
     ("adult", "sorted sweep", {"max_length": 1, "bins": "all"}),
     ("a9a", "bitsets", {}),
     ("retail", "row lists", {}),
@@ -98,9 +98,7 @@ def _job(name: str, options: dict[str, Any] | None = None, **how: Any) -> Job:
 
 
 def permutations() -> None:
-    columns = (f"`{method}` {each}" for method in ("fsr-c", "wy") for each in ("then, s", "now, s"))
-    few_then, few_now, many_then, many_now = columns
-    heading("Data", "z", few_then, few_now, "Ratio", many_then, many_now, "Ratio")
+    heading("Data", "z", "`fsr-c` then, s", "Now, s", "Ratio", "`wy` then, s", "Now, s", "Ratio")
     for name in present(*PERMUTED):
         jobs = [_job(name), _job(name, method="wy", resamples=999)]
         cells = (cell for times, _, _ in _beside_release(jobs) for cell in times)

@@ -57,16 +57,15 @@ def inner_loop() -> None:
     limit = len(cells) * 200_000 / warm(lambda: _bare_loop(*arrays, 200_000))[1]
     heading("Loop, on one core", "Additions a second", "Share of the bare loop")
     row("bare loop", f"{limit:.2e}", "100%")
-    for name, cut in (("SUSY", {}), ("gisette", {"numeric": 1000})):
-        shape = SHAPES[name]._replace(**cut)
-        frame, _ = generate(shape)
-        language = fsr.language("subgroups", frame, max_length=shape.max_length)
-        labels = np.random.default_rng(0).random((10, len(frame))) < 0.5
-        with runtime.using_workers(1):
-            _, seconds = warm(functools.partial(language.sup_quality, labels, 0.5), 3)
-        rate = _passes(shape.numeric, len(frame), shape.max_length) * len(frame) / seconds
-        size = f"{len(frame):,} × {shape.numeric:,}"
-        row(f"all of `sup_quality`, {name} shape, {size}", f"{rate:.2e}", f"{rate / limit:.0%}")
+    shape = SHAPES["SUSY"]
+    frame, _ = generate(shape)
+    language = fsr.language("subgroups", frame, max_length=shape.max_length)
+    labels = np.random.default_rng(0).random((10, len(frame))) < 0.5
+    with runtime.using_workers(1):
+        _, seconds = warm(functools.partial(language.sup_quality, labels, 0.5), 3)
+    rate = _passes(shape.numeric, len(frame), shape.max_length) * len(frame) / seconds
+    size = f"{len(frame):,} × {shape.numeric:,}"
+    row(f"all of `sup_quality`, SUSY shape, {size}", f"{rate:.2e}", f"{rate / limit:.0%}")
 
 
 def _passes(d: int, m: int, z: int) -> int:
