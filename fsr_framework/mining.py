@@ -16,10 +16,11 @@ from fsr_framework.output.outcome import Bar, Detail
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
+from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import count_draws, set_criterion
 from fsr_framework.significance.listing import Listed, list_patterns
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
-from fsr_framework.specs import MethodSpec, Threshold
+from fsr_framework.specs import MethodSpec
 
 Seed = int | np.random.Generator | None
 _REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
@@ -172,7 +173,7 @@ def _bar(side: Side) -> Bar:
     bar, m, upper = side.bar, len(side.labels), side.direction == HIGHER
     k = int(np.count_nonzero(side.labels))
     rate = (k if upper else m - k) / m
-    if isinstance(bar, Threshold):
+    if not isinstance(bar, ScoreBar):
         center = rate if bar.center == k / m else bar.center if upper else 1 - bar.center
         deviations = np.asarray(bar.deviations, dtype=float)
         return Bar(side.direction, float(bar.value), float(center), None, deviations)

@@ -89,16 +89,15 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
 
     def _row_codes(self, number: int) -> IntArray:
         codes = self._columns[number].codes
-        return codes if self._rows is None else codes[self._rows.examples]
+        return codes if self._rows is None else np.asarray(codes[self._rows.examples])
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:
         cells = self.n_records * len(self._columns)
         return n_vectors < VECTORS and self._depth in (2, 3) and cells >= LEAST_CELLS_TO_SHARE
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
-        by_rows = labels.adjusted or (
-            len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
-        )
+        many = len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
+        by_rows = many or labels.adjusted
         tally = new_tally(labels, self._rows, sliced=by_rows)
         gains = (
             self._judge_by_rows(goal, tally) if by_rows else self._judge_by_lanes(goal, tally.lanes)

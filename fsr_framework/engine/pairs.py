@@ -50,7 +50,7 @@ def pair_seconds(levels: Sequence[int], labels: BoolArray) -> float:
     blocks = sum(levels) / BLOCK / 2 + 0.5  # that follow a column, on average
     n_rows = labels.shape[1] + int(np.count_nonzero(labels))
     counting = len(levels) * n_rows * SECONDS_A_ROW * (blocks + 2)
-    return counting + sum(levels) * (len(labels) + 1) * blocks * SECONDS_A_COUNT
+    return float(counting + sum(levels) * (len(labels) + 1) * blocks * SECONDS_A_COUNT)
 
 
 def pair_walk(

@@ -19,7 +19,7 @@ class Unpadder:
     def __call__(self, found: Discovery[Any]) -> Discovery[Any] | None:
         """The plain form, or None if that may be significant but was cut from the list."""
         while True:
-            shorter = getattr(found.pattern, "shorter", list)()
+            shorter: list[Any] = getattr(found.pattern, "shorter", list)()
             rests = [self._listed[each] for each in shorter if each in self._listed]
             p, rest = max(
                 ((self._p_of_part(found, each), each) for each in rests),

@@ -1,8 +1,9 @@
 """Runs a method on the sides that were asked for, and judges single patterns by its answer."""
 
 import functools
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,6 @@ from fsr_framework.algorithm import Algorithm
 from fsr_framework.errors import (
     InputError,
     LimitError,
-    PluginError,
     check_count,
     list_some,
 )
@@ -23,18 +23,19 @@ from fsr_framework.registry import registry
 from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.searching import Passenger
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
-from fsr_framework.specs import MethodSpec, Threshold
+from fsr_framework.specs import MethodSpec
 
+Key = tuple[str, int | None]  # a direction, and a length or None for any
 MOST_RESAMPLES = 10**9
 DIRECTIONS = {"greater": (HIGHER,), "less": (LOWER,), "two-sided": (HIGHER, LOWER)}
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """What a pattern must reach. `sides` is keyed by direction and length, or None for any."""
+    """What a pattern must reach."""
 
     language: PatternLanguage[Any]
-    sides: Mapping[tuple[str, int | None], Side]
+    sides: Mapping[Key, Side]
     strata: Strata | None
 
     @property
@@ -127,63 +128,67 @@ def set_criterion(
     """
     directions = DIRECTIONS[check_alternative(alternative)]
     draws = count_draws(spec, resamples)
-    rng, extras = _own_stream(seed), {}
     if strata is not None:
         check_adjusts(spec)
         strata.check_informative(positive)
         strata = strata if strata.count > 1 else None
-        extras = {} if strata is None else {"strata": strata.codes}
-    labels = {HIGHER: positive, LOWER: ~positive}
-    run: Any = spec.threshold
-
-    def side(direction: str, bar: Any, shares: int, passenger: Passenger | None = None) -> Side:
-        if not isinstance(bar, Threshold | ScoreBar):
-            raise PluginError(f"The method {spec.name!r} must give a Threshold, not {bar!r}.")
-        return Side(direction, labels[direction], bar, shares, strata, passenger)
-
-    def shared(lengths: Iterable[int | None]) -> Criterion:
-        keys = [(direction, length) for direction in directions for length in lengths]
-        sides = {}
-        for number, (direction, length) in enumerate(keys):
-            window = {} if length is None else {"lengths": (length, length)}
-            passenger = None
-            if (
-                will_list
-                and _searches_at_one_center(spec)
-                and offers(language, "sup_quality_and_search")
-            ):
-                passenger = Passenger(language, labels[direction], will_list)
-            with runtime.share_of_stage(number / len(keys), (number + 1) / len(keys)):
-                bar = run(
-                    passenger or language,
-                    labels[direction],
-                    delta / len(keys),
-                    draws,
-                    rng,
-                    **extras,
-                    **window,
-                )
-            sides[direction, length] = side(direction, bar, len(keys), passenger)
-        return Criterion(language, sides, strata)
-
+    trial = _Trial(language, positive, spec, delta, draws, _own_stream(seed), strata, will_list)
     if len(directions) == 2 and "two_sided" in spec.takes:
-        bars = zip(
-            directions,
-            run(language, positive, delta, draws, rng, two_sided=True, **extras),
-            strict=True,
-        )
-        return Criterion(language, {(each, None): side(each, bar, 1) for each, bar in bars}, strata)
+        return trial.on_both_sides()
     if by_length and "lengths" in spec.takes:
         from fsr_framework.engine.adapters import walkable
 
-        # Which lengths are worth a share depends on the supports alone, and not on the labels.
-        lengths = walkable(language).known_lengths or shared([None]).lengths
-        return shared(lengths or [None])
-    return shared([None])
+        # Which lengths are worth a share depends on the supports, and not on who is positive.
+        lengths = walkable(language).known_lengths or trial.in_shares(directions, [None]).lengths
+        return trial.in_shares(directions, lengths or [None])
+    return trial.in_shares(directions, [None])
 
 
-def _searches_at_one_center(spec: MethodSpec) -> bool:
-    return isinstance(spec.threshold, Algorithm) and spec.conditional
+@dataclass(frozen=True)
+class _Trial:
+    """A method with all that it is run on."""
+
+    language: PatternLanguage[Any]
+    positive: BoolArray
+    spec: MethodSpec
+    delta: float
+    draws: int
+    rng: np.random.Generator
+    strata: Strata | None
+    will_list: int | None
+
+    def on_both_sides(self) -> Criterion:
+        upper, lower = self._run(self.language, self.positive, self.delta, two_sided=True)
+        higher_side = Side(HIGHER, self.positive, upper, 1, self.strata)
+        lower_side = Side(LOWER, ~self.positive, lower, 1, self.strata)
+        sides: dict[Key, Side] = {(HIGHER, None): higher_side, (LOWER, None): lower_side}
+        return Criterion(self.language, sides, self.strata)
+
+    def in_shares(self, directions: Sequence[str], lengths: Sequence[int | None]) -> Criterion:
+        keys, sides = list(itertools.product(directions, lengths)), {}
+        for number, (direction, length) in enumerate(keys):
+            with runtime.share_of_stage(number / len(keys), (number + 1) / len(keys)):
+                sides[direction, length] = self._side(direction, length, len(keys))
+        return Criterion(self.language, sides, self.strata)
+
+    def _side(self, direction: str, length: int | None, shares: int) -> Side:
+        labels = self.positive if direction == HIGHER else ~self.positive
+        window = {} if length is None else {"lengths": (length, length)}
+        passenger = self._passenger(labels)
+        bar = self._run(passenger or self.language, labels, self.delta / shares, **window)
+        return Side(direction, labels, bar, shares, self.strata, passenger)
+
+    def _passenger(self, labels: BoolArray) -> Passenger | None:
+        """Only `fsr-c` is known to search the real labels at the center of its resamples."""
+        suits = isinstance(self.spec.threshold, Algorithm) and self.spec.conditional
+        if suits and self.will_list and offers(self.language, "sup_quality_and_search"):
+            return Passenger(self.language, labels, self.will_list)
+        return None
+
+    def _run(self, language: Any, labels: BoolArray, delta: float, **keywords: Any) -> Any:
+        if self.strata is not None:
+            keywords["strata"] = self.strata.codes
+        return self.spec.threshold(language, labels, delta, self.draws, self.rng, **keywords)
 
 
 def count_draws(spec: MethodSpec, resamples: object) -> int:

@@ -60,7 +60,7 @@ class Side:
 
     @property
     def log_level(self) -> float | None:
-        if isinstance(self.bar, Threshold) or not self.bar.has_p_values:
+        if not isinstance(self.bar, ScoreBar) or not self.bar.has_p_values:
             return None
         return float(self.bar.log_p(np.array(self.bar.level)))
 
@@ -90,7 +90,7 @@ class Side:
         positives = hits if upper else support - hits
         qualities = quality(support, positives, (k if upper else m - k) / m, m)
         log10_p = expected = odds_ratio = p_adjusted = log10_adjusted = None
-        if isinstance(self.bar, Threshold):
+        if not isinstance(self.bar, ScoreBar):
             strength = quality(support, hits, self.bar.center, m)
             passes = strength >= self.bar.value
             if self.bar.adjust is not None:

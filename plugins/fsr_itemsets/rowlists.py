@@ -206,6 +206,36 @@ def _make_room(stack: _Stack, level: int, n_children: int) -> None:
     children[n_children, 1] = place
 
 
+@inlined
+def _choose_children(
+    goal: Goal,
+    ids: IntArray,
+    tally: Tally,
+    stack: _Stack,
+    length: int,
+    n_touched: int,
+    n_baskets: int,
+) -> int:
+    """Move the items worth a further look to the front of `touched`, and count them."""
+    skips_repeats, n_chosen = not goal.listing and length > goal.shortest, 0
+    for item in stack.touched[:n_touched]:
+        support, positives = variable(stack.sums[item, WEIGHT]), stack.sums[item, :VECTORS]
+        # An item in every basket of the node adds no cover that the node lacks.
+        repeats = skips_repeats and stack.hits[item] == n_baskets
+        chosen = not (repeats or too_rare(goal, support))
+        if chosen and not needs_rows(tally):
+            _write_code(goal, stack, length, ids[item])
+            gains = offer(goal, support, positives, length, stack.code[:length], variable(0))
+            chosen = gains and length < len(stack.path)
+        if chosen:
+            stack.touched[n_chosen] = item
+            n_chosen += 1
+        else:
+            stack.hits[item] = 0
+        store(stack.sums, item, counts_of(0))
+    return n_chosen
+
+
 @kernel
 def _walk(goal: Goal, ids: IntArray, tally: Tally, stack: _Stack) -> None:
     level = 0
@@ -219,25 +249,9 @@ def _walk(goal: Goal, ids: IntArray, tally: Tally, stack: _Stack) -> None:
         node = stack.children[level, chosen]
         start, stop = node[1], stack.children[level, chosen + 1, 1]
         stack.path[level] = ids[node[0]]
-        length, n_children, work = level + 2, 0, 0
-        skips_repeats = not goal.listing and length > goal.shortest
-        for item in stack.touched[: _count_children(stack, tally.lanes[0], start, stop)]:
-            support, positives = variable(stack.sums[item, WEIGHT]), stack.sums[item, :VECTORS]
-            work += stack.hits[item]
-            # An item in every basket of the node adds no cover that the node lacks.
-            wanted = not (
-                too_rare(goal, support) or (skips_repeats and stack.hits[item] == stop - start)
-            )
-            if wanted and not needs_rows(tally):
-                _write_code(goal, stack, length, ids[item])
-                code = stack.code[:length]
-                wanted = offer(
-                    goal, support, positives, length, code, variable(0)
-                ) and length < len(stack.path)
-            stack.touched[n_children] = item
-            n_children += wanted
-            stack.hits[item] *= wanted
-            store(stack.sums, item, counts_of(0))
+        n_touched = _count_children(stack, tally.lanes[0], start, stop)
+        work = (stop - start) * min(n_touched, 20) + n_touched
+        n_children = _choose_children(goal, ids, tally, stack, level + 2, n_touched, stop - start)
         if needs_rows(tally) and n_children:
             _make_room(stack, level, n_children)
             _copy_baskets(stack, start, stop, stack.free[level + 1, 0])
