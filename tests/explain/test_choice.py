@@ -101,6 +101,15 @@ def test_a_pair_whose_parts_show_nothing_alone_is_found():
     assert all({part.column for part in each.pattern} == {"c7", "c21"} for each in found)
 
 
+def test_no_part_is_added_to_trim_a_pattern_into_significance():
+    records = [["main"]] * 200 + [["rare", "usual"]] * 19 + [["rare"]] * 2 + [["usual"]] * 779
+    labels = [0] * 200 + [0] * 19 + [1] * 2 + [1] * 330 + [0] * 449
+    language = fsr.language("itemsets", records)
+    listed = fsr.mine(language, labels, method="tarone", alternative="two-sided")
+    assert "{rare, usual}" in map(str, listed.to_frame()["pattern"])
+    assert "{rare, usual}" not in dict(shown(fsr.explain(language, labels)))
+
+
 def test_a_cut_list_keeps_the_weightiest(table):
     log_odds = 2.0 * (table["x"] >= 70) + 0.8 * (table["y"] >= 70) - 2
     one, two = (explain_table(table, log_odds, max_findings=n) for n in (1, 2))

@@ -121,7 +121,7 @@ class Given:
     def _outdoes(self, longer: Candidate, shorter: Candidate) -> bool:
         """Whether the longer is so much better that its further parts are worth reading."""
         alike = NEARLY_ALL * max(shorter.support, longer.support)
-        if shorter.verdict.passes and self._candidates.shared(longer, shorter) > alike:
+        if self._candidates.shared(longer, shorter) > alike:
             return False  # they differ in a few records, which say nothing of the rest
         parts = longer.size - shorter.size
         evidence = self._scales.part_hurdle if shorter.verdict.passes else PLAIN_EVIDENCE
