@@ -37,7 +37,6 @@ class BeamSearch:
     """What a `ConjunctionLanguage` offers besides its exact searches."""
 
     n_records: int
-    _columns: list[Any]
     _column_of: IntArray
     _groups: IntArray
     _starts: IntArray
@@ -52,7 +51,7 @@ class BeamSearch:
 
     def propose(self, labels: BoolArray, fitted: FloatArray, aims: Sequence[Aim]) -> list[Any]:
         """Patterns of each length whose labels are far from the fitted chances."""
-        if not self._columns:
+        if not len(self._groups):
             return []
         scorer = _Scorer(self, labels, fitted)
         codes = [code for aim in aims for code in self._climb(scorer, aim)]
@@ -60,7 +59,7 @@ class BeamSearch:
 
     def has_few_pairs(self) -> bool:
         """Whether an exact search of the patterns of two conditions takes seconds at most."""
-        work = len(self._columns) ** 2 * self.n_records + 10 * len(self._column_of) ** 2
+        work = len(self._groups) ** 2 * self.n_records + 10 * len(self._column_of) ** 2
         return work / 2 <= FEW_PAIRS
 
     def smaller_sides(self) -> dict[Any, Any]:
@@ -119,7 +118,7 @@ Children = tuple[IntArray, FloatArray, FloatArray]
 class _Scorer:
     """Scores all the conditions within a parent's cover, from one histogram of each column."""
 
-    def __init__(self, language: BeamSearch, labels: BoolArray, fitted: FloatArray) -> None:
+    def __init__(self, language: Any, labels: BoolArray, fitted: FloatArray) -> None:
         self._language = language
         self._moments = residual_moments(labels, fitted)
         self._variance = float(self._moments[:, VARIANCE].sum())

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output.findings.data import Account, Finding
-from fsr_framework.output.summary import shown_p
+from fsr_framework.output.tables import shown_p
 
 if TYPE_CHECKING:
     import pandas as pd
