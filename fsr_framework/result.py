@@ -5,18 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.errors import InputError, PluginError, check_count
+from fsr_framework.errors import PluginError, check_count
 from fsr_framework.interface import P
 from fsr_framework.output import diversity, pages, plots, saved
 from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.output.outcome import Discovery, Outcome
-from fsr_framework.registry import language_like
 from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Discovery", "Result", "load"]
+__all__ = ["Discovery", "Result"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -82,17 +81,3 @@ class Result(Outcome[P]):
 
     def _repr_html_(self) -> str:
         return pages.result_fragment(self)
-
-
-def load(path: PathLike, records: Any = None) -> Result[Any]:
-    """Load a result that `Result.save` wrote. Given the mined records, it has covers again."""
-    result: Result[Any] = Result(**saved.read_fields(path))
-    if records is None:
-        return result
-    rebuilt = language_like(result.language_name, result.options, records)
-    if rebuilt.n_records != result.n_records:
-        raise InputError(
-            f"{path} was mined from {result.n_records:,} records, not {rebuilt.n_records:,}. "
-            "For new records, use fsr.apply."
-        )
-    return replace(result, language=rebuilt)

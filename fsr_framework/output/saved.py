@@ -96,11 +96,6 @@ def read_pattern(entry: dict[str, Any], language_name: str) -> Any:
     return pattern
 
 
-def read_fields(path: PathLike) -> dict[str, Any]:
-    """The fields of the result that `save` wrote."""
-    return read_document(path, {FORMAT: (VERSION, _fields)})
-
-
 def read_document(
     path: PathLike, formats: Mapping[str, tuple[int, Callable[[dict[str, Any]], T]]]
 ) -> T:
@@ -128,7 +123,8 @@ def read_document(
         ) from error
 
 
-def _fields(document: dict[str, Any]) -> dict[str, Any]:
+def fields(document: dict[str, Any]) -> dict[str, Any]:
+    """The fields of the result that `save` wrote."""
     if document["version"] == 1:
         document = _from_version_1(document)
     bars = tuple(map(_bar, document["bars"]))

@@ -4,7 +4,6 @@ import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fsr_framework import result
 from fsr_framework.errors import InputError
 from fsr_framework.interface import P
 from fsr_framework.output import plots
@@ -13,6 +12,7 @@ from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.output.findings import page, plot, saved
 from fsr_framework.output.findings.data import Account
 from fsr_framework.registry import language_like
+from fsr_framework.result import Result
 from fsr_framework.specs import PathLike
 
 
@@ -54,15 +54,16 @@ class Findings(Account[P]):
 
 def load(path: PathLike, records: Any = None) -> Any:
     """Load a saved `Result` or saved `Findings`. Given the mined records, it has covers again."""
-    loaded = saved_result.read_document(
+    loaded: Any = saved_result.read_document(
         path,
         {
-            saved_result.FORMAT: (saved_result.VERSION, lambda _: None),
+            saved_result.FORMAT: (
+                saved_result.VERSION,
+                lambda document: Result(**saved_result.fields(document)),
+            ),
             saved.FORMAT: (saved.VERSION, lambda document: Findings(**saved.fields(document))),
         },
     )
-    if loaded is None:
-        return result.load(path, records)
     if records is None:
         return loaded
     rebuilt = language_like(loaded.language_name, loaded.options, records)

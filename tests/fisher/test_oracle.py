@@ -99,7 +99,8 @@ def test_fisher(path, m, rate, monkeypatch):
     oracle.check_permutations(labels, "wy", "two-sided", 9 if path in PATHS[-3:] else 130)
 
 
-@pytest.mark.parametrize("path", PATHS[1:])
+# Strata never use histograms or merged records.
+@pytest.mark.parametrize("path", [each for each in PATHS[1:] if "merged" not in each])
 @pytest.mark.parametrize("method", ["wy", "wy-fisher"])
 def test_strata(path, method, monkeypatch):
     rng = np.random.default_rng([len(method), PATHS.index(path)])
