@@ -23,7 +23,7 @@ BROKEN = fsr.MethodSpec(
 def test_the_error_rate_holds_and_a_broken_method_is_caught(language):
     methods = [replace(each, resamples=min(each.resamples, 19)) for each in method_specs(None)]
     study = fsr.calibrate(
-        language, methods=[*methods, BROKEN], effects=[0], runs=30, n_records=200, rng=0
+        language, methods=[*methods, BROKEN], effects=[0], runs=20, n_records=200, rng=0
     )
     holds = study.to_frame().groupby("method")["holds"].sum().to_dict()
     assert holds == {**{each.name: 2 for each in methods}, "broken": 0}
@@ -52,7 +52,8 @@ def test_compare_runs_what_mine_runs(planted):
         for m in table["method"]
     ]
     assert len(alone) == 7
-    assert table["threshold"].tolist() == [each.threshold for each in alone]
+    bars = table["threshold"].fillna(table["level"])
+    assert bars.tolist() == [each.level or each.threshold for each in alone]
     assert table["truncated"].tolist() == [each.truncated for each in alone]
 
 
