@@ -23,7 +23,6 @@ AGE, PLAN = Condition("age", "between", (30, 60)), Condition("plan", "==", ("bas
         (Subgroup((AGE,)), set()),
         (SequentialPattern((("a",),)), set()),
     ],
-    ids=str,
 )
 def test_shorter_patterns_lack_one_part(pattern, expected):
     assert sorted(map(str, pattern.shorter())) == sorted(expected)
