@@ -8,6 +8,7 @@ from fsr_framework.cli.console import new_notes, say, show_table, showing_progre
 from fsr_framework.cli.inputs import labelled_language, run_settings
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
+from fsr_framework.output.tables import comparison_frame
 from fsr_framework.registry import method_specs
 from fsr_framework.specs import LanguageSpec, Option
 from fsr_framework.studies import comparison
@@ -35,7 +36,9 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         for path in values["output"]:
             write_csv(table, path)
         if values["plot"]:
-            plots.write_plot(functools.partial(plots.draw_comparison, table), values["plot"])
+            plots.write_plot(
+                functools.partial(plots.draw_comparison, comparison_frame(table)), values["plot"]
+            )
         if values["report"]:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
@@ -45,7 +48,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
                 f"is at most {values['delta']:g}."
             ]
         )
-        show_table(table)
+        show_table(comparison_frame(table))
         say(found.notes)
 
 

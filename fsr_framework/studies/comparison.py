@@ -1,7 +1,6 @@
 """Runs several methods on one data set."""
 
 import functools
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ from fsr_framework.engine.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, check_language, mine
-from fsr_framework.output import pages, plots
+from fsr_framework.output import pages, plots, tables
 from fsr_framework.output.files import write_text
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import Methods, method_specs
@@ -33,15 +32,19 @@ class Comparison:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return "\n".join([self.to_frame().to_string(index=False), *self.notes])
+        return "\n".join(
+            [tables.comparison_frame(self.to_frame()).to_string(index=False), *self.notes]
+        )
 
     def _repr_html_(self) -> str:
-        return pages.for_notebook(pages.table(self.to_frame()) + pages.paragraphs(self.notes))
+        return pages.for_notebook(
+            pages.table(tables.comparison_frame(self.to_frame())) + pages.paragraphs(self.notes)
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
 
-        A method of p-values has a `level` in place of a `threshold`.
+        A method of p-values also has a `level`, whose -log10 is its `threshold`.
         """
         import pandas as pd
 
@@ -50,7 +53,7 @@ class Comparison:
             {
                 "method": result.method,
                 "resamples": result.resamples,
-                "threshold": result.threshold if result.level is None else math.nan,
+                "threshold": result.threshold,
                 "center": result.center,
                 "discoveries": len(result),
                 "truncated": result.truncated,
@@ -82,12 +85,17 @@ class Comparison:
 
     def plot(self) -> Any:
         """A Matplotlib figure of the table, or of the curves against the number of resamples."""
-        return plots.new_figure(functools.partial(plots.draw_comparison, self.to_frame()))
+        return plots.new_figure(
+            functools.partial(plots.draw_comparison, tables.comparison_frame(self.to_frame()))
+        )
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
         write_text(
-            path, pages.comparison_page(self.results, self.to_frame(), self.patterns(), self.notes)
+            path,
+            pages.comparison_page(
+                self.results, tables.comparison_frame(self.to_frame()), self.patterns(), self.notes
+            ),
         )
 
 

@@ -148,7 +148,7 @@ def test_compare_shows_levels_and_leaves_out_what_cannot_adjust(shop, tmp_path):
     plain = fsr.compare(
         language, labels, methods=["fsr-c", "tarone"], alternative="two-sided", rng=0
     )
-    table = plain.to_frame()
+    table = tables.comparison_frame(plain.to_frame())
     assert table[["threshold", "level"]].isna().to_numpy().tolist() == [
         [False, True],
         [True, False],

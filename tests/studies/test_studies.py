@@ -52,8 +52,8 @@ def test_compare_runs_what_mine_runs(planted):
         for m in table["method"]
     ]
     assert len(alone) == 7
-    bars = table["threshold"].fillna(table["level"])
-    assert bars.tolist() == [each.level or each.threshold for each in alone]
+    assert table["threshold"].tolist() == [each.threshold for each in alone]
+    assert table["level"].fillna(0).tolist() == [each.level or 0 for each in alone]
     assert table["truncated"].tolist() == [each.truncated for each in alone]
 
 

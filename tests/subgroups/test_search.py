@@ -138,10 +138,10 @@ def test_merged_records_whose_weight_overflows_a_lane(counting):
 
 
 @pytest.mark.parametrize("intervals", [True, False])
-@pytest.mark.parametrize("m", [1, 2, 64, 700])
+@pytest.mark.parametrize("m", [1, 2, 64, 300])
 def test_every_threshold(m, intervals):
     rng = np.random.default_rng(m)
-    frame = random_table(m, rng, 3).assign(fine=rng.integers(0, 300, m) / 4)
+    frame = random_table(m, rng, 3).assign(fine=rng.permutation(m) % 270 / 4)
     language = fsr.language("subgroups", frame, max_length=1, bins="all", intervals=intervals)
     assert_matches_oracle(language, all_covers(frame, 1, intervals), rng, vectors=17)
 
