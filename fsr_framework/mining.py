@@ -18,7 +18,7 @@ from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
 from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import count_draws, set_criterion
-from fsr_framework.significance.listing import Listed, list_patterns
+from fsr_framework.significance.listing import list_patterns
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 from fsr_framework.specs import MethodSpec
 
@@ -82,18 +82,20 @@ def mine(
                 will_list=most,
             )
         with _stage("search", timings, language):
-            passed, closest = list_patterns(criterion, most)
+            listed = list_patterns(criterion, most)
     with _stage("result", timings, language):
-        kept, bars = passed[:top_k], tuple(map(_bar, criterion.sides.values()))
-        patterns = tuple(map(_discovery, kept))
+        bars = tuple(map(_bar, criterion.sides.values()))
+        figures = (listed.verdicts[name] for name in Discovery._fields[1:])
+        found = tuple(map(Discovery, listed.patterns, *figures))
+        passed = found if all(listed.verdicts["passes"][:1]) else ()
         plain = alternative == "greater" and bars[0].level is None and criterion.strata is None
-        shown = [] if plain else [*kept, closest] if closest else kept
-        details = {each.pattern: _detail(each) for each in shown}
+        figures = (listed.verdicts[name][:top_k] for name in Detail._fields)
+        details = {} if plain else dict(zip(listed.patterns, map(Detail, *figures), strict=False))
     origin = origin_of(language)
     return Result(
-        patterns=patterns,
-        truncated=len(passed) > len(kept),
-        closest=_discovery(closest) if closest else None,
+        patterns=passed[:top_k],
+        truncated=top_k is not None and len(passed) > top_k,
+        closest=found[0] if found and not passed else None,
         threshold=min(each.threshold for each in bars),
         center=bars[0].center,
         deviations=bars[0].deviations,
@@ -148,24 +150,6 @@ def _stage(
     with runtime.stage(shown or name, language):
         yield
     timings[name] = runtime.working_time() - start
-
-
-def _discovery(listed: Listed) -> Discovery[Any]:
-    pattern, verdict = listed
-    return Discovery(
-        pattern, verdict.support, verdict.positives, verdict.quality, verdict.p_adjusted
-    )
-
-
-def _detail(listed: Listed) -> Detail:
-    verdict = listed.verdict
-    return Detail(
-        verdict.direction,
-        verdict.log10_p,
-        verdict.log10_p_adjusted,
-        verdict.expected,
-        verdict.odds_ratio,
-    )
 
 
 def _bar(side: Side) -> Bar:

@@ -178,10 +178,13 @@ def items_named(wanted: str, items: set[Any]) -> set[Any]:
 
 def near_twins(values: Iterable[Any], what: str) -> list[str]:
     """A notice on items or categories that differ only in case or spacing."""
+    texts = [value for value in values if isinstance(value, str) and len(value) > 1]
+    keys = "".join("\0".join(texts).split()).casefold().split("\0")  # a quick first look
+    if len(set(keys)) == len(keys):
+        return []
     alike = defaultdict(list)
-    for value in values:
-        if isinstance(value, str) and len(value) > 1:
-            alike["".join(value.split()).casefold()].append(value)
+    for text in texts:
+        alike["".join(text.split()).casefold()].append(text)
     twins = [group for group in alike.values() if len(group) > 1]
     more = f", and {len(twins) - 1:,} more such groups" if len(twins) > 1 else ""
     return [
@@ -193,8 +196,9 @@ def near_twins(values: Iterable[Any], what: str) -> list[str]:
 def item_doubts(items: Sequence[Any]) -> list[str]:
     """Notices on near twins, and on items that look like several that were not split."""
     notes = near_twins(items, "Some items")
-    odd = [item for item in items if isinstance(item, str) and _UNSPLIT.search(item)]
-    if len(odd) <= len(items) / 2:
+    sample = items[:: 1 + len(items) // 1000]
+    odd = [item for item in sample if isinstance(item, str) and _UNSPLIT.search(item)]
+    if len(odd) <= len(sample) / 2:
         return notes
     return [
         *notes,

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fsr_framework.engine.scoring import Scoring
 
 HIGHER, LOWER = "higher", "lower"
+Verdicts = dict[str, list[Any]]  # a column for each field of `Verdict`
 LOG_10 = math.log(10)
 
 
@@ -79,11 +80,10 @@ class Side:
             figures[0, [SCORE, EXPECTED]] = self._scoring.of(cover, support, hits)
             if self.strata is not None:
                 figures[0, DISCORDANT] = self.strata.discordant(cover, self.labels)
-        return self.verdicts(np.array([support]), np.array([hits]), figures)[0]
+        columns = self.verdicts(np.array([support]), np.array([hits]), figures)
+        return Verdict(**{name: cell for name, [cell] in columns.items()})
 
-    def verdicts(
-        self, support: IntArray, hits: IntArray, figures: FloatArray | None
-    ) -> list[Verdict]:
+    def verdicts(self, support: IntArray, hits: IntArray, figures: FloatArray | None) -> Verdicts:
         """`hits` count this side's positive class. A `ScoreBar` needs the engine's figures."""
         m, n, upper = len(self.labels), len(support), self.direction == HIGHER
         k = int(np.count_nonzero(self.labels))
@@ -93,7 +93,7 @@ class Side:
         if not isinstance(self.bar, ScoreBar):
             strength = quality(support, hits, self.bar.center, m)
             passes = strength >= self.bar.value
-            if self.bar.adjust is not None:
+            if self.bar.adjust is not None and n:
                 p_adjusted = np.minimum(self.bar.adjust(support, hits) * self.shares, 1)
                 log10_adjusted = np.log10(np.maximum(p_adjusted, np.finfo(float).tiny))
         else:
@@ -122,13 +122,16 @@ class Side:
             expected,
             odds_ratio,
         )
-        cells = (_cells(each, n) for each in columns)
-        return list(map(Verdict, (passes & (support > 0)).tolist(), [self.direction] * n, *cells))
+        cells = [(passes & (support > 0)).tolist(), [self.direction] * n]
+        cells += [_cells(each, n) for each in columns]
+        return dict(zip(Verdict._fields, cells, strict=True))
 
 
 def _as_number(log10_p: FloatArray) -> FloatArray:
     """Rounding a tiny p-value up keeps it valid. Twelve digits give 0.05 back as 0.05."""
-    return np.array([max(float(f"{10**each:.12g}"), 2.3e-308) for each in log10_p.tolist()])
+    distinct, places = np.unique(log10_p, return_inverse=True)
+    numbers = [float(f"{10**each:.12g}") for each in distinct.tolist()]
+    return np.asarray(np.maximum(numbers, np.finfo(float).tiny)[places])
 
 
 def _odds_ratios(excess: FloatArray, discordant: FloatArray, upper: bool) -> FloatArray:

@@ -89,6 +89,12 @@ def as_ordered(column: "pd.Series[Any]") -> Ordered | None:
     return None
 
 
+def opens_with_numbers(column: "pd.Series[Any]") -> bool:
+    """A quick look at whether `as_numbers` is worth trying."""
+    texts = (str(cell).strip() for cell in column.array[:10] if pd.isna(cell) is not True)
+    return all(text in _BLANKS or _NUMBER.fullmatch(text) for text in texts)
+
+
 def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any] | None":
     """A column of text as numbers, if it holds only numbers and blanks. 007 is no number."""
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind not in "OU":

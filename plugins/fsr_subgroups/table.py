@@ -16,7 +16,7 @@ from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_frame, find_column, index_of
 from fsr_framework.records.identifiers import numbers_records
 from fsr_subgroups.binning import checked_bins, describe_bins
-from fsr_subgroups.columns import as_numbers, as_ordered, meets
+from fsr_subgroups.columns import as_numbers, as_ordered, meets, opens_with_numbers
 from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing
 from fsr_subgroups.notices import doubts, skipped
 from fsr_subgroups.pattern import Condition, Subgroup
@@ -77,7 +77,7 @@ class Table:
         for name, column in self.frame.items():
             if name in self._categorical or column.dtype.kind != "O":
                 continue
-            if as_numbers(column.head(100)) is None or as_ordered(column) is not None:
+            if not opens_with_numbers(column) or as_ordered(column) is not None:
                 continue
             is_varied = is_mostly_unique(make_feature(column, self.bins, None, True))
             if (is_varied or name in self._cuts) and (numbers := as_numbers(column)) is not None:
