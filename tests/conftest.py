@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib.metadata import entry_points
 from types import SimpleNamespace
@@ -12,6 +13,8 @@ from fsr_framework import registry
 from fsr_framework.cli.main import fsr
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each
+gc.set_threshold(200_000)  # as the command does: sweeps of numba's many objects are slow
 
 settings.register_profile(
     "seeded",

@@ -92,8 +92,9 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         return codes if self._rows is None else np.asarray(codes[self._rows.examples])
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:
-        cells = self.n_records * len(self._columns)
-        return n_vectors < VECTORS and self._depth in (2, 3) and cells >= LEAST_CELLS_TO_SHARE
+        large = self.n_records * len(self._columns) >= LEAST_CELLS_TO_SHARE
+        coarse = all(column.n_levels <= MOST_LEVELS for column in self._columns)
+        return n_vectors < VECTORS and self._depth in (2, 3) and large and coarse
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         many = len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
@@ -122,6 +123,8 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         if seconds == by_pairs:
             codes = self._recoded(numbers, recodings)
             return pair_walk(codes, self._groups[numbers], axes, labels.vectors, seconds)
+        if goal.listing and goal.n_vectors > 1:  # bitsets prune, so sharing their walk cannot pay
+            return NO_BRANCHES
         check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
         order = like_beside_like([self._columns[number].codes for number in numbers])
         return bitset_walk(self._mask, live, groups, order, labels, tally, depth, seconds)

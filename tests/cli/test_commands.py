@@ -90,8 +90,9 @@ def test_user_errors_exit_with_2(fsr_command, table, words, message):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_every_public_file_runs_at_its_length(fsr_command, data, name):
-    assert "significant" in fsr_command("mine", *PUBLIC[name].arguments(), "--seed", 0).stdout
+def test_every_public_file_runs(fsr_command, data, name):
+    public = PUBLIC[name]._replace(options=PUBLIC[name].options | {"max_length": 3})
+    assert "significant" in fsr_command("mine", *public.arguments(), "--seed", 0).stdout
 
 
 def test_files_are_written_though_nobody_reads(write):

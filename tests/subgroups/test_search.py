@@ -157,3 +157,13 @@ def test_pysubgroup_engine(seed):
     frame = random_table(30, rng, 4)
     language = fsr.language("subgroups", frame, max_length=2, engine="pysubgroup")
     assert_matches_oracle(language, all_covers(frame, 2), rng)
+
+
+def test_a_walk_on_bitsets_is_not_shared(monkeypatch):
+    monkeypatch.setattr(conjunctions, "LEAST_CELLS_TO_SHARE", 0)
+    monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: math.inf)
+    frame = np.random.default_rng(0).random((900, 4))
+    language, labels = fsr.language("subgroups", frame), (frame[:, :2] > 0.4).all(axis=1)
+    one, two = (fsr.mine(each, labels, rng=0) for each in (language, FiveMembers(language)))
+    assert one.patterns[0].length == 2
+    assert (one.patterns, one.threshold) == (two.patterns, two.threshold)
