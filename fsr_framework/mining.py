@@ -68,7 +68,11 @@ def mine(
     seed, positive, groups = as_seed(rng), as_labels(labels, language), as_strata(strata, language)
     timings: dict[str, float] = {}
 
-    with runtime.using_workers(workers), on_cluster(language, client) as searcher:
+    with (
+        runtime.rare_sweeps(),
+        runtime.using_workers(workers),
+        on_cluster(language, client) as searcher,
+    ):
         with _stage("resampling", timings, language, shown="resampling" if draws else "counting"):
             criterion = set_criterion(
                 searcher,
@@ -83,7 +87,7 @@ def mine(
             )
         with _stage("search", timings, language):
             listed = list_patterns(criterion, most)
-    with _stage("result", timings, language):
+    with runtime.rare_sweeps(), _stage("result", timings, language):
         bars = tuple(map(_bar, criterion.sides.values()))
         figures = (listed.verdicts[name] for name in Discovery._fields[1:])
         found = tuple(map(Discovery, listed.patterns, *figures))

@@ -3,6 +3,7 @@
 They travel in a context variable, so that `PatternLanguage` needs no arguments for them.
 """
 
+import gc
 import os
 import threading
 import time
@@ -19,6 +20,7 @@ SHORTCUTS = "a smaller max_length (--max-length)"
 MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
 MOST_CORE_SECONDS = 10 * YEAR
 PACE_AFTER_SECONDS = 4.0
+OBJECTS_BETWEEN_SWEEPS = 200_000
 
 
 class Monitor:
@@ -156,6 +158,20 @@ def using_workers(workers: int | None) -> AbstractContextManager[None]:
     """Search on this many threads. None keeps the number in force."""
     count = current().workers if workers is None else check_count("workers", workers)
     return _changed(workers=count)
+
+
+@contextmanager
+def rare_sweeps() -> Iterator[None]:
+    """Collect garbage less often: readers and lists make millions of objects and few cycles."""
+    before = gc.get_threshold()
+    raised = 0 < before[0] < OBJECTS_BETWEEN_SWEEPS
+    try:
+        if raised:
+            gc.set_threshold(OBJECTS_BETWEEN_SWEEPS)
+        yield
+    finally:
+        if raised:
+            gc.set_threshold(*before)
 
 
 def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:

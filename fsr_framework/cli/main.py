@@ -17,6 +17,7 @@ from fsr_framework.cli.plugins import plugins
 from fsr_framework.cli.power import power
 from fsr_framework.errors import FSRError
 from fsr_framework.output.files import printable
+from fsr_framework.runtime import rare_sweeps
 
 
 class UserError(click.ClickException):
@@ -47,11 +48,11 @@ def fsr() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # readers make millions of objects and almost no cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        fsr()
+        with rare_sweeps():
+            fsr()
     finally:
         gc.freeze()  # spares the exit a sweep of all that numba has built

@@ -10,8 +10,9 @@ from fsr_framework.engine.cluster import RemoteLanguage
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.driver import Run
 from fsr_framework.engine.falling import visit_by_falling_support
-from fsr_framework.engine.goal import answer_of, least_support
-from fsr_framework.engine.questions import CODE, Answer, Question, combine
+from fsr_framework.engine.goal import least_support
+from fsr_framework.engine.logbook import is_open
+from fsr_framework.engine.questions import Answer, Question, combine
 from fsr_framework.engine.tally import judge_spans, new_tally
 from fsr_framework.engine.walkable import Walkable
 from fsr_framework.interface import BoolArray, IntArray, PatternLanguage, offers
@@ -32,6 +33,8 @@ class _Settled(Exception):
 
 class _InPython(Walkable):
     """It walks in the calling thread, as the language's own searches do."""
+
+    keeps_logs = True
 
     def __init__(self, language: PatternLanguage[Any]) -> None:
         self._language: Any = language
@@ -71,7 +74,7 @@ class _InPython(Walkable):
             goal.state["newest"] = -1
             spans, codes = np.array([[0, len(rows)]]), np.array([[len(kept)]])
             [gains] = judge_spans(goal, tally, spans, rows, codes, len(pattern))
-            if goal.state["newest"] >= 0:
+            if goal.state["newest"] >= 0 or is_open(goal):
                 kept.append(pattern)
             if goal.halt[0]:
                 raise _Settled
@@ -84,8 +87,7 @@ class _InPython(Walkable):
         with contextlib.suppress(_Settled):
             if part == 0:  # this tree cannot be split
                 self._visit(visit, least)
-        found = combine([answer_of(goal)], question.keep)
-        return found._replace(patterns=[kept[code] for code in found.entries[:, CODE].tolist()])
+        return run.answer([goal]).decoded(lambda code: kept[code[0]])
 
 
 class _Remote(Walkable):

@@ -10,7 +10,6 @@ import numpy as np
 from fsr_framework.engine.driver import Run, Walk
 from fsr_framework.engine.goal import Goal
 from fsr_framework.engine.questions import (
-    CODE,
     LENGTH,
     LEVERAGE,
     SCORE,
@@ -76,15 +75,13 @@ class CompiledLanguage(Walkable, Generic[P]):
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
     ) -> Answer:
         run = self._new_run(question, labels)
-        return self._decoded(run.walk(run.plan(self._plan), part, parts, self.shortcuts))
+        return run.walk(run.plan(self._plan), part, parts, self.shortcuts).decoded(self._decode)
 
     def _new_run(self, question: Question, labels: BoolArray) -> Run:
         shortest, longest = question.lengths
         lengths = max(shortest, self.min_length), longest
-        return Run(question._replace(lengths=lengths), labels, self._code_width)
-
-    def _decoded(self, found: Answer) -> Answer:
-        return found._replace(patterns=list(map(self._decode, found.entries[:, CODE:].tolist())))
+        log_room = question.log_room if self.keeps_logs else 0
+        return Run(question._replace(lengths=lengths, log_room=log_room), labels, self._code_width)
 
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
         return self.sup_quality_part(labels, center, 0, 1)
@@ -120,7 +117,7 @@ class CompiledLanguage(Walkable, Generic[P]):
             question = Question(Statistic(LEVERAGE, center), bar, len(bar), top_k, math.inf)
             run = self._new_run(question, np.vstack([resampled, labels]))
             if (walk := run.plan(self._plan)).exhaustive:
-                found = self._decoded(run.walk(walk, 0, 1, self.shortcuts))
+                found = run.walk(walk, 0, 1, self.shortcuts).decoded(self._decode)
                 return found.bar[:-1] / self.n_records, found.matches()
         return self.sup_quality(resampled, center), None
 

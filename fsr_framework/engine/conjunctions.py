@@ -161,7 +161,8 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
             spans = starts_of(column.codes, column.n_levels)[column.spans]
             ids = first + np.arange(len(spans))
             gains[ids] = judge_spans(goal, tally, spans, rows, ids[:, np.newaxis])
-        return gains & (self._supports >= least_support(goal, self.n_records))
+        gains &= self._supports >= least_support(goal, self.n_records)
+        return gains
 
     def _pair_seconds(self, axes: Axes, labels: Labels, goal: Goal) -> float:
         few = len(labels.vectors) <= VECTORS and self.n_records <= MOST_ROWS

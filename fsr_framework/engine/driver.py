@@ -9,6 +9,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.goal import Goal, answer_of, new_goal, share
+from fsr_framework.engine.logbook import catalogue_of, is_open
 from fsr_framework.engine.questions import ENDLESS, Answer, Question, combine
 from fsr_framework.engine.statistics import new_scorer
 from fsr_framework.engine.tally import Labels
@@ -34,6 +35,7 @@ class Walk(NamedTuple):
     start: Callable[[Goal], Callable[[int], object]]
     seconds: float | None = None
     exhaustive: bool = False  # it counts the same patterns whatever the labels
+    by_rows: bool = False  # given slices, it passes each pattern's records to `judge_rows`
 
 
 NO_BRANCHES = Walk(np.zeros(0), lambda goal: lambda branch: None)
@@ -47,7 +49,7 @@ class Run:
         self.labels = Labels(vectors, weights, question.statistic.strata)
         self._fresh_goal = functools.partial(new_goal, question, scorer, len(vectors), code_width)
         self._keep = question.keep
-        self.goal = self._fresh_goal()  # the plan's
+        self.goal = self._fresh_goal(question.log_room if self.labels.suit_slices() else 0)
 
     def halt(self) -> None:
         self.goal.halt.fill(1)
@@ -69,11 +71,14 @@ class Run:
         costs = np.asarray(walk.costs, dtype=float)[part::parts]
         done = np.zeros(len(branches), dtype=bool)
         began, probe_at = runtime.working_time(), PROBE_AFTER_SECONDS
+        # Threads write unevenly, so each has room for twice its share.
+        log_room = len(self.goal.log) // -(-surroundings.workers // 2)
+        log_room *= walk.by_rows and is_open(self.goal)
         if walk.seconds is not None and self.goal.budget in (0, ENDLESS):
             surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
 
         def start() -> Callable[[int], None]:
-            goal = share(self.goal, self._fresh_goal())
+            goal = share(self.goal, self._fresh_goal(log_room))
             goals.append(goal)
             walk_branch = walk.start(goal)
 
@@ -101,7 +106,11 @@ class Run:
                 surroundings.expect(elapsed * times, shortcuts)
 
         run_on_threads(len(branches), start, halt=self.halt, tick=tick)
-        return combine([answer_of(goal) for goal in goals], self._keep)
+        return self.answer(goals)
+
+    def answer(self, goals: list[Goal]) -> Answer:
+        found = combine([answer_of(goal) for goal in goals], self._keep)
+        return found._replace(catalogue=catalogue_of(goals, self.labels.vectors.shape[1]))
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
         """The work of the whole walk at its present bars, from random descents."""

@@ -47,6 +47,8 @@ STATE = np.dtype(
         ("work", float),  # see `first_child`
         ("stands_for", float),
         ("chance", float),
+        ("log_front", int),  # see logbook.py
+        ("log_back", int),
     ]
 )
 CAPS, COUNTS = range(2)
@@ -55,8 +57,7 @@ CAPS, COUNTS = range(2)
 class Goal(NamedTuple):
     """One thread's view of a `Question`. All threads share `bar`, `floor` and `halt`.
 
-    No score below `floor[0]` matters. Unless `listing`, a tie does not matter either, and a kernel
-    may skip a pattern whose cover it knows another of a wanted length to have.
+    No score below `floor[0]` matters. Unless `listing`, a tie does not matter either.
     """
 
     scorer: Scorer
@@ -75,14 +76,18 @@ class Goal(NamedTuple):
     state: Any
     shortlist: Shortlist
     census: IntArray
+    log: IntArray
 
 
-def new_goal(question: Question, scorer: Scorer, n_vectors: int, code_width: int) -> Goal:
+def new_goal(
+    question: Question, scorer: Scorer, n_vectors: int, code_width: int, log_room: int = 0
+) -> Goal:
     bar = np.array(question.bar, dtype=float)
     rank = min(question.rank, len(bar))
     caps = np.zeros(0, dtype=np.int64) if question.caps is None else question.caps
     state = np.zeros(1, STATE)[0]
     state["tie_score"], state["stands_for"], state["chance"] = np.nan, 1, -1
+    state["log_back"] = log_room
     return Goal(
         scorer=scorer,
         listing=question.keep > 0 or question.caps is not None,
@@ -100,6 +105,7 @@ def new_goal(question: Question, scorer: Scorer, n_vectors: int, code_width: int
         state=state,
         shortlist=new_shortlist(question.keep, code_width),
         census=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
+        log=np.empty(log_room, dtype=np.int32),  # only the pages that are used take memory
     )
 
 
@@ -130,6 +136,17 @@ def halted(goal: Goal) -> bool:
 def is_census(goal: Goal) -> bool:
     """Whether only supports matter. The one label vector is then all ones."""
     return bool(goal.census.shape[1] > 0)
+
+
+@inlined
+def is_logging(goal: Goal) -> bool:
+    return bool(goal.state.log_back > 0)
+
+
+@inlined
+def wants_each(goal: Goal) -> bool:
+    """If not, codes go unread, and one pattern of a wanted length will do for each cover."""
+    return goal.listing or is_logging(goal)
 
 
 @inlined
@@ -298,4 +315,5 @@ def first_child(goal: Goal, n_children: int, work: int) -> int:
 @kernel
 def least_support(goal: Goal, n_records: int) -> int:
     """For plans: the least support that is not `too_rare`, or one more than the records."""
-    return max(goal.least_support, least_positives(goal.scorer, goal.floor[0], n_records))
+    least = goal.floor[0] if goal.listing else np.nextafter(goal.floor[0], np.inf)
+    return max(goal.least_support, least_positives(goal.scorer, least, n_records))

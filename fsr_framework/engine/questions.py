@@ -1,7 +1,7 @@
 """What can be asked of a walk, and what it answers: plain data, which can travel to a cluster."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,8 @@ class Question(NamedTuple):
       very best that reaches its bar. With other vectors, the least of their suprema is the target.
     - A census, if there are `caps`: the patterns by support. A support is given up once more than
       `caps[support]` patterns reach it, and the whole count once it passes `budget`.
+
+    With `log_room`, suprema come with a `Catalogue`, if it fits in so many 32-bit numbers.
     """
 
     statistic: Statistic
@@ -54,6 +56,26 @@ class Question(NamedTuple):
     least_support: int = 1
     caps: IntArray | None = None
     budget: int = 0
+    log_room: int = 0
+
+
+class Page(NamedTuple):
+    """Patterns of one length: `codes[i]` covers `rows[spans[i, 0]:spans[i, 1]]`."""
+
+    length: int
+    codes: IntArray
+    spans: IntArray
+    rows: IntArray
+
+
+class Catalogue(NamedTuple):
+    """Every pattern of these lengths and of this support or more, and maybe some rarer ones."""
+
+    lengths: tuple[int, int]
+    least_support: int
+    pages: Sequence[Page]
+    size: int
+    decode: Callable[[list[int]], Any] = tuple
 
 
 class Answer(NamedTuple):
@@ -65,6 +87,13 @@ class Answer(NamedTuple):
     figures: FloatArray
     entries: IntArray
     patterns: Sequence[Any] = ()
+    catalogue: Catalogue | None = None
+
+    def decoded(self, decode: Callable[[list[int]], Any]) -> "Answer":
+        return self._replace(
+            patterns=list(map(decode, self.entries[:, CODE:].tolist())),
+            catalogue=self.catalogue and self.catalogue._replace(decode=decode),
+        )
 
     def matches(self) -> list[Match[Any]]:
         counts = self.entries[:, SUPPORT].tolist(), self.entries[:, POSITIVES].tolist()

@@ -4,9 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, can_gain, can_matter, halted, offer, too_rare
+from fsr_framework.engine.goal import (
+    Goal,
+    can_gain,
+    can_matter,
+    halted,
+    is_logging,
+    offer,
+    too_rare,
+)
 from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, Rows, aligned_zeros, pack_lanes
+from fsr_framework.engine.logbook import is_open, write_down
 from fsr_framework.engine.questions import DISCORDANT
 from fsr_framework.engine.simd import LANES, LINE_WORDS, counts_of, load, no_bits, store
 from fsr_framework.engine.slices import (
@@ -152,6 +161,11 @@ def judge_rows(
         gains |= offer(goal, support, tally.counts[:width], length, code, part * width)
     if goal.state.newest >= 0 and len(tally.strata):
         goal.shortlist.figures[goal.state.newest, DISCORDANT] = _discordant(tally, rows)
+    if is_logging(goal):  # for other labels, any pattern with enough rows may matter
+        gains = not too_rare(goal, support)
+        if gains and goal.shortest <= length <= goal.longest:
+            write_down(goal, rows, length, code)
+        return gains and length < goal.longest
     return gains
 
 
@@ -213,6 +227,6 @@ def judge_roots(
     """`judge_spans` for covers that follow one another."""
     spans = np.column_stack([starts[:-1], starts[1:]])
     gains = judge_spans(goal, tally, spans, rows, codes, length)
-    if not goal.listing:  # the early roots are judged again, by the bar that the later ones set
+    if not (goal.listing or is_open(goal)):  # the later roots may have raised the early ones' bar
         gains[gains] = judge_spans(goal, tally, spans[gains], rows, codes[gains], length)
     return gains

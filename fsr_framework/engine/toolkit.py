@@ -4,7 +4,15 @@ from fsr_framework.engine.bitsets import bitset_walk, sort_code
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
-from fsr_framework.engine.goal import Goal, first_child, halted, is_probe, offer, too_rare
+from fsr_framework.engine.goal import (
+    Goal,
+    first_child,
+    halted,
+    is_probe,
+    offer,
+    too_rare,
+    wants_each,
+)
 from fsr_framework.engine.intrinsics import prefetch
 from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
 from fsr_framework.engine.lanes import (
@@ -16,6 +24,8 @@ from fsr_framework.engine.lanes import (
     pack_lanes,
 )
 from fsr_framework.engine.layout import like_beside_like, starts_of
+from fsr_framework.engine.logbook import close_log
+from fsr_framework.engine.remembering import Remembering
 from fsr_framework.engine.simd import LANES, counts_of, load, store
 from fsr_framework.engine.tally import (
     Labels,
@@ -27,6 +37,7 @@ from fsr_framework.engine.tally import (
     new_tally,
 )
 from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.walkable import Walkable
 
 __all__ = [
     "LANES",
@@ -39,10 +50,13 @@ __all__ = [
     "Goal",
     "Labels",
     "Lanes",
+    "Remembering",
     "Tally",
     "Walk",
+    "Walkable",
     "aligned_zeros",
     "bitset_walk",
+    "close_log",
     "counts_of",
     "first_child",
     "halted",
@@ -69,4 +83,5 @@ __all__ = [
     "thread_map",
     "too_rare",
     "variable",
+    "wants_each",
 ]

@@ -27,6 +27,7 @@ class Walkable(ABC):
     """Patterns over `n_records` records, whose tree can be walked with a goal."""
 
     n_records: int
+    keeps_logs = False  # whether it may give a `Catalogue`
 
     @property
     def known_lengths(self) -> Sequence[int]:

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fsr_framework.engine.questions import ADJUSTED_DEVIANCE, FISHER, Statistic
 from fsr_framework.interface import FloatArray
+
+if TYPE_CHECKING:
+    from fsr_framework.engine.walkable import Walkable
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,8 @@ class ScoreBar:
     """Report the patterns whose score is at least `least`.
 
     `level` is the same bar before the allowance for rounding. `deviations` are best scores on
-    resampled labels. `log_adjust(scores)` gives the logarithms of adjusted p-values.
+    resampled labels. `log_adjust(scores)` gives the logarithms of adjusted p-values. `tree` is
+    the language as the method left it, which may now list the patterns without another walk.
     """
 
     statistic: Statistic
@@ -24,6 +29,7 @@ class ScoreBar:
     deviations: FloatArray
     log_adjust: Callable[[FloatArray], FloatArray]
     notes: tuple[str, ...] = ()
+    tree: "Walkable | None" = None
 
     @property
     def has_p_values(self) -> bool:

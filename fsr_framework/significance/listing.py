@@ -57,7 +57,7 @@ def _list_side(language: PatternLanguage[Any], side: Side, top_k: int | None) ->
         from fsr_framework.engine.adapters import walkable  # numba is slow to import
 
         close = LEAST_CLOSE_SCORE if bar.has_p_values else 1e-3
-        found = walkable(language).ranked(
+        found = (bar.tree or walkable(language)).ranked(
             bar.statistic, side.labels, bar.least, top_k, closest_from=close
         )
         support, hits = found.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T

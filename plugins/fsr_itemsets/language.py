@@ -12,6 +12,7 @@ from fsr_framework.engine.toolkit import (
     Labels,
     Walk,
     bitset_walk,
+    close_log,
     judge_roots,
     kernel,
     like_beside_like,
@@ -28,6 +29,8 @@ ORDERING_ITEMS = 60
 
 
 class Itemsets(Baskets, CompiledLanguage[Itemset]):
+    keeps_logs = True
+
     def __init__(self, records: Any, max_length: int, **options: Any) -> None:
         Baskets.__init__(self, records, max_length, **options)
         self._depth = min(self.max_length, int(self.sizes.max(initial=1)))
@@ -43,6 +46,8 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         tally = new_tally(labels, self._rows)
+        if not len(tally.slices):  # merged rows are not records
+            close_log(goal)
         baskets = self._by_item if len(tally.slices) else self._distinct
         singles = np.arange(len(self.items))[:, np.newaxis]
         live = np.flatnonzero(judge_roots(goal, tally, baskets.indptr, baskets.indices, singles))

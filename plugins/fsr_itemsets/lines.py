@@ -23,8 +23,8 @@ def read_spaced(lines: list[str], metadata: bool, label_first: bool) -> Dataset:
     if metadata and any(map(UTILITIES.search, texts)):
         texts = [UTILITIES.sub("", text) for text in texts]
         notes.append("The utilities are left out: an item is held or it is not.")
-    split = Split(lambda text: [sys.intern(names.get(item, item)) for item in text.split()], "")
-    return Dataset(split(texts), labels, notes)
+    named = Split(lambda text: [sys.intern(names.get(item, item)) for item in text.split()], "")
+    return Dataset((named if names else SPACES)(texts), labels, notes)
 
 
 def read_listed(lines: list[str], label_first: bool, separator: str | None) -> Dataset:

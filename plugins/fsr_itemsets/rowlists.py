@@ -32,6 +32,7 @@ from fsr_framework.engine.toolkit import (
     store,
     too_rare,
     variable,
+    wants_each,
 )
 from fsr_framework.interface import IntArray
 
@@ -98,7 +99,7 @@ def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> 
 
         return walk
 
-    return Walk(sizes[roots], start)
+    return Walk(sizes[roots], start, by_rows=True)
 
 
 @kernel
@@ -169,7 +170,7 @@ def _copy_baskets(stack: _Stack, start: int, stop: int, free: int) -> int:
 
 @inlined
 def _write_code(goal: Goal, stack: _Stack, length: int, last: int) -> None:
-    if goal.listing:
+    if wants_each(goal):
         stack.path[length - 1] = last
         sort_code(stack.path, length, stack.code)
 
@@ -217,7 +218,7 @@ def _choose_children(
     n_baskets: int,
 ) -> int:
     """Move the items worth a further look to the front of `touched`, and count them."""
-    skips_repeats, n_chosen = not goal.listing and length > goal.shortest, 0
+    skips_repeats, n_chosen = not wants_each(goal) and length > goal.shortest, 0
     for item in stack.touched[:n_touched]:
         support, positives = variable(stack.sums[item, WEIGHT]), stack.sums[item, :VECTORS]
         # An item in every basket of the node adds no cover that the node lacks.

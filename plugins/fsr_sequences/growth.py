@@ -96,7 +96,7 @@ def _meet(
             stack.next_link[step] = at + 1
         return n
     stack.touched[np.uint64(n)] = step
-    n += stack.sums[np.uint64(step), WEIGHT] == 0
+    n += int(stack.sums[np.uint64(step), WEIGHT] == 0)
     store(stack.sums, step, load(stack.sums, step) + load(lanes, stack.sequences[level, entry]))
     return n
 

@@ -28,6 +28,7 @@ BRANCHES = 128  # a first item with more than this share of the work is split by
 
 class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
     shortcuts = "a smaller max_length (--max-length) or max_gap (--max-gap)"
+    keeps_logs = True
 
     def __init__(
         self,
@@ -87,7 +88,8 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
 
             return walk
 
-        return Walk(np.array([weights[item] / shards for item, _, shards in branches]), start)
+        costs = np.array([weights[item] / shards for item, _, shards in branches])
+        return Walk(costs, start, by_rows=True)
 
 
 def build(

@@ -99,7 +99,7 @@ class Edges:
             walker = new_walker(goal)
             return lambda number: walker.run(branches[number][1], np.empty((0, FIELDS), np.int32))
 
-        return Walk(np.array([-cost for cost, _ in branches]), start)
+        return Walk(np.array([-cost for cost, _ in branches]), start, by_rows=True)
 
 
 class _Walker:

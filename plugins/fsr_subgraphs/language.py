@@ -28,6 +28,7 @@ from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):
+    keeps_logs = True
     _least_length = 0
 
     def __init__(

@@ -83,7 +83,7 @@ class PysubgroupSubgroups(OverTable):
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
         best = [self.search(vector, center, math.ulp(0), 1) for vector in labels]
         scores = [sum(each.positives - center * each.support for each in found) for found in best]
-        return np.array(scores) / self.n_records
+        return np.asarray(np.array(scores) / self.n_records)
 
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None

@@ -65,4 +65,4 @@ def largest_corrections(m: int, k: int, delta: float) -> IntArray:
     surprises = np.append(0, np.cumsum(np.log((m - steps) / (k - steps))))
     exponents = surprises + math.log(delta) + tie_margin(STATISTIC, m)
     exponents = exponents[: np.searchsorted(exponents, math.log(ENDLESS)) + 1]
-    return np.exp(np.minimum(exponents, math.log(ENDLESS))).astype(np.int64)
+    return np.asarray(np.exp(np.minimum(exponents, math.log(ENDLESS))), dtype=np.int64)

@@ -9,7 +9,7 @@ from fsr_framework import PatternLanguage, runtime
 from fsr_framework.algorithm import in_batches
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.questions import ADJUSTED_DEVIANCE, ADJUSTED_LEVERAGE, FISHER, Statistic
-from fsr_framework.engine.toolkit import kernel
+from fsr_framework.engine.toolkit import Remembering, Walkable, kernel
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_framework.records.strata import stratum_rates
 from fsr_framework.significance.bars import ScoreBar, tie_margin
@@ -33,9 +33,9 @@ def fisher(
     statistics = _statistics(
         FISHER if strata is None else ADJUSTED_DEVIANCE, labels, two_sided, strata
     )
-    r = rank(delta, resamples)
-    best = _best_scores(language, statistics, _drawer(labels, strata, rng), resamples, r)
-    return _bars(statistics, np.sort(best)[::-1][:r], resamples, r, len(labels))
+    r, tree = rank(delta, resamples), Remembering(walkable(language))
+    best = _best_scores(tree, statistics, _drawer(labels, strata, rng), resamples, r)
+    return _bars(tree, statistics, np.sort(best)[::-1][:r], resamples, r)
 
 
 def adjusted_leverage(
@@ -48,8 +48,9 @@ def adjusted_leverage(
     strata: IntArray,
 ) -> Bars:
     statistics = _statistics(ADJUSTED_LEVERAGE, labels, two_sided, strata)
-    best = _best_scores(language, statistics, _drawer(labels, strata, rng), resamples, resamples)
-    return _bars(statistics, best, resamples, rank(delta, resamples), len(labels))
+    tree = walkable(language)  # these bars prune by the positives, as a catalogue cannot
+    best = _best_scores(tree, statistics, _drawer(labels, strata, rng), resamples, resamples)
+    return _bars(tree, statistics, best, resamples, rank(delta, resamples))
 
 
 def _statistics(
@@ -62,35 +63,37 @@ def _statistics(
 
 
 def _best_scores(
-    language: PatternLanguage[Any],
+    tree: Walkable,
     statistics: list[Statistic],
     draw: Callable[[], BoolArray],
     resamples: int,
     n_wanted: int,
 ) -> FloatArray:
     """For each permutation the best score on any side; only the highest `n_wanted` are exact."""
-    patterns, best = walkable(language), np.zeros(resamples)
+    best = np.zeros(resamples)
     highest = np.zeros(0)  # of the earlier batches
 
     def walk(batch: BoolArray, start: int) -> None:
         nonlocal highest
         scores = best[start : start + len(batch)]
-        for side, statistic in enumerate(statistics):
-            with runtime.share_of_stage(side / len(statistics), (side + 1) / len(statistics)):
+        # The rarer class goes first: it needs the lower supports, so its walk serves both.
+        sides = list(enumerate(statistics))[:: 1 if batch[0].mean() <= 0.5 else -1]
+        for turn, (side, statistic) in enumerate(sides):
+            with runtime.share_of_stage(turn / len(sides), (turn + 1) / len(sides)):
                 known = np.concatenate([scores, highest])
-                scores[:] = patterns.best_scores(
-                    statistic, ~batch if side else batch, known, n_wanted
-                )
+                scores[:] = tree.best_scores(statistic, ~batch if side else batch, known, n_wanted)
         if n_wanted < resamples:
             highest = np.sort(np.concatenate([scores, highest]))[-n_wanted:]
 
-    in_batches(language.n_records, draw, resamples, walk)
+    in_batches(tree.n_records, draw, resamples, walk)
     return best
 
 
-def _bars(statistics: list[Statistic], best: FloatArray, resamples: int, r: int, m: int) -> Bars:
+def _bars(
+    tree: Walkable, statistics: list[Statistic], best: FloatArray, resamples: int, r: int
+) -> Bars:
     """Report what lies strictly above the r-th highest of the permutations' scores."""
-    ordered, margin = np.sort(best), tie_margin(statistics[0], m)
+    ordered, margin = np.sort(best), tie_margin(statistics[0], tree.n_records)
     level = float(ordered[-r])
 
     def log_adjust(scores: FloatArray) -> FloatArray:
@@ -98,7 +101,10 @@ def _bars(statistics: list[Statistic], best: FloatArray, resamples: int, r: int,
         known = (as_high < len(ordered)) | (len(ordered) == resamples)
         return np.where(known, np.log((1 + as_high) / (resamples + 1)), np.nan)
 
-    bars = tuple(ScoreBar(each, level, level + 2 * margin, best, log_adjust) for each in statistics)
+    bars = tuple(
+        ScoreBar(each, level, level + 2 * margin, best, log_adjust, tree=tree)
+        for each in statistics
+    )
     return bars if len(bars) > 1 else bars[0]
 
 

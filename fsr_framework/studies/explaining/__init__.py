@@ -78,7 +78,7 @@ def explain(
         by_length=True,
     )
 
-    with runtime.using_workers(workers):
+    with runtime.rare_sweeps(), runtime.using_workers(workers):
         with runtime.stage("resampling" if draws else "counting", language):
             criterion = test(spec, resamples=resamples, strata=groups)
         with runtime.stage("counting", language):

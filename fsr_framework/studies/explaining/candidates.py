@@ -10,6 +10,7 @@ import numpy as np
 
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.beam import VARIANCE, Aim, BeamSearch, residual_moments, signed_gains
+from fsr_framework.engine.remembering import Remembering
 from fsr_framework.interface import BoolArray, FloatArray, PatternLanguage, offers
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.sides import HIGHER, LOWER, Verdict
@@ -46,6 +47,7 @@ class Candidates:
     ) -> None:
         self._language, self._labels, self._criterion = language, labels, criterion
         self._lengths = sorted(criterion.lengths)
+        self._tree = Remembering(walkable(language))
         self.met: dict[Any, Candidate] = {}
         # A subclass that has its own searches may hold other patterns than the beam would give.
         has_beam = isinstance(language, BeamSearch) and offers(language, "answer")
@@ -136,13 +138,15 @@ class Candidates:
         return Aim(SIGNS[direction], least)
 
     def _search_exactly(self, fitted: FloatArray, length: int, least_z: float) -> list[Candidate]:
-        patterns = []
-        for direction in self._criterion.directions:
-            matches = walkable(self._language).search_residuals(
+        criterion, patterns = self._criterion, []
+        least = {each: criterion.least_support(each, length) for each in criterion.directions}
+        self._tree.learn(length, min(least.values()))
+        for direction in criterion.directions:
+            matches = self._tree.search_residuals(
                 self._labels if direction == HIGHER else ~self._labels,
                 fitted if direction == HIGHER else 1 - fitted,
                 length=length,
-                least_support=self._criterion.least_support(direction, length),
+                least_support=least[direction],
                 least_z=least_z,
                 top_k=PROPOSED,
             )

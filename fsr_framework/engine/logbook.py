@@ -1,0 +1,69 @@
+"""Writes down the patterns that a walk meets, with their rows, so that others need not walk.
+
+Rows fill a goal's log from the front. Each pattern's head fills it from the back: the span of its
+rows, its length and its code. A log that is full is closed, and the walk goes on without it.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fsr_framework.engine.goal import Goal, least_support
+from fsr_framework.engine.jit import inlined
+from fsr_framework.engine.questions import CODE, Catalogue, Page
+from fsr_framework.interface import IntArray
+
+START, STOP, LENGTH, HEAD = range(4)
+PAGE_PATTERNS = 2048  # a page is one job for a thread
+
+
+@inlined
+def _head_size(goal: Goal) -> int:
+    return int(HEAD + goal.shortlist.entries.shape[1] - CODE)
+
+
+@inlined
+def write_down(goal: Goal, rows: IntArray, length: int, code: IntArray) -> None:
+    state = goal.state
+    start, stop = state.log_front, state.log_front + len(rows)
+    back = state.log_back - _head_size(goal)
+    if stop > back:
+        state.log_back = 0
+        return
+    head, space = goal.log[back : state.log_back], goal.log[start:stop]
+    head[START], head[STOP], head[LENGTH] = start, stop, length
+    for i in range(len(head) - HEAD):
+        head[HEAD + i] = code[i] if i < len(code) else -1
+    for i in range(len(rows)):
+        space[i] = rows[i]
+    state.log_front, state.log_back = stop, back
+
+
+def is_open(goal: Goal) -> bool:
+    return bool(goal.state["log_back"] > 0)
+
+
+def close_log(goal: Goal) -> None:
+    goal.state["log_back"] = 0
+
+
+def catalogue_of(goals: Sequence[Goal], n_records: int) -> Catalogue | None:
+    """What the threads of a finished walk wrote down, unless one of them ran out of room."""
+    if not all(map(is_open, goals)):
+        return None
+    size = sum(each.state["log_front"] + len(each.log) - each.state["log_back"] for each in goals)
+    lengths, least = (goals[0].shortest, goals[0].longest), least_support(goals[0], n_records)
+    pages = [page for goal in goals for page in _pages(goal, least)]
+    return Catalogue(lengths, least, pages, int(size))
+
+
+def _pages(goal: Goal, least: int) -> Iterator[Page]:
+    rows = goal.log[: goal.state["log_front"]].copy()
+    width = HEAD + goal.shortlist.entries.shape[1] - CODE
+    heads = goal.log[goal.state["log_back"] :].reshape(-1, width)
+    frequent = heads[:, STOP] - heads[:, START] >= least
+    for length in np.unique(heads[frequent, LENGTH]).tolist():
+        numbers = np.flatnonzero(frequent & (heads[:, LENGTH] == length))[::-1]
+        for first in range(0, len(numbers), PAGE_PATTERNS):
+            page = heads[numbers[first : first + PAGE_PATTERNS]]
+            yield Page(length, page[:, HEAD:].copy(), page[:, :LENGTH].astype(np.int64), rows)
