@@ -94,6 +94,7 @@ class Runtime:
     workers: int
     span: tuple[float, float] = (0.0, 1.0)
     forecast: Forecast | None = None
+    alike: float = 1.0  # the stage has about so many pieces of work as long as this one
 
     def within_stage(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
@@ -112,7 +113,7 @@ class Runtime:
 
     def expect(self, seconds: float, shortcuts: str) -> None:
         """The work at hand should take this long. Say so if that is long, or refuse it."""
-        seconds /= self.span[1] - self.span[0]  # it may be one batch of many
+        seconds *= self.alike
         refuse_endless(seconds * self.workers, shortcuts)
         forecast = self.forecast or Forecast()
         forecast.expected = seconds
@@ -175,19 +176,24 @@ def rare_sweeps() -> Iterator[None]:
 
 
 def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:
-    return _changed(monitor=monitor, span=(0.0, 1.0), forecast=None)
+    return _changed(monitor=monitor, span=(0.0, 1.0), forecast=None, alike=1.0)
 
 
 def stage(name: str, language: object = None) -> AbstractContextManager[None]:
     """A stage of a run, with its own progress and forecast."""
     current().monitor.stage(name)
-    return _changed(span=(0.0, 1.0), forecast=Forecast(getattr(language, "shortcuts", SHORTCUTS)))
+    forecast = Forecast(getattr(language, "shortcuts", SHORTCUTS))
+    return _changed(span=(0.0, 1.0), forecast=forecast, alike=1.0)
 
 
 @contextmanager
-def share_of_stage(start: float, stop: float) -> Iterator[None]:
-    """Count the progress made inside as this stretch of the progress outside."""
+def share_of_stage(start: float, stop: float, alike: float | None = None) -> Iterator[None]:
+    """Count the progress made inside as this stretch of the progress outside.
+
+    If the stretches are not all as long as each other, `alike` says how many are as long as this.
+    """
     runtime = current()
-    with _changed(span=(runtime.within_stage(start), runtime.within_stage(stop))):
+    span = runtime.within_stage(start), runtime.within_stage(stop)
+    with _changed(span=span, alike=runtime.alike * (alike or 1 / (stop - start))):
         current().progress(0)
         yield

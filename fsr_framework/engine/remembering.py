@@ -30,8 +30,8 @@ class Remembering(Walkable):
         self._room = ROOM if tree.keeps_logs else 0
 
     def learn(self, length: int, least_support: int) -> None:
-        """Catalogue the patterns of one length, if they fit and that has not been done."""
-        if self._room and (length, length) not in self._catalogues:
+        """Catalogue the patterns of one length, if they fit."""
+        if self._room:
             # With no positives the walk goes only as far as its log takes it.
             nobody = np.zeros((1, self.n_records), dtype=bool)
             statistic = Statistic(ADJUSTED_LEVERAGE, rates=np.full(self.n_records, 0.5))

@@ -167,7 +167,8 @@ class _Trial:
     def in_shares(self, directions: Sequence[str], lengths: Sequence[int | None]) -> Criterion:
         keys, sides = list(itertools.product(directions, lengths)), {}
         for number, (direction, length) in enumerate(keys):
-            with runtime.share_of_stage(number / len(keys), (number + 1) / len(keys)):
+            share = number / len(keys), (number + 1) / len(keys)
+            with runtime.share_of_stage(*share, alike=len(directions)):  # the longest outweighs all
                 sides[direction, length] = self._side(direction, length, len(keys))
         return Criterion(self.language, sides, self.strata)
 

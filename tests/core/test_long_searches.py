@@ -130,3 +130,14 @@ def test_a_language_in_python_gets_an_estimate(monkeypatch):
     with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
         fsr.mine(language, [1, 0, 0], rng=0)
     assert "years" in monitor.warnings[0]
+
+
+def test_explain_expects_its_longest_patterns_to_take_the_time(monkeypatch):
+    expected, expect = [], runtime.Runtime.expect
+    monkeypatch.setattr(
+        runtime.Forecast, "tell", lambda _, __, seconds, ___: expected.append(seconds)
+    )
+    monkeypatch.setattr(runtime.Runtime, "expect", lambda self, _, advice: expect(self, 10, advice))
+    frame = np.random.default_rng(0).random((300, 6))
+    fsr.explain(fsr.language("subgroups", frame, max_length=4), frame[:, 0] < 0.5)
+    assert expected[:6] == [20] * 6  # a walk for each side, whichever of the lengths it is at

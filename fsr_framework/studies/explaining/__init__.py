@@ -85,8 +85,9 @@ def explain(
             # Whatever the test, the levels of `tarone` say what a longer pattern must pay.
             tarone = registry().method("tarone")
             prices = criterion if spec is tarone else test(tarone)
-        with runtime.stage("choosing", language):
             candidates = Candidates(language, positive, criterion)
+            candidates.prepare()
+        with runtime.stage("choosing", language):
             model = Model.of_strata(positive, criterion.strata.codes if criterion.strata else None)
             chosen, truncated = Selection(Scales(candidates, model, criterion, prices)).choose(most)
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from fsr_framework import runtime
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.beam import VARIANCE, Aim, BeamSearch, residual_moments, signed_gains
 from fsr_framework.engine.remembering import Remembering
@@ -54,6 +55,13 @@ class Candidates:
         self._beam = cast(BeamSearch, language) if has_beam else None
         self._smaller_sides = self._beam.smaller_sides() if self._beam else {}
         self._bits = functools.lru_cache(8 * CACHED_BYTES // len(labels) + 16)(self._packed_cover)
+
+    def prepare(self) -> None:
+        """Catalogue the patterns that could pass, as far as they fit, to spare later walks."""
+        criterion = self._criterion
+        for length in self._lengths:
+            least = min(criterion.least_support(each, length) for each in criterion.directions)
+            self._tree.learn(length, least)
 
     def _packed_cover(self, pattern: Any) -> Any:
         return np.packbits(np.asarray(self._language.cover(pattern), dtype=bool))
@@ -115,10 +123,12 @@ class Candidates:
             return self._meet(self._beam.propose(self._labels, fitted, aims))
         found: list[Candidate] = []
         moments, best = residual_moments(self._labels, fitted), 0.0
-        for length in self._lengths:
+        for number, length in enumerate(self._lengths):
             # A pattern that a shorter one outdoes can wait for a later search.
             least_z = max(math.sqrt(best) * 0.9, LEAST_Z if length > 1 else 0.5)
-            new = self._search_exactly(fitted, length, least_z)
+            share = number / len(self._lengths), (number + 1) / len(self._lengths)
+            with runtime.share_of_stage(*share, alike=len(self._criterion.directions)):
+                new = self._search_exactly(fitted, length, least_z)
             sums = np.array([self.cover(each) @ moments for each in new]).reshape(-1, 3)
             best = np.abs(signed_gains(sums, moments[:, VARIANCE].sum())).max(initial=best)
             found += new
@@ -138,15 +148,13 @@ class Candidates:
         return Aim(SIGNS[direction], least)
 
     def _search_exactly(self, fitted: FloatArray, length: int, least_z: float) -> list[Candidate]:
-        criterion, patterns = self._criterion, []
-        least = {each: criterion.least_support(each, length) for each in criterion.directions}
-        self._tree.learn(length, min(least.values()))
-        for direction in criterion.directions:
+        patterns = []
+        for direction in self._criterion.directions:
             matches = self._tree.search_residuals(
                 self._labels if direction == HIGHER else ~self._labels,
                 fitted if direction == HIGHER else 1 - fitted,
                 length=length,
-                least_support=least[direction],
+                least_support=self._criterion.least_support(direction, length),
                 least_z=least_z,
                 top_k=PROPOSED,
             )
