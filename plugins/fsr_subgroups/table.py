@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework import InputError, LimitError
+from fsr_framework import InputError, LimitError, runtime
 from fsr_framework.bounds import log_box_covers, log_conjunction_count
 from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, check_lengths, list_some
@@ -23,6 +23,7 @@ from fsr_subgroups.pattern import Condition, Subgroup
 
 MOST_CONDITIONS = 20_000_000
 CACHED_BYTES = 2**26
+LEAST_ROWS_FOR_THREADS = 5000  # on shorter columns, threads only contend for the GIL
 
 
 class Table:
@@ -52,7 +53,9 @@ class Table:
         self._categorical = self._names(categorical, "categorical")
         self._kept = self._names(keep, "keep") | self._categorical | set(self._cuts)
         self._converted = self._convert_number_texts()
-        made = thread_map(self._feature, [column for _, column in self.frame.items()])
+        columns = [column for _, column in self.frame.items()]
+        with runtime.using_workers(1 if len(self.frame) < LEAST_ROWS_FOR_THREADS else None):
+            made = thread_map(self._feature, columns)
         self._mined = [each for each in made if each is not None]
         self._skipped = [name for name, each in zip(self.frame, made, strict=True) if each is None]
         gaps = (only_missing(self.frame[name]) for name in self._skipped)
@@ -74,9 +77,10 @@ class Table:
     def _convert_number_texts(self) -> list[Any]:
         """One blank makes pandas read numbers as text. Those too varied for categories go back."""
         converted = []
-        for name, column in self.frame.items():
-            if name in self._categorical or column.dtype.kind != "O":
+        for name, dtype in self.frame.dtypes.items():
+            if name in self._categorical or dtype.kind != "O":
                 continue
+            column = self.frame[name]
             if not opens_with_numbers(column) or as_ordered(column) is not None:
                 continue
             is_varied = is_mostly_unique(make_feature(column, self.bins, None, True))

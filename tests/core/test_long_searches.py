@@ -10,6 +10,7 @@ import fsr_framework as fsr
 from fsr_framework import runtime
 from fsr_framework.engine import conjunctions, driver
 from fsr_framework.engine.questions import LEVERAGE, Question, Statistic
+from fsr_framework.engine.walkable import Walkable
 
 
 class Impatient(runtime.Monitor):
@@ -133,11 +134,15 @@ def test_a_language_in_python_gets_an_estimate(monkeypatch):
 
 
 def test_explain_expects_its_longest_patterns_to_take_the_time(monkeypatch):
-    expected, expect = [], runtime.Runtime.expect
-    monkeypatch.setattr(
-        runtime.Forecast, "tell", lambda _, __, seconds, ___: expected.append(seconds)
+    def census(*_):
+        runtime.current().expect(40, "less")
+        return 1, 1
+
+    monkeypatch.setattr(Walkable, "census", census)
+    language, monitor = (
+        fsr.language("itemsets", [list("abcd"), ["a"]], max_length=4),
+        Impatient(True),
     )
-    monkeypatch.setattr(runtime.Runtime, "expect", lambda self, _, advice: expect(self, 10, advice))
-    frame = np.random.default_rng(0).random((300, 6))
-    fsr.explain(fsr.language("subgroups", frame, max_length=4), frame[:, 0] < 0.5)
-    assert expected[:6] == [20] * 6  # a walk for each side, whichever of the lengths it is at
+    with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
+        fsr.explain(language, [1, 0])
+    assert "about 80 seconds" in monitor.warnings[0]  # once for each side, not for each length

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 import fsr_framework as fsr
-from fsr_subgroups import Condition, Subgroup
+from fsr_subgroups import Condition, Subgroup, binning
 
 
 def patterns(records, **options):
@@ -181,3 +181,25 @@ def test_doubtful_columns_get_a_notice(name, values, notice):
 def test_refuses(records, options, message):
     with pytest.raises(fsr.InputError, match=message):
         fsr.language("subgroups", records, **options)
+
+
+@pytest.mark.parametrize("bins", [2, 5, 10])
+@pytest.mark.parametrize(
+    ("kind", "settled"),
+    [("smooth", True), ("sorted", True), ("single", True), ("rounded", True), ("heaped", False)],
+)
+def test_tall_columns_get_the_cuts_of_a_full_sort(kind, settled, bins, monkeypatch):
+    values = np.random.default_rng(bins).standard_cauchy(100_000)
+    values = {
+        "smooth": np.append(values, [np.inf, -np.inf]),
+        "sorted": np.sort(values),
+        "single": values.astype(np.float32),
+        "rounded": values.round(2),
+        "heaped": values.clip(min=0.3),
+    }[kind]
+    expected = binning.choose_cuts(values, bins)
+    monkeypatch.setattr(binning, "SAMPLED_FROM", 0)
+    assert (binning._steps_from_sample(values, bins) is not None) == settled
+    for margin in (binning.MARGIN, 20):  # the narrow one often misses its quantile
+        monkeypatch.setattr(binning, "MARGIN", margin)
+        assert binning.choose_cuts(values, bins).tolist() == expected.tolist()
