@@ -33,7 +33,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _COUNTS = _Vector(32, LANES)
-_SHORT_COUNTS = _Vector(16, LANES)
+_DIGITS = _Vector(8, 64)
 _BITS = _Vector(64, WORDS)
 _LINE = _Vector(64, LINE_WORDS)
 
@@ -221,32 +221,47 @@ def any_set(_: Any, line: Any) -> Any:
 
 
 @instruction
-def no_short_counts(_: Any) -> Any:
-    """16 counts of 16 bits, which take half the work of `counts_of`'s."""
-    return _SHORT_COUNTS(), lambda *_: _SHORT_COUNTS.llvm(None)
+def no_digits(_: Any) -> Any:
+    """A byte for each bit of a word: one digit of 64 counts, in base 256."""
+    return _DIGITS(), lambda *_: _DIGITS.llvm(None)
 
 
 @instruction
-def shift_in(_: Any, counts: Any, words: Any, index: Any) -> Any:
-    """Double each short count, and add its bit from the i-th run of 16 bits of the words."""
-    if not (is_array(words, types.uint64) and is_integer(index)):
+def shift_in(_: Any, digits: Any, word: Any) -> Any:
+    """Double each digit, and add its bit of the word."""
+    if word != types.uint64:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _SHORT_COUNTS.llvm
-        start = address(context, builder, words, args[1], args[2].type(0))
-        place = builder.gep(builder.bitcast(start, vector.element.as_pointer()), [args[2]])
-        bits = _repeat(builder, vector, builder.load(place))
-        masks = vector([1 << lane for lane in range(LANES)])
+        vector, lanes = _DIGITS.llvm, range(64)
+        octets = builder.bitcast(args[1], ir.VectorType(vector.element, 8))
+        sources = ir.VectorType(ir.IntType(32), 64)([lane // 8 for lane in lanes])
+        bits = builder.shuffle_vector(octets, octets, sources)
+        masks = vector([1 << lane % 8 for lane in lanes])
         is_set = builder.icmp_unsigned("==", builder.and_(bits, masks), masks)
         return builder.sub(builder.add(args[0], args[0]), builder.sext(is_set, vector))
 
-    return _SHORT_COUNTS(_SHORT_COUNTS, words, types.intp), generate
+    return _DIGITS(_DIGITS, word), generate
 
 
 @instruction
-def widened(_: Any, counts: Any) -> Any:
-    return _COUNTS(_SHORT_COUNTS), lambda _, builder, __, args: builder.zext(*args, _COUNTS.llvm)
+def store_digits(_: Any, array: Any, index: Any, digits: Any, follow: Any) -> Any:
+    """Write the digits as the i-th run of 64 counts, or if they `follow`, append them to it."""
+    if not (is_array(array, types.int32) and is_integer(index)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        run = ir.VectorType(ir.IntType(32), 64)
+        first = address(context, builder, array, args[0], builder.mul(args[1], args[1].type(64)))
+        pointer, counts = builder.bitcast(first, run.as_pointer()), builder.zext(args[2], run)
+        with builder.if_else(args[3]) as (following, opening):
+            with following:
+                higher = builder.shl(builder.load(pointer, align=1), run([8] * 64))
+                builder.store(builder.add(higher, counts), pointer, align=1)
+            with opening:
+                builder.store(counts, pointer, align=1)
+
+    return types.void(array, types.intp, _DIGITS, types.boolean), generate
 
 
 def _define(python_operator: Any, llvm_name: str) -> None:

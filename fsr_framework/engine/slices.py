@@ -13,17 +13,14 @@ from numpy.typing import NDArray
 from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
 from fsr_framework.engine.lanes import aligned_zeros
 from fsr_framework.engine.simd import (
-    LANES,
     LINE_WORDS,
     any_set,
     blank_line,
     load_line,
-    no_short_counts,
-    scaled,
+    no_digits,
     shift_in,
-    store,
+    store_digits,
     store_line,
-    widened,
 )
 from fsr_framework.engine.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
@@ -160,10 +157,10 @@ def highest_count(planes: Bits, n: int) -> int:
 @inlined
 def write_counts(planes: Bits, n: int, counts: IntArray) -> None:
     """One block's counts as plain numbers."""
-    for run in range(BLOCK // LANES):
-        low = high = no_short_counts()
-        for plane in range(n - 1, 15, -1):
-            high = shift_in(high, planes, plane * (BLOCK // LANES) + run)
-        for plane in range(min(n, 16) - 1, -1, -1):
-            low = shift_in(low, planes, plane * (BLOCK // LANES) + run)
-        store(counts, run, widened(low) + scaled(widened(high), 16))
+    highest = (n - 1) & ~7
+    for word in range(LINE_WORDS):
+        for lowest in range(highest, -1, -8):
+            digits = no_digits()
+            for plane in range(min(n, lowest + 8) - 1, lowest - 1, -1):
+                digits = shift_in(digits, planes[np.uint64(plane), word])
+            store_digits(counts, word, digits, lowest < highest)
