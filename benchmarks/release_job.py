@@ -1,5 +1,6 @@
 """Times jobs for release.py, in a process that may have either version of the package."""
 
+import gc
 import pickle
 import statistics
 import sys
@@ -12,7 +13,7 @@ from shapes import SHAPES, generate
 
 import fsr_framework as fsr
 
-REPEATED_BELOW, MOST_REPEATS = 3.0, 5
+REPEATED_BELOW, MOST_REPEATS = 4.0, 21
 
 
 def once(language: str, records: Any, labels: Any, options: Any, how: Any) -> dict[str, Any]:
@@ -32,6 +33,7 @@ def once(language: str, records: Any, labels: Any, options: Any, how: Any) -> di
 def measure(language: str, data: Any, options: Any, how: Any) -> dict[str, Any]:
     """`data` is the name of a shape, or else records and labels. A short job is repeated."""
     records, labels = generate(SHAPES[data]) if isinstance(data, str) else data
+    gc.freeze()  # or each sweep would go through the records of all the jobs
     reset_peak()
     runs = [once(language, records, labels, options, how)]
     if (first := runs[0]["seconds"]) < REPEATED_BELOW:
