@@ -78,6 +78,7 @@ def show_result(
             )
             say([f"Showing {shown}{hint}."])
         show_table(tables.brief_frame(few))
+        say(summary.twins(result, few))
 
 
 class _Display(runtime.Monitor):

@@ -37,6 +37,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         say([text.headline(found)])
         if found.findings:
             show_table(text.brief_frame(found))
+            say(text.twins(found))
         say([*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)])
 
 

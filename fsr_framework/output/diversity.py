@@ -13,6 +13,7 @@ from fsr_framework.output.padding import Unpadder
 MOST_OVERLAP = 0.5
 MOST_CANDIDATES = 300
 MOST_RECORD_TESTS = 3e8
+MOST_TWINS = 20
 
 
 def pick_distinct(result: Outcome[P]) -> tuple[Discovery[P], ...]:
@@ -66,6 +67,19 @@ def pick_highlights(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
         if len(picked) == n:
             break
     return tuple(each for each in result if each in picked) or result.patterns[:1]
+
+
+def twins_of(result: Outcome[P], found: Discovery[P]) -> list[P]:
+    """Other patterns of the result that are no longer, and cover the same records."""
+    counts = found.support, found.positives
+    alike = [
+        each.pattern
+        for each in result
+        if (each.support, each.positives) == counts and each.length <= found.length
+    ]
+    cover = result.cover(found.pattern)
+    others = (each for each in alike[:MOST_TWINS] if each != found.pattern)
+    return [each for each in others if np.array_equal(result.cover(each), cover)]
 
 
 def _candidates(result: Outcome[P], n: int) -> list[Discovery[P]]:

@@ -63,6 +63,7 @@ def result_page(result: Outcome[Any]) -> str:
     if result.patterns and result.language is not None:
         few = summary.highlights(result, SHOWN_PATTERNS)
         sections += ["<h2>Patterns that overlap little</h2>", table(tables.brief_frame(few))]
+        sections.append(paragraphs(summary.twins(result, few)))
         if plots.can_draw_patterns(few):
             sections.append(
                 image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")

@@ -2,19 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from fsr_framework.output.advice import nothing_passed
-from fsr_framework.output.diversity import pick_highlights
+from fsr_framework.output.diversity import pick_highlights, twins_of
 from fsr_framework.output.outcome import Bar, Outcome
 from fsr_framework.output.tables import shown_p
 
-if TYPE_CHECKING:
-    pass
+SHOWN_TWINS = 3
 
 
 def highlights(result: Outcome[Any], n: int) -> Outcome[Any]:
     return replace(result, patterns=pick_highlights(result, n))
+
+
+def twins(result: Outcome[Any], few: Outcome[Any]) -> list[str]:
+    """For those of the few that the data cannot tell from other patterns, a sentence each."""
+    found = ((each.pattern, twins_of(result, each)) for each in few)
+    return [same_records(pattern, others) for pattern, others in found if others]
+
+
+def same_records(pattern: Any, others: Sequence[Any]) -> str:
+    shown = "; ".join(map(str, others[:SHOWN_TWINS]))
+    more = "; and others" if len(others) > SHOWN_TWINS else ""
+    return f"Exactly the same records as {pattern}: {shown}{more}"
 
 
 def settings(result: Outcome[Any]) -> str:

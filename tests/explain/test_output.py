@@ -138,3 +138,16 @@ def test_applying_a_two_sided_result_shows_directions():
         "{down}": "lower",
     }
     assert "direction" not in fsr.apply(fsr.mine(language, labels, rng=0), records)
+
+
+def test_patterns_with_the_same_records_are_named(fsr_command, tmp_path):
+    rows = ["u,x,0"] * 100 + ["v,<b>y,1"] * 90 + ["v,<b>y,0"] * 10
+    (tmp_path / "t.csv").write_text("\n".join(["a,b,y", *rows]))
+    words = "subgroups", "t.csv", "--target", "y", "--report", "r.html", "-o", "r.json"
+    for command in ("mine", "explain"):
+        assert (
+            "Exactly the same records as a == 'v': b == '<b>y'\n"
+            in fsr_command(command, *words).stdout
+        )
+        assert "&#x27;v&#x27;: b == &#x27;&lt;b&gt;y" in (tmp_path / "r.html").read_text()
+    assert [each.twins for each in fsr.load(tmp_path / "r.json")] == [("b == '<b>y'",)]

@@ -23,6 +23,7 @@ class Finding(Generic[P]):
     `other_rate` is the positive rate of all other records. `auc` says how well this finding and
     those before it separate the classes. The logarithms are None if the method gives no such
     p-value; `expected` positives and the Mantel–Haenszel `odds_ratio` are None without strata.
+    `twins` are the texts of other patterns, no longer, that were seen to cover the same records.
     """
 
     pattern: P
@@ -35,6 +36,7 @@ class Finding(Generic[P]):
     log10_p_adjusted: float | None
     expected: float | None
     odds_ratio: float | None
+    twins: tuple[str, ...] = ()
 
     @property
     def positive_rate(self) -> float:

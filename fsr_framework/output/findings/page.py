@@ -22,7 +22,9 @@ def fragment(found: Account[Any]) -> str:
     table = pages.table(text.brief_frame(found)) if found.findings else ""
     after = [*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)]
     return pages.for_notebook(
-        pages.paragraphs([text.headline(found)]) + table + pages.paragraphs(after)
+        pages.paragraphs([text.headline(found)])
+        + table
+        + pages.paragraphs([*text.twins(found), *after])
     )
 
 
@@ -53,5 +55,5 @@ def _item(finding: Finding[Any]) -> str:
     return (
         f'<li class="{finding.direction}">{drawing}<p><strong>{finding.direction.capitalize()}'
         f"</strong> with <code>{pages.escape(str(finding.pattern))}</code></p>\n"
-        f"{pages.paragraphs([text.evidence(finding)])}</li>\n"
+        f"{pages.paragraphs([text.evidence(finding), *text.twins([finding])])}</li>\n"
     )

@@ -54,7 +54,8 @@ def save(found: Account[Any], path: PathLike) -> None:
 
 def _entry(finding: Finding[Any]) -> dict[str, Any]:
     figures = {name: to_json(getattr(finding, name)) for name in _FIGURES}
-    return {"text": str(finding.pattern), **figures, **pattern_entry(finding.pattern)}
+    twins = {"twins": list(finding.twins)} if finding.twins else {}
+    return {"text": str(finding.pattern), **figures, **twins, **pattern_entry(finding.pattern)}
 
 
 def fields(document: dict[str, Any]) -> dict[str, Any]:
@@ -77,7 +78,8 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _finding(entry: dict[str, Any], language_name: str) -> Finding[Any]:
-    finding = Finding(pattern=read_pattern(entry, language_name), **_typed(entry, _FIGURES))
+    pattern, twins = read_pattern(entry, language_name), tuple(map(str, entry.get("twins", ())))
+    finding = Finding(pattern=pattern, twins=twins, **_typed(entry, _FIGURES))
     if finding.direction not in ("higher", "lower") or not 0 <= finding.positive_rate <= 1:
         raise ValueError(f"the direction or the counts of {finding.pattern} are impossible")
     return finding

@@ -1,9 +1,11 @@
 """Findings in plain sentences and a short table, for the terminal, notebooks and reports."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output.findings.data import Account, Finding
+from fsr_framework.output.summary import same_records
 from fsr_framework.output.tables import shown_p
 
 if TYPE_CHECKING:
@@ -28,6 +30,10 @@ def headline(found: Account[Any]) -> str:
         f"{count}{order}. Of all {found.n_records:,} records, "
         f"{percent(found.positive_rate)} are positive{meaning}."
     )
+
+
+def twins(findings: Iterable[Finding[Any]]) -> list[str]:
+    return [same_records(each.pattern, each.twins) for each in findings if each.twins]
 
 
 def closing(found: Account[Any]) -> list[str]:

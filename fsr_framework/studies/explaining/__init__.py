@@ -95,7 +95,8 @@ def explain(
     findings = []
     for each in chosen:
         model = model.plus(candidates.cover(each))
-        findings.append(_finding(each.pattern, each.verdict, m, k, model.auc()))
+        twins = tuple(str(twin.pattern) for twin in candidates.twins(each))
+        findings.append(_finding(each.pattern, twins, each.verdict, m, k, model.auc()))
     names = criterion.strata.names if criterion.strata else ()
     tested = SimpleNamespace(
         delta=delta, conditional=spec.conditional, assumes=spec.assumes, strata=names
@@ -126,7 +127,9 @@ def explain(
     )
 
 
-def _finding(pattern: P, verdict: Verdict, m: int, k: int, auc: float) -> Finding[P]:
+def _finding(
+    pattern: P, twins: tuple[str, ...], verdict: Verdict, m: int, k: int, auc: float
+) -> Finding[P]:
     return Finding(
         pattern=pattern,
         direction=verdict.direction,
@@ -138,4 +141,5 @@ def _finding(pattern: P, verdict: Verdict, m: int, k: int, auc: float) -> Findin
         log10_p_adjusted=verdict.log10_p_adjusted,
         expected=verdict.expected,
         odds_ratio=verdict.odds_ratio,
+        twins=twins,
     )

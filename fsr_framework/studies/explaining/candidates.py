@@ -99,6 +99,16 @@ class Candidates:
             others = [each for each in self.met.values() if each.size < candidate.size]
         return [each for each in others if self.shared(each, candidate) == candidate.support]
 
+    def twins(self, candidate: Candidate) -> list[Candidate]:
+        """The others that have been met with the same cover and no more parts."""
+        return [
+            each
+            for each in self.met.values()
+            if each is not candidate
+            and each.size <= candidate.size
+            and each.support == candidate.support == self.shared(each, candidate)
+        ]
+
     def is_majority(self, candidate: Candidate) -> bool:
         return 2 * candidate.support > len(self._labels)
 
