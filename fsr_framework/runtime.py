@@ -82,10 +82,20 @@ class Forecast:
         """Speak of more than a minute, and again only if the estimate grows much."""
         if seconds > max(MINUTE, 5 * self.told):
             self.told = seconds
+            monitor.warn(f"This search may take about {duration(seconds)}. {_advice(shortcuts)}")
+
+    def give_up(self, monitor: Monitor, shortcuts: str) -> None:
+        """Say that there is no estimate, unless the user has been warned already."""
+        if not self.told:
+            self.told = MINUTE
             monitor.warn(
-                f"This search may take about {duration(seconds)}. To shorten it, try {shortcuts}, "
-                "or fewer resamples (--resamples) if it draws any."
+                "This search has outrun its estimate, so how long it will take is not known. "
+                + _advice(shortcuts)
             )
+
+
+def _advice(shortcuts: str) -> str:
+    return f"To shorten it, try {shortcuts}, or fewer resamples (--resamples) if it draws any."
 
 
 @dataclass(frozen=True)
@@ -118,6 +128,10 @@ class Runtime:
         forecast = self.forecast or Forecast()
         forecast.expected = seconds
         forecast.tell(self.monitor, seconds, shortcuts)
+
+    def cannot_tell(self, shortcuts: str) -> None:
+        """The work at hand has already taken longer than its estimate."""
+        (self.forecast or Forecast()).give_up(self.monitor, shortcuts)
 
 
 def refuse_endless(core_seconds: float, shortcuts: str) -> None:

@@ -96,9 +96,11 @@ class Run:
             elapsed = runtime.working_time() - began
             work = sum(goal.state["work"] for goal in goals[1:])
             if elapsed >= probe_at and work:
-                probe_at = 10 * elapsed
                 [total] = thread_map(lambda _: self._probe(walk, branches, costs), [None])
-                times = total / work
+                times, probe_at = total / work, 2 * elapsed
+                # Random descents miss a few deep branches, even if these hold most of the work.
+                if times < 1 and elapsed >= 2 * PROBE_AFTER_SECONDS:
+                    surroundings.cannot_tell(shortcuts)
                 if self.goal.budget:  # a census may end long before its tree does
                     times = min(
                         times, self.goal.budget / max(1, *(g.state["counted"] for g in goals))

@@ -165,10 +165,11 @@ class _Trial:
         return Criterion(self.language, sides, self.strata)
 
     def in_shares(self, directions: Sequence[str], lengths: Sequence[int | None]) -> Criterion:
-        keys, sides = list(itertools.product(directions, lengths)), {}
+        # The longest goes first: it outweighs the others, and a hopeless one is refused at once.
+        keys, sides = list(itertools.product(directions, lengths[::-1])), {}
         for number, (direction, length) in enumerate(keys):
             share = number / len(keys), (number + 1) / len(keys)
-            with runtime.share_of_stage(*share, alike=len(directions)):  # the longest outweighs all
+            with runtime.share_of_stage(*share, alike=len(directions)):
                 sides[direction, length] = self._side(direction, length, len(keys))
         return Criterion(self.language, sides, self.strata)
 

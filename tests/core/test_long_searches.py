@@ -92,6 +92,15 @@ def test_probes_refuse_the_hopeless(name, monkeypatch):
         fsr.mine(language, np.arange(language.n_records) % 2, rng=0)
 
 
+def test_a_search_that_outruns_its_probes_says_so(monkeypatch):
+    monkeypatch.setattr(driver, "PROBE_AFTER_SECONDS", 0.1)
+    monkeypatch.setattr(driver.Run, "_probe", lambda *_: 1.0)
+    language, monitor = endless("sequences"), Impatient(awaits_warning=True)
+    with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
+        fsr.mine(language, np.arange(100) % 2, rng=0)
+    assert "outrun its estimate" in monitor.warnings[0]
+
+
 def test_probes_estimate_the_work_of_a_walk(planted, monkeypatch):
     monkeypatch.setattr(driver, "PROBE_SECONDS", 600)
     monkeypatch.setattr(driver, "MOST_PROBES", 600)
