@@ -18,29 +18,29 @@ def read_gspan(path: Path, encoding: str | None) -> Dataset:
     graphs: list[ListedGraph] = []
     labels: list[str | None] = []
     graph: ListedGraph | None = None
+    vertices: set[str] = set()
+    parse = functools.lru_cache(maxsize=2**16)(_parse)  # the same lines recur from graph to graph
     for number, line in enumerate(read_lines(path, encoding), 1):
-        kind, *fields = line.split() or ["#"]
-        if kind[0] in "#%" or kind == "x":  # x lists the graphs that hold a mined pattern
+        kind, ids, label = parse(line)
+        if kind == "#":
             continue
         if kind == "t":
-            fields = " ".join(fields).removeprefix("#").split()
-            graph = None if fields == ["-1"] else ListedGraph()
+            graph, vertices = None if ids == ["-1"] else ListedGraph(), set()
             if graph is not None:
                 graphs.append(graph)
-                labels.append(as_label(fields[1]) if fields[1:2] not in ([], ["*"]) else None)
-        elif graph is None or (kind, min(len(fields), 2)) not in (("v", 1), ("v", 2), ("e", 2)):
+                labels.append(as_label(ids[1]) if ids[1:2] not in ([], ["*"]) else None)
+        elif graph is None or not kind:
             expected = "`t # ID`" if graph is None else "`v ID LABEL` or `e ID ID LABEL`"
             raise fault(
                 path, number, f"expected {expected}, not {line[:40]!r}. Is this gSpan text?"
             )
         elif kind == "v":
-            if fields[0] in graph:
-                raise fault(
-                    path, number, f"vertex {fields[0]} stands twice. Is a `t` line missing?"
-                )
-            graph.add_node(fields[0], label=_label(fields[1:]))
-        elif fields[0] in graph and fields[1] in graph:
-            graph.list_edge(fields[0], fields[1], _label(fields[2:]), path, number)
+            if ids[0] in vertices:
+                raise fault(path, number, f"vertex {ids[0]} stands twice. Is a `t` line missing?")
+            vertices.add(ids[0])
+            graph.add_node(ids[0], label=label)
+        elif vertices.issuperset(ids):
+            graph.list_edge(ids[0], ids[1], label, path, number)
         else:
             raise fault(
                 path, number, "the edge names a vertex that no `v` line of its graph gives."
@@ -48,5 +48,14 @@ def read_gspan(path: Path, encoding: str | None) -> Dataset:
     return listed_dataset(graphs, labels if any(labels) else None)
 
 
-def _label(fields: list[str]) -> int | str | None:
-    return as_value(" ".join(fields)) if fields else None
+def _parse(line: str) -> tuple[str, list[str], int | str | None]:
+    """A line's kind, its ids and its label. The kind is `#` for a comment, and empty if unknown."""
+    kind, *fields = line.split() or ["#"]
+    if kind[0] in "#%" or kind == "x":  # x lists the graphs that hold a mined pattern
+        return "#", [], None
+    if kind == "t":
+        return kind, " ".join(fields).removeprefix("#").split(), None
+    n_ids = {"v": 1, "e": 2}.get(kind)
+    if n_ids is None or len(fields) < n_ids:
+        return "", [], None
+    return kind, fields[:n_ids], as_value(" ".join(fields[n_ids:])) if fields[n_ids:] else None
