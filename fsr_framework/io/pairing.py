@@ -36,7 +36,7 @@ class Paired:
         self.notes: list[str] = []
         self.keys: list[Any] = []
         self._rows: Any = None  # for each record its row, or -1, if the file is joined
-        options = {name: options[name] for name in SHARED_OPTIONS if name in options}
+        options = _shared(options)
         self._fields = found.fields if isinstance(found, KeyedDataset) else None
         declared = list(found.keys) if isinstance(found, KeyedDataset) else []
         m = count_records(found.records)
@@ -131,6 +131,20 @@ class Paired:
             path, frame, [], options.get("decimal"), options.get("day_first"), True
         )
         self.names = [name]
+
+
+def columns_among(path: Path, names: list[Any], options: dict[str, Any]) -> dict[Any, Any]:
+    """Those of the names that head a column of the file, if it is a table, with those headings."""
+    options = _shared(options)
+    if not (declared_format(path) or _has_columns(read_lines(path, options.get("encoding")), True)):
+        return {}
+    table = read_table(path, names_expected=names, **options)
+    headings = {str(each).casefold(): each for each in table.frame if not _is_unnamed(each)}
+    return {name: headings[key] for name in names if (key := str(name).casefold()) in headings}
+
+
+def _shared(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in SHARED_OPTIONS if name in options}
 
 
 def _has_columns(lines: list[str], keyed: bool) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, PluginError, list_some
 from fsr_framework.io.files import keeping_pipes
-from fsr_framework.io.pairing import Paired
+from fsr_framework.io.pairing import Paired, columns_among
 from fsr_framework.io.tables import without_words
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.records.frames import count_records, take
@@ -73,6 +73,8 @@ def read_records(
     if Path(path).is_file() and not Path(path).stat().st_size:
         raise InputError(f"{path} is empty. Check that it is the right file.")
     columns, files = _part_strata(strata)
+    beside_labels = columns_among(Path(labels), columns, options) if labels and columns else {}
+    columns = [name for name in columns if name not in beside_labels]
     if columns and STRATA_COLUMNS in spec.read_options:
         options[STRATA_COLUMNS.name] = columns
     found = spec.read(Path(path), **options)
@@ -84,11 +86,13 @@ def read_records(
             "a file with one stratum a line, in the order of the records."
         )
     if labels is not None:
-        found = _with_labels(found, path, Paired(Path(labels), found, options, label_column))
+        paired = Paired(Path(labels), found, options, label_column)
+        found = _with_labels(found, path, paired, list(beside_labels.values()))
     for file in files:
         if labels is not None and file.resolve() == Path(labels).resolve():
-            raise InputError(f"{file} holds the labels. Put the strata in a file of their own.")
-        found = _with_strata(found, path, Paired(file, found, options))
+            raise InputError(f"{file} holds the labels. Give --strata the name of its column.")
+        paired = Paired(file, found, options)
+        found = _joined(_with_strata(found, path, paired, paired.names), paired, [])
     if found.labels is not None:
         _check_count(found, path, labels or path, len(found.labels), "labels")
         if options.get("missing"):
@@ -111,13 +115,15 @@ def _part_strata(strata: Any) -> tuple[list[Any], list[Path]]:
     return columns, files
 
 
-def _with_labels(found: Dataset, path: PathLike, file: Paired) -> Dataset:
-    if len(file.names) != 1:
+def _with_labels(found: Dataset, path: PathLike, file: Paired, strata: list[Any]) -> Dataset:
+    """With the labels of the file, and its columns of strata if any were asked for."""
+    names = [name for name in file.names if name not in strata]
+    if len(names) != 1:
         raise InputError(
             f"{file.table.path} has the columns {list_some(file.table.frame)}. Name the one that "
             "holds the labels with --target."
         )
-    labels = file.spread(file.table.labels(file.names[0]))
+    labels = file.spread(file.table.labels(names[0]))
     records, notes = found.records, []
     surplus = records[len(labels) :] if isinstance(records, list) else []
     if surplus and all(isinstance(each, list) and not each for each in surplus):
@@ -125,15 +131,18 @@ def _with_labels(found: Dataset, path: PathLike, file: Paired) -> Dataset:
             f"Left out {len(surplus):,} blank lines at the end of {path}: they have no labels."
         )
         records = records[: len(labels)]
-    return _joined(replace(found, records=records, labels=labels), file, notes)
+    if isinstance(records, pd.DataFrame):
+        records = records.drop(columns=strata, errors="ignore")
+    found = _joined(replace(found, records=records, labels=labels), file, notes)
+    return _with_strata(found, path, file, strata) if strata else found
 
 
-def _with_strata(found: Dataset, path: PathLike, file: Paired) -> Dataset:
-    frame = pd.DataFrame({name: file.spread(file.table.typed(name)) for name in file.names})
+def _with_strata(found: Dataset, path: PathLike, file: Paired, names: list[Any]) -> Dataset:
+    frame = pd.DataFrame({name: file.spread(file.table.typed(name)) for name in names})
     _check_count(found, path, file.table.path, len(frame), "strata")
     parts = [frame] if found.strata is None else [found.strata, frame]
-    note = f"Took the strata {list_some(file.names)} from the file {file.table.path}."
-    return _joined(replace(found, strata=pd.concat(parts, axis=1)), file, [note])
+    note = f"Took the strata {list_some(names)} from the file {file.table.path}."
+    return replace(found, strata=pd.concat(parts, axis=1), notes=[*found.notes, note])
 
 
 def _joined(found: Dataset, file: Paired, notes: list[str]) -> Dataset:

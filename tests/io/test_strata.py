@@ -74,3 +74,19 @@ def test_a_command_may_change_a_languages_defaults():
     for language, expected in [("subgroups", 2), ("itemsets", 3)]:
         params = command.get_command(click.Context(command), language).params
         assert {each.name: each.default for each in params}["max_length"] == expected
+
+
+@pytest.mark.parametrize("target", [None, "y"])
+@pytest.mark.parametrize(
+    ("language", "text", "options", "table"),
+    [
+        ("itemsets", "id,item\n1,a\n2,a\n3,b\n", KEYS, "id,Site,y\n3,z,0\n1,x,1\n2,x,0\n"),
+        ("sequences", "a b\nb\nb a\n", {}, "Site,y\nx,1\nx,0\nz,0\n"),
+        ("subgroups", "id,a,Site\n1,5,x\n2,6,x\n3,5,z\n", {}, "id,y,Site\n2,0,x\n1,1,x\n3,0,z\n"),
+    ],
+)
+def test_strata_may_stand_in_the_table_of_labels(write, language, text, options, table, target):
+    labels = write(table, "labels.csv")
+    data = fsr.read(language, write(text), labels=labels, target=target, strata="site", **options)
+    assert (values(data.strata), data.labels.tolist()) == ({"Site": list("xxz")}, [1, 0, 0])
+    assert language != "subgroups" or list(data.records) == ["a"]
