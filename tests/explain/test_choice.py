@@ -228,3 +228,22 @@ def test_the_known_answers_on_the_diabetes_table(data):
     assert found[0][0].startswith("number_inpatient >=")
     assert ("discharge_disposition_id == 22", "higher") in found
     assert ("discharge_disposition_id == 11", "lower") in found
+
+
+@pytest.mark.parametrize("m", [120, 3000])
+@pytest.mark.parametrize(("inside", "outside"), [(1, 0), (0.6, 0), (0, 1)])
+@pytest.mark.parametrize("rule", ["ab", "abc"])
+def test_a_rule_with_no_exceptions_stays_whole(rule, inside, outside, m):
+    rng = np.random.default_rng(m)
+    frame = pd.DataFrame(rng.random((m, 5)) < 0.6, columns=list("abcde"))
+    labels = rng.random(m) < np.where(frame[list(rule)].all(axis=1), inside, outside)
+    found = fsr.explain(fsr.language("itemsets", frame), labels)
+    assert ["".join(each.pattern) for each in found] == [rule]
+
+
+def test_strong_effects_that_add_up_are_shown_apart():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.random((3000, 4)) < 0.6, columns=list("abcd"))
+    labels = rng.logistic(size=3000) < 3 * frame["a"] + 3 * frame["b"] - 5
+    found = fsr.explain(fsr.language("itemsets", frame), labels)
+    assert sorted("".join(each.pattern) for each in found) == ["a", "b"]

@@ -21,6 +21,7 @@ NEARLY_ALL = 0.9
 SAME_THING = 0.6  # covers this correlated say the same thing
 # A finding inside another must change the odds this much; one as long must be this much smaller.
 NESTED_ODDS, NESTED_STEP = 2.0, 5
+MIMICKING_ODDS = 10.0
 
 
 class Scales:
@@ -173,4 +174,11 @@ class Given:
         shorter.sort(key=lambda each: self.gain(each, candidate.sign))
         both = self.model.plus_all(map(self._candidates.cover, shorter[-2:]))
         whole = self.gain(candidate, candidate.sign)
-        return whole - both.gain_over(self.model) < min(JOINT_EVIDENCE, whole / 4)
+        if whole - both.gain_over(self.model) >= min(JOINT_EVIDENCE, whole / 4):
+            return False
+        # Two huge terms can mimic a rule that needs both parts. Then neither adds to the rule.
+        if min(candidate.sign * both.terms[-2:]) < math.log(MIMICKING_ODDS):
+            return True
+        rule = self.model.plus(self._candidates.cover(candidate))
+        with_parts = rule.plus_all(map(self._candidates.cover, shorter[-2:]))
+        return with_parts.gain_over(rule) >= PLAIN_EVIDENCE
