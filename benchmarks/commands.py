@@ -7,10 +7,9 @@ import os
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from measure import CORES, heading, row, run_parts, timed
+from measure import heading, row, run_parts, timed
 from public import PUBLIC, present
 
 DATA = ["mushroom", "groceries", "splice", "MUTAG"]  # small, so that the time is the compiler's
@@ -29,28 +28,17 @@ def _seconds(name: str, command: list[str], cache: Path) -> float:
     return timed(lambda: subprocess.run(words, env=environment, check=True, capture_output=True))[1]
 
 
+def _first_and_later(name: str, command: list[str]) -> str:
+    with tempfile.TemporaryDirectory() as cache:
+        return " / ".join(f"{_seconds(name, command, Path(cache)):.1f}" for _ in range(2))
+
+
 def first_runs() -> None:
-    """Each command starts from an empty cache. Compiling takes one core, so several run at once."""
+    """Each command starts from an empty cache."""
     heading("First / later run, s", "Language", "z", *COMMANDS)
-    names = present(*DATA)
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(CORES) as pool:
-        runs = [
-            (name, command, Path(folder, f"{name} {number}"))
-            for name in names
-            for number, command in enumerate(COMMANDS.values())
-        ]
-        firsts = list(pool.map(lambda run: _seconds(*run), runs))
-        cells = (
-            f"{first:.1f} / {_seconds(*run):.1f}" for first, run in zip(firsts, runs, strict=True)
-        )
-        for name in names:
-            public = PUBLIC[name]
-            row(
-                name,
-                public.language,
-                public.options["max_length"],
-                *(next(cells) for _ in COMMANDS),
-            )
+    for name in present(*DATA):
+        cells = (_first_and_later(name, command) for command in COMMANDS.values())
+        row(name, PUBLIC[name].language, PUBLIC[name].options["max_length"], *cells)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from fsr_framework.engine.goal import (
     too_rare,
 )
 from fsr_framework.engine.intrinsics import lowest_bit, popcount
-from fsr_framework.engine.jit import inlined, kernel, variable
+from fsr_framework.engine.jit import inlined, kernel
 from fsr_framework.engine.simd import WORDS
 from fsr_framework.engine.slices import Bits, n_planes
 from fsr_framework.engine.statistics import EXPECTED
@@ -227,7 +227,7 @@ def _walk(
             else:
                 if node_most == UNCOUNTED:
                     rows = stack.rows[: _list_rows(stack, depth + 1)]
-                    node_most = count_slices(tally, rows, variable(PARENT), n_planes(len(rows)))
+                    node_most = count_slices(tally, rows, PARENT, n_planes(len(rows)))
                 gains = _judge_by_slices(
                     goal,
                     tally,

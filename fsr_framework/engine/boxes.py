@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.engine.goal import Goal, halted, offer
-from fsr_framework.engine.jit import inlined, subroutine, variable
+from fsr_framework.engine.jit import inlined, subroutine
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.simd import (
     LANES,
@@ -167,7 +167,7 @@ def explore(
                 positives, floor = boxes.counts[:VECTORS], goal.floor[0]
                 offer(
                     goal,
-                    variable(boxes.counts[WEIGHT]),
+                    boxes.counts[WEIGHT],
                     positives,
                     length,
                     boxes.code[:length],

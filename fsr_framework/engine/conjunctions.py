@@ -14,7 +14,7 @@ from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goal import Goal, least_support, offer
 from fsr_framework.engine.histograms import MOST_LEVELS, histogram_seconds, histogram_walk
-from fsr_framework.engine.jit import kernel, subroutine, variable
+from fsr_framework.engine.jit import kernel, subroutine
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
 from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like, starts_of
 from fsr_framework.engine.memory import check_memory
@@ -245,9 +245,7 @@ def offer_span(
     store(counts, 0, load(below[group], high) - load(below[group], low))
     if counts[WEIGHT] == 0:
         return False
-    return offer(
-        goal, variable(counts[WEIGHT]), counts[:VECTORS], variable(1), code, group * VECTORS
-    )
+    return offer(goal, counts[WEIGHT], counts[:VECTORS], 1, code, group * VECTORS)
 
 
 @kernel

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
@@ -94,16 +93,27 @@ class _ForKernels(Compiler):  # type: ignore[misc]
 
 def subroutine(function: F) -> F:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=_ForKernels)
+    return _for_kernels(function)
 
 
 def inlined(function: F) -> F:
     """A small subroutine of a hot loop, which is always compiled into its caller."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=_ForKernels, forceinline=True)
+    return _for_kernels(function, forceinline=True)
 
 
-# A subroutine is compiled anew for each constant and each width of integer, unless given this.
-variable = cast(Callable[[int], int], np.int64)
+def _for_kernels(function: F, **options: Any) -> F:
+    """numba would compile it anew for each constant and each width of integer that it is given."""
+    compiled: Any = _compile(
+        function, no_cpython_wrapper=True, pipeline_class=_ForKernels, **options
+    )
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(_general, kinds)), named)
+    return cast(F, compiled)
+
+
+def _general(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
 def _compile(function: F, **options: Any) -> F:

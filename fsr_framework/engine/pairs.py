@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fsr_framework.engine.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goal import Goal, halted
-from fsr_framework.engine.jit import inlined, kernel, variable
+from fsr_framework.engine.jit import inlined, kernel
 from fsr_framework.engine.lanes import WEIGHT, aligned_zeros
 from fsr_framework.engine.simd import LANES, LINE_WORDS
 from fsr_framework.engine.slices import BLOCK, Bits, add_rows, n_planes, new_planes, write_counts
@@ -171,7 +171,7 @@ def _walk(
         if halted(goal) or not len(others):
             continue
         _count_block(table, scratch, block, n_levels, goal.scorer.center)
-        refresh_bars(goal, axes, boxes, variable(0))
+        refresh_bars(goal, axes, boxes, 0)
         for other in others:
             first, count = table.offsets[other], axes.levels[other]
             if table.groups[other] == table.groups[column] or not _could_reach(
@@ -186,4 +186,4 @@ def _walk(
                         cell[vector] = counts[vector, first + level]
                     cell[WEIGHT] = counts[-1, first + level]
             boxes.columns[0] = other
-            explore(goal, axes, boxes, histogram, variable(2), variable(0))
+            explore(goal, axes, boxes, histogram, 2, 0)

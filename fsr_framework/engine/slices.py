@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
+from fsr_framework.engine.jit import inlined, kernel, subroutine
 from fsr_framework.engine.lanes import aligned_zeros
 from fsr_framework.engine.simd import (
     LINE_WORDS,
@@ -82,16 +82,11 @@ def _four_rows(rows: IntArray, i: int, blank: int) -> tuple[int, int, int, int]:
     """The rows from the i-th on, and past the last the blank one."""
     if i + 4 <= len(rows):
         at = np.uint64(i)
-        return (
-            variable(rows[at]),
-            variable(rows[at + np.uint64(1)]),
-            variable(rows[at + np.uint64(2)]),
-            variable(rows[at + np.uint64(3)]),
-        )
+        return rows[at], rows[at + np.uint64(1)], rows[at + np.uint64(2)], rows[at + np.uint64(3)]
     return (
-        variable(rows[i]) if i < len(rows) else blank,
-        variable(rows[i + 1]) if i + 1 < len(rows) else blank,
-        variable(rows[i + 2]) if i + 2 < len(rows) else blank,
+        rows[i] if i < len(rows) else blank,
+        rows[i + 1] if i + 1 < len(rows) else blank,
+        rows[i + 2] if i + 2 < len(rows) else blank,
         blank,
     )
 

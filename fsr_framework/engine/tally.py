@@ -13,7 +13,7 @@ from fsr_framework.engine.goal import (
     offer,
     too_rare,
 )
-from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
+from fsr_framework.engine.jit import inlined, kernel, subroutine
 from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, Rows, aligned_zeros, pack_lanes
 from fsr_framework.engine.logbook import is_open, write_down
 from fsr_framework.engine.questions import DISCORDANT
@@ -138,7 +138,7 @@ def judge_rows(
     support = parent_support - len(rows) if parent_support else len(rows)
     n = n_planes(max(parent_support, support))
     if sliced:
-        count_slices(tally, rows, variable(OWN), n)
+        count_slices(tally, rows, OWN, n)
         _take_sums(goal, tally, parent_support > 0)
     goal.state.newest = -1
     for part in range(len(tally.slices) if sliced else len(tally.lanes)):
@@ -207,7 +207,7 @@ def judge_each(
         cover = rows[spans[i, 0] : spans[i, 1]]
         skipped = not len(cover) or (len(tally.slices) > 0 and too_rare(goal, len(cover)))
         gains[i] = not (skipped or halted(goal)) and judge_rows(
-            goal, tally, cover, length, codes[i], variable(0)
+            goal, tally, cover, length, codes[i], 0
         )
 
 

@@ -14,7 +14,7 @@ from fsr_framework.engine.goal import (
     wants_each,
 )
 from fsr_framework.engine.intrinsics import prefetch
-from fsr_framework.engine.jit import inlined, kernel, subroutine, variable
+from fsr_framework.engine.jit import inlined, kernel, subroutine
 from fsr_framework.engine.lanes import (
     VECTORS,
     WEIGHT,
@@ -82,6 +82,5 @@ __all__ = [
     "subroutine",
     "thread_map",
     "too_rare",
-    "variable",
     "wants_each",
 ]

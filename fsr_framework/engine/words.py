@@ -6,7 +6,7 @@ import numpy as np
 
 from fsr_framework.engine.goal import Goal, is_census, offer
 from fsr_framework.engine.intrinsics import lowest_bit, popcount
-from fsr_framework.engine.jit import inlined, variable
+from fsr_framework.engine.jit import inlined
 from fsr_framework.engine.lanes import aligned_zeros
 from fsr_framework.engine.questions import DISCORDANT
 from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store_narrow
@@ -112,7 +112,7 @@ def judge_words(
     if len(labels.runs):
         _sum_weights(goal, labels, tally, places, words)
     goal.state.newest = -1
-    gains = offer(goal, support, positives, len(code), code, variable(0))
+    gains = offer(goal, support, positives, len(code), code, 0)
     if goal.state.newest >= 0 and len(tally.strata):
         goal.shortlist.figures[goal.state.newest, DISCORDANT] = _discordant(
             labels, tally, places, words

@@ -31,7 +31,6 @@ from fsr_framework.engine.toolkit import (
     sort_code,
     store,
     too_rare,
-    variable,
     wants_each,
 )
 from fsr_framework.interface import IntArray
@@ -188,7 +187,7 @@ def _judge_children(
         stack.next_place[item] = -1
         if halted(goal):
             continue
-        if judge_rows(goal, tally, rows, length, code, variable(0)) and length < len(stack.path):
+        if judge_rows(goal, tally, rows, length, code, 0) and length < len(stack.path):
             stack.touched[n_kept], stack.hits[item] = item, len(rows)
             n_kept += 1
     return n_kept
@@ -220,13 +219,13 @@ def _choose_children(
     """Move the items worth a further look to the front of `touched`, and count them."""
     skips_repeats, n_chosen = not wants_each(goal) and length > goal.shortest, 0
     for item in stack.touched[:n_touched]:
-        support, positives = variable(stack.sums[item, WEIGHT]), stack.sums[item, :VECTORS]
+        support, positives = stack.sums[item, WEIGHT], stack.sums[item, :VECTORS]
         # An item in every basket of the node adds no cover that the node lacks.
         repeats = skips_repeats and stack.hits[item] == n_baskets
         chosen = not (repeats or too_rare(goal, support))
         if chosen and not needs_rows(tally):
             _write_code(goal, stack, length, ids[item])
-            gains = offer(goal, support, positives, length, stack.code[:length], variable(0))
+            gains = offer(goal, support, positives, length, stack.code[:length], 0)
             chosen = gains and length < len(stack.path)
         if chosen:
             stack.touched[n_chosen] = item

@@ -30,7 +30,6 @@ from fsr_framework.engine.toolkit import (
     store,
     subroutine,
     too_rare,
-    variable,
 )
 from fsr_framework.interface import IntArray
 from fsr_sequences.index import Index
@@ -163,7 +162,7 @@ def _judge_children(goal: Goal, tally: Tally, stack: Stack, level: int, n_childr
             stack.rows[link - start] = stack.sequences[level, stack.link_entries[level, link]]
         stack.code[level + 1] = step
         rows, code = stack.rows[: stop - start], stack.code[:length]
-        if judge_rows(goal, tally, rows, length, code, variable(0)) and length < len(stack.code):
+        if judge_rows(goal, tally, rows, length, code, 0) and length < len(stack.code):
             children[n_kept, 0], children[n_kept, 1], children[n_kept, 2] = step, start, stop
             n_kept += 1
     return n_kept
@@ -178,12 +177,12 @@ def _choose_children(
     n_children = n_links = work = 0
     touched = stack.touched[: _scan(index, stack, lanes, level, False)]
     for step in touched:
-        support, positives = variable(stack.sums[step, WEIGHT]), stack.sums[step, :VECTORS]
+        support, positives = stack.sums[step, WEIGHT], stack.sums[step, :VECTORS]
         work += support
         wanted = not too_rare(goal, support) and (shards == 1 or (step >> 1) % shards == shard)
         if wanted and not needs_rows(tally):
             stack.code[level + 1] = step
-            gains = offer(goal, support, positives, length, stack.code[:length], variable(0))
+            gains = offer(goal, support, positives, length, stack.code[:length], 0)
             wanted = gains and length < len(stack.code)
         if wanted:
             children[n_children, 0], children[n_children, 1] = step, n_links

@@ -19,7 +19,6 @@ from fsr_framework.engine.toolkit import (
     kernel,
     subroutine,
     too_rare,
-    variable,
 )
 from fsr_framework.interface import IntArray
 from fsr_subgraphs.canonical import (
@@ -240,7 +239,7 @@ def _choose_children(
             stack.rows[i] = stack.arena[link]
             link += stack.arena[link + 1]
         code = flat_code[: length * FIELDS]
-        if judge_rows(goal, tally, stack.rows[:support], length, code, variable(0)):
+        if judge_rows(goal, tally, stack.rows[:support], length, code, 0):
             stack.children[level, n_children] = move
             n_children += length < len(stack.code)
     work = stack.spans[level, 1] - stack.spans[level, 0]

@@ -26,7 +26,6 @@ from fsr_framework.engine.toolkit import (
     new_tally,
     offer_span,
     starts_of,
-    variable,
 )
 from fsr_framework.interface import FloatArray, IntArray
 from fsr_subgroups.features import Feature
@@ -119,7 +118,7 @@ def _offer_each(
             if halted(goal):
                 return
             code[1], code[2] = 0, cut
-            offer_span(goal, below, group, variable(0), cut, counts, code)
+            offer_span(goal, below, group, 0, cut, counts, code)
             for high in range(cut + 1 if intervals else n_ordered, n_ordered + 1):
                 code[1], code[2] = cut, high
                 offer_span(goal, below, group, cut, high, counts, code)

@@ -14,7 +14,7 @@ from numba.core.errors import TypingError
 import fsr_framework as fsr
 from fsr_framework import runtime
 from fsr_framework.engine import intrinsics, simd
-from fsr_framework.engine.jit import _compile
+from fsr_framework.engine.jit import _compile, subroutine
 
 
 @pytest.mark.parametrize("number", [int, bool, np.int8, np.float32])
@@ -112,3 +112,14 @@ def test_without_the_compiler_the_error_names_the_variable(write):
     run = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
     assert run.returncode == 2
     assert "NUMBA_DISABLE_JIT" in run.stderr.splitlines()[-1]
+
+
+@subroutine
+def _doubled(number):
+    return 2 * number
+
+
+def test_a_subroutine_is_compiled_once_for_constants_and_all_widths():
+    total = _compile(lambda narrow: _doubled(1) + _doubled(narrow[0]) + _doubled(len(narrow)))
+    assert total(np.array([2**31 - 1], dtype=np.int32)) == 2**32 + 2
+    assert len(_doubled.signatures) == 1
