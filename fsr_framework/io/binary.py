@@ -49,7 +49,9 @@ def read_package(path: Path, format: str, encoding: str | None, notes: list[str]
             ) from error
     partly = []
     for name in frame:
-        column = frame[name].mask(frame[name].isin([""]))  # how these packages leave text out
+        column = frame[name]
+        if column.dtype.kind == "O":
+            column = column.mask(column == "")  # how these packages leave text out
         labels = about.variable_value_labels.get(name, {})
         labelled = column.dropna().isin(labels)
         if labels and labelled.all():

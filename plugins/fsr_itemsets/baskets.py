@@ -171,7 +171,7 @@ def _rows_holding(column: "pd.Series[Any]") -> IntArray:
         pd.isna(values.fill_value) or not values.fill_value
     ):
         rows, values = values.sp_index.indices, values.sp_values
-    codes, distinct = pd.factorize(values)
+    codes, distinct = pd.Series(values, copy=False).factorize()
     for value in distinct.tolist():
         if value not in (0, 1):
             raise InputError(
