@@ -78,7 +78,7 @@ def growth() -> None:
         for name, run in runs.items():
             _, short = warm(lambda run=run, few=few: run(*few), repeats=1)
             _, long = timed(lambda run=run, many=many: run(*many))
-            row(generate.__name__, name, short, long, long / short)
+            row(generate.__name__, name, short, long, f"{long / short:.1f}")
 
 
 if __name__ == "__main__":
