@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -72,8 +73,8 @@ class Run:
         done = np.zeros(len(branches), dtype=bool)
         began, probe_at = runtime.working_time(), PROBE_AFTER_SECONDS
         # Threads write unevenly, so each has room for twice its share.
-        log_room = len(self.goal.log) // -(-surroundings.workers // 2)
-        log_room *= walk.by_rows and is_open(self.goal)
+        logs = walk.by_rows and is_open(self.goal)
+        log_room = len(self.goal.log) // math.ceil(surroundings.workers / 2) if logs else 0
         if walk.seconds is not None and self.goal.budget in (0, ENDLESS):
             surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
 

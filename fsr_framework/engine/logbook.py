@@ -52,9 +52,9 @@ def catalogue_of(goals: Sequence[Goal], n_records: int) -> Catalogue | None:
     if not all(map(is_open, goals)):
         return None
     size = sum(each.state["log_front"] + len(each.log) - each.state["log_back"] for each in goals)
-    lengths, least = (goals[0].shortest, goals[0].longest), least_support(goals[0], n_records)
+    least = least_support(goals[0], n_records)
     pages = [page for goal in goals for page in _pages(goal, least)]
-    return Catalogue(lengths, least, pages, int(size))
+    return Catalogue(least, pages, int(size))
 
 
 def _pages(goal: Goal, least: int) -> Iterator[Page]:

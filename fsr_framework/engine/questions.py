@@ -69,9 +69,8 @@ class Page(NamedTuple):
 
 
 class Catalogue(NamedTuple):
-    """Every pattern of these lengths and of this support or more, and maybe some rarer ones."""
+    """Every pattern of the question's lengths that has this support or more."""
 
-    lengths: tuple[int, int]
     least_support: int
     pages: Sequence[Page]
     size: int
