@@ -89,6 +89,11 @@ def quality(support: Any, positives: Any, center: float, n_records: int) -> Any:
     return (positives - center * support) / n_records
 
 
+def notes_of(language: object) -> tuple[str, ...]:
+    """What the language says of its records, if it has a `describe`."""
+    return tuple(getattr(language, "describe", tuple)())
+
+
 def offers(language: object, capability: str) -> bool:
     """Whether the language's class has the method, and no subclass has redefined its searches.
 

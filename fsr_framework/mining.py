@@ -11,7 +11,7 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.engine.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
-from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.interface import P, PatternLanguage, notes_of
 from fsr_framework.output.outcome import Bar, Detail
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
@@ -115,7 +115,7 @@ def mine(
         seed=seed,
         timings=timings,
         notes=(
-            *(language.describe() if hasattr(language, "describe") else ()),
+            *notes_of(language),
             *(groups.notes(positive) if groups else ()),
             *criterion.notes,
         ),

@@ -27,7 +27,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             **settings,
         )
     say(
-        dict.fromkeys(note for each in found.results for note in new_notes(each, language)),
+        dict.fromkeys(note for each in found.results for note in new_notes(each.notes, language)),
         notice=True,
     )
     results = [replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fsr_framework import runtime
+from fsr_framework.interface import notes_of
 from fsr_framework.output import summary, tables
 from fsr_framework.output.files import printable
 from fsr_framework.result import Result
@@ -59,9 +60,9 @@ def show_table(frame: "pd.DataFrame") -> None:
     console.print("", table, "")
 
 
-def new_notes(result: Result[Any], language: Any) -> tuple[str, ...]:
+def new_notes(notes: tuple[str, ...], language: Any) -> tuple[str, ...]:
     """The notes that the run added to those of its language, which were shown before it."""
-    return result.notes[len(getattr(language, "describe", list)()) :]
+    return notes[len(notes_of(language)) :]
 
 
 def show_result(

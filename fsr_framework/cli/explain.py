@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say, show_table, showing_progress
+from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_language, run_settings
 from fsr_framework.output.findings import plot, text
 from fsr_framework.output.plots import write_plot
@@ -28,8 +28,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             max_findings=values["max_findings"],
             **settings,
         )
-    said = language.describe() if hasattr(language, "describe") else ()
-    say([note for note in found.notes if note not in said], notice=True)
+    say(new_notes(found.notes, language), notice=True)
     found = replace(found, label=_label(values), notes=(*dataset.notes, *found.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the findings
         _write(found, values)

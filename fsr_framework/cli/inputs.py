@@ -9,7 +9,7 @@ from fsr_framework import runtime
 from fsr_framework.cli.console import say
 from fsr_framework.cli.flags import LABELS, OWN, Values, take
 from fsr_framework.errors import InputError, import_extra
-from fsr_framework.interface import PatternLanguage
+from fsr_framework.interface import PatternLanguage, notes_of
 from fsr_framework.registry import language
 from fsr_framework.specs import Dataset, LanguageSpec
 
@@ -47,7 +47,7 @@ def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLangua
         raise InputError(f"The records have no labels. Say where they are with {flags}.")
     with runtime.using_workers(values.get("workers")):
         built = language(spec.name, dataset.records, **take(values, spec.options))
-    say(built.describe() if hasattr(built, "describe") else (), notice=True)
+    say(notes_of(built), notice=True)
     return built, dataset
 
 

@@ -25,7 +25,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             strata=dataset.strata,
             **settings,
         )
-    say(new_notes(result, language), notice=True)
+    say(new_notes(result.notes, language), notice=True)
     result = replace(result, notes=(*dataset.notes, *result.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the result
         for path in values["output"]:

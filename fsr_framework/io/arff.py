@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fsr_framework.errors import InputError
+from fsr_framework.io.cells import plain_number
 from fsr_framework.io.text import MISSING, fault, first_line
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -141,10 +142,7 @@ def _typed(path: Path, texts: "pd.Series[Any]", attribute: _Attribute) -> "pd.Se
 
 
 def _number(text: str) -> int | float | None:
-    if text in MISSING:
-        return None
-    is_whole = re.fullmatch(r"[-+]?\d{1,19}", text) and abs(int(text)) < 2**63
-    return int(text) if is_whole else float(text)
+    return None if text in MISSING else plain_number(text)
 
 
 def _date(text: str, java_format: str) -> datetime.datetime:

@@ -46,6 +46,12 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+def plain_number(text: str) -> int | float:
+    """A whole number stays exact if it fits in 64 bits."""
+    is_whole = re.fullmatch(r"[-+]?\d{1,19}", text) and abs(int(text)) < 2**63
+    return int(text) if is_whole else float(text)
+
+
 def _number(text: str, decimal: str) -> int | float | None:
     if isinstance(text, Number):
         return int(text) if re.fullmatch(r"-?\d{1,18}", text) else float(text)
@@ -55,8 +61,7 @@ def _number(text: str, decimal: str) -> int | float | None:
     if not parts or not _PATTERNS[decimal].fullmatch(parts[2] + parts[4]):
         return None
     digits = re.sub(rf"[^-+\deE{decimal}]", "", parts[2] + parts[4]).replace(",", ".")
-    is_whole = re.fullmatch(r"[-+]?\d{1,19}", digits) and abs(int(digits)) < 2**63
-    number = int(digits) if is_whole else float(digits)
+    number = plain_number(digits)
     return -number if parts[1] else number
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fsr_framework.errors import InputError
 from fsr_framework.io.layout import SAMPLE_LINES
+from fsr_framework.records.items import NAMED_SEPARATORS
 
 DELIMITERS = "\t;|,"  # a tie goes to the earlier: commas also stand inside numbers and names
-_NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _QUOTED = re.compile(r'(?<![^\n\t;|, ])"[^"]*(?:""[^"]*)*"(?![^\n\t;|, ])')
 _PADDING = re.compile(r"(?<=[;|,]) *\t[ \t]*|\t[ \t]{0,20}(?=[;|,])")
 
@@ -39,7 +39,7 @@ def declared_delimiter(lines: Sequence[str]) -> str | None:
 def detect_delimiter(lines: Sequence[str], given: str | None = None) -> str | None:
     """The delimiter that gives the most lines one number of fields, or None if none occurs."""
     if given is not None:
-        delimiter = _NAMED.get(given, given)
+        delimiter = NAMED_SEPARATORS.get(given, given)
         if len(delimiter) != 1 or delimiter in '"\r\n' or not delimiter.isascii():
             raise InputError(f'--delimiter must be one character, "tab" or "space", not {given!r}.')
         return delimiter

@@ -44,9 +44,7 @@ _SCALARS: dict[str, Any] = {
 
 def save(result: Outcome[Any], path: PathLike) -> None:
     document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": f"fsr-framework {version('fsr-framework')}",
+        **stamp(FORMAT, VERSION),
         **{name: getattr(result, name) for name in _SCALARS},
         "options": {name: to_json(value) for name, value in result.options.items()},
         "deviations": result.deviations.tolist(),
@@ -57,6 +55,18 @@ def save(result: Outcome[Any], path: PathLike) -> None:
         "closest": result.closest and _entry(result, result.closest),
     }
     write_document(path, document, "patterns", (_entry(result, each) for each in result))
+
+
+def stamp(format: str, number: int) -> dict[str, Any]:
+    """The keys that open every saved file."""
+    written_by = f"fsr-framework {version('fsr-framework')}"
+    return {"format": format, "version": number, "written_by": written_by}
+
+
+def check_kinds(values: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
+    for name, kind in kinds.items():
+        if not isinstance(values[name], kind):
+            raise TypeError(f"{name} cannot be {values[name]!r}")
 
 
 def write_document(path: PathLike, head: dict[str, Any], key: str, entries: Iterable[Any]) -> None:
@@ -131,9 +141,7 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
     if [bar.direction for bar in bars] not in ([], list(DIRECTIONS[document["alternative"]])):
         raise ValueError("its bars do not match its alternative")
     details: dict[Any, Detail] = {}
-    for name, kind in _SCALARS.items():
-        if not isinstance(document[name], kind):
-            raise TypeError(f"{name} cannot be {document[name]!r}")
+    check_kinds(document, _SCALARS)
 
     def discovery(entry: dict[str, Any]) -> Discovery[Any]:
         pattern = read_pattern(entry, document["language_name"])

@@ -82,6 +82,11 @@ def index_of(records: Any) -> "pd.Index[Any] | None":
     return records.index if isinstance(records, pd.DataFrame | pd.Series) else None
 
 
+def can_pair(own: "pd.Index[Any]", records: "pd.Index[Any]") -> bool:
+    """Whether values with their own index give each of the records exactly one."""
+    return bool(records.is_unique and own.is_unique and records.isin(own).all())
+
+
 def find_column(frame: pd.DataFrame, wanted: Any, option: str) -> Any:
     """The column with this name (case and outer spaces forgiven) or this 0-based index."""
     if wanted in frame.columns:

@@ -15,7 +15,7 @@ SAMPLE = 500
 FEW_PIECES = 30  # too few to expect that they repeat
 ARROWS = ("-->", "->", "=>", "→", ">>", ">")
 SEPARATORS = ("\t", *ARROWS, "|", ";", ",")
-_NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
+NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _TOKEN = re.compile(
     rf"""\s*(?:(?P<quoted>{_QUOTED})|(?P<open>(?:\b(?:c|list|set|frozenset|array))?\(|[\[{{<])"""
@@ -53,7 +53,7 @@ def find_split(texts: Sequence[str], separator: str | None = None) -> Split | No
     if separator is not None:
         if not isinstance(separator, str) or not separator:
             raise InputError(f'separator must be text, such as "," or "->", not {separator!r}.')
-        separator = _NAMED.get(separator, separator)
+        separator = NAMED_SEPARATORS.get(separator, separator)
         return SPACES if separator == " " else _at(separator)
     sample = [text.strip() for text in texts[:: len(texts) // SAMPLE + 1] if text.strip()]
     # Brackets and dots alone are the letters of a folded RNA.

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.records.frames import can_pair
 from fsr_framework.records.values import natural_key
 
 _YES = {"1", "true", "yes", "t", "y"}
@@ -160,7 +161,7 @@ def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -
             f"There are {n_records:,} records but {len(values):,} labels. Give one for each record."
         )
     if isinstance(values, pd.Series) and index is not None and not values.index.equals(index):
-        if not (index.is_unique and values.index.is_unique and index.isin(values.index).all()):
+        if not can_pair(values.index, index):
             raise InputError(
                 "The labels' index does not match the records', so they cannot be paired safely. "
                 "Give both the same index, or pass labels.to_numpy() to pair them by position."

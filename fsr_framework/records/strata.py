@@ -117,12 +117,14 @@ def _as_table(strata: Any) -> tuple["pd.DataFrame", bool]:
 
 
 def _aligned(frame: "pd.DataFrame", has_index: bool, n_records: int, index: Any) -> "pd.DataFrame":
+    from fsr_framework.records.frames import can_pair
+
     if (given := len(frame) if frame.shape[1] else 0) != n_records:
         raise InputError(
             f"There are {n_records:,} records but strata for {given:,}. Give a value for each."
         )
     if has_index and index is not None and not frame.index.equals(index):
-        if not (index.is_unique and frame.index.is_unique and index.isin(frame.index).all()):
+        if not can_pair(frame.index, index):
             raise InputError(
                 "The index of the strata does not match the records', so they cannot be paired "
                 "safely. Give both the same index, or pass strata.to_numpy() to pair by position."

@@ -32,14 +32,13 @@ class Comparison:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [tables.comparison_frame(self.to_frame()).to_string(index=False), *self.notes]
-        )
+        return "\n".join([self._shown().to_string(index=False), *self.notes])
 
     def _repr_html_(self) -> str:
-        return pages.for_notebook(
-            pages.table(tables.comparison_frame(self.to_frame())) + pages.paragraphs(self.notes)
-        )
+        return pages.for_notebook(pages.table(self._shown()) + pages.paragraphs(self.notes))
+
+    def _shown(self) -> "pd.DataFrame":
+        return tables.comparison_frame(self.to_frame())
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
@@ -85,17 +84,13 @@ class Comparison:
 
     def plot(self) -> Any:
         """A Matplotlib figure of the table, or of the curves against the number of resamples."""
-        return plots.new_figure(
-            functools.partial(plots.draw_comparison, tables.comparison_frame(self.to_frame()))
-        )
+        return plots.new_figure(functools.partial(plots.draw_comparison, self._shown()))
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
         write_text(
             path,
-            pages.comparison_page(
-                self.results, tables.comparison_frame(self.to_frame()), self.patterns(), self.notes
-            ),
+            pages.comparison_page(self.results, self._shown(), self.patterns(), self.notes),
         )
 
 

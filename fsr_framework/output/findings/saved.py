@@ -1,10 +1,15 @@
 """Saves findings as JSON, and reads them back whole."""
 
-from importlib.metadata import version
 from typing import Any
 
 from fsr_framework.output.findings.data import Account, Finding
-from fsr_framework.output.saved import pattern_entry, read_pattern, write_document
+from fsr_framework.output.saved import (
+    check_kinds,
+    pattern_entry,
+    read_pattern,
+    stamp,
+    write_document,
+)
 from fsr_framework.records.values import from_json, to_json
 from fsr_framework.specs import PathLike
 
@@ -41,9 +46,7 @@ _FIGURES: dict[str, Any] = {
 
 def save(found: Account[Any], path: PathLike) -> None:
     head = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": f"fsr-framework {version('fsr-framework')}",
+        **stamp(FORMAT, VERSION),
         **{name: getattr(found, name) for name in _SCALARS},
         "options": {name: to_json(value) for name, value in found.options.items()},
         "strata": list(found.strata),
@@ -87,7 +90,5 @@ def _finding(entry: dict[str, Any], language_name: str) -> Finding[Any]:
 
 def _typed(entry: dict[str, Any], kinds: dict[str, Any]) -> dict[str, Any]:
     values = {name: from_json(entry[name]) for name in kinds}
-    for name, kind in kinds.items():
-        if not isinstance(values[name], kind):
-            raise TypeError(f"{name} cannot be {values[name]!r}")
+    check_kinds(values, kinds)
     return values

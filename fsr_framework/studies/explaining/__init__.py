@@ -8,7 +8,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.interface import P, PatternLanguage, notes_of
 from fsr_framework.mining import Seed, as_seed, check_language
 from fsr_framework.output import summary
 from fsr_framework.output.findings.data import Finding
@@ -119,7 +119,7 @@ def explain(
         max_findings=most,
         seed=seed,
         notes=(
-            *(language.describe() if hasattr(language, "describe") else ()),
+            *notes_of(language),
             *(groups.notes(positive) if groups else ()),
             *criterion.notes,
         ),
