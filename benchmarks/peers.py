@@ -16,7 +16,7 @@ from public import FOLDER, PUBLIC, present
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine.cluster import on_cluster
+from fsr_framework.engine.running.cluster import on_cluster
 
 GSPAN_LENGTH = 6
 

@@ -19,9 +19,9 @@ from shapes import SHAPES, generate
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine import histograms
-from fsr_framework.engine.lanes import aligned_zeros
-from fsr_framework.engine.simd import add_run
+from fsr_framework.engine.conjunctions import histograms
+from fsr_framework.engine.counting.lanes import aligned_zeros
+from fsr_framework.engine.running.simd import add_run
 
 CUTS = {
     "covtype": SHAPES["covtype"]._replace(n_records=50_000, numeric=8, one_hot=(4, 10)),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.cluster import on_cluster
+from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, notes_of
 from fsr_framework.output.outcome import Bar, Detail

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.engine.cluster import RemoteLanguage
 from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run
-from fsr_framework.engine.falling import visit_by_falling_support
-from fsr_framework.engine.goal import least_support
-from fsr_framework.engine.logbook import is_open
-from fsr_framework.engine.questions import Answer, Question, combine
-from fsr_framework.engine.tally import judge_spans, new_tally
+from fsr_framework.engine.frequent import visit_by_falling_support
+from fsr_framework.engine.goals.cover_log import is_open
+from fsr_framework.engine.goals.goal import least_support
+from fsr_framework.engine.goals.questions import Answer, Question, combine
+from fsr_framework.engine.running.cluster import RemoteLanguage
 from fsr_framework.engine.walkable import Walkable
 from fsr_framework.interface import BoolArray, IntArray, PatternLanguage, offers
 

@@ -7,9 +7,10 @@ from typing import Any, Generic
 
 import numpy as np
 
+from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.driver import Run, Walk
-from fsr_framework.engine.goal import Goal
-from fsr_framework.engine.questions import (
+from fsr_framework.engine.goals.goal import Goal
+from fsr_framework.engine.goals.questions import (
     LENGTH,
     LEVERAGE,
     SCORE,
@@ -17,7 +18,6 @@ from fsr_framework.engine.questions import (
     Question,
     Statistic,
 )
-from fsr_framework.engine.tally import Labels
 from fsr_framework.engine.walkable import FIRST_CAPACITY, Walkable
 from fsr_framework.errors import InputError, LimitError
 from fsr_framework.interface import BoolArray, FloatArray, Match, P

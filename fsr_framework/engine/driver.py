@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.goal import Goal, answer_of, new_goal, share
-from fsr_framework.engine.logbook import catalogue_of, is_open
-from fsr_framework.engine.questions import ENDLESS, Answer, Question, combine
-from fsr_framework.engine.statistics import new_scorer
-from fsr_framework.engine.tally import Labels
-from fsr_framework.engine.threads import run_on_threads, thread_map
+from fsr_framework.engine.counting.tally import Labels
+from fsr_framework.engine.goals.cover_log import catalogue_of, is_open
+from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal, share
+from fsr_framework.engine.goals.questions import ENDLESS, Answer, Question, combine
+from fsr_framework.engine.goals.statistics import new_scorer
+from fsr_framework.engine.running.threads import run_on_threads, thread_map
 from fsr_framework.errors import LimitError
 from fsr_framework.interface import BoolArray, FloatArray
 

@@ -1,21 +1,16 @@
 """What the built-in languages' kernels are made of. Importing it loads numba."""
 
-from fsr_framework.engine.bitsets import bitset_walk, sort_code
+from fsr_framework.engine.caching import Remembering
 from fsr_framework.engine.compiled import CompiledLanguage
-from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage, level_sums, offer_span
-from fsr_framework.engine.driver import NO_BRANCHES, Walk
-from fsr_framework.engine.goal import (
-    Goal,
-    first_child,
-    halted,
-    is_probe,
-    offer,
-    too_rare,
-    wants_each,
+from fsr_framework.engine.conjunctions.bitsets import bitset_walk, sort_code
+from fsr_framework.engine.conjunctions.language import (
+    Column,
+    ConjunctionLanguage,
+    level_sums,
+    offer_span,
 )
-from fsr_framework.engine.intrinsics import prefetch
-from fsr_framework.engine.jit import inlined, kernel, subroutine
-from fsr_framework.engine.lanes import (
+from fsr_framework.engine.conjunctions.shape import like_beside_like, starts_of
+from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,
     Lanes,
@@ -23,11 +18,7 @@ from fsr_framework.engine.lanes import (
     merge_records,
     pack_lanes,
 )
-from fsr_framework.engine.layout import like_beside_like, starts_of
-from fsr_framework.engine.logbook import close_log
-from fsr_framework.engine.remembering import Remembering
-from fsr_framework.engine.simd import LANES, counts_of, load, store
-from fsr_framework.engine.tally import (
+from fsr_framework.engine.counting.tally import (
     Labels,
     Tally,
     judge_roots,
@@ -36,7 +27,21 @@ from fsr_framework.engine.tally import (
     needs_rows,
     new_tally,
 )
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.driver import NO_BRANCHES, Walk
+from fsr_framework.engine.goals.cover_log import close_log
+from fsr_framework.engine.goals.goal import (
+    Goal,
+    first_child,
+    halted,
+    is_probe,
+    offer,
+    too_rare,
+    wants_each,
+)
+from fsr_framework.engine.running.intrinsics import prefetch
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.engine.walkable import Walkable
 
 __all__ = [

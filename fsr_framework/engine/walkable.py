@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.engine.questions import (
+from fsr_framework.engine.goals.questions import (
     ADJUSTED_DEVIANCE,
     ANY_LENGTH,
     ENDLESS,

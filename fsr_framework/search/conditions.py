@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.bounds import log_conjunction_count
-from fsr_framework.engine.conjunctions import Column, ConjunctionLanguage
+from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.interface import BoolArray
 from fsr_framework.records.frames import index_of

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.falling import FALL, Rounds, visit_by_falling_support
+from fsr_framework.engine.frequent import FALL, Rounds, visit_by_falling_support
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 

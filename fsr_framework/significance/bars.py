@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsr_framework.engine.questions import ADJUSTED_DEVIANCE, FISHER, Statistic
+from fsr_framework.engine.goals.questions import ADJUSTED_DEVIANCE, FISHER, Statistic
 from fsr_framework.interface import FloatArray
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.questions import POSITIVES, SUPPORT
+from fsr_framework.engine.goals.questions import POSITIVES, SUPPORT
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import Criterion

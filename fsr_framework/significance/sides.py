@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.questions import DISCORDANT, EXPECTED, SCORE
+from fsr_framework.engine.goals.questions import DISCORDANT, EXPECTED, SCORE
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, quality
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.bars import ScoreBar
@@ -15,7 +15,7 @@ from fsr_framework.significance.searching import Passenger
 from fsr_framework.specs import Threshold
 
 if TYPE_CHECKING:
-    from fsr_framework.engine.scoring import Scoring
+    from fsr_framework.engine.goals.scoring import Scoring
 
 HIGHER, LOWER = "higher", "lower"
 Verdicts = dict[str, list[Any]]  # a column for each field of `Verdict`
@@ -54,7 +54,7 @@ class Side:
 
     @functools.cached_property
     def _scoring(self) -> "Scoring":
-        from fsr_framework.engine.scoring import Scoring  # numba is slow to import
+        from fsr_framework.engine.goals.scoring import Scoring  # numba is slow to import
 
         assert isinstance(self.bar, ScoreBar)
         return Scoring(self.bar.statistic, self.labels)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework import runtime
-from fsr_framework.engine.cluster import on_cluster
+from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, check_language, mine

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.engine.questions import FISHER, SCORE, Statistic
+from fsr_framework.engine.goals.questions import FISHER, SCORE, Statistic
 from fsr_framework.interface import BoolArray, IntArray, offers
 from fsr_framework.testing.case import Case
 

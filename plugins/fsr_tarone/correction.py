@@ -7,7 +7,7 @@ import numpy as np
 
 from fsr_framework import PatternLanguage
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.questions import ANY_LENGTH, ENDLESS, FISHER, Statistic
+from fsr_framework.engine.goals.questions import ANY_LENGTH, ENDLESS, FISHER, Statistic
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.significance.bars import ScoreBar, tie_margin
 

@@ -8,7 +8,12 @@ import numpy as np
 from fsr_framework import PatternLanguage, runtime
 from fsr_framework.algorithm import in_batches
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.questions import ADJUSTED_DEVIANCE, ADJUSTED_LEVERAGE, FISHER, Statistic
+from fsr_framework.engine.goals.questions import (
+    ADJUSTED_DEVIANCE,
+    ADJUSTED_LEVERAGE,
+    FISHER,
+    Statistic,
+)
 from fsr_framework.engine.toolkit import Remembering, Walkable, kernel
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_framework.records.strata import stratum_rates

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from substrings import Sound, texts
 
-from fsr_framework.engine.questions import FISHER
+from fsr_framework.engine.goals.questions import FISHER
 from fsr_framework.search import ConditionLanguage
 from fsr_framework.testing import ConformanceError, check_language
 

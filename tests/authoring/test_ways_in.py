@@ -9,7 +9,7 @@ from oracle import assert_matches_oracle
 from substrings import Sound, texts
 
 import fsr_framework as fsr
-from fsr_framework.engine import conjunctions
+from fsr_framework.engine.conjunctions import language as conjunctions
 from fsr_framework.search import ConditionLanguage, MinerLanguage
 
 

@@ -8,8 +8,9 @@ from substrings import Sound
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine import conjunctions, driver
-from fsr_framework.engine.questions import LEVERAGE, Question, Statistic
+from fsr_framework.engine import driver
+from fsr_framework.engine.conjunctions import language as conjunctions
+from fsr_framework.engine.goals.questions import LEVERAGE, Question, Statistic
 from fsr_framework.engine.walkable import Walkable
 
 

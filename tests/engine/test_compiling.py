@@ -13,8 +13,8 @@ from numba.core.errors import TypingError
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine import intrinsics, simd
-from fsr_framework.engine.jit import _compile, subroutine
+from fsr_framework.engine.running import intrinsics, simd
+from fsr_framework.engine.running.jit import _compile, subroutine
 
 
 @pytest.mark.parametrize("number", [int, bool, np.int8, np.float32])
@@ -49,9 +49,8 @@ def test_instructions_refuse_a_wrong_type(function, array):
 @pytest.fixture
 def run_kernel(tmp_path, monkeypatch):
     """Imports a kernel afresh and runs it. Gives whether it had to be compiled."""
-    source = (
-        "from fsr_framework.engine.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
-    )
+    source = "from fsr_framework.engine.running.jit import kernel\n"
+        "@kernel\ndef twice(x):\n    return 2 * x\n"
     (tmp_path / "doubling.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from fisher.test_oracle import exhaustive, leaning_labels
 
-from fsr_framework.engine import remembering, tally
+from fsr_framework.engine import caching as remembering
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.questions import FISHER, Question, Statistic
-from fsr_framework.engine.remembering import Remembering
+from fsr_framework.engine.caching import Remembering
+from fsr_framework.engine.counting import tally
+from fsr_framework.engine.goals.questions import FISHER, Question, Statistic
 
 LOGGING = ["row lists", "sequences", "subgraphs", "refinement", "miner", "five members"]
 

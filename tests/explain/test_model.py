@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss, roc_auc_score
 
 import fsr_framework as fsr
-from fsr_framework.engine.beam import Aim
+from fsr_framework.engine.conjunctions.beam import Aim
 from fsr_framework.studies.explaining.model import Model
 
 

@@ -13,7 +13,7 @@ from substrings import Sound, texts
 
 import fsr_framework as fsr
 from fsr_framework import algorithm
-from fsr_framework.engine import conjunctions
+from fsr_framework.engine.conjunctions import language as conjunctions
 from fsr_framework.search import MinerLanguage
 from fsr_itemsets import language as itemsets
 

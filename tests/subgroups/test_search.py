@@ -8,7 +8,8 @@ from fisher_oracle import FiveMembers
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from fsr_framework.engine import conjunctions, histograms
+from fsr_framework.engine.conjunctions import histograms
+from fsr_framework.engine.conjunctions import language as conjunctions
 
 
 def random_table(m, rng, n_columns=5):

@@ -10,8 +10,14 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.beam import VARIANCE, Aim, BeamSearch, residual_moments, signed_gains
-from fsr_framework.engine.remembering import Remembering
+from fsr_framework.engine.caching import Remembering
+from fsr_framework.engine.conjunctions.beam import (
+    VARIANCE,
+    Aim,
+    BeamSearch,
+    residual_moments,
+    signed_gains,
+)
 from fsr_framework.interface import BoolArray, FloatArray, PatternLanguage, offers
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.sides import HIGHER, LOWER, Verdict

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, halted, offer
-from fsr_framework.engine.jit import inlined, subroutine
-from fsr_framework.engine.lanes import VECTORS, WEIGHT, aligned_zeros
-from fsr_framework.engine.simd import (
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, aligned_zeros
+from fsr_framework.engine.goals.goal import Goal, halted, offer
+from fsr_framework.engine.goals.statistics import least_positives
+from fsr_framework.engine.running.jit import inlined, subroutine
+from fsr_framework.engine.running.simd import (
     LANES,
     any_reaches,
     counts_of,
@@ -23,7 +24,6 @@ from fsr_framework.engine.simd import (
     scaled,
     store,
 )
-from fsr_framework.engine.statistics import least_positives
 from fsr_framework.interface import IntArray
 
 NEVER = 2**31 - 1

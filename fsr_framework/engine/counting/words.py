@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, is_census, offer
-from fsr_framework.engine.intrinsics import lowest_bit, popcount
-from fsr_framework.engine.jit import inlined
-from fsr_framework.engine.lanes import aligned_zeros
-from fsr_framework.engine.questions import DISCORDANT
-from fsr_framework.engine.simd import WORDS, common_bits, load, no_bits, store_narrow
-from fsr_framework.engine.slices import Bits
-from fsr_framework.engine.statistics import EXPECTED, ROOM, SKEW, VARIANCE
-from fsr_framework.engine.tally import POSITIVES, SIZE, Tally
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.counting.lanes import aligned_zeros
+from fsr_framework.engine.counting.slices import Bits
+from fsr_framework.engine.counting.tally import POSITIVES, SIZE, Tally
+from fsr_framework.engine.goals.goal import Goal, is_census, offer
+from fsr_framework.engine.goals.questions import DISCORDANT
+from fsr_framework.engine.goals.statistics import EXPECTED, ROOM, SKEW, VARIANCE
+from fsr_framework.engine.running.intrinsics import lowest_bit, popcount
+from fsr_framework.engine.running.jit import inlined
+from fsr_framework.engine.running.simd import WORDS, common_bits, load, no_bits, store_narrow
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
 

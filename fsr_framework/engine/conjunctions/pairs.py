@@ -11,14 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.conjunctions.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.counting.lanes import WEIGHT, aligned_zeros
+from fsr_framework.engine.counting.slices import (
+    BLOCK,
+    Bits,
+    add_rows,
+    n_planes,
+    new_planes,
+    write_counts,
+)
 from fsr_framework.engine.driver import Walk
-from fsr_framework.engine.goal import Goal, halted
-from fsr_framework.engine.jit import inlined, kernel
-from fsr_framework.engine.lanes import WEIGHT, aligned_zeros
-from fsr_framework.engine.simd import LANES, LINE_WORDS
-from fsr_framework.engine.slices import BLOCK, Bits, add_rows, n_planes, new_planes, write_counts
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.goals.goal import Goal, halted
+from fsr_framework.engine.running.jit import inlined, kernel
+from fsr_framework.engine.running.simd import LANES, LINE_WORDS
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
 MOST_ROWS = 2**20  # counts stay exact in single precision, and the row lists small

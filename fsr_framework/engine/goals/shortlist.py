@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.jit import inlined
-from fsr_framework.engine.questions import CODE, LENGTH, SCORE
+from fsr_framework.engine.goals.questions import CODE, LENGTH, SCORE
+from fsr_framework.engine.running.jit import inlined
 from fsr_framework.interface import FloatArray, IntArray
 
 

@@ -9,20 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.driver import Walk
-from fsr_framework.engine.goal import (
-    Goal,
-    can_matter,
-    first_child,
-    halted,
-    too_rare,
-)
-from fsr_framework.engine.intrinsics import lowest_bit, popcount
-from fsr_framework.engine.jit import inlined, kernel
-from fsr_framework.engine.simd import WORDS
-from fsr_framework.engine.slices import Bits, n_planes
-from fsr_framework.engine.statistics import EXPECTED
-from fsr_framework.engine.tally import (
+from fsr_framework.engine.counting.slices import Bits, n_planes
+from fsr_framework.engine.counting.tally import (
     PARENT,
     Labels,
     Tally,
@@ -31,8 +19,20 @@ from fsr_framework.engine.tally import (
     new_tally,
     reordered,
 )
-from fsr_framework.engine.threads import thread_map
-from fsr_framework.engine.words import LabelWords, judge_words, label_words, pack
+from fsr_framework.engine.counting.words import LabelWords, judge_words, label_words, pack
+from fsr_framework.engine.driver import Walk
+from fsr_framework.engine.goals.goal import (
+    Goal,
+    can_matter,
+    first_child,
+    halted,
+    too_rare,
+)
+from fsr_framework.engine.goals.statistics import EXPECTED
+from fsr_framework.engine.running.intrinsics import lowest_bit, popcount
+from fsr_framework.engine.running.jit import inlined, kernel
+from fsr_framework.engine.running.simd import WORDS
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
 MOST_VECTORS_BY_WORDS = 100  # more are counted faster row by row, in slices

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.jit import kernel
-from fsr_framework.engine.simd import LANES
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.running.jit import kernel
+from fsr_framework.engine.running.simd import LANES
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
 VECTORS = WEIGHT = LANES - 1  # the label vectors of a group, and the lane that follows them

@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.intrinsics import load_shared, raise_shared
-from fsr_framework.engine.jit import inlined, kernel, subroutine
-from fsr_framework.engine.questions import (
+from fsr_framework.engine.goals.questions import (
     CODE,
     EXPECTED,
     LENGTH,
@@ -22,8 +20,8 @@ from fsr_framework.engine.questions import (
     Answer,
     Question,
 )
-from fsr_framework.engine.shortlist import Shortlist, admit, new_shortlist
-from fsr_framework.engine.statistics import (
+from fsr_framework.engine.goals.shortlist import Shortlist, admit, new_shortlist
+from fsr_framework.engine.goals.statistics import (
     Scorer,
     best_possible,
     ceiling,
@@ -33,6 +31,8 @@ from fsr_framework.engine.statistics import (
     score,
     screen,
 )
+from fsr_framework.engine.running.intrinsics import load_shared, raise_shared
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.interface import FloatArray, IntArray
 
 STATE = np.dtype(
@@ -47,7 +47,7 @@ STATE = np.dtype(
         ("work", float),  # see `first_child`
         ("stands_for", float),
         ("chance", float),
-        ("log_front", int),  # see logbook.py
+        ("log_front", int),  # see cover_log.py
         ("log_back", int),
     ]
 )

@@ -7,23 +7,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.beam import BeamSearch
-from fsr_framework.engine.bitsets import bitset_walk
-from fsr_framework.engine.boxes import Axes
 from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.conjunctions.beam import BeamSearch
+from fsr_framework.engine.conjunctions.bitsets import bitset_walk
+from fsr_framework.engine.conjunctions.boxes import Axes
+from fsr_framework.engine.conjunctions.histograms import (
+    MOST_LEVELS,
+    histogram_seconds,
+    histogram_walk,
+)
+from fsr_framework.engine.conjunctions.pairs import MOST_ROWS, pair_seconds, pair_walk
+from fsr_framework.engine.conjunctions.shape import (
+    bitset_seconds,
+    identical_rows,
+    like_beside_like,
+    starts_of,
+)
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
+from fsr_framework.engine.counting.slices import BLOCK
+from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
+from fsr_framework.engine.counting.words import pack
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
-from fsr_framework.engine.goal import Goal, least_support, offer
-from fsr_framework.engine.histograms import MOST_LEVELS, histogram_seconds, histogram_walk
-from fsr_framework.engine.jit import kernel, subroutine
-from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
-from fsr_framework.engine.layout import bitset_seconds, identical_rows, like_beside_like, starts_of
-from fsr_framework.engine.memory import check_memory
-from fsr_framework.engine.pairs import MOST_ROWS, pair_seconds, pair_walk
-from fsr_framework.engine.simd import LANES, counts_of, load, store
-from fsr_framework.engine.slices import BLOCK
-from fsr_framework.engine.tally import Labels, Tally, judge_spans, new_tally
-from fsr_framework.engine.threads import thread_map
-from fsr_framework.engine.words import pack
+from fsr_framework.engine.goals.goal import Goal, least_support, offer
+from fsr_framework.engine.running.jit import kernel, subroutine
+from fsr_framework.engine.running.memory import check_memory
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.interface import BoolArray, IntArray, P
 from fsr_framework.runtime import refuse_endless

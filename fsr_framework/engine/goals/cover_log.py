@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fsr_framework.engine.goal import Goal, least_support
-from fsr_framework.engine.jit import inlined
-from fsr_framework.engine.questions import CODE, Catalogue, Page
+from fsr_framework.engine.goals.goal import Goal, least_support
+from fsr_framework.engine.goals.questions import CODE, Catalogue, Page
+from fsr_framework.engine.running.jit import inlined
 from fsr_framework.interface import IntArray
 
 START, STOP, LENGTH, HEAD = range(4)

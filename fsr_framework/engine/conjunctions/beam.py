@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.jit import kernel
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.running.jit import kernel
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 WIDTH = 8

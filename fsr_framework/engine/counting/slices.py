@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.jit import inlined, kernel, subroutine
-from fsr_framework.engine.lanes import aligned_zeros
-from fsr_framework.engine.simd import (
+from fsr_framework.engine.counting.lanes import aligned_zeros
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.simd import (
     LINE_WORDS,
     any_set,
     blank_line,
@@ -22,7 +22,7 @@ from fsr_framework.engine.simd import (
     store_digits,
     store_line,
 )
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import BoolArray, IntArray
 
 Bits = NDArray[np.uint64]

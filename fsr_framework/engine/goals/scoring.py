@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.engine.goal import STATE
-from fsr_framework.engine.jit import kernel
-from fsr_framework.engine.questions import Statistic
-from fsr_framework.engine.statistics import (
+from fsr_framework.engine.goals.goal import STATE
+from fsr_framework.engine.goals.questions import Statistic
+from fsr_framework.engine.goals.statistics import (
     Scorer,
     expected_positives,
     least_positives,
     new_scorer,
     score,
 )
+from fsr_framework.engine.running.jit import kernel
 from fsr_framework.interface import BoolArray
 
 

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from fsr_framework.engine.intrinsics import address, instruction, is_array, is_integer
+from fsr_framework.engine.running.intrinsics import address, instruction, is_array, is_integer
 
 LANES = 16
 WORDS = 4

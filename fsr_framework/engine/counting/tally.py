@@ -4,21 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goal import (
-    Goal,
-    can_gain,
-    can_matter,
-    halted,
-    is_logging,
-    offer,
-    too_rare,
+from fsr_framework.engine.counting.lanes import (
+    VECTORS,
+    WEIGHT,
+    Lanes,
+    Rows,
+    aligned_zeros,
+    pack_lanes,
 )
-from fsr_framework.engine.jit import inlined, kernel, subroutine
-from fsr_framework.engine.lanes import VECTORS, WEIGHT, Lanes, Rows, aligned_zeros, pack_lanes
-from fsr_framework.engine.logbook import is_open, write_down
-from fsr_framework.engine.questions import DISCORDANT
-from fsr_framework.engine.simd import LANES, LINE_WORDS, counts_of, load, no_bits, store
-from fsr_framework.engine.slices import (
+from fsr_framework.engine.counting.slices import (
     BLOCK,
     Bits,
     add_rows,
@@ -29,7 +23,20 @@ from fsr_framework.engine.slices import (
     subtract_from,
     write_counts,
 )
-from fsr_framework.engine.statistics import EXPECTED, ROOM, SKEW, VARIANCE
+from fsr_framework.engine.goals.cover_log import is_open, write_down
+from fsr_framework.engine.goals.goal import (
+    Goal,
+    can_gain,
+    can_matter,
+    halted,
+    is_logging,
+    offer,
+    too_rare,
+)
+from fsr_framework.engine.goals.questions import DISCORDANT
+from fsr_framework.engine.goals.statistics import EXPECTED, ROOM, SKEW, VARIANCE
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.simd import LANES, LINE_WORDS, counts_of, load, no_bits, store
 from fsr_framework.interface import BoolArray, IntArray
 
 SIZE, POSITIVES, COVERED = range(3)  # the columns of `Tally.cells`

@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run, Walk
-from fsr_framework.engine.goal import Goal, least_support
-from fsr_framework.engine.questions import (
+from fsr_framework.engine.goals.goal import Goal, least_support
+from fsr_framework.engine.goals.questions import (
     ADJUSTED_LEVERAGE,
     Answer,
     Catalogue,
     Question,
     Statistic,
 )
-from fsr_framework.engine.tally import judge_spans, new_tally
 from fsr_framework.engine.walkable import Walkable
 from fsr_framework.interface import BoolArray
 

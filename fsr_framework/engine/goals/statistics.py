@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.jit import inlined, subroutine
-from fsr_framework.engine.questions import (
+from fsr_framework.engine.goals.questions import (
     ADJUSTED_DEVIANCE,
     ADJUSTED_LEVERAGE,
     FISHER,
     Statistic,
 )
+from fsr_framework.engine.running.jit import inlined, subroutine
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 EXPECTED, VARIANCE, SKEW, ROOM = range(4)  # the columns of a record's weights

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.conjunctions.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
 from fsr_framework.engine.driver import Walk
-from fsr_framework.engine.goal import Goal, halted
-from fsr_framework.engine.jit import kernel, subroutine
-from fsr_framework.engine.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
-from fsr_framework.engine.simd import LANES, add_run, counts_of, load, store
-from fsr_framework.engine.threads import thread_map
+from fsr_framework.engine.goals.goal import Goal, halted
+from fsr_framework.engine.running.jit import kernel, subroutine
+from fsr_framework.engine.running.simd import LANES, add_run, counts_of, load, store
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.interface import IntArray
 
 MOST_LEVELS = 256

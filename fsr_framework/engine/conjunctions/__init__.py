@@ -1,0 +1,1 @@
+"""The search for conjunctions of conditions over a table of small integers."""

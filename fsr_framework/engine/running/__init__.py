@@ -1,0 +1,1 @@
+"""Compiles kernels and runs them, on threads or on a cluster."""
