@@ -4,9 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from fsr_framework.algorithm import null_suprema
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
+from fsr_framework.explaining import explain
+from fsr_framework.explaining.data import Finding
+from fsr_framework.explaining.findings import Findings
 from fsr_framework.interface import Match, PatternLanguage
+from fsr_framework.loading import load
 from fsr_framework.mining import mine
-from fsr_framework.output.findings.data import Finding
+from fsr_framework.moved import register_former_modules
 from fsr_framework.registry import language
 from fsr_framework.result import Discovery, Result
 from fsr_framework.specs import (
@@ -23,12 +27,12 @@ from fsr_framework.specs import (
 from fsr_framework.studies.applying import apply
 from fsr_framework.studies.calibration import calibrate
 from fsr_framework.studies.comparison import compare
-from fsr_framework.studies.explaining import explain
-from fsr_framework.studies.findings import Findings, load
 from fsr_framework.studies.power import power
 
 if TYPE_CHECKING:
     from fsr_framework.io.reading import read
+
+register_former_modules()
 
 __all__ = [
     "MAX_LENGTH",

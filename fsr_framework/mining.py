@@ -12,7 +12,7 @@ from fsr_framework import runtime
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, notes_of
-from fsr_framework.output.outcome import Bar, Detail
+from fsr_framework.output.data import Bar, Detail
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from fsr_framework.errors import PluginError, check_count
 from fsr_framework.interface import P
 from fsr_framework.output import diversity, pages, plots, saved
+from fsr_framework.output.data import Discovery, Outcome
 from fsr_framework.output.files import write_csv, write_text
-from fsr_framework.output.outcome import Discovery, Outcome
 from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:

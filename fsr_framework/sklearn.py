@@ -11,11 +11,11 @@ from scipy import sparse
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
+from fsr_framework.explaining import LANGUAGE_DEFAULTS, MAX_FINDINGS, explain
 from fsr_framework.mining import mine
 from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
 from fsr_framework.registry import language_like
-from fsr_framework.studies.explaining import LANGUAGE_DEFAULTS, MAX_FINDINGS, explain
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")

@@ -8,10 +8,10 @@ import click
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
 from fsr_framework.cli.inputs import read_dataset
+from fsr_framework.loading import load
 from fsr_framework.output.files import write_csv
 from fsr_framework.registry import registry
 from fsr_framework.studies import applying
-from fsr_framework.studies.findings import load
 
 OUTPUT = flags.output_flag("Write every pattern with its rows, counted from 0, as CSV.", ".csv")
 

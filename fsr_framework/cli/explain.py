@@ -4,15 +4,15 @@ import functools
 from dataclasses import replace
 from typing import Any
 
+from fsr_framework import explaining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_language, run_settings
-from fsr_framework.output.findings import plot, text
+from fsr_framework.explaining.findings import Findings
+from fsr_framework.explaining.output import plot, text
 from fsr_framework.output.plots import write_plot
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
-from fsr_framework.studies import explaining
-from fsr_framework.studies.findings import Findings
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:

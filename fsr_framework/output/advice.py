@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fsr_framework.output.outcome import Discovery, Outcome, strength
+from fsr_framework.output.data import Discovery, Outcome, strength
 from fsr_framework.output.tables import shown_p
 from fsr_framework.registry import registry
 

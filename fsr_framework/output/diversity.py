@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.interface import P
-from fsr_framework.output.outcome import Discovery, Outcome
+from fsr_framework.output.data import Discovery, Outcome
 from fsr_framework.output.padding import Unpadder
 
 MOST_OVERLAP = 0.5

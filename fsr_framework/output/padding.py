@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fsr_framework.output.outcome import Discovery, Outcome
+from fsr_framework.output.data import Discovery, Outcome
 
 LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a corrected level
 

@@ -12,8 +12,8 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output import plots, summary, tables
+from fsr_framework.output.data import Outcome
 from fsr_framework.output.files import printable
-from fsr_framework.output.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import PluginError, import_extra
+from fsr_framework.output.data import Bar, Discovery, Outcome, strength
 from fsr_framework.output.files import write_bytes
-from fsr_framework.output.outcome import Bar, Discovery, Outcome, strength
 from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fsr_framework.errors import FSRError, InputError, PluginError
+from fsr_framework.output.data import Bar, Detail, Discovery, Outcome
 from fsr_framework.output.files import write_text
-from fsr_framework.output.outcome import Bar, Detail, Discovery, Outcome
 from fsr_framework.records.values import from_json, to_json
 from fsr_framework.registry import registry
 from fsr_framework.significance.criteria import DIRECTIONS

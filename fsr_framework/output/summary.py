@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from fsr_framework.output.advice import nothing_passed
+from fsr_framework.output.data import Bar, Outcome
 from fsr_framework.output.diversity import pick_highlights, twins_of
-from fsr_framework.output.outcome import Bar, Outcome
 from fsr_framework.output.tables import shown_p
 
 SHOWN_TWINS = 3

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsr_framework.output.data import Outcome
 from fsr_framework.output.files import printable
-from fsr_framework.output.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import InputError
+from fsr_framework.explaining.findings import Findings
 from fsr_framework.registry import language_like
 from fsr_framework.result import Result
-from fsr_framework.studies.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from sklearn.metrics import log_loss, roc_auc_score
 
 import fsr_framework as fsr
 from fsr_framework.engine.conjunctions.beam import Aim
-from fsr_framework.studies.explaining.model import Model
+from fsr_framework.explaining.model import Model
 
 
 @pytest.mark.parametrize("n_strata", [1, 4])

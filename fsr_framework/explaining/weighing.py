@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from scipy.special import ndtri_exp
 
+from fsr_framework.explaining.candidates import Candidate, Candidates
+from fsr_framework.explaining.model import Model
 from fsr_framework.significance.criteria import Criterion
-from fsr_framework.studies.explaining.candidates import Candidate, Candidates
-from fsr_framework.studies.explaining.model import Model
 
 PLAIN_EVIDENCE = 6.63  # chi-squared at 1%
 JOINT_EVIDENCE = 10.83  # and at 0.1%

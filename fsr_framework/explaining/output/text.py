@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.output.findings.data import Account, Finding
+from fsr_framework.explaining.data import Account, Finding
 from fsr_framework.output.summary import same_records
 from fsr_framework.output.tables import shown_p
 

@@ -7,9 +7,9 @@ is taken unless its verdict says that it passes.
 import math
 
 from fsr_framework import runtime
-from fsr_framework.studies.explaining.candidates import Candidate
-from fsr_framework.studies.explaining.model import Model
-from fsr_framework.studies.explaining.weighing import Given, Scales
+from fsr_framework.explaining.candidates import Candidate
+from fsr_framework.explaining.model import Model
+from fsr_framework.explaining.weighing import Given, Scales
 
 POOL = 100
 STILL_GOOD = 0.7  # of the merit that the last search found

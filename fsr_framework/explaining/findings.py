@@ -1,18 +1,14 @@
-"""What `explain` gives, and the opening of any saved file."""
+"""What `explain` gives."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from fsr_framework.errors import InputError
+from fsr_framework.explaining.data import Account
+from fsr_framework.explaining.output import page, plot, saved
 from fsr_framework.interface import P
 from fsr_framework.output import plots
-from fsr_framework.output import saved as saved_result
 from fsr_framework.output.files import write_csv, write_text
-from fsr_framework.output.findings import page, plot, saved
-from fsr_framework.output.findings.data import Account
-from fsr_framework.registry import language_like
-from fsr_framework.result import Result
 from fsr_framework.specs import PathLike
 
 
@@ -50,26 +46,3 @@ class Findings(Account[P]):
 
     def _repr_html_(self) -> str:
         return page.fragment(self)
-
-
-def load(path: PathLike, records: Any = None) -> Any:
-    """Load a saved `Result` or saved `Findings`. Given the mined records, it has covers again."""
-    loaded: Any = saved_result.read_document(
-        path,
-        {
-            saved_result.FORMAT: (
-                saved_result.VERSION,
-                lambda document: Result(**saved_result.fields(document)),
-            ),
-            saved.FORMAT: (saved.VERSION, lambda document: Findings(**saved.fields(document))),
-        },
-    )
-    if records is None:
-        return loaded
-    rebuilt = language_like(loaded.language_name, loaded.options, records)
-    if rebuilt.n_records != loaded.n_records:
-        raise InputError(
-            f"{path} was mined from {loaded.n_records:,} records, not {rebuilt.n_records:,}. "
-            "For new records, use fsr.apply."
-        )
-    return replace(loaded, language=rebuilt)

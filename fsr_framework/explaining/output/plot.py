@@ -3,9 +3,9 @@
 import textwrap
 from typing import Any
 
+from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.output.text import percent
 from fsr_framework.output.files import printable
-from fsr_framework.output.findings.data import Account, Finding
-from fsr_framework.output.findings.text import percent
 from fsr_framework.output.plots import BLUE, GREY, RED, WIDE, finish
 
 COLOURS = {"higher": RED, "lower": BLUE}

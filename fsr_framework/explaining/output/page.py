@@ -3,9 +3,9 @@
 import functools
 from typing import Any
 
+from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.output import plot, text
 from fsr_framework.output import pages
-from fsr_framework.output.findings import plot, text
-from fsr_framework.output.findings.data import Account, Finding
 
 _CHOICE = (
     "The guarantee is that each finding is associated with the label. Which significant patterns "

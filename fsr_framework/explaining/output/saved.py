@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fsr_framework.output.findings.data import Account, Finding
+from fsr_framework.explaining.data import Account, Finding
 from fsr_framework.output.saved import (
     check_kinds,
     pattern_entry,

@@ -8,16 +8,16 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.errors import check_count, check_probability
+from fsr_framework.explaining.data import Finding
+from fsr_framework.explaining.findings import Findings
 from fsr_framework.interface import P, PatternLanguage, notes_of
 from fsr_framework.mining import Seed, as_seed, check_language
 from fsr_framework.output import summary
-from fsr_framework.output.findings.data import Finding
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.significance.criteria import count_draws, set_criterion
 from fsr_framework.significance.sides import Verdict
 from fsr_framework.specs import MethodSpec
-from fsr_framework.studies.findings import Findings
 
 MAX_FINDINGS = 15
 SEED = 0
@@ -55,11 +55,11 @@ def explain(
         rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
         workers: threads to search on, all cores by default. The findings do not depend on it.
     """
+    from fsr_framework.explaining.candidates import Candidates
+    from fsr_framework.explaining.model import Model
+    from fsr_framework.explaining.selection import Selection
+    from fsr_framework.explaining.weighing import Scales
     from fsr_framework.records.labels import as_labels  # these load pandas and numba
-    from fsr_framework.studies.explaining.candidates import Candidates
-    from fsr_framework.studies.explaining.model import Model
-    from fsr_framework.studies.explaining.selection import Selection
-    from fsr_framework.studies.explaining.weighing import Scales
 
     check_language(language)
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
