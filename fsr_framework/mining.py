@@ -12,7 +12,7 @@ from fsr_framework import runtime
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import P, PatternLanguage, notes_of
-from fsr_framework.output.data import Bar, Detail
+from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
@@ -60,7 +60,7 @@ def mine(
     """
     from fsr_framework.records.labels import as_labels  # pandas is slow to import
 
-    check_language(language)
+    check_members(language)
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
     delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
@@ -69,7 +69,7 @@ def mine(
     timings: dict[str, float] = {}
 
     with (
-        runtime.rare_sweeps(),
+        runtime.infrequent_gc(),
         runtime.using_workers(workers),
         on_cluster(language, client) as searcher,
     ):
@@ -87,7 +87,7 @@ def mine(
             )
         with _stage("search", timings, language):
             listed = list_patterns(criterion, most)
-    with runtime.rare_sweeps(), _stage("result", timings, language):
+    with runtime.infrequent_gc(), _stage("result", timings, language):
         bars = tuple(map(_bar, criterion.sides.values()))
         figures = (listed.verdicts[name] for name in Discovery._fields[1:])
         found = tuple(map(Discovery, listed.patterns, *figures))
@@ -137,7 +137,7 @@ def as_seed(rng: Seed) -> int:
     return check_count("rng (the seed)", rng, least=0)
 
 
-def check_language(language: object) -> None:
+def check_members(language: object) -> None:
     lacking = [member for member in _REQUIRED if not hasattr(language, member)]
     if lacking:
         raise InputError(
@@ -156,7 +156,7 @@ def _stage(
     timings[name] = runtime.working_time() - start
 
 
-def _bar(side: Side) -> Bar:
+def _bar(side: Side) -> SideThreshold:
     """A side's bar in the user's terms."""
     bar, m, upper = side.bar, len(side.labels), side.direction == HIGHER
     k = int(np.count_nonzero(side.labels))
@@ -164,8 +164,10 @@ def _bar(side: Side) -> Bar:
     if not isinstance(bar, ScoreBar):
         center = rate if bar.center == k / m else bar.center if upper else 1 - bar.center
         deviations = np.asarray(bar.deviations, dtype=float)
-        return Bar(side.direction, float(bar.value), float(center), None, deviations)
+        return SideThreshold(side.direction, float(bar.value), float(center), None, deviations)
     if side.log_level is None:
-        return Bar(side.direction, bar.level / m, rate, None, bar.deviations / m)
+        return SideThreshold(side.direction, bar.level / m, rate, None, bar.deviations / m)
     deviations = -bar.log_p(bar.deviations) / LOG_10
-    return Bar(side.direction, -side.log_level / LOG_10, rate, math.exp(side.log_level), deviations)
+    return SideThreshold(
+        side.direction, -side.log_level / LOG_10, rate, math.exp(side.log_level), deviations
+    )

@@ -13,7 +13,7 @@ MOVED = {
     "output.outcome": {
         "Discovery": "output.data:Discovery",
         "Detail": "output.data:Detail",
-        "Bar": "output.data:Bar",
+        "Bar": "output.data:SideThreshold",
     },
 }
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fsr_framework.errors import PluginError, check_count
 from fsr_framework.interface import P
 from fsr_framework.output import diversity, pages, plots, saved
-from fsr_framework.output.data import Discovery, Outcome
+from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.specs import PathLike
 
@@ -19,7 +19,7 @@ __all__ = ["Discovery", "Result"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Outcome[P]):
+class Result(ResultData[P]):
     """The significant patterns, best first, with all that is needed to judge and repeat the run.
 
     A pattern passed if its quality, centred at `center`, reached `threshold`. `deviations` are the

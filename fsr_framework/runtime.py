@@ -20,7 +20,7 @@ SHORTCUTS = "a smaller max_length (--max-length)"
 MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
 MOST_CORE_SECONDS = 10 * YEAR
 PACE_AFTER_SECONDS = 4.0
-OBJECTS_BETWEEN_SWEEPS = 200_000
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Monitor:
@@ -176,13 +176,13 @@ def using_workers(workers: int | None) -> AbstractContextManager[None]:
 
 
 @contextmanager
-def rare_sweeps() -> Iterator[None]:
+def infrequent_gc() -> Iterator[None]:
     """Collect garbage less often: readers and lists make millions of objects and few cycles."""
     before = gc.get_threshold()
-    raised = 0 < before[0] < OBJECTS_BETWEEN_SWEEPS
+    raised = 0 < before[0] < OBJECTS_BETWEEN_COLLECTIONS
     try:
         if raised:
-            gc.set_threshold(OBJECTS_BETWEEN_SWEEPS)
+            gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         yield
     finally:
         if raised:

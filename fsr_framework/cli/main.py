@@ -17,7 +17,7 @@ from fsr_framework.cli.plugins import plugins
 from fsr_framework.cli.power import power
 from fsr_framework.errors import FSRError
 from fsr_framework.output.files import printable
-from fsr_framework.runtime import rare_sweeps
+from fsr_framework.runtime import infrequent_gc
 
 
 class UserError(click.ClickException):
@@ -52,7 +52,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with rare_sweeps():
+        with infrequent_gc():
             fsr()
     finally:
         gc.freeze()  # spares the exit a sweep of all that numba has built

@@ -9,7 +9,7 @@ import numpy as np
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run
-from fsr_framework.engine.frequent import visit_by_falling_support
+from fsr_framework.engine.frequent import visit_by_decreasing_support
 from fsr_framework.engine.goals.cover_log import is_open
 from fsr_framework.engine.goals.goal import least_support
 from fsr_framework.engine.goals.questions import Answer, Question, combine
@@ -44,7 +44,7 @@ class _InPython(Walkable):
         if offers(self._language, "visit_covers"):
             self._language.visit_covers(visit, least)
         else:
-            visit_by_falling_support(
+            visit_by_decreasing_support(
                 self._frequent, self._language.cover, self.n_records, visit, least
             )
 

@@ -93,7 +93,7 @@ class CompiledLanguage(Walkable, Generic[P]):
         if not len(labels):
             return np.zeros(0)
         question = Question(Statistic(LEVERAGE, center), np.zeros(len(labels)), len(labels))
-        return self.answer(question, labels, part, parts).bar / self.n_records
+        return self.answer(question, labels, part, parts).thresholds / self.n_records
 
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
@@ -113,12 +113,14 @@ class CompiledLanguage(Walkable, Generic[P]):
     ) -> tuple[FloatArray, list[Match[P]] | None]:
         """The suprema, and where one walk serves both, `search_or_closest` at the least of them."""
         if top_k <= FIRST_CAPACITY and self._has_lane_to_spare(len(resampled)):
-            bar = np.append(np.zeros(len(resampled)), self._close)
-            question = Question(Statistic(LEVERAGE, center), bar, len(bar), top_k, math.inf)
+            thresholds = np.append(np.zeros(len(resampled)), self._close)
+            question = Question(
+                Statistic(LEVERAGE, center), thresholds, len(thresholds), top_k, math.inf
+            )
             run = self._new_run(question, np.vstack([resampled, labels]))
             if (walk := run.plan(self._plan)).exhaustive:
                 found = run.walk(walk, 0, 1, self.shortcuts).decoded(self._decode)
-                return found.bar[:-1] / self.n_records, found.matches()
+                return found.thresholds[:-1] / self.n_records, found.matches()
         return self.sup_quality(resampled, center), None
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:

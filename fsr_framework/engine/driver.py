@@ -10,7 +10,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.counting.tally import Labels
-from fsr_framework.engine.goals.cover_log import catalogue_of, is_open
+from fsr_framework.engine.goals.cover_log import cached_covers_of, is_open
 from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal, share
 from fsr_framework.engine.goals.questions import ENDLESS, Answer, Question, combine
 from fsr_framework.engine.goals.statistics import new_scorer
@@ -102,7 +102,7 @@ class Run:
                 # Random descents miss a few deep branches, even if these hold most of the work.
                 if times < 1 and elapsed >= 2 * PROBE_AFTER_SECONDS:
                     surroundings.cannot_tell(shortcuts)
-                if self.goal.budget:  # a census may end long before its tree does
+                if self.goal.budget:  # a count by support may end long before its tree does
                     times = min(
                         times, self.goal.budget / max(1, *(g.state["counted"] for g in goals))
                     )
@@ -113,10 +113,10 @@ class Run:
 
     def answer(self, goals: list[Goal]) -> Answer:
         found = combine([answer_of(goal) for goal in goals], self._keep)
-        return found._replace(catalogue=catalogue_of(goals, self.labels.vectors.shape[1]))
+        return found._replace(covers=cached_covers_of(goals, self.labels.vectors.shape[1]))
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
-        """The work of the whole walk at its present bars, from random descents."""
+        """The work of the whole walk at its present thresholds, from random descents."""
         goal, rng = self._fresh_goal(), np.random.default_rng(0)
         chances = costs + (costs.mean() or 1) / 10
         chances /= chances.sum()
@@ -125,7 +125,11 @@ class Run:
             walk_branch = walk.start(goal)
             deadline = runtime.working_time() + PROBE_SECONDS
             for job in rng.choice(len(costs), MOST_PROBES, p=chances).tolist():
-                goal.bar[:], goal.floor[:], goal.halt[:] = self.goal.bar, self.goal.floor, 0
+                goal.thresholds[:], goal.prune_threshold[:], goal.halt[:] = (
+                    self.goal.thresholds,
+                    self.goal.prune_threshold,
+                    0,
+                )
                 goal.state["work"], goal.state["stands_for"] = 0, 1
                 goal.state["chance"] = rng.random()
                 walk_branch(branches[job])

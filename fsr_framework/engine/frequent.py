@@ -7,7 +7,7 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.interface import BoolArray, IntArray, P
 
-FALL = 0.7  # a miner's cost soars as the support falls, so small steps waste least
+SUPPORT_STEP = 0.7  # a miner's cost soars as the support falls, so small steps waste least
 
 
 class Rounds:
@@ -24,7 +24,7 @@ class Rounds:
         self._began, self._last = now, max(seconds, 0.1)
 
 
-def visit_by_falling_support(
+def visit_by_decreasing_support(
     frequent: Callable[[int], Iterable[P]],
     cover: Callable[[P], BoolArray],
     n_records: int,
@@ -38,7 +38,7 @@ def visit_by_falling_support(
     while (needed := max(1, least_support())) < done_from:
         runtime.current().progress(0)
         pace.next_round()
-        done_from = max(needed, int(done_from * FALL))
+        done_from = max(needed, int(done_from * SUPPORT_STEP))
         for pattern in frequent(done_from):
             if pattern not in seen:
                 seen.add(pattern)

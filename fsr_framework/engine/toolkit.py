@@ -1,6 +1,6 @@
 """What the built-in languages' kernels are made of. Importing it loads numba."""
 
-from fsr_framework.engine.caching import Remembering
+from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk, sort_code
 from fsr_framework.engine.conjunctions.language import (
@@ -49,13 +49,13 @@ __all__ = [
     "NO_BRANCHES",
     "VECTORS",
     "WEIGHT",
+    "CachedWalk",
     "Column",
     "CompiledLanguage",
     "ConjunctionLanguage",
     "Goal",
     "Labels",
     "Lanes",
-    "Remembering",
     "Tally",
     "Walk",
     "Walkable",

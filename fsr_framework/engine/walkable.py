@@ -27,7 +27,7 @@ class Walkable(ABC):
     """Patterns over `n_records` records, whose tree can be walked with a goal."""
 
     n_records: int
-    keeps_logs = False  # whether it may give a `Catalogue`
+    keeps_logs = False  # whether it may give a `CachedCovers`
 
     @property
     def known_lengths(self) -> Sequence[int]:
@@ -53,9 +53,9 @@ class Walkable(ABC):
         out right; the others are left somewhere below those.
         """
         others = known[len(labels) :]
-        bar = np.concatenate([known[: len(labels)], np.sort(others)[::-1][:rank]])
-        found = self.answer(Question(statistic, bar, rank), labels)
-        return found.bar[: len(labels)]
+        thresholds = np.concatenate([known[: len(labels)], np.sort(others)[::-1][:rank]])
+        found = self.answer(Question(statistic, thresholds, rank), labels)
+        return found.thresholds[: len(labels)]
 
     def ranked(
         self,
@@ -76,9 +76,11 @@ class Walkable(ABC):
         """
         wanted = math.inf if top_k is None else check_count("top_k", top_k)
         keep = int(min(wanted, FIRST_CAPACITY))
-        bar = np.array([least_score if closest_from is None else min(closest_from, least_score)])
+        thresholds = np.array(
+            [least_score if closest_from is None else min(closest_from, least_score)]
+        )
         while True:  # shortlists have a fixed size, so a long list is found again with larger ones
-            question = Question(statistic, bar, 1, keep, least_score, lengths, least_support)
+            question = Question(statistic, thresholds, 1, keep, least_score, lengths, least_support)
             found = self.answer(question, labels[np.newaxis], part, parts)
             passed = found.count_reaching(least_score)
             if passed < keep or keep == wanted:
@@ -90,7 +92,7 @@ class Walkable(ABC):
                 )
             keep = int(min(wanted, 16 * keep, MOST_LISTED))
 
-    def census(
+    def count_testable(
         self, caps: IntArray, budget: int, lengths: tuple[int, int] = ANY_LENGTH
     ) -> tuple[int, int]:
         """The least support s that at most `caps[s]` patterns reach, and how many do.
@@ -108,8 +110,8 @@ class Walkable(ABC):
             budget=budget,
         )
         found = self.answer(question, np.ones((1, self.n_records), dtype=bool))
-        reaching = np.cumsum(found.census[::-1])[::-1]
-        for support in range(int(found.floor), len(caps)):
+        reaching = np.cumsum(found.by_support[::-1])[::-1]
+        for support in range(int(found.prune_threshold), len(caps)):
             if reaching[support] <= caps[support]:
                 return support, int(reaching[support])
         return len(caps), 0

@@ -11,7 +11,7 @@ from fsr_framework.errors import check_count, check_probability
 from fsr_framework.explaining.data import Finding
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.interface import P, PatternLanguage, notes_of
-from fsr_framework.mining import Seed, as_seed, check_language
+from fsr_framework.mining import Seed, as_seed, check_members
 from fsr_framework.output import summary
 from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
@@ -61,7 +61,7 @@ def explain(
     from fsr_framework.explaining.weighing import Scales
     from fsr_framework.records.labels import as_labels  # these load pandas and numba
 
-    check_language(language)
+    check_members(language)
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
     positive, groups = as_labels(labels, language), as_strata(strata, language)
     if method is None:
@@ -78,7 +78,7 @@ def explain(
         by_length=True,
     )
 
-    with runtime.rare_sweeps(), runtime.using_workers(workers):
+    with runtime.infrequent_gc(), runtime.using_workers(workers):
         with runtime.stage("resampling" if draws else "counting", language):
             criterion = test(spec, resamples=resamples, strata=groups)
         with runtime.stage("counting", language):

@@ -10,7 +10,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.caching import Remembering
+from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.conjunctions.beam import (
     VARIANCE,
     Aim,
@@ -54,7 +54,7 @@ class Candidates:
     ) -> None:
         self._language, self._labels, self._criterion = language, labels, criterion
         self._lengths = sorted(criterion.lengths)
-        self._tree = Remembering(walkable(language))
+        self._tree = CachedWalk(walkable(language))
         self.met: dict[Any, Candidate] = {}
         # A subclass that has its own searches may hold other patterns than the beam would give.
         has_beam = isinstance(language, BeamSearch) and offers(language, "answer")
@@ -63,11 +63,11 @@ class Candidates:
         self._bits = functools.lru_cache(8 * CACHED_BYTES // len(labels) + 16)(self._packed_cover)
 
     def prepare(self) -> None:
-        """Catalogue the patterns that could pass, as far as they fit, to spare later walks."""
+        """CachedCovers the patterns that could pass, as far as they fit, to spare later walks."""
         criterion = self._criterion
         for length in self._lengths:
             least = min(criterion.least_support(each, length) for each in criterion.directions)
-            self._tree.learn(length, least)
+            self._tree.cache_length(length, least)
 
     def _packed_cover(self, pattern: Any) -> Any:
         return np.packbits(np.asarray(self._language.cover(pattern), dtype=bool))

@@ -56,7 +56,7 @@ class Finding(Generic[P]):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Account(Generic[P]):
+class FindingsData(Generic[P]):
     """The fields of `Findings`, which describes them."""
 
     findings: tuple[Finding[P], ...]

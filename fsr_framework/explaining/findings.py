@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
-from fsr_framework.explaining.data import Account
+from fsr_framework.explaining.data import FindingsData
 from fsr_framework.explaining.output import page, plot, saved
 from fsr_framework.interface import P
 from fsr_framework.output import plots
@@ -13,7 +13,7 @@ from fsr_framework.specs import PathLike
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Findings(Account[P]):
+class Findings(FindingsData[P]):
     """A short list of significant patterns, the weightiest first. It iterates over `Finding`s.
 
     `guarantee` says in words what the test promises. `truncated` says that another finding would

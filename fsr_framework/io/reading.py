@@ -16,7 +16,7 @@ from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.labels import as_series, to_binary
 from fsr_framework.registry import registry, with_defaults
-from fsr_framework.runtime import rare_sweeps
+from fsr_framework.runtime import infrequent_gc
 from fsr_framework.specs import Dataset, LanguageSpec, PathLike
 
 
@@ -49,7 +49,7 @@ def read(
 
 
 @keeping_pipes()
-@rare_sweeps()
+@infrequent_gc()
 def read_records(
     spec: LanguageSpec,
     path: PathLike,

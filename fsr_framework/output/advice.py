@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fsr_framework.output.data import Discovery, Outcome, strength
+from fsr_framework.output.data import Discovery, ResultData, strength
 from fsr_framework.output.tables import shown_p
 from fsr_framework.registry import registry
 
@@ -12,7 +12,7 @@ CAUTION = (
 )
 
 
-def nothing_passed(result: Outcome[Any]) -> list[str]:
+def nothing_passed(result: ResultData[Any]) -> list[str]:
     """How close the best came, and what would help, the likeliest first."""
     best = result.closest
     helps = [*getattr(result.language, "advice", list)()]
@@ -35,7 +35,7 @@ def nothing_passed(result: Outcome[Any]) -> list[str]:
     return [_closest(result, best), f"What would help: {'; '.join(helps)}.", CAUTION]
 
 
-def _closest(result: Outcome[Any], best: Discovery[Any] | None) -> str:
+def _closest(result: ResultData[Any], best: Discovery[Any] | None) -> str:
     if best is None:
         if result.level is not None or result.strata or result.alternative == "two-sided":
             return "No pattern is significant, and none comes close."
@@ -47,13 +47,13 @@ def _closest(result: Outcome[Any], best: Discovery[Any] | None) -> str:
         f"No pattern is significant. The closest is {best.pattern} ({best.positives:,} positive of "
         f"{best.support:,})"
     )
-    reached, needed = strength(result, best), result.bar_of(best.pattern).threshold
+    reached, needed = strength(result, best), result.side_of(best.pattern).threshold
     if result.level is not None:
         return f"{opening}, with p = {shown_p(-reached)} against a level of {shown_p(-needed)}."
     return f"{opening}, whose quality {reached:.6f} is {reached / needed:.0%} of the threshold."
 
 
-def _other_helps(result: Outcome[Any], best: Discovery[Any]) -> list[str]:
+def _other_helps(result: ResultData[Any], best: Discovery[Any]) -> list[str]:
     helps = []
     if best.length < result.options.get("max_length", 0):
         helps.append("a smaller --max-length")
@@ -64,7 +64,7 @@ def _other_helps(result: Outcome[Any], best: Discovery[Any]) -> list[str]:
     if result.level is not None and not result.resamples:
         helps.append("--method wy-fisher, whose level allows for patterns that overlap")
     # Thresholds fall with the square root of the number of records, and log p grows with it.
-    factor = result.bar_of(best.pattern).threshold / strength(result, best)
+    factor = result.side_of(best.pattern).threshold / strength(result, best)
     factor = factor**2 if result.level is None else factor
     times = f"{max(factor, 1.1):.1f}" if factor < 10 else f"{factor:,.0f}"
     return [*helps, f"more records (about {times} times as many, if that effect is real)"]

@@ -37,7 +37,7 @@ class Detail(NamedTuple):
     odds_ratio: float | None = None
 
 
-class Bar(NamedTuple):
+class SideThreshold(NamedTuple):
     """What the patterns of one direction had to reach."""
 
     direction: str
@@ -48,7 +48,7 @@ class Bar(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Outcome(Generic[P]):
+class ResultData(Generic[P]):
     """The fields of a `Result`, which describes them."""
 
     patterns: tuple[Discovery[P], ...]
@@ -74,12 +74,14 @@ class Outcome(Generic[P]):
     alternative: str = "greater"
     assumes: str | None = None
     strata: tuple[str, ...] = ()
-    bars: tuple[Bar, ...] = ()
+    bars: tuple[SideThreshold, ...] = ()
     details: Mapping[P, Detail] | None = None
 
     @property
-    def sides(self) -> tuple[Bar, ...]:
-        return self.bars or (Bar("higher", self.threshold, self.center, None, self.deviations),)
+    def sides(self) -> tuple[SideThreshold, ...]:
+        return self.bars or (
+            SideThreshold("higher", self.threshold, self.center, None, self.deviations),
+        )
 
     @property
     def level(self) -> float | None:
@@ -102,7 +104,7 @@ class Outcome(Generic[P]):
     def __iter__(self) -> Iterator[Discovery[P]]:
         return iter(self.patterns)
 
-    def bar_of(self, pattern: P) -> Bar:
+    def side_of(self, pattern: P) -> SideThreshold:
         return next(each for each in self.sides if each.direction == self.direction(pattern))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -144,12 +146,12 @@ class Outcome(Generic[P]):
         return np.asarray(self.language.cover(pattern), dtype=bool)
 
 
-def strength(result: Outcome[Any], found: Discovery[Any]) -> float:
+def strength(result: ResultData[Any], found: Discovery[Any]) -> float:
     """What was compared with the threshold: -log10 p, or the quality in the pattern's direction."""
     detail = result.detail(found.pattern)
     if detail.log10_p is not None:
         return -detail.log10_p
-    center = result.bar_of(found.pattern).center
+    center = result.side_of(found.pattern).center
     value = (
         found.quality
         if result.strata

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.interface import P
-from fsr_framework.output.data import Discovery, Outcome
+from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.output.padding import Unpadder
 
 MOST_OVERLAP = 0.5
@@ -16,7 +16,7 @@ MOST_RECORD_TESTS = 3e8
 MOST_TWINS = 20
 
 
-def pick_distinct(result: Outcome[P]) -> tuple[Discovery[P], ...]:
+def pick_distinct(result: ResultData[P]) -> tuple[Discovery[P], ...]:
     """The shortest pattern of each cover. Only patterns with equal counts can share one."""
     counts = Counter((each.support, each.positives) for each in result)
     shortest: dict[Any, Any] = {}
@@ -29,7 +29,7 @@ def pick_distinct(result: Outcome[P]) -> tuple[Discovery[P], ...]:
     return tuple(shortest.values())
 
 
-def pick_diverse(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
+def pick_diverse(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
     """Greedily the best pattern whose Jaccard overlap with each one picked is at most a half.
 
     If there is none it takes the one that overlaps least, but never a repeated cover.
@@ -47,7 +47,7 @@ def pick_diverse(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
     return tuple(candidates[rank] for rank in sorted(picked))
 
 
-def pick_highlights(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
+def pick_highlights(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
     """At most n good patterns without padding, no two of which share over half their records."""
     unpadded = Unpadder(result)
     picked: dict[Discovery[P], Any] = {}
@@ -69,7 +69,7 @@ def pick_highlights(result: Outcome[P], n: int) -> tuple[Discovery[P], ...]:
     return tuple(each for each in result if each in picked) or result.patterns[:1]
 
 
-def twins_of(result: Outcome[P], found: Discovery[P]) -> list[P]:
+def twins_of(result: ResultData[P], found: Discovery[P]) -> list[P]:
     """Other patterns of the result that are no longer, and cover the same records."""
     counts = found.support, found.positives
     alike = [
@@ -82,7 +82,7 @@ def twins_of(result: Outcome[P], found: Discovery[P]) -> list[P]:
     return [each for each in others if np.array_equal(result.cover(each), cover)]
 
 
-def _candidates(result: Outcome[P], n: int) -> list[Discovery[P]]:
+def _candidates(result: ResultData[P], n: int) -> list[Discovery[P]]:
     """Covers cost time, so a long list is represented by patterns spread over its ranks."""
     firsts: dict[tuple[int, int], Discovery[P]] = {}
     for each in result:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fsr_framework.output.data import Discovery, Outcome
+from fsr_framework.output.data import Discovery, ResultData
 
 LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a corrected level
 
@@ -11,7 +11,7 @@ LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a
 class Unpadder:
     """Works from the counts of the result's own patterns, by their optional `shorter()`."""
 
-    def __init__(self, result: Outcome[Any]) -> None:
+    def __init__(self, result: ResultData[Any]) -> None:
         self._result = result
         self._listed = {each.pattern: each for each in result}
         self._level = result.delta / max(LEAST_COMPARED, len(result))

@@ -12,7 +12,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output import plots, summary, tables
-from fsr_framework.output.data import Outcome
+from fsr_framework.output.data import ResultData
 from fsr_framework.output.files import printable
 
 if TYPE_CHECKING:
@@ -44,13 +44,13 @@ def for_notebook(content: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
-def result_fragment(result: Outcome[Any]) -> str:
+def result_fragment(result: ResultData[Any]) -> str:
     lines = [*summary.outcome(result), summary.settings(result), *summary.guarantee(result)]
     best = table(tables.brief_frame(result).head(10)) if result.patterns else ""
     return for_notebook(paragraphs(lines) + best)
 
 
-def result_page(result: Outcome[Any]) -> str:
+def result_page(result: ResultData[Any]) -> str:
     sections = [
         lead([*summary.outcome(result), *summary.guarantee(result)]),
         what_was_read([*result.notes, summary.settings(result)]),
@@ -73,7 +73,7 @@ def result_page(result: Outcome[Any]) -> str:
 
 
 def comparison_page(
-    results: Sequence[Outcome[Any]],
+    results: Sequence[ResultData[Any]],
     frame: "pd.DataFrame",
     patterns: "pd.DataFrame",
     notes: Sequence[str],

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import PluginError, import_extra
-from fsr_framework.output.data import Bar, Discovery, Outcome, strength
+from fsr_framework.output.data import Discovery, ResultData, SideThreshold, strength
 from fsr_framework.output.files import write_bytes
 from fsr_framework.specs import PathLike
 
@@ -50,7 +50,7 @@ def write_plot(draw: Drawing, path: PathLike) -> None:
     write_bytes(path, render(draw, Path(path).suffix[1:].lower()))
 
 
-def _shown(result: Outcome[Any]) -> tuple[tuple[Discovery[Any], ...], str]:
+def _shown(result: ResultData[Any]) -> tuple[tuple[Discovery[Any], ...], str]:
     found = result.patterns or ((result.closest,) if result.closest else ())
     return found, "significant patterns" if result.patterns else "closest pattern"
 
@@ -62,7 +62,7 @@ def finish(axes: Any, **labels: Any) -> None:
         axes.legend(fontsize=8, framealpha=0.8, edgecolor="none")
 
 
-def draw_qualities(result: Outcome[Any], axes: Any) -> None:
+def draw_qualities(result: ResultData[Any], axes: Any) -> None:
     found, name = _shown(result)
     values, by_p = [strength(result, each) for each in found], result.level is not None
     axes.plot(np.arange(len(values)) + 1, values, ".", color=BLUE, label=name)
@@ -83,7 +83,7 @@ def draw_qualities(result: Outcome[Any], axes: Any) -> None:
     finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel=measure)
 
 
-def _boundary(result: Outcome[Any], bar: Bar) -> tuple[Any, Any]:
+def _boundary(result: ResultData[Any], bar: SideThreshold) -> tuple[Any, Any]:
     """For a range of frequencies, the positive rate at which a pattern passes."""
     m, upper = result.n_records, bar.direction == "higher"
     if bar.level is None:
@@ -101,7 +101,7 @@ def _boundary(result: Outcome[Any], bar: Bar) -> tuple[Any, Any]:
     return supports / m, low / supports if upper else 1 - low / supports
 
 
-def draw_boundary(result: Outcome[Any], axes: Any) -> None:
+def draw_boundary(result: ResultData[Any], axes: Any) -> None:
     """With strata there is no one boundary, since it depends on where a pattern's records lie."""
     found, name = _shown(result)
     frequencies = [each.support / result.n_records for each in found]
@@ -121,17 +121,17 @@ def draw_boundary(result: Outcome[Any], axes: Any) -> None:
     finish(axes, xlim=(least, 1), ylim=(0, 1.02), xlabel="frequency", ylabel="positive rate")
 
 
-def draw_overview(result: Outcome[Any], figure: Any) -> None:
+def draw_overview(result: ResultData[Any], figure: Any) -> None:
     left, right = figure.subplots(1, 2)
     draw_qualities(result, left)
     draw_boundary(result, right)
 
 
-def can_draw_patterns(result: Outcome[Any]) -> bool:
+def can_draw_patterns(result: ResultData[Any]) -> bool:
     return bool(result.patterns) and hasattr(result.patterns[0].pattern, "draw")
 
 
-def draw_patterns(result: Outcome[Any], figure: Any) -> None:
+def draw_patterns(result: ResultData[Any], figure: Any) -> None:
     """Each of the result's patterns, by its own `draw`."""
     if not can_draw_patterns(result):
         lacking = "its patterns have no draw method" if result.patterns else "it has no patterns"

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fsr_framework.errors import FSRError, InputError, PluginError
-from fsr_framework.output.data import Bar, Detail, Discovery, Outcome
+from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
 from fsr_framework.records.values import from_json, to_json
 from fsr_framework.registry import registry
@@ -42,7 +42,7 @@ _SCALARS: dict[str, Any] = {
 }
 
 
-def save(result: Outcome[Any], path: PathLike) -> None:
+def save(result: ResultData[Any], path: PathLike) -> None:
     document = {
         **stamp(FORMAT, VERSION),
         **{name: getattr(result, name) for name in _SCALARS},
@@ -76,7 +76,7 @@ def write_document(path: PathLike, head: dict[str, Any], key: str, entries: Iter
     write_text(path, f'{opening},\n "{key}": [\n{lines}\n]}}\n')
 
 
-def _entry(result: Outcome[Any], found: Discovery[Any]) -> dict[str, Any]:
+def _entry(result: ResultData[Any], found: Discovery[Any]) -> dict[str, Any]:
     figures = {name: getattr(found, name) for name in Discovery._fields[1:]}
     if result.details:
         detail = result.detail(found.pattern)._asdict()
@@ -180,10 +180,10 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
     return document | {"alternative": "greater", "assumes": assumes, "strata": [], "bars": []}
 
 
-def _bar(saved: dict[str, Any]) -> Bar:
+def _bar(saved: dict[str, Any]) -> SideThreshold:
     level = None if saved["level"] is None else float(saved["level"])
     deviations = np.array(saved["deviations"], dtype=float)
-    return Bar(
+    return SideThreshold(
         saved["direction"], float(saved["threshold"]), float(saved["center"]), level, deviations
     )
 

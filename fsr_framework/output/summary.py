@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from fsr_framework.output.advice import nothing_passed
-from fsr_framework.output.data import Bar, Outcome
+from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
 from fsr_framework.output.tables import shown_p
 
 SHOWN_TWINS = 3
 
 
-def highlights(result: Outcome[Any], n: int) -> Outcome[Any]:
+def highlights(result: ResultData[Any], n: int) -> ResultData[Any]:
     return replace(result, patterns=pick_highlights(result, n))
 
 
-def twins(result: Outcome[Any], few: Outcome[Any]) -> list[str]:
+def twins(result: ResultData[Any], few: ResultData[Any]) -> list[str]:
     """For those of the few that the data cannot tell from other patterns, a sentence each."""
     found = ((each.pattern, twins_of(result, each)) for each in few)
     return [same_records(pattern, others) for pattern, others in found if others]
@@ -28,7 +28,7 @@ def same_records(pattern: Any, others: Sequence[Any]) -> str:
     return f"Exactly the same records as {pattern}: {shown}{more}"
 
 
-def settings(result: Outcome[Any]) -> str:
+def settings(result: ResultData[Any]) -> str:
     side = {"less": ", lower rates", "two-sided": ", two-sided"}.get(result.alternative, "")
     draws = f", {result.resamples:,} resamples" if result.resamples else ""
     seed = f", seed {result.seed}" if result.resamples or result.level is None else ""
@@ -39,7 +39,7 @@ def settings(result: Outcome[Any]) -> str:
     return f"Method {result.method}{side}{draws}{seed}: {'; '.join(shown)}."
 
 
-def _bar(result: Outcome[Any], bar: Bar) -> str:
+def _bar(result: ResultData[Any], bar: SideThreshold) -> str:
     if bar.level is not None:
         return f"level {shown_p(-bar.threshold)}"
     moved = bar.center != result.n_positives / result.n_records
@@ -74,7 +74,7 @@ def guarantee(result: Tested) -> list[str]:
     ]
 
 
-def outcome(result: Outcome[Any]) -> list[str]:
+def outcome(result: ResultData[Any]) -> list[str]:
     """How many passed, or how close the best came and what would help."""
     if result.truncated:
         return [

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsr_framework.output.data import Outcome
+from fsr_framework.output.data import ResultData
 from fsr_framework.output.files import printable
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def full_frame(result: Outcome[Any]) -> "pd.DataFrame":
+def full_frame(result: ResultData[Any]) -> "pd.DataFrame":
     """The result's frame with p-values as logarithms, and without the columns that say nothing."""
     frame = result.to_frame()
     adjusted = np.log10(frame.pop("p_adjusted").clip(lower=np.finfo(float).tiny))
@@ -73,7 +73,7 @@ def full_frame(result: Outcome[Any]) -> "pd.DataFrame":
     return frame.dropna(axis=1, how="all") if len(frame) else frame
 
 
-def brief_frame(result: Outcome[Any]) -> "pd.DataFrame":
+def brief_frame(result: ResultData[Any]) -> "pd.DataFrame":
     frame = full_frame(result)
     unwanted = {"lift"} if result.strata else {"positives"}
     if result.level is not None:

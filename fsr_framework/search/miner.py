@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.engine.frequent import FALL, Rounds, visit_by_falling_support
+from fsr_framework.engine.frequent import SUPPORT_STEP, Rounds, visit_by_decreasing_support
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 
@@ -58,7 +58,7 @@ class MinerLanguage(ABC, Generic[P]):
         done_from = len(rows) + 1  # every pattern with this many positives has been offered
         while (needed := bisect.bisect(range(done_from), False, key=ranking.can_gain)) < done_from:
             pace.next_round()
-            done_from = needed if top_k is None else max(needed, int(done_from * FALL))
+            done_from = needed if top_k is None else max(needed, int(done_from * SUPPORT_STEP))
             within = rows if done_from else np.arange(self.n_records)
             for pattern in self.frequent(within, max(1, done_from)):
                 if pattern not in seen:
@@ -72,7 +72,7 @@ class MinerLanguage(ABC, Generic[P]):
         self, visit: Callable[[P, IntArray], bool], least_support: Callable[[], int]
     ) -> None:
         frequent = functools.partial(self.frequent, np.arange(self.n_records))
-        visit_by_falling_support(frequent, self.cover, self.n_records, visit, least_support)
+        visit_by_decreasing_support(frequent, self.cover, self.n_records, visit, least_support)
 
     def _cover_bits(self, pattern: P) -> int:
         if pattern not in self._covers:

@@ -10,11 +10,11 @@ class Ranking(Generic[P]):
 
     def __init__(self, n_records: int, center: float, threshold: float, top_k: int | None) -> None:
         self._n_records, self._center, self._top_k = n_records, center, top_k
-        self._bar = threshold
+        self._threshold = threshold
         self._kept: list[tuple[tuple[float, int, str], Match[P]]] = []
 
     def wants(self, support: int, positives: int) -> bool:
-        return bool(quality(support, positives, self._center, self._n_records) >= self._bar)
+        return bool(quality(support, positives, self._center, self._n_records) >= self._threshold)
 
     def can_gain(self, positives: int) -> bool:
         """Whether a pattern within this many positive records could be kept."""
@@ -30,11 +30,11 @@ class Ranking(Generic[P]):
                 self.trim()
 
     def trim(self) -> None:
-        """Drop what is past the top k, and raise the bar to the last that is kept."""
+        """Drop what is past the top k, and raise the threshold to the last that is kept."""
         self._kept.sort(key=lambda entry: entry[0])
         if self._top_k is not None and len(self._kept) >= self._top_k:
             del self._kept[self._top_k :]
-            self._bar = -self._kept[-1][0][0]
+            self._threshold = -self._kept[-1][0][0]
 
     def matches(self) -> list[Match[P]]:
         self.trim()

@@ -21,7 +21,7 @@ from fsr_framework.interface import BoolArray, PatternLanguage, offers
 from fsr_framework.records.strata import Strata
 from fsr_framework.registry import registry
 from fsr_framework.significance.bars import ScoreBar
-from fsr_framework.significance.searching import Passenger
+from fsr_framework.significance.searching import SharedWalk
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
 from fsr_framework.specs import MethodSpec
 
@@ -176,15 +176,15 @@ class _Trial:
     def _side(self, direction: str, length: int | None, shares: int) -> Side:
         labels = self.positive if direction == HIGHER else ~self.positive
         window = {} if length is None else {"lengths": (length, length)}
-        passenger = self._passenger(labels)
-        bar = self._run(passenger or self.language, labels, self.delta / shares, **window)
-        return Side(direction, labels, bar, shares, self.strata, passenger)
+        shared_walk = self._shared_walk(labels)
+        bar = self._run(shared_walk or self.language, labels, self.delta / shares, **window)
+        return Side(direction, labels, bar, shares, self.strata, shared_walk)
 
-    def _passenger(self, labels: BoolArray) -> Passenger | None:
+    def _shared_walk(self, labels: BoolArray) -> SharedWalk | None:
         """Only `fsr-c` is known to search the real labels at the center of its resamples."""
         suits = isinstance(self.spec.threshold, Algorithm) and self.spec.conditional
         if suits and self.will_list and offers(self.language, "sup_quality_and_search"):
-            return Passenger(self.language, labels, self.will_list)
+            return SharedWalk(self.language, labels, self.will_list)
         return None
 
     def _run(self, language: Any, labels: BoolArray, delta: float, **keywords: Any) -> Any:

@@ -62,7 +62,7 @@ def _list_side(language: PatternLanguage[Any], side: Side, top_k: int | None) ->
         )
         support, hits = found.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T
         return Listed(found.patterns, side.verdicts(support, hits, found.figures))
-    matches = side.passenger.listed(bar.center, bar.value) if side.passenger else None
+    matches = side.shared_walk.listed(bar.center, bar.value) if side.shared_walk else None
     if matches is None:
         matches = search_or_closest(language, side.labels, bar.center, bar.value, top_k)
     support, hits = (np.array([each[i] for each in matches], dtype=np.int64) for i in (1, 2))

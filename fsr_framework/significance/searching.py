@@ -10,7 +10,7 @@ from fsr_framework.interface import BoolArray, FloatArray, offers, quality
 Matches = Sequence[tuple[Any, int, int]]
 
 
-class Passenger:
+class SharedWalk:
     """A language that takes the real labels along on the resamples' walk, and keeps their list."""
 
     def __init__(self, language: Any, labels: BoolArray, top_k: int) -> None:

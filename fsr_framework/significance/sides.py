@@ -11,7 +11,7 @@ from fsr_framework.engine.goals.questions import DISCORDANT, EXPECTED, SCORE
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, quality
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.bars import ScoreBar
-from fsr_framework.significance.searching import Passenger
+from fsr_framework.significance.searching import SharedWalk
 from fsr_framework.specs import Threshold
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Side:
     bar: Threshold | ScoreBar
     shares: int
     strata: Strata | None
-    passenger: Passenger | None = None
+    shared_walk: SharedWalk | None = None
 
     @functools.cached_property
     def _scoring(self) -> "Scoring":

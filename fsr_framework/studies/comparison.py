@@ -9,7 +9,7 @@ from fsr_framework import runtime
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
-from fsr_framework.mining import Seed, as_seed, check_language, mine
+from fsr_framework.mining import Seed, as_seed, check_members, mine
 from fsr_framework.output import pages, plots, tables
 from fsr_framework.output.files import write_text
 from fsr_framework.records.strata import as_strata
@@ -116,7 +116,7 @@ def compare(
     """
     from fsr_framework.records.labels import as_labels
 
-    check_language(language)
+    check_members(language)
     specs = method_specs(methods)
     notes: list[str] = []
     if strata is not None and methods is None:

@@ -70,7 +70,9 @@ def _fisher_breaches(case: Case) -> Iterator[str]:
     for cap in (len(supports), len(supports) // 3):
         reaching = ((s, int((supports >= s).sum())) for s in range(1, case.m + 2))
         expected = next(each for each in reaching if each[1] <= cap)
-        if (counted := patterns.census(np.full(case.m + 1, cap), len(supports) + 1)) != expected:
+        if (
+            counted := patterns.count_testable(np.full(case.m + 1, cap), len(supports) + 1)
+        ) != expected:
             yield f"Tarone's count gives (support, patterns) = {counted}, not {expected}"
     for labels in case.labels[case.labels.any(axis=1) & ~case.labels.all(axis=1)]:
         on, true = f"for the labels {labels.astype(int).tolist()}", _surprises(case, labels)

@@ -137,7 +137,7 @@ def _intervals(
     code: IntArray,
 ) -> None:
     """`lowest[b]` is the least running sum in block b, so that most blocks need no look."""
-    for vector in range(len(goal.bar)):
+    for vector in range(len(goal.thresholds)):
         group, lane = divmod(vector, VECTORS)
         sums = below[group]
         least = math.inf
@@ -145,12 +145,19 @@ def _intervals(
             score = sums[high, lane] - goal.scorer.center * sums[high, WEIGHT]
             if high == 1 or high % BLOCK == 0:
                 lowest[high // BLOCK] = math.inf
-            if score - least >= goal.bar[vector] - SLACK and goal.bar[vector] < math.inf:
+            if (
+                score - least >= goal.thresholds[vector] - SLACK
+                and goal.thresholds[vector] < math.inf
+            ):
                 if halted(goal):
                     return
                 for block in range(high // BLOCK + 1):
                     # For a supremum only the least sum matters, and only a positive difference.
-                    most = score - goal.bar[0] if goal.listing else min(least, score - 2 * SLACK)
+                    most = (
+                        score - goal.thresholds[0]
+                        if goal.listing
+                        else min(least, score - 2 * SLACK)
+                    )
                     if lowest[block] > most + SLACK:
                         continue
                     for low in range(max(1, block * BLOCK), min(high, (block + 1) * BLOCK)):

@@ -29,7 +29,7 @@ def threshold(
     if not hasattr(language, "log_cover_count"):
         budget = ENDLESS
     caps = largest_corrections(m, k, delta)
-    least_support, testable = walkable(language).census(caps, budget, lengths)
+    least_support, testable = walkable(language).count_testable(caps, budget, lengths)
     correction = max(testable, int(caps[least_support - 1]) + 1)
     log_correction, notes = math.log(correction), []
     if correction > budget:

@@ -14,7 +14,7 @@ from fsr_framework.engine.goals.questions import (
     FISHER,
     Statistic,
 )
-from fsr_framework.engine.toolkit import Remembering, Walkable, kernel
+from fsr_framework.engine.toolkit import CachedWalk, Walkable, kernel
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_framework.records.strata import stratum_rates
 from fsr_framework.significance.bars import ScoreBar, tie_margin
@@ -38,7 +38,7 @@ def fisher(
     statistics = _statistics(
         FISHER if strata is None else ADJUSTED_DEVIANCE, labels, two_sided, strata
     )
-    r, tree = rank(delta, resamples), Remembering(walkable(language))
+    r, tree = rank(delta, resamples), CachedWalk(walkable(language))
     best = _best_scores(tree, statistics, _drawer(labels, strata, rng), resamples, r)
     return _bars(tree, statistics, np.sort(best)[::-1][:r], resamples, r)
 
@@ -53,7 +53,7 @@ def adjusted_leverage(
     strata: IntArray,
 ) -> Bars:
     statistics = _statistics(ADJUSTED_LEVERAGE, labels, two_sided, strata)
-    tree = walkable(language)  # these bars prune by the positives, as a catalogue cannot
+    tree = walkable(language)  # these bars prune by the positives, as cached covers cannot
     best = _best_scores(tree, statistics, _drawer(labels, strata, rng), resamples, resamples)
     return _bars(tree, statistics, best, resamples, rank(delta, resamples))
 
@@ -124,22 +124,22 @@ def _drawer(
 
     def draw() -> BoolArray:
         drawn = np.empty(m, dtype=bool)
-        _deal(order, sizes, positives, rng.random(m), drawn)
+        _permute_within_strata(order, sizes, positives, rng.random(m), drawn)
         return drawn
 
     return draw
 
 
 @kernel
-def _deal(
+def _permute_within_strata(
     order: IntArray, sizes: IntArray, positives: IntArray, chances: FloatArray, drawn: BoolArray
 ) -> None:
     """Each record takes one of its stratum's positives with the chance that is left for it."""
     i = 0
     for stratum in range(len(sizes)):
-        to_deal = positives[stratum]
+        to_place = positives[stratum]
         for left in range(sizes[stratum], 0, -1):
-            taken = np.int64(chances[i] * left) < to_deal
+            taken = np.int64(chances[i] * left) < to_place
             drawn[order[i]] = taken
-            to_deal -= taken
+            to_place -= taken
             i += 1

@@ -144,11 +144,11 @@ def test_a_language_in_python_gets_an_estimate(monkeypatch):
 
 
 def test_explain_expects_its_longest_patterns_to_take_the_time(monkeypatch):
-    def census(*_):
+    def count_testable(*_):
         runtime.current().expect(40, "less")
         return 1, 1
 
-    monkeypatch.setattr(Walkable, "census", census)
+    monkeypatch.setattr(Walkable, "count_testable", count_testable)
     language, monitor = (
         fsr.language("itemsets", [list("abcd"), ["a"]], max_length=4),
         Impatient(True),

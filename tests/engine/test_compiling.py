@@ -50,7 +50,7 @@ def test_instructions_refuse_a_wrong_type(function, array):
 def run_kernel(tmp_path, monkeypatch):
     """Imports a kernel afresh and runs it. Gives whether it had to be compiled."""
     source = "from fsr_framework.engine.running.jit import kernel\n"
-        "@kernel\ndef twice(x):\n    return 2 * x\n"
+    source += "@kernel\ndef twice(x):\n    return 2 * x\n"
     (tmp_path / "doubling.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))

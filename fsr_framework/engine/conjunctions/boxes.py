@@ -50,7 +50,7 @@ class Boxes(NamedTuple):
     corner: IntArray
     code: IntArray
     sums: IntArray
-    bars: IntArray
+    thresholds: IntArray
     counts: IntArray
 
 
@@ -59,22 +59,24 @@ def new_boxes(max_length: int, most_cells: int) -> Boxes:
         *(np.zeros(max_length, dtype=np.int64) for _ in range(5)),
         code=np.zeros(max_length, dtype=np.int32),
         sums=aligned_zeros((2 * most_cells * max_length, LANES), np.int32),
-        bars=np.full(LANES, NEVER, dtype=np.int32),
+        thresholds=np.full(LANES, NEVER, dtype=np.int32),
         counts=np.zeros(LANES, dtype=np.int32),
     )  # type: ignore[misc]
 
 
 @subroutine
-def refresh_bars(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None:
+def refresh_thresholds(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None:
     least = -NEVER if goal.listing else 1
     if not goal.adds_up:
-        least = least_positives(goal.scorer, goal.floor[0], NEVER - 1)
+        least = least_positives(goal.scorer, goal.prune_threshold[0], NEVER - 1)
     for j in range(VECTORS):
-        boxes.bars[j] = NEVER
+        boxes.thresholds[j] = NEVER
         if first + j < goal.n_vectors:
             # The slack absorbs rounding.
-            bar = goal.bar[first + j] * (1 << axes.shift) - 1e-3 if goal.adds_up else least
-            boxes.bars[j] = ceil(min(max(bar, least), NEVER))
+            needed = (
+                goal.thresholds[first + j] * (1 << axes.shift) - 1e-3 if goal.adds_up else least
+            )
+            boxes.thresholds[j] = ceil(min(max(needed, least), NEVER))
 
 
 @inlined
@@ -119,28 +121,30 @@ def explore(
     for cell in range(stride):
         store(sums, cell, counts_of(0))
     center, shift = (goal.scorer.center, axes.shift) if goal.adds_up else (0.0, 0)
-    ceiling = counts_of(0)
+    upper_bound = counts_of(0)
     for cell in range(cells):
         expected = int(center * histogram[cell, WEIGHT] * (1 << shift))
         score = scaled(load(histogram, cell), shift) - counts_of(expected)
-        ceiling = ceiling + positive_part(score)
+        upper_bound = upper_bound + positive_part(score)
         store(sums, cell + stride, load(sums, cell) + score)
-    if not any_reaches(ceiling, load(boxes.bars, 0)):
+    if not any_reaches(upper_bound, load(boxes.thresholds, 0)):
         return
 
     axis = 0
     cursor[0] = axes.starts[boxes.columns[0]] - 1
     while axis >= 0:
         stride, base = boxes.strides[axis], boxes.bases[axis]
-        bars = load(boxes.bars, 0)
+        thresholds = load(boxes.thresholds, 0)
         condition, stop = cursor[axis] + 1, axes.starts[boxes.columns[axis] + 1]
         low = high = 0
         while condition < stop:
             low, high = base + axes.lows[condition] * stride, base + axes.highs[condition] * stride
-            ceiling = counts_of(0)
+            upper_bound = counts_of(0)
             for cell in range(stride):
-                ceiling = ceiling + positive_part(load(sums, high + cell) - load(sums, low + cell))
-            if any_reaches(ceiling, bars):
+                upper_bound = upper_bound + positive_part(
+                    load(sums, high + cell) - load(sums, low + cell)
+                )
+            if any_reaches(upper_bound, thresholds):
                 break
             condition += 1
         cursor[axis] = condition
@@ -164,7 +168,7 @@ def explore(
                 for i in range(length - 1):
                     boxes.code[i] = axes.ids[cursor[i + 1]]
                 boxes.code[length - 1] = axes.ids[cursor[0]]
-                positives, floor = boxes.counts[:VECTORS], goal.floor[0]
+                positives, prune_threshold = boxes.counts[:VECTORS], goal.prune_threshold[0]
                 offer(
                     goal,
                     boxes.counts[WEIGHT],
@@ -173,5 +177,5 @@ def explore(
                     boxes.code[:length],
                     first,
                 )
-                if goal.adds_up or goal.floor[0] > floor:
-                    refresh_bars(goal, axes, boxes, first)
+                if goal.adds_up or goal.prune_threshold[0] > prune_threshold:
+                    refresh_thresholds(goal, axes, boxes, first)

@@ -11,7 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.conjunctions.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.conjunctions.boxes import (
+    Axes,
+    Boxes,
+    explore,
+    new_boxes,
+    refresh_thresholds,
+)
 from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted
@@ -273,7 +279,7 @@ def _extend_prefix(
         for cell in range(used):
             store(scratch.histograms, cell, counts_of(0))
         _fill(goal, table, axes, lanes, scratch, length, cells, first, stop)
-        refresh_bars(goal, axes, boxes, first_vector)
+        refresh_thresholds(goal, axes, boxes, first_vector)
         offset = 0
         for column in range(first, stop):
             histogram = scratch.histograms[offset : offset + axes.levels[column] * cells]

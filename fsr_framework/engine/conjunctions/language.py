@@ -157,7 +157,7 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         )
         gains = np.zeros(self._starts[-1], dtype=bool)
         counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
-        for _ in range(1 if goal.listing else 2):  # the second pass sees the final bar
+        for _ in range(1 if goal.listing else 2):  # the second pass sees the final threshold
             for column, below, first in zip(self._columns, sums, self._starts, strict=False):
                 _judge_spans(goal, below, column.spans, first, counts, code, gains[first:])
         return gains

@@ -2,7 +2,7 @@
 
 Here a row's line of bits holds its levels in about a hundred columns, a bit for each level. Adding
 the rows of one level of a first column, under one label vector, then counts it against all of
-those columns at once. Only a pair whose positive cells could reach a bar gets a histogram.
+those columns at once. Only a pair whose positive cells could reach a threshold gets a histogram.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.engine.conjunctions.boxes import Axes, Boxes, explore, new_boxes, refresh_bars
+from fsr_framework.engine.conjunctions.boxes import (
+    Axes,
+    Boxes,
+    explore,
+    new_boxes,
+    refresh_thresholds,
+)
 from fsr_framework.engine.counting.lanes import WEIGHT, aligned_zeros
 from fsr_framework.engine.counting.slices import (
     BLOCK,
@@ -158,10 +164,10 @@ def _count_block(
 @inlined
 def _could_reach(goal: Goal, scratch: _Scratch, first: int, stop: int, slack: float) -> bool:
     for vector in range(len(scratch.ceilings)):
-        ceiling = slack
+        upper_bound = slack
         for each in scratch.ceilings[vector, first:stop]:
-            ceiling += each
-        if ceiling >= goal.bar[vector]:
+            upper_bound += each
+        if upper_bound >= goal.thresholds[vector]:
             return True
     return False
 
@@ -178,7 +184,7 @@ def _walk(
         if halted(goal) or not len(others):
             continue
         _count_block(table, scratch, block, n_levels, goal.scorer.center)
-        refresh_bars(goal, axes, boxes, 0)
+        refresh_thresholds(goal, axes, boxes, 0)
         for other in others:
             first, count = table.offsets[other], axes.levels[other]
             if table.groups[other] == table.groups[column] or not _could_reach(

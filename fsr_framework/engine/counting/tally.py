@@ -23,7 +23,7 @@ from fsr_framework.engine.counting.slices import (
     subtract_from,
     write_counts,
 )
-from fsr_framework.engine.goals.cover_log import is_open, write_down
+from fsr_framework.engine.goals.cover_log import is_open, log_cover
 from fsr_framework.engine.goals.goal import (
     Goal,
     can_gain,
@@ -171,7 +171,7 @@ def judge_rows(
     if is_logging(goal):  # for other labels, any pattern with enough rows may matter
         gains = not too_rare(goal, support)
         if gains and goal.shortest <= length <= goal.longest:
-            write_down(goal, rows, length, code)
+            log_cover(goal, rows, length, code)
         return gains and length < goal.longest
     return gains
 
@@ -234,6 +234,8 @@ def judge_roots(
     """`judge_spans` for covers that follow one another."""
     spans = np.column_stack([starts[:-1], starts[1:]])
     gains = judge_spans(goal, tally, spans, rows, codes, length)
-    if not (goal.listing or is_open(goal)):  # the later roots may have raised the early ones' bar
+    if not (
+        goal.listing or is_open(goal)
+    ):  # the later roots may have raised the early ones' threshold
         gains[gains] = judge_spans(goal, tally, spans[gains], rows, codes[gains], length)
     return gains

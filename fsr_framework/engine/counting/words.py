@@ -7,7 +7,7 @@ import numpy as np
 from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.counting.slices import Bits
 from fsr_framework.engine.counting.tally import POSITIVES, SIZE, Tally
-from fsr_framework.engine.goals.goal import Goal, is_census, offer
+from fsr_framework.engine.goals.goal import Goal, counts_supports, offer
 from fsr_framework.engine.goals.questions import DISCORDANT
 from fsr_framework.engine.goals.statistics import EXPECTED, ROOM, SKEW, VARIANCE
 from fsr_framework.engine.running.intrinsics import lowest_bit, popcount
@@ -104,7 +104,7 @@ def judge_words(
     positives: IntArray,
 ) -> bool:
     """Offer the conjunction whose nonzero `words` stand at `places`; say whether it can gain."""
-    for chunk in range(0 if is_census(goal) else len(labels.vectors)):
+    for chunk in range(0 if counts_supports(goal) else len(labels.vectors)):
         vectors, total = labels.vectors[chunk], no_bits()
         for i in range(len(words)):
             total = total + common_bits(load(vectors, places[i]), words[i])

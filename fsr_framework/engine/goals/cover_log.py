@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fsr_framework.engine.goals.goal import Goal, least_support
-from fsr_framework.engine.goals.questions import CODE, Catalogue, Page
+from fsr_framework.engine.goals.questions import CODE, CachedCovers, CoverBatch
 from fsr_framework.engine.running.jit import inlined
 from fsr_framework.interface import IntArray
 
 START, STOP, LENGTH, HEAD = range(4)
-PAGE_PATTERNS = 2048  # a page is one job for a thread
+BATCH_PATTERNS = 2048  # a page is one job for a thread
 
 
 @inlined
@@ -23,7 +23,7 @@ def _head_size(goal: Goal) -> int:
 
 
 @inlined
-def write_down(goal: Goal, rows: IntArray, length: int, code: IntArray) -> None:
+def log_cover(goal: Goal, rows: IntArray, length: int, code: IntArray) -> None:
     state = goal.state
     start, stop = state.log_front, state.log_front + len(rows)
     back = state.log_back - _head_size(goal)
@@ -47,23 +47,25 @@ def close_log(goal: Goal) -> None:
     goal.state["log_back"] = 0
 
 
-def catalogue_of(goals: Sequence[Goal], n_records: int) -> Catalogue | None:
+def cached_covers_of(goals: Sequence[Goal], n_records: int) -> CachedCovers | None:
     """What the threads of a finished walk wrote down, unless one of them ran out of room."""
     if not all(map(is_open, goals)):
         return None
     size = sum(each.state["log_front"] + len(each.log) - each.state["log_back"] for each in goals)
     least = least_support(goals[0], n_records)
-    pages = [page for goal in goals for page in _pages(goal, least)]
-    return Catalogue(least, pages, int(size))
+    batches = [batch for goal in goals for batch in _batches(goal, least)]
+    return CachedCovers(least, batches, int(size))
 
 
-def _pages(goal: Goal, least: int) -> Iterator[Page]:
+def _batches(goal: Goal, least: int) -> Iterator[CoverBatch]:
     rows = goal.log[: goal.state["log_front"]].copy()
     width = HEAD + goal.shortlist.entries.shape[1] - CODE
     heads = goal.log[goal.state["log_back"] :].reshape(-1, width)
     frequent = heads[:, STOP] - heads[:, START] >= least
     for length in np.unique(heads[frequent, LENGTH]).tolist():
         numbers = np.flatnonzero(frequent & (heads[:, LENGTH] == length))[::-1]
-        for first in range(0, len(numbers), PAGE_PATTERNS):
-            page = heads[numbers[first : first + PAGE_PATTERNS]]
-            yield Page(length, page[:, HEAD:].copy(), page[:, :LENGTH].astype(np.int64), rows)
+        for first in range(0, len(numbers), BATCH_PATTERNS):
+            batch = heads[numbers[first : first + BATCH_PATTERNS]]
+            yield CoverBatch(
+                length, batch[:, HEAD:].copy(), batch[:, :LENGTH].astype(np.int64), rows
+            )

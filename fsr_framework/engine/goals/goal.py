@@ -24,12 +24,12 @@ from fsr_framework.engine.goals.shortlist import Shortlist, admit, new_shortlist
 from fsr_framework.engine.goals.statistics import (
     Scorer,
     best_possible,
-    ceiling,
     expected_positives,
     is_linear,
     least_positives,
     score,
     screen,
+    upper_bound,
 )
 from fsr_framework.engine.running.intrinsics import load_shared, raise_shared
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
@@ -42,7 +42,7 @@ STATE = np.dtype(
         ("newest", int),  # the slot that was last filled
         ("tie_score", float),  # a pattern with this score is wanted only up to this length
         ("tie_length", int),
-        ("least_counted", int),  # the census has `counted` patterns of this support or more
+        ("least_counted", int),  # the count has `counted` patterns of this support or more
         ("counted", int),
         ("work", float),  # see `first_child`
         ("stands_for", float),
@@ -55,9 +55,10 @@ CAPS, COUNTS = range(2)
 
 
 class Goal(NamedTuple):
-    """One thread's view of a `Question`. All threads share `bar`, `floor` and `halt`.
+    """One thread's view of a `Question`.
 
-    No score below `floor[0]` matters. Unless `listing`, a tie does not matter either.
+    All threads share `thresholds`, which has one for each label vector, `prune_threshold` and
+    `halt`. No score below `prune_threshold[0]` matters. Unless `listing`, neither does a tie.
     """
 
     scorer: Scorer
@@ -70,20 +71,20 @@ class Goal(NamedTuple):
     longest: int
     least_support: int
     budget: int
-    bar: FloatArray
-    floor: FloatArray
+    thresholds: FloatArray
+    prune_threshold: FloatArray
     halt: IntArray
     state: Any
     shortlist: Shortlist
-    census: IntArray
+    by_support: IntArray
     log: IntArray
 
 
 def new_goal(
     question: Question, scorer: Scorer, n_vectors: int, code_width: int, log_room: int = 0
 ) -> Goal:
-    bar = np.array(question.bar, dtype=float)
-    rank = min(question.rank, len(bar))
+    thresholds = np.array(question.thresholds, dtype=float)
+    rank = min(question.rank, len(thresholds))
     caps = np.zeros(0, dtype=np.int64) if question.caps is None else question.caps
     state = np.zeros(1, STATE)[0]
     state["tie_score"], state["stands_for"], state["chance"] = np.nan, 1, -1
@@ -99,19 +100,21 @@ def new_goal(
         longest=int(question.lengths[1]),
         least_support=int(question.least_support),
         budget=int(question.budget),
-        bar=bar,
-        floor=np.sort(bar)[[-rank]],
+        thresholds=thresholds,
+        prune_threshold=np.sort(thresholds)[[-rank]],
         halt=np.zeros(1, dtype=np.int64),
         state=state,
         shortlist=new_shortlist(question.keep, code_width),
-        census=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
+        by_support=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
         log=np.empty(log_room, dtype=np.int32),  # only the pages that are used take memory
     )
 
 
 def share(goal: Goal, fresh: Goal) -> Goal:
     """The fresh goal, joined to the other's search."""
-    return fresh._replace(bar=goal.bar, floor=goal.floor, halt=goal.halt)
+    return fresh._replace(
+        thresholds=goal.thresholds, prune_threshold=goal.prune_threshold, halt=goal.halt
+    )
 
 
 def is_probe(goal: Goal) -> bool:
@@ -122,8 +125,14 @@ def is_probe(goal: Goal) -> bool:
 def answer_of(goal: Goal) -> Answer:
     kept = goal.shortlist
     slots = kept.heap[: goal.state["size"]]
-    floor = float(goal.floor[0])
-    return Answer(goal.bar, floor, goal.census[COUNTS], kept.figures[slots], kept.entries[slots])
+    prune_threshold = float(goal.prune_threshold[0])
+    return Answer(
+        goal.thresholds,
+        prune_threshold,
+        goal.by_support[COUNTS],
+        kept.figures[slots],
+        kept.entries[slots],
+    )
 
 
 @inlined
@@ -133,9 +142,9 @@ def halted(goal: Goal) -> bool:
 
 
 @inlined
-def is_census(goal: Goal) -> bool:
+def counts_supports(goal: Goal) -> bool:
     """Whether only supports matter. The one label vector is then all ones."""
-    return bool(goal.census.shape[1] > 0)
+    return bool(goal.by_support.shape[1] > 0)
 
 
 @inlined
@@ -150,32 +159,32 @@ def wants_each(goal: Goal) -> bool:
 
 
 @inlined
-def _reaches(goal: Goal, value: float, bar: float) -> bool:
-    return (value > bar) | (goal.listing & (value == bar))
+def _reaches(goal: Goal, value: float, threshold: float) -> bool:
+    return (value > threshold) | (goal.listing & (value == threshold))
 
 
 @inlined
 def too_rare(goal: Goal, support: int) -> bool:
     """Whether neither a pattern of this support nor any refinement of it can matter."""
     best = best_possible(goal.scorer, support)
-    return support < goal.least_support or not _reaches(goal, best, goal.floor[0])
+    return support < goal.least_support or not _reaches(goal, best, goal.prune_threshold[0])
 
 
 @inlined
 def can_matter(goal: Goal, support: int, most: int) -> bool:
     """Whether the pattern itself can matter, if no label vector gives it more positives."""
-    return _reaches(goal, screen(goal.scorer, goal.state, support, most), goal.floor[0])
+    return _reaches(goal, screen(goal.scorer, goal.state, support, most), goal.prune_threshold[0])
 
 
 @inlined
 def can_gain(goal: Goal, support: int, most: int, length: int) -> bool:
     """Whether a refinement of the pattern can matter, if no label vector gives it more."""
-    best = ceiling(goal.scorer, goal.state, support, most)
+    best = upper_bound(goal.scorer, goal.state, support, most)
     if length >= goal.longest or support < goal.least_support:
         return False
     if best == goal.state.tie_score and length >= goal.state.tie_length and goal.n_vectors == 1:
         return False
-    return _reaches(goal, best, goal.floor[0])
+    return _reaches(goal, best, goal.prune_threshold[0])
 
 
 @inlined
@@ -187,80 +196,84 @@ def offer(
     `positives[j]` belongs to label vector `first + j`; entries past the last vector are ignored.
     `code` names the pattern, and the smaller code wins a tie.
     """
-    if is_census(goal):
-        if goal.shortest <= length <= goal.longest and support >= goal.floor[0]:
+    if counts_supports(goal):
+        if goal.shortest <= length <= goal.longest and support >= goal.prune_threshold[0]:
             _count(goal, support)
-        return length < goal.longest and bool(support >= goal.floor[0])
+        return length < goal.longest and bool(support >= goal.prune_threshold[0])
     positives = positives[: goal.n_vectors - first]
     most = 0
     for j in range(len(positives)):
         most = max(most, positives[j])
     if can_matter(goal, support, most):
-        _weigh(goal, support, positives, length, code, first)
+        _score_vectors(goal, support, positives, length, code, first)
     if not can_gain(goal, support, most, length):
         return False
     if goal.scorer.kind != LEVERAGE or goal.listing:
         return True
-    for j in range(len(positives)):  # most bars lie above the floor
-        if positives[j] - goal.scorer.center * positives[j] > goal.bar[first + j]:
+    for j in range(len(positives)):  # most thresholds lie above the pruning threshold
+        if positives[j] - goal.scorer.center * positives[j] > goal.thresholds[first + j]:
             return True
     return False
 
 
 @inlined
 def _count(goal: Goal, support: int) -> None:
-    state, census = goal.state, goal.census
-    last = census.shape[1] - 1  # it stands for all higher supports
-    census[COUNTS, min(support, last)] += 1
+    state, by_support = goal.state, goal.by_support
+    last = by_support.shape[1] - 1  # it stands for all higher supports
+    by_support[COUNTS, min(support, last)] += 1
     state.counted += 1
-    while state.counted > census[CAPS, state.least_counted]:
-        state.counted -= census[COUNTS, state.least_counted]
+    while state.counted > by_support[CAPS, state.least_counted]:
+        state.counted -= by_support[COUNTS, state.least_counted]
         state.least_counted += 1
-        raise_shared(goal.floor, 0, float(state.least_counted))
+        raise_shared(goal.prune_threshold, 0, float(state.least_counted))
     if state.counted > goal.budget or state.least_counted == last:
         goal.halt[0] = 1
 
 
 @subroutine
-def _weigh(
+def _score_vectors(
     goal: Goal, support: int, positives: IntArray, length: int, code: IntArray, first: int
 ) -> None:
-    """Score the pattern on each label vector, and raise the bars that it beats."""
+    """Score the pattern on each label vector, and raise the thresholds that it beats."""
     if not goal.shortest <= length <= goal.longest or support < goal.least_support:
         return
-    scorer, bar, floor = goal.scorer, goal.bar[first:], goal.floor[0]
+    scorer, thresholds, prune_threshold = (
+        goal.scorer,
+        goal.thresholds[first:],
+        goal.prune_threshold[0],
+    )
     if is_linear(scorer):
         expected, reached = expected_positives(scorer, goal.state, support), False
         for j in range(len(positives)):  # free of branches, so that it is vectorised
-            reached |= positives[j] - expected >= bar[j]
+            reached |= positives[j] - expected >= thresholds[j]
         if not reached:
             return
     raised = False
     for j in range(len(positives)):
-        least = max(floor, bar[j])
+        least = max(prune_threshold, thresholds[j])
         if not _reaches(goal, screen(scorer, goal.state, support, positives[j]), least):
             continue
         value = score(scorer, goal.state, support, positives[j])
         if _reaches(goal, value, least):
-            if goal.listing and j == len(bar) - 1:
+            if goal.listing and j == len(thresholds) - 1:
                 value = _keep(goal, value, support, positives[j], length, code)
-            raised |= value > bar[j]
-            raise_shared(bar, j, value)
+            raised |= value > thresholds[j]
+            raise_shared(thresholds, j, value)
     if raised:
-        _raise_floor(goal)
+        _raise_prune_threshold(goal)
 
 
 @inlined
-def _raise_floor(goal: Goal) -> None:
-    """Bring the floor up to the bar of the rank that matters."""
+def _raise_prune_threshold(goal: Goal) -> None:
+    """Bring the pruning threshold up to the threshold of the rank that matters."""
     while True:
-        floor, n_above, next_up = goal.floor[0], 0, np.inf
-        for bar in goal.bar:
-            if bar > floor:
-                n_above, next_up = n_above + 1, min(next_up, bar)
+        prune_threshold, n_above, next_up = goal.prune_threshold[0], 0, np.inf
+        for each in goal.thresholds:
+            if each > prune_threshold:
+                n_above, next_up = n_above + 1, min(next_up, each)
         if n_above < goal.rank:
             return
-        raise_shared(goal.floor, 0, next_up)
+        raise_shared(goal.prune_threshold, 0, next_up)
 
 
 @inlined
@@ -280,8 +293,8 @@ def _keep(
     if admit(kept, state.size):
         state.size, state.newest = min(state.size + 1, len(kept.heap) - 1), slot
     target = goal.target
-    for j in range(len(goal.bar) - 1):
-        target = min(target, goal.bar[j])
+    for j in range(len(goal.thresholds) - 1):
+        target = min(target, goal.thresholds[j])
     least = min(value, target)
     if value < target:  # nothing has passed, and this is the closest so far
         if value != state.tie_score or length < state.tie_length:
@@ -315,5 +328,7 @@ def first_child(goal: Goal, n_children: int, work: int) -> int:
 @kernel
 def least_support(goal: Goal, n_records: int) -> int:
     """For plans: the least support that is not `too_rare`, or one more than the records."""
-    least = goal.floor[0] if goal.listing else np.nextafter(goal.floor[0], np.inf)
+    least = (
+        goal.prune_threshold[0] if goal.listing else np.nextafter(goal.prune_threshold[0], np.inf)
+    )
     return max(goal.least_support, least_positives(goal.scorer, least, n_records))

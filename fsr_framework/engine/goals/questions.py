@@ -11,7 +11,7 @@ from fsr_framework.interface import FloatArray, IntArray, Match
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE = range(4)
 SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`
 SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
-ENDLESS = 2**61  # a count that no census reaches
+ENDLESS = 2**61  # a count that no walk reaches
 ANY_LENGTH = 0, 2**31 - 1
 
 
@@ -37,18 +37,18 @@ class Statistic(NamedTuple):
 class Question(NamedTuple):
     """What a walk is after, among the patterns whose length lies within `lengths`.
 
-    - Suprema: `bar[j]` rises to vector j's best score. Only the `rank` highest need be right.
-      Entries past the last vector are scores from earlier walks, which count towards the rank.
+    - Suprema: `thresholds[j]` rises to vector j's best score. Only the `rank` highest need be
+      right. Entries past the last vector are scores from earlier walks, and count towards the rank.
     - A list, if `keep` is above 0: the last vector's best patterns that reach `target`, and the
-      very best that reaches its bar. With other vectors, the least of their suprema is the target.
-    - A census, if there are `caps`: the patterns by support. A support is given up once more than
+      very best that reaches its threshold. With other vectors, their least supremum is the target.
+    - Counts of the patterns by support, if there are `caps`. A support is given up once more than
       `caps[support]` patterns reach it, and the whole count once it passes `budget`.
 
-    With `log_room`, suprema come with a `Catalogue`, if it fits in so many 32-bit numbers.
+    With `log_room`, suprema come with `CachedCovers`, if these fit in so many 32-bit numbers.
     """
 
     statistic: Statistic
-    bar: FloatArray
+    thresholds: FloatArray
     rank: int
     keep: int = 0
     target: float = -math.inf
@@ -59,7 +59,7 @@ class Question(NamedTuple):
     log_room: int = 0
 
 
-class Page(NamedTuple):
+class CoverBatch(NamedTuple):
     """Patterns of one length: `codes[i]` covers `rows[spans[i, 0]:spans[i, 1]]`."""
 
     length: int
@@ -68,30 +68,30 @@ class Page(NamedTuple):
     rows: IntArray
 
 
-class Catalogue(NamedTuple):
+class CachedCovers(NamedTuple):
     """Every pattern of the question's lengths that has this support or more."""
 
     least_support: int
-    pages: Sequence[Page]
+    batches: Sequence[CoverBatch]
     size: int
     decode: Callable[[list[int]], Any] = tuple
 
 
 class Answer(NamedTuple):
-    """No score below `floor` was wanted. The listed patterns come best first."""
+    """No score below `prune_threshold` was wanted. The listed patterns come best first."""
 
-    bar: FloatArray
-    floor: float
-    census: IntArray
+    thresholds: FloatArray
+    prune_threshold: float
+    by_support: IntArray
     figures: FloatArray
     entries: IntArray
     patterns: Sequence[Any] = ()
-    catalogue: Catalogue | None = None
+    covers: CachedCovers | None = None
 
     def decoded(self, decode: Callable[[list[int]], Any]) -> "Answer":
         return self._replace(
             patterns=list(map(decode, self.entries[:, CODE:].tolist())),
-            catalogue=self.catalogue and self.catalogue._replace(decode=decode),
+            covers=self.covers and self.covers._replace(decode=decode),
         )
 
     def matches(self) -> list[Match[Any]]:
@@ -114,9 +114,9 @@ def combine(answers: Sequence[Answer], keep: int) -> Answer:
     order = np.lexsort((*entries[:, LENGTH:].T[::-1], -figures[:, SCORE]))[:keep]
     patterns = [pattern for each in answers for pattern in each.patterns]
     return Answer(
-        np.max([each.bar for each in answers], axis=0),
-        max(each.floor for each in answers),
-        np.sum([each.census for each in answers], axis=0),
+        np.max([each.thresholds for each in answers], axis=0),
+        max(each.prune_threshold for each in answers),
+        np.sum([each.by_support for each in answers], axis=0),
         figures[order],
         entries[order],
         [patterns[i] for i in order.tolist()] if patterns else (),

@@ -1,8 +1,8 @@
 """What makes a pattern good: the scores, and the bounds on them that let a walk prune.
 
 A higher score is better, and never falls as the positives rise. Each statistic gives three things:
-the `score` itself, a cheap `screen` that is at least the score, and a `ceiling` on the score of
-any refinement. `sums` holds a pattern's sums of the records' weights, for the adjusted statistics.
+the `score` itself, a cheap `screen` that is at least the score, and an `upper_bound` on the score
+of any refinement. For the adjusted statistics, `sums` holds a pattern's sums of record weights.
 """
 
 from math import exp, log, log1p
@@ -71,7 +71,7 @@ def _weights(statistic: Statistic, rates: FloatArray) -> FloatArray:
 
 
 @inlined
-def _surprise(scorer: Scorer, support: int, positives: int) -> float:
+def _neg_log_probability(scorer: Scorer, support: int, positives: int) -> float:
     """Minus the log-probability of exactly these counts. Mirrored tables add up alike."""
     logs, k = scorer.log_factorials, scorer.n_positives
     m = len(logs) - 1
@@ -102,9 +102,9 @@ def _fisher(scorer: Scorer, support: int, positives: int) -> float:
     if a == 0 or d == 0:
         return 0.0
     if a * d > b * c:
-        return _surprise(scorer, support, positives) - log(_tail_ratio(a, b, c, d))
+        return _neg_log_probability(scorer, support, positives) - log(_tail_ratio(a, b, c, d))
     other_tail = _tail_ratio(b + 1, a - 1, d - 1, c + 1)  # the short way round
-    return -log1p(-exp(-_surprise(scorer, support, positives - 1)) * other_tail)
+    return -log1p(-exp(-_neg_log_probability(scorer, support, positives - 1)) * other_tail)
 
 
 @inlined
@@ -174,7 +174,7 @@ def screen(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
     if excess <= 0:
         return BELOW_THE_MEAN
     if scorer.kind == FISHER:
-        return max(BELOW_THE_MEAN, _surprise(scorer, support, positives))
+        return max(BELOW_THE_MEAN, _neg_log_probability(scorer, support, positives))
     return (excess * excess + 1e-6) / (2 * _variance(scorer, sums) + 1e-300)
 
 
@@ -183,14 +183,14 @@ def best_possible(scorer: Scorer, positives: int) -> float:
     """The highest score of any pattern with at most this many positives."""
     if scorer.kind == FISHER:
         positives = min(positives, scorer.n_positives)
-        return max(0.0, _surprise(scorer, positives, positives))
+        return max(0.0, _neg_log_probability(scorer, positives, positives))
     if is_adjusted(scorer):
         return positives * scorer.most_room
     return positives - scorer.center * positives
 
 
 @inlined
-def ceiling(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+def upper_bound(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
     if is_adjusted(scorer):
         return _room(scorer, sums, support, positives)
     return best_possible(scorer, positives)

@@ -168,7 +168,7 @@ def positive_part(_: Any, counts: Any) -> Any:
 
 
 @instruction
-def any_reaches(_: Any, counts: Any, bars: Any) -> Any:
+def any_reaches(_: Any, counts: Any, thresholds: Any) -> Any:
     """Whether some lane of the first vector is at least the same lane of the second."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

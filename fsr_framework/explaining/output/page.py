@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.data import Finding, FindingsData
 from fsr_framework.explaining.output import plot, text
 from fsr_framework.output import pages
 
@@ -18,7 +18,7 @@ _AUC = (
 )
 
 
-def fragment(found: Account[Any]) -> str:
+def fragment(found: FindingsData[Any]) -> str:
     table = pages.table(text.brief_frame(found)) if found.findings else ""
     after = [*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)]
     return pages.for_notebook(
@@ -28,7 +28,7 @@ def fragment(found: Account[Any]) -> str:
     )
 
 
-def report(found: Account[Any]) -> str:
+def report(found: FindingsData[Any]) -> str:
     sections = [pages.lead([text.headline(found), *text.closing(found)])]
     tested = [f"{text.settings(found)} {found.guarantee}"]
     if found.findings:

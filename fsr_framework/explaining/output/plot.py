@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.data import Finding, FindingsData
 from fsr_framework.explaining.output.text import percent
 from fsr_framework.output.files import printable
 from fsr_framework.output.plots import BLUE, GREY, RED, WIDE, finish
@@ -14,7 +14,7 @@ LABEL_WIDTH = 48
 LABEL_LINES = 3
 
 
-def draw_rates(found: Account[Any], figure: Any) -> None:
+def draw_rates(found: FindingsData[Any], figure: Any) -> None:
     names = [_wrapped(f"{n}. {printable(each.pattern)}") for n, each in enumerate(found, 1)]
     row_inches = max([0.34, *(0.18 * (name.count("\n") + 1) + 0.06 for name in names)])
     figure.set_size_inches(WIDE[0], 1.1 + row_inches * max(2, len(found)))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.data import Finding, FindingsData
 from fsr_framework.output.saved import (
     check_kinds,
     pattern_entry,
@@ -44,7 +44,7 @@ _FIGURES: dict[str, Any] = {
 }
 
 
-def save(found: Account[Any], path: PathLike) -> None:
+def save(found: FindingsData[Any], path: PathLike) -> None:
     head = {
         **stamp(FORMAT, VERSION),
         **{name: getattr(found, name) for name in _SCALARS},

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.explaining.data import Account, Finding
+from fsr_framework.explaining.data import Finding, FindingsData
 from fsr_framework.output.summary import same_records
 from fsr_framework.output.tables import shown_p
 
@@ -22,7 +22,7 @@ def percent(rate: float) -> str:
     return f"{rate:.{places}%}".replace("100.0%", "100%")
 
 
-def headline(found: Account[Any]) -> str:
+def headline(found: FindingsData[Any]) -> str:
     count = {0: "No findings", 1: "1 finding"}.get(len(found), f"{len(found)} findings")
     meaning = f" ({found.label})" if found.label else ""
     order = ", the weightiest first" if len(found) > 1 else ""
@@ -36,7 +36,7 @@ def twins(findings: Iterable[Finding[Any]]) -> list[str]:
     return [same_records(each.pattern, each.twins) for each in findings if each.twins]
 
 
-def closing(found: Account[Any]) -> list[str]:
+def closing(found: FindingsData[Any]) -> list[str]:
     """How far the findings go and whether there are more; with none, what that means."""
     if not found.findings:
         return [
@@ -57,13 +57,13 @@ def closing(found: Account[Any]) -> list[str]:
     return [*lines, "The list was not cut: the search met nothing more that adds to it."]
 
 
-def caveat(found: Account[Any]) -> list[str]:
+def caveat(found: FindingsData[Any]) -> list[str]:
     if not found.findings:
         return []
     return ["The intervals do not allow for selection: on new records, expect milder rates."]
 
 
-def settings(found: Account[Any]) -> str:
+def settings(found: FindingsData[Any]) -> str:
     draws = f", {found.resamples:,} resamples, seed {found.seed}" if found.resamples else ""
     return f"Method {found.method}, {_SOUGHT[found.alternative]}{draws}."
 
@@ -90,7 +90,7 @@ def _odds(finding: Finding[Any]) -> str:
     return "infinite" if finding.odds_ratio == math.inf else f"{finding.odds_ratio:,.2f}"
 
 
-def brief_frame(found: Account[Any]) -> "pd.DataFrame":
+def brief_frame(found: FindingsData[Any]) -> "pd.DataFrame":
     """The table that a person reads, with its figures as text of equal width."""
     import pandas as pd
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from fisher.test_oracle import exhaustive, leaning_labels
 
-from fsr_framework.engine import caching as remembering
+from fsr_framework.engine import caching
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.caching import Remembering
+from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.counting import tally
 from fsr_framework.engine.goals.questions import FISHER, Question, Statistic
 
@@ -30,21 +30,21 @@ def count_walks(tree, monkeypatch):
 
 
 @pytest.mark.parametrize("path", LOGGING)
-def test_a_catalogue_has_each_frequent_pattern_once_with_its_rows(path, monkeypatch):
+def test_the_cache_has_each_frequent_pattern_once_with_its_rows(path, monkeypatch):
     rng = np.random.default_rng(LOGGING.index(path))
     oracle = exhaustive(path, 90, rng, monkeypatch)
     labels = np.array([rng.permutation(90) < 30 for _ in range(60)])
     question = Question(Statistic(FISHER), np.zeros(60), 6, log_room=10**6)
-    catalogue = walkable(oracle.language).answer(question, labels).catalogue
+    covers = walkable(oracle.language).answer(question, labels).covers
     listed = [
-        (oracle.key(catalogue.decode(code)), sorted(page.rows[start:stop]))
-        for page in catalogue.pages
-        for code, (start, stop) in zip(page.codes.tolist(), page.spans, strict=True)
+        (oracle.key(covers.decode(code)), sorted(batch.rows[start:stop]))
+        for batch in covers.batches
+        for code, (start, stop) in zip(batch.codes.tolist(), batch.spans, strict=True)
     ]
     expected = {
         name: np.flatnonzero(held).tolist()
         for name, held in zip(oracle.names, oracle.matrix, strict=True)
-        if held.sum() >= catalogue.least_support
+        if held.sum() >= covers.least_support
     }
     assert len(listed) == len(expected) > 10
     assert dict(listed) == expected
@@ -55,7 +55,7 @@ def test_a_catalogue_has_each_frequent_pattern_once_with_its_rows(path, monkeypa
 def test_one_walk_serves_both_sides_and_their_lists_if_it_fits(path, room, n_walks, monkeypatch):
     rng = np.random.default_rng(LOGGING.index(path))
     oracle = exhaustive(path, 200, rng, monkeypatch)
-    monkeypatch.setattr(remembering, "ROOM", room)
+    monkeypatch.setattr(caching, "ROOM", room)
     walks = count_walks(walkable(oracle.language), monkeypatch)
     one = oracle.matrix[np.abs(oracle.support - 70).argmin()].astype(bool)
     others = oracle.matrix[:, ~one].sum(axis=1) - 2 * oracle.matrix[:, one].sum(axis=1)
@@ -66,27 +66,27 @@ def test_one_walk_serves_both_sides_and_their_lists_if_it_fits(path, room, n_wal
 
 
 @pytest.mark.parametrize("path", [*LOGGING, "basket bitsets", "histograms"])
-def test_residual_searches_are_the_same_from_a_catalogue(path, monkeypatch):
+def test_residual_searches_are_the_same_from_the_cache(path, monkeypatch):
     rng = np.random.default_rng(len(path))
     oracle = exhaustive(path, 120, rng, monkeypatch)
     tree = walkable(oracle.language)
-    remembered, walks = Remembering(tree), count_walks(tree, monkeypatch)
+    cached, walks = CachedWalk(tree), count_walks(tree, monkeypatch)
     labels, fitted = leaning_labels(oracle, rng, 0.4), rng.uniform(0.2, 0.6, 120)
     for length in (1, 2, 3):
-        remembered.learn(length, 8)
+        cached.cache_length(length, 8)
         for least in (20, 8, 1):
             wanted = {"length": length, "least_support": least, "least_z": 0.1, "top_k": 500}
             expected, before = tree.search_residuals(labels, fitted, **wanted), len(walks)
-            assert remembered.search_residuals(labels, fitted, **wanted) == expected
-            if path in LOGGING:  # patterns rarer than the catalogue's need a walk
+            assert cached.search_residuals(labels, fitted, **wanted) == expected
+            if path in LOGGING:  # patterns rarer than the cached ones need a walk
                 assert len(walks) - before == (least < 8)
     assert expected
 
 
-def test_merged_baskets_give_no_catalogue(monkeypatch):
+def test_merged_baskets_are_not_cached(monkeypatch):
     monkeypatch.setattr(tally, "LANE_GROUPS_A_BLOCK", 3)
     rng = np.random.default_rng(0)
     oracle = exhaustive("merged row lists", 200, rng, monkeypatch)
     question = Question(Statistic(FISHER), np.zeros(60), 6, log_room=10**6)
     labels = np.array([rng.permutation(200) < 70 for _ in range(60)])
-    assert oracle.language.answer(question, labels).catalogue is None
+    assert oracle.language.answer(question, labels).covers is None
