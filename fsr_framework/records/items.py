@@ -59,7 +59,7 @@ def find_split(texts: Sequence[str], separator: str | None = None) -> Split | No
     # Brackets and dots alone are the letters of a folded RNA.
     if sum(map(is_list, sample)) > len(sample) / 2 and re.search(r"\w", "".join(sample)):
         spaced = not any("," in re.sub(_QUOTED, "", text) for text in sample)
-        return Split(lambda text: _listed(text, spaced), "The items stand in brackets.")
+        return Split(lambda text: listed_items(text, spaced), "The items stand in brackets.")
     for outer in SEPARATORS:
         if _parts(outer, sample):
             pieces = {piece for text in sample for piece in _pieces(text, outer)}
@@ -121,7 +121,8 @@ def _nests(separator: str, pieces: set[str]) -> bool:
     return bool(inner) and (len(known) == len(inner) or (is_tight and len(known) >= len(inner) / 2))
 
 
-def _listed(text: str, spaced: bool) -> list[Any]:
+def listed_items(text: str, spaced: bool = False) -> list[Any]:
+    """The items of a list in brackets. With `spaced`, spaces part them too."""
     items = _as_list(text.strip(), spaced) if text.strip() not in ("", "NA", "nan", "None") else []
     if items is None or "..." in items:
         raise InputError(

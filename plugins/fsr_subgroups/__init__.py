@@ -52,6 +52,12 @@ def fsr_languages() -> list[LanguageSpec]:
                 ),
                 Option("cuts", _cuts, "Fixed cuts, as COLUMN=CUT,CUT.", multiple=True),
                 Option("categorical", str, "A column to take as categories.", multiple=True),
+                Option(
+                    "multi_select",
+                    str,
+                    'A column of several options a cell, such as A;B, or "auto" to find them.',
+                    multiple=True,
+                ),
                 Option("keep", str, "A column to mine though it looks like an id.", multiple=True),
                 Option("intervals", bool, "Whether conditions include a <= x < b.", True),
                 Option(

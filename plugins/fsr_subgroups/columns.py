@@ -113,7 +113,7 @@ def as_categories(column: "pd.Series[Any]") -> tuple[IntArray, Vocabulary]:
     except (TypeError, NotImplementedError) as error:
         raise InputError(
             f"The column {column.name!r} holds lists or other values that cannot be categories. "
-            "Drop it, or turn it into text."
+            "Drop it, turn it into text, or name a column of options in --multi-select."
         ) from error
     found = distinct.tolist()
     categories = Vocabulary(found)
@@ -129,7 +129,10 @@ def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
             return column.isna().to_numpy()
         return ordered.spread(np.zeros(len(ordered.values), dtype=bool), True)
     if condition.operator == "==":
-        return _equals(column, ordered, condition.values[0])
+        found = _equals(column, ordered, condition.values[0])
+        if not found.any() and _is_other_type(column, condition.values[0]):
+            raise _wrong_type(column, condition)
+        return found
     if column.isna().all():
         return np.zeros(len(column), dtype=bool)
     if ordered is None and (converted := as_numbers(column)) is not None:
@@ -139,14 +142,31 @@ def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
             raise TypeError("the column has no order")
         cuts = [ordered.raw(value) for value in condition.values]
     except (TypeError, ValueError) as error:
-        raise InputError(
-            f"Cannot test {condition}: the column holds values such as "
-            f"{plain(column.dropna().iloc[0])!r}. Give it the type that it had when it was mined."
-        ) from error
+        raise _wrong_type(column, condition) from error
     found = ordered.values < cuts[0] if condition.operator == "<" else ordered.values >= cuts[0]
     if condition.operator == "between":
         found &= ordered.values < cuts[1]
     return ordered.spread(found, False)
+
+
+def _wrong_type(column: "pd.Series[Any]", condition: Condition) -> InputError:
+    return InputError(
+        f"Cannot test {condition}: the column holds values such as "
+        f"{plain(column.dropna().iloc[0])!r}. Give it the type that it had when it was mined."
+    )
+
+
+def _is_other_type(column: "pd.Series[Any]", value: Any) -> bool:
+    """Whether a word is sought among numbers, dates or booleans, or one of those among words."""
+
+    def is_word(each: Any) -> bool:
+        is_text = isinstance(each, str) and each not in ("True", "False")
+        return is_text and not any(map(str.isdecimal, each))  # V57 is a code, as 250 is
+
+    cells = column.dropna().unique().tolist()
+    if isinstance(value, str):
+        return bool(cells) and is_word(value) and not any(isinstance(cell, str) for cell in cells)
+    return bool(cells) and all(map(is_word, cells))
 
 
 def _equals(column: "pd.Series[Any]", ordered: Ordered | None, value: Any) -> BoolArray:

@@ -41,8 +41,10 @@ def build(
     keep: Any = (),
     intervals: bool = True,
     engine: str = "compiled",
+    multi_select: Any = (),
 ) -> PatternLanguage[Subgroup]:
-    table = Table(records, max_length, bins, cuts, categorical, intervals, min_length, keep=keep)
+    columns = {"keep": keep, "multi_select": multi_select}
+    table = Table(records, max_length, bins, cuts, categorical, intervals, min_length, **columns)
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 

@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import list_some
+from fsr_framework.records.bands import outside_order
 from fsr_framework.records.identifiers import counts_rows, is_code_name, is_id_name, whole_numbers
 from fsr_framework.records.items import near_twins
 from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.features import Feature
+from fsr_subgroups.multi_select import MOST_OPTIONS, OptionFeature
 
 _WITH_UNITS = re.compile(r"([<>~]? ?-?[\d.,]+ ?[^\W\d_][^\d\s]{0,11} ?){1,3}")
 
@@ -36,6 +38,22 @@ def skipped(frame: pd.DataFrame, names: list[Any]) -> list[str]:
     ]
 
 
+def ticked(options: dict[Any, list[OptionFeature]], unsplit: list[Any]) -> list[str]:
+    """Notes on the columns of several options a cell: those that were split, and the others."""
+    notes = [
+        f"{name!r} holds several options a cell. Each "
+        + ("" if len(features) < MOST_OPTIONS else f"of the {MOST_OPTIONS} most frequent ")
+        + f"counts as a column: {list_some([each.option for each in features], 6)}."
+        for name, features in options.items()
+    ]
+    if unsplit:
+        notes.append(
+            f"The cells of {list_some(unsplit)} look like lists of options. For a condition on "
+            "each option, name the column in --multi-select."
+        )
+    return notes
+
+
 def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list[str]:
     texts = [each for each in features if each.order is None]
     cut = [each.name for each in features if each.order is not None and each.name not in kept]
@@ -50,6 +68,13 @@ def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list
         "--ignore.": [name for name in whole if counts_rows(whole[name])],
     }
     notes = [sentence.format(list_some(names)) for sentence, names in found.items() if names]
+    notes += [
+        f"The categories of {each.name!r} would have an order without {list_some(others)}. If that "
+        "means a missing value, name it in --missing."
+        for each in texts
+        if not getattr(frame[each.name].dtype, "ordered", False)
+        and (others := outside_order(each.values))
+    ]
     twins = (near_twins(each.values, f"Categories of {each.name!r}") for each in texts)
     return notes + [note for each in twins for note in each]
 

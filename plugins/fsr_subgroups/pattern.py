@@ -8,11 +8,22 @@ from typing import Any, NamedTuple
 
 from fsr_framework.records.values import from_json, to_json
 
-_VALUE_COUNTS = {"==": 1, "<": 1, ">=": 1, "between": 2, "missing": 0}
+_VALUE_COUNTS = {
+    "==": [1],
+    "<": [1],
+    ">=": [1],
+    "between": [2],
+    "missing": [0],
+    "has": [1, 2],
+    "lacks": [1, 2],
+}
 
 
 class Condition(NamedTuple):
-    """A test of one column. `between` takes in its first value and leaves out its second."""
+    """A test of one column. `between` takes in its first value and leaves out its second.
+
+    `has` and `lacks` take an option, and for a column of text the separator between options.
+    """
 
     column: Hashable
     operator: str
@@ -73,6 +84,6 @@ class Subgroup:
 
 def load(data: Any) -> Subgroup:
     conditions = [Condition(name, test, tuple(rest)) for name, test, *rest in from_json(data)]
-    if not conditions or any(_VALUE_COUNTS[test] != len(rest) for _, test, rest in conditions):
+    if not conditions or any(len(rest) not in _VALUE_COUNTS[test] for _, test, rest in conditions):
         raise ValueError(f"{data!r} is not a subgroup")
     return Subgroup(tuple(conditions))

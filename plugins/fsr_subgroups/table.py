@@ -1,5 +1,6 @@
 """A table with its conditions: what every engine for subgroups has in common."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -13,12 +14,19 @@ from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.interface import BoolArray
 from fsr_framework.options import describe_lengths
+from fsr_framework.records.bands import with_order
 from fsr_framework.records.frames import as_frame, find_column, index_of
 from fsr_framework.records.identifiers import numbers_records
 from fsr_subgroups.binning import checked_bins, describe_bins
 from fsr_subgroups.columns import as_numbers, as_ordered, meets, opens_with_numbers
 from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing
-from fsr_subgroups.notices import doubts, skipped
+from fsr_subgroups.multi_select import (
+    AUTO,
+    looks_ticked,
+    meets_option,
+    option_features,
+)
+from fsr_subgroups.notices import doubts, skipped, ticked
 from fsr_subgroups.pattern import Condition, Subgroup
 
 MOST_CONDITIONS = 20_000_000
@@ -40,6 +48,7 @@ class Table:
         min_length: int | None = None,
         *,
         keep: Any = (),
+        multi_select: Any = (),
     ) -> None:
         self.frame = as_frame(records).copy(deep=False)
         self.index = index_of(records)
@@ -53,13 +62,22 @@ class Table:
         self._categorical = self._names(categorical, "categorical")
         self._kept = self._names(keep, "keep") | self._categorical | set(self._cuts)
         self._converted = self._convert_number_texts()
-        columns = [column for _, column in self.frame.items()]
+        self._options = {
+            name: option_features(self.frame[name]) for name in self._ticked(multi_select)
+        }
+        singles = [name for name in self.frame if name not in self._options]
+        self._order_bands(singles)
+        columns = [self.frame[name] for name in singles]
         with runtime.using_workers(1 if len(self.frame) < LEAST_ROWS_FOR_THREADS else None):
             made = thread_map(self._feature, columns)
         self._mined = [each for each in made if each is not None]
-        self._skipped = [name for name, each in zip(self.frame, made, strict=True) if each is None]
-        gaps = (only_missing(self.frame[name]) for name in self._skipped)
-        self.features = self._mined + [each for each in gaps if each.has_missing]
+        self._skipped = [name for name, each in zip(singles, made, strict=True) if each is None]
+        gaps = (only_missing(self.frame[name]) for name in [*self._skipped, *self._options])
+        self.features: list[Feature] = [
+            *self._mined,
+            *itertools.chain(*self._options.values()),
+            *(each for each in gaps if each.has_missing),
+        ]
         self.n_conditions = sum(each.count_conditions(intervals) for each in self.features)
         if self.bins is not None and self.n_conditions > MOST_CONDITIONS:
             raise LimitError(
@@ -73,6 +91,24 @@ class Table:
 
     def _names(self, names: Any, option: str) -> set[Any]:
         return {self._name(each, option) for each in ([names] if np.isscalar(names) else names)}
+
+    def _ticked(self, multi_select: Any) -> list[Any]:
+        """The columns that hold several options a cell."""
+        given = [multi_select] if np.isscalar(multi_select) else list(multi_select)
+        detect = AUTO in given
+        named = self._names([each for each in given if each != AUTO], "multi_select")
+        return [
+            name
+            for name, column in self.frame.items()
+            if name in named
+            or (detect and name not in self._kept and looks_ticked(column))
+        ]
+
+    def _order_bands(self, names: list[Any]) -> None:
+        for name in names:
+            column = self.frame[name]
+            if name not in self._categorical and (ordered := with_order(column)) is not column:
+                self.frame[name] = ordered
 
     def _convert_number_texts(self) -> list[Any]:
         """One blank makes pandas read numbers as text. Those too varied for categories go back."""
@@ -109,7 +145,8 @@ class Table:
         if mask is None:
             if len(self._masks) * len(self.frame) > CACHED_BYTES:
                 self._masks.clear()
-            mask = self._masks[condition] = meets(self._column(condition), condition)
+            test = meets_option if condition.operator in ("has", "lacks") else meets
+            mask = self._masks[condition] = test(self._column(condition), condition)
         return mask
 
     def _column(self, condition: Condition) -> "pd.Series[Any]":
@@ -139,9 +176,13 @@ class Table:
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
         if self._converted:
             notes.append(f"Read as numbers, though held as text: {list_some(self._converted)}.")
-        return (
-            notes + skipped(self.frame, self._skipped) + doubts(self.frame, self._mined, self._kept)
-        )
+        singles = [name for name in self.frame if name not in {*self._options, *self._kept}]
+        return [
+            *notes,
+            *ticked(self._options, [name for name in singles if looks_ticked(self.frame[name])]),
+            *skipped(self.frame, self._skipped),
+            *doubts(self.frame, self._mined, self._kept),
+        ]
 
 
 def _pairs(cuts: Any) -> list[tuple[Any, Any]]:
