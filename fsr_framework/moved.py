@@ -8,6 +8,7 @@ from typing import Any
 
 # A module of an earlier release, and where each of its classes is now.
 MOVED = {
+    "engine.lanes": {"Rows": "engine.counting.lanes:Rows"},
     "studies.findings": {"Findings": "explaining.findings:Findings"},
     "output.findings.data": {"Finding": "explaining.data:Finding"},
     "output.outcome": {

@@ -1,26 +1,46 @@
-"""What release 5555c7b offered and gave. Run under that release, it writes the files beside it."""
+"""What the releases offered and gave.
+
+Run under a release, as `python released.py COMMIT`, it writes the folder named for that commit.
+"""
 
 import dataclasses
+import functools
 import importlib
 import inspect
 import json
 import pickle
+import sys
 from pathlib import Path
 
 import click
 import numpy as np
-import pandas as pd
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 import fsr_framework as fsr
 from fsr_framework.cli.main import fsr as root_command
-from fsr_framework.search import ConditionLanguage
-from fsr_framework.sklearn import SignificantPatterns
+from fsr_framework.sklearn import FindingFeatures, SignificantPatterns
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[1] / "examples" / "data"
+RELEASES = ["5555c7b", "f58a9f9"]
 METHODS = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"]
+SETTINGS = {
+    "fsr-c, less": {"alternative": "less"},
+    "fsr-u, two-sided": {"method": "fsr-u", "alternative": "two-sided"},
+    "wy, two-sided": {"method": "wy", "alternative": "two-sided", "resamples": 99},
+    "wy, strata": {"method": "wy", "strata": 3, "resamples": 99},
+    "tarone": {"method": "tarone"},
+    "tarone, two-sided": {"method": "tarone", "alternative": "two-sided"},
+    "wy-fisher": {"method": "wy-fisher", "resamples": 99},
+    "wy-fisher, less": {"method": "wy-fisher", "alternative": "less", "resamples": 99},
+    "wy-fisher, two-sided, strata": {
+        "method": "wy-fisher",
+        "alternative": "two-sided",
+        "strata": 3,
+        "resamples": 99,
+    },
+}
 FILES = {
     "subgroups": ("customers.csv", {"target": "churned"}),
     "itemsets": ("baskets.txt", {"label_first": True}),
@@ -42,32 +62,63 @@ RUNS = {
 NAMES = {
     "fsr_framework": "MAX_LENGTH Dataset Discovery FSRError InputError LanguageSpec LimitError "
     "Match MethodSpec Option PatternLanguage PluginError Result Simulation Threshold apply "
-    "calibrate compare hookimpl language lazy load mine null_suprema power read",
+    "calibrate compare hookimpl language lazy load mine null_suprema power read "
+    "explain Finding Findings",
     "fsr_framework.interface": "Splittable PatternLanguage Match",
     "fsr_framework.result": "Result Discovery",
     "fsr_framework.search": "ConditionLanguage RefinementLanguage MinerLanguage",
     "fsr_framework.testing": "check_language RULES ConformanceError",
-    "fsr_framework.sklearn": "SignificantPatterns",
+    "fsr_framework.sklearn": "SignificantPatterns FindingFeatures",
     "fsr_framework.io": "read_lines split_label fault read_table",
     "fsr_framework.options": "ENCODING TARGET IGNORE LABEL_FIRST ID_COLUMN ITEM_COLUMN "
     "TABLE_OPTIONS format_option",
     "fsr_subgroups": "Subgroup Condition",
     "fsr_itemsets": "Itemset",
-    "fsr_sequences": "SequentialPattern",
+    "fsr_sequences": "SequentialPattern TimedSequence",
     "fsr_subgraphs": "Subgraph",
+}
+# Members that no release documented. All but the first belong to the engine.
+UNLISTED = {
+    "bar_of",
+    "answer",
+    "best_scores",
+    "census",
+    "lengths_from",
+    "ranked",
+    "search_residuals",
 }
 
 
+@functools.cache
 def dataset(name):
     file, reading = FILES[name]
     return fsr.read(name, EXAMPLES / file, **reading)
 
 
-def seeded(run, method):
+def mined(run, strata=None, **settings):
+    """`strata` is their number: the records take them in turn."""
     name, options = RUNS[run]
     data = dataset(name)
     language = fsr.language(name, data.records, **options)
-    result = fsr.mine(language, data.labels, method=method, top_k=12, rng=7)
+    groups = None if strata is None else np.arange(language.n_records) % strata
+    return fsr.mine(language, data.labels, strata=groups, top_k=12, rng=7, **settings)
+
+
+def as_table(found):
+    """A result or findings as plain columns, in which None stands for NaN."""
+    frame = found.to_frame()
+    frame = frame.assign(pattern=frame["pattern"].map(str)).astype(object)
+    return frame.where(frame.notna(), None).to_dict("list")
+
+
+def seeded_table(run, setting):
+    result = mined(run, **SETTINGS[setting])
+    sides = [[each.threshold, each.center, float(each.deviations.sum())] for each in result.sides]
+    return {"sides": np.ravel(sides).tolist(), **as_table(result)}
+
+
+def seeded(run, method):
+    result = mined(run, method=method)
     closest = [result.closest] if result.closest else []
     return {
         "numbers": [result.threshold, result.center, float(result.deviations.sum())],
@@ -97,7 +148,8 @@ def signatures():
                     found[f"{module}.{name}"] = parameters(value)
                 for member, method in inspect.getmembers(value, inspect.isroutine):
                     ours = getattr(method, "__module__", None) or ""
-                    if ours.startswith("fsr_") and (member == "__init__" or member[0] != "_"):
+                    public = member == "__init__" or not (member[0] == "_" or member in UNLISTED)
+                    if ours.startswith("fsr_") and public:
                         found[f"{module}.{name}.{member}"] = parameters(method)
     return found
 
@@ -124,25 +176,51 @@ def _default(parameter):
     return str(parameter.default) if isinstance(parameter.default, str | int | float) else None
 
 
-def _pickles():
-    fitted = {}
+def _pipelines():
+    """Each fitted pipeline, with the chances that it gave the first records."""
+    fitted = []
     for name in FILES:
         data = dataset(name)
-        steps = SignificantPatterns(name, n_patterns=3, random_state=0), LogisticRegression()
-        pipeline = make_pipeline(*steps).fit(data.records, data.labels)
-        fitted[name] = pipeline[0], pipeline[0].transform(data.records).sum(axis=0).tolist()
-    conditions = pd.DataFrame({"a": [True, False] * 99, "b": True})
-    result = fsr.mine(ConditionLanguage(conditions), np.array([1, 0] * 99), rng=0)
-    return fitted, dataclasses.replace(result, language=None)
+        for step in (
+            SignificantPatterns(name, n_patterns=3, method="tarone", alternative="two-sided"),
+            FindingFeatures(name),
+        ):
+            pipeline = make_pipeline(step, LogisticRegression()).fit(data.records, data.labels)
+            fitted.append((name, pipeline, pipeline.predict_proba(data.records)[:40, 1].tolist()))
+    return fitted
 
 
-def _write(name, entries):
+def _save(folder):
+    """Results and findings as JSON and as pickles, with their tables."""
+    kept = {}
+    for name in FILES:
+        data = dataset(name)
+        kept[f"{name}-result"] = mined(name, method="tarone", alternative="two-sided")
+        kept[f"{name}-findings"] = fsr.explain(kept[f"{name}-result"].language, data.labels)
+    kept["itemsets-strata-result"] = mined("itemsets", **SETTINGS["wy-fisher, two-sided, strata"])
+    data = dataset("subgroups")
+    language = fsr.language("subgroups", data.records.drop(columns="plan"), bins="tails")
+    kept["subgroups-strata-findings"] = fsr.explain(
+        language, data.labels, strata=data.records["plan"], resamples=99
+    )
+    for name, found in kept.items():
+        found.save(folder / f"{name}.json")
+    _write(folder / "saved.json", {name: as_table(found) for name, found in kept.items()})
+    bare = {name: dataclasses.replace(found, language=None) for name, found in kept.items()}
+    (folder / "saved.pickle").write_bytes(pickle.dumps(bare))
+
+
+def _write(path, entries):
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(each)}" for key, each in entries.items())
-    (HERE / name).write_text(f"{{\n{lines}\n}}\n")
+    path.write_text(f"{{\n{lines}\n}}\n")
 
 
 if __name__ == "__main__":
-    _write("signatures.json", signatures())
-    _write("flags.json", flags())
-    _write("seeds.json", {f"{run}, {m}": seeded(run, m) for run in RUNS for m in METHODS})
-    (HERE / "fitted.pickle").write_bytes(pickle.dumps(_pickles()))
+    folder = HERE / sys.argv[1]
+    folder.mkdir()
+    _write(folder / "signatures.json", signatures())
+    _write(folder / "flags.json", flags())
+    tables = {f"{run}, {each}": seeded_table(run, each) for run in FILES for each in SETTINGS}
+    _write(folder / "seeds.json", tables)
+    (folder / "fitted.pickle").write_bytes(pickle.dumps(_pipelines()))
+    _save(folder)

@@ -1,4 +1,4 @@
-"""Programs written against release 5555c7b keep working. These tests pass there too."""
+"""Programs written against the releases keep working. These tests pass at the latest too."""
 
 import json
 import pickle
@@ -15,22 +15,64 @@ from fsr_framework import io, options
 from fsr_framework.testing import RULES, check_language
 
 
-def recorded(name):
-    return json.loads((released.HERE / name).read_text())
+def recorded(release, name):
+    return json.loads((released.HERE / release / name).read_text())
+
+
+def unpickled(release, name):
+    return pickle.loads((released.HERE / release / name).read_bytes())
+
+
+def assert_same_columns(now, then):
+    for name, column in then.items():
+        is_text = name in ("pattern", "direction")
+        assert now[name] == (column if is_text else pytest.approx(column, rel=1e-9, abs=0)), name
 
 
 @pytest.mark.parametrize("method", released.METHODS)
 @pytest.mark.parametrize("run", released.RUNS)
 def test_a_seed_keeps_its_result(run, method):
-    then, now = recorded("seeds.json")[f"{run}, {method}"], released.seeded(run, method)
+    then, now = recorded("5555c7b", "seeds.json")[f"{run}, {method}"], released.seeded(run, method)
     for name in ("numbers", "p_adjusted"):
         assert now.pop(name) == pytest.approx(then.pop(name), rel=1e-11, abs=0)
     assert now == then
 
 
-def test_every_name_keeps_its_arguments():
+@pytest.mark.parametrize("setting", released.SETTINGS)
+@pytest.mark.parametrize("run", released.FILES)
+def test_a_seed_keeps_its_result_on_either_side_and_within_strata(run, setting):
+    then = recorded("f58a9f9", "seeds.json")[f"{run}, {setting}"]
+    assert_same_columns(released.seeded_table(run, setting), then)
+
+
+@pytest.mark.parametrize("name", recorded("f58a9f9", "saved.json"))
+def test_saved_results_and_findings_open_whole(name, tmp_path):
+    then, data = recorded("f58a9f9", "saved.json")[name], released.dataset(name.split("-")[0])
+    loaded = fsr.load(released.HERE / "f58a9f9" / f"{name}.json", data.records)
+    assert then["support"] == [loaded.cover(each.pattern).sum() for each in loaded] != []
+    for found in (loaded, unpickled("f58a9f9", "saved.pickle")[name]):
+        assert_same_columns(released.as_table(found), then)
+        applied = fsr.apply(found, data.records, data.labels)
+        assert applied["positives"].tolist() == then["positives"]
+        assert applied["direction"].tolist() == then["direction"]
+        assert "even one reported pattern is unrelated" in found._repr_html_()
+        found.save(tmp_path / "again.json")
+        assert_same_columns(released.as_table(fsr.load(tmp_path / "again.json")), then)
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+def test_pickled_pipelines_predict_what_they_did():
+    for name, pipeline, chances in unpickled("f58a9f9", "fitted.pickle"):
+        records = released.dataset(name).records
+        assert pipeline.predict_proba(records)[:40, 1] == pytest.approx(chances)
+        assert len(pipeline[0].get_feature_names_out()) == pipeline[1].coef_.size
+        assert clone(pipeline[0]).get_params() == pipeline[0].get_params()
+
+
+@pytest.mark.parametrize("release", released.RELEASES)
+def test_every_name_keeps_its_arguments(release):
     now = released.signatures()
-    for name, then in recorded("signatures.json").items():
+    for name, then in recorded(release, "signatures.json").items():
         assert {each: now[name].get(each) for each in then} == then, name
         positional = [each for each, (kind, _) in then.items() if kind != "KEYWORD_ONLY"]
         assert [each for each in now[name] if each in positional] == positional, name
@@ -39,12 +81,14 @@ def test_every_name_keeps_its_arguments():
         assert all(now[name][each][1] != "required" for each in now[name].keys() - then), name
 
 
-def test_every_command_keeps_its_flags():
+@pytest.mark.parametrize("release", released.RELEASES)
+def test_every_command_keeps_its_flags(release):
     now = released.flags()
-    for command, then in recorded("flags.json").items():
+    for command, then in recorded(release, "flags.json").items():
         for flag, (default, choices) in then.items():
             new_default, new_choices = now[command][flag]
-            assert new_default == default, (command, flag)
+            if (command, flag) != ("explain subgroups", "--bins"):  # its choice of cuts may improve
+                assert new_default == default, (command, flag)
             assert not new_choices or set() < set(choices) <= set(new_choices), (command, flag)
 
 
@@ -57,7 +101,7 @@ def test_tuples_keep_their_fields():
 
 
 def test_pickled_transformers_and_results_still_work():
-    fitted, result = pickle.loads((released.HERE / "fitted.pickle").read_bytes())
+    fitted, result = unpickled("5555c7b", "fitted.pickle")
     for name, (transformer, supports) in fitted.items():
         data = released.dataset(name)
         assert transformer.transform(data.records).sum(axis=0).tolist() == supports
@@ -165,6 +209,21 @@ def test_a_result_keeps_its_members(tmp_path):
     applied = fsr.apply(fsr.load(tmp_path / "a.json", data.records), data.records, data.labels)
     columns = "pattern support frequency positives positive_rate lift rows"
     assert list(applied)[:7] == columns.split()
+
+
+def test_findings_keep_their_members(tmp_path):
+    data = released.dataset("subgroups")
+    language = fsr.language("subgroups", data.records, bins="tails")
+    found = fsr.explain(language, data.labels, alternative="greater", max_findings=1)
+    [finding] = found
+    assert found[0] is finding and found.cover(finding.pattern).sum() == finding.support
+    assert finding.interval[0] < finding.positive_rate < finding.interval[1]
+    assert (finding.direction, finding.twins, found.method) == ("higher", (), "tarone")
+    assert finding.other_rate < found.positive_rate and finding.auc == found.auc > 0.5
+    assert finding.p_adjusted < 0.05 and finding.log10_p < finding.log10_p_adjusted
+    assert set(recorded("f58a9f9", "saved.json")["subgroups-findings"]) <= set(found.to_frame())
+    found.to_csv(tmp_path / "a.csv")
+    assert pd.read_csv(tmp_path / "a.csv")["support"].tolist() == [finding.support]
 
 
 def test_the_studies_keep_their_members():
