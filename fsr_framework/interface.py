@@ -21,6 +21,20 @@ class Match(NamedTuple, Generic[P]):
     positives: int
 
 
+class RecordItems(NamedTuple):
+    """What the records are made of. Record r holds the items `ids[starts[r] : starts[r + 1]]`.
+
+    Their number is its size. `names[i]` is item i, `plural` is what to call several, and `remedy`
+    tells the user how to leave one out.
+    """
+
+    names: Sequence[Any]
+    starts: IntArray
+    ids: IntArray
+    plural: str = "items"
+    remedy: str = "leave it out with --ignore-item"
+
+
 @runtime_checkable
 class PatternLanguage(Protocol[P]):
     """A set of patterns over fixed records. It never sees the labels until it is searched.
@@ -34,6 +48,8 @@ class PatternLanguage(Protocol[P]):
     - `advice() -> list[str]`: options to try first when nothing is significant.
     - `log_cover_count() -> float`: the logarithm of a bound on its number of distinct covers.
     - `record_index`: a pandas index, by which labels given as a Series are aligned.
+    - `record_table() -> DataFrame` or `record_items() -> RecordItems`: the records as columns or as
+      items, which are checked for repeats, leaks and sizes. The items give `strata="size"`.
     - the two methods of `Splittable`.
     - `visit_covers(visit, least_support)`: a faster way for the methods that use Fisher's test. It
       calls `visit(pattern, rows)` once for each occurring pattern, with the positions of its

@@ -10,12 +10,12 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.running.cluster import on_cluster
-from fsr_framework.errors import InputError, check_count, check_probability
-from fsr_framework.interface import P, PatternLanguage, notes_of
+from fsr_framework.errors import check_count, check_probability
+from fsr_framework.interface import P, PatternLanguage
 from fsr_framework.output.data import Detail, SideThreshold
-from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
+from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import count_draws, set_criterion
 from fsr_framework.significance.listing import list_patterns
@@ -23,11 +23,10 @@ from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 from fsr_framework.specs import MethodSpec
 
 Seed = int | np.random.Generator | None
-_REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
 
 
 def mine(
-    language: PatternLanguage[P],
+    language: PatternLanguage[P] | Sample[P],
     labels: Any,
     *,
     method: str | MethodSpec = "fsr-c",
@@ -39,6 +38,7 @@ def mine(
     client: Any = None,
     alternative: str = "greater",
     strata: Any = None,
+    unit: Any = None,
 ) -> Result[P]:
     """Find the patterns whose records are positive more often than chance explains.
 
@@ -56,16 +56,18 @@ def mine(
         workers: threads to search on, all cores by default. The result does not depend on it.
         client: a Dask client whose cluster does the searching.
         alternative: "less" looks for a lower positive rate instead, and "two-sided" for either.
-        strata: a confounder to hold fixed: one value a record, or a table of several columns.
+        strata: a confounder to hold fixed: one value a record, a table of several columns, the
+            name of a column of the records, or "size" for baskets, sequences and graphs.
+        unit: who or what each record comes from, given likewise. One record of each is drawn.
     """
-    from fsr_framework.records.labels import as_labels  # pandas is slow to import
-
-    check_members(language)
+    with runtime.using_workers(workers):
+        sample = prepare(language, strata=strata, unit=unit)
+    language = sample.language
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
     delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
     most = None if top_k is None else top_k + 1  # one more than is kept shows that the list was cut
-    seed, positive, groups = as_seed(rng), as_labels(labels, language), as_strata(strata, language)
+    seed, positive = as_seed(rng), sample.labels(labels)
     timings: dict[str, float] = {}
 
     with (
@@ -82,7 +84,7 @@ def mine(
                 resamples=resamples,
                 seed=seed,
                 alternative=alternative,
-                strata=groups,
+                strata=sample.strata,
                 will_list=most,
             )
         with _stage("search", timings, language):
@@ -114,11 +116,9 @@ def mine(
         top_k=top_k,
         seed=seed,
         timings=timings,
-        notes=(
-            *notes_of(language),
-            *(groups.notes(positive) if groups else ()),
-            *criterion.notes,
-        ),
+        notes=(*sample.notes(positive), *criterion.notes),
+        cautions=sample.cautions(positive, listed.patterns[: len(passed)]),
+        rows=sample.rows,
         language=language,
         alternative=alternative,
         assumes=spec.assumes,
@@ -135,15 +135,6 @@ def as_seed(rng: Seed) -> int:
     if isinstance(rng, np.random.Generator):
         return int(rng.integers(2**53))
     return check_count("rng (the seed)", rng, least=0)
-
-
-def check_members(language: object) -> None:
-    lacking = [member for member in _REQUIRED if not hasattr(language, member)]
-    if lacking:
-        raise InputError(
-            f"A {type(language).__name__} is not a pattern language: it lacks "
-            f"{', '.join(lacking)}. Build one with fsr.language(name, records)."
-        )
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple, TypeVar
 
@@ -121,6 +122,22 @@ class Origin(NamedTuple):
     options: Mapping[str, Any]
 
 
+@dataclass(frozen=True)
+class Source:
+    """Records, with the name and the options of the language to build on them."""
+
+    name: str
+    records: Any
+    options: Mapping[str, Any]
+
+    def build(self, records: Any) -> PatternLanguage[Any]:
+        return language(self.name, records, **self.options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A language that is sent to a cluster need not take its records along a second time."""
+        return bool, ()
+
+
 def language(name: str, records: Any, **options: Any) -> PatternLanguage[Any]:
     """Build the registered pattern language `name` on the records. It never sees the labels."""
     spec = registry().language(name)
@@ -128,7 +145,20 @@ def language(name: str, records: Any, **options: Any) -> PatternLanguage[Any]:
     built = spec.build(records, **options)
     with contextlib.suppress(AttributeError):  # a class with slots goes by its own name
         object.__setattr__(built, "_fsr_origin", Origin(name, options))
+        object.__setattr__(built, "_fsr_source", Source(name, _as_they_stand(records), options))
     return built
+
+
+def _as_they_stand(records: Any) -> Any:
+    """A shallow copy, which a later sort or a popped column leaves as it is."""
+    if isinstance(records, list | dict):
+        return records.copy()
+    return records.copy(deep=False) if hasattr(records, "iloc") else records
+
+
+def source_of(built: PatternLanguage[Any]) -> Source | None:
+    """What `language` built this object from; None for one that was made directly."""
+    return getattr(built, "_fsr_source", None) or None
 
 
 def language_like(name: str, options: Mapping[str, Any], records: Any) -> PatternLanguage[Any]:

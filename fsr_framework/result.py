@@ -26,6 +26,9 @@ class Result(ResultData[P]):
     suprema on the resampled labels. `truncated` says that more passed than `top_k`. If none
     passed, `closest` is the best that did not. Any subset of the patterns keeps the guarantee.
 
+    `cautions` say what in these records undermines the answer. If one record was drawn from each
+    `unit`, `rows` are the positions of those, and the counts and covers are theirs.
+
     For a method of p-values, `level` is what a pattern's own had to reach, and `threshold` and
     `deviations` are in -log10 p. A two-sided result has the bar of each direction in `sides`.
     """

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fsr_framework import runtime
+from fsr_framework import cautions, runtime
 from fsr_framework.interface import notes_of
 from fsr_framework.output import summary, tables
 from fsr_framework.output.files import printable
@@ -68,7 +68,8 @@ def new_notes(notes: tuple[str, ...], language: Any) -> tuple[str, ...]:
 def show_result(
     result: Result[Any], n: int = SHOWN_PATTERNS, hint: str = "; -o FILE writes them all"
 ) -> None:
-    say([summary.settings(result), *summary.guarantee(result), *summary.outcome(result)])
+    say([summary.settings(result), *summary.assurance(result), *cautions.shown(result.cautions)])
+    say(summary.outcome(result))
     if result.patterns:
         few = summary.highlights(result, n)
         if len(few) < len(result):

@@ -4,7 +4,7 @@ import functools
 from dataclasses import replace
 from typing import Any
 
-from fsr_framework import explaining
+from fsr_framework import cautions, explaining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_language, run_settings
@@ -37,7 +37,8 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         if found.findings:
             show_table(text.brief_frame(found))
             say(text.twins(found))
-        say([*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)])
+        say([*text.closing(found), text.settings(found), found.guarantee])
+        say([*cautions.shown(found.cautions), *text.caveat(found)])
 
 
 def _label(values: flags.Values) -> str | None:

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.cautions import qualified
 from fsr_framework.errors import check_count, check_probability
 from fsr_framework.explaining.data import Finding
 from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import P, PatternLanguage, notes_of
-from fsr_framework.mining import Seed, as_seed, check_members
+from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.mining import Seed, as_seed
 from fsr_framework.output import summary
-from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import origin_of, registry
+from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import count_draws, set_criterion
 from fsr_framework.significance.sides import Verdict
 from fsr_framework.specs import MethodSpec
@@ -25,12 +26,13 @@ LANGUAGE_DEFAULTS = {"subgroups": {"bins": "tails"}}  # where the language is bu
 
 
 def explain(
-    language: PatternLanguage[P],
+    language: PatternLanguage[P] | Sample[P],
     labels: Any,
     *,
     method: str | MethodSpec | None = None,
     alternative: str = "two-sided",
     strata: Any = None,
+    unit: Any = None,
     delta: float = 0.05,
     resamples: int | None = None,
     max_findings: int = MAX_FINDINGS,
@@ -48,22 +50,25 @@ def explain(
         labels: one for each record: booleans, 0/1, true/false or yes/no.
         method: a registered name or a `MethodSpec`; "tarone" by default, "wy-fisher" with strata.
         alternative: "greater" or "less" keeps to higher or to lower positive rates.
-        strata: a confounder to hold fixed: one value a record, or a table of several columns.
+        strata: a confounder to hold fixed: one value a record, a table of several columns, the
+            name of a column of the records, or "size" for baskets, sequences and graphs.
+        unit: who or what each record comes from, given likewise. One record of each is drawn.
         delta: the family-wise error rate.
         resamples: how many label vectors to draw. The default is the method's own.
         max_findings: give at most so many.
         rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
         workers: threads to search on, all cores by default. The findings do not depend on it.
     """
-    from fsr_framework.explaining.candidates import Candidates
+    from fsr_framework.explaining.candidates import Candidates  # these load numba
     from fsr_framework.explaining.model import Model
     from fsr_framework.explaining.selection import Selection
     from fsr_framework.explaining.weighing import Scales
-    from fsr_framework.records.labels import as_labels  # these load pandas and numba
 
-    check_members(language)
+    with runtime.using_workers(workers):
+        sample = prepare(language, strata=strata, unit=unit)
+    language = sample.language
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
-    positive, groups = as_labels(labels, language), as_strata(strata, language)
+    positive, groups = sample.labels(labels), sample.strata
     if method is None:
         method = "wy-fisher" if groups else "tarone"
     spec = method if isinstance(method, MethodSpec) else registry().method(method)
@@ -102,6 +107,7 @@ def explain(
         delta=delta, conditional=spec.conditional, assumes=spec.assumes, strata=names
     )
     origin = origin_of(language)
+    cautions = sample.cautions(positive, [each.pattern for each in findings])
     return Findings(
         findings=tuple(findings),
         truncated=truncated,
@@ -111,18 +117,16 @@ def explain(
         language_name=origin.name,
         options=dict(origin.options),
         method=spec.name,
-        guarantee=" ".join(summary.guarantee(tested)),
+        guarantee=qualified(" ".join(summary.guarantee(tested)), cautions),
         alternative=alternative,
         strata=names,
         delta=delta,
         resamples=draws,
         max_findings=most,
         seed=seed,
-        notes=(
-            *notes_of(language),
-            *(groups.notes(positive) if groups else ()),
-            *criterion.notes,
-        ),
+        notes=(*sample.notes(positive), *criterion.notes),
+        cautions=cautions,
+        rows=sample.rows,
         language=language,
     )
 

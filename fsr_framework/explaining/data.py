@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
+from fsr_framework.cautions import Caution
 from fsr_framework.errors import FSRError
-from fsr_framework.interface import BoolArray, P, PatternLanguage
+from fsr_framework.interface import BoolArray, IntArray, P, PatternLanguage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +77,8 @@ class FindingsData(Generic[P]):
     seed: int
     notes: tuple[str, ...]
     language: PatternLanguage[P] | None = None
+    cautions: tuple[Caution, ...] = ()
+    rows: IntArray | None = None
 
     def __len__(self) -> int:
         return len(self.findings)

@@ -18,7 +18,7 @@ class Findings(FindingsData[P]):
 
     `guarantee` says in words what the test promises. `truncated` says that another finding would
     have added to the list, had `max_findings` allowed it. `label` names the positive class, and
-    `strata` what was held fixed.
+    `strata` what was held fixed. `cautions` and `rows` are as for a `Result`.
     """
 
     def __repr__(self) -> str:

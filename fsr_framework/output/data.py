@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 
 import numpy as np
 
+from fsr_framework.cautions import Caution
 from fsr_framework.errors import FSRError
-from fsr_framework.interface import BoolArray, FloatArray, P, PatternLanguage, quality
+from fsr_framework.interface import BoolArray, FloatArray, IntArray, P, PatternLanguage, quality
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +77,8 @@ class ResultData(Generic[P]):
     strata: tuple[str, ...] = ()
     bars: tuple[SideThreshold, ...] = ()
     details: Mapping[P, Detail] | None = None
+    cautions: tuple[Caution, ...] = ()
+    rows: IntArray | None = None
 
     @property
     def sides(self) -> tuple[SideThreshold, ...]:

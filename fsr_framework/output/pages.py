@@ -45,14 +45,15 @@ def for_notebook(content: str) -> str:
 
 
 def result_fragment(result: ResultData[Any]) -> str:
-    lines = [*summary.outcome(result), summary.settings(result), *summary.guarantee(result)]
+    lines = [*summary.outcome(result), summary.settings(result), *summary.assurance(result)]
     best = table(tables.brief_frame(result).head(10)) if result.patterns else ""
-    return for_notebook(paragraphs(lines) + best)
+    return for_notebook(paragraphs(lines) + warnings(result.cautions) + best)
 
 
 def result_page(result: ResultData[Any]) -> str:
     sections = [
-        lead([*summary.outcome(result), *summary.guarantee(result)]),
+        lead([*summary.outcome(result), *summary.assurance(result)]),
+        warnings(result.cautions),
         what_was_read([*result.notes, summary.settings(result)]),
         "<h2>Patterns against chance</h2>",
         image(
@@ -81,10 +82,11 @@ def comparison_page(
     first = results[0]
     kinds: dict[str, dict[str, None]] = {}
     for result in results:
-        kinds.setdefault(" ".join(summary.guarantee(result)), {})[result.method] = None
+        kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method] = None
     guarantees = [f"{', '.join(methods)}: {guarantee}" for guarantee, methods in kinds.items()]
     sections = [
         lead(guarantees),
+        warnings(first.cautions),
         what_was_read([*first.notes, f"Seed {first.seed}."]),
         "<h2>The methods</h2>",
         table(frame),
@@ -97,6 +99,11 @@ def comparison_page(
 
 def lead(sentences: Sequence[str]) -> str:
     return f'<div class="lead">{paragraphs(sentences)}</div>'
+
+
+def warnings(cautions: Sequence[str]) -> str:
+    items = (f"<p><strong>Caution:</strong> {escape(each)}</p>\n" for each in cautions)
+    return f'<div class="cautions">{"".join(items)}</div>' if cautions else ""
 
 
 def what_was_read(notes: Sequence[str]) -> str:

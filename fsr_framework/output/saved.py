@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from fsr_framework.cautions import Caution
 from fsr_framework.errors import FSRError, InputError, PluginError
 from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
@@ -20,7 +21,7 @@ from fsr_framework.values import Conjunction
 T = TypeVar("T")
 
 FORMAT = "fsr-result"
-VERSION = 2
+VERSION = 3
 _PLAIN_PATTERNS = (str, tuple, frozenset, Conjunction)
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, ArithmeticError)
 _NUMBER = (int, float)
@@ -50,6 +51,7 @@ def save(result: ResultData[Any], path: PathLike) -> None:
         "deviations": result.deviations.tolist(),
         "timings": dict(result.timings),
         "notes": list(result.notes),
+        "cautions": caution_entries(result.cautions),
         "strata": list(result.strata),
         "bars": [bar._asdict() | {"deviations": bar.deviations.tolist()} for bar in result.bars],
         "closest": result.closest and _entry(result, result.closest),
@@ -61,6 +63,16 @@ def stamp(format: str, number: int) -> dict[str, Any]:
     """The keys that open every saved file."""
     written_by = f"fsr-framework {version('fsr-framework')}"
     return {"format": format, "version": number, "written_by": written_by}
+
+
+def caution_entries(cautions: Iterable[Caution]) -> list[dict[str, str]]:
+    return [{"kind": each.kind, "text": str(each)} for each in cautions]
+
+
+def read_cautions(document: Mapping[str, Any]) -> tuple[Caution, ...]:
+    """Undo `caution_entries`. The releases that made no checks saved none."""
+    entries = document.get("cautions", ())
+    return tuple(Caution(str(each["text"]), str(each["kind"])) for each in entries)
 
 
 def check_kinds(values: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
@@ -162,6 +174,7 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
         deviations=np.array(document["deviations"], dtype=float),
         timings=dict(document["timings"]),
         notes=tuple(map(str, document["notes"])),
+        cautions=read_cautions(document),
         closest=discovery(document["closest"]) if document["closest"] else None,
         patterns=tuple(map(discovery, document["patterns"])),
         strata=tuple(map(str, document["strata"])),

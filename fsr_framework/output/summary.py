@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
+from fsr_framework.cautions import qualified
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
@@ -72,6 +73,12 @@ def guarantee(result: Tested) -> list[str]:
         f"{100 * result.delta:g}%, {given}.",
         *([f"This assumes that {result.assumes}."] if result.assumes else []),
     ]
+
+
+def assurance(result: ResultData[Any]) -> list[str]:
+    """The guarantee as it stands on these records."""
+    first, *rest = guarantee(result)
+    return [qualified(first, result.cautions), *rest]
 
 
 def outcome(result: ResultData[Any]) -> list[str]:

@@ -116,3 +116,8 @@ def take(records: Any, rows: IntArray) -> Any:
     if isinstance(records, np.ndarray):
         return records[rows]
     return [records[row] for row in rows.tolist()]
+
+
+def fixed_generator() -> np.random.Generator:
+    """For choosing records in the same way in every run. No plain seed's data would echo it."""
+    return np.random.default_rng(np.random.SeedSequence(0, spawn_key=tuple(b"records")))

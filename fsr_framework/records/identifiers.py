@@ -21,6 +21,9 @@ _OF_ENTITY = re.compile(
     rf"(?:^| )(?:s[lr]?|{_ROWS}|{_ENTITIES}) ?(?:id|{'|'.join(_NUMBER_WORDS)})\b"
 )
 _ALONE = re.compile(rf"{_ROWS}|{_ENTITIES}|{'|'.join(_NUMBER_WORDS)}|[fi]id")
+_ENTITY = re.compile(
+    rf"^(?:id|mrn|{_ENTITIES})$|(?:^| )(?:{_ENTITIES}) ?(?:{'|'.join(_ID_WORDS)}|no|nr|nbr|number)$"
+)
 
 
 def _words(name: Any) -> list[str]:
@@ -29,10 +32,19 @@ def _words(name: Any) -> list[str]:
 
 
 def is_id_name(name: Any) -> bool:
+    text = " ".join(_words(name))
+    return bool(has_id_word(name) or _OF_ENTITY.search(text) or _ALONE.fullmatch(text))
+
+
+def has_id_word(name: Any) -> bool:
+    """Whether the name opens or ends with "id" or the like, as `store_id` does."""
     words = _words(name)
-    text = " ".join(words)
-    ends = {*words[:1], *words[-1:]}
-    return bool(ends & _ID_WORDS or _OF_ENTITY.search(text) or _ALONE.fullmatch(text))
+    return bool({*words[:1], *words[-1:]} & _ID_WORDS)
+
+
+def names_entity(name: Any) -> bool:
+    """Whether the name is that of a person, an account or the like, or of its id."""
+    return bool(_ENTITY.search(" ".join(_words(name))))
 
 
 def is_code_name(name: Any) -> bool:

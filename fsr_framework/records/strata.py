@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 QUANTILES = 10
 UNNAMED = "the strata"
+SIZE = "size"  # as a stratum: the number of a record's items
+# Sizes that fewer records have are pooled, with those up to a tenth larger.
+LEAST_OF_A_SIZE, POOLED_SIZES = 5, 1.1
 _NAMES_OF_GROUPS = re.compile(
     r"(\b|_|(?<=[a-z])(?=[A-Z]))(?i:id|code|site|cent(er|re)|hospital|clinic|ward|school|batch|"
     r"plate|lab|pair|match(ed)?|set|block|group|cluster|cohort|region|strat(um|a)|month|zip)"
@@ -28,6 +31,7 @@ class Strata:
     codes: IntArray
     names: tuple[str, ...]
     cuts: tuple[str, ...] = ()
+    holds_size: bool = False
 
     @property
     def count(self) -> int:
@@ -71,11 +75,14 @@ def as_strata(strata: Any, language: Any) -> Strata | None:
     """One value a record, or a table whose columns are crossed. A missing value is a stratum."""
     if strata is None or isinstance(strata, Strata):
         return strata
+    index = getattr(language, "record_index", None)
+    return strata_of(aligned_table(strata, language.n_records, index, "strata"))
+
+
+def strata_of(frame: "pd.DataFrame") -> Strata:
+    """The columns are crossed. A missing value is a stratum."""
     import pandas as pd
 
-    frame = _aligned(
-        *_as_table(strata), language.n_records, getattr(language, "record_index", None)
-    )
     named = not isinstance(frame.columns, pd.RangeIndex)
     codes, cuts = np.zeros(len(frame), dtype=np.int64), []
     for name, column in frame.items():
@@ -93,7 +100,36 @@ def as_strata(strata: Any, language: Any) -> Strata | None:
     return Strata(codes.astype(np.int32), names, tuple(cuts))
 
 
-def _as_table(strata: Any) -> tuple["pd.DataFrame", bool]:
+def with_sizes(strata: Strata | None, sizes: IntArray) -> Strata:
+    """The strata, if any, crossed with the sizes of the records."""
+    groups = size_groups(sizes)
+    n_pooled = np.count_nonzero(np.bincount(sizes)) - int(groups.max()) - 1
+    pooled = ", except that rare sizes are pooled with others up to 10% larger" if n_pooled else ""
+    note = f"Each size, from {sizes.min():,} to {sizes.max():,}, is a stratum{pooled}."
+    if strata is None:
+        return Strata(groups.astype(np.int32), (SIZE,), (note,), holds_size=True)
+    codes = np.unique(groups * strata.count + strata.codes, return_inverse=True)[1]
+    return Strata(codes.astype(np.int32), (*strata.names, SIZE), (*strata.cuts, note), True)
+
+
+def size_groups(sizes: IntArray) -> IntArray:
+    """Numbers the exact sizes from 0. Deciles would leave some of the confounding."""
+    counts = np.bincount(sizes)
+    numbers = np.zeros(len(counts), dtype=np.int64)
+    group, least, held = -1, 0, LEAST_OF_A_SIZE
+    for size in np.flatnonzero(counts).tolist():
+        if max(held, counts[size]) >= LEAST_OF_A_SIZE or size > POOLED_SIZES * least:
+            group, least, held = group + 1, size, 0
+        numbers[size], held = group, held + counts[size]
+    return numbers[sizes]
+
+
+def aligned_table(values: Any, n_records: int, index: Any, role: str) -> "pd.DataFrame":
+    """The user's strata or units as a frame with a row for each record, in their order."""
+    return _aligned(*_as_table(values, role), n_records, index, role)
+
+
+def _as_table(strata: Any, role: str) -> tuple["pd.DataFrame", bool]:
     """A frame, and whether the user gave it its index."""
     import pandas as pd
 
@@ -101,8 +137,8 @@ def _as_table(strata: Any) -> tuple["pd.DataFrame", bool]:
 
     if isinstance(strata, str | bytes) or not (is_table(strata) or np.iterable(strata)):
         raise InputError(
-            f"strata must hold a value for each record, not be {strata!r}. Pass the column itself, "
-            "as in strata=frame.pop('site'), so that it also leaves the records."
+            f"{role} must hold a value for each record, not be {strata!r}. Pass the column itself, "
+            "or its name."
         )
     if isinstance(strata, pd.Series | pd.DataFrame):
         return as_frame(pd.DataFrame(strata)), True
@@ -116,18 +152,20 @@ def _as_table(strata: Any) -> tuple["pd.DataFrame", bool]:
     return pd.DataFrame(pd.Series(values)), False
 
 
-def _aligned(frame: "pd.DataFrame", has_index: bool, n_records: int, index: Any) -> "pd.DataFrame":
+def _aligned(
+    frame: "pd.DataFrame", has_index: bool, n_records: int, index: Any, role: str
+) -> "pd.DataFrame":
     from fsr_framework.records.frames import can_pair
 
     if (given := len(frame) if frame.shape[1] else 0) != n_records:
         raise InputError(
-            f"There are {n_records:,} records but strata for {given:,}. Give a value for each."
+            f"There are {n_records:,} records but {role} for {given:,}. Give a value for each."
         )
     if has_index and index is not None and not frame.index.equals(index):
         if not can_pair(frame.index, index):
             raise InputError(
-                "The index of the strata does not match the records', so they cannot be paired "
-                "safely. Give both the same index, or pass strata.to_numpy() to pair by position."
+                f"The index of the {role} does not match the records', so they cannot be paired "
+                f"safely. Give both the same index, or pass {role}.to_numpy() to pair by position."
             )
         frame = frame.reindex(index)
     return frame

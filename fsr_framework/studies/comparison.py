@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework import runtime
+from fsr_framework import cautions, runtime
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
-from fsr_framework.mining import Seed, as_seed, check_members, mine
+from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots, tables
 from fsr_framework.output.files import write_text
-from fsr_framework.records.strata import as_strata
 from fsr_framework.registry import Methods, method_specs
 from fsr_framework.result import Result
+from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.specs import PathLike
 
@@ -32,10 +32,16 @@ class Comparison:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return "\n".join([self._shown().to_string(index=False), *self.notes])
+        return "\n".join([self._shown().to_string(index=False), *self.notes, *self._cautions])
 
     def _repr_html_(self) -> str:
-        return pages.for_notebook(pages.table(self._shown()) + pages.paragraphs(self.notes))
+        return pages.for_notebook(
+            pages.table(self._shown()) + pages.paragraphs([*self.notes, *self._cautions])
+        )
+
+    @property
+    def _cautions(self) -> list[str]:
+        return cautions.shown(self.results[0].cautions)
 
     def _shown(self) -> "pd.DataFrame":
         return tables.comparison_frame(self.to_frame())
@@ -95,7 +101,7 @@ class Comparison:
 
 
 def compare(
-    language: PatternLanguage[Any],
+    language: PatternLanguage[Any] | Sample[Any],
     labels: Any,
     *,
     methods: Methods = None,
@@ -107,6 +113,7 @@ def compare(
     client: Any = None,
     alternative: str = "greater",
     strata: Any = None,
+    unit: Any = None,
 ) -> Comparison:
     """Run each method (by default all) with each count of resamples (by default its own).
 
@@ -114,9 +121,9 @@ def compare(
     beforehand, not for whichever found most. With `strata`, the default is all the methods that
     can adjust for them.
     """
-    from fsr_framework.records.labels import as_labels
-
-    check_members(language)
+    with runtime.using_workers(workers):
+        sample = prepare(language, strata=strata, unit=unit)
+    language, strata = sample.language, sample.strata
     specs = method_specs(methods)
     notes: list[str] = []
     if strata is not None and methods is None:
@@ -127,18 +134,19 @@ def compare(
         check_adjusts(spec)
     counts = _counts(resamples)
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
+    positive = sample.labels(labels)
     settings: dict[str, Any] = {
-        "labels": as_labels(labels, language),
+        "labels": labels,
         "delta": check_probability("delta", delta),
         "top_k": None if top_k is None else check_count("top_k", top_k),
         "rng": as_seed(rng),
         "alternative": check_alternative(alternative),
-        "strata": as_strata(strata, language),
     }
     results: list[Result[Any]] = []
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
+        unchecked = replace(sample, language=searcher, is_checked=False)
         for spec, count in runs:
-            run = functools.partial(mine, searcher, method=spec, resamples=count, **settings)
+            run = functools.partial(mine, unchecked, method=spec, resamples=count, **settings)
             try:
                 result = run()
             except InputError as error:  # a count that this method cannot use
@@ -149,6 +157,8 @@ def compare(
             if sum(result.timings.values()) < REPEAT_BELOW_SECONDS:
                 result = run()  # the second time leaves out imports and the loading of kernels
             results.append(replace(result, language=language))
+    found = sample.cautions(positive, [each.pattern for each in max(results, key=len)])
+    results = [replace(each, cautions=found) for each in results]
     notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method}.")
     if any(result.truncated for result in results):
         notes.append(

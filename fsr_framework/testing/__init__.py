@@ -8,8 +8,8 @@ import numpy as np
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, suggest
-from fsr_framework.mining import check_members
 from fsr_framework.records.frames import count_records, take
+from fsr_framework.sample import check_members
 from fsr_framework.testing import capabilities, members
 from fsr_framework.testing.case import Case
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from fsr_framework import InputError
 from fsr_framework.errors import check_count, check_lengths
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import (
     as_frame,
@@ -82,6 +82,9 @@ class Baskets:
     def cover(self, pattern: Itemset) -> BoolArray:
         masks = (self.holders(self.items.find(item)) for item in pattern)
         return functools.reduce(np.logical_and, masks)
+
+    def record_items(self) -> RecordItems:
+        return RecordItems(self.items.values, self.matrix.indptr, self.matrix.indices)
 
     def _item_frequency(self) -> float:
         return int(self._supports.max(initial=0)) / self.n_records

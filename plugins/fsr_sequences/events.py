@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import InputError, LimitError
 from fsr_framework.errors import check_count, check_lengths
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column
 from fsr_framework.records.items import item_doubts, split_records
@@ -82,6 +82,11 @@ class Sequences:
         if self.reach is None:
             return np.asarray(events[self.sequence_of[before] == self.sequence_of[events]])
         return np.asarray(events[events < self.reach[before]])
+
+    def record_items(self) -> RecordItems:
+        first_events = np.cumsum(np.append(0, self.lengths)).astype(self.token_events.dtype)
+        starts = np.searchsorted(self.token_events, first_events)
+        return RecordItems(self.items.values, starts, self.token_items)
 
     def _item_frequency(self) -> float:
         pairs = (

@@ -17,7 +17,7 @@ from fsr_framework.engine.toolkit import (
     new_tally,
 )
 from fsr_framework.errors import check_count, check_lengths
-from fsr_framework.interface import BoolArray
+from fsr_framework.interface import BoolArray, RecordItems
 from fsr_framework.records.frames import as_list, index_of
 from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
@@ -91,6 +91,12 @@ class Subgraphs(CompiledLanguage[Subgraph]):
     @functools.cached_property
     def _matcher(self) -> Matcher:
         return Matcher(self._data)
+
+    def record_items(self) -> RecordItems:
+        names, data = self._graphs.vertex_labels.values, self._data
+        plural = "atoms" if self._pattern_type is Fragment else "vertices"
+        remedy = "take the vertices with that label out of the graphs"
+        return RecordItems(names, data.vertex_starts, data.vertex_labels, plural, remedy)
 
     def max_frequency(self) -> float:
         if self.min_length:

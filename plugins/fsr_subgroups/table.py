@@ -100,8 +100,7 @@ class Table:
         return [
             name
             for name, column in self.frame.items()
-            if name in named
-            or (detect and name not in self._kept and looks_ticked(column))
+            if name in named or (detect and name not in self._kept and looks_ticked(column))
         ]
 
     def _order_bands(self, names: list[Any]) -> None:
@@ -200,6 +199,9 @@ class OverTable:
     @property
     def record_index(self) -> "pd.Index[Any] | None":
         return self.table.index
+
+    def record_table(self) -> pd.DataFrame:
+        return self.table.frame
 
     def cover(self, pattern: Subgroup) -> BoolArray:
         return self.table.cover(pattern)

@@ -49,7 +49,7 @@ def test_the_first_format_still_opens(name, first, support):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda saved: saved.update(version=2), "Upgrade"),
+        (lambda saved: saved.update(version=3), "Upgrade"),
         (lambda saved: saved.update(n_records=0), "not a whole"),
         (lambda saved: saved.pop("guarantee"), "not a whole"),
         (lambda saved: saved["findings"][0].update(support=0), "not a whole"),

@@ -126,8 +126,8 @@ def test_format_version_1_still_opens(name, best):
 
 
 def test_a_newer_format_is_refused(write):
-    with pytest.raises(fsr.InputError, match=r"version 3.*Upgrade"):
-        fsr.load(write(json.dumps({"format": "fsr-result", "version": 3})))
+    with pytest.raises(fsr.InputError, match=r"version 4.*Upgrade"):
+        fsr.load(write(json.dumps({"format": "fsr-result", "version": 4})))
 
 
 @given(

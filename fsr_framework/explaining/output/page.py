@@ -20,16 +20,21 @@ _AUC = (
 
 def fragment(found: FindingsData[Any]) -> str:
     table = pages.table(text.brief_frame(found)) if found.findings else ""
-    after = [*text.closing(found), text.settings(found), found.guarantee, *text.caveat(found)]
+    after = [*text.closing(found), text.settings(found), found.guarantee]
     return pages.for_notebook(
         pages.paragraphs([text.headline(found)])
         + table
         + pages.paragraphs([*text.twins(found), *after])
+        + pages.warnings(found.cautions)
+        + pages.paragraphs(text.caveat(found))
     )
 
 
 def report(found: FindingsData[Any]) -> str:
-    sections = [pages.lead([text.headline(found), *text.closing(found)])]
+    opening = [text.headline(found), *text.closing(found)]
+    if found.cautions:
+        opening.append(found.guarantee)
+    sections = [pages.lead(opening), pages.warnings(found.cautions)]
     tested = [f"{text.settings(found)} {found.guarantee}"]
     if found.findings:
         sections += [

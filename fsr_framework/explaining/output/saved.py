@@ -4,8 +4,10 @@ from typing import Any
 
 from fsr_framework.explaining.data import Finding, FindingsData
 from fsr_framework.output.saved import (
+    caution_entries,
     check_kinds,
     pattern_entry,
+    read_cautions,
     read_pattern,
     stamp,
     write_document,
@@ -14,7 +16,7 @@ from fsr_framework.records.values import from_json, to_json
 from fsr_framework.specs import PathLike
 
 FORMAT = "fsr-findings"
-VERSION = 1
+VERSION = 2
 _NUMBER = (int, float)
 _OR_NONE = (int, float, type(None))
 _SCALARS: dict[str, Any] = {
@@ -51,6 +53,7 @@ def save(found: FindingsData[Any], path: PathLike) -> None:
         "options": {name: to_json(value) for name, value in found.options.items()},
         "strata": list(found.strata),
         "notes": list(found.notes),
+        "cautions": caution_entries(found.cautions),
     }
     write_document(path, head, "findings", map(_entry, found))
 
@@ -76,6 +79,7 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
         options={name: from_json(value) for name, value in document["options"].items()},
         strata=tuple(map(str, document["strata"])),
         notes=tuple(map(str, document["notes"])),
+        cautions=read_cautions(document),
         findings=findings,
     )
 

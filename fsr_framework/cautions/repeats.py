@@ -1,0 +1,179 @@
+"""Finds records that are not independent: an identifier that repeats, or whole rows that do."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.cautions import REPEATS, SURE_Z, Caution
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.records.identifiers import MANY_ENTITIES, has_id_word, is_id_name, names_entity
+from fsr_framework.records.strata import stratum_rates
+from fsr_framework.records.units import (
+    COUNTED,
+    DISTINCT,
+    codes_of,
+    content_columns,
+    crossed,
+    is_text,
+)
+
+# The mean number of other records in a record's unit. It bounds the share by which the repeats
+# inflate the variance of a test, so fewer than this do no harm.
+LEAST_REPEATS = 0.05
+GLIMPSED = 200  # rows that show a column of text to be a few categories
+PARTS = 4
+# In a dense table, leaving out some columns merges about as many records as repeat, or more.
+MOST_MERGED = 0.25
+
+
+def repeated_records(
+    table: pd.DataFrame | None, index: Any, labels: BoolArray, strata: IntArray | None
+) -> Caution | None:
+    """Looks at the named levels of the records' index, and at their columns if they have any."""
+    if table is not None and table.attrs.get(COUNTED):
+        return None
+    named = [name for name in getattr(index, "names", ()) if name is not None]
+    levels = pd.DataFrame({name: index.get_level_values(name) for name in dict.fromkeys(named)})
+    found = repeated_identifier(levels, labels, strata)
+    if found or table is None:
+        return found
+    return repeated_identifier(table, labels, strata) or repeated_rows(table, labels, strata)
+
+
+def repeated_identifier(
+    columns: pd.DataFrame,
+    labels: BoolArray,
+    strata: IntArray | None = None,
+    declared: Collection[Any] = (),
+) -> Caution | None:
+    """A caution on the first of the columns that names a unit with several records.
+
+    A name such as `patient_id`, or being `declared`, is enough. A column that may as well be a
+    code or free text counts only if the records that share a value also share the label.
+    """
+    rows = _screening_rows(len(columns))
+    for name, dtype in columns.dtypes.items():
+        is_certain = name in declared or names_entity(name)
+        if not (is_certain or is_text(dtype) or has_id_word(name)):
+            continue
+        column = columns[name]
+        if not _may_name_units(column, rows, name in declared):
+            continue
+        units = codes_of(column)
+        sizes = np.bincount(units[units >= 0])
+        if _pairs(sizes) < LEAST_REPEATS * len(units) or _are_held_fixed(units, strata):
+            continue
+        if is_certain or _label_agreement(units, labels, strata)[1] >= SURE_Z:
+            return Caution(
+                f"{str(name)!r} repeats: {sizes.sum():,} records come from {len(sizes):,} units, "
+                "and chance alone can give findings among records that are not independent. "
+                f"--unit {_as_argument(name)} draws one record from each.",
+                REPEATS,
+            )
+    return None
+
+
+def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool) -> bool:
+    """A quick look at a sample: whether the column has many values, and some of them repeat."""
+    is_named = is_declared or is_id_name(column.name)
+    glimpse = column.iloc[rows[:: 1 + len(rows) // GLIMPSED]]
+    if not is_named and codes_of(glimpse).max(initial=0) < len(glimpse) / 10:
+        return False
+    sample = column.iloc[rows].dropna()
+    if sample.dtype.kind in "Mm" or (sample.dtype.kind == "f" and (sample % 1 != 0).any()):
+        return False
+    sizes = np.bincount(codes_of(sample))
+    is_varied = is_named or len(sizes) >= len(sample) / 10
+    is_many = is_declared or len(sizes) >= MANY_ENTITIES
+    return is_varied and is_many and _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
+
+
+def _are_held_fixed(units: IntArray, strata: IntArray | None) -> bool:
+    """Whether no stratum spans two units, so that the test stays within each unit."""
+    return strata is not None and int(crossed(strata, units).max()) == int(strata.max())
+
+
+def repeated_rows(
+    table: pd.DataFrame, labels: BoolArray, strata: IntArray | None = None
+) -> Caution | None:
+    """A caution if rows are copies of one another, rather than alike by chance.
+
+    Where rows are alike by chance, however their columns depend on each other, many more differ
+    in just a few columns. Copies have no such near neighbours, and they share their label.
+    """
+    rows = _screening_rows(len(table))
+    if not _has_equal_rows(table, rows) or len(names := list(content_columns(table))) < 2:
+        return None
+    sample = table.iloc[rows]
+    chunks = np.array_split(np.arange(len(names)), min(PARTS, len(names)))
+    parts = [crossed(*(codes_of(sample[names[i]]) for i in chunk)) for chunk in chunks]
+    whole = crossed(*parts)
+    sizes = np.bincount(whole)
+    n_repeated = np.count_nonzero(sizes > 1)
+    varied = [i for i, part in enumerate(parts) if _pairs(np.bincount(part)) < 0.6 * len(part) ** 2]
+    if len(varied) < 2 or n_repeated < MANY_ENTITIES / 2:
+        return None
+    merged = [len(sizes) - 1 - crossed(*parts[:i], *parts[i + 1 :]).max() for i in varied]
+    if sorted(merged)[max(1, (len(merged) - 1) // 2)] > MOST_MERGED * n_repeated:
+        return None
+    agreement, z = _label_agreement(whole, labels[rows], None if strata is None else strata[rows])
+    if agreement < 0.5 or z < SURE_Z:
+        return None
+    among = f"of {len(rows):,}" + (" sampled" if len(rows) < len(table) else "")
+    return Caution(
+        f"{len(rows) - len(sizes):,} {among} records are copies of another, far more than their "
+        "columns explain, and chance alone can give findings among copies. "
+        f"--unit {DISTINCT} keeps one of each; or give --unit the column that names their source.",
+        REPEATS,
+    )
+
+
+def _has_equal_rows(table: pd.DataFrame, rows: IntArray) -> bool:
+    """Whether enough rows are equal to matter. Most tables are cleared by a few columns."""
+    n_sampled = len(rows)
+    groups: IntArray = np.zeros(n_sampled, dtype=np.int64)
+    for name in content_columns(table):
+        groups = crossed(groups, codes_of(table[name].iloc[rows]))
+        sizes = np.bincount(groups)
+        if _repeats(sizes, n_sampled, len(table)) < LEAST_REPEATS:
+            return False
+        shared = sizes[groups] > 1
+        rows, groups = rows[shared], groups[shared]
+    return True
+
+
+def _screening_rows(m: int) -> IntArray:
+    """Enough rows to hold some 60 pairs from one unit, if there are `LEAST_REPEATS`."""
+    n = max(5000, int(50 * math.sqrt(m)))
+    return np.arange(m) if m <= n else np.sort(np.random.default_rng(0).choice(m, n, replace=False))
+
+
+def _pairs(sizes: IntArray) -> float:
+    """The ordered pairs of records that share a group."""
+    return float(sizes.astype(float) @ (sizes - 1))
+
+
+def _repeats(sizes: IntArray, n_sampled: int, m: int) -> float:
+    """The mean number of other records in a record's group, estimated from a sample's groups."""
+    return _pairs(sizes) * m / max(1, n_sampled) ** 2
+
+
+def _label_agreement(
+    units: IntArray, labels: BoolArray, strata: IntArray | None
+) -> tuple[float, float]:
+    """The correlation of two labels from one unit, within the strata, and its standard score."""
+    residuals = labels - (labels.mean() if strata is None else stratum_rates(strata, labels))
+    units, residuals = units[units >= 0], residuals[units >= 0]
+    sums, squares, fourths = (np.bincount(units, residuals**power) for power in (1, 2, 4))
+    products = float((sums**2 - squares).sum())
+    if products <= 0:
+        return 0.0, 0.0
+    variance = 2 * float((squares**2 - fourths).sum())
+    return products / float(squares @ (np.bincount(units) - 1)), products / math.sqrt(variance)
+
+
+def _as_argument(name: Any) -> str:
+    return str(name) if str(name).isidentifier() else repr(str(name))

@@ -1,0 +1,226 @@
+"""The records as they are tested: their language, one record of each unit, and their strata."""
+
+from collections.abc import Sequence, Sized
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from fsr_framework.cautions import Caution, one_of_each_kind
+from fsr_framework.errors import InputError, PluginError, suggest
+from fsr_framework.interface import BoolArray, IntArray, P, PatternLanguage, notes_of
+from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
+from fsr_framework.registry import Source, source_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
+# Of the patterns found, so many of the best and of the shortest may account for a size effect.
+BEST_PATTERNS, SHORTEST_PATTERNS = 4, 8
+
+
+@dataclass(frozen=True)
+class Sample(Generic[P]):
+    """What `prepare` gives. `mine` and `explain` take it in place of a language.
+
+    `rows` are the positions of the drawn records among the `n_given`, or None if all are kept.
+    `known` are the cautions of the reader. Without `is_checked` no others are sought.
+    """
+
+    language: PatternLanguage[P]
+    strata: Strata | None
+    n_given: int
+    given_index: Any = None
+    rows: IntArray | None = None
+    unit_notes: tuple[str, ...] = ()
+    known: tuple[Caution, ...] = ()
+    is_checked: bool = True
+
+    def drawn(self, values: Any) -> Any:
+        """From an array with a value for each record that was given, those of the drawn ones."""
+        return values if self.rows is None else values[self.rows]
+
+    def labels(self, labels: Any) -> BoolArray:
+        """The user's labels as booleans for the drawn records, which must hold both classes."""
+        from fsr_framework.records.labels import aligned_labels, as_labels
+
+        given = aligned_labels(labels, self.n_given, self.given_index)
+        return as_labels(self.drawn(given), self.language)
+
+    def notes(self, positive: BoolArray) -> tuple[str, ...]:
+        within = self.strata.notes(positive) if self.strata else ()
+        return (*notes_of(self.language), *self.unit_notes, *within)
+
+    def cautions(self, positive: BoolArray, found: Sequence[P] = ()) -> tuple[Caution, ...]:
+        """What undermines an answer about these labels. `found` are its patterns, best first."""
+        sought = self._check(positive, found) if self.is_checked else ()
+        return one_of_each_kind([*self.known, *(each for each in sought if each is not None)])
+
+    def _check(self, positive: BoolArray, found: Sequence[Any]) -> list[Caution | None]:
+        from fsr_framework.cautions import leaks, repeats, sizes
+
+        language: Any = self.language
+        codes = self.strata.codes if self.strata else None
+        table = language.record_table() if hasattr(language, "record_table") else None
+        index = getattr(language, "record_index", None)
+        cautions = [repeats.repeated_records(table, index, positive, codes)]
+
+        def cover(pattern: Any) -> BoolArray:
+            return np.asarray(language.cover(pattern), dtype=bool)
+
+        if table is not None:
+            return [*cautions, leaks.leaking_column(table, positive)]
+        if hasattr(language, "record_items"):
+            items = language.record_items()
+            if not (self.strata and self.strata.holds_size):
+                cautions.append(sizes.size_caution(items, positive, codes, map(cover, _few(found))))
+            return [*cautions, leaks.leaking_item(items, positive)]
+        single = [each for each in found[:BEST_PATTERNS] if len(each) == 1][:1]
+        return cautions + [leaks.leaking_pattern(each, cover(each), positive) for each in single]
+
+
+def _few(found: Sequence[Sized]) -> list[Any]:
+    return [*found[:BEST_PATTERNS], *sorted(found[BEST_PATTERNS:], key=len)[:SHORTEST_PATTERNS]]
+
+
+def check_members(language: object) -> None:
+    lacking = [member for member in _REQUIRED if not hasattr(language, member)]
+    if lacking:
+        raise InputError(
+            f"A {type(language).__name__} is not a pattern language: it lacks "
+            f"{', '.join(lacking)}. Build one with fsr.language(name, records)."
+        )
+
+
+def prepare(
+    records: PatternLanguage[P] | Source | Sample[P],
+    *,
+    strata: Any = None,
+    unit: Any = None,
+    cautions: Sequence[Caution] = (),
+) -> Sample[P]:
+    """Settle which records are tested, and within which strata. No label is seen.
+
+    `strata` and `unit` are each a value for every record, a table, the name of a column of the
+    records, or a list of names and tables. A named column leaves the records. Where no column has
+    that name, the strata may be "size" and the unit "distinct". A `Source` is built only once.
+    """
+    from fsr_framework.records import frames, units  # pandas is slow to import
+
+    if isinstance(records, Sample):
+        if strata is not None or unit is not None:
+            raise InputError("This sample already has its strata and units.")
+        return records
+    language: Any = None
+    if isinstance(records, Source):
+        source: Source | None = records
+        m, index = frames.count_records(records.records), frames.index_of(records.records)
+    else:
+        check_members(records)
+        language, source = records, source_of(records)
+        m, index = records.n_records, getattr(records, "record_index", None)
+    given = _Given(source, m, index)
+    strata_table, by_size = given.columns(strata, "strata", SIZE)
+    unit_table, by_row = given.columns(unit, "unit", units.DISTINCT)
+
+    rows, notes = None, list[str]()
+    if unit is not None:
+        if source is None:
+            raise PluginError(
+                "To draw one record from each unit the language must be built again, and only one "
+                "from fsr.language(name, records) can be. Build it so, or draw the records first."
+            )
+        kept = given.remaining() if by_row else None
+        rows, notes = units.draw_one_each(units.with_equal_rows(unit_table, kept))
+    if source is not None and (language is None or rows is not None or given.taken):
+        remaining = given.remaining()
+        language = source.build(remaining if rows is None else frames.take(remaining, rows))
+    groups = strata if isinstance(strata, Strata) else None
+    if strata_table is not None:
+        groups = strata_of(strata_table if rows is None else strata_table.iloc[rows])
+    if by_size:
+        groups = with_sizes(groups, _sizes(language))
+    return Sample(language, groups, m, index, rows, tuple(notes), tuple(cautions))
+
+
+def _sizes(language: Any) -> IntArray:
+    if not hasattr(language, "record_items"):
+        raise InputError(
+            f"--strata: there is no column {SIZE!r}, and the records of this language have no size "
+            "of their own, as baskets, sequences and graphs do. Name a column."
+        )
+    return np.asarray(np.diff(language.record_items().starts))
+
+
+class _Given:
+    """The user's records, from which named columns are `taken`."""
+
+    def __init__(self, source: Source | None, n_records: int, index: Any) -> None:
+        self._records = source and source.records
+        self._n_records, self._index = n_records, index
+        self.taken: list[Any] = []
+
+    def remaining(self) -> Any:
+        from fsr_framework.records.frames import as_list
+
+        if (table := self._table()) is not None:
+            return table.drop(columns=self.taken)
+        if hasattr(self._records, "shape") and not hasattr(self._records, "to_arrow"):
+            return self._records
+        rows = as_list(self._records, "a record")
+        if len(rows) != self._n_records:
+            raise InputError("These records cannot be read a second time. Give them as a list.")
+        return rows
+
+    def _table(self) -> "pd.DataFrame | None":
+        from fsr_framework.records.frames import as_frame, is_table
+
+        has_columns = is_table(self._records) or isinstance(self._records, dict)
+        return as_frame(self._records) if has_columns else None
+
+    def columns(self, given: Any, role: str, word: str) -> tuple["pd.DataFrame | None", bool]:
+        """A row for each record, if any columns were given; and whether `word` was."""
+        import pandas as pd
+
+        if given is None or isinstance(given, Strata):
+            return None, False
+        parts, has_word = [], False
+        for entry in self._entries(given):
+            if isinstance(entry, str):
+                column = self._column(entry, role, word)
+                has_word |= column is None
+                parts += [] if column is None else [column]
+            else:
+                parts.append(aligned_table(entry, self._n_records, self._index, role))
+        parts = [each.reset_index(drop=True) for each in parts]
+        return pd.concat(parts, axis=1) if parts else None, has_word
+
+    def _entries(self, given: Any) -> Sequence[Any]:
+        """A short list of names and tables is several entries; any other list, a value a record."""
+        from fsr_framework.records.frames import is_table
+
+        if not isinstance(given, list | tuple) or not 0 < len(given) < self._n_records:
+            return [given]
+        names = [each for each in given if isinstance(each, str)]
+        others = (each for each in given if not isinstance(each, str))
+        return given if len(set(names)) == len(names) and all(map(is_table, others)) else [given]
+
+    def _column(self, name: str, role: str, word: str) -> "pd.DataFrame | None":
+        """The column, or the level of the index, with this name. None stands for `word`."""
+        table = self._table()
+        columns = [] if table is None else list(table)
+        alike = [each for each in columns if str(each).strip().casefold() == name.casefold()]
+        if table is not None and (name in columns or len(alike) == 1):
+            self.taken.append(name if name in columns else alike[0])
+            return table[self.taken[-1:]]
+        if name in getattr(self._index, "names", ()):
+            level: pd.DataFrame = self._index.get_level_values(name).to_frame(index=False)
+            return level
+        if name == word:
+            return None
+        hint = f" {suggest(name, columns)}" if columns else ""
+        raise InputError(
+            f"{role}: the records have no column {name!r}.{hint} Pass the column itself if it "
+            f"lies elsewhere, as in {role}=frame[{name!r}]."
+        )
