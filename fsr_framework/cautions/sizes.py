@@ -10,6 +10,7 @@ from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.records.strata import size_groups
 from fsr_framework.records.units import crossed
 
+LEAST_DIFFERENCE = 0.02  # between the classes' mean sizes, as a share
 # The standard score that size alone lends to a common item, from which on it can make findings.
 LEAST_LENT_Z = 0.75
 # The standard score, with size held fixed, from which a pattern has an effect of its own.
@@ -25,7 +26,8 @@ def size_caution(
     that are alike in those of the `covers` that have an effect of their own.
     """
     sizes = np.diff(items.starts)
-    if sizes.min() == sizes.max():
+    positives, others = sizes[labels].mean(), sizes[~labels].mean()
+    if abs(positives - others) <= LEAST_DIFFERENCE * others:
         return None
     groups = np.zeros(len(sizes), dtype=np.int64) if strata is None else strata
     clipped = np.minimum(sizes, max(np.quantile(sizes, 0.99), sizes.min() + 1))
@@ -43,8 +45,8 @@ def size_caution(
                 return None
     return Caution(
         f"{'Larger' if z > 0 else 'Smaller'} records are more often positive: the positives hold "
-        f"{sizes[labels].mean():,.1f} {items.plural} on average, the others "
-        f"{sizes[~labels].mean():,.1f}. A larger record holds more of every pattern, so a finding "
+        f"{positives:,.1f} {items.plural} on average, the others "
+        f"{others:,.1f}. A larger record holds more of every pattern, so a finding "
         "may show only size. --strata size holds it fixed.",
         SIZE,
     )

@@ -55,6 +55,8 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
                 "power is the share of runs that report the planted pattern.",
             ]
         )
+        if "fwer_unmended" in table:
+            say(["fwer unmended is the error rate on the same data, without the remedy."])
 
 
 calibrate = flags.PerLanguage(

@@ -2,21 +2,23 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.errors import InputError, check_count, check_probability, list_some
+from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots
 from fsr_framework.registry import Methods, method_specs, registry
 from fsr_framework.result import Result
+from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.significance.sides import HIGHER
 from fsr_framework.specs import MethodSpec
-from fsr_framework.studies.designs import DESIGNS, Design, Setting
+from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +46,8 @@ class Calibration:
         `fwer` is the share of runs with a false discovery, within the exact 95% interval from
         `fwer_low` to `fwer_high`. `holds` is false if that interval lies above delta. `power` is
         the share of runs that report the planted pattern, on its true side. In the fixed and fresh
-        designs its true quality is `effect / 4`.
+        designs its true quality is `effect / 4`. The repeated, outcome and size designs add
+        `fwer_unmended`, the error rate on the same data without the remedy.
         """
         return self._table.copy()
 
@@ -82,6 +85,9 @@ def calibrate(
             "confounded" draws from two sites, one with more positives and more of the pattern.
             "stratified" is the same, and gives the sites to the methods as strata.
             "joint" has its own records, whose patterns are null one by one but not together.
+            "repeated" has several records of each unit, and draws one of them.
+            "outcome" ends the positive sequences early, and cuts the others to match.
+            "size" makes larger records more often positive, and holds the size fixed.
         effects: how much the planted pattern raises the positive rate, or lowers it if the
             `alternative` is "less". At 0 every pattern is null; above it, the patterns that owe
             nothing to the planted one still are.
@@ -118,10 +124,11 @@ def calibrate(
         design = DESIGNS[name](setting, effect, draws)
         planted = design.planted or planted
         counts = _count_runs(design, tested[name], run, runs, draws)
-        for spec, (errors, finds) in zip(tested[name], counts, strict=True):
+        for spec, (errors, finds, unmended) in zip(tested[name], counts, strict=True):
             case = {"method": spec.name, "design": name, "effect": effect, "runs": runs}
             power = finds / runs if effect else np.nan
-            rows.append(case | _error_rate(errors, runs, delta) | {"power": power})
+            beside = {"fwer_unmended": unmended / runs} if design.has_trap else {}
+            rows.append(case | _error_rate(errors, runs, delta) | {"power": power} | beside)
     return Calibration(pd.DataFrame(rows), planted, delta, seed, tuple(notes))
 
 
@@ -139,23 +146,42 @@ def _count_runs(
     runs: int,
     draws: np.random.Generator,
 ) -> list[list[int]]:
-    """For each method, the runs that erred and those that found the planted pattern."""
-    counts = np.zeros((len(specs), 2), dtype=int)
+    """For each method, the runs that erred, that found the planted pattern, that erred unmended."""
+    counts = np.zeros((len(specs), 3), dtype=int)
+    sided = {"alternative": design.alternative} if design.alternative else {}
     for number in range(runs):
         runtime.current().monitor.progress(number / runs)
-        sample, seed = design.draw(), as_seed(draws)
-        for i, spec in enumerate(specs if sample.testable else []):
-            with runtime.using_monitor(runtime.Monitor()):
-                result = run(
-                    sample.language, sample.labels, method=spec, rng=seed, strata=sample.strata
-                )
+        drawn, seed = design.draw(), as_seed(draws)
+        seeded = functools.partial(run, rng=seed, **sided)
+        counts[:, :2] += _judge(design, drawn, specs, seeded)
+        if drawn.unmended:
+            counts[:, 2] += _judge(design, drawn.unmended, specs, seeded)[:, 0]
+    return list(counts.tolist())
+
+
+def _judge(
+    design: Design, drawn: Draw, specs: list[MethodSpec], run: Callable[..., Result[Any]]
+) -> IntArray:
+    """For each method, whether it erred and whether it found the planted pattern."""
+    verdicts = np.zeros((len(specs), 2), dtype=int)
+    with runtime.using_monitor(runtime.Monitor()):
+        sample = prepare(drawn.language, strata=drawn.strata, unit=drawn.unit)
+        for i, spec in enumerate(specs if _classes_meet(sample, drawn.labels) else []):
+            result = run(replace(sample, is_checked=False), drawn.labels, method=spec)
             signs = {
                 each.pattern: 1 if result.direction(each.pattern) == HIGHER else -1
                 for each in result
             }
             true = [pattern for pattern, sign in signs.items() if design.true_sign(pattern) == sign]
-            counts[i] += len(true) < len(signs), design.planted in map(str, true)
-    return list(counts.tolist())
+            verdicts[i] = len(true) < len(signs), design.planted in map(str, true)
+    return verdicts
+
+
+def _classes_meet(sample: Sample[Any], labels: BoolArray) -> bool:
+    """Whether any stratum holds both classes. If none does, nothing is reported."""
+    labels = sample.drawn(labels)
+    strata = sample.strata.codes if sample.strata else np.zeros(len(labels), dtype=int)
+    return bool(np.intersect1d(strata[labels], strata[~labels]).size)
 
 
 def _error_rate(errors: int, runs: int, delta: float) -> dict[str, Any]:

@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsr_framework.errors import InputError
-from fsr_framework.interface import BoolArray, PatternLanguage
-from fsr_framework.studies.population import Population
+from fsr_framework.interface import BoolArray, IntArray, PatternLanguage
+from fsr_framework.records.strata import SIZE, stratum_rates
+from fsr_framework.studies.population import Population, paired_sign
 
 POPULATION_PAIRS = 2000
 RARE_SUPPORT = 30
 HOLDERS_BY_SITE = 0.2, 0.8
 N_COINS, COINS_RATE = 200, 0.1
+MOST_VISITS = 3
+LATER_EVENTS = [f"later {i}" for i in range(5)]
 
 
 class Setting(NamedTuple):
@@ -32,16 +35,17 @@ class Setting(NamedTuple):
         return 1 - self.positive_rate if self.lowers else self.positive_rate
 
 
-class Sample(NamedTuple):
+class Draw(NamedTuple):
+    """A data set, with `strata` and `unit` as `mine` takes them.
+
+    In a design that sets a trap, `unmended` is the data set as one who is unaware would mine it.
+    """
+
     language: PatternLanguage[Any]
     labels: BoolArray
-    strata: BoolArray | None = None
-
-    @property
-    def testable(self) -> bool:
-        """Whether the classes meet in any stratum. If not, nothing is reported."""
-        strata = np.zeros_like(self.labels) if self.strata is None else self.strata
-        return bool(np.intersect1d(strata[self.labels], strata[~self.labels]).size)
+    strata: Any = None
+    unit: Any = None
+    unmended: "Draw | None" = None
 
 
 class Design(ABC):
@@ -49,6 +53,8 @@ class Design(ABC):
 
     stream: int
     gives_strata = False
+    has_trap = False
+    alternative: str | None = None  # in place of the one that was asked for
     note = ""
     planted = ""
 
@@ -61,7 +67,7 @@ class Design(ABC):
         """The effects to run. One that cannot be drawn is refused."""
 
     @abstractmethod
-    def draw(self) -> Sample: ...
+    def draw(self) -> Draw: ...
 
     @abstractmethod
     def true_sign(self, pattern: Any) -> int:
@@ -75,6 +81,7 @@ class _Planted(Design):
         super().__init__(setting, effect, rng)
         self.population = Population(setting.language, self._n_pairs(), setting.options, rng)
         self.planted = self.population.planted
+        self._signs: dict[Any, int] = {}
 
     def _n_pairs(self) -> int:
         return max(POPULATION_PAIRS, self.setting.n_records)
@@ -95,8 +102,13 @@ class _Planted(Design):
         return [float(effect) for effect in asked]
 
     def true_sign(self, pattern: Any) -> int:
-        sign = self.population.true_sign(pattern) if self.effect else 0
-        return -sign if self.setting.lowers else sign
+        if pattern not in self._signs:
+            self._signs[pattern] = self._sign(pattern) if self.effect else 0
+        return -self._signs[pattern] if self.setting.lowers else self._signs[pattern]
+
+    def _sign(self, pattern: Any) -> int:
+        """The sign of the pattern's true quality for the favoured class, if there is an effect."""
+        return paired_sign(self.population.language.cover(pattern))
 
     def _labels(self, chances: NDArray[np.floating[Any]]) -> BoolArray:
         """Independent labels, from each record's chance of being in the favoured class."""
@@ -114,18 +126,18 @@ class Fixed(_Planted):
     def _n_pairs(self) -> int:
         return self.setting.n_records // 2
 
-    def draw(self) -> Sample:
+    def draw(self) -> Draw:
         favoured = self.population.fixed_labels(self.setting.favoured_rate, self.effect, self.rng)
-        return Sample(self.population.language, favoured ^ self.setting.lowers)
+        return Draw(self.population.language, favoured ^ self.setting.lowers)
 
 
 class Fresh(_Planted):
     stream = 1
 
-    def draw(self) -> Sample:
+    def draw(self) -> Draw:
         rows = self.rng.integers(2 * self.population.n_pairs, size=self.setting.n_records)
         chances = self.setting.favoured_rate + self.effect * (rows % 2 - 0.5)
-        return Sample(self.population.sample(rows), self._labels(chances))
+        return Draw(self.population.sample(rows), self._labels(chances))
 
 
 class Rare(_Planted):
@@ -136,11 +148,11 @@ class Rare(_Planted):
     def _largest_effect(rate: float) -> float:
         return 1 - rate
 
-    def draw(self) -> Sample:
+    def draw(self) -> Draw:
         m = self.setting.n_records
         holds = self.rng.random(m) < min(RARE_SUPPORT / m, 0.5)
         chances = self.setting.favoured_rate + self.effect * holds
-        return Sample(self._records(holds), self._labels(chances))
+        return Draw(self._records(holds), self._labels(chances))
 
 
 class Confounded(_Planted):
@@ -156,12 +168,12 @@ class Confounded(_Planted):
     def _largest_effect(rate: float) -> float:
         return min(rate, 1 - rate)
 
-    def draw(self) -> Sample:
+    def draw(self) -> Draw:
         m, rate = self.setting.n_records, self.setting.favoured_rate
         site = self.rng.random(m) < 0.5
         holds = self.rng.random(m) < np.take(HOLDERS_BY_SITE, site)
         chances = rate + self._largest_effect(rate) * (site - 0.5) + self.effect * (holds - 0.5)
-        return Sample(
+        return Draw(
             self._records(holds), self._labels(chances), site if self.gives_strata else None
         )
 
@@ -185,18 +197,120 @@ class Joint(Design):
     def effects(cls, asked: Sequence[float], setting: Setting) -> list[float]:
         return [0.0]
 
-    def draw(self) -> Sample:
+    def draw(self) -> Draw:
         from fsr_framework.search import ConditionLanguage  # numba is slow to import
 
         labels = self.rng.random(self.setting.n_records) < COINS_RATE
         shared, *own = self.rng.random((1 + N_COINS, len(labels))) < 0.5
         items = {f"coin {i}": np.where(labels, coin, shared) for i, coin in enumerate(own)}
-        return Sample(ConditionLanguage(items, max_length=1), labels)
+        return Draw(ConditionLanguage(items, max_length=1), labels)
 
     def true_sign(self, pattern: Any) -> int:
         return 0
 
 
+class Repeated(_Planted):
+    stream = 5
+    has_trap = True
+    note = (
+        f"In the repeated design, each unit has one label and comes 1 to {MOST_VISITS} times. One "
+        "record is drawn from each, and unmended, all are mined."
+    )
+
+    def draw(self) -> Draw:
+        m = self.setting.n_records
+        units = np.repeat(np.arange(m), self.rng.integers(1, MOST_VISITS + 1, m))[:m]
+        rows = self.rng.integers(2 * self.population.n_pairs, size=units[-1] + 1)
+        labels = self._labels(self.setting.favoured_rate + self.effect * (rows % 2 - 0.5))
+        unmended = Draw(self.population.sample(rows[units]), labels[units])
+        return unmended._replace(unit=units, unmended=unmended)
+
+
+class Outcome(_Planted):
+    """The outcome has a place in every record, drawn without a look at it, and comes in some."""
+
+    stream = 6
+    alternative = "two-sided"
+    has_trap = True
+    note = (
+        "In the outcome design, the positive records end at a random place. The others are cut to "
+        "the same lengths, as --label-item does, and unmended, they are left whole. The tests are "
+        "two-sided, since that makes every event seem to lower the rate."
+    )
+
+    def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
+        super().__init__(setting, effect, rng)
+        records = self.population.records
+        if not all(isinstance(each, list) for each in records):
+            raise InputError(
+                f"The outcome design cuts lists of events, which the records of {setting.language} "
+                "are not. Choose another design."
+            )
+        # Each pair goes on alike, so that the planted pattern often comes before the outcome.
+        later = [rng.choice(LATER_EVENTS, len(each)).tolist() for each in records[::2]]
+        self._whole = [[*each, *later[i // 2]] for i, each in enumerate(records)]
+        self._lengths = np.array(list(map(len, self._whole)))
+        places = np.repeat(rng.random(self.population.n_pairs), 2) * self._lengths
+        self._cut_pairs = self._cut(np.arange(len(records)), places.astype(int))
+
+    def _cut(self, rows: IntArray, lengths: IntArray) -> PatternLanguage[Any]:
+        pairs = zip(rows.tolist(), lengths.tolist(), strict=True)
+        return self.population.build([self._whole[row][:length] for row, length in pairs])
+
+    def draw(self) -> Draw:
+        from fsr_framework.records.matching import DROPPED, matched_lengths
+
+        rows = self.rng.integers(len(self._whole), size=self.setting.n_records)
+        labels = self._labels(self.setting.favoured_rate + self.effect * (rows % 2 - 0.5))
+        lengths = np.where(labels, self.rng.integers(self._lengths[rows]), self._lengths[rows])
+        unmended = Draw(self._cut(rows, lengths), labels)
+        if labels.all() or lengths[labels].min(initial=0) >= lengths[~labels].max():
+            return Draw(unmended.language, np.zeros_like(labels), unmended=unmended)
+        matched = matched_lengths(lengths, labels)
+        kept = matched != DROPPED
+        return Draw(self._cut(rows[kept], matched[kept]), labels[kept], unmended=unmended)
+
+    def _sign(self, pattern: Any) -> int:
+        return paired_sign(self._cut_pairs.cover(pattern))
+
+
+class Size(Confounded):
+    """The size takes the place of the site. The truth is that among the records of one size."""
+
+    stream = 7
+    gives_strata = has_trap = True
+    note = (
+        "In the size design, larger records are more often positive. The size is held fixed, and "
+        "unmended, it is not. The truth is that among the records of one size."
+    )
+
+    def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
+        super().__init__(setting, effect, rng)
+        language: Any = self.population.language
+        if not hasattr(language, "record_items"):
+            raise InputError(
+                f"The size design needs records that have a size, which those of "
+                f"{setting.language} do not. Choose another design."
+            )
+        self._sizes = np.unique(np.diff(language.record_items().starts), return_inverse=True)[1]
+        counts = np.bincount(self._sizes)
+        self._ranks = ((np.cumsum(counts) - counts / 2) / len(self._sizes))[self._sizes]
+
+    def draw(self) -> Draw:
+        rate = self.setting.favoured_rate
+        rows = self.rng.integers(len(self._sizes), size=self.setting.n_records)
+        by_size = self._largest_effect(rate) * (self._ranks[rows] - 0.5)
+        labels = self._labels(rate + by_size + self.effect * (rows % 2 - 0.5))
+        unmended = Draw(self.population.sample(rows), labels)
+        return unmended._replace(strata=SIZE, unmended=unmended)
+
+    def _sign(self, pattern: Any) -> int:
+        holds = np.arange(len(self._sizes)) % 2 == 1
+        excess = holds - stratum_rates(self._sizes, holds)
+        return int(np.sign(round(excess[self.population.language.cover(pattern)].sum(), 6)))
+
+
 DESIGNS: dict[str, type[Design]] = {
-    each.__name__.lower(): each for each in (Fixed, Fresh, Rare, Confounded, Stratified, Joint)
+    each.__name__.lower(): each
+    for each in (Fixed, Fresh, Rare, Confounded, Stratified, Joint, Repeated, Outcome, Size)
 }

@@ -27,17 +27,13 @@ class Population:
             )
         self._name, self._simulation = name, simulate(n_pairs, rng)
         self._options = {**self._simulation.options, **options}
-        self._signs: dict[Any, int] = {}
+        self.records = self._simulation.records
         self.n_pairs = n_pairs
         self.planted = self._simulation.planted
-        self.language = language(name, self._simulation.records, **self._options)
+        self.language = self.build(self.records)
 
-    def true_sign(self, pattern: Any) -> int:
-        """The sign of the pattern's true quality when the effect is positive: 1, 0 or -1."""
-        if pattern not in self._signs:
-            cover = np.asarray(self.language.cover(pattern))
-            self._signs[pattern] = int(np.sign(int(cover[1::2].sum()) - int(cover[::2].sum())))
-        return self._signs[pattern]
+    def build(self, records: Any) -> PatternLanguage[Any]:
+        return language(self._name, records, **self._options)
 
     def fixed_labels(self, rate: float, effect: float, rng: np.random.Generator) -> BoolArray:
         """Labels for the population's own records, with a fixed number of positives."""
@@ -54,4 +50,9 @@ class Population:
         """The language on these records. Those at odd positions hold the planted pattern."""
         from fsr_framework.records.frames import take
 
-        return language(self._name, take(self._simulation.records, rows), **self._options)
+        return self.build(take(self.records, rows))
+
+
+def paired_sign(cover: BoolArray) -> int:
+    """The sign of a pattern's true quality when the effect is positive, from its cover of pairs."""
+    return int(np.sign(np.count_nonzero(cover[1::2]) - np.count_nonzero(cover[::2])))

@@ -17,7 +17,7 @@ def test_permutations_fail_where_patterns_are_null_only_one_by_one():
 
 def test_every_item_of_the_joint_design_is_null():
     setting = Setting("itemsets", {}, 40_000, 0.4, lowers=False)
-    language, labels, _ = DESIGNS["joint"](setting, 0, np.random.default_rng(0)).draw()
+    language, labels, *_ = DESIGNS["joint"](setting, 0, np.random.default_rng(0)).draw()
     found = language.search(labels, labels.mean(), -1, None)
     assert len(found) == 200
     assert [a / s for _, s, a in found] == pytest.approx([0.1] * 200, abs=0.01)
@@ -101,3 +101,29 @@ def test_the_command_runs_every_method_and_explains_its_designs(fsr_command):
 def test_refuses(settings, message):
     with pytest.raises(fsr.InputError, match=message):
         fsr.calibrate("itemsets", **settings)
+
+
+@pytest.mark.parametrize(
+    ("design", "method"), [("repeated", "tarone"), ("outcome", "tarone"), ("size", "wy")]
+)
+def test_a_trap_is_mended_and_shown_unmended(design, method):
+    table = fsr.calibrate(
+        "sequences",
+        options={"max_length": 2},
+        designs=[design],
+        methods=[method],
+        effects=[0, 0.4],
+        runs=12,
+        resamples=39,
+        rng=0,
+        workers=1,
+    ).to_frame()
+    null, planted = table.itertuples()
+    assert null.fwer <= 2 / 12 and null.fwer_unmended >= 5 / 12
+    assert planted.power >= 10 / 12
+
+
+@pytest.mark.parametrize("design", ["outcome", "size"])
+def test_a_table_has_no_outcome_event_and_no_size(design):
+    with pytest.raises(fsr.InputError, match="Choose another design"):
+        fsr.calibrate("subgroups", designs=[design], runs=1)

@@ -8,7 +8,7 @@ import fsr_framework as fsr
 from fsr_framework import bounds
 from fsr_framework.algorithm import Algorithm
 from fsr_framework.registry import method_specs
-from fsr_framework.studies.population import Population
+from fsr_framework.studies.population import Population, paired_sign
 from fsr_framework.studies.power import deviation_ceiling
 
 BROKEN = fsr.MethodSpec(
@@ -40,7 +40,9 @@ def test_power_rises_and_overlapping_patterns_are_no_errors():
 def test_patterns_are_judged_by_their_true_quality():
     population = Population("itemsets", 300, {}, np.random.default_rng(0))
     found = population.language.search(np.ones(600, bool), 0, 0, None)
-    signs = {str(pattern): population.true_sign(pattern) for pattern, _, _ in found}
+    signs = {
+        str(pattern): paired_sign(population.language.cover(pattern)) for pattern, _, _ in found
+    }
     assert [signs[each] for each in ("{chips}", "{bread, salsa}")] == [1, 1]
     assert [signs[each] for each in ("{bread}", "{bread, milk}")] == [0, 0]
 
