@@ -26,6 +26,11 @@ TABLE_OPTIONS = (
     Option("text", str, "A column to keep as text, whatever it looks like.", multiple=True),
     Option("sheet", str, "The sheet of an Excel workbook."),
 )
+# Apart from TABLE_OPTIONS, since a plugin that lists those may have its own options of these names.
+LAYOUT_OPTIONS = (
+    Option("header_rows", int, "The rows of the header, the first with the names. Detected."),
+    Option("transpose", bool, "The records are the columns of the table, not its rows."),
+)
 
 
 def describe_lengths(min_length: int, max_length: int) -> str:

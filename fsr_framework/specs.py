@@ -46,6 +46,7 @@ class Dataset:
     records that have none, and keeps the file positions of the others in `rows`. `strata`
     is a frame with a row for each record, if any were asked for. A reader marks as `unusable` the
     records that only keep a place, so that files of labels stay in step; they are dropped too.
+    `ids` is an array of the records' own names, if they have any.
     """
 
     records: Any
@@ -54,6 +55,7 @@ class Dataset:
     rows: IntArray | None = None
     strata: Any = None
     unusable: BoolArray | None = field(default=None, kw_only=True)
+    ids: Any = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,13 @@
 """`fsr apply`."""
 
+import csv
+import io
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+import numpy as np
 
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
@@ -11,9 +15,13 @@ from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.loading import load
 from fsr_framework.output.files import write_csv
 from fsr_framework.registry import registry
+from fsr_framework.specs import Dataset
 from fsr_framework.studies import applying
 
-OUTPUT = flags.output_flag("Write every pattern with its rows, counted from 0, as CSV.", ".csv")
+if TYPE_CHECKING:
+    import pandas as pd
+
+OUTPUT = flags.output_flag("Write every pattern with its rows, from 0, and ids, as CSV.", ".csv")
 
 
 @click.command(context_settings={"allow_interspersed_args": False})
@@ -34,15 +42,41 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
         with showing_progress():
             dataset = read_dataset(spec, values)
             table = applying.apply(result, dataset.records, dataset.labels)
-        if dataset.rows is not None:  # positions in the file, where records were dropped
-            table["rows"] = table["rows"].map(dataset.rows.take)
+        table = _as_in_file(table, dataset)
         for path in values["output"]:
             write_csv(table, path)
-        say([f"Applied {len(table):,} patterns. -o FILE writes them all, with their rows."])
+        held = "rows" if dataset.ids is None else "rows and ids"
+        say([f"Applied {len(table):,} patterns. -o FILE writes them all, with their {held}."])
         if len(table):
-            show_table(table.drop(columns="rows").head(SHOWN_PATTERNS))
+            show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN_PATTERNS))
 
-    params = flags.as_parameters([flags.PATH, *spec.read_options, *flags.LABELS, OUTPUT], spec)
+    # The records are split as those were that gave the patterns.
+    mined_with = {each.name: result.options.get(each.name) for each in flags.shared_options(spec)}
+    reading = [replace(e, default=mined_with.get(e.name) or e.default) for e in spec.read_options]
+    params = flags.as_parameters(
+        [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT]
+    )
     command = click.Command("apply", callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:
         command.invoke(inner)
+
+
+def _as_in_file(table: "pd.DataFrame", dataset: Dataset) -> "pd.DataFrame":
+    """With positions in the file, where records were dropped or counted, and with their ids."""
+    if dataset.rows is None:
+        return table
+    positions = dataset.rows
+    firsts = table["rows"].map(lambda rows: rows[np.unique(positions[rows], return_index=True)[1]])
+    table = table.assign(rows=firsts.map(positions.take)).drop(columns="ids", errors="ignore")
+    if dataset.ids is None:
+        return table
+    return table.assign(ids=firsts.map(lambda rows: _id_list(dataset.ids[rows])))
+
+
+def _id_list(ids: Any) -> str:
+    """The ids with spaces between them, and quotes around any that holds a space."""
+    from fsr_framework.io.cells import as_text  # pandas is slow to import
+
+    line = io.StringIO()
+    csv.writer(line, delimiter=" ", lineterminator="").writerow(map(as_text, ids.tolist()))
+    return line.getvalue()

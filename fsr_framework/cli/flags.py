@@ -11,7 +11,7 @@ import click
 
 from fsr_framework.cli.console import say
 from fsr_framework.errors import PluginError, list_some
-from fsr_framework.options import SEPARATOR, STRATA_COLUMNS
+from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
 
@@ -96,6 +96,9 @@ LABELS = [
     Option("positive", str, "A label that is positive. 0/1 and yes/no need none.", multiple=True),
     Option("positive_min", float, "The least numeric label that is positive."),
 ]
+# Unlike those above, these give way to a language's options of the same names.
+NEGATIVES = Option("negatives", str, "A file of negative records; PATH then holds the positive.")
+COUNT = Option("count", str, "A column that says how many records each row stands for.")
 METHOD = Option("method", str, "The test; `fsr plugins` lists them.", "fsr-c")
 METHODS = Option("methods", listing(str), "The tests, as A,B,C. All by default.")
 DELTA = Option("delta", float, "The chance of even one false discovery.", 0.05)
@@ -180,8 +183,14 @@ class PerLanguage(click.Group):
         own = [
             replace(each, default=defaults.get(each.name, each.default)) for each in spec.options
         ]
-        params = as_parameters([*reading, *own], spec, self._flags)
+        yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
+        params = as_parameters([*reading, *own], spec, yielding)
         return click.Command(spec.name, callback=run, params=params, help=spec.summary)
+
+
+def shared_options(spec: LanguageSpec) -> list[Option]:
+    """The options that a language and its reader both list. One flag serves the two."""
+    return [each for each in spec.options if each in spec.read_options]
 
 
 def as_parameters(
@@ -191,9 +200,10 @@ def as_parameters(
 ) -> list[click.Parameter]:
     """One of `yielding` whose name is taken keeps its key, and is typed as --fsr-NAME."""
     parameters: dict[str | None, click.Parameter] = {}
+    shared = shared_options(spec)
     for group, yields in ((flags, False), (yielding, True)):
         for each in group:
-            if each == STRATA_COLUMNS or (each == SEPARATOR and each.name in parameters):
+            if each == STRATA_COLUMNS or (each in shared and each.name in parameters):
                 continue
             parameter = flag(each) if isinstance(each, Option) else copy.copy(each)
             if each.name in parameters:

@@ -20,13 +20,15 @@ def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
     from fsr_framework.io.reading import read_records  # pandas is slow to import
 
-    strata = values.get("strata") if _is_commands("strata", spec, values) else None
-    sources = [Path(each) for each in (values["path"], values["labels"], *(strata or ())) if each]
+    names = ("strata", "negatives", "count")
+    ours = {name: values.get(name) for name in names if _is_commands(name, spec, values)}
+    files = (values["path"], values["labels"], ours.get("negatives"), *(ours.get("strata") or ()))
+    sources = [Path(each) for each in files if each]
     for output in values.get("output", ()):
         if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
             raise InputError(f"{output} is an input of this run. Write the output elsewhere.")
     options = take(values, spec.read_options)
-    dataset = read_records(spec, values["path"], options, strata=strata, **take(values, LABELS))
+    dataset = read_records(spec, values["path"], options, **ours, **take(values, LABELS))
     say(dataset.notes, notice=True)
     return dataset
 
@@ -43,7 +45,9 @@ def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLangua
         ways = [
             each.name for each in spec.read_options if each.name.startswith(("target", "label"))
         ]
-        flags = " or ".join(f"--{name.replace('_', '-')}" for name in [*ways, "labels"])
+        flags = " or ".join(
+            f"--{name.replace('_', '-')}" for name in [*ways, "labels", "negatives"]
+        )
         raise InputError(f"The records have no labels. Say where they are with {flags}.")
     with runtime.using_workers(values.get("workers")):
         built = language(spec.name, dataset.records, **take(values, spec.options))

@@ -2,13 +2,18 @@
 
 import tempfile
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some
+from fsr_framework.io.cells import missing_key, without_words
 from fsr_framework.io.files import read_bytes
+from fsr_framework.io.time_formats import as_declared
+from fsr_framework.records.arrow import arrow_frame
 
 PACKAGES = {"stata": "Stata", "spss": "SPSS", "sas": "SAS"}
 
@@ -18,7 +23,7 @@ def read_parquet(path: Path, notes: list[str]) -> pd.DataFrame:
     parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
     try:
         table = parquet.read_table(arrow.BufferReader(read_bytes(path)))
-        frame: pd.DataFrame = table.to_pandas(integer_object_nulls=True)  # floats would round them
+        frame = arrow_frame(table, integer_object_nulls=True)
     except (arrow.ArrowException, OSError) as error:
         raise InputError(
             f"{path} is not a whole Parquet file ({error}). Export it again."
@@ -31,8 +36,13 @@ def read_parquet(path: Path, notes: list[str]) -> pd.DataFrame:
     return _numbered(frame)
 
 
-def read_package(path: Path, format: str, encoding: str | None, notes: list[str]) -> pd.DataFrame:
-    """A statistics package's table. A column whose values all have labels takes the labels."""
+def read_package(
+    path: Path, format: str, encoding: str | None, missing: Sequence[Any], notes: list[str]
+) -> pd.DataFrame:
+    """A statistics package's table. A column whose values all have labels takes the labels.
+
+    The words for a `missing` value may be codes or labels.
+    """
     readstat = import_extra("pyreadstat", "files", f"Reading {PACKAGES[format]}")
     content = read_bytes(path)
     sas = readstat.read_xport if content.startswith(b"HEADER") else readstat.read_sas7bdat
@@ -41,30 +51,46 @@ def read_package(path: Path, format: str, encoding: str | None, notes: list[str]
         copy = Path(folder, "table")  # the library wants a path, and ours may be packed or a pipe
         copy.write_bytes(content)
         try:
-            frame, about = read(str(copy), encoding=encoding, dates_as_pandas_datetime=True)
+            frame, about = read(str(copy), encoding=encoding, disable_datetime_conversion=True)
         except Exception as error:  # its own errors, and those of decoding and of dates
             raise InputError(
                 f"{path} is not a whole {PACKAGES[format]} file ({error}). Export it again, or "
                 "name its --encoding."
             ) from error
     partly = []
+    keys = set(map(missing_key, missing))
     for name in frame:
         column = frame[name]
-        if column.dtype.kind == "O":
+        if about.readstat_variable_types.get(name) == "float":
+            column = column.astype(np.float32)
+        elif pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
+            column = column.convert_dtypes() if column.hasnans else column
+        elif column.dtype.kind == "O":
             column = column.mask(column == "")  # how these packages leave text out
         labels = about.variable_value_labels.get(name, {})
-        labelled = column.dropna().isin(labels)
+        refused = [code for code, label in labels.items() if missing_key(label) in keys]
+        column = without_words(column, [*missing, *refused])
+        labelled = column.dropna().isin(list(labels))
         if labels and labelled.all():
-            column = column.map(labels).astype("category")
-        elif labelled.any():
-            partly.append(name)
+            column = _as_labels(column, labels, about.variable_measure.get(name) == "ordinal")
+        else:
+            partly += [name] * bool(labelled.any())
+            column = as_declared(column, format, about.original_variable_types.get(name) or "")
         frame[name] = column
     if partly:
         notes.append(
             f"Only some values of {list_some(partly)} have labels, so the codes are read. If a "
-            "code means a missing value, name it in --missing."
+            "code means a missing value, name it or its label in --missing."
         )
     return _numbered(frame)
+
+
+def _as_labels(codes: "pd.Series[Any]", labels: dict[Any, str], ordered: bool) -> "pd.Series[Any]":
+    column = codes.astype(object).map(labels).astype("category")
+    if not ordered:
+        return column
+    order = dict.fromkeys(labels[code] for code in sorted(codes.dropna().unique()))
+    return column.cat.set_categories(list(order), ordered=True)
 
 
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:

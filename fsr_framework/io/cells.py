@@ -2,10 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from fsr_framework.records.labels import factorized
 
 _GROUPERS = " '\u2019\u202f"
 _DECORATED = re.compile(r"(\()?([-+]?) ?([$€£¥]?) ?([-+]?[\d.,][^%$€£¥()]*?) ?([%$€£¥]?)(?(1)\))")
@@ -36,6 +39,21 @@ def as_text(value: Any) -> str:
 def missing_key(value: Any) -> str:
     """What `--missing` matches by: the text, in which -9.0 is -9."""
     return re.sub(r"^(-?\d+)\.0+$", r"\1", as_text(value))
+
+
+def without_words(column: "pd.Series[Any]", words: Sequence[Any]) -> "pd.Series[Any]":
+    """The column, with the values that `--missing` names made missing."""
+    if not words:
+        return column
+    try:
+        codes, values = factorized(column)
+    except TypeError:  # a column of lists
+        return column
+    keys = set(map(missing_key, words))
+    named = np.array([*(missing_key(value) in keys for value in values), False])[codes]
+    if not named.any():
+        return column
+    return (column.convert_dtypes() if column.dtype.kind in "iub" else column).mask(named)
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

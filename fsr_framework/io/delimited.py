@@ -21,7 +21,7 @@ from fsr_framework.io.dialect import (
     split_rows,
     unwrapped,
 )
-from fsr_framework.io.layout import SAMPLE_LINES, find_layout, named
+from fsr_framework.io.layout import SAMPLE_LINES, LayoutHints, find_layout, named, transposed
 from fsr_framework.io.text import MISSING, fault, first_line
 
 NO_QUOTE = "\0"  # never in text
@@ -32,18 +32,15 @@ def read_delimited(
     path: Path,
     text: str,
     notes: list[str],
-    *,
+    hints: LayoutHints,
     delimiter: str | None,
-    header: bool | None,
-    skip_rows: int | None,
-    names_expected: Sequence[str],
     parse_numbers: bool,
 ) -> tuple[pd.DataFrame, str]:
     """The rows as text, indexed by line number, and the delimiter.
 
     With `parse_numbers`, columns of plain numbers are parsed at once, which saves time and memory.
     """
-    start = skip_rows or 0
+    start = hints.skip_rows or 0
     lines = text.split("\n", start + SAMPLE_LINES)[start : start + SAMPLE_LINES]
     if is_wrapped(lines):
         whole = text.split("\n")
@@ -55,8 +52,13 @@ def read_delimited(
     if delimiter == "\t" and _has_lone_quote(text):
         quote = NO_QUOTE
         notes.append("Quotes are read as text, since one opens a field and does not close it.")
+    if hints.transpose:
+        whole_rows = list(split_rows(text.split("\n")[start:], delimiter, quote))
+        delimiter, quote, start = "\t" if delimiter == " " else delimiter, '"', 0
+        text = _written(transposed(whole_rows, notes, hints.skip_rows is None), delimiter)
+        lines = text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
     rows = list(split_rows(lines, delimiter, quote))
-    layout = find_layout(path, rows, header, skip_rows is None, names_expected, notes)
+    layout = find_layout(path, rows, hints, notes)
     columns = itertools.zip_longest(*layout.sample, fillvalue="")
     numeric = [i for i, cells in enumerate(columns) if parse_numbers and _all_plain(cells)]
     width = max(map(len, [layout.header or [], *layout.sample]))
@@ -67,6 +69,12 @@ def read_delimited(
         frame = _with_spanning_cells(path, frame, delimiter)
     usual = len(layout.header) if layout.header else _usual_width(layout.sample)
     return named(_without_overflow(path, frame, usual), layout.header), delimiter
+
+
+def _written(rows: list[list[str]], delimiter: str) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def _has_lone_quote(text: str) -> bool:

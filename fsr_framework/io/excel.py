@@ -3,7 +3,6 @@
 import datetime
 import io
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +11,18 @@ import pandas as pd
 from fsr_framework.errors import InputError, import_extra, list_some, suggest
 from fsr_framework.io.cells import Number, as_text
 from fsr_framework.io.files import read_bytes
-from fsr_framework.io.layout import SAMPLE_LINES, find_layout, named
+from fsr_framework.io.layout import SAMPLE_LINES, LayoutHints, find_layout, named, transposed
 from fsr_framework.io.text import MISSING, SHEET_ERRORS, tidy
 
 
-def read_excel(
-    path: Path,
-    notes: list[str],
-    *,
-    sheet: str | None,
-    header: bool | None,
-    skip_rows: int | None,
-    names_expected: Sequence[str],
-) -> pd.DataFrame:
+def read_excel(path: Path, notes: list[str], sheet: str | None, hints: LayoutHints) -> pd.DataFrame:
     """The rows, indexed by their numbers. A sheet has the titles and gaps that its export has."""
-    start = skip_rows or 0
+    start = hints.skip_rows or 0
     rows = _cells(path, sheet, notes)[start:]
+    if hints.transpose:
+        rows, start = transposed(rows, notes, hints.skip_rows is None), 0
     texts = [["" if cell is None else as_text(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
-    layout = find_layout(path, texts, header, skip_rows is None, names_expected, notes)
+    layout = find_layout(path, texts, hints, notes)
     frame = pd.DataFrame(rows, dtype=object).iloc[layout.n_above :]
     frame.index += start + 1
     if n_errors := int(frame.isin(SHEET_ERRORS).to_numpy().sum()):
@@ -48,9 +41,23 @@ def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
         return values.astype(float)
     if kinds in ({datetime.datetime}, {datetime.timedelta}):
         return values.infer_objects()
+    if datetime.time in kinds and len(kinds) > 1 and all(map(_is_duration, values.dropna())):
+        return pd.to_timedelta(values.map(_duration, na_action="ignore"))
     cells = [Number(cell) if type(cell) in (int, float) else cell for cell in column]
     texts = [cell if cell is None or isinstance(cell, str) else str(cell) for cell in cells]
     return pd.Series(texts, column.index, dtype=object, name=column.name)
+
+
+def _is_duration(cell: Any) -> bool:
+    """Under a format such as h:mm, a duration of a day or more comes as a date in January 1900."""
+    is_early = isinstance(cell, datetime.datetime) and cell < datetime.datetime(1900, 2, 28)
+    return is_early or isinstance(cell, datetime.time | datetime.timedelta)
+
+
+def _duration(cell: Any) -> Any:
+    if isinstance(cell, datetime.time):
+        return pd.Timedelta(cell.isoformat())
+    return cell if isinstance(cell, datetime.timedelta) else cell - datetime.datetime(1899, 12, 31)
 
 
 def _cells(path: Path, name: str | None, notes: list[str]) -> list[list[Any]]:

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import sys
 import zipfile
 import zlib
@@ -17,10 +18,13 @@ from fsr_framework.errors import InputError, list_some, suggest
 
 ZIP = b"PK\x03\x04"
 _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)": bz2.open,
+    rb"\xfd7zXZ": lambda file: _xz_streams(file.read()),
+    rb"\]\0\0[\0-\xff]{2}(?:\xff{8}|[\0-\xff]{5}\0{3})": lzma.open,
 }
+MOST_LAYERS = 3
+_FENCE = re.compile(rb"(?:\xef\xbb\xbf)?\s*(`{3,}|~{3,}) *[\w+-]* *\r?\n")
 _DAMAGE = (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _piped: ContextVar[dict[Path, bytes]] = ContextVar("piped")
 
@@ -41,12 +45,10 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
     try:
         with ExitStack() as stack:
             file = stack.enter_context(_source(path))
-            if _opening(file).startswith(ZIP):
-                file = stack.enter_context(_only_member(path, file))
-            for magic, unpack in _COMPRESSIONS.items():
-                if _opening(file).startswith(magic):
-                    file = stack.enter_context(unpack(file))
+            for _ in range(MOST_LAYERS):
+                if (inner := _unpacked(path, file)) is file:
                     break
+                file = stack.enter_context(inner)
             yield file
     except FileNotFoundError as error:
         siblings = sorted(each.name for each in path.parent.glob("*"))
@@ -78,9 +80,40 @@ def _source(path: Path) -> IO[bytes]:
 
 
 def _opening(file: IO[bytes]) -> bytes:
-    opening = file.read(8)
+    opening = file.read(64)
     file.seek(0)
     return opening
+
+
+def _unpacked(path: Path, file: IO[bytes]) -> IO[bytes]:
+    """What the file holds, if it is an archive, compressed or in a fence; or else the file."""
+    opening = _opening(file)
+    if opening.startswith(ZIP):
+        return _only_member(path, file)
+    if fence := _FENCE.match(opening):
+        return _within_fence(path, file.read()[fence.end() :], fence[1])
+    unpack = next((each for magic, each in _COMPRESSIONS.items() if re.match(magic, opening)), None)
+    return file if unpack is None else unpack(file)
+
+
+def _xz_streams(content: bytes) -> IO[bytes]:
+    """lzma.open would stop, in silence, at the zeros that may stand between two streams."""
+    parts = []
+    while content:
+        stream = lzma.LZMADecompressor()
+        parts.append(stream.decompress(content))
+        if not stream.eof:
+            raise EOFError("the stream has no end")
+        content = stream.unused_data.lstrip(b"\0")
+    return io.BytesIO(b"".join(parts))
+
+
+def _within_fence(path: Path, rest: bytes, fence: bytes) -> IO[bytes]:
+    """The lines of a Markdown code block, as when they were copied from a page or a chat."""
+    inside, *after = re.split(rb"(?m)^[ \t]*" + fence + rb"+[ \t\r]*$", rest, maxsplit=1)
+    if after and after[0].strip():
+        raise InputError(f"{path} is Markdown that goes on after its code block. Cut it there.")
+    return io.BytesIO(inside)
 
 
 def _only_member(path: Path, file: IO[bytes]) -> IO[bytes]:

@@ -2,9 +2,10 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,7 +14,21 @@ from fsr_framework.io.text import MISSING
 
 SAMPLE_LINES = 500
 MOST_TITLES = 20
+MOST_SUBHEADERS = 3
+LEAST_RECORDS = 10  # fewer do not show which values a column takes
 _NUMBER_LIKE = re.compile(r"[-+−(]?[$€£]?\s?\.?\d[\d\s.,:/'TZ+-]*([eE][-+]?\d+)?\s?[%$€£)]?")
+_ORANGE_TYPES = re.compile(r"[cdst]|continuous|discrete|string|text|time")
+_ORANGE_ROLES = re.compile(r"(?:(?:[cimw]|class|ignore|meta|weight|\w+=\S+)(?: |$))*")
+
+
+class LayoutHints(NamedTuple):
+    """What the user said of the layout. None leaves it to be detected."""
+
+    header: bool | None
+    header_rows: int | None
+    skip_rows: int | None
+    names_expected: Sequence[str]
+    transpose: bool
 
 
 class Layout(NamedTuple):
@@ -22,15 +37,9 @@ class Layout(NamedTuple):
     sample: list[list[str]]  # the first records
 
 
-def find_layout(
-    path: Path,
-    rows: list[list[str]],
-    header: bool | None,
-    detect_titles: bool,
-    names_expected: Sequence[str],
-    notes: list[str],
-) -> Layout:
-    names = {name.strip().casefold() for name in names_expected if not _NUMBER_LIKE.fullmatch(name)}
+def find_layout(path: Path, rows: list[list[str]], hints: LayoutHints, notes: list[str]) -> Layout:
+    header, detect_titles = hints.header, hints.skip_rows is None and not hints.transpose
+    names = {n.strip().casefold() for n in hints.names_expected if not _NUMBER_LIKE.fullmatch(n)}
     if header is not False and _has_row_names(rows, names):
         return Layout(1, ["", *rows[0]], [row for row in rows[1:] if any(row)])
     n_titles = _count_titles(rows, detect_titles)
@@ -42,7 +51,15 @@ def find_layout(
         raise InputError(f"{path} holds no table. Check the file and --skip-rows.")
     first, *body = [row for row in rows[n_titles:] if any(row)]
     if _is_header(first, body, names) if header is None else header:
-        return Layout(n_titles + 1, first, body)
+        below = rows[n_titles + 1 :]
+        n_more = _count_subheaders(below) if hints.header_rows is None else hints.header_rows - 1
+        if n_more and below:
+            example = next(filter(None, below[0]), "")[:40]
+            notes.append(
+                f"Skipped {n_more} rows under the header as part of it, such as the one with "
+                f"{example!r} (see --header-rows)."
+            )
+        return Layout(n_titles + 1 + n_more, first, [row for row in below[n_more:] if any(row)])
     notes.append("No header: the first row is a record, and columns go by number (see --header).")
     return Layout(n_titles, None, [first, *body])
 
@@ -55,6 +72,57 @@ def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
             repeats &= frame[column].isin([name, f"{name} "])
     frame = frame[~repeats] if repeats.any() else frame
     return frame.set_axis(header or [""] * frame.shape[1], axis=1)
+
+
+def transposed(rows: list[list[Any]], notes: list[str], detect_titles: bool) -> list[list[Any]]:
+    """The columns as rows, without the titles above the table. R leaves out the corner."""
+    texts = [["" if cell is None else str(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
+    n_titles = _count_titles(texts, detect_titles)
+    if any(map(any, texts[:n_titles])):
+        notes.append(f"Skipped {n_titles} lines above the table as a title (see --skip-rows).")
+    rows = [row for row in rows[n_titles:] if any(cell not in (None, "") for cell in row)]
+    if {len(row) - 1 for row in rows[1:]} == {len(row) for row in rows[:1]}:
+        rows[0] = [None, *rows[0]]
+    return [list(column) for column in itertools.zip_longest(*rows)]
+
+
+def are_orange_rows(types: list[str], roles: list[str]) -> bool:
+    """Orange puts a line of types and one of roles under the names."""
+    return (
+        any(map(_ORANGE_TYPES.fullmatch, types))
+        and all(_ORANGE_TYPES.fullmatch(each) or " " in each or not each for each in types)
+        and all(map(_ORANGE_ROLES.fullmatch, roles))
+    )
+
+
+def _count_subheaders(rows: list[list[str]]) -> int:
+    """The rows under a header that describe the columns: questions, their ids, or units."""
+    if len(rows) > 1 and are_orange_rows(rows[0], rows[1]):
+        return 0  # they are read
+    count = 0
+    while count < min(MOST_SUBHEADERS, len(rows)) and _describes(rows[count], rows[count + 1 :]):
+        count += 1
+    return count
+
+
+def _describes(row: list[str], below: list[list[str]]) -> bool:
+    """Whether no cell is a value of its column, and two or more clearly are not."""
+    n_unlike = 0
+    for cell, column in zip(row, itertools.zip_longest(*below, fillvalue=""), strict=False):
+        values = [value for value in column if value not in MISSING]
+        if cell in MISSING or not values or set(values) == {cell}:  # the last is a ticked box
+            continue
+        if _NUMBER_LIKE.fullmatch(cell) or cell.casefold() in map(str.casefold, values):
+            return False
+        are_numbers = sum(bool(_NUMBER_LIKE.fullmatch(v)) for v in values) > len(values) / 2
+        are_few = len(values) >= LEAST_RECORDS and _lone_share(values[MOST_SUBHEADERS:]) < 0.02
+        n_unlike += are_numbers or are_few
+    return n_unlike >= 2
+
+
+def _lone_share(values: list[str]) -> float:
+    """The share of the values that come once, which estimates the chance of a new one."""
+    return list(Counter(values).values()).count(1) / len(values)
 
 
 def _has_row_names(rows: list[list[str]], names: set[str]) -> bool:

@@ -64,7 +64,7 @@ def read_lists(
     """Each row's items. `choose` gives the split for the cells of a single column."""
     if len(names) > 1:
         table.notes.append(f"Each of the columns {list_some(names, 3)} holds one item.")
-        rows = zip(*(table.text(name) for name in names), strict=True)
+        rows = zip(*(table.names(name) for name in names), strict=True)
         return [[item for item in row if item is not None] for row in rows]
     column = table.frame[names[0]]
     if _holds_arrays(column):
@@ -86,7 +86,7 @@ def read_row_items(roles: Roles, names: list[Any], separator: str | None) -> lis
         lists = read_lists(table, names, lambda texts: find_split(texts, separator) or WHOLE)
         rows = [flat(items) for items in lists]
     else:
-        rows = [[] if item is None else [item] for item in table.text(names[0]).tolist()]
+        rows = [[] if item is None else [item] for item in table.names(names[0]).tolist()]
     if n_empty := rows.count([]):
         table.notes.append(f"{n_empty:,} rows name no item, and add none.")
     return rows

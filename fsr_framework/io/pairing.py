@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.io.cells import missing_key
+from fsr_framework.io.cells import missing_key, without_words
 from fsr_framework.io.dialect import detect_delimiter, is_spaced, split_rows
 from fsr_framework.io.formats import declared_format
 from fsr_framework.io.layout import SAMPLE_LINES
 from fsr_framework.io.roles import KeyedDataset
-from fsr_framework.io.tables import read_table, without_words
+from fsr_framework.io.tables import read_table
 from fsr_framework.io.text import as_label, fault, first_line, read_lines
 from fsr_framework.io.typed import RawTable
 from fsr_framework.records.frames import count_records
@@ -157,7 +157,7 @@ def _has_columns(lines: list[str], keyed: bool) -> bool:
 
 def _ids(table: RawTable, names: list[Any]) -> "pd.Series[Any]":
     """Each row's id, or None. 7.0 is 7, since a column with a gap is often saved as floats."""
-    parts = zip(*(table.text(name) for name in names), strict=True)
+    parts = zip(*(table.names(name) for name in names), strict=True)
     ids = [None if None in each else " / ".join(map(missing_key, each)) for each in parts]
     return pd.Series(ids, table.frame.index, dtype=object)
 

@@ -1,6 +1,7 @@
 """Reads a file with a language's reader, and gives its records their labels and strata."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,14 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, PluginError, list_some
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.io.cells import without_words
+from fsr_framework.io.counts import as_counts, count_doubts
 from fsr_framework.io.files import keeping_pipes
 from fsr_framework.io.pairing import Paired, columns_among
-from fsr_framework.io.tables import without_words
+from fsr_framework.io.roles import KeyedDataset
+from fsr_framework.io.two_files import join_classes
+from fsr_framework.io.typed import ColumnName
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.labels import as_series, to_binary
@@ -28,6 +34,8 @@ def read(
     positive: Any = None,
     positive_min: float | None = None,
     strata: Any = None,
+    negatives: PathLike | None = None,
+    count: Any = None,
     **options: Any,
 ) -> Dataset:
     """Read records and labels as `fsr mine` does; the options are its flags.
@@ -39,13 +47,17 @@ def read(
         positive: the label, or a list of the labels, that count as positive.
         positive_min: the least numeric label that counts as positive.
         strata: a column, which then leaves the records, a file like `labels`, or a list of them.
+        negatives: a file of the negative records, if `path` holds only the positive ones.
+        count: a column that says how many records each row stands for.
 
     The labels come back as booleans, or as None if there are none. Records without one are dropped.
     """
     spec = registry().language(language)
-    if strata is not None and any(each.name == "strata" for each in spec.read_options):
-        options["strata"], strata = strata, None  # the reader's own option, with its own meaning
-    return read_records(spec, path, options, labels, positive, positive_min, strata)
+    ours = {"strata": strata, "negatives": negatives, "count": count}
+    for name in ours.keys() & {each.name for each in spec.read_options}:
+        if (value := ours.pop(name)) is not None:
+            options[name] = value  # the reader's own option, with its own meaning
+    return read_records(spec, path, options, labels, positive, positive_min, **ours)
 
 
 @keeping_pipes()
@@ -58,6 +70,8 @@ def read_records(
     positive: Any = None,
     positive_min: float | None = None,
     strata: Any = None,
+    negatives: PathLike | None = None,
+    count: Any = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -70,16 +84,19 @@ def read_records(
     if labels is not None and Path(labels) == Path(path) == Path("-"):
         raise InputError("Standard input can hold the records or the labels. Put one in a file.")
     label_column = None if labels is None else options.pop("target", None)
-    if Path(path).is_file() and not Path(path).stat().st_size:
-        raise InputError(f"{path} is empty. Check that it is the right file.")
+    if negatives is not None:
+        _check_two_files(path, negatives, [labels, positive, positive_min], options)
     columns, files = _part_strata(strata)
     beside_labels = columns_among(Path(labels), columns, options) if labels and columns else {}
     columns = [name for name in columns if name not in beside_labels]
-    if columns and STRATA_COLUMNS in spec.read_options:
-        options[STRATA_COLUMNS.name] = columns
-    found = spec.read(Path(path), **options)
-    if not count_records(found.records):
-        raise InputError(f"{path} holds no records. Check that it is the right file.")
+    set_aside = columns if count is None else [ColumnName.of("--count", count), *columns]
+    if set_aside and STRATA_COLUMNS in spec.read_options:
+        options[STRATA_COLUMNS.name] = set_aside
+    found = _read_file(spec.read, Path(path), options)
+    if negatives is not None:
+        others = _read_file(spec.read, Path(negatives), options)
+        found = join_classes((Path(path), Path(negatives)), (found, others))
+    found, counts = (found, None) if count is None else _without_counts(found, path, columns)
     if columns and found.strata is None:
         raise InputError(
             f"--strata: there is no file {columns[0]!r}, and {path} is read without columns. Name "
@@ -99,7 +116,42 @@ def read_records(
             found = replace(
                 found, labels=without_words(as_series(found.labels), options["missing"])
             )
-    return _labelled(found, path, positive, positive_min)
+    return _labelled(found, path, positive, positive_min, negatives, counts)
+
+
+def _read_file(read: Callable[..., Dataset], path: Path, options: dict[str, Any]) -> Dataset:
+    if path.is_file() and not path.stat().st_size:
+        raise InputError(f"{path} is empty. Check that it is the right file.")
+    found = read(path, **options)
+    if not count_records(found.records):
+        raise InputError(f"{path} holds no records. Check that it is the right file.")
+    return found
+
+
+def _check_two_files(
+    path: PathLike, negatives: PathLike, labelling: list[Any], options: dict[str, Any]
+) -> None:
+    if Path(path).resolve() == Path(negatives).resolve():
+        raise InputError(f"{path} cannot hold both the positives and the negatives. Name two.")
+    labelling += [options.get(name) for name in ("target", "label_first", "label_item")]
+    if any(each is not None and each is not False for each in labelling):
+        raise InputError(
+            "With --negatives, a record's file is its label. Leave out the other options that "
+            "give labels, such as --target, --labels and --positive."
+        )
+
+
+def _without_counts(found: Dataset, path: PathLike, strata: list[Any]) -> tuple[Dataset, IntArray]:
+    """Takes out the counts, which the reader gave as the first of the strata."""
+    if found.strata is None:
+        raise InputError(f"--count names a column, but {path} is read without columns.")
+    if found.strata.shape[1] <= len(strata):
+        raise InputError("A column cannot be both the count and a stratum. Drop one.")
+    column = found.strata.iloc[:, 0]
+    counts = as_counts(Path(path), column)
+    note = f"Each of the {len(counts):,} rows stands for as many records as {column.name!r} says."
+    rest = found.strata.iloc[:, 1:] if strata else None
+    return replace(found, strata=rest, notes=[*found.notes, note]), counts
 
 
 def _part_strata(strata: Any) -> tuple[list[Any], list[Path]]:
@@ -155,30 +207,67 @@ def _joined(found: Dataset, file: Paired, notes: list[str]) -> Dataset:
 
 def _check_count(found: Dataset, path: PathLike, source: PathLike, count: int, what: str) -> None:
     if count != (m := count_records(found.records)):
+        remedy = "look for a header, a blank line or a file that was cut short"
+        fields = found.fields if isinstance(found, KeyedDataset) else None
+        if fields is not None and count > 2 and fields.frame.shape[1] - count in (0, 1):
+            remedy = f"if the records are the {count:,} columns, pass --transpose"
         raise InputError(
             f"{path} has {m:,} records but {source} has {count:,} {what}. They are paired by "
-            "position, so look for a header, a blank line or a file that was cut short."
+            f"position, so {remedy}."
         )
 
 
-def _labelled(found: Dataset, path: PathLike, positive: Any, positive_min: float | None) -> Dataset:
-    """The records that have a label, with the labels as booleans."""
-    records, strata, notes = found.records, found.strata, list(found.notes)
+def _labelled(
+    found: Dataset,
+    path: PathLike,
+    positive: Any,
+    positive_min: float | None,
+    negatives: PathLike | None,
+    counts: IntArray | None,
+) -> Dataset:
+    """The records that have a label, each as often as it counts, with the labels as booleans."""
+    records, strata, ids, notes = found.records, found.strata, found.ids, list(found.notes)
     m = count_records(records)
     kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
-    positives, classes = None, ""
-    if found.labels is not None:
-        binary = to_binary(found.labels, positive, positive_min)
-        notes += binary.doubts
-        if unlabelled := np.count_nonzero(kept & ~binary.known):
-            notes.append(f"Dropped {unlabelled:,} records that have no label.")
+    binary = None if found.labels is None else to_binary(found.labels, positive, positive_min)
+    if binary is not None:
+        notes += binary.doubts + _on_dropped(binary.positive[binary.known], kept[binary.known])
+        if (unlabelled := kept & ~binary.known).any():
+            n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
+            notes.append(f"Dropped {n_dropped:,} records that have no label.")
         kept &= binary.known
-        positives = binary.positive[kept]
-        share = positives.sum() / max(1, len(positives))
-        classes = f": {positives.sum():,} positive ({share:.1%}), {binary.meaning}"
     rows = np.flatnonzero(kept)
-    if len(rows) < m:
-        records = take(records, rows)
+    if counts is None:
+        others = [] if strata is None else [column for _, column in strata.items()]
+        notes += count_doubts(records, others if binary is None else [*others, found.labels])
+    else:
+        rows = np.repeat(rows, counts[rows])
+    if len(rows) < m or counts is not None:
+        records, ids = take(records, rows), None if ids is None else np.asarray(ids)[rows]
         strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
-    summary = f"Read {len(rows):,} records from {path}{classes}."
-    return Dataset(records, positives, [summary, *notes], rows, strata)
+    if counts is not None and isinstance(records, pd.DataFrame | pd.Series):
+        records = records.reset_index(drop=True)
+    summary, positives = f"Read {len(rows):,} records from {path}", None
+    if binary is not None:
+        positives = binary.positive[rows]
+        share = positives.sum() / max(1, len(positives))
+        summary += "" if negatives is None else f" and {negatives}"
+        meaning = binary.meaning if negatives is None else "those of the first file"
+        summary += f": {positives.sum():,} positive ({share:.1%}), {meaning}"
+    return Dataset(records, positives, [f"{summary}.", *notes], rows, strata, ids=ids)
+
+
+def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
+    """A notice on the classes of the records that a reader could not use."""
+    if usable.all() or not usable.any():
+        return []
+    from scipy.stats import fisher_exact  # slow to import
+
+    table = [[np.sum(positive & each), np.sum(~positive & each)] for each in (~usable, usable)]
+    note = (
+        f"Of the {sum(table[0]):,} dropped records, {table[0][0]:,} are positive "
+        f"({positive[~usable].mean():.0%}, against {positive[usable].mean():.0%} of the others)."
+    )
+    if fisher_exact(np.array(table)).pvalue < 0.05:
+        note += " They lean to one class, so what they share is missing from the result."
+    return [note]

@@ -10,6 +10,7 @@ from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import IntArray
 from fsr_framework.io.text import fault, first_line
 from fsr_framework.io.typed import RawTable
+from fsr_framework.records.identifiers import is_id_name
 from fsr_framework.records.labels import label_key
 from fsr_framework.specs import Dataset
 
@@ -23,6 +24,13 @@ class KeyedDataset(Dataset):
 
     fields: RawTable | None = None
     keys: tuple[Any, ...] = ()
+
+
+def _joined_ids(table: RawTable, keys: tuple[Any, ...]) -> Any:
+    if len(keys) == 1:
+        return table.frame[keys[0]].to_numpy()
+    parts = zip(*(table.names(name) for name in keys), strict=True)
+    return np.array([" / ".join(filter(None, each)) for each in parts], dtype=object)
 
 
 class Roles:
@@ -70,10 +78,24 @@ class Roles:
         if self.groups is not None:
             firsts = np.unique(self.groups, return_index=True)[1]
             table = replace(table, frame=table.frame[self.keys].iloc[firsts])
-        return KeyedDataset(records, labels, table.notes, None, frame, table, tuple(self.keys))
+        keys = tuple(self.keys)
+        ids = _joined_ids(table, keys) if keys else self._evident_ids()
+        return KeyedDataset(records, labels, table.notes, None, frame, table, keys, ids=ids)
+
+    def _evident_ids(self) -> Any:
+        """The cells of a column that is named as ids are, if no two are the same."""
+        frame = self.table.frame
+        names = [name for name in frame if name != self.target]
+        titles = [name for name in names if str(name).casefold() in ("name", "title", "file")]
+        is_corner = "column_0" in names[:1] and "column_1" not in frame  # above R's row names
+        for name in [*filter(is_id_name, names), *titles, *names[:is_corner]]:
+            cells = frame[name]
+            if all(map(pd.api.types.is_scalar, cells.head(10))) and cells.is_unique:
+                return cells.to_numpy()
+        return None
 
     def _key_texts(self) -> pd.DataFrame:
-        return pd.DataFrame({name: self.table.text(name) for name in self.keys})
+        return pd.DataFrame({name: self.table.names(name) for name in self.keys})
 
     def _labels(self) -> "pd.Series[Any]":
         labels = self.table.labels(self.target)

@@ -5,22 +5,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fsr_framework.errors import check_count, list_some
+from fsr_framework.errors import InputError, check_count, list_some
 from fsr_framework.io.arff import is_arff, read_arff
 from fsr_framework.io.binary import PACKAGES, read_package, read_parquet
-from fsr_framework.io.cells import missing_key
+from fsr_framework.io.cells import without_words
 from fsr_framework.io.delimited import read_delimited
 from fsr_framework.io.excel import read_excel
 from fsr_framework.io.formats import declared_format
+from fsr_framework.io.layout import LayoutHints, are_orange_rows
 from fsr_framework.io.text import SHEET_ERRORS, read_text
 from fsr_framework.io.typed import RawTable
 from fsr_framework.records.items import flat
-
-_ORANGE_TYPES = re.compile(r"[cdst]|continuous|discrete|string|text|time")
-_ORANGE_ROLES = re.compile(r"(?:(?:[cimw]|class|ignore|meta|weight|\w+=\S+)(?: |$))*")
 
 
 def read_table(
@@ -38,39 +35,45 @@ def read_table(
     missing: Sequence[str] = (),
     text: Sequence[Any] = (),
     sheet: str | None = None,
+    header_rows: int | None = None,
+    transpose: bool = False,
 ) -> RawTable:
-    """Read a table in any format. The keywords from `encoding` on are `TABLE_OPTIONS`.
+    """Read a table in any format. The keywords from `encoding` on are the options for tables.
 
     `names_expected` are columns that the user named, which help to tell a header from a record.
     `parse_numbers` is for callers that want few columns as text.
     """
     format = format or declared_format(path)
     expected = [list(each) if isinstance(each, tuple) else each for each in names_expected]
-    layout: dict[str, Any] = {
-        "header": header,
-        "skip_rows": None if skip_rows is None else check_count("skip_rows", skip_rows, least=0),
-        "names_expected": [str(name) for name in flat(expected) if name is not None],
-    }
-    notes: list[str] = []
+    hints = LayoutHints(
+        True if header is None and header_rows else header,
+        None if header_rows is None else check_count("header_rows", header_rows),
+        None if skip_rows is None else check_count("skip_rows", skip_rows, least=0),
+        [str(name) for name in flat(expected) if name is not None],
+        transpose,
+    )
+    notes = ["Transposed: a column of the file is a record, and a row is a column."] * transpose
     settled: Sequence[int] = ()
     unused: list[int] = []
+    words = [missing] if isinstance(missing, str | int | float) else list(missing)
     if format == "parquet" or format in PACKAGES:
-        is_parquet = format == "parquet"
-        frame = (
-            read_parquet(path, notes) if is_parquet else read_package(path, format, encoding, notes)
-        )
+        if format == "parquet":
+            frame = read_parquet(path, notes)
+        else:
+            frame = read_package(path, format, encoding, words, notes)
+        frame = _transposed(frame) if transpose else frame
         settled = range(frame.shape[1])
     elif format == "excel":
-        frame, delimiter = _without_empty_rows(read_excel(path, notes, sheet=sheet, **layout)), ","
+        frame, delimiter = _without_empty_rows(read_excel(path, notes, sheet, hints)), ","
     else:
         content = read_text(path, encoding)
         if format == "arff" or (format is None and is_arff(content)):
+            if transpose:
+                raise InputError(f"{path} is ARFF, whose rows are records. Leave out --transpose.")
             frame, settled = read_arff(path, content)
         else:
             parse_numbers = parse_numbers and not (text or decimal == ",")
-            frame, delimiter = read_delimited(
-                path, content, notes, delimiter=delimiter, parse_numbers=parse_numbers, **layout
-            )
+            frame, delimiter = read_delimited(path, content, notes, hints, delimiter, parse_numbers)
             if delimiter == "\t":
                 frame, unused = _without_orange_header(frame, notes)
             frame = _without_empty_rows(frame)
@@ -80,9 +83,8 @@ def read_table(
         i for i, (name, cells) in enumerate(frame.items()) if name == "" and _is_empty(cells)
     ]
     frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
-    if words := [missing] if isinstance(missing, str | int | float) else list(missing):
-        for name in frame:
-            frame[name] = without_words(frame[name], words)
+    for name in frame if words else ():
+        frame[name] = without_words(frame[name], words)
     table = RawTable(path, frame, notes, decimal, day_first, delimiter == ",")
     table.settled = set(frame.columns[list(settled)])
     table.unused = set(frame.columns[unused])
@@ -91,17 +93,13 @@ def read_table(
     return table
 
 
-def without_words(column: "pd.Series[Any]", words: Sequence[Any]) -> "pd.Series[Any]":
-    """The column, with the values that `--missing` names made missing."""
-    try:
-        codes, values = pd.factorize(column)
-    except TypeError:  # a column of lists
-        return column
-    keys = set(map(missing_key, words))
-    named = np.array([*(missing_key(value) in keys for value in values.tolist()), False])[codes]
-    if not named.any():
-        return column
-    return (column.convert_dtypes() if column.dtype.kind in "iub" else column).mask(named)
+def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
+    """A typed table turned over. Its one column of text, if it has one, names the new columns."""
+    texts = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
+    names = frame[texts[0]] if len(texts) == 1 else [f"column_{i + 1}" for i in range(len(frame))]
+    turned = frame.drop(columns=texts * (len(texts) == 1)).set_axis(list(names)).T
+    turned = turned.infer_objects().reset_index(names="column_0")
+    return turned.set_axis(pd.RangeIndex(1, len(turned) + 1))
 
 
 def _is_empty(column: "pd.Series[Any]") -> bool:
@@ -115,12 +113,7 @@ def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.Da
     types, roles = (
         [c.strip() if isinstance(c, str) else "" for c in frame.iloc[i]] for i in (0, 1)
     )
-    if not (
-        any(map(_ORANGE_TYPES.fullmatch, types))
-        and all(_ORANGE_TYPES.fullmatch(each) or " " in each or not each for each in types)
-        and all(map(_ORANGE_ROLES.fullmatch, roles))
-        and not (frame.iloc[2:] == frame.iloc[0]).any().all()
-    ):
+    if not (are_orange_rows(types, roles) and not (frame.iloc[2:] == frame.iloc[0]).any().all()):
         return frame, []
     notes.append("Lines 2 and 3 are Orange's types and roles, and no records.")
     frame = frame.iloc[2:].copy()

@@ -15,10 +15,31 @@ from fsr_framework.interface import FloatArray, IntArray
 from fsr_framework.io.cells import Ambiguous, as_text, evident_decimals, parse_dates, parse_numbers
 from fsr_framework.io.text import MISSING, fault, first_line
 from fsr_framework.records.frames import find_column
+from fsr_framework.records.labels import factorized
+from fsr_framework.records.multi_select import find_separator, sample_texts
 
 FEW_STRAYS = 2
 MANY_VALUES = 8
 SAMPLE_ROWS = 100
+
+
+class ColumnName(str):
+    """A column that reaches a reader among the strata, with the option that really names it."""
+
+    option: str
+
+    @classmethod
+    def of(cls, option: str, name: Any) -> "ColumnName":
+        column = cls(name)
+        column.option = option
+        return column
+
+
+def _fits_among(word: str, names: list[str]) -> bool:
+    """Whether most names are codes in capitals, as the word is, and several are as long."""
+    codes = [name for name in names if name.isalpha() and name.isupper()]
+    n_as_long = sum(len(code) == len(word) for code in codes)
+    return word.isupper() and len(codes) > len(names) / 2 and n_as_long >= 3
 
 
 @dataclass
@@ -41,10 +62,11 @@ class RawTable:
         except InputError as error:
             raise InputError(" ".join([f"{self.path}: {error}", *self.notes])) from None
 
-    def find_all(self, wanted: Any, option: str) -> list[Any]:
+    def find_all(self, wanted: Any, asked_by: str) -> list[Any]:
         """The same for several, each of which may be a list `A,B` or a range `51-55`."""
         names = []
         for each in [wanted] if isinstance(wanted, str | int) else wanted or ():
+            option = getattr(each, "option", asked_by)
             whole = each in self.frame.columns or not isinstance(each, str)
             for part in [each] if whole else str(each).split(","):
                 span = (
@@ -92,7 +114,14 @@ class RawTable:
             return self._spread(name, codes, pd.Series(truths, dtype="boolean"))
         if any(re.fullmatch(r"0\d+", value) for value in values if value):
             return self._spread(name, codes, texts)  # postcodes and the like
+        if self._holds_ticked_codes(name, values):
+            self.notes.append(
+                f"The column {name!r} is read as lists of codes. If its commas are decimal marks, "
+                'pass --decimal ",".'
+            )
+            return self._spread(name, codes, texts)
         parsed = self._numbers(name, codes, texts)
+        self._note_decimal_commas(name, texts[parsed.notna()])
         if parsed.isna().all():
             try:
                 parsed = parse_dates(texts, self.day_first)
@@ -122,16 +151,48 @@ class RawTable:
             raise fault(self.path, line, f"{name!r} is missing. Fill it in, or delete the row.")
         return column
 
+    def names(self, name: Any) -> "pd.Series[Any]":
+        """A column of ids or items as text. Among codes such as MZ and NB, NA is one too."""
+        texts = self.text(name)
+        cells = self.frame[name][texts.isna()].dropna().map(as_text)
+        words = [word for word in cells.unique() if word.isalpha()]
+        if not words:
+            return texts
+        present = texts.dropna().unique().tolist()
+        if kept := [word for word in words if _fits_among(word, present)]:
+            texts = texts.fillna(cells[cells.isin(kept)]).astype(object)
+            texts = texts.where(texts.notna(), None)
+            note = f"In {name!r}, {list_some(kept)} is read as a name (see --missing)."
+            self.notes += [note] * (note not in self.notes)
+        return texts
+
+    def _holds_ticked_codes(self, name: Any, values: list[str | None]) -> bool:
+        """Whether cells such as 1,3 are the options that were ticked, and no decimals."""
+        present = [value for value in values if value]
+        if self.decimal == "," or not all(re.fullmatch(r"\d+(, ?\d+)*", v) for v in present):
+            return False
+        return find_separator(sample_texts(self.text(name))) == ","
+
+    def _note_decimal_commas(self, name: Any, numbers: "pd.Series[Any]") -> None:
+        """They are unusual where commas part the fields too."""
+        if self.decimal is not None or not self.comma_delimited:
+            return
+        if example := next((text for text in numbers if re.fullmatch(r"\d+,\d\d?", text)), None):
+            self.notes.append(
+                f"The column {name!r} is read with decimal commas, so {example!r} is one number. "
+                "If it lists codes, name it in --text and --multi-select."
+            )
+
     def _distinct(self, name: Any) -> tuple[IntArray, list[str | None]]:
         try:
-            codes, values = pd.factorize(self.frame[name])
+            codes, values = factorized(self.frame[name])
         except TypeError as error:
             raise InputError(
                 f"{self.path}: the column {name!r} holds lists, where single values are needed. "
                 "Name another column, or leave it out with --ignore."
             ) from error
         missing = {""} if name in self.settled else MISSING  # a declared NA is a value
-        texts = (as_text(value) for value in values.tolist())
+        texts = (as_text(value) for value in values)
         return codes, [None if text in missing else text for text in texts] + [None]
 
     def _spread(self, name: Any, codes: IntArray, values: "pd.Series[Any]") -> "pd.Series[Any]":

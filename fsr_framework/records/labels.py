@@ -56,10 +56,17 @@ def as_series(labels: Any) -> "pd.Series[Any]":
     return pd.Series(labels, dtype=object if isinstance(labels, list) else None)
 
 
+def factorized(column: "pd.Series[Any]") -> tuple[IntArray, list[Any]]:
+    """Each value's number or -1, and the distinct values. In single precision too, 0.7 is 0.7."""
+    codes, distinct = pd.factorize(column)
+    if column.dtype.kind == "f" and (size := getattr(column.dtype, "itemsize", 8)) < 8:
+        return codes, [float(str(value)) for value in np.asarray(distinct, dtype=f"f{size}")]
+    return codes, distinct.tolist()
+
+
 def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Binary:
     """Positive are the labels among `positive`, or from `positive_min` up, or that say yes."""
-    codes, found = pd.factorize(as_series(values))
-    distinct = found.tolist()
+    codes, distinct = factorized(as_series(values))
     chosen = _choose(distinct, positive, positive_min)
     return Binary(
         np.array([*chosen, False])[codes],

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 def apply(result: Result[Any] | Findings[Any], records: Any, labels: Any = None) -> "pd.DataFrame":
     """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
 
-    `rows` are 0-based positions. With labels there are also `positives`, `positive_rate` and
-    `lift`. Nothing is tested again: the figures describe the new records. Findings, and a result
-    that sought lower rates too, also give the `direction` in which each pattern was found.
+    `rows` are 0-based positions. If the records have a pandas index with a name or of text, `ids`
+    are their entries in it. With labels there are also `positives`, `positive_rate` and `lift`.
+    Nothing is tested again: the figures describe the new records. Findings, and a result that
+    sought lower rates too, also give the `direction` in which each pattern was found.
     """
     import pandas as pd
 
@@ -45,4 +46,6 @@ def apply(result: Result[Any] | Findings[Any], records: Any, labels: Any = None)
         frame["positive_rate"] = frame["positives"] / frame["support"]
         frame["lift"] = frame["positive_rate"] / positive.mean()
     frame["rows"] = pd.Series(rows, dtype=object)
+    if index is not None and (index.name is not None or index.dtype.kind not in "iu"):
+        frame["ids"] = pd.Series([index.to_numpy()[each] for each in rows], dtype=object)
     return frame

@@ -4,6 +4,7 @@ from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
 from fsr_framework.options import (
     ID_COLUMNS,
     IGNORE,
+    LAYOUT_OPTIONS,
     MIN_LENGTH,
     STRATA_COLUMNS,
     TABLE_OPTIONS,
@@ -72,6 +73,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 STRATA_COLUMNS,
                 format_option("csv", "arff", "parquet", "excel", "stata", "spss", "sas"),
                 *TABLE_OPTIONS,
+                *LAYOUT_OPTIONS,
             ],
             simulate=lazy("fsr_subgroups.simulator:simulate"),
             load_pattern=load,

@@ -1,0 +1,37 @@
+"""Arrow and Polars values as pandas and Python ones, with nothing rounded on the way."""
+
+import importlib
+from typing import Any
+
+import pandas as pd
+
+EXACT_IN_FLOATS = 2**53
+
+
+def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
+    """An Arrow table as a frame. Alone, pyarrow would make floats of integers beside a null."""
+    types = importlib.import_module("pyarrow.types")
+    frame: pd.DataFrame = table.to_pandas(**conversion)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if list(frame.columns).count(name) != 1 or not types.is_integer(_innermost(column.type)):
+            continue
+        if types.is_nested(column.type):
+            frame[name] = pd.Series(column.to_pylist(), frame.index, dtype=object)
+        elif frame[name].dtype.kind == "f" and frame[name].abs().max() >= EXACT_IN_FLOATS:
+            frame[name] = pd.array(column.to_pylist())
+    return frame
+
+
+def _innermost(kind: Any) -> Any:
+    while hasattr(kind, "value_type"):
+        kind = kind.value_type
+    return kind
+
+
+def python_values(column: Any) -> list[Any]:
+    """The cells of a column of any library. Iterating over Arrow's would give its own scalars."""
+    for method in ("to_pylist", "to_list"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    cells = list(column)
+    return [cell.as_py() for cell in cells] if cells and hasattr(cells[0], "as_py") else cells
