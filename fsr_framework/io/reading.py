@@ -21,6 +21,7 @@ from fsr_framework.io.typed import ColumnName
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.labels import as_series, to_binary
+from fsr_framework.records.units import COUNTED
 from fsr_framework.registry import registry, with_defaults
 from fsr_framework.runtime import infrequent_gc
 from fsr_framework.specs import Dataset, LanguageSpec, PathLike
@@ -247,6 +248,7 @@ def _labelled(
         strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
     if counts is not None and isinstance(records, pd.DataFrame | pd.Series):
         records = records.reset_index(drop=True)
+        records.attrs[COUNTED] = True
     summary, positives = f"Read {len(rows):,} records from {path}", None
     if binary is not None:
         positives = binary.positive[rows]

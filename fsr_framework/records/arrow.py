@@ -9,9 +9,10 @@ EXACT_IN_FLOATS = 2**53
 
 
 def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
-    """An Arrow table as a frame. Alone, pyarrow would make floats of integers beside a null."""
+    """An Arrow or Polars table as a frame. Alone, they would make floats of integers beside a null."""
     types = importlib.import_module("pyarrow.types")
     frame: pd.DataFrame = table.to_pandas(**conversion)
+    table = table.to_arrow() if hasattr(table, "to_arrow") else table
     for name, column in zip(table.column_names, table.columns, strict=True):
         if list(frame.columns).count(name) != 1 or not types.is_integer(_innermost(column.type)):
             continue

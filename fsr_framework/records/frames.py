@@ -8,6 +8,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some, suggest
 from fsr_framework.interface import IntArray
+from fsr_framework.records.arrow import arrow_frame, python_values
 
 
 def is_table(records: Any) -> bool:
@@ -15,15 +16,16 @@ def is_table(records: Any) -> bool:
 
 
 def _is_foreign_table(records: Any) -> bool:
+    tables = ("DataFrame", "Table", "RecordBatch")
     library = type(records).__module__.partition(".")[0]
-    return library in ("polars", "pyarrow") and type(records).__name__ in ("DataFrame", "Table")
+    return library in ("polars", "pyarrow") and type(records).__name__ in tables
 
 
 def as_frame(records: Any) -> pd.DataFrame:
     """A pandas, Polars or Arrow table, a NumPy array, or a dict of columns, as a DataFrame."""
     if _is_foreign_table(records):
         try:
-            records = records.to_pandas()
+            records = arrow_frame(records)
         except ImportError:  # Polars converts through pyarrow
             records = records.to_dict(as_series=False)
     if isinstance(records, np.ndarray | dict | list):
@@ -49,7 +51,7 @@ def as_list(records: Any, each: str) -> list[Any]:
             f"The records must be a list, each {each}, not a {type(records).__name__}. "
             "To read a file, use fsr.read."
         )
-    return records.to_list() if hasattr(records, "to_list") else list(records)
+    return python_values(records)
 
 
 def lone_column(records: Any) -> Any:
@@ -115,6 +117,9 @@ def take(records: Any, rows: IntArray) -> Any:
         return records.tocsr()[rows]
     if isinstance(records, np.ndarray):
         return records[rows]
+    if _is_foreign_table(records):
+        return as_frame(records).iloc[rows].reset_index(drop=True)
+    records = records if isinstance(records, list) else python_values(records)
     return [records[row] for row in rows.tolist()]
 
 

@@ -5,10 +5,14 @@ import datetime
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pyreadstat
 import pytest
 
 import fsr_framework as fsr
+from fsr_framework.records.frames import as_frame
+from fsr_sequences import SequentialPattern
 
 NOON = "2021-04-01 12:00:00.25"
 SPSS_SECONDS = (datetime.date(2021, 4, 1) - datetime.date(1582, 10, 14)).days * 86400
@@ -87,3 +91,24 @@ def test_missing_names_a_code_or_its_label_and_a_declared_order_holds(missing, t
     assert records["size"].cat.categories.tolist() == ["small", "big"]
     assert records["size"].cat.codes.tolist() == [1, 0, -1]
     assert records["age"].dropna().tolist() == [30, 41]
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        pa.array,
+        lambda cells: pa.chunked_array([cells]),
+        lambda cells: list(pa.array(cells)),
+        lambda cells: pa.record_batch({"s": cells}),
+        pl.Series,
+    ],
+)
+def test_arrow_columns_give_python_values(held):
+    language = fsr.language("sequences", held([[["a", "b"], ["c"]], [["c"], ["a"]]]))
+    assert language.cover(SequentialPattern((("b",), ("c",)))).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("held", [pa.table, pl.DataFrame])
+def test_integers_beside_a_null_stay_exact(held):
+    frame = as_frame(held({"n": [2**53 + 1, None], "items": [[2**53 + 1, None], [1]]}))
+    assert (str(frame["n"][0]), str(frame["items"][0][0])) == (str(2**53 + 1),) * 2
