@@ -9,7 +9,7 @@ EXACT_IN_FLOATS = 2**53
 
 
 def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
-    """An Arrow or Polars table as a frame. Alone, they would make floats of integers beside a null."""
+    """An Arrow or Polars table as a frame, in which integers beside a null are not rounded."""
     types = importlib.import_module("pyarrow.types")
     frame: pd.DataFrame = table.to_pandas(**conversion)
     table = table.to_arrow() if hasattr(table, "to_arrow") else table

@@ -2,33 +2,31 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
 from fsr_framework.io import RawTable, Roles, fault
-from fsr_subgraphs.molecules import chemistry, from_smiles, quietly
+from fsr_subgraphs.molecules import chemistry, from_smiles, quietly, why_refused
 
 SAMPLE_ROWS = 50
-NAMED_LINES = 20
+NAMED_LINES, NAMED_REASONS = 20, 4
 _PROPERTY = re.compile(r"^>[^<\n]*<([^\n]*)>[^\n]*((?:\n[ \t]*\S[^\n]*)*)", re.M)
-_EXTENSION = re.compile(r"^(\S+)[ \t]+\|[^|]*\|")  # CXSMILES, which adds nothing that is mined
+_EXTENSION = re.compile(r"(\S+)[ \t]+(\|[^|]*\|)")  # CXSMILES, which marks dative bonds
 
 
 def smi_table(path: Path, lines: list[str], header: bool | None, target: Any) -> RawTable:
     """SMILES, then a name and further fields. Without tabs, surplus words are part of the name."""
-    kept = {
-        number: _EXTENSION.sub(r"\1", line.strip(" "))
+    rows = {
+        number: _fields(line.strip(" "))
         for number, line in enumerate(lines, 1)
         if line.strip() and not line.lstrip().startswith("#")
-    }
-    rows = {
-        number: line.rstrip().split("\t") if "\t" in line.rstrip() else line.split()
-        for number, line in kept.items()
     }
     first = next(iter(rows.values()), [""])
     if header is None:
@@ -47,6 +45,13 @@ def smi_table(path: Path, lines: list[str], header: bool | None, target: Any) ->
     return RawTable(path, pd.DataFrame(cells, list(rows), names, object), [], comma_delimited=True)
 
 
+def _fields(line: str) -> list[str]:
+    if extended := _EXTENSION.match(line):
+        rest = _fields(extended[1] + line[extended.end() :])[1:]
+        return [" ".join(extended.groups()), *rest]
+    return line.rstrip().split("\t") if "\t" in line.rstrip() else line.split()
+
+
 def _fitted(row: list[str], width: int) -> list[str]:
     surplus = len(row) - width
     if surplus > 0:
@@ -59,7 +64,8 @@ def read_smiles(roles: Roles, column: Any) -> Dataset:
     if table.frame.empty:
         return Dataset([])
     name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
-    return _dataset(roles, _parsed(table.text(name).tolist()))
+    texts = table.text(name).tolist()
+    return _dataset(roles, _parsed(texts), lambda row: from_smiles(texts[row], sanitize=False))
 
 
 def _parsed(texts: list[Any]) -> list[Any]:
@@ -110,12 +116,17 @@ def sdf_table(path: Path, lines: list[str]) -> tuple[RawTable, list[str]]:
 
 
 def read_sdf(roles: Roles, blocks: list[str]) -> Dataset:
+    parse = chemistry().MolFromMolBlock
     with quietly():
-        return _dataset(roles, [chemistry().MolFromMolBlock(block) for block in blocks])
+        molecules = [parse(block) for block in blocks]
+    return _dataset(roles, molecules, lambda row: parse(blocks[row], sanitize=False))
 
 
-def _dataset(roles: Roles, molecules: list[Any]) -> Dataset:
-    """A molecule that does not parse keeps its place, so that files of labels stay in step."""
+def _dataset(roles: Roles, molecules: list[Any], unchecked: Callable[[int], Any]) -> Dataset:
+    """A molecule that does not parse keeps its place, so that files of labels stay in step.
+
+    `unchecked(row)` parses one without RDKit's checks of its chemistry.
+    """
     chem, table = chemistry(), roles.table
     failed = pd.Series(
         [each is None or not each.GetNumAtoms() for each in molecules],
@@ -123,11 +134,14 @@ def _dataset(roles: Roles, molecules: list[Any]) -> Dataset:
         dtype=bool,
     )
     lines = failed.index[failed].tolist()
+    with quietly():
+        reasons = [why_refused(unchecked(row)) for row in np.flatnonzero(failed).tolist()]
     if lines and failed.all():
         raise fault(
             table.path,
             lines[0],
-            "RDKit parses neither this nor any other molecule. Check --format and --smiles-column.",
+            f"RDKit parses neither this ({reasons[0]}) nor any other molecule. Check --format and "
+            "--smiles-column.",
         )
     records = [chem.Mol() if each is None else each for each in molecules]
     if lines:
@@ -136,6 +150,10 @@ def _dataset(roles: Roles, molecules: list[Any]) -> Dataset:
             f"{len(lines):,} molecules are empty or do not parse in RDKit, and are dropped: "
             f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:NAMED_LINES]))}{more}."
         )
+        table.notes += [
+            f"The reason for {count:,}, as on line {lines[reasons.index(reason)]}: {reason}."
+            for reason, count in Counter(reasons).most_common(NAMED_REASONS)
+        ]
     if n_salts := sum(len(chem.GetMolFrags(each)) > 1 for each in records):
         table.notes.append(
             f"{n_salts:,} molecules are salts or mixtures. A pattern may lie in any of their parts."

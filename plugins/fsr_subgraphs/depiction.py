@@ -6,7 +6,7 @@ from typing import Any
 
 from fsr_framework.errors import import_extra
 from fsr_subgraphs.codes import Edge
-from fsr_subgraphs.smiles import BONDS
+from fsr_subgraphs.smiles import BONDS, atom_of
 
 PIXELS = 600
 
@@ -31,22 +31,25 @@ def draw_fragment(atoms: Sequence[str], bonds: Sequence[Edge], axes: Any) -> Non
 def _molecule(atoms: Sequence[str], bonds: Sequence[Edge]) -> Any:
     chem = import_extra("rdkit.Chem.AllChem", "chem", "Drawing molecules")
     molecule = chem.RWMol()
-    for name in atoms:
-        atom = chem.Atom(0 if name == "*" else name.capitalize())
-        atom.SetNoImplicit(True)  # a pattern says nothing of hydrogens
+    for symbol, hydrogens, charge in map(atom_of, atoms):
+        atom = chem.Atom(0 if symbol == "*" else symbol.capitalize())
+        atom.SetNoImplicit(True)  # only the hydrogens that the pattern names
+        atom.SetNumExplicitHs(hydrogens or 0)
+        atom.SetFormalCharge(charge)
         molecule.AddAtom(atom)
     for one, other, kind in bonds:
         name = str(kind).upper() if kind in BONDS else "ZERO"
         molecule.AddBond(one, other, getattr(chem.BondType, name))
     molecule.UpdatePropertyCache(strict=False)
     chem.GetSymmSSSR(molecule)
-    for atom, name in zip(molecule.GetAtoms(), atoms, strict=True):
+    for atom, label in zip(molecule.GetAtoms(), atoms, strict=True):
+        name, hydrogens, _ = atom_of(label)
         orders = [bond.GetBondTypeAsDouble() for bond in atom.GetBonds()]
         straight = len(orders) == 2 and sum(orders) == 4  # not by valence, as hydrogens are unknown
         atom.SetHybridization(chem.HybridizationType.SP if straight else chem.HybridizationType.SP2)
         in_ring = any(bond.GetIsAromatic() and bond.IsInRing() for bond in atom.GetBonds())
-        if not in_ring and (name.islower() or len(atoms) < 3):
-            atom.SetProp("atomLabel", name)
+        if hydrogens is not None or (not in_ring and (name.islower() or len(atoms) < 3)):
+            atom.SetProp("atomLabel", label.strip("[]"))
         if name.islower() and 1.5 not in orders:  # nothing else tells a lone o from an O
             atom.SetProp("atomNote", "aromatic")
     chem.Compute2DCoords(molecule)

@@ -33,12 +33,23 @@ def read_graphml(path: Path, files: list[Path], target: Any, strata: Any, keys: 
         raise InputError(
             f"--target: no graph has the attribute {target!r}. {suggest(target, names)}"
         )
-    notes = []
+    notes: list[str] = []
+    graphs = _of_one_kind(graphs, notes)
     if len(files) > 1:
         notes.append(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
     table = RawTable(path, frame.infer_objects(), notes, settled=set(frame))
     dataset = Roles(table, None, strata=strata, keys=keys).dataset(graphs)
     return dataset if target is None else replace(dataset, labels=[r.get(target) for r in rows])
+
+
+def _of_one_kind(graphs: list["nx.Graph[str]"], notes: list[str]) -> list["nx.Graph[str]"]:
+    """If any edge has a direction, one that has none runs both ways, in whichever graph."""
+    if len({graph.is_directed() for graph in graphs}) < 2:
+        return graphs
+    if not any(graph.is_directed() and graph.number_of_edges() for graph in graphs):
+        return [graph.to_undirected() for graph in graphs]
+    notes.append("Some graphs are directed, so the edges of the others run both ways.")
+    return [graph if graph.is_directed() else graph.to_directed() for graph in graphs]
 
 
 def _graphs_in(file: Path) -> list["nx.Graph[str]"]:

@@ -18,7 +18,7 @@ from fsr_framework.engine.toolkit import (
 )
 from fsr_framework.errors import check_count, check_lengths
 from fsr_framework.interface import BoolArray, RecordItems
-from fsr_framework.records.frames import as_list, index_of
+from fsr_framework.records.frames import as_frame, as_list, index_of, is_table
 from fsr_subgraphs.branches import Edges, holders
 from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.graphs import Names, flatten
@@ -44,6 +44,7 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         vertex_names: Names = None,
         edge_names: Names = None,
         memory_limit: int = 1024,
+        hydrogens: bool = False,
     ) -> None:
         self._max_length = check_count("max_length", max_length)
         shortest = check_lengths(min_length, self._max_length)
@@ -52,7 +53,10 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         self.record_index = index_of(records)
         if isinstance(records, nx.Graph):
             raise InputError("The records must be a list of graphs, one for each label, not one.")
+        if is_table(records) and (frame := as_frame(records)).shape[1] == 1:
+            records = frame.iloc[:, 0]
         records = as_list(records, "a networkx graph or a molecule")
+        self._hydrogens = bool(hydrogens)
         self._pattern_type: type[Subgraph] = DirectedSubgraph if directed else Subgraph
         if are_molecules(records):
             if directed or vertex_names or edge_names or {vertex_label, edge_label} != {"label"}:
@@ -60,10 +64,10 @@ class Subgraphs(CompiledLanguage[Subgraph]):
                     "Molecules are undirected, and labelled by element and bond type. Leave out "
                     "directed, vertex_label, edge_label, vertex_names and edge_names."
                 )
-            self._graphs, self._pattern_type = (
-                flatten_molecules(records, ignore_edge_labels),
-                Fragment,
-            )
+            self._graphs = flatten_molecules(records, ignore_edge_labels, self._hydrogens)
+            self._pattern_type = Fragment
+        elif hydrogens:
+            raise InputError("hydrogens is for molecules, and these are graphs. Leave it out.")
         else:
             self._graphs = flatten(
                 records, *self._attributes, vertex_names, edge_names, bool(directed)
@@ -80,6 +84,11 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             raise InputError(
                 f"The pattern {pattern} is {pattern.kind}, but these graphs are "
                 f"{self._pattern_type.kind}. Apply it to records like those it was mined from."
+            )
+        if isinstance(pattern, Fragment) and ("[" in str(pattern.vertices[0])) != self._hydrogens:
+            raise InputError(
+                f"The pattern {pattern} was mined with hydrogens={not self._hydrogens}. Build the "
+                "language in the same way."
             )
         labels = [self._graphs.vertex_labels.find(label) for label in pattern.vertices]
         edges = [
@@ -132,9 +141,15 @@ class Subgraphs(CompiledLanguage[Subgraph]):
             f"Embeddings may take {self._megabytes:,} MB a worker.",
         ]
         if self._pattern_type is Fragment:
+            left_out = (
+                "Atoms differ by hydrogens and charge, but not by isotope or stereochemistry."
+                if self._hydrogens
+                else "Hydrogens, charges, isotopes and stereochemistry are left out "
+                "(see --hydrogens)."
+            )
             notes.append(
                 "A vertex is an element, in lower case if it is aromatic, and an edge is a bond. "
-                "Hydrogens, charges, isotopes and stereochemistry are left out."
+                + left_out
             )
         if graphs.vertex_labels.values == [None]:
             notes.append(

@@ -90,7 +90,7 @@ class DirectedSubgraph(Subgraph):
 
 
 class Fragment(Subgraph):
-    """A part of a molecule, which prints as SMILES without hydrogens or charges: `cC(=O)O`."""
+    """A part of a molecule, which prints as SMILES: `cC(=O)O`, or with hydrogens `[c][OH]`."""
 
     __slots__ = ()
     kind = "molecular"

@@ -24,7 +24,11 @@ def read(
     strata_columns: Any = (),
     **options: Any,
 ) -> Dataset:
-    if any(each is not None for each in (smiles_column, options.get("delimiter"))):
+    if (
+        smiles_column is not None
+        or options.get("delimiter") is not None
+        or options.get("transpose")
+    ):
         format = format or "table"
     format, encoding = format or detect(path), options.get("encoding")
     if format in ("tu", "gspan"):

@@ -187,3 +187,10 @@ def test_bbbp_supports_equal_rdkit_matches(data):
     for each in found:
         query = Chem.MolFromSmarts(each.pattern.to_smarts())
         assert each.support == sum(molecule.HasSubstructMatch(query) for molecule in read.records)
+
+
+def test_undirected_graphs_among_directed_ones_run_both_ways(write):
+    graph = '<graph edgedefault="{}"><edge source="a" target="b"/></graph>'.format
+    path = write(f"<graphml>{graph('directed')}{graph('undirected')}</graphml>")
+    edges = [list(each.edges) for each in fsr.read("subgraphs", path).records]
+    assert edges == [[("a", "b")], [("a", "b"), ("b", "a")]]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from oracle import assert_matches_oracle
 from rdkit import Chem
 
 import fsr_framework as fsr
@@ -23,6 +24,7 @@ AWKWARD = [
     "*c1c*cc1SC",
     "Br[Re]$[Re]Br.[Nh].[Og]",
     "[H][H]",
+    "[Fe+3].[O-2].[NH4+].[Hg].[CH3].[HH].[Rh].[RhH2-]",
 ]
 
 
@@ -30,12 +32,10 @@ def every_pattern(records, **options):
     return fsr.language("subgraphs", records, **options).search([1] * len(records), 0, 0, None)
 
 
-@pytest.mark.parametrize("ignore_edge_labels", [False, True])
-def test_smarts_match_exactly_the_cover(ignore_edge_labels):
+@pytest.mark.parametrize("options", [{}, {"ignore_edge_labels": True}, {"hydrogens": True}])
+def test_smarts_match_exactly_the_cover(options):
     molecules = [Chem.MolFromSmiles(each) for each in AWKWARD]
-    language = fsr.language(
-        "subgraphs", molecules, max_length=7, ignore_edge_labels=ignore_edge_labels
-    )
+    language = fsr.language("subgraphs", molecules, max_length=7, **options)
     found = language.search([1] * len(molecules), 0, 0, None)
     assert len({str(each.pattern) for each in found}) == len(found) > 300
     for pattern, support, _ in found:
@@ -64,6 +64,51 @@ def test_finds_every_fragment_that_rdkit_lists():
     assert {canonical(str(pattern)): support for pattern, support, _ in found if len(pattern)} == {
         each: sum(each in fragments for fragments in held) for each in set().union(*held)
     }
+
+
+def test_with_hydrogens_equals_the_fragments_that_rdkit_lists():
+    smiles = ["Oc1ccncc1", "COc1cc[nH+]cc1", "CC(=O)[O-]", "[2H]OC(C)=O", "C[N+](=O)[O-]", "O"]
+
+    def canonical(smiles):
+        return Chem.MolToSmiles(Chem.MolFromSmiles(smiles, sanitize=False), allHsExplicit=True)
+
+    covers = {}
+    for row, each in enumerate(smiles):
+        molecule = Chem.RemoveAllHs(Chem.MolFromSmiles(each))
+        parts = [([atom.GetIdx()], []) for atom in molecule.GetAtoms()]
+        for bonds in itertools.chain(*Chem.FindAllSubgraphsOfLengthMToN(molecule, 1, 6)):
+            chosen = map(molecule.GetBondWithIdx, bonds)
+            parts.append(
+                ({e for b in chosen for e in (b.GetBeginAtomIdx(), b.GetEndAtomIdx())}, bonds)
+            )
+        for atoms, bonds in parts:
+            text = Chem.MolFragmentToSmiles(molecule, atoms, bonds or None, allHsExplicit=True)
+            covers.setdefault(canonical(text), np.zeros(len(smiles), bool))[row] = True
+    language = fsr.language("subgraphs", smiles, max_length=6, hydrogens=True)
+    assert_matches_oracle(language, covers, np.random.default_rng(0), lambda p: canonical(str(p)))
+    phenol = next(p for p, _, _ in language.search([1] * 6, 0, 0, None) if str(p) == "[c][OH]")
+    assert phenol.to_smarts() == "[O;H1;+0]-[c;H0;+0]"
+    phenol.draw(Figure().subplots())
+    with pytest.raises(fsr.InputError, match="hydrogens=True"):
+        fsr.language("subgraphs", smiles).cover(phenol)
+
+
+def test_dropped_molecules_get_a_reason_and_their_class(write):
+    rows = ["CN(C)(C)=C,1", "CCN(C)(C)C,1", "c1ccnc1,1", "C(C,1"] * 3 + ["CC,0", "CO,0"] * 9
+    notes = " ".join(fsr.read("subgraphs", write("\n".join(["smiles,y", *rows])), target="y").notes)
+    assert "for 3, as on line 3: Explicit valence for atom N, 4" in notes
+    assert "for 3, as on line 4: Can't kekulize mol (" in notes
+    assert "for 3, as on line 5: it is empty, or its syntax" in notes
+    assert "12 are positive (100%, against 0% of the others). They lean to one class" in notes
+
+
+@pytest.mark.parametrize("gap", [" ", "\t"])
+def test_a_smi_file_keeps_dative_bonds(gap, write):
+    data = fsr.read(
+        "subgraphs", write(f"N[Pt] |C:0.0|{gap}m{gap}1\nCC{gap}n{gap}0\n", "a.smi"), target=2
+    )
+    assert data.records[0].GetBondWithIdx(0).GetBondType() == Chem.BondType.DATIVE
+    assert (data.labels.tolist(), data.ids.tolist()) == ([True, False], ["m", "n"])
 
 
 @pytest.mark.parametrize(
@@ -125,6 +170,8 @@ def test_each_pattern_has_its_own_picture():
         (["C", "C C"], {}, "Record 1"),
         (["C", nx.Graph()], {}, "Record 1"),
         ([Chem.MolFromSmiles("CN(C)(C)C", sanitize=False)], {}, "RDKit accepts"),
+        ([nx.path_graph(2)], {"hydrogens": True}, "for molecules"),
+        (["CN(C)(C)C"], {}, "valence for atom N, 4"),
         (["C"], {"directed": True}, "undirected"),
         (["C"], {"vertex_label": "charge"}, "labelled by element"),
     ],
