@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.algorithm import null_suprema
+from fsr_framework.error_rates import FWER, ErrorRate
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.explaining import explain
 from fsr_framework.explaining.data import Finding
@@ -11,9 +12,14 @@ from fsr_framework.interface import Match, PatternLanguage
 from fsr_framework.loading import load
 from fsr_framework.mining import mine
 from fsr_framework.moved import register_former_modules
-from fsr_framework.registry import language
+from fsr_framework.registry import language, method
 from fsr_framework.result import Discovery, Result
+from fsr_framework.significance.pattern_search import PatternSearch
+from fsr_framework.significance.permuting import permutations
+from fsr_framework.significance.scores import FisherScore, LeverageScore, Score
+from fsr_framework.significance.thresholds import ScoreThreshold
 from fsr_framework.specs import (
+    JOINT_INDEPENDENCE,
     MAX_LENGTH,
     Dataset,
     LanguageSpec,
@@ -35,21 +41,29 @@ if TYPE_CHECKING:
 register_former_modules()
 
 __all__ = [
+    "FWER",
+    "JOINT_INDEPENDENCE",
     "MAX_LENGTH",
     "Dataset",
     "Discovery",
+    "ErrorRate",
     "FSRError",
     "Finding",
     "Findings",
+    "FisherScore",
     "InputError",
     "LanguageSpec",
+    "LeverageScore",
     "LimitError",
     "Match",
     "MethodSpec",
     "Option",
     "PatternLanguage",
+    "PatternSearch",
     "PluginError",
     "Result",
+    "Score",
+    "ScoreThreshold",
     "Simulation",
     "Threshold",
     "apply",
@@ -60,8 +74,10 @@ __all__ = [
     "language",
     "lazy",
     "load",
+    "method",
     "mine",
     "null_suprema",
+    "permutations",
     "power",
     "read",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.bounds import Interval
-from fsr_framework.errors import PluginError
+from fsr_framework.errors import InputError, PluginError, check_binary
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage
 from fsr_framework.runtime import share_of_stage
 from fsr_framework.specs import Threshold
@@ -18,15 +18,25 @@ LEAST_BATCH = 15  # on tall data a walk costs about the same for one vector as f
 
 
 def in_batches(
-    m: int, draw: Callable[[], BoolArray], count: int, use: Callable[[BoolArray, int], None]
+    m: int,
+    draw: Callable[[], BoolArray],
+    count: int,
+    use: Callable[[BoolArray, int], None],
+    most_labels: int | None = None,
 ) -> None:
     """Draw `count` label vectors in bounded memory. `use` gets each batch and its first number."""
-    size = min(max(LEAST_BATCH, BATCH_LABELS // m), MOST_BATCH)
+    size = min(max(LEAST_BATCH, (most_labels or BATCH_LABELS) // m), MOST_BATCH)
     for start in range(0, count, size):
         batch = np.empty((min(size, count - start), m), dtype=bool)
         with share_of_stage(start / count, (start + len(batch)) / count):
             for vector in batch:
-                vector[:] = draw()
+                drawn = check_binary(draw())
+                if drawn.shape != (m,):
+                    raise InputError(
+                        f"A draw must give one label for each of the {m:,} records, but gave the "
+                        f"shape {drawn.shape}."
+                    )
+                vector[:] = drawn
             use(batch, start)
 
 
@@ -37,16 +47,20 @@ def null_suprema(
     suprema = np.zeros(count)
 
     def search(batch: BoolArray, start: int) -> None:
-        found = np.asarray(language.sup_quality(batch, center), dtype=float)
-        if found.shape != (len(batch),) or not (np.isfinite(found) & (found >= 0)).all():
-            raise PluginError(
-                f"sup_quality must give one value of at least 0 for each of the {len(batch)} label "
-                f"vectors, but gave {found!r}. Check the language with fsr_framework.testing."
-            )
-        suprema[start : start + len(batch)] = found
+        suprema[start : start + len(batch)] = checked_suprema(language, batch, center)
 
     in_batches(language.n_records, draw, count, search)
     return suprema
+
+
+def checked_suprema(language: PatternLanguage[Any], batch: BoolArray, center: float) -> FloatArray:
+    found = np.asarray(language.sup_quality(batch, center), dtype=float)
+    if found.shape != (len(batch),) or not (np.isfinite(found) & (found >= 0)).all():
+        raise PluginError(
+            f"sup_quality must give one value of at least 0 for each of the {len(batch)} label "
+            f"vectors, but gave {found!r}. Check the language with fsr_framework.testing."
+        )
+    return found
 
 
 @dataclass(frozen=True)

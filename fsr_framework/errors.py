@@ -5,6 +5,10 @@ import importlib
 import numbers
 from collections.abc import Iterable
 from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 class FSRError(Exception):
@@ -46,6 +50,17 @@ def check_probability(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise InputError(f"{name} must lie strictly between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def check_binary(labels: Any) -> NDArray[np.bool_]:
+    """Return labels that a method drew or passed on as booleans, or refuse them."""
+    values = np.asarray(labels)
+    if values.dtype != bool and len(others := values[(values != 0) & (values != 1)]):
+        raise InputError(
+            f"A search counts binary labels, but was given {list_some(others[:3])}. Give it True "
+            "and False, or 1 and 0."
+        )
+    return values.astype(bool, copy=False)
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

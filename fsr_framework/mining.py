@@ -16,9 +16,9 @@ from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
 from fsr_framework.sample import Sample, prepare
-from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import count_draws, set_criterion
 from fsr_framework.significance.listing import list_patterns
+from fsr_framework.significance.scores import CentredQuality
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 from fsr_framework.specs import MethodSpec
 
@@ -43,13 +43,14 @@ def mine(
     """Find the patterns whose records are positive more often than chance explains.
 
     A pattern's null hypothesis is that holding it is independent of the label, within each stratum
-    if there are strata. The chance of reporting even one such pattern is at most `delta`.
+    if there are strata. The chance of reporting even one such pattern is at most `delta`, unless
+    the method bounds another error rate. The result says which.
 
     Args:
         language: the records and their patterns, from `fsr.language` or a class of your own.
         labels: one for each record: booleans, 0/1, true/false or yes/no.
-        method: a registered name, or a `MethodSpec`.
-        delta: the family-wise error rate.
+        method: a registered name, `fsr.method(name, **options)`, or a `MethodSpec`.
+        delta: the bound on the error rate.
         resamples: how many label vectors to draw. The default is the method's own.
         top_k: keep the best so many; None keeps all.
         rng: a seed or a NumPy generator. Without one, a seed is drawn and recorded.
@@ -63,7 +64,7 @@ def mine(
     with runtime.using_workers(workers):
         sample = prepare(language, strata=strata, unit=unit)
     language = sample.language
-    spec = method if isinstance(method, MethodSpec) else registry().method(method)
+    spec = registry().method(method)
     delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
     most = None if top_k is None else top_k + 1  # one more than is kept shows that the list was cut
@@ -90,12 +91,18 @@ def mine(
         with _stage("search", timings, language):
             listed = list_patterns(criterion, most)
     with runtime.infrequent_gc(), _stage("result", timings, language):
-        bars = tuple(map(_bar, criterion.sides.values()))
+        bars = tuple(map(_in_users_terms, criterion.sides.values()))
         figures = (listed.verdicts[name] for name in Discovery._fields[1:])
         found = tuple(map(Discovery, listed.patterns, *figures))
         passed = found if all(listed.verdicts["passes"][:1]) else ()
-        plain = alternative == "greater" and bars[0].level is None and criterion.strata is None
-        figures = (listed.verdicts[name][:top_k] for name in Detail._fields)
+        [score, *_] = (side.threshold.score for side in criterion.sides.values())
+        score_name = score.name if score.statistic.function else None
+        by_quality = bars[0].level is None and score_name is None
+        plain = by_quality and alternative == "greater" and criterion.strata is None
+        columns = listed.verdicts | {
+            "score": listed.verdicts["strength"] if score_name else [None] * len(found)
+        }
+        figures = (columns[name][:top_k] for name in Detail._fields)
         details = {} if plain else dict(zip(listed.patterns, map(Detail, *figures), strict=False))
     origin = origin_of(language)
     return Result(
@@ -110,6 +117,9 @@ def mine(
         language_name=origin.name,
         options=dict(origin.options),
         method=spec.name,
+        method_options=spec.arguments,
+        error_rate=spec.error_rate().without_loss(),
+        score_name=score_name,
         conditional=spec.conditional,
         delta=delta,
         resamples=draws,
@@ -147,18 +157,15 @@ def _stage(
     timings[name] = runtime.working_time() - start
 
 
-def _bar(side: Side) -> SideThreshold:
-    """A side's bar in the user's terms."""
-    bar, m, upper = side.bar, len(side.labels), side.direction == HIGHER
-    k = int(np.count_nonzero(side.labels))
-    rate = (k if upper else m - k) / m
-    if not isinstance(bar, ScoreBar):
-        center = rate if bar.center == k / m else bar.center if upper else 1 - bar.center
-        deviations = np.asarray(bar.deviations, dtype=float)
-        return SideThreshold(side.direction, float(bar.value), float(center), None, deviations)
-    if side.log_level is None:
-        return SideThreshold(side.direction, bar.level / m, rate, None, bar.deviations / m)
-    deviations = -bar.log_p(bar.deviations) / LOG_10
-    return SideThreshold(
-        side.direction, -side.log_level / LOG_10, rate, math.exp(side.log_level), deviations
-    )
+def _in_users_terms(side: Side) -> SideThreshold:
+    """The lower side was tested with the classes swapped, and p-values are given as -log10."""
+    threshold, m, upper = side.threshold, len(side.labels), side.direction == HIGHER
+    k, score = int(np.count_nonzero(side.labels)), threshold.score
+    center = (k if upper else m - k) / m
+    if isinstance(score, CentredQuality) and (own := score.statistic.center) != k / m:
+        center = own if upper else 1 - own
+    log_level, log_p = side.log_level, score.log_p(threshold.null_scores)
+    if log_level is None or log_p is None:
+        return SideThreshold(side.direction, threshold.value, center, None, threshold.null_scores)
+    level = math.exp(log_level)
+    return SideThreshold(side.direction, -log_level / LOG_10, center, level, -log_p / LOG_10)

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple, TypeVar
 
@@ -60,8 +60,17 @@ class Registry:
     def language(self, name: str) -> LanguageSpec:
         return self._find(self.languages, "language", name)
 
-    def method(self, name: str) -> MethodSpec:
-        return self._find(self.methods, "method", name)
+    def method(self, name: str | MethodSpec) -> MethodSpec:
+        return name if isinstance(name, MethodSpec) else self._find(self.methods, "method", name)
+
+    def method_for_explain(self, *, strata: bool) -> MethodSpec:
+        """The first method that offers itself as the default, and adjusts for strata if need be."""
+        for spec in self.methods.values():
+            if spec.default_for_explain and (not strata or "strata" in spec.takes):
+                return spec
+        raise PluginError(
+            f"No installed method is a default. Name one. {' '.join(self.failures())}"
+        )
 
     def _find(self, shelf: Mapping[str, Spec], kind: str, name: str) -> Spec:
         if isinstance(name, str) and name in shelf:
@@ -111,8 +120,17 @@ Methods = str | MethodSpec | Iterable[str | MethodSpec] | None
 def method_specs(methods: Methods) -> list[MethodSpec]:
     """The specs of one method or several; of all that are registered, for None."""
     given = [methods] if isinstance(methods, str | MethodSpec) else list(methods or ())
-    specs = [each if isinstance(each, MethodSpec) else registry().method(each) for each in given]
+    specs = [registry().method(each) for each in given]
     return specs or list(registry().methods.values())
+
+
+def method(name: str | MethodSpec, **options: Any) -> MethodSpec:
+    """A method with its own options set, which serves wherever a method's name does."""
+    spec = registry().method(name)
+    with_defaults(spec.options, options, f"The method {spec.name!r}")
+    spec = replace(spec, settings={**spec.settings, **options})
+    spec.error_rate()  # a method may check its options there
+    return spec
 
 
 class Origin(NamedTuple):

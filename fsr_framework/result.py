@@ -24,30 +24,37 @@ class Result(ResultData[P]):
 
     A pattern passed if its quality, centred at `center`, reached `threshold`. `deviations` are the
     suprema on the resampled labels. `truncated` says that more passed than `top_k`. If none
-    passed, `closest` is the best that did not. Any subset of the patterns keeps the guarantee.
+    passed, `closest` is the best that did not. `error_rate` is what the method bounds by `delta`;
+    it says whether a part of the list, `truncated` or `thinned`, keeps that bound.
 
     `cautions` say what in these records undermines the answer. If one record was drawn from each
     `unit`, `rows` are the positions of those, and the counts and covers are theirs.
 
     For a method of p-values, `level` is what a pattern's own had to reach, and `threshold` and
-    `deviations` are in -log10 p. A two-sided result has the bar of each direction in `sides`.
+    `deviations` are in -log10 p. A two-sided result has each direction's in `sides`. For a
+    method with a score of its own, named `score_name`, they are in that score.
     """
 
     def __repr__(self) -> str:
         count = f"{len(self)}{'+' if self.truncated else ''}"
-        bar = f"threshold={self.threshold:.4g}" if self.level is None else f"level={self.level:.3g}"
+        limit = (
+            f"threshold={self.threshold:.4g}" if self.level is None else f"level={self.level:.3g}"
+        )
         return (
-            f"<Result: {count} significant patterns in {self.language_name}, {self.method}, "
-            f"delta={self.delta:g}, {bar}>"
+            f"<Result: {count} significant patterns in {self.language_name}, {self.method_title}, "
+            f"delta={self.delta:g}, {limit}>"
         )
 
     def distinct(self) -> "Result[P]":
         """The result with only the shortest pattern of each cover."""
-        return replace(self, patterns=diversity.pick_distinct(self))
+        return self._thinned(diversity.pick_distinct(self))
 
     def diverse(self, n: int = 10) -> "Result[P]":
         """The result with at most n patterns, chosen to be good and to overlap little."""
-        return replace(self, patterns=diversity.pick_diverse(self, check_count("n", n)))
+        return self._thinned(diversity.pick_diverse(self, check_count("n", n)))
+
+    def _thinned(self, kept: tuple[Discovery[P], ...]) -> "Result[P]":
+        return replace(self, patterns=kept, thinned=self.thinned or len(kept) < len(self))
 
     def to_mlxtend(self) -> "pd.DataFrame":
         """The frame in mlxtend's style: `support` is a share, and `itemsets` are frozensets.

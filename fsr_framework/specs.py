@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pluggy
 
+from fsr_framework.error_rates import FWER, ErrorRate
+from fsr_framework.errors import PluginError
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage
 
 PathLike = str | os.PathLike[str]
@@ -79,6 +81,7 @@ class LanguageSpec:
     - `read(path, **read_options)` gives a `Dataset`, and puts the language on the command line.
     - `simulate(n_pairs, rng)` gives a `Simulation`, for `fsr demo` and `fsr calibrate`.
     - `load_pattern(data)` undoes a pattern's `to_json()`, for saved results.
+    - `explain_options` replace the defaults where `explain` builds the language for the user.
     """
 
     name: str
@@ -90,11 +93,12 @@ class LanguageSpec:
     read_options: Sequence[Option] = ()
     simulate: Callable[[int, np.random.Generator], Simulation] | None = None
     load_pattern: Callable[[Any], Any] | None = None
+    explain_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """A method's answer: report the patterns whose quality at `center` is at least `value`.
+    """A method's simplest answer: report the patterns whose quality at `center` reaches `value`.
 
     `adjust(support, positives)` gives adjusted p-values, for methods that have them.
     """
@@ -109,27 +113,70 @@ class Threshold:
 class MethodSpec:
     """A way to set the significance threshold, as a plugin offers it.
 
-    `threshold(language, labels, delta, resamples, rng)` does the work. `resamples` is the default
-    count, 0 for a method that draws none. A `conditional` guarantee holds for these records and
-    this number of positives; any other holds over fresh samples. `advice` says why to try the
-    method when another found nothing. `assumes` ends the sentence "This assumes that", for what
-    the guarantee needs besides independent records.
-
-    `takes` names the keywords that the built-in methods' `threshold` also takes: `strata`,
-    `lengths`, and `two_sided`, with which it gives an answer for each side.
+    Args:
+        threshold: `threshold(language, labels, delta, resamples, rng, **options)` does the work,
+            and gives a `Threshold` or a `ScoreThreshold`.
+        conditional: whether the guarantee holds for these records and this number of positives,
+            or else over fresh samples.
+        resamples: the default count, or 0 for a method that draws none.
+        advice: why to try the method when another found nothing.
+        assumes: ends the sentence "This assumes that", for what the guarantee needs besides
+            independent records.
+        takes: the further keywords that `threshold` understands. `strata` numbers each record's
+            stratum. With `two_sided=True` it gives a pair, for higher and for lower rates.
+            `lengths` is the least and the greatest length of the patterns to correct for.
+        options: its own keywords, which become flags. `fsr.method` puts values in `settings`.
+        bounds: the `ErrorRate` that is at most delta, or a function from the options to it.
+        default_for_explain: whether `explain` may take it when no method is named.
     """
 
     name: str
     summary: str
-    threshold: Callable[
-        [PatternLanguage[Any], BoolArray, float, int, np.random.Generator], Threshold
-    ]
+    threshold: Callable[..., Any]
     _: KW_ONLY
     conditional: bool
     resamples: int = 10
     advice: str | None = None
     assumes: str | None = None
     takes: Sequence[str] = ()
+    options: Sequence[Option] = field(default=(), hash=False)
+    bounds: ErrorRate | Callable[..., ErrorRate] = FWER
+    default_for_explain: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The options that `threshold` is given: the settings over the defaults."""
+        defaults = {each.name: each.default for each in self.options}
+        return {
+            name: each for name, each in (defaults | {**self.settings}).items() if each is not None
+        }
+
+    @property
+    def title(self) -> str:
+        return titled(self.name, self.arguments)
+
+    def error_rate(self) -> ErrorRate:
+        rate = self.bounds(**self.arguments) if callable(self.bounds) else self.bounds
+        if not isinstance(rate, ErrorRate):
+            raise PluginError(
+                f"The method {self.name!r} must bound an fsr.ErrorRate, not {rate!r}."
+            )
+        return rate
+
+    def guarantee(
+        self, delta: float, strata: Sequence[str] = (), label: str = "the label"
+    ) -> list[str]:
+        """The guarantee of a run in words, and then what it assumes."""
+        return self.error_rate().in_words(
+            delta, conditional=self.conditional, assumes=self.assumes, strata=strata, label=label
+        )
+
+
+def titled(method: str, options: Mapping[str, Any]) -> str:
+    """A method's name with its options, as in `name (option=4)`."""
+    given = ", ".join(f"{name}={value}" for name, value in options.items())
+    return f"{method} ({given})" if given else method
 
 
 def lazy(target: str) -> Callable[..., Any]:
@@ -139,4 +186,5 @@ def lazy(target: str) -> Callable[..., Any]:
     def call(*args: Any, **kwargs: Any) -> Any:
         return getattr(importlib.import_module(module), name)(*args, **kwargs)
 
+    call.__module__, call.__name__ = module, name  # so that a class can be matched to its spec
     return call

@@ -14,7 +14,6 @@ import pytest
 from scipy.stats import hypergeom
 
 import fsr_framework as fsr
-from fsr_wy import scores
 
 SIDES = {"greater": ["higher"], "less": ["lower"], "two-sided": ["higher", "lower"]}
 TIE = 1e-9
@@ -32,13 +31,16 @@ class FiveMembers:
 def seeing_draws():
     drawn, real = [], fsr.algorithm.in_batches
 
-    def in_batches(m, draw, count, use):
-        real(m, draw, count, lambda batch, start: (drawn.extend(batch.copy()), use(batch, start)))
+    def in_batches(m, draw, count, use, most=None):
+        real(
+            m,
+            draw,
+            count,
+            lambda batch, start: (drawn.extend(batch.copy()), use(batch, start)),
+            most,
+        )
 
-    with (
-        mock.patch.object(scores, "in_batches", in_batches),
-        mock.patch.object(fsr.algorithm, "in_batches", in_batches),
-    ):
+    with mock.patch.object(fsr.algorithm, "in_batches", in_batches):
         yield drawn
 
 

@@ -48,10 +48,12 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         )
         say([opening if found.planted else f"Seed {found.seed}.", *found.notes])
         show_table(table)
+        say(["fwer is the share of runs with a false discovery, with its 95% interval."])
+        if "error" in table:
+            say(["error is the rate that the method bounds, with its 95% interval."])
         say(
             [
-                "fwer is the share of runs with a false discovery, with its 95% interval; it holds "
-                f"unless that lies above {found.delta:g}.",
+                f"A method holds unless the interval of its own rate lies above {found.delta:g}.",
                 "power is the share of runs that report the planted pattern.",
             ]
         )

@@ -42,12 +42,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         if values["report"]:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
-        say(
-            [
-                f"Seed {results[0].seed}. For each method, the chance of even one false discovery "
-                f"is at most {values['delta']:g}."
-            ]
-        )
+        say([f"Seed {results[0].seed}.", *found.guarantees()])
         show_table(comparison_frame(table))
         say(found.notes)
 

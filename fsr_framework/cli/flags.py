@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from fsr_framework.cli.console import say
+from fsr_framework.cli.method_flags import MethodFlags
 from fsr_framework.errors import PluginError, list_some
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.registry import registry
@@ -101,7 +102,9 @@ NEGATIVES = Option("negatives", str, "A file of negative records; PATH then hold
 COUNT = Option("count", str, "A column that says how many records each row stands for.")
 METHOD = Option("method", str, "The test; `fsr plugins` lists them.", "fsr-c")
 METHODS = Option("methods", listing(str), "The tests, as A,B,C. All by default.")
-DELTA = Option("delta", float, "The chance of even one false discovery.", 0.05)
+DELTA = Option(
+    "delta", float, "The bound on the error: usually the chance of any false discovery.", 0.05
+)
 RESAMPLES = Option("resamples", int, "Label vectors to draw. The default is the method's own.")
 TOP_K = Option("top_k", _count_or_all, 'Keep the best so many patterns, or "all".', "10000")
 SEED = Option("seed", int, "Makes the run repeatable. By default one is drawn and shown.")
@@ -177,7 +180,7 @@ class PerLanguage(click.Group):
 
         def run(**values: Any) -> None:
             say(registry().failures(), notice=True)
-            self._run(spec, values)
+            self._run(spec, for_methods.applied(values))
 
         defaults = self._defaults.get(spec.name, {})
         own = [
@@ -185,6 +188,8 @@ class PerLanguage(click.Group):
         ]
         yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
         params = as_parameters([*reading, *own], spec, yielding)
+        for_methods = MethodFlags(str(each.name).removeprefix(OWN) for each in params)
+        params += map(flag, for_methods.options)
         return click.Command(spec.name, callback=run, params=params, help=spec.summary)
 
 

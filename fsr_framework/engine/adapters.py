@@ -71,6 +71,7 @@ class _InPython(Walkable):
         kept: list[Any] = []  # a pattern's code is its place here
 
         def visit(pattern: Any, rows: IntArray) -> bool:
+            run.update_thresholds()
             goal.state["newest"] = -1
             spans, codes = np.array([[0, len(rows)]]), np.array([[len(kept)]])
             [gains] = judge_spans(goal, tally, spans, rows, codes, len(pattern))
@@ -82,6 +83,7 @@ class _InPython(Walkable):
             return bool(gains) or (len(pattern) == goal.longest and len(rows) >= least())
 
         def least() -> int:
+            run.update_thresholds()
             return least_support(goal, self.n_records)
 
         with contextlib.suppress(_Settled):

@@ -19,7 +19,7 @@ from fsr_framework.engine.goals.questions import (
     Statistic,
 )
 from fsr_framework.engine.walkable import FIRST_CAPACITY, Walkable
-from fsr_framework.errors import InputError, LimitError
+from fsr_framework.errors import InputError, LimitError, check_binary
 from fsr_framework.interface import BoolArray, FloatArray, Match, P
 from fsr_framework.runtime import SHORTCUTS
 
@@ -74,6 +74,11 @@ class CompiledLanguage(Walkable, Generic[P]):
     def answer(
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
     ) -> Answer:
+        shortest, longest = max(question.lengths[0], self.min_length), question.lengths[1]
+        if question.statistic.function and not question.keep and shortest <= 1 < longest:
+            # A plan weighs its ways by the thresholds, which such a score raises only later.
+            shallow = question._replace(lengths=(shortest, 1), log_room=0)
+            question = question._replace(thresholds=self.answer(shallow, labels).thresholds)
         run = self._new_run(question, labels)
         return run.walk(run.plan(self._plan), part, parts, self.shortcuts).decoded(self._decode)
 
@@ -161,7 +166,7 @@ class CompiledLanguage(Walkable, Generic[P]):
         )
 
     def _checked(self, labels: BoolArray, ndim: int, center: float) -> BoolArray:
-        labels = np.require(labels, bool, ["C", "W"])  # any other kind of array would compile anew
+        labels = np.require(check_binary(labels), bool, ["C", "W"])  # others would compile anew
         if labels.ndim != ndim or labels.shape[-1] != self.n_records:
             shape = f"(c, {self.n_records})" if ndim == 2 else f"({self.n_records},)"
             raise InputError(f"The labels must have the shape {shape}, not {labels.shape}.")

@@ -10,9 +10,18 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.counting.tally import Labels
+from fsr_framework.engine.goals.boundary import BestScores, find_boundary, new_most_positives
 from fsr_framework.engine.goals.cover_log import cached_covers_of, is_open
 from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal, share
-from fsr_framework.engine.goals.questions import ENDLESS, Answer, Question, combine
+from fsr_framework.engine.goals.questions import (
+    ENDLESS,
+    POSITIVES,
+    SCORE,
+    SUPPORT,
+    Answer,
+    Question,
+    combine,
+)
 from fsr_framework.engine.goals.statistics import new_scorer
 from fsr_framework.engine.running.threads import run_on_threads, thread_map
 from fsr_framework.errors import LimitError
@@ -47,10 +56,25 @@ class Run:
 
     def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
         scorer, weights = new_scorer(question.statistic, vectors[0])
+        self._function, self._keep = question.statistic.function, question.keep
+        most_positives, self._best_scores = np.zeros((0, 0)), None
+        if self._function:
+            threshold = np.sort(question.thresholds)[-min(question.rank, len(question.thresholds))]
+            boundary = find_boundary(self._function, threshold, vectors)
+            scorer = scorer._replace(table=boundary.astype(float))
+            most_positives = most_positives if self._keep else new_most_positives(vectors)
         self.labels = Labels(vectors, weights, question.statistic.strata)
-        self._fresh_goal = functools.partial(new_goal, question, scorer, len(vectors), code_width)
-        self._keep = question.keep
+        self._fresh_goal = functools.partial(
+            new_goal, question, scorer, len(vectors), code_width, most_positives
+        )
         self.goal = self._fresh_goal(question.log_room if self.labels.suit_slices() else 0)
+        if self._function and not self._keep:
+            self._best_scores = BestScores(self._function, vectors, self.goal)
+
+    def update_thresholds(self) -> None:
+        """Call it often during a walk. Only a score that is written in Python needs it."""
+        if self._best_scores:
+            self._best_scores.update_if_due()
 
     def halt(self) -> None:
         self.goal.halt.fill(1)
@@ -92,6 +116,7 @@ class Run:
 
         def tick() -> None:
             nonlocal probe_at
+            self.update_thresholds()
             # Never `costs[done]`: NumPy overruns its output if a mask changes while it copies.
             surroundings.progress(float((costs * done).sum() / (costs.sum() or 1)))
             elapsed = runtime.working_time() - began
@@ -112,7 +137,14 @@ class Run:
         return self.answer(goals)
 
     def answer(self, goals: list[Goal]) -> Answer:
-        found = combine([answer_of(goal) for goal in goals], self._keep)
+        if self._best_scores:
+            self._best_scores.update()
+        answers = [answer_of(goal) for goal in goals]
+        for each in answers:
+            if self._function and len(each.entries):
+                counts = each.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T
+                each.figures[:, SCORE] = self._function(*counts)
+        found = combine(answers, self._keep)
         return found._replace(covers=cached_covers_of(goals, self.labels.vectors.shape[1]))
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:

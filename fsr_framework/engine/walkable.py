@@ -12,6 +12,7 @@ from fsr_framework.engine.goals.questions import (
     ANY_LENGTH,
     ENDLESS,
     LEVERAGE,
+    SCORE,
     Answer,
     Question,
     Statistic,
@@ -21,6 +22,15 @@ from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match
 
 MOST_LISTED = 2**24
 FIRST_CAPACITY = 2**16
+
+
+def _larger(capacity: int) -> int:
+    if capacity >= MOST_LISTED:
+        raise LimitError(
+            f"More than {MOST_LISTED:,} patterns pass, too many to hold. Keep the best of them "
+            "with top_k (--top-k), or lower max_length (--max-length)."
+        )
+    return min(16 * capacity, MOST_LISTED)
 
 
 class Walkable(ABC):
@@ -75,6 +85,9 @@ class Walkable(ABC):
         If none does, the answer holds the best that reaches `closest_from`.
         """
         wanted = math.inf if top_k is None else check_count("top_k", top_k)
+        if statistic.function:
+            question = Question(statistic, np.zeros(1), 1, 0, least_score, lengths, least_support)
+            return self._ranked_by_function(question, labels[np.newaxis], top_k, closest_from)
         keep = int(min(wanted, FIRST_CAPACITY))
         thresholds = np.array(
             [least_score if closest_from is None else min(closest_from, least_score)]
@@ -85,12 +98,27 @@ class Walkable(ABC):
             passed = found.count_reaching(least_score)
             if passed < keep or keep == wanted:
                 return found.first(max(1, passed))
-            if keep >= MOST_LISTED:
-                raise LimitError(
-                    f"More than {MOST_LISTED:,} patterns pass, too many to hold. "
-                    "Keep the best of them with top_k (--top-k)."
-                )
-            keep = int(min(wanted, 16 * keep, MOST_LISTED))
+            keep = int(min(wanted, _larger(keep)))
+
+    def _ranked_by_function(
+        self, question: Question, labels: BoolArray, top_k: int | None, closest_from: float | None
+    ) -> Answer:
+        """A kernel cannot rank by a function, so the threshold rises until all that pass fit."""
+        least, keep = question.target, FIRST_CAPACITY
+        while True:
+            listing = question._replace(thresholds=np.array([least]), keep=keep, target=least)
+            found = self.answer(listing, labels)
+            if len(found.entries) < keep:
+                break
+            if top_k and 2 * top_k <= keep and found.figures[top_k - 1, SCORE] > least:
+                least = found.figures[top_k - 1, SCORE]
+            else:
+                keep = _larger(keep)
+        if len(found.entries) or closest_from is None:
+            return found.first(top_k)
+        supremum = self.answer(question._replace(thresholds=np.array([closest_from])), labels)
+        closest = question._replace(target=supremum.thresholds[0])
+        return self._ranked_by_function(closest, labels, 1, None)
 
     def count_testable(
         self, caps: IntArray, budget: int, lengths: tuple[int, int] = ANY_LENGTH

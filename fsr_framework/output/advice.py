@@ -25,7 +25,7 @@ def nothing_passed(result: ResultData[Any]) -> list[str]:
     if result.level is None:
         helps.append("`fsr explain`, whose test sees small patterns and looks both ways")
     elif result.resamples == 0:
-        helps.append("`fsr explain`, which spares short patterns the price of long ones")
+        helps.append("`fsr explain`, which tests short patterns at a more lenient level")
     if best is None:
         helps.append(
             "a check of the labels and of what was read" if result.conditional else "more records"
@@ -48,6 +48,8 @@ def _closest(result: ResultData[Any], best: Discovery[Any] | None) -> str:
         f"{best.support:,})"
     )
     reached, needed = strength(result, best), result.side_of(best.pattern).threshold
+    if result.score_name:
+        return f"{opening}, whose {result.score_name} is {reached:.6g} against {needed:.6g}."
     if result.level is not None:
         return f"{opening}, with p = {shown_p(-reached)} against a level of {shown_p(-needed)}."
     return f"{opening}, whose quality {reached:.6f} is {reached / needed:.0%} of the threshold."
@@ -59,10 +61,14 @@ def _other_helps(result: ResultData[Any], best: Discovery[Any]) -> list[str]:
         helps.append("a smaller --max-length")
     for spec in registry().methods.values():
         able = not result.strata or "strata" in spec.takes
-        if spec.advice and able and spec.name != result.method and result.level is None:
+        # After a test of p-values, only one that resamples them can set a more lenient level.
+        better = result.level is None or (
+            spec.default_for_explain and spec.resamples and not result.resamples
+        )
+        if spec.advice and able and better and spec.name != result.method:
             helps.append(f"--method {spec.name} ({spec.advice})")
-    if result.level is not None and not result.resamples:
-        helps.append("--method wy-fisher, whose level allows for patterns that overlap")
+    if result.score_name:
+        return [*helps, "more records"]
     # Thresholds fall with the square root of the number of records, and log p grows with it.
     factor = result.side_of(best.pattern).threshold / strength(result, best)
     factor = factor**2 if result.level is None else factor

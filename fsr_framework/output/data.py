@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 import numpy as np
 
 from fsr_framework.cautions import Caution
+from fsr_framework.error_rates import FWER, ErrorRate
 from fsr_framework.errors import FSRError
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, P, PatternLanguage, quality
+from fsr_framework.specs import titled
 
 if TYPE_CHECKING:
     import pandas as pd
+
+PLAIN_FWER = FWER.without_loss()
 
 
 class Discovery(NamedTuple, Generic[P]):
@@ -29,13 +33,17 @@ class Discovery(NamedTuple, Generic[P]):
 
 
 class Detail(NamedTuple):
-    """What a `Discovery` has no field for. The last two figures need strata."""
+    """What a `Discovery` has no field for.
+
+    `expected` and `odds_ratio` need strata, and `score` a method with a score of its own.
+    """
 
     direction: str = "higher"
     log10_p: float | None = None
     log10_p_adjusted: float | None = None
     expected: float | None = None
     odds_ratio: float | None = None
+    score: float | None = None
 
 
 class SideThreshold(NamedTuple):
@@ -79,6 +87,10 @@ class ResultData(Generic[P]):
     details: Mapping[P, Detail] | None = None
     cautions: tuple[Caution, ...] = ()
     rows: IntArray | None = None
+    method_options: Mapping[str, Any] | None = None
+    error_rate: ErrorRate = PLAIN_FWER
+    score_name: str | None = None
+    thinned: bool = False
 
     @property
     def sides(self) -> tuple[SideThreshold, ...]:
@@ -93,6 +105,10 @@ class ResultData(Generic[P]):
         Where two sides have different levels it is the higher, and `sides` has both.
         """
         return max((each.level for each in self.sides if each.level is not None), default=None)
+
+    @property
+    def method_title(self) -> str:
+        return titled(self.method, self.method_options or {})
 
     def detail(self, pattern: P) -> Detail:
         return (self.details or {}).get(pattern, Detail())
@@ -134,6 +150,8 @@ class ResultData(Generic[P]):
         if self.level is not None:
             log10_p = np.array([each.log10_p for each in details], dtype=float)
             frame["p_value"], frame["log10_p"] = 10**log10_p, log10_p
+        if self.score_name:
+            frame["score"] = np.array([each.score for each in details], dtype=float)
         if self.strata:
             frame["expected"] = np.array([each.expected for each in details], dtype=float)
             frame["odds_ratio"] = np.array([each.odds_ratio for each in details], dtype=float)
@@ -150,8 +168,10 @@ class ResultData(Generic[P]):
 
 
 def strength(result: ResultData[Any], found: Discovery[Any]) -> float:
-    """What was compared with the threshold: -log10 p, or the quality in the pattern's direction."""
+    """What was compared with the threshold: a score, -log10 p, or the quality on its side."""
     detail = result.detail(found.pattern)
+    if detail.score is not None:
+        return detail.score
     if detail.log10_p is not None:
         return -detail.log10_p
     center = result.side_of(found.pattern).center

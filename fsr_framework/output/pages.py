@@ -82,7 +82,7 @@ def comparison_page(
     first = results[0]
     kinds: dict[str, dict[str, None]] = {}
     for result in results:
-        kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method] = None
+        kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
     guarantees = [f"{', '.join(methods)}: {guarantee}" for guarantee, methods in kinds.items()]
     sections = [
         lead(guarantees),

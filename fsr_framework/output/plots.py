@@ -74,21 +74,23 @@ def draw_qualities(result: ResultData[Any], axes: Any) -> None:
     if len(result.deviations):
         alpha = max(0.03, min(0.6, 5 / len(result.deviations)))
         axes.hlines(result.deviations, 0.8, last, color=GREY, linewidth=0.8, alpha=alpha)
-        label = "the least p-values" if by_p else "best quality"
+        label = "the least p-values" if by_p else f"best {result.score_name or 'quality'}"
         axes.plot([], [], color=GREY, linewidth=0.8, label=f"{label} on resampled labels")
     top = 1.1 * max(*thresholds, *values[:1], *result.deviations, 1e-9)
     if by_p and top > 10 * max(thresholds):
         axes.set_yscale("symlog", linthresh=10)
     measure = "−log10 p" if by_p else "quality" if result.alternative == "greater" else "|quality|"
-    finish(axes, xscale="log", xlim=(0.8, last), ylim=(0, top), xlabel="rank", ylabel=measure)
+    limits = None if result.score_name else (0, top)
+    measure = result.score_name or measure
+    finish(axes, xscale="log", xlim=(0.8, last), ylim=limits, xlabel="rank", ylabel=measure)
 
 
-def _boundary(result: ResultData[Any], bar: SideThreshold) -> tuple[Any, Any]:
+def _boundary(result: ResultData[Any], side: SideThreshold) -> tuple[Any, Any]:
     """For a range of frequencies, the positive rate at which a pattern passes."""
-    m, upper = result.n_records, bar.direction == "higher"
-    if bar.level is None:
+    m, upper = result.n_records, side.direction == "higher"
+    if side.level is None:
         frequencies = np.linspace(1e-3, 1, 1000)
-        return frequencies, bar.center + (1 if upper else -1) * bar.threshold / frequencies
+        return frequencies, side.center + (1 if upper else -1) * side.threshold / frequencies
     from scipy.stats import hypergeom
 
     supports = np.unique(np.geomspace(1, m, 120).astype(int))
@@ -96,21 +98,21 @@ def _boundary(result: ResultData[Any], bar: SideThreshold) -> tuple[Any, Any]:
     low, high = np.zeros_like(supports), supports + 1
     while (low < high).any():  # bisects for the least count that passes
         middle = (low + high) // 2
-        passes = hypergeom.sf(middle - 1, m, k, supports) <= bar.level
+        passes = hypergeom.sf(middle - 1, m, k, supports) <= side.level
         low, high = np.where(passes, low, middle + 1), np.where(passes, middle, high)
     return supports / m, low / supports if upper else 1 - low / supports
 
 
 def draw_boundary(result: ResultData[Any], axes: Any) -> None:
-    """With strata there is no one boundary, since it depends on where a pattern's records lie."""
+    """No boundary is drawn for a method's own score, or with strata, where there is no one."""
     found, name = _shown(result)
     frequencies = [each.support / result.n_records for each in found]
     axes.plot(
         frequencies, [each.positives / each.support for each in found], ".", color=BLUE, label=name
     )
-    for number, bar in enumerate(() if result.strata else result.sides):
-        steps, rates = _boundary(result, bar)
-        edge = int(bar.direction == "higher")
+    for number, side in enumerate(() if result.strata or result.score_name else result.sides):
+        steps, rates = _boundary(result, side)
+        edge = int(side.direction == "higher")
         axes.fill_between(steps, rates.clip(0, 1), edge, color=BLUE, alpha=0.07, linewidth=0)
         axes.plot(steps, rates, color=RED, label=None if number else "boundary of significance")
     rate = result.n_positives / result.n_records
@@ -187,6 +189,7 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
 
 def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
     errors, power = figure.subplots(1, 2)
+    rate = "error" if "error" in table else "fwer"
     errors.axhline(delta, color=RED, label="delta")
     methods, designs = list(table["method"].unique()), list(table["design"].unique())
     for (method, design), runs in table.groupby(["method", "design"], sort=False):
@@ -194,8 +197,9 @@ def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
             "color": f"C{methods.index(method)}",
             "linestyle": ("-", "--", ":", "-.")[designs.index(design) % 4],
         }
-        margins = [runs["fwer"] - runs["fwer_low"], runs["fwer_high"] - runs["fwer"]]
-        errors.errorbar(runs["effect"], runs["fwer"], margins, marker=".", capsize=2, **look)
+        margins = [runs[rate] - runs[f"{rate}_low"], runs[f"{rate}_high"] - runs[rate]]
+        errors.errorbar(runs["effect"], runs[rate], margins, marker=".", capsize=2, **look)
         power.plot(runs["effect"], runs["power"], marker=".", label=f"{method}, {design}", **look)
-    finish(errors, xlabel="effect", ylabel="runs with a false discovery")
+    measure = "the error that it bounds" if rate == "error" else "runs with a false discovery"
+    finish(errors, xlabel="effect", ylabel=measure)
     finish(power, xlabel="effect", ylabel="runs that find the planted pattern", ylim=(-0.02, 1.02))

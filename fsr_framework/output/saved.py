@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fsr_framework.cautions import Caution
+from fsr_framework.error_rates import FWER, ErrorRate
 from fsr_framework.errors import FSRError, InputError, PluginError
 from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
 from fsr_framework.records.values import from_json, to_json
 from fsr_framework.registry import registry
 from fsr_framework.significance.criteria import DIRECTIONS
-from fsr_framework.specs import JOINT_INDEPENDENCE, PathLike
+from fsr_framework.specs import PathLike
 from fsr_framework.values import Conjunction
 
 T = TypeVar("T")
@@ -40,7 +41,10 @@ _SCALARS: dict[str, Any] = {
     "truncated": bool,
     "alternative": str,
     "assumes": (str, type(None)),
+    "score_name": (str, type(None)),
+    "thinned": bool,
 }
+_ERROR_RATE = {"name": str, "sentence": str, "holds_for_subsets": bool}
 
 
 def save(result: ResultData[Any], path: PathLike) -> None:
@@ -48,6 +52,10 @@ def save(result: ResultData[Any], path: PathLike) -> None:
         **stamp(FORMAT, VERSION),
         **{name: getattr(result, name) for name in _SCALARS},
         "options": {name: to_json(value) for name, value in result.options.items()},
+        "method_options": {
+            name: to_json(value) for name, value in (result.method_options or {}).items()
+        },
+        "error_rate": _error_rate_entry(result.error_rate),
         "deviations": result.deviations.tolist(),
         "timings": dict(result.timings),
         "notes": list(result.notes),
@@ -57,6 +65,10 @@ def save(result: ResultData[Any], path: PathLike) -> None:
         "closest": result.closest and _entry(result, result.closest),
     }
     write_document(path, document, "patterns", (_entry(result, each) for each in result))
+
+
+def _error_rate_entry(rate: ErrorRate) -> dict[str, Any]:
+    return {name: getattr(rate, name) for name in _ERROR_RATE}
 
 
 def stamp(format: str, number: int) -> dict[str, Any]:
@@ -149,7 +161,10 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
     """The fields of the result that `save` wrote."""
     if document["version"] == 1:
         document = _from_version_1(document)
-    bars = tuple(map(_bar, document["bars"]))
+    if document["version"] <= 2:
+        document = _from_version_2(document)
+    check_kinds(document["error_rate"], _ERROR_RATE)
+    bars = tuple(map(_side, document["bars"]))
     if [bar.direction for bar in bars] not in ([], list(DIRECTIONS[document["alternative"]])):
         raise ValueError("its bars do not match its alternative")
     details: dict[Any, Detail] = {}
@@ -171,6 +186,8 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
     return dict(
         **{name: document[name] for name in _SCALARS},
         options={name: from_json(value) for name, value in document["options"].items()},
+        method_options={name: from_json(each) for name, each in document["method_options"].items()},
+        error_rate=ErrorRate(**document["error_rate"], loss=None),
         deviations=np.array(document["deviations"], dtype=float),
         timings=dict(document["timings"]),
         notes=tuple(map(str, document["notes"])),
@@ -185,15 +202,18 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
 
 def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
     """Its tests were one-sided tests of leverage, and it did not record what they assumed."""
-    assumes = (
-        JOINT_INDEPENDENCE
-        if document["method"] in ("fsr-c", "fsr-u", "fsr-u-sharp", "wy")
-        else None
-    )
+    spec = registry().methods.get(document["method"])
+    assumes = spec.assumes if spec else None
     return document | {"alternative": "greater", "assumes": assumes, "strata": [], "bars": []}
 
 
-def _bar(saved: dict[str, Any]) -> SideThreshold:
+def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Its methods had no options or scores of their own, and all were said to bound the FWER."""
+    added: dict[str, Any] = {"method_options": {}, "score_name": None, "thinned": False}
+    return document | added | {"error_rate": _error_rate_entry(FWER)}
+
+
+def _side(saved: dict[str, Any]) -> SideThreshold:
     level = None if saved["level"] is None else float(saved["level"])
     deviations = np.array(saved["deviations"], dtype=float)
     return SideThreshold(

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 from fsr_framework.cautions import qualified
+from fsr_framework.error_rates import FWER
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
@@ -30,49 +31,41 @@ def same_records(pattern: Any, others: Sequence[Any]) -> str:
 
 
 def settings(result: ResultData[Any]) -> str:
-    side = {"less": ", lower rates", "two-sided": ", two-sided"}.get(result.alternative, "")
+    sided = {"less": ", lower rates", "two-sided": ", two-sided"}.get(result.alternative, "")
     draws = f", {result.resamples:,} resamples" if result.resamples else ""
     seed = f", seed {result.seed}" if result.resamples or result.level is None else ""
-    bars = {each.direction: _bar(result, each) for each in result.sides}
-    shown = list(bars.values())[:1]
-    if len(set(bars.values())) > 1:
-        shown = [f"{bar} ({direction})" for direction, bar in bars.items()]
-    return f"Method {result.method}{side}{draws}{seed}: {'; '.join(shown)}."
+    sides = {each.direction: _threshold(result, each) for each in result.sides}
+    shown = list(sides.values())[:1]
+    if len(set(sides.values())) > 1:
+        shown = [f"{side} ({direction})" for direction, side in sides.items()]
+    return f"Method {result.method_title}{sided}{draws}{seed}: {'; '.join(shown)}."
 
 
-def _bar(result: ResultData[Any], bar: SideThreshold) -> str:
-    if bar.level is not None:
-        return f"level {shown_p(-bar.threshold)}"
-    moved = bar.center != result.n_positives / result.n_records
-    center = f", for quality centred at {bar.center:.4f}" if moved else ""
-    return f"threshold {bar.threshold:.6f}{center}"
+def _threshold(result: ResultData[Any], side: SideThreshold) -> str:
+    if side.level is not None:
+        return f"level {shown_p(-side.threshold)}"
+    if result.score_name:
+        return f"threshold {side.threshold:.6g} on {result.score_name}"
+    moved = side.center != result.n_positives / result.n_records
+    center = f", for quality centred at {side.center:.4f}" if moved else ""
+    return f"threshold {side.threshold:.6f}{center}"
 
 
-class Tested(Protocol):
-    """What a guarantee is worded from."""
-
-    @property
-    def delta(self) -> float: ...
-    @property
-    def conditional(self) -> bool: ...
-    @property
-    def assumes(self) -> str | None: ...
-    @property
-    def strata(self) -> Sequence[str]: ...
-
-
-def guarantee(result: Tested) -> list[str]:
-    within, given = "", "if the records are an independent sample"
-    if result.strata:
-        within = f" within {' and '.join(result.strata)}"
-        given = "given these records and the number of positives in each stratum"
-    elif result.conditional:
-        given = "given these records and their number of positives"
-    return [
-        f"The chance that even one reported pattern is unrelated to the label{within} is at most "
-        f"{100 * result.delta:g}%, {given}.",
-        *([f"This assumes that {result.assumes}."] if result.assumes else []),
-    ]
+def guarantee(result: Any) -> list[str]:
+    rate = getattr(result, "error_rate", FWER)
+    sentences = rate.in_words(
+        result.delta, conditional=result.conditional, assumes=result.assumes, strata=result.strata
+    )
+    if rate.holds_for_subsets:
+        return sentences
+    if result.truncated or result.thinned:
+        remedy = " --top-k all gives the whole list." if result.truncated else ""
+        return [
+            *sentences,
+            "That holds for all the patterns that passed. This list is only a part of them, so it "
+            f"does not keep the bound.{remedy}",
+        ]
+    return [*sentences, "That holds for the whole list, and not for a part of it."]
 
 
 def assurance(result: ResultData[Any]) -> list[str]:

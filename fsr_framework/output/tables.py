@@ -19,6 +19,7 @@ _FORMATS = {
     "p_adjusted": ".2g",
     "threshold": ".6f",
     "level": ".2g",
+    "score": ".4g",
     "expected": ",.1f",
     "odds_ratio": ".2f",
     "center": ".4f",
@@ -26,7 +27,7 @@ _FORMATS = {
     "seconds": ".3f",
 }
 _LOGARITHMS = {"log10_p": "p value", "log10_p_adjusted": "p adjusted"}  # shown as p-values
-_BRIEF = "pattern direction support positives expected positive_rate lift odds_ratio quality"
+_BRIEF = "pattern direction support positives expected positive_rate lift odds_ratio quality score"
 
 
 def heading(column: Any) -> str:
@@ -76,7 +77,7 @@ def full_frame(result: ResultData[Any]) -> "pd.DataFrame":
 def brief_frame(result: ResultData[Any]) -> "pd.DataFrame":
     frame = full_frame(result)
     unwanted = {"lift"} if result.strata else {"positives"}
-    if result.level is not None:
+    if result.level is not None or result.score_name:
         unwanted.add("quality")
     wanted = [*_BRIEF.split(), *_LOGARITHMS]
     return frame[[name for name in wanted if name in frame and name not in unwanted]]

@@ -11,6 +11,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.frequent import SUPPORT_STEP, Rounds, visit_by_decreasing_support
+from fsr_framework.errors import check_binary
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 
@@ -21,7 +22,7 @@ class MinerLanguage(ABC, Generic[P]):
     """Subclass it with `frequent` and `cover`.
 
     No pattern scores above `positives * (1 - center)`. So the positive records are mined at a
-    falling minimum support, until no pattern with fewer positives could matter.
+    decreasing minimum support, until no pattern with fewer positives could matter.
     """
 
     def __init__(self, n_records: int) -> None:
@@ -50,7 +51,7 @@ class MinerLanguage(ABC, Generic[P]):
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> list[Match[P]]:
-        labels = np.asarray(labels, dtype=bool)
+        labels = check_binary(labels)
         ranking: Ranking[P] = Ranking(self.n_records, center, threshold, top_k)
         rows, positive = np.flatnonzero(labels), _as_bits(labels)
         seen: set[P] = set()

@@ -8,7 +8,7 @@ from typing import Any, Generic
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.errors import check_count
+from fsr_framework.errors import check_binary, check_count
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.search.ranking import Ranking
 
@@ -54,7 +54,7 @@ class RefinementLanguage(ABC, Generic[P]):
         return [f"Patterns: up to length {self.max_length}."]
 
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
-        by_record = np.ascontiguousarray(np.asarray(labels, dtype=bool).T)
+        by_record = np.ascontiguousarray(check_binary(labels).T)
         best = np.zeros(len(labels))
 
         def visit(_: P, rows: IntArray) -> bool:
@@ -68,7 +68,7 @@ class RefinementLanguage(ABC, Generic[P]):
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> list[Match[P]]:
-        labels = np.asarray(labels, dtype=bool)
+        labels = check_binary(labels)
         ranking: Ranking[P] = Ranking(self.n_records, center, threshold, top_k)
 
         def visit(pattern: P, rows: IntArray) -> bool:

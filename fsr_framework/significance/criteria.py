@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +14,17 @@ from fsr_framework.algorithm import Algorithm
 from fsr_framework.errors import (
     InputError,
     LimitError,
+    PluginError,
     check_count,
     list_some,
 )
 from fsr_framework.interface import BoolArray, PatternLanguage, offers
 from fsr_framework.records.strata import Strata
 from fsr_framework.registry import registry
-from fsr_framework.significance.bars import ScoreBar
-from fsr_framework.significance.searching import SharedWalk
+from fsr_framework.significance.pattern_search import PatternSearch
+from fsr_framework.significance.shared_walk import SharedWalk
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
+from fsr_framework.significance.thresholds import as_score_threshold
 from fsr_framework.specs import MethodSpec
 
 Key = tuple[str, int | None]  # a direction, and a length or None for any
@@ -46,7 +48,7 @@ class Criterion:
     def notes(self) -> tuple[str, ...]:
         notes = []
         for (direction, length), side in self.sides.items():
-            for note in side.bar.notes if isinstance(side.bar, ScoreBar) else ():
+            for note in side.threshold.notes:
                 sided = length is None and len(self.directions) > 1
                 notes.append(f"{direction.capitalize()} rates. {note}" if sided else note)
         return tuple(dict.fromkeys(notes))
@@ -107,6 +109,15 @@ def check_adjusts(spec: MethodSpec) -> None:
         )
 
 
+def check_holds_for_subsets(spec: MethodSpec) -> None:
+    """For `explain`, which reports a few of the patterns that pass."""
+    if not (rate := spec.error_rate()).holds_for_subsets:
+        raise InputError(
+            f"The method {spec.name} bounds the {rate.name} of a whole list, and a few patterns "
+            f"chosen from it do not keep that bound. Use it with `fsr mine`, or leave out --method."
+        )
+
+
 def set_criterion(
     language: PatternLanguage[Any],
     positive: BoolArray,
@@ -119,20 +130,26 @@ def set_criterion(
     strata: Strata | None = None,
     by_length: bool = False,
     will_list: int | None = None,
+    shares: int = 1,
 ) -> Criterion:
-    """Have the method set its bar. With `by_length`, one that can shares delta among the lengths.
+    """Have the method set its thresholds. With `by_length`, the lengths share delta if it allows.
 
     A method that permutes takes the more extreme side on each permutation. Any other is run on
     each side, with the classes swapped for the lower one, at half of delta. `will_list` is the
     length of the list that will be asked for, which may then come from the same walk.
+    `shares` is the number of labels among which delta is divided, of which this is one.
     """
     directions = DIRECTIONS[check_alternative(alternative)]
     draws = count_draws(spec, resamples)
+    if by_length:
+        check_holds_for_subsets(spec)
     if strata is not None:
         check_adjusts(spec)
         strata.check_informative(positive)
         strata = strata if strata.count > 1 else None
-    trial = _Trial(language, positive, spec, delta, draws, _own_stream(seed), strata, will_list)
+    trial = _Trial(
+        language, positive, spec, delta, draws, _own_stream(seed), strata, will_list, shares
+    )
     if len(directions) == 2 and "two_sided" in spec.takes:
         return trial.on_both_sides()
     if by_length and "lengths" in spec.takes:
@@ -156,12 +173,20 @@ class _Trial:
     rng: np.random.Generator
     strata: Strata | None
     will_list: int | None
+    shares: int
 
     def on_both_sides(self) -> Criterion:
-        upper, lower = self._run(self.language, self.positive, self.delta, two_sided=True)
-        higher_side = Side(HIGHER, self.positive, upper, 1, self.strata)
-        lower_side = Side(LOWER, ~self.positive, lower, 1, self.strata)
-        sides: dict[Key, Side] = {(HIGHER, None): higher_side, (LOWER, None): lower_side}
+        answers = self._run(self.language, self.positive, self.delta / self.shares, two_sided=True)
+        if not isinstance(answers, tuple | list) or len(answers) != 2:
+            raise PluginError(
+                f"With two_sided=True, the method {self.spec.name!r} must give a pair: the "
+                f"thresholds for higher and for lower rates. It gave a {type(answers).__name__}."
+            )
+        sides: dict[Key, Side] = {}
+        for direction, answer in zip((HIGHER, LOWER), answers, strict=True):
+            labels = self.positive if direction == HIGHER else ~self.positive
+            threshold = as_score_threshold(answer, labels, self.spec.name)
+            sides[direction, None] = Side(direction, labels, threshold, self.shares, self.strata)
         return Criterion(self.language, sides, self.strata)
 
     def in_shares(self, directions: Sequence[str], lengths: Sequence[int | None]) -> Criterion:
@@ -170,17 +195,20 @@ class _Trial:
         for number, (direction, length) in enumerate(keys):
             share = number / len(keys), (number + 1) / len(keys)
             with runtime.share_of_stage(*share, alike=len(directions)):
-                sides[direction, length] = self._side(direction, length, len(keys))
+                sides[direction, length] = self._side(direction, length, self.shares * len(keys))
         return Criterion(self.language, sides, self.strata)
 
     def _side(self, direction: str, length: int | None, shares: int) -> Side:
         labels = self.positive if direction == HIGHER else ~self.positive
         window = {} if length is None else {"lengths": (length, length)}
         shared_walk = self._shared_walk(labels)
-        bar = self._run(shared_walk or self.language, labels, self.delta / shares, **window)
-        return Side(direction, labels, bar, shares, self.strata, shared_walk)
+        answer = self._run(shared_walk or self.language, labels, self.delta / shares, **window)
+        threshold = as_score_threshold(answer, labels, self.spec.name)
+        if shared_walk:
+            threshold = replace(threshold, search=PatternSearch(shared_walk))
+        return Side(direction, labels, threshold, shares, self.strata)
 
-    def _shared_walk(self, labels: BoolArray) -> SharedWalk | None:
+    def _shared_walk(self, labels: BoolArray) -> Any:
         """Only `fsr-c` is known to search the real labels at the center of its resamples."""
         suits = isinstance(self.spec.threshold, Algorithm) and self.spec.conditional
         if suits and self.will_list and offers(self.language, "sup_quality_and_search"):
@@ -190,7 +218,9 @@ class _Trial:
     def _run(self, language: Any, labels: BoolArray, delta: float, **keywords: Any) -> Any:
         if self.strata is not None:
             keywords["strata"] = self.strata.codes
-        return self.spec.threshold(language, labels, delta, self.draws, self.rng, **keywords)
+        return self.spec.threshold(
+            language, labels, delta, self.draws, self.rng, **self.spec.arguments, **keywords
+        )
 
 
 def count_draws(spec: MethodSpec, resamples: object) -> int:

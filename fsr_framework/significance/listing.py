@@ -4,17 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from fsr_framework import runtime
-from fsr_framework.engine.goals.questions import POSITIVES, SUPPORT
 from fsr_framework.interface import PatternLanguage
-from fsr_framework.significance.bars import ScoreBar
 from fsr_framework.significance.criteria import Criterion
-from fsr_framework.significance.searching import search_or_closest
+from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.sides import Side, Verdicts
-
-LEAST_CLOSE_SCORE = 1.0  # a p-value above a third is close to nothing
 
 
 @dataclass(frozen=True)
@@ -47,23 +41,18 @@ def _merged(upper: Listed, lower: Listed) -> Listed:
     passed: dict[Any, int] = {}
     for i in order:
         if columns["passes"][i]:
-            passed.setdefault(both.patterns[i], i)  # a lax bar may pass it on both sides
+            passed.setdefault(both.patterns[i], i)  # a lax threshold may pass it on both sides
     return both.take(list(passed.values()) or order[:1])
 
 
 def _list_side(language: PatternLanguage[Any], side: Side, top_k: int | None) -> Listed:
-    bar = side.bar
-    if isinstance(bar, ScoreBar):
-        from fsr_framework.engine.adapters import walkable  # numba is slow to import
-
-        close = LEAST_CLOSE_SCORE if bar.has_p_values else 1e-3
-        found = (bar.tree or walkable(language)).ranked(
-            bar.statistic, side.labels, bar.least, top_k, closest_from=close
-        )
-        support, hits = found.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T
-        return Listed(found.patterns, side.verdicts(support, hits, found.figures))
-    matches = side.shared_walk.listed(bar.center, bar.value) if side.shared_walk else None
-    if matches is None:
-        matches = search_or_closest(language, side.labels, bar.center, bar.value, top_k)
-    support, hits = (np.array([each[i] for each in matches], dtype=np.int64) for i in (1, 2))
-    return Listed([each[0] for each in matches], side.verdicts(support, hits, None))
+    threshold = side.threshold
+    found = (threshold.search or PatternSearch(language)).best(
+        threshold.score,
+        side.labels,
+        threshold.least,
+        top_k,
+        least_support=threshold.least_support,
+        or_closest=True,
+    )
+    return Listed(found.patterns, side.verdicts(found))

@@ -3,19 +3,15 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.engine.goals.questions import DISCORDANT, EXPECTED, SCORE
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, quality
+from fsr_framework.errors import PluginError
+from fsr_framework.interface import BoolArray, FloatArray, quality
 from fsr_framework.records.strata import Strata
-from fsr_framework.significance.bars import ScoreBar
-from fsr_framework.significance.searching import SharedWalk
-from fsr_framework.specs import Threshold
-
-if TYPE_CHECKING:
-    from fsr_framework.engine.goals.scoring import Scoring
+from fsr_framework.significance.pattern_search import Scored
+from fsr_framework.significance.thresholds import ScoreThreshold
 
 HIGHER, LOWER = "higher", "lower"
 Verdicts = dict[str, list[Any]]  # a column for each field of `Verdict`
@@ -25,7 +21,7 @@ LOG_10 = math.log(10)
 class Verdict(NamedTuple):
     """What a test says of one pattern. The counts speak of the user's positive class.
 
-    `strength` ranks patterns, the best highest. The last two figures need strata.
+    `strength` is the method's score, the best highest. The last two figures need strata.
     """
 
     passes: bool
@@ -43,88 +39,82 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Side:
-    """A method's `bar` for the `labels` as it saw them, set at delta divided by `shares`."""
+    """A method's `threshold` for the `labels` as it saw them, set at delta divided by `shares`."""
 
     direction: str
     labels: BoolArray
-    bar: Threshold | ScoreBar
+    threshold: ScoreThreshold
     shares: int
     strata: Strata | None
-    shared_walk: SharedWalk | None = None
-
-    @functools.cached_property
-    def _scoring(self) -> "Scoring":
-        from fsr_framework.engine.goals.scoring import Scoring  # numba is slow to import
-
-        assert isinstance(self.bar, ScoreBar)
-        return Scoring(self.bar.statistic, self.labels)
 
     @property
     def log_level(self) -> float | None:
-        if not isinstance(self.bar, ScoreBar) or not self.bar.has_p_values:
-            return None
-        return float(self.bar.log_p(np.array(self.bar.level)))
+        log_p = self.threshold.score.log_p(np.array(self.threshold.value))
+        return None if log_p is None else float(log_p)
+
+    @functools.cached_property
+    def _least_support(self) -> int:
+        by_score = self.threshold.score.least_support(self.threshold.least, self.labels)
+        return max(by_score, self.threshold.least_support)
 
     def least_support(self) -> int:
-        if isinstance(self.bar, ScoreBar):
-            return max(1, self._scoring.least_support(self.bar.least))
-        m = len(self.labels)
-        least = self.bar.value * m / max(1 - self.bar.center, 1e-300)
-        return max(1, math.floor(min(least, m + 1)))
+        return self._least_support
 
     def judge(self, cover: BoolArray) -> Verdict:
         support, hits = int(np.count_nonzero(cover)), int(np.count_nonzero(cover & self.labels))
-        figures = None
-        if isinstance(self.bar, ScoreBar):
-            figures = np.zeros((1, 3))
-            figures[0, [SCORE, EXPECTED]] = self._scoring.of(cover, support, hits)
-            if self.strata is not None:
-                figures[0, DISCORDANT] = self.strata.discordant(cover, self.labels)
-        columns = self.verdicts(np.array([support]), np.array([hits]), figures)
-        return Verdict(**{name: cell for name, [cell] in columns.items()})
+        score, expected = self.threshold.score.of_cover(cover, support, hits)
+        found = Scored((), np.array([support]), np.array([hits]), np.array([score]))
+        if self.strata is not None and not math.isnan(expected):
+            discordant = self.strata.discordant(cover, self.labels)
+            found = found._replace(expected=np.array([expected]), discordant=np.array([discordant]))
+        return Verdict(**{name: cell for name, [cell] in self.verdicts(found).items()})
 
-    def verdicts(self, support: IntArray, hits: IntArray, figures: FloatArray | None) -> Verdicts:
-        """`hits` count this side's positive class. A `ScoreBar` needs the engine's figures."""
+    def verdicts(self, found: Scored) -> Verdicts:
+        """`found` counts this side's positive class, and the verdicts count the user's."""
+        threshold, support, hits = self.threshold, found.support, found.positives
         m, n, upper = len(self.labels), len(support), self.direction == HIGHER
         k = int(np.count_nonzero(self.labels))
         positives = hits if upper else support - hits
         qualities = quality(support, positives, (k if upper else m - k) / m, m)
-        log10_p = expected = odds_ratio = p_adjusted = log10_adjusted = None
-        if not isinstance(self.bar, ScoreBar):
-            strength = quality(support, hits, self.bar.center, m)
-            passes = strength >= self.bar.value
-            if self.bar.adjust is not None and n:
-                p_adjusted = np.minimum(self.bar.adjust(support, hits) * self.shares, 1)
-                log10_adjusted = np.log10(np.maximum(p_adjusted, np.finfo(float).tiny))
-        else:
-            assert figures is not None
-            strength = figures[:, SCORE]
-            passes = strength >= self.bar.least
-            log10_adjusted = (
-                np.minimum(self.bar.log_adjust(strength) + math.log(self.shares), 0) / LOG_10
-            )
-            p_adjusted = _as_number(log10_adjusted)
-            log10_p = self.bar.log_p(strength) / LOG_10 + 0.0 if self.bar.has_p_values else None
-            if self.strata is not None:
-                expected = figures[:, EXPECTED] if upper else support - figures[:, EXPECTED]
-                qualities = (positives - expected) / m
-                odds_ratio = _odds_ratios(
-                    hits - figures[:, EXPECTED], figures[:, DISCORDANT], upper
-                )
+        expected = odds_ratio = None
+        if found.expected is not None and found.discordant is not None:
+            expected = found.expected if upper else support - found.expected
+            qualities = (positives - expected) / m
+            odds_ratio = _odds_ratios(hits - found.expected, found.discordant, upper)
+        log_p = threshold.score.log_p(found.scores)
         columns = (
             support,
             positives,
             qualities,
-            strength,
-            p_adjusted,
-            log10_adjusted,
-            log10_p,
+            found.scores,
+            *self._adjusted(found),
+            None if log_p is None else log_p / LOG_10 + 0.0,
             expected,
             odds_ratio,
         )
-        cells = [(passes & (support > 0)).tolist(), [self.direction] * n]
-        cells += [_cells(each, n) for each in columns]
+        passes = (found.scores >= threshold.least) & (support >= max(1, threshold.least_support))
+        cells = [passes.tolist(), [self.direction] * n, *(_cells(each, n) for each in columns)]
         return dict(zip(Verdict._fields, cells, strict=True))
+
+    def _adjusted(self, found: Scored) -> tuple[FloatArray | None, FloatArray | None]:
+        """The adjusted p-values, and their logarithms to base 10."""
+        adjust, log_adjust, n = self.threshold.adjust, self.threshold.log_adjust, len(found.scores)
+        if log_adjust is not None and n:
+            log_p = _one_each(log_adjust(found.scores), n) + math.log(self.shares)
+            log10_p = np.minimum(log_p, 0) / LOG_10
+            return _as_number(log10_p), log10_p
+        if adjust is not None and n:
+            p = np.minimum(_one_each(adjust(found.support, found.positives), n) * self.shares, 1)
+            return p, np.log10(np.maximum(p, np.finfo(float).tiny))
+        return None, None
+
+
+def _one_each(p_values: Any, n: int) -> FloatArray:
+    if np.shape(p_values) != (n,):
+        raise PluginError(
+            f"The method must adjust each of {n} p-values, but gave the shape {np.shape(p_values)}."
+        )
+    return np.asarray(p_values, dtype=float)
 
 
 def _as_number(log10_p: FloatArray) -> FloatArray:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.errors import InputError, check_count, check_probability, list_some
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.error_rates import FWER
+from fsr_framework.errors import InputError, PluginError, check_count, check_probability, list_some
+from fsr_framework.interface import BoolArray, FloatArray
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots
 from fsr_framework.registry import Methods, method_specs, registry
@@ -44,7 +45,9 @@ class Calibration:
         """One row for each method, design and effect.
 
         `fwer` is the share of runs with a false discovery, within the exact 95% interval from
-        `fwer_low` to `fwer_high`. `holds` is false if that interval lies above delta. `power` is
+        `fwer_low` to `fwer_high`. If some method bounds another error rate, `bounds` names each
+        method's own, and `error`, `error_low` and `error_high` measure it.
+        `holds` is false if the interval of the method's own rate lies above delta. `power` is
         the share of runs that report the planted pattern, on its true side. In the fixed and fresh
         designs its true quality is `effect / 4`. The repeated, outcome and size designs add
         `fwer_unmended`, the error rate on the same data without the remedy.
@@ -72,7 +75,7 @@ def calibrate(
     workers: int | None = None,
     alternative: str = "greater",
 ) -> Calibration:
-    """Mine many generated data sets, and count the runs that make a false discovery.
+    """Mine many generated data sets, and measure the error rate that each method bounds.
 
     A discovery is false unless its true quality has the sign of its direction.
 
@@ -124,11 +127,15 @@ def calibrate(
         design = DESIGNS[name](setting, effect, draws)
         planted = design.planted or planted
         counts = _count_runs(design, tested[name], run, runs, draws)
-        for spec, (errors, finds, unmended) in zip(tested[name], counts, strict=True):
-            case = {"method": spec.name, "design": name, "effect": effect, "runs": runs}
+        for spec, (errors, finds, loss, unmended) in zip(tested[name], counts, strict=True):
+            case = {"method": spec.title, "design": name, "effect": effect, "runs": runs}
             power = finds / runs if effect else np.nan
             beside = {"fwer_unmended": unmended / runs} if design.has_trap else {}
-            rows.append(case | _error_rate(errors, runs, delta) | {"power": power} | beside)
+            rates = _with_interval("fwer", errors, runs)
+            if any(each.error_rate() != FWER for each in specs):
+                rates |= {"bounds": spec.error_rate().name} | _with_interval("error", loss, runs)
+            holds = _with_interval("error", loss, runs)["error_low"] <= delta
+            rows.append(case | rates | {"holds": holds, "power": power} | beside)
     return Calibration(pd.DataFrame(rows), planted, delta, seed, tuple(notes))
 
 
@@ -145,25 +152,25 @@ def _count_runs(
     run: Callable[..., Result[Any]],
     runs: int,
     draws: np.random.Generator,
-) -> list[list[int]]:
-    """For each method, the runs that erred, that found the planted pattern, that erred unmended."""
-    counts = np.zeros((len(specs), 3), dtype=int)
+) -> list[list[float]]:
+    """For each method, the sums of what `_judge` gives, and then the runs that erred unmended."""
+    counts = np.zeros((len(specs), 4))
     sided = {"alternative": design.alternative} if design.alternative else {}
     for number in range(runs):
         runtime.current().monitor.progress(number / runs)
         drawn, seed = design.draw(), as_seed(draws)
         seeded = functools.partial(run, rng=seed, **sided)
-        counts[:, :2] += _judge(design, drawn, specs, seeded)
+        counts[:, :3] += _judge(design, drawn, specs, seeded)
         if drawn.unmended:
-            counts[:, 2] += _judge(design, drawn.unmended, specs, seeded)[:, 0]
+            counts[:, 3] += _judge(design, drawn.unmended, specs, seeded)[:, 0]
     return list(counts.tolist())
 
 
 def _judge(
     design: Design, drawn: Draw, specs: list[MethodSpec], run: Callable[..., Result[Any]]
-) -> IntArray:
-    """For each method, whether it erred and whether it found the planted pattern."""
-    verdicts = np.zeros((len(specs), 2), dtype=int)
+) -> FloatArray:
+    """For each method: whether it erred, whether it found the planted pattern, and its loss."""
+    verdicts = np.zeros((len(specs), 3))
     with runtime.using_monitor(runtime.Monitor()):
         sample = prepare(drawn.language, strata=drawn.strata, unit=drawn.unit)
         for i, spec in enumerate(specs if _classes_meet(sample, drawn.labels) else []):
@@ -173,7 +180,12 @@ def _judge(
                 for each in result
             }
             true = [pattern for pattern, sign in signs.items() if design.true_sign(pattern) == sign]
-            verdicts[i] = len(true) < len(signs), design.planted in map(str, true)
+            false = len(signs) - len(true)
+            verdicts[i] = (
+                false > 0,
+                design.planted in map(str, true),
+                _loss(spec, false, len(signs)),
+            )
     return verdicts
 
 
@@ -184,8 +196,17 @@ def _classes_meet(sample: Sample[Any], labels: BoolArray) -> bool:
     return bool(np.intersect1d(strata[labels], strata[~labels]).size)
 
 
-def _error_rate(errors: int, runs: int, delta: float) -> dict[str, Any]:
-    from scipy.stats import binomtest
+def _loss(spec: MethodSpec, false: int, reported: int) -> float:
+    rate = spec.error_rate()
+    if rate.loss is None or not 0 <= (loss := rate.loss(false, reported)) <= 1:
+        raise PluginError(f"The loss of {rate.name} must be a function that gives from 0 to 1.")
+    return loss
 
-    low, high = map(float, binomtest(errors, runs).proportion_ci(0.95))
-    return {"fwer": errors / runs, "fwer_low": low, "fwer_high": high, "holds": low <= delta}
+
+def _with_interval(name: str, total: float, runs: int) -> dict[str, Any]:
+    """A mean with its Clopper-Pearson interval, which is wider than a mean of shares needs."""
+    from scipy.stats import beta
+
+    low = float(beta.ppf(0.025, total, runs - total + 1)) if total > 0 else 0.0
+    high = float(beta.ppf(0.975, total + 1, runs - total)) if total < runs else 1.0
+    return {name: total / runs, f"{name}_low": low, f"{name}_high": high}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fsr_framework import cautions, runtime
 from fsr_framework.engine.running.cluster import on_cluster
+from fsr_framework.error_rates import FWER
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.mining import Seed, as_seed, mine
@@ -49,14 +50,15 @@ class Comparison:
     def to_frame(self) -> "pd.DataFrame":
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
 
-        A method of p-values also has a `level`, whose -log10 is its `threshold`.
+        A method of p-values also has a `level`, whose -log10 is its `threshold`. Unless all
+        the methods bound the family-wise error rate, `bounds` names the error rate of each.
         """
         import pandas as pd
 
         found = [{each.pattern for each in result} for result in self.results]
         frame = pd.DataFrame(
             {
-                "method": result.method,
+                "method": result.method_title,
                 "resamples": result.resamples,
                 "threshold": result.threshold,
                 "center": result.center,
@@ -69,7 +71,17 @@ class Comparison:
         )
         if any(result.level is not None for result in self.results):
             frame["level"] = pd.Series([result.level for result in self.results], dtype=float)
+        if any(result.error_rate != FWER for result in self.results):
+            frame["bounds"] = [result.error_rate.name for result in self.results]
         return frame
+
+    def guarantees(self) -> list[str]:
+        """A sentence for each error rate, with the methods that bound it."""
+        methods: dict[str, dict[str, None]] = {}
+        for each in self.results:
+            claim = each.error_rate.claim(f"{100 * each.delta:g}%")
+            methods.setdefault(claim, {})[each.method_title] = None
+        return [f"{', '.join(names)}: {claim}." for claim, names in methods.items()]
 
     def patterns(self) -> "pd.DataFrame":
         """Every pattern that some run found, best first, with a yes/no column for each run."""
@@ -81,10 +93,10 @@ class Comparison:
         frame = frame.sort_values(
             "quality", key=abs, ascending=False, kind="stable", ignore_index=True
         )
-        repeated = len({result.method for result in self.results}) < len(self.results)
+        repeated = len({result.method_title for result in self.results}) < len(self.results)
         for result in self.results:
             own = {each.pattern for each in result}
-            name = f"{result.method} ({result.resamples})" if repeated else result.method
+            name = result.method_title + (f" ({result.resamples})" if repeated else "")
             frame[name] = [pattern in own for pattern in frame["pattern"]]
         return frame
 
@@ -159,7 +171,9 @@ def compare(
             results.append(replace(result, language=language))
     found = sample.cautions(positive, [each.pattern for each in max(results, key=len)])
     results = [replace(each, cautions=found) for each in results]
-    notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method}.")
+    notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method_title}.")
+    if len({result.error_rate for result in results}) > 1:
+        notes.append("The methods bound different errors, so more discoveries need not be better.")
     if any(result.truncated for result in results):
         notes.append(
             f"Truncated: more passed than top_k = {top_k:,}, so counts and overlaps are cut."

@@ -1,18 +1,34 @@
-"""Fisher's test with Tarone's correction, for any language."""
+"""Fisher's test on the patterns that could reach it, for any language."""
 
-from fsr_framework import MethodSpec, hookimpl, lazy
+import fsr_framework as fsr
+from fsr_tarone import correction, fdr
+
+TOLERATED = fsr.Option(
+    "tolerated", int, "Bound the chance of more than so many false discoveries, in place of any."
+)
 
 
-@hookimpl
-def fsr_methods() -> list[MethodSpec]:
+@fsr.hookimpl
+def fsr_methods() -> list[fsr.MethodSpec]:
     return [
-        MethodSpec(
+        fsr.MethodSpec(
             "tarone",
             "Fisher's test, corrected for the patterns that could reach it; draws no labels.",
-            lazy("fsr_tarone.correction:threshold"),
+            correction.threshold,
             conditional=True,
             resamples=0,
             advice="it can see small patterns",
             takes=("lengths",),
-        )
+            options=[TOLERATED],
+            bounds=correction.error_rate,
+            default_for_explain=True,
+        ),
+        fsr.MethodSpec(
+            "fdr",
+            "Fisher's test with a bound on the false discovery rate; draws no labels.",
+            fdr.threshold,
+            conditional=True,
+            resamples=0,
+            bounds=fdr.FDR,
+        ),
     ]

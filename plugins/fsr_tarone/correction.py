@@ -1,45 +1,49 @@
 """Tarone's K: the least number such that at most K patterns could have a p-value of delta / K."""
 
 import math
+import numbers
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fsr_framework import PatternLanguage
-from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.goals.questions import ANY_LENGTH, ENDLESS, FISHER, Statistic
-from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.significance.bars import ScoreBar, tie_margin
+import fsr_framework as fsr
 
 MOST_COUNTED = 100_000_000
 MOST_COUNTED_OF_A_LENGTH = 10_000_000
-STATISTIC = Statistic(FISHER)
+LOG_UNCOUNTABLE = math.log(2**61)
 
 
 def threshold(
-    language: PatternLanguage[Any],
-    labels: BoolArray,
+    language: fsr.PatternLanguage[Any],
+    labels: NDArray[np.bool_],
     delta: float,
     resamples: int,
     rng: np.random.Generator,
-    lengths: tuple[int, int] = ANY_LENGTH,
-) -> ScoreBar:
-    m, k = len(labels), int(np.count_nonzero(labels))
-    budget = MOST_COUNTED if lengths == ANY_LENGTH else MOST_COUNTED_OF_A_LENGTH
-    if not hasattr(language, "log_cover_count"):
-        budget = ENDLESS
-    caps = largest_corrections(m, k, delta)
-    least_support, testable = walkable(language).count_testable(caps, budget, lengths)
+    *,
+    tolerated: int = 0,
+    lengths: tuple[int, int] | None = None,
+) -> fsr.ScoreThreshold:
+    # At most this many false patterns are expected, so by Markov's inequality the chance of more
+    # than `tolerated` is at most delta.
+    allowance = (tolerated + 1) * delta
+    budget = MOST_COUNTED if lengths is None else MOST_COUNTED_OF_A_LENGTH
+    bounded = hasattr(language, "log_cover_count") and not tolerated
+    caps = largest_corrections(labels, allowance)
+    least_support, testable = fsr.PatternSearch(language).count_testable(
+        caps, budget=budget if bounded else None, lengths=lengths
+    )
     correction = max(testable, int(caps[least_support - 1]) + 1)
     log_correction, notes = math.log(correction), []
-    if correction > budget:
-        # Patterns with one cover are one test, so a bound on the covers corrects enough.
+    if bounded and correction > budget:
+        # Patterns with one cover are one test, so a bound on the covers corrects enough. It would
+        # not bound how many patterns are false, which is why `tolerated` counts them all.
         log_correction = max(0.0, language.log_cover_count())  # type: ignore[attr-defined]
         notes.append(
             f"More than {budget:,} patterns could be significant, too many to count. The test "
             f"corrects for a bound on their number, 10^{log_correction / math.log(10):.1f}."
         )
-    elif lengths == ANY_LENGTH:
+    elif lengths is None:
         notes.append(
             f"Tarone's K is {correction:,}: "
             + (
@@ -48,21 +52,37 @@ def threshold(
                 else "no pattern has the support that the level needs."
             )
         )
-    level = log_correction - math.log(delta)
-    least = level - tie_margin(STATISTIC, m)
-    return ScoreBar(
-        STATISTIC, level, least, np.zeros(0), lambda scores: log_correction - scores, tuple(notes)
+    return fsr.ScoreThreshold(
+        fsr.FisherScore(labels),
+        log_correction - math.log(allowance),
+        log_adjust=lambda scores: log_correction - math.log(tolerated + 1) - scores,
+        notes=notes,
     )
 
 
-def largest_corrections(m: int, k: int, delta: float) -> IntArray:
+def error_rate(tolerated: int = 0) -> fsr.ErrorRate:
+    if isinstance(tolerated, bool) or not isinstance(tolerated, numbers.Integral) or tolerated < 0:
+        raise fsr.InputError(f"tolerated must be a whole number of at least 0, not {tolerated!r}.")
+    if not tolerated:
+        return fsr.FWER
+    many = "1 reported pattern is" if tolerated == 1 else f"{tolerated:,} reported patterns are"
+    return fsr.ErrorRate(
+        f"P(false > {tolerated})",
+        f"The chance that more than {many} unrelated to {{label}} is at most {{delta}}",
+        lambda false, reported: false > tolerated,
+        holds_for_subsets=True,
+    )
+
+
+def largest_corrections(labels: NDArray[np.bool_], delta: float) -> NDArray[np.int64]:
     """For each support from 0, the largest K at which it could reach delta / K.
 
     The least p-value of a support is that of all its records being positive. It falls no further
-    past k, and the table also ends where K is past all counting.
+    once the support passes the number of positives, and the table also ends where K is huge.
     """
+    m, k = len(labels), int(np.count_nonzero(labels))
     steps = np.arange(k)
-    surprises = np.append(0, np.cumsum(np.log((m - steps) / (k - steps))))
-    exponents = surprises + math.log(delta) + tie_margin(STATISTIC, m)
-    exponents = exponents[: np.searchsorted(exponents, math.log(ENDLESS)) + 1]
-    return np.asarray(np.exp(np.minimum(exponents, math.log(ENDLESS))), dtype=np.int64)
+    best_scores = np.append(0, np.cumsum(np.log((m - steps) / (k - steps))))
+    exponents = best_scores + math.log(delta) + fsr.FisherScore(labels).margin(0)
+    exponents = exponents[: np.searchsorted(exponents, LOG_UNCOUNTABLE) + 1]
+    return np.asarray(np.exp(np.minimum(exponents, LOG_UNCOUNTABLE)), dtype=np.int64)

@@ -1,30 +1,31 @@
 """Westfall–Young permutation testing, for any language."""
 
-from fsr_framework import MethodSpec, hookimpl, lazy
-from fsr_framework.specs import JOINT_INDEPENDENCE
+import fsr_framework as fsr
+from fsr_wy import permutations
 
 
-@hookimpl
-def fsr_methods() -> list[MethodSpec]:
+@fsr.hookimpl
+def fsr_methods() -> list[fsr.MethodSpec]:
     return [
-        MethodSpec(
+        fsr.MethodSpec(
             "wy",
             "Westfall-Young permutations, conditional and exact for any number of them.",
-            lazy("fsr_wy.permutations:threshold"),
+            permutations.leverage,
             conditional=True,
             resamples=999,
             advice="its threshold is usually lower, at the price of more resamples",
-            assumes=JOINT_INDEPENDENCE,
+            assumes=fsr.JOINT_INDEPENDENCE,
             takes=("two_sided", "strata"),
         ),
-        MethodSpec(
+        fsr.MethodSpec(
             "wy-fisher",
             "Westfall-Young permutations of Fisher's test, which can see small patterns.",
-            lazy("fsr_wy.scores:fisher"),
+            permutations.fisher,
             conditional=True,
             resamples=999,
             advice="it usually finds the most",
-            assumes=JOINT_INDEPENDENCE,
+            assumes=fsr.JOINT_INDEPENDENCE,
             takes=("two_sided", "strata"),
+            default_for_explain=True,
         ),
     ]

@@ -6,6 +6,7 @@ import distributed
 import numpy as np
 import pandas as pd
 import pytest
+from method_tutorial import CHI_SQUARE
 from substrings import Sound
 
 import fsr_framework as fsr
@@ -36,6 +37,8 @@ def test_gives_the_local_result(client, planted):
 
 
 WAYS = [
+    {"method": CHI_SQUARE},
+    {"method": "fdr"},
     {"method": "tarone", "alternative": "two-sided"},
     {"method": "wy-fisher", "alternative": "two-sided"},
     {"method": "wy-fisher", "strata": np.arange(1000) // 2 % 7},

@@ -60,6 +60,14 @@ def test_fishers_test(name, options, occurring, tarone, levels, about):
     assert len(result) == pytest.approx(about, rel=0.03)
 
 
+@pytest.mark.parametrize(
+    ("name", "counts"), [("mushroom", [1219, 1205]), ("groceries", [994, 581])]
+)
+def test_fdr_and_tolerated(name, counts):
+    methods = "fdr", fsr.method("tarone", tolerated=4)
+    assert [len(fsr.mine(*mined_on(name, max_length=2), method=each)) for each in methods] == counts
+
+
 def test_mushroom_thresholds():
     result = fsr.mine(*mined_on("mushroom", max_length=5), rng=0)
     assert result.patterns[0].quality == pytest.approx(0.193768, abs=5e-7)

@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 import fsr_framework as fsr
-from fsr_wy import draws, permutations
+from fsr_framework.significance.permuting import shuffled_labels
+from fsr_wy import permutations
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,7 @@ def test_errs_at_most_delta_over_every_permutation(delta, resamples):
 
 def test_rank():
     cases = [(0.05, 19), (0.05, 18), (0.05, 999), (0.29, 99), (1 / 3, 2)]
-    assert [draws.rank(*case) for case in cases] == [1, 0, 50, 29, 1]
+    assert [permutations.rank(*case) for case in cases] == [1, 0, 50, 29, 1]
 
 
 def test_too_few_permutations_names_the_least():
@@ -49,7 +50,7 @@ def test_a_tie_with_the_critical_supremum_does_not_pass():
 
 def test_shuffles_are_uniform():
     rng = np.random.default_rng(0)
-    seen = Counter(tuple(draws.shuffled_labels(6, 2, rng)) for _ in range(6000))
+    seen = Counter(tuple(shuffled_labels(6, 2, rng)) for _ in range(6000))
     assert len(seen) == 15
     assert {sum(each) for each in seen} == {2}
     assert stats.chisquare(list(seen.values())).pvalue > 0.01

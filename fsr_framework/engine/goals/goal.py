@@ -78,10 +78,16 @@ class Goal(NamedTuple):
     shortlist: Shortlist
     by_support: IntArray
     log: IntArray
+    most_positives: FloatArray  # shared; empty except for the suprema of a FUNCTION
 
 
 def new_goal(
-    question: Question, scorer: Scorer, n_vectors: int, code_width: int, log_room: int = 0
+    question: Question,
+    scorer: Scorer,
+    n_vectors: int,
+    code_width: int,
+    most_positives: FloatArray,
+    log_room: int = 0,
 ) -> Goal:
     thresholds = np.array(question.thresholds, dtype=float)
     rank = min(question.rank, len(thresholds))
@@ -107,6 +113,7 @@ def new_goal(
         shortlist=new_shortlist(question.keep, code_width),
         by_support=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
         log=np.empty(log_room, dtype=np.int32),  # only the pages that are used take memory
+        most_positives=most_positives,
     )
 
 
@@ -248,6 +255,12 @@ def _score_vectors(
             reached |= positives[j] - expected >= thresholds[j]
         if not reached:
             return
+    elif len(goal.most_positives):  # Python will score these counts
+        most = goal.most_positives[support, first:]
+        for j in range(len(positives)):
+            if positives[j] >= scorer.table[support] and positives[j] > most[j]:
+                raise_shared(most, j, float(positives[j]))
+        return
     raised = False
     for j in range(len(positives)):
         least = max(prune_threshold, thresholds[j])

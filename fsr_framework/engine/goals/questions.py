@@ -8,11 +8,12 @@ import numpy as np
 
 from fsr_framework.interface import FloatArray, IntArray, Match
 
-LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE = range(4)
+LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
 SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`
 SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
 ENDLESS = 2**61  # a count that no walk reaches
 ANY_LENGTH = 0, 2**31 - 1
+ScoreFunction = Callable[[IntArray, IntArray], FloatArray]  # of supports and positives
 
 
 class Statistic(NamedTuple):
@@ -24,6 +25,7 @@ class Statistic(NamedTuple):
     | FISHER | minus the logarithm of Fisher's one-sided p-value |
     | ADJUSTED_LEVERAGE | positives less the sum of the records' `rates` |
     | ADJUSTED_DEVIANCE | that excess against its variance, as z² / 2 |
+    | FUNCTION | what `function` gives: see boundary.py |
 
     `strata` numbers each record's stratum, if the rates are those of strata.
     """
@@ -32,6 +34,7 @@ class Statistic(NamedTuple):
     center: float = 0.0
     rates: FloatArray | None = None
     strata: IntArray | None = None
+    function: ScoreFunction | None = None
 
 
 class Question(NamedTuple):

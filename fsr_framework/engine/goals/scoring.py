@@ -14,7 +14,7 @@ from fsr_framework.engine.goals.statistics import (
     score,
 )
 from fsr_framework.engine.running.jit import kernel
-from fsr_framework.interface import BoolArray
+from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 
 class Scoring:
@@ -30,6 +30,13 @@ class Scoring:
             sums["expected"], sums["variance"], sums["skew"], sums["room"] = totals
         return _score(self._scorer, sums, support, positives)
 
+    def of_counts(self, support: IntArray, positives: IntArray) -> FloatArray:
+        """The scores of many patterns, for a statistic that needs only their counts."""
+        scores = np.empty(len(support))
+        support, positives = np.array(support, np.int64), np.array(positives, np.int64)
+        _score_each(self._scorer, np.zeros(1, STATE)[0], support, positives, scores)
+        return scores
+
     def least_support(self, least_score: float) -> int:
         return _least_support(self._scorer, float(least_score), self._n_records)
 
@@ -37,6 +44,14 @@ class Scoring:
 @kernel
 def _score(scorer: Scorer, sums: Any, support: int, positives: int) -> tuple[float, float]:
     return score(scorer, sums, support, positives), expected_positives(scorer, sums, support)
+
+
+@kernel
+def _score_each(
+    scorer: Scorer, sums: Any, support: IntArray, positives: IntArray, scores: FloatArray
+) -> None:
+    for i in range(len(scores)):
+        scores[i] = score(scorer, sums, support[i], positives[i])
 
 
 @kernel

@@ -5,7 +5,7 @@ the `score` itself, a cheap `screen` that is at least the score, and an `upper_b
 of any refinement. For the adjusted statistics, `sums` holds a pattern's sums of record weights.
 """
 
-from math import exp, log, log1p
+from math import exp, inf, log, log1p
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from fsr_framework.engine.goals.questions import (
     ADJUSTED_DEVIANCE,
     ADJUSTED_LEVERAGE,
     FISHER,
+    FUNCTION,
     Statistic,
 )
 from fsr_framework.engine.running.jit import inlined, subroutine
@@ -29,7 +30,7 @@ class Scorer(NamedTuple):
     kind: int
     center: float
     n_positives: int
-    log_factorials: FloatArray
+    table: FloatArray  # for FISHER the logarithms of factorials, and for FUNCTION its boundary
     unit: float  # weights are whole multiples of it, so that their sums are the same in any order
     least_room: float
     most_room: float
@@ -43,7 +44,7 @@ def new_scorer(statistic: Statistic, labels: BoolArray) -> tuple[Scorer, IntArra
     if statistic.kind == FISHER:
         from scipy.special import gammaln
 
-        plain = plain._replace(center=k / m, log_factorials=gammaln(np.arange(1.0, m + 2)))
+        plain = plain._replace(center=k / m, table=gammaln(np.arange(1.0, m + 2)))
     if statistic.rates is None:
         return plain, np.zeros((0, 4), dtype=np.int64)
     unit = weight_unit(m)
@@ -73,7 +74,7 @@ def _weights(statistic: Statistic, rates: FloatArray) -> FloatArray:
 @inlined
 def _neg_log_probability(scorer: Scorer, support: int, positives: int) -> float:
     """Minus the log-probability of exactly these counts. Mirrored tables add up alike."""
-    logs, k = scorer.log_factorials, scorer.n_positives
+    logs, k = scorer.table, scorer.n_positives
     m = len(logs) - 1
     margins = (logs[support] + logs[m - support]) + (logs[k] + logs[m - k])
     agreeing = logs[positives] + logs[m - k - support + positives]
@@ -96,7 +97,7 @@ def _tail_ratio(a: float, b: float, c: float, d: float) -> float:
 @inlined
 def _fisher(scorer: Scorer, support: int, positives: int) -> float:
     """Minus the logarithm of Fisher's one-sided p-value."""
-    m, k = len(scorer.log_factorials) - 1, scorer.n_positives
+    m, k = len(scorer.table) - 1, scorer.n_positives
     a, b = float(positives), float(support - positives)
     c, d = float(k - positives), float(m - k - support + positives)
     if a == 0 or d == 0:
@@ -157,8 +158,16 @@ def expected_positives(scorer: Scorer, sums: Any, support: int) -> float:
     return float(sums.expected if is_adjusted(scorer) else scorer.center * support)
 
 
+@inlined
+def _against_boundary(scorer: Scorer, support: int, positives: int) -> float:
+    """All that a kernel knows of a FUNCTION: whether it reaches the threshold."""
+    return inf if positives >= scorer.table[support] else -inf
+
+
 @subroutine
 def score(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+    if scorer.kind == FUNCTION:
+        return _against_boundary(scorer, support, positives)
     if scorer.kind == FISHER:
         return _fisher(scorer, support, positives)
     if scorer.kind == ADJUSTED_DEVIANCE:
@@ -171,6 +180,8 @@ def screen(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
     excess = positives - expected_positives(scorer, sums, support)
     if is_linear(scorer):
         return excess
+    if scorer.kind == FUNCTION:
+        return _against_boundary(scorer, support, positives)
     if excess <= 0:
         return BELOW_THE_MEAN
     if scorer.kind == FISHER:
@@ -186,6 +197,8 @@ def best_possible(scorer: Scorer, positives: int) -> float:
         return max(0.0, _neg_log_probability(scorer, positives, positives))
     if is_adjusted(scorer):
         return positives * scorer.most_room
+    if scorer.kind == FUNCTION:
+        return _against_boundary(scorer, 0, positives)
     return positives - scorer.center * positives
 
 

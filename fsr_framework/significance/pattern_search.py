@@ -1,0 +1,170 @@
+"""The three things that a method may ask of any language."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework import algorithm, runtime
+from fsr_framework.engine.goals import questions
+from fsr_framework.errors import InputError, PluginError, check_binary, check_count
+from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage, offers
+from fsr_framework.significance.scores import Score
+
+if TYPE_CHECKING:
+    from fsr_framework.engine.walkable import Walkable
+
+BATCH_LABELS_FOR_A_FUNCTION = 2**23  # each takes 16 bytes more than for a compiled score
+
+
+class Scored(NamedTuple):
+    """Patterns with their counts and scores, best first. The last two figures need strata."""
+
+    patterns: Sequence[Any]
+    support: IntArray
+    positives: IntArray
+    scores: FloatArray
+    expected: FloatArray | None = None
+    discordant: FloatArray | None = None  # the denominator of the Mantel-Haenszel odds ratio
+
+
+class PatternSearch:
+    """Exact searches of a language by any score, in the fastest way that the language allows."""
+
+    def __init__(self, language: PatternLanguage[Any]) -> None:
+        self.language, self.n_records = language, language.n_records
+
+    @functools.cached_property
+    def _tree(self) -> "Walkable":
+        from fsr_framework.engine.adapters import walkable  # numba is slow to import
+
+        return walkable(self.language)
+
+    @functools.cached_property
+    def _cached_tree(self) -> "Walkable":
+        from fsr_framework.engine.caching import CachedWalk
+
+        return CachedWalk(self._tree)
+
+    def _tree_for(self, score: Score) -> "Walkable":
+        """Leverage prunes by the positives, as a walk that caches its covers cannot."""
+        linear = score.statistic.kind in (questions.LEVERAGE, questions.ADJUSTED_LEVERAGE)
+        return self._tree if linear else self._cached_tree
+
+    def count_testable(
+        self, caps: Any, *, budget: int | None = None, lengths: tuple[int, int] | None = None
+    ) -> tuple[int, int]:
+        """The least support s that at most `caps[s]` patterns reach, and how many reach it.
+
+        `caps` starts at a support of 0 and never falls. If no support meets its cap, the answer is
+        `(len(caps), 0)`. The count ends early once it passes `budget`; both numbers may then be
+        too low. `lengths` keeps to the patterns whose length lies from one number to the other.
+        """
+        caps = np.minimum(caps, questions.ENDLESS).astype(np.int64)
+        if caps.ndim != 1 or not len(caps) or (np.diff(caps, prepend=0) < 0).any():
+            raise InputError("caps must hold a count for each support from 0, and never fall.")
+        return self._tree.count_testable(
+            caps, budget or questions.ENDLESS, lengths or questions.ANY_LENGTH
+        )
+
+    def null_scores(
+        self,
+        score: Score,
+        draw: Callable[[], BoolArray],
+        count: int,
+        *,
+        exact: int | None = None,
+        lower: Score | None = None,
+    ) -> FloatArray:
+        """The best score of any pattern, on each of `count` label vectors from `draw()`.
+
+        With `exact`, only so many of the highest come out right, which is much faster; the others
+        are left somewhere below those. With `lower`, each vector is also given that score with its
+        classes swapped, and the higher of the two counts.
+        """
+        sides = [_checked(score), *([_checked(lower)] if lower else [])]
+        rank = count if exact is None else min(count, check_count("exact", exact))
+        best = np.full(count, score.lowest)
+        highest = np.zeros(0)  # of the earlier batches
+
+        def search(batch: BoolArray, start: int) -> None:
+            nonlocal highest
+            scores = best[start : start + len(batch)]
+            # The rarer class goes first: it needs the lower supports, so its walk serves both.
+            turns = list(enumerate(sides))[:: 1 if batch[0].mean() <= 0.5 else -1]
+            for turn, (swapped, each) in enumerate(turns):
+                with runtime.share_of_stage(turn / len(turns), (turn + 1) / len(turns)):
+                    known = np.concatenate([scores, highest])
+                    scores[:] = self._best_scores(each, ~batch if swapped else batch, known, rank)
+            if rank < count:
+                highest = np.sort(np.concatenate([scores, highest]))[-rank:]
+
+        most = BATCH_LABELS_FOR_A_FUNCTION if score.statistic.function else None
+        algorithm.in_batches(self.n_records, draw, count, search, most)
+        return best
+
+    def _best_scores(
+        self, score: Score, batch: BoolArray, known: FloatArray, rank: int
+    ) -> FloatArray:
+        score.check(batch)
+        if score.statistic.kind == questions.LEVERAGE:
+            suprema = algorithm.checked_suprema(self.language, batch, score.statistic.center)
+            return np.maximum(known[: len(batch)], suprema)
+        tree = self._tree_for(score)
+        return tree.best_scores(score.statistic, batch, known * score.scale, rank) / score.scale
+
+    def best(
+        self,
+        score: Score,
+        labels: BoolArray,
+        least: float,
+        top_k: int | None = None,
+        *,
+        least_support: int = 1,
+        or_closest: bool = False,
+    ) -> Scored:
+        """The best `top_k` patterns (None: all) that score `least` or more on these labels.
+
+        With `or_closest`, where there are none it gives the best that scores less.
+        """
+        labels = np.ascontiguousarray(check_binary(labels))
+        if labels.shape != (self.n_records,):
+            raise InputError(f"labels must have the shape ({self.n_records},), not {labels.shape}.")
+        _checked(score).check(labels[np.newaxis])
+        if score.statistic.kind == questions.LEVERAGE and least_support <= 1:
+            search = functools.partial(_search_or_closest, self.language)
+            search = search if or_closest else self.language.search  # type: ignore[assignment]
+            matches = search(labels, score.statistic.center, least, top_k)
+            support, hits = (np.array([each[i] for each in matches], np.int64) for i in (1, 2))
+            return Scored([each[0] for each in matches], support, hits, score(support, hits))
+        found = self._tree_for(score).ranked(
+            score.statistic,
+            labels,
+            least * score.scale,
+            top_k,
+            closest_from=score.worth_showing * score.scale if or_closest else None,
+            least_support=least_support,
+        )
+        support, hits = found.entries[:, [questions.SUPPORT, questions.POSITIVES]].astype(int).T
+        scores = found.figures[:, questions.SCORE] / score.scale
+        if score.statistic.strata is None:
+            return Scored(found.patterns, support, hits, scores)
+        expected, discordant = found.figures[:, [questions.EXPECTED, questions.DISCORDANT]].T
+        return Scored(found.patterns, support, hits, scores, expected, discordant)
+
+
+def _checked(score: Score) -> Score:
+    if not isinstance(score, Score):
+        raise PluginError(f"A search needs an fsr.Score, not {score!r}. Wrap a function in one.")
+    return score
+
+
+def _search_or_closest(
+    language: Any, labels: BoolArray, center: float, threshold: float, top_k: int | None
+) -> Sequence[tuple[Any, int, int]]:
+    """The patterns that reach the threshold, or else the best one of positive quality."""
+    if offers(language, "search_or_closest"):
+        return list(language.search_or_closest(labels, center, threshold, top_k))
+    passed = list(language.search(labels, center, threshold, top_k))
+    return passed or list(language.search(labels, center, 0.5 / len(labels) ** 2, 1))
