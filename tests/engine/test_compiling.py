@@ -122,3 +122,31 @@ def test_a_subroutine_is_compiled_once_for_constants_and_all_widths():
     total = _compile(lambda narrow: _doubled(1) + _doubled(narrow[0]) + _doubled(len(narrow)))
     assert total(np.array([2**31 - 1], dtype=np.int32)) == 2**32 + 2
     assert len(_doubled.signatures) == 1
+
+
+WITHOUT_INTERNALS = """
+import numba
+numba.njit(lambda: 0)()  # so that numba has finished its own imports
+import numba.core.codegen
+del numba.core.codegen.JITCodeLibrary
+import numpy as np
+from fsr_framework.engine.running import jit, simd
+assert jit._internals is None
+
+@jit.inlined
+def doubled(counts):
+    return counts + counts
+
+@jit.kernel
+def double(array):
+    simd.store(array, 0, doubled(simd.load(array, 0)))
+
+array = np.ones(16, dtype=np.int32)
+double(array)
+print(array.sum())
+"""
+
+
+def test_kernels_compile_where_numbas_internals_have_changed(write):
+    words = [sys.executable, write(WITHOUT_INTERNALS, "changed.py")]
+    assert subprocess.run(words, capture_output=True, text=True, check=True).stdout == "32\n"

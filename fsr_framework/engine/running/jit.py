@@ -1,9 +1,12 @@
-"""Compiles kernels with numba, and caches them where it can."""
+"""Compiles kernels with numba, and caches them where it can.
+
+Where numba's internals have changed it falls back to plain `njit`, which compiles more slowly.
+"""
 
 import contextlib
-import copy
 import functools
 import hashlib
+import importlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -11,9 +14,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
 from fsr_framework import runtime
 from fsr_framework.errors import FSRError
@@ -22,6 +22,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 if numba.config.DISABLE_JIT:
     raise FSRError("The searches must be compiled, which NUMBA_DISABLE_JIT forbids. Unset it.")
+
+
+def _optional(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except Exception:  # a change may show as any error
+        return None
+
+
+_internals = _optional("fsr_framework.engine.running.numba_internals")
+_target_options = getattr(_optional("numba.core.cpu"), "CPUTargetOptions", None)
+# These options of njit are not public. They count as dropped only if numba's list lacks them.
+_DROPPED_OPTIONS = [
+    name
+    for name in ("no_cfunc_wrapper", "no_cpython_wrapper", "_nrt")
+    if _target_options is not None and not hasattr(_target_options, name)
+]
 
 
 def kernel(function: F) -> F:
@@ -33,62 +50,13 @@ def kernel(function: F) -> F:
     # numba renews a cache when the function's own file changes, but not when a callee's does.
     # It names the cache file after the function, so the name carries the callees' digest.
     function.__qualname__ += "_" + _callee_digest(function)
-    compiled: Any = _compile(function)
     with contextlib.suppress(RuntimeError):  # no folder can be written, so every process compiles
-        compiled._cache = _ForgivingCache(function)
-    return cast(F, compiled)
-
-
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A cache that is damaged or cannot be saved costs a compilation, and never the run."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            self._forget()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        try:
-            super().save_overload(signature, result)
-        except Exception:
-            self._forget()  # the index is written first, and must not name a stale file
-
-    def _forget(self) -> None:
-        with contextlib.suppress(OSError):
-            self.flush()
-
-
-class _UnfinishedLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """Code that is only ever linked into a kernel, and optimised and assembled there.
-
-    numba would do both for each subroutine, callees and all, which more than doubles compiling.
-    """
-
-    def _optimize_final_module(self) -> None:
-        """Left to the kernel."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        """numba would write into the machine code, of which there is none."""
-        codegen = copy.copy(self._codegen)
-        codegen.set_env = lambda name, environment: None
-        return codegen
-
-
-class _ForKernels(Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        codegen = self.state.targetctx.codegen()
-        self.state.library = _UnfinishedLibrary(codegen, self.state.func_id.func_qualname)
-        return super().define_pipelines()
+        if _internals is None:
+            return _compile(function, cache=True)
+        compiled = _compile(function)
+        _internals.cache_on_disk(compiled, function)
+        return compiled
+    return _compile(function)
 
 
 def subroutine(function: F) -> F:
@@ -102,27 +70,23 @@ def inlined(function: F) -> F:
 
 
 def _for_kernels(function: F, **options: Any) -> F:
-    """numba would compile it anew for each constant and each width of integer that it is given."""
-    compiled: Any = _compile(
-        function, no_cpython_wrapper=True, pipeline_class=_ForKernels, **options
+    if _internals is None:
+        return _compile(function, no_cpython_wrapper=True, **options)
+    compiled = _compile(
+        function, no_cpython_wrapper=True, pipeline_class=_internals.ForKernels, **options
     )
-    resolve = compiled.get_call_template
-    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(_general, kinds)), named)
-    return cast(F, compiled)
-
-
-def _general(kind: Any) -> Any:
-    kind = numba.types.unliteral(kind)
-    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+    _internals.compile_once(compiled)
+    return compiled
 
 
 def _compile(function: F, **options: Any) -> F:
-    shared = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(**shared, **options)(function))
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    known = {name: value for name, value in options.items() if name not in _DROPPED_OPTIONS}
+    return cast(F, numba.njit(**known)(function))
 
 
 def _callee_digest(function: Callable[..., Any]) -> str:
-    files = {__file__}
+    files = {__file__, getattr(_internals, "__file__", "")}
     pending = [function]
     while pending:
         for value in list(pending.pop().__globals__.values()):
