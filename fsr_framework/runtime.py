@@ -4,7 +4,6 @@ They travel in a context variable, so that `PatternLanguage` needs no arguments 
 """
 
 import gc
-import os
 import threading
 import time
 import warnings
@@ -15,6 +14,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fsr_framework.errors import LimitError, check_count
+from fsr_framework.machine import usable_cores
 
 SHORTCUTS = "a smaller max_length (--max-length)"
 MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
@@ -156,8 +156,7 @@ def current() -> Runtime:
     """The surroundings in force: by default all usable cores and no progress."""
     if (surroundings := _runtime.get(None)) is not None:
         return surroundings
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return Runtime(Monitor(), cores or 1)
+    return Runtime(Monitor(), usable_cores())
 
 
 @contextmanager
