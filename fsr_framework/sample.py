@@ -8,12 +8,14 @@ import numpy as np
 
 from fsr_framework.cautions import Caution, one_of_each_kind
 from fsr_framework.errors import InputError, PluginError, suggest
-from fsr_framework.interface import BoolArray, IntArray, P, PatternLanguage, notes_of
+from fsr_framework.interface import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
 from fsr_framework.registry import Source, source_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fsr_framework.records.outcomes import Outcome
 
 _REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
 # Of the patterns found, so many of the best and of the shortest may account for a size effect.
@@ -47,6 +49,16 @@ class Sample(Generic[P]):
 
         given = aligned_labels(labels, self.n_given, self.given_index)
         return as_labels(self.drawn(given), self.language)
+
+    def outcome(self, labels: Any, kind: str | None) -> "Outcome":
+        """The user's labels for the drawn records. `kind` is as for `to_outcome`."""
+        from fsr_framework.records.labels import as_labels
+        from fsr_framework.records.outcomes import aligned_outcome
+
+        outcome: Outcome = self.drawn(aligned_outcome(labels, self.n_given, self.given_index, kind))
+        if outcome.kind == BINARY:
+            as_labels(outcome.values, self.language)  # refuses a single class
+        return outcome
 
     def notes(self, positive: BoolArray) -> tuple[str, ...]:
         within = self.strata.notes(positive) if self.strata else ()

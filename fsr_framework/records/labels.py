@@ -14,9 +14,9 @@ from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.frames import can_pair
 from fsr_framework.records.values import natural_key
 
-_YES = {"1", "true", "yes", "t", "y"}
-_NO = {"0", "-1", "false", "no", "f", "n"}
-_UNKNOWN = {"-9", "-99", "-999", "-9999", "99", "999", "9999", "unknown", "missing", "."}
+YES = {"1", "true", "yes", "t", "y"}
+NO = {"0", "-1", "false", "no", "f", "n"}
+UNKNOWN = {"-9", "-99", "-999", "-9999", "99", "999", "9999", "unknown", "missing", "."}
 FEW_CLASSES = 12
 
 
@@ -36,16 +36,22 @@ class Binary(NamedTuple):
 def label_key(value: Any) -> str:
     """What a label is matched by: case and spaces are forgiven, and 1 equals 1.0."""
     text = " ".join(str(value).split()).casefold()
-    number = _number(text)
+    number = as_number(text)
     return str(int(number)) if number.is_integer() and abs(number) < 2**53 else text
 
 
 def is_plain_label(value: Any) -> bool:
     """Whether the value is a number or a word for yes or no."""
-    return label_key(value) in _YES | _NO or not math.isnan(_number(str(value)))
+    return label_key(value) in YES | NO or not math.isnan(as_number(str(value)))
 
 
-def _number(text: str) -> float:
+def say_yes_or_no(keys: Iterable[str]) -> bool:
+    """Whether labels with these keys are binary as they stand."""
+    held = set(keys)
+    return held <= YES | NO and not {"0", "-1"} <= held
+
+
+def as_number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
@@ -87,7 +93,7 @@ def _choose(distinct: list[Any], positive: Any, positive_min: float | None) -> l
         raise InputError("Give either --positive or --positive-min, not both.")
     keys = [label_key(value) for value in distinct]
     if positive_min is not None:
-        numbers = {key: _number(re.sub(r",(?=\d\d?$)", ".", key)) for key in keys}
+        numbers = {key: as_number(re.sub(r",(?=\d\d?$)", ".", key)) for key in keys}
         if words := [key for key in keys if math.isnan(numbers[key])]:
             raise InputError(
                 f"--positive-min needs numbers, but the labels hold {list_some(words)}."
@@ -101,8 +107,8 @@ def _choose(distinct: list[Any], positive: Any, positive_min: float | None) -> l
                 f"{_listed(distinct)}."
             )
         return [not each.isdisjoint(map(label_key, wanted)) for each in held]
-    if set(keys) <= _YES | _NO and not {"0", "-1"} <= set(keys):
-        return [key in _YES for key in keys]
+    if say_yes_or_no(keys):
+        return [key in YES for key in keys]
     raise InputError(
         f"The labels are {_listed(distinct)}, so say which are positive: with --positive VALUE or "
         "--positive-min NUMBER, or in Python by passing `labels == value`."
@@ -148,16 +154,18 @@ def _doubts(distinct: list[Any], chosen: list[bool], codes: IntArray) -> list[st
         f"The label {str(label)!r} counts as {'positive' if is_positive else 'negative'}. If it "
         f"means unknown, drop those records with --missing {label_key(label)}."
         for label, is_positive in zip(distinct, chosen, strict=True)
-        if label_key(label) in _UNKNOWN and len(distinct) <= FEW_CLASSES
+        if label_key(label) in UNKNOWN and len(distinct) <= FEW_CLASSES
     ]
     return strays[:1] + unknowns
 
 
-def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:
-    """One boolean for each record. A Series is matched to the records' index, if they have one."""
+def aligned_values(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> Any:
+    """One value for each record. A Series is matched to the records' index, if they have one."""
     if isinstance(labels, pd.DataFrame) and labels.shape[1] == 1:
         labels = labels.iloc[:, 0]
-    values = labels if isinstance(labels, pd.Series | np.ndarray) else _as_array(labels)
+    values = (
+        labels if isinstance(labels, pd.Series | pd.Categorical | np.ndarray) else _as_array(labels)
+    )
     if values.ndim != 1:
         raise InputError(
             f"The labels must be one value for each record, not a {type(labels).__name__} of "
@@ -174,15 +182,25 @@ def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -
                 "Give both the same index, or pass labels.to_numpy() to pair them by position."
             )
         values = values.reindex(index)
+    return values
+
+
+def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:
+    """One boolean for each record."""
+    values = aligned_values(labels, n_records, index)
     if values.dtype == bool:
         return np.asarray(values)
     binary = to_binary(values)
-    if not binary.known.all():
-        raise InputError(
-            f"{np.count_nonzero(~binary.known):,} of the labels are missing, first at position "
-            f"{binary.known.argmin()}. Drop those records before building the language."
-        )
+    check_none_missing(binary.known)
     return binary.positive
+
+
+def check_none_missing(known: BoolArray) -> None:
+    if not known.all():
+        raise InputError(
+            f"{np.count_nonzero(~known):,} of the labels are missing, first at position "
+            f"{known.argmin()}. Drop those records before building the language."
+        )
 
 
 def _as_array(labels: Any) -> Any:

@@ -51,8 +51,12 @@ class Strata:
             f"{uninformative:,} of {len(labels):,}.",
         )
 
+    def informs(self, labels: BoolArray) -> bool:
+        """Whether any stratum holds both classes."""
+        return not np.isin(self.rates(labels), [0, 1]).all()
+
     def check_informative(self, labels: BoolArray) -> None:
-        if np.isin(self.rates(labels), [0, 1]).all():
+        if not self.informs(labels):
             raise InputError(
                 f"Each of the {self.count:,} strata holds only one class, so nothing can be tested "
                 "within them. Use fewer or coarser strata, and leave the label out of them."
