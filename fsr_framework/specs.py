@@ -49,6 +49,9 @@ class Dataset:
     is a frame with a row for each record, if any were asked for. A reader marks as `unusable` the
     records that only keep a place, so that files of labels stay in step; they are dropped too.
     `ids` is an array of the records' own names, if they have any.
+
+    A reader that ends each positive record before its outcome gives `shorten(record, length)`, with
+    which `fsr.read` cuts the others alike. `cautions` are on columns that left the records.
     """
 
     records: Any
@@ -58,6 +61,8 @@ class Dataset:
     strata: Any = None
     unusable: BoolArray | None = field(default=None, kw_only=True)
     ids: Any = field(default=None, kw_only=True)
+    shorten: Callable[[Any, int], Any] | None = field(default=None, kw_only=True)
+    cautions: Sequence[Any] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)

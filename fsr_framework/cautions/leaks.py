@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fsr_framework.cautions import LEAK, Caution
 from fsr_framework.errors import list_some
 from fsr_framework.interface import BoolArray, IntArray, RecordItems
-from fsr_framework.records.identifiers import names_entity, numbers_records
+from fsr_framework.records.identifiers import may_be_units, numbers_records
 from fsr_framework.records.units import codes_of
 
 LEAST_CORRELATION = 0.9  # of the label with a guess from one column
@@ -156,11 +156,13 @@ def _guesses(table: pd.DataFrame, name: Any, labels: BoolArray) -> Iterator[Gues
     column = table[name]
     missing = column.isna().to_numpy()
     yield from (Guess(name, each, math.log(2)) for each in (missing, ~missing))
-    if numbers_records(column, table.columns) or names_entity(name):  # these are in no pattern
+    if numbers_records(column, table.columns):  # it is in no other pattern
         return
     numbers = _as_numbers(column)
     if numbers is None or len(pd.unique(numbers)) <= FEW_VALUES:
-        yield _by_category(name, codes_of(column) + 1, labels)
+        codes = codes_of(column)
+        if not may_be_units(name, int(codes.max()) + 1, len(codes)):
+            yield _by_category(name, codes + 1, labels)
     if numbers is not None:
         for end in (np.inf, -np.inf) if missing.any() else (np.inf,):
             yield _by_threshold(name, np.where(np.isnan(numbers), end, numbers), labels)

@@ -9,7 +9,13 @@ import pandas as pd
 
 from fsr_framework.cautions import REPEATS, SURE_Z, Caution
 from fsr_framework.interface import BoolArray, IntArray
-from fsr_framework.records.identifiers import MANY_ENTITIES, has_id_word, is_id_name, names_entity
+from fsr_framework.records.identifiers import (
+    MANY_ENTITIES,
+    has_id_word,
+    is_id_name,
+    may_be_units,
+    names_entity,
+)
 from fsr_framework.records.strata import stratum_rates
 from fsr_framework.records.units import (
     COUNTED,
@@ -86,9 +92,8 @@ def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool)
     if sample.dtype.kind in "Mm" or (sample.dtype.kind == "f" and (sample % 1 != 0).any()):
         return False
     sizes = np.bincount(codes_of(sample))
-    is_varied = is_named or len(sizes) >= len(sample) / 10
-    is_many = is_declared or len(sizes) >= MANY_ENTITIES
-    return is_varied and is_many and _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
+    is_varied = is_declared or may_be_units(column.name, len(sizes), len(sample))
+    return is_varied and _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
 
 
 def _are_held_fixed(units: IntArray, strata: IntArray | None) -> bool:

@@ -3,9 +3,10 @@
 import functools
 from dataclasses import replace
 
+from fsr_framework import cautions
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
-from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
 from fsr_framework.output.tables import comparison_frame
@@ -17,17 +18,18 @@ from fsr_framework.studies import comparison
 def run(spec: LanguageSpec, values: flags.Values) -> None:
     methods = method_specs(values["methods"]) if values["methods"] else None
     with showing_progress(), run_settings(values) as settings:
-        language, dataset = labelled_language(spec, values)
+        sample, dataset = labelled_sample(spec, values)
         found = comparison.compare(
-            language,
+            sample,
             dataset.labels,
             methods=methods,
             alternative=values["alternative"],
-            strata=dataset.strata,
             **settings,
         )
     say(
-        dict.fromkeys(note for each in found.results for note in new_notes(each.notes, language)),
+        dict.fromkeys(
+            note for each in found.results for note in new_notes(each.notes, sample.language)
+        ),
         notice=True,
     )
     results = [replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results]
@@ -43,6 +45,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
         say([f"Seed {results[0].seed}.", *found.guarantees()])
+        say(cautions.shown(results[0].cautions))
         show_table(comparison_frame(table))
         say(found.notes)
 
@@ -55,6 +58,7 @@ compare = flags.PerLanguage(
         flags.METHODS,
         flags.ALTERNATIVE,
         flags.STRATA,
+        flags.UNIT,
         flags.DELTA,
         Option(
             "resamples",

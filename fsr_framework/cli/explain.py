@@ -7,7 +7,7 @@ from typing import Any
 from fsr_framework import cautions, explaining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
-from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.explaining.output import plot, text
 from fsr_framework.output.plots import write_plot
@@ -18,17 +18,16 @@ from fsr_framework.specs import LanguageSpec, Option
 def run(spec: LanguageSpec, values: flags.Values) -> None:
     method = values["method"] and registry().method(values["method"])
     with showing_progress(), run_settings(values) as settings:
-        language, dataset = labelled_language(spec, values)
+        sample, dataset = labelled_sample(spec, values)
         found = explaining.explain(
-            language,
+            sample,
             dataset.labels,
             method=method,
             alternative=values["alternative"],
-            strata=dataset.strata,
             max_findings=values["max_findings"],
             **settings,
         )
-    say(new_notes(found.notes, language), notice=True)
+    say(new_notes(found.notes, sample.language), notice=True)
     found = replace(found, label=_label(values), notes=(*dataset.notes, *found.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the findings
         _write(found, values)
@@ -74,6 +73,7 @@ explain = flags.PerLanguage(
         Option("max_findings", int, "Show at most so many.", explaining.MAX_FINDINGS),
         replace(flags.ALTERNATIVE, default="two-sided"),
         flags.STRATA,
+        flags.UNIT,
         Option("method", str, "The test: tarone by default, or wy-fisher with --strata."),
         flags.DELTA,
         flags.RESAMPLES,

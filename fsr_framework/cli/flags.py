@@ -111,7 +111,16 @@ SEED = Option("seed", int, "Makes the run repeatable. By default one is drawn an
 WORKERS = Option("workers", int, "Threads to search on. All cores by default.")
 SCHEDULER = Option("scheduler", str, "The address of a Dask scheduler to search on.")
 STRATA = Option(
-    "strata", str, "A confounder to hold fixed: a column, or a file like --labels.", multiple=True
+    "strata",
+    str,
+    'A confounder to hold fixed: a column, a file like --labels, or "size".',
+    multiple=True,
+)
+UNIT = Option(
+    "unit",
+    str,
+    'Keep one record of each patient or the like: a column, a file, or "distinct".',
+    multiple=True,
 )
 ALTERNATIVE = Option(
     "alternative",

@@ -9,8 +9,9 @@ from fsr_framework import runtime
 from fsr_framework.cli.console import say
 from fsr_framework.cli.flags import LABELS, OWN, Values, take
 from fsr_framework.errors import InputError, import_extra
-from fsr_framework.interface import PatternLanguage, notes_of
+from fsr_framework.interface import notes_of
 from fsr_framework.registry import language
+from fsr_framework.sample import Sample, prepare
 from fsr_framework.specs import Dataset, LanguageSpec
 
 CONNECT_SECONDS = 10
@@ -20,9 +21,10 @@ def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
     from fsr_framework.io.reading import read_records  # pandas is slow to import
 
-    names = ("strata", "negatives", "count")
+    names = ("strata", "negatives", "count", "unit")
     ours = {name: values.get(name) for name in names if _is_commands(name, spec, values)}
-    files = (values["path"], values["labels"], ours.get("negatives"), *(ours.get("strata") or ()))
+    files = [values["path"], values["labels"], ours.get("negatives")]
+    files += [*(ours.get("strata") or ()), *(ours.get("unit") or ())]
     sources = [Path(each) for each in files if each]
     for output in values.get("output", ()):
         if output.exists() and any(each.exists() and output.samefile(each) for each in sources):
@@ -39,7 +41,7 @@ def _is_commands(name: str, spec: LanguageSpec, values: Values) -> bool:
     return name not in declared or OWN + name in values
 
 
-def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLanguage[Any], Dataset]:
+def labelled_sample(spec: LanguageSpec, values: Values) -> tuple[Sample[Any], Dataset]:
     dataset = read_dataset(spec, values)
     if dataset.labels is None:
         ways = [
@@ -52,7 +54,7 @@ def labelled_language(spec: LanguageSpec, values: Values) -> tuple[PatternLangua
     with runtime.using_workers(values.get("workers")):
         built = language(spec.name, dataset.records, **take(values, spec.options))
     say(notes_of(built), notice=True)
-    return built, dataset
+    return prepare(built, strata=dataset.strata, cautions=dataset.cautions), dataset
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fsr_framework import mining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import new_notes, say, show_result, showing_progress
-from fsr_framework.cli.inputs import labelled_language, run_settings
+from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.registry import registry
 from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.specs import LanguageSpec
@@ -16,16 +16,15 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
     if values["strata"]:
         check_adjusts(method)
     with showing_progress(), run_settings(values) as settings:
-        language, dataset = labelled_language(spec, values)
+        sample, dataset = labelled_sample(spec, values)
         result = mining.mine(
-            language,
+            sample,
             dataset.labels,
             method=method,
             alternative=values["alternative"],
-            strata=dataset.strata,
             **settings,
         )
-    say(new_notes(result.notes, language), notice=True)
+    say(new_notes(result.notes, sample.language), notice=True)
     result = replace(result, notes=(*dataset.notes, *result.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the result
         for path in values["output"]:
@@ -47,6 +46,7 @@ mine = flags.PerLanguage(
         flags.METHOD,
         flags.ALTERNATIVE,
         flags.STRATA,
+        flags.UNIT,
         flags.DELTA,
         flags.RESAMPLES,
         flags.TOP_K,

@@ -6,22 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import InputError, PluginError, list_some
-from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.io.cells import without_words
-from fsr_framework.io.counts import as_counts, count_doubts
+from fsr_framework.io.counts import as_counts
 from fsr_framework.io.files import keeping_pipes
+from fsr_framework.io.keeping import Asked, kept_records
 from fsr_framework.io.pairing import Paired, columns_among
 from fsr_framework.io.roles import KeyedDataset
+from fsr_framework.io.set_aside import Aside, read_with_columns, side_by_side
 from fsr_framework.io.two_files import join_classes
-from fsr_framework.io.typed import ColumnName
 from fsr_framework.options import STRATA_COLUMNS
-from fsr_framework.records.frames import count_records, take
-from fsr_framework.records.labels import as_series, to_binary
-from fsr_framework.records.units import COUNTED
+from fsr_framework.records.frames import count_records
+from fsr_framework.records.labels import Binary, as_series, to_binary
+from fsr_framework.records.strata import SIZE
+from fsr_framework.records.units import DISTINCT
 from fsr_framework.registry import registry, with_defaults
 from fsr_framework.runtime import infrequent_gc
 from fsr_framework.specs import Dataset, LanguageSpec, PathLike
@@ -37,6 +37,7 @@ def read(
     strata: Any = None,
     negatives: PathLike | None = None,
     count: Any = None,
+    unit: Any = None,
     **options: Any,
 ) -> Dataset:
     """Read records and labels as `fsr mine` does; the options are its flags.
@@ -48,13 +49,16 @@ def read(
         positive: the label, or a list of the labels, that count as positive.
         positive_min: the least numeric label that counts as positive.
         strata: a column, which then leaves the records, a file like `labels`, or a list of them.
+            "size", if no column has that name, is the size of a basket, a sequence or a graph.
         negatives: a file of the negative records, if `path` holds only the positive ones.
         count: a column that says how many records each row stands for.
+        unit: who or what each record comes from, given as `strata` are. One record of each is
+            kept. "distinct", if no column has that name, keeps one of each set of equal rows.
 
     The labels come back as booleans, or as None if there are none. Records without one are dropped.
     """
     spec = registry().language(language)
-    ours = {"strata": strata, "negatives": negatives, "count": count}
+    ours = {"strata": strata, "negatives": negatives, "count": count, "unit": unit}
     for name in ours.keys() & {each.name for each in spec.read_options}:
         if (value := ours.pop(name)) is not None:
             options[name] = value  # the reader's own option, with its own meaning
@@ -73,6 +77,7 @@ def read_records(
     strata: Any = None,
     negatives: PathLike | None = None,
     count: Any = None,
+    unit: Any = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -87,37 +92,61 @@ def read_records(
     label_column = None if labels is None else options.pop("target", None)
     if negatives is not None:
         _check_two_files(path, negatives, [labels, positive, positive_min], options)
-    columns, files = _part_strata(strata)
-    beside_labels = columns_among(Path(labels), columns, options) if labels and columns else {}
-    columns = [name for name in columns if name not in beside_labels]
-    set_aside = columns if count is None else [ColumnName.of("--count", count), *columns]
-    if set_aside and STRATA_COLUMNS in spec.read_options:
-        options[STRATA_COLUMNS.name] = set_aside
-    found = _read_file(spec.read, Path(path), options)
-    if negatives is not None:
-        others = _read_file(spec.read, Path(negatives), options)
-        found = join_classes((Path(path), Path(negatives)), (found, others))
-    found, counts = (found, None) if count is None else _without_counts(found, path, columns)
-    if columns and found.strata is None:
-        raise InputError(
-            f"--strata: there is no file {columns[0]!r}, and {path} is read without columns. Name "
-            "a file with one stratum a line, in the order of the records."
-        )
+    columns, files = _columns_and_files(strata)
+    unit_columns, unit_files = _columns_and_files(unit)
+    asked_for = [*unit_columns, *columns]
+    in_labels = columns_among(Path(labels), asked_for, options) if labels and asked_for else {}
+    named = {
+        "--count": [] if count is None else [count],
+        "--unit": [name for name in unit_columns if name not in in_labels],
+        "--strata": [name for name in columns if name not in in_labels],
+    }
+    found, aside, words = read_with_columns(
+        lambda names: _read_files(spec, path, negatives, options, names), named, path
+    )
+    counts = None if count is None else as_counts(Path(path), aside["--count"][0].iloc[:, 0])
+    if counts is not None:
+        name = aside["--count"][0].columns[0]
+        note = f"Each of the {len(counts):,} rows stands for as many records as {name!r} says."
+        found = replace(found, notes=[*found.notes, note])
     if labels is not None:
         paired = Paired(Path(labels), found, options, label_column)
-        found = _with_labels(found, path, paired, list(beside_labels.values()))
-    for file in files:
-        if labels is not None and file.resolve() == Path(labels).resolve():
-            raise InputError(f"{file} holds the labels. Give --strata the name of its column.")
-        paired = Paired(file, found, options)
-        found = _joined(_with_strata(found, path, paired, paired.names), paired, [])
+        found = _with_labels(found, path, paired, list(in_labels.values()))
+        for option, names in (("--unit", unit_columns), ("--strata", columns)):
+            if shared := [in_labels[name] for name in names if name in in_labels]:
+                found = _with_columns(found, path, paired, shared, option, aside)
+    for option, paths in (("--unit", unit_files), ("--strata", files)):
+        for file in paths:
+            if labels is not None and file.resolve() == Path(labels).resolve():
+                raise InputError(f"{file} holds the labels. Give {option} the name of its column.")
+            paired = Paired(file, found, options)
+            found = _with_columns(found, path, paired, paired.names, option, aside)
+            found = _joined(found, paired, [])
     if found.labels is not None:
         _check_count(found, path, labels or path, len(found.labels), "labels")
         if options.get("missing"):
             found = replace(
                 found, labels=without_words(as_series(found.labels), options["missing"])
             )
-    return _labelled(found, path, positive, positive_min, negatives, counts)
+    binary = None if found.labels is None else to_binary(found.labels, positive, positive_min)
+    asked = Asked(counts, side_by_side(aside["--unit"]), DISTINCT in words)
+    data = kept_records(replace(found, strata=side_by_side(aside["--strata"])), binary, asked)
+    if SIZE in words:
+        data = replace(data, strata=SIZE if data.strata is None else [data.strata, SIZE])
+    return replace(data, notes=[_summary(data, binary, path, negatives), *data.notes])
+
+
+def _read_files(
+    spec: LanguageSpec, path: PathLike, negatives: Any, options: dict[str, Any], columns: list[Any]
+) -> Dataset:
+    assert spec.read is not None
+    if columns and STRATA_COLUMNS in spec.read_options:
+        options = {**options, STRATA_COLUMNS.name: columns}
+    found = _read_file(spec.read, Path(path), options)
+    if negatives is None:
+        return found
+    others = _read_file(spec.read, Path(negatives), options)
+    return join_classes((Path(path), Path(negatives)), (found, others))
 
 
 def _read_file(read: Callable[..., Dataset], path: Path, options: dict[str, Any]) -> Dataset:
@@ -142,20 +171,7 @@ def _check_two_files(
         )
 
 
-def _without_counts(found: Dataset, path: PathLike, strata: list[Any]) -> tuple[Dataset, IntArray]:
-    """Takes out the counts, which the reader gave as the first of the strata."""
-    if found.strata is None:
-        raise InputError(f"--count names a column, but {path} is read without columns.")
-    if found.strata.shape[1] <= len(strata):
-        raise InputError("A column cannot be both the count and a stratum. Drop one.")
-    column = found.strata.iloc[:, 0]
-    counts = as_counts(Path(path), column)
-    note = f"Each of the {len(counts):,} rows stands for as many records as {column.name!r} says."
-    rest = found.strata.iloc[:, 1:] if strata else None
-    return replace(found, strata=rest, notes=[*found.notes, note]), counts
-
-
-def _part_strata(strata: Any) -> tuple[list[Any], list[Path]]:
+def _columns_and_files(strata: Any) -> tuple[list[Any], list[Path]]:
     """The entries that name columns, and those that name files."""
     single = isinstance(strata, str | int | os.PathLike)
     columns, files = [], []
@@ -169,7 +185,7 @@ def _part_strata(strata: Any) -> tuple[list[Any], list[Path]]:
 
 
 def _with_labels(found: Dataset, path: PathLike, file: Paired, strata: list[Any]) -> Dataset:
-    """With the labels of the file, and its columns of strata if any were asked for."""
+    """With the labels of the file, which are in none of its columns of strata or units."""
     names = [name for name in file.names if name not in strata]
     if len(names) != 1:
         raise InputError(
@@ -186,16 +202,19 @@ def _with_labels(found: Dataset, path: PathLike, file: Paired, strata: list[Any]
         records = records[: len(labels)]
     if isinstance(records, pd.DataFrame):
         records = records.drop(columns=strata, errors="ignore")
-    found = _joined(replace(found, records=records, labels=labels), file, notes)
-    return _with_strata(found, path, file, strata) if strata else found
+    return _joined(replace(found, records=records, labels=labels, shorten=None), file, notes)
 
 
-def _with_strata(found: Dataset, path: PathLike, file: Paired, names: list[Any]) -> Dataset:
+def _with_columns(
+    found: Dataset, path: PathLike, file: Paired, names: list[Any], option: str, aside: Aside
+) -> Dataset:
+    """Sets the file's columns aside for the option, and says so."""
     frame = pd.DataFrame({name: file.spread(file.table.typed(name)) for name in names})
-    _check_count(found, path, file.table.path, len(frame), "strata")
-    parts = [frame] if found.strata is None else [found.strata, frame]
-    note = f"Took the strata {list_some(names)} from the file {file.table.path}."
-    return replace(found, strata=pd.concat(parts, axis=1), notes=[*found.notes, note])
+    what = "strata" if option == "--strata" else "units"
+    _check_count(found, path, file.table.path, len(frame), what)
+    aside[option].append(frame)
+    note = f"Took the {what} {list_some(names)} from the file {file.table.path}."
+    return replace(found, notes=[*found.notes, note])
 
 
 def _joined(found: Dataset, file: Paired, notes: list[str]) -> Dataset:
@@ -218,58 +237,11 @@ def _check_count(found: Dataset, path: PathLike, source: PathLike, count: int, w
         )
 
 
-def _labelled(
-    found: Dataset,
-    path: PathLike,
-    positive: Any,
-    positive_min: float | None,
-    negatives: PathLike | None,
-    counts: IntArray | None,
-) -> Dataset:
-    """The records that have a label, each as often as it counts, with the labels as booleans."""
-    records, strata, ids, notes = found.records, found.strata, found.ids, list(found.notes)
-    m = count_records(records)
-    kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
-    binary = None if found.labels is None else to_binary(found.labels, positive, positive_min)
-    if binary is not None:
-        notes += binary.doubts + _on_dropped(binary.positive[binary.known], kept[binary.known])
-        if (unlabelled := kept & ~binary.known).any():
-            n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
-            notes.append(f"Dropped {n_dropped:,} records that have no label.")
-        kept &= binary.known
-    rows = np.flatnonzero(kept)
-    if counts is None:
-        others = [] if strata is None else [column for _, column in strata.items()]
-        notes += count_doubts(records, others if binary is None else [*others, found.labels])
-    else:
-        rows = np.repeat(rows, counts[rows])
-    if len(rows) < m or counts is not None:
-        records, ids = take(records, rows), None if ids is None else np.asarray(ids)[rows]
-        strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
-    if counts is not None and isinstance(records, pd.DataFrame | pd.Series):
-        records = records.reset_index(drop=True)
-        records.attrs[COUNTED] = True
-    summary, positives = f"Read {len(rows):,} records from {path}", None
-    if binary is not None:
-        positives = binary.positive[rows]
-        share = positives.sum() / max(1, len(positives))
-        summary += "" if negatives is None else f" and {negatives}"
-        meaning = binary.meaning if negatives is None else "those of the first file"
-        summary += f": {positives.sum():,} positive ({share:.1%}), {meaning}"
-    return Dataset(records, positives, [f"{summary}.", *notes], rows, strata, ids=ids)
-
-
-def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
-    """A notice on the classes of the records that a reader could not use."""
-    if usable.all() or not usable.any():
-        return []
-    from scipy.stats import fisher_exact  # slow to import
-
-    table = [[np.sum(positive & each), np.sum(~positive & each)] for each in (~usable, usable)]
-    note = (
-        f"Of the {sum(table[0]):,} dropped records, {table[0][0]:,} are positive "
-        f"({positive[~usable].mean():.0%}, against {positive[usable].mean():.0%} of the others)."
-    )
-    if fisher_exact(np.array(table)).pvalue < 0.05:
-        note += " They lean to one class, so what they share is missing from the result."
-    return [note]
+def _summary(data: Dataset, binary: Binary | None, path: PathLike, negatives: Any) -> str:
+    m = count_records(data.records)
+    if binary is None:
+        return f"Read {m:,} records from {path}."
+    files = path if negatives is None else f"{path} and {negatives}"
+    meaning = binary.meaning if negatives is None else "those of the first file"
+    k = int(data.labels.sum())
+    return f"Read {m:,} records from {files}: {k:,} positive ({k / max(1, m):.1%}), {meaning}."

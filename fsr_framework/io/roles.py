@@ -10,8 +10,9 @@ from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import IntArray
 from fsr_framework.io.text import fault, first_line
 from fsr_framework.io.typed import RawTable
-from fsr_framework.records.identifiers import is_id_name
+from fsr_framework.records.identifiers import is_id_name, names_entity
 from fsr_framework.records.labels import label_key
+from fsr_framework.records.units import codes_of
 from fsr_framework.specs import Dataset
 
 
@@ -77,10 +78,17 @@ class Roles:
         frame = pd.DataFrame(strata).reset_index(drop=True) if strata else None
         if self.groups is not None:
             firsts = np.unique(self.groups, return_index=True)[1]
-            table = replace(table, frame=table.frame[self.keys].iloc[firsts])
+            table = replace(table, frame=table.frame[self.keys + self._owners(firsts)].iloc[firsts])
         keys = tuple(self.keys)
         ids = _joined_ids(table, keys) if keys else self._evident_ids()
         return KeyedDataset(records, labels, table.notes, None, frame, table, keys, ids=ids)
+
+    def _owners(self, firsts: IntArray) -> list[Any]:
+        """The columns that name whom a record of several rows belongs to, such as a customer."""
+        frame = self.table.frame
+        names = [name for name in frame if name not in self.keys and names_entity(name)]
+        codes = {name: codes_of(frame[name]) for name in names}
+        return [name for name in names if (codes[name] == codes[name][firsts][self.groups]).all()]
 
     def _evident_ids(self) -> Any:
         """The cells of a column that is named as ids are, if no two are the same."""

@@ -47,6 +47,11 @@ def names_entity(name: Any) -> bool:
     return bool(_ENTITY.search(" ".join(_words(name))))
 
 
+def may_be_units(name: Any, n_values: int, n_rows: int) -> bool:
+    """Whether a column has many values, and is named as an id or has few rows for each."""
+    return n_values >= MANY_ENTITIES and (is_id_name(name) or n_values >= n_rows / 10)
+
+
 def is_code_name(name: Any) -> bool:
     return bool({*_words(name)[-1:]} & (_CODE_WORDS | _ID_WORDS - {"key"}))
 

@@ -65,5 +65,5 @@ def _counts(n_cases: IntArray, n_longer: IntArray, ratio: float) -> tuple[IntArr
     wanted = np.cumsum(n_cases)
     affordable = np.floor(n_longer / ratio + 1e-9).astype(np.int64)
     cases = wanted - np.maximum.accumulate(np.maximum(wanted - affordable, 0))
-    controls = np.rint(cases * ratio).astype(np.int64)
+    controls = np.floor(cases * ratio + 0.5).astype(np.int64)
     return np.diff(cases, prepend=0), np.diff(controls, prepend=0)

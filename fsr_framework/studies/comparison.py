@@ -81,7 +81,11 @@ class Comparison:
         for each in self.results:
             claim = each.error_rate.claim(f"{100 * each.delta:g}%")
             methods.setdefault(claim, {})[each.method_title] = None
-        return [f"{', '.join(names)}: {claim}." for claim, names in methods.items()]
+        found = self.results[0].cautions
+        return [
+            f"{', '.join(names)}: {cautions.qualified(claim, found)}."
+            for claim, names in methods.items()
+        ]
 
     def patterns(self) -> "pd.DataFrame":
         """Every pattern that some run found, best first, with a yes/no column for each run."""

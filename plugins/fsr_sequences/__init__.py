@@ -35,7 +35,9 @@ def fsr_languages() -> list[LanguageSpec]:
                 options.TARGET,
                 options.LABEL_FIRST,
                 Option(
-                    "label_item", str, "Sequences with this item are positive, and end before it."
+                    "label_item",
+                    str,
+                    "Sequences with this item are positive and end before it. All are cut alike.",
                 ),
                 Option(
                     "sequence_column", str, "The column of sequences; also A,B or 2-9 for steps."

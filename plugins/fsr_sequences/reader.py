@@ -19,7 +19,7 @@ from fsr_framework.io import (
     split_rows,
     spmf_lines,
 )
-from fsr_framework.records.items import flat, items_named
+from fsr_framework.records.items import flat
 from fsr_sequences.lines import (
     choose_split,
     read_fasta,
@@ -28,6 +28,7 @@ from fsr_sequences.lines import (
     read_tokens,
     spade_width,
 )
+from fsr_sequences.outcome import label_by_item
 from fsr_sequences.tables import read_log, read_rows
 from fsr_sequences.timed import TimedSequence
 from fsr_sequences.xes import read_xes
@@ -87,7 +88,7 @@ def read(
     if missing := set(map(str, options.get("missing", ()))):
         found = replace(found, records=[_without(each, missing) for each in found.records])
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
-    return found if label_item is None else _label_by_item(found, str(label_item))
+    return found if label_item is None else label_by_item(found, str(label_item))
 
 
 def _by_options(path: Path, log_columns: list[Any], names_columns: bool) -> str | None:
@@ -135,19 +136,3 @@ def _without(sequence: list[Any], missing: set[str]) -> list[Any]:
     if isinstance(sequence, TimedSequence):
         return TimedSequence(kept.values(), [sequence.times[position] for position in kept])
     return list(kept.values())
-
-
-def _label_by_item(found: Dataset, wanted: str) -> Dataset:
-    """What follows an outcome cannot explain it, so a sequence ends just before."""
-    chosen = items_named(wanted, {item for sequence in found.records for item in flat(sequence)})
-    records, labels = [], []
-    for sequence in found.records:
-        outcomes = (i for i, event in enumerate(sequence) if not chosen.isdisjoint(flat([event])))
-        end = next(outcomes, None)
-        labels.append(end is not None)
-        if isinstance(sequence, TimedSequence):
-            records.append(TimedSequence(sequence[:end], sequence.times[:end]))
-        else:
-            records.append(sequence[:end])
-    note = f"Sequences with {wanted!r} are positive, and keep only the events before its first."
-    return replace(found, records=records, labels=labels, notes=[*found.notes, note])

@@ -131,7 +131,7 @@ def test_columns_of_lists(tmp_path, language):
 def test_sequence_lines_as_a_spreadsheet_saves_them(write):
     path = write("sep=;\nVisits in May\n\na;b;;\nb;quit;a;\n;;;\nb;a;b;a\na;;;\n\n")
     data = fsr.read("sequences", path, label_item="quit", format="tokens")
-    assert data.records == [["a", "b"], ["b"], ["b", "a", "b", "a"], ["a"]]
+    assert (data.records, data.rows.tolist()) == ([["a"], ["b"], ["b"]], [0, 1, 2])
 
 
 @LANGUAGES

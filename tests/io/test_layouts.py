@@ -103,7 +103,7 @@ def test_a_row_stands_for_its_count(write):
         ("-1", {}, "whole numbers"),
         ("", {}, "whole numbers"),
         ("1e12", {}, "limit of 20,000,000"),
-        ("3", {"strata": "N"}, "both the count and a stratum"),
+        ("3", {"strata": "N"}, "both --count and --strata"),
         ("3", {"count": "m"}, "--count: there is no column"),
     ],
 )

@@ -39,8 +39,8 @@ def test_xes(write, pack):
 
 
 def test_the_labels_of_xes_may_be_an_activity_or_a_table(write):
-    data = fsr.read("sequences", write(XES), label_item="ship")
-    assert (data.records[0], data.labels.tolist()) == (EVENTS[0][:2], [True, False, False])
+    data = fsr.read("sequences", write(XES.replace("pay", "ship", 1)), label_item="ship")
+    assert (data.records, data.labels.tolist()) == ([EVENTS[0][:1]] * 2, [True, False])
     data = fsr.read("sequences", write(XES), labels=write("case,y\nt3,1\nt1,0\nt2,0\n", "y"))
     assert data.labels.tolist() == [False, False, True]
 
@@ -78,7 +78,7 @@ def test_the_road_traffic_log(data):
     path = data / "logs/road-traffic-100.xes.gz"
     assert sum(map(len, fsr.read("sequences", path).records)) == 390
     labels = fsr.read("sequences", path, label_item="Send for Credit Collection").labels
-    assert (len(labels), labels.sum()) == (100, 36)
+    assert (len(labels), labels.sum()) == (57, 36)  # 21 others are long enough to compare
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,55 @@
+"""Labels sequences by whether they hold an outcome event, and ends them before it."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from fsr_framework import Dataset
+from fsr_framework.errors import list_some
+from fsr_framework.records.items import flat, items_named
+from fsr_sequences.timed import TimedSequence
+
+# A closing item is in the last event of so many sequences, and this share of the times it comes.
+LEAST_CLOSED, CLOSING_SHARE = 10, 0.9
+
+
+def label_by_item(found: Dataset, wanted: str) -> Dataset:
+    """What follows an outcome cannot explain it, so a sequence ends just before.
+
+    `fsr.read` then cuts the others to the same lengths, before their last event. None of them keeps
+    an event that closes a sequence, such as a discharge, so the positives must not keep it either.
+    """
+    chosen = items_named(wanted, {item for sequence in found.records for item in flat(sequence)})
+    records = [_up_to(sequence, chosen) for sequence in found.records]
+    labels = [len(cut) < len(whole) for cut, whole in zip(records, found.records, strict=True)]
+    note = f"Sequences with {wanted!r} are positive, and keep only the events before its first."
+    notes, pairs = [*found.notes, note], list(zip(records, labels, strict=True))
+    closing = _closing_items([each for each, is_positive in pairs if each and not is_positive])
+    if closing and any(not closing.isdisjoint(flat(each)) for each, positive in pairs if positive):
+        records = [_up_to(each, closing, inclusive=not positive) for each, positive in pairs]
+        notes.append(
+            f"All sequences also end before {list_some(sorted(closing, key=str), 6)}: the "
+            "negatives have that only at their end, so it cannot be compared."
+        )
+    return replace(found, records=records, labels=labels, notes=notes, shorten=_first_events)
+
+
+def _closing_items(sequences: list[Any]) -> set[Any]:
+    if sum(map(len, sequences)) <= 2 * len(sequences):  # in sequences so short, any item is last
+        return set()
+    last = Counter(flat(sequence[-1] for sequence in sequences))
+    every = Counter(item for sequence in sequences for item in flat(sequence))
+    return {item for item, n in last.items() if n >= max(LEAST_CLOSED, CLOSING_SHARE * every[item])}
+
+
+def _up_to(sequence: Any, items: set[Any], inclusive: bool = False) -> Any:
+    """The events before the first that holds one of the items."""
+    holding = (i for i, event in enumerate(sequence) if not items.isdisjoint(flat([event])))
+    end = next(holding, None)
+    return sequence if end is None else _first_events(sequence, end + inclusive)
+
+
+def _first_events(sequence: Any, count: int) -> Any:
+    if isinstance(sequence, TimedSequence):
+        return TimedSequence(sequence[:count], sequence.times[:count])
+    return sequence[:count]
