@@ -45,6 +45,8 @@ def with_equal_rows(units: pd.DataFrame | None, table: Any) -> pd.DataFrame:
     units = pd.DataFrame() if units is None else units
     if table is None:
         return units
+    if isinstance(table, np.ndarray) and table.ndim == 2:
+        table = pd.DataFrame(table)
     if not isinstance(table, pd.DataFrame):
         raise InputError(
             f"The unit {DISTINCT!r} is for the rows of a table. Give each record's unit instead."
