@@ -14,6 +14,7 @@ from fsr_framework.mining import mine
 from fsr_framework.moved import register_former_modules
 from fsr_framework.registry import language, method
 from fsr_framework.result import Discovery, Result
+from fsr_framework.results import Results
 from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.permuting import permutations
 from fsr_framework.significance.scores import FisherScore, LeverageScore, Score
@@ -62,6 +63,7 @@ __all__ = [
     "PatternSearch",
     "PluginError",
     "Result",
+    "Results",
     "Score",
     "ScoreThreshold",
     "Simulation",

@@ -9,27 +9,34 @@ from fsr_framework.explaining.output import saved
 from fsr_framework.output import saved as saved_result
 from fsr_framework.registry import language_like
 from fsr_framework.result import Result
+from fsr_framework.results import Results
 from fsr_framework.specs import PathLike
 
 
 def load(path: PathLike, records: Any = None) -> Any:
-    """Load a saved `Result` or saved `Findings`. Given the mined records, it has covers again."""
+    """Load a saved `Result`, `Results` or `Findings`. Given the records, it has covers again."""
     loaded: Any = saved_result.read_document(
         path,
         {
-            saved_result.FORMAT: (
-                saved_result.VERSION,
-                lambda document: Result(**saved_result.fields(document)),
-            ),
+            saved_result.FORMAT: (saved_result.VERSION, _result_or_results),
             saved.FORMAT: (saved.VERSION, lambda document: Findings(**saved.fields(document))),
         },
     )
     if records is None:
         return loaded
-    rebuilt = language_like(loaded.language_name, loaded.options, records)
-    if rebuilt.n_records != loaded.n_records:
+    first = loaded.results[0] if isinstance(loaded, Results) else loaded
+    rebuilt = language_like(first.language_name, first.options, records)
+    if rebuilt.n_records != first.n_records:
         raise InputError(
-            f"{path} was mined from {loaded.n_records:,} records, not {rebuilt.n_records:,}. "
+            f"{path} was mined from {first.n_records:,} records, not {rebuilt.n_records:,}. "
             "For new records, use fsr.apply."
         )
+    if isinstance(loaded, Results):
+        return loaded.map(lambda each: replace(each, language=rebuilt))
     return replace(loaded, language=rebuilt)
+
+
+def _result_or_results(document: dict[str, Any]) -> Any:
+    if "results" in document:
+        return Results(tuple(Result(**each) for each in saved_result.several_fields(document)))
+    return Result(**saved_result.fields(document))

@@ -4,27 +4,65 @@ import math
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, overload
 
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.cautions import one_of_each_kind
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.interface import BINARY, NUMERIC, BoolArray, P, PatternLanguage
 from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.registry import origin_of, registry
 from fsr_framework.result import Discovery, Result
+from fsr_framework.results import Results
 from fsr_framework.sample import Sample, prepare
-from fsr_framework.significance.criteria import count_draws, set_criterion
-from fsr_framework.significance.listing import list_patterns
+from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
+from fsr_framework.significance.listing import Listed, list_patterns
 from fsr_framework.significance.scores import CentredQuality
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 from fsr_framework.specs import MethodSpec
 
 Seed = int | np.random.Generator | None
+FIXED_CUTS = "the cuts, which were taken from these values, could have been fixed beforehand"
 
 
+@overload
+def mine(
+    language: PatternLanguage[P] | Sample[P],
+    labels: Any,
+    *,
+    method: str | MethodSpec = ...,
+    delta: float = ...,
+    resamples: int | None = ...,
+    top_k: int | None = ...,
+    rng: Seed = ...,
+    workers: int | None = ...,
+    client: Any = ...,
+    alternative: str = ...,
+    strata: Any = ...,
+    unit: Any = ...,
+    outcome: None = ...,
+) -> Result[P]: ...
+@overload
+def mine(
+    language: PatternLanguage[P] | Sample[P],
+    labels: Any,
+    *,
+    method: str | MethodSpec = ...,
+    delta: float = ...,
+    resamples: int | None = ...,
+    top_k: int | None = ...,
+    rng: Seed = ...,
+    workers: int | None = ...,
+    client: Any = ...,
+    alternative: str = ...,
+    strata: Any = ...,
+    unit: Any = ...,
+    outcome: str | None,
+) -> Result[P] | Results[P]: ...
 def mine(
     language: PatternLanguage[P] | Sample[P],
     labels: Any,
@@ -39,7 +77,8 @@ def mine(
     alternative: str = "greater",
     strata: Any = None,
     unit: Any = None,
-) -> Result[P]:
+    outcome: str | None = None,
+) -> Result[P] | Results[P]:
     """Find the patterns whose records are positive more often than chance explains.
 
     A pattern's null hypothesis is that holding it is independent of the label, within each stratum
@@ -48,7 +87,7 @@ def mine(
 
     Args:
         language: the records and their patterns, from `fsr.language` or a class of your own.
-        labels: one for each record: booleans, 0/1, true/false or yes/no.
+        labels: one for each record: booleans, 0/1, true/false or yes/no; or see `outcome`.
         method: a registered name, `fsr.method(name, **options)`, or a `MethodSpec`.
         delta: the bound on the error rate.
         resamples: how many label vectors to draw. The default is the method's own.
@@ -60,82 +99,125 @@ def mine(
         strata: a confounder to hold fixed: one value a record, a table of several columns, the
             name of a column of the records, or "size" for baskets, sequences and graphs.
         unit: who or what each record comes from, given likewise. One record of each is drawn.
+        outcome: "numeric" or "classes" tests each of a few cuts, or each class against the rest,
+            under the one `delta`, and gives `Results`. "auto" decides from the values.
     """
     with runtime.using_workers(workers):
         sample = prepare(language, strata=strata, unit=unit)
-    language = sample.language
     spec = registry().method(method)
     delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
-    most = None if top_k is None else top_k + 1  # one more than is kept shows that the list was cut
-    seed, positive = as_seed(rng), sample.labels(labels)
-    timings: dict[str, float] = {}
-
+    seed, given = as_seed(rng), sample.outcome(labels, outcome)
+    targets = given.targets(two_sided=alternative == "two-sided", strata=sample.strata)
+    run = _Run(sample, spec, delta, draws, top_k, seed, alternative, len(targets))
     with (
         runtime.infrequent_gc(),
         runtime.using_workers(workers),
-        on_cluster(language, client) as searcher,
+        on_cluster(sample.language, client) as searcher,
     ):
-        with _stage("resampling", timings, language, shown="resampling" if draws else "counting"):
+        results = [run.test(searcher, each.labels) for each in targets]
+    cautions = one_of_each_kind(
+        caution
+        for target, result in zip(targets, results, strict=True)
+        if given.kind != NUMERIC or np.array_equal(target.labels, given.most_even())
+        for caution in sample.cautions(target.labels, [each.pattern for each in result])
+    )
+    if given.kind == BINARY:
+        return replace(results[0], cautions=cautions)
+    assumed = [spec.assumes, FIXED_CUTS if given.kind == NUMERIC and not spec.conditional else None]
+    shared: dict[str, Any] = {
+        "outcome": given.kind,
+        "label": given.name,
+        "cautions": cautions,
+        "assumes": ", and that ".join(filter(None, assumed)) or None,
+    }
+    return Results(
+        tuple(
+            replace(result, target=target.value, notes=(*result.notes, *given.doubts), **shared)
+            for target, result in zip(targets, results, strict=True)
+        )
+    )
+
+
+@dataclass(frozen=True)
+class _Run(Generic[P]):
+    """The settings of a call, for each of the `shares` binary labels that divide its delta."""
+
+    sample: Sample[P]
+    spec: MethodSpec
+    delta: float
+    draws: int
+    top_k: int | None
+    seed: int
+    alternative: str
+    shares: int
+
+    def test(self, searcher: PatternLanguage[P], positive: BoolArray) -> Result[P]:
+        language, timings = self.sample.language, dict[str, float]()
+        most = self.top_k and self.top_k + 1  # one more than is kept shows that the list was cut
+        with _stage("resampling", timings, language, "resampling" if self.draws else "counting"):
             criterion = set_criterion(
                 searcher,
                 positive,
-                spec,
-                delta=delta,
-                resamples=resamples,
-                seed=seed,
-                alternative=alternative,
-                strata=sample.strata,
+                self.spec,
+                delta=self.delta,
+                resamples=self.draws or None,
+                seed=self.seed,
+                alternative=self.alternative,
+                strata=self.sample.strata,
                 will_list=most,
+                shares=self.shares,
             )
         with _stage("search", timings, language):
             listed = list_patterns(criterion, most)
-    with runtime.infrequent_gc(), _stage("result", timings, language):
-        bars = tuple(map(_in_users_terms, criterion.sides.values()))
+        with _stage("result", timings, language):
+            return self._result(positive, criterion, listed, timings)
+
+    def _result(
+        self, positive: BoolArray, criterion: Criterion, listed: Listed, timings: dict[str, float]
+    ) -> Result[P]:
+        spec, top_k, origin = self.spec, self.top_k, origin_of(self.sample.language)
+        sides = tuple(map(_in_users_terms, criterion.sides.values()))
         figures = (listed.verdicts[name] for name in Discovery._fields[1:])
         found = tuple(map(Discovery, listed.patterns, *figures))
         passed = found if all(listed.verdicts["passes"][:1]) else ()
         [score, *_] = (side.threshold.score for side in criterion.sides.values())
         score_name = score.name if score.statistic.function else None
-        by_quality = bars[0].level is None and score_name is None
-        plain = by_quality and alternative == "greater" and criterion.strata is None
-        columns = listed.verdicts | {
-            "score": listed.verdicts["strength"] if score_name else [None] * len(found)
-        }
-        figures = (columns[name][:top_k] for name in Detail._fields)
+        by_quality = sides[0].level is None and score_name is None
+        plain = by_quality and self.alternative == "greater" and criterion.strata is None
+        scores = listed.verdicts["strength"] if score_name else [None] * len(found)
+        figures = ((listed.verdicts | {"score": scores})[name][:top_k] for name in Detail._fields)
         details = {} if plain else dict(zip(listed.patterns, map(Detail, *figures), strict=False))
-    origin = origin_of(language)
-    return Result(
-        patterns=passed[:top_k],
-        truncated=top_k is not None and len(passed) > top_k,
-        closest=found[0] if found and not passed else None,
-        threshold=min(each.threshold for each in bars),
-        center=bars[0].center,
-        deviations=bars[0].deviations,
-        n_records=len(positive),
-        n_positives=int(np.count_nonzero(positive)),
-        language_name=origin.name,
-        options=dict(origin.options),
-        method=spec.name,
-        method_options=spec.arguments,
-        error_rate=spec.error_rate().without_loss(),
-        score_name=score_name,
-        conditional=spec.conditional,
-        delta=delta,
-        resamples=draws,
-        top_k=top_k,
-        seed=seed,
-        timings=timings,
-        notes=(*sample.notes(positive), *criterion.notes),
-        cautions=sample.cautions(positive, listed.patterns[: len(passed)]),
-        rows=sample.rows,
-        language=language,
-        alternative=alternative,
-        assumes=spec.assumes,
-        strata=criterion.strata.names if criterion.strata else (),
-        bars=() if plain else bars,
-        details=details,
-    )
+        return Result(
+            patterns=passed[:top_k],
+            truncated=top_k is not None and len(passed) > top_k,
+            closest=found[0] if found and not passed else None,
+            threshold=min(each.threshold for each in sides),
+            center=sides[0].center,
+            deviations=sides[0].deviations,
+            n_records=len(positive),
+            n_positives=int(np.count_nonzero(positive)),
+            language_name=origin.name,
+            options=dict(origin.options),
+            method=spec.name,
+            method_options=spec.arguments,
+            error_rate=spec.error_rate().without_loss(),
+            score_name=score_name,
+            conditional=spec.conditional,
+            delta=self.delta,
+            resamples=self.draws,
+            top_k=top_k,
+            seed=self.seed,
+            timings=timings,
+            notes=(*self.sample.notes(positive), *criterion.notes),
+            rows=self.sample.rows,
+            language=self.sample.language,
+            alternative=self.alternative,
+            assumes=spec.assumes,
+            strata=criterion.strata.names if criterion.strata else (),
+            bars=() if plain else sides,
+            details=details,
+        )
 
 
 def as_seed(rng: Seed) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.errors import PluginError, check_count
-from fsr_framework.interface import P
+from fsr_framework.interface import BINARY, P
 from fsr_framework.output import diversity, pages, plots, saved
 from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.output.files import write_csv, write_text
@@ -30,6 +30,9 @@ class Result(ResultData[P]):
     `cautions` say what in these records undermines the answer. If one record was drawn from each
     `unit`, `rows` are the positions of those, and the counts and covers are theirs.
 
+    A result for one class or cut of an `outcome` has that as its `target`. Its `delta` and its
+    adjusted p-values are those of all the targets together. `label` is the outcome's name.
+
     For a method of p-values, `level` is what a pattern's own had to reach, and `threshold` and
     `deviations` are in -log10 p. A two-sided result has each direction's in `sides`. For a
     method with a score of its own, named `score_name`, they are in that score.
@@ -40,9 +43,10 @@ class Result(ResultData[P]):
         limit = (
             f"threshold={self.threshold:.4g}" if self.level is None else f"level={self.level:.3g}"
         )
+        target = "" if self.outcome == BINARY else f" for {self.target_title}"
         return (
-            f"<Result: {count} significant patterns in {self.language_name}, {self.method_title}, "
-            f"delta={self.delta:g}, {limit}>"
+            f"<Result: {count} significant patterns{target} in {self.language_name}, "
+            f"{self.method_title}, delta={self.delta:g}, {limit}>"
         )
 
     def distinct(self) -> "Result[P]":

@@ -12,9 +12,10 @@ import click
 
 from fsr_framework import cautions, runtime
 from fsr_framework.interface import notes_of
-from fsr_framework.output import summary, tables
+from fsr_framework.output import summary, tables, targets
 from fsr_framework.output.files import printable
 from fsr_framework.result import Result
+from fsr_framework.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,6 +82,20 @@ def show_result(
             say([f"Showing {shown}{hint}."])
         show_table(tables.brief_frame(few))
         say(summary.twins(result, few))
+
+
+def show_results(results: Results[Any]) -> None:
+    """What they share once, and then a few patterns for each class or cut."""
+    several = results.results
+    say([targets.settings(several), *targets.assurance(several), *cautions.shown(results.cautions)])
+    for result in several:
+        say([f"{targets.heading(result)}: {targets.verdict(result)}"])
+        if result.patterns:
+            few = summary.highlights(result, targets.SHOWN_PATTERNS)
+            show_table(tables.brief_frame(few))
+            say(summary.twins(result, few))
+    closing = "Each table shows a few patterns that overlap little; -o FILE writes them all."
+    say(targets.advice(several) or [closing])
 
 
 class _Display(runtime.Monitor):

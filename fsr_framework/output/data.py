@@ -9,7 +9,16 @@ import numpy as np
 from fsr_framework.cautions import Caution
 from fsr_framework.error_rates import FWER, ErrorRate
 from fsr_framework.errors import FSRError
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, P, PatternLanguage, quality
+from fsr_framework.interface import (
+    BINARY,
+    NUMERIC,
+    BoolArray,
+    FloatArray,
+    IntArray,
+    P,
+    PatternLanguage,
+    quality,
+)
 from fsr_framework.specs import titled
 
 if TYPE_CHECKING:
@@ -91,6 +100,9 @@ class ResultData(Generic[P]):
     error_rate: ErrorRate = PLAIN_FWER
     score_name: str | None = None
     thinned: bool = False
+    outcome: str = BINARY
+    target: Any = None
+    label: str | None = None
 
     @property
     def sides(self) -> tuple[SideThreshold, ...]:
@@ -109,6 +121,13 @@ class ResultData(Generic[P]):
     @property
     def method_title(self) -> str:
         return titled(self.method, self.method_options or {})
+
+    @property
+    def target_title(self) -> str:
+        """Which records are positive, in a result for one cut or class of an outcome."""
+        if self.outcome == NUMERIC:
+            return f"{self.label or 'outcome'} >= {self.target:.15g}"
+        return f"{self.label or 'class'} = {self.target}"
 
     def detail(self, pattern: P) -> Detail:
         return (self.details or {}).get(pattern, Detail())

@@ -69,7 +69,7 @@ def result_page(result: ResultData[Any]) -> str:
             sections.append(
                 image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
             )
-    sections.append(_browser(tables.full_frame(result)))
+    sections.append(browser(tables.full_frame(result)))
     return page(f"Significant {result.language_name}", sections)
 
 
@@ -92,7 +92,7 @@ def comparison_page(
         table(frame),
         paragraphs(notes),
         image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
-        _browser(patterns),
+        browser(patterns),
     ]
     return page(f"Tests compared on {first.language_name}", sections)
 
@@ -116,7 +116,7 @@ def image(draw: plots.Drawing, description: str) -> str:
     return f'<img alt="{description}" src="data:image/png;base64,{content}">'
 
 
-def _browser(frame: "pd.DataFrame") -> str:
+def browser(frame: "pd.DataFrame") -> str:
     """The sortable table. Its rows travel as data, and the script writes them as text."""
     if frame.empty:
         return ""

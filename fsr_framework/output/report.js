@@ -5,11 +5,12 @@ const byId = (id) => document.getElementById(id);
 function browse({ columns, keys, shown }) {
   const table = byId("patterns");
   const order = keys.map((_, row) => row);
+  const texts = keys.map((row) => row.filter((key) => typeof key === "string").join(" ").toLowerCase());
   let limit = PAGE;
 
   function render() {
     const words = byId("filter").value.toLowerCase().split(/\s+/);
-    const rows = order.filter((row) => words.every((w) => keys[row][0].toLowerCase().includes(w)));
+    const rows = order.filter((row) => words.every((w) => texts[row].includes(w)));
     table.tBodies[0].replaceChildren();
     for (const row of rows.slice(0, limit)) {
       const line = table.tBodies[0].insertRow();

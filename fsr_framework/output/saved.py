@@ -1,7 +1,7 @@
 """Saves a result as JSON, and loads it back whole."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ import numpy as np
 from fsr_framework.cautions import Caution
 from fsr_framework.error_rates import FWER, ErrorRate
 from fsr_framework.errors import FSRError, InputError, PluginError
+from fsr_framework.interface import BINARY, CLASSES, NUMERIC
 from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
 from fsr_framework.records.values import from_json, to_json
@@ -43,13 +44,31 @@ _SCALARS: dict[str, Any] = {
     "assumes": (str, type(None)),
     "score_name": (str, type(None)),
     "thinned": bool,
+    "outcome": str,
+    "label": (str, type(None)),
 }
 _ERROR_RATE = {"name": str, "sentence": str, "holds_for_subsets": bool}
 
 
 def save(result: ResultData[Any], path: PathLike) -> None:
-    document = {
-        **stamp(FORMAT, VERSION),
+    entries = (_entry(result, each) for each in result)
+    write_document(path, stamp(FORMAT, VERSION) | _head(result), "patterns", entries)
+
+
+def save_several(results: Sequence[ResultData[Any]], path: PathLike) -> None:
+    """The results for the targets of one outcome. A pattern's `result` is its place among them."""
+    head = stamp(FORMAT, VERSION) | {"results": list(map(_head, results))}
+    entries = (
+        {"result": number, **_entry(result, each)}
+        for number, result in enumerate(results)
+        for each in result
+    )
+    write_document(path, head, "patterns", entries)
+
+
+def _head(result: ResultData[Any]) -> dict[str, Any]:
+    return {
+        "target": to_json(result.target),
         **{name: getattr(result, name) for name in _SCALARS},
         "options": {name: to_json(value) for name, value in result.options.items()},
         "method_options": {
@@ -64,7 +83,6 @@ def save(result: ResultData[Any], path: PathLike) -> None:
         "bars": [bar._asdict() | {"deviations": bar.deviations.tolist()} for bar in result.bars],
         "closest": result.closest and _entry(result, result.closest),
     }
-    write_document(path, document, "patterns", (_entry(result, each) for each in result))
 
 
 def _error_rate_entry(rate: ErrorRate) -> dict[str, Any]:
@@ -157,6 +175,18 @@ def read_document(
         ) from error
 
 
+def several_fields(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """The fields of each result that `save_several` wrote."""
+    heads = dict(enumerate(document["results"]))
+    patterns: dict[int, list[Any]] = {number: [] for number in heads}
+    for entry in document["patterns"]:
+        patterns[entry["result"]].append(entry)
+    if {head["outcome"] for head in heads.values()} not in ({NUMERIC}, {CLASSES}):
+        raise ValueError("its results are not those of one outcome")
+    version = {"version": document["version"]}
+    return [fields(head | version | {"patterns": patterns[i]}) for i, head in heads.items()]
+
+
 def fields(document: dict[str, Any]) -> dict[str, Any]:
     """The fields of the result that `save` wrote."""
     if document["version"] == 1:
@@ -187,6 +217,7 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
         **{name: document[name] for name in _SCALARS},
         options={name: from_json(value) for name, value in document["options"].items()},
         method_options={name: from_json(each) for name, each in document["method_options"].items()},
+        target=(float if document["outcome"] == NUMERIC else from_json)(document["target"]),
         error_rate=ErrorRate(**document["error_rate"], loss=None),
         deviations=np.array(document["deviations"], dtype=float),
         timings=dict(document["timings"]),
@@ -208,8 +239,9 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
-    """Its methods had no options or scores of their own, and all were said to bound the FWER."""
+    """Its labels were binary. Its methods had no options or scores, and bounded the FWER."""
     added: dict[str, Any] = {"method_options": {}, "score_name": None, "thinned": False}
+    added |= {"outcome": BINARY, "target": None, "label": None}
     return document | added | {"error_rate": _error_rate_entry(FWER)}
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from fsr_framework.cautions import qualified
 from fsr_framework.error_rates import FWER
+from fsr_framework.interface import BINARY
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
@@ -30,15 +31,24 @@ def same_records(pattern: Any, others: Sequence[Any]) -> str:
     return f"Exactly the same records as {pattern}: {shown}{more}"
 
 
-def settings(result: ResultData[Any]) -> str:
+def method_line(result: ResultData[Any]) -> str:
     sided = {"less": ", lower rates", "two-sided": ", two-sided"}.get(result.alternative, "")
     draws = f", {result.resamples:,} resamples" if result.resamples else ""
     seed = f", seed {result.seed}" if result.resamples or result.level is None else ""
+    return f"Method {result.method_title}{sided}{draws}{seed}"
+
+
+def thresholds(result: ResultData[Any]) -> str:
     sides = {each.direction: _threshold(result, each) for each in result.sides}
     shown = list(sides.values())[:1]
     if len(set(sides.values())) > 1:
         shown = [f"{side} ({direction})" for direction, side in sides.items()]
-    return f"Method {result.method_title}{sided}{draws}{seed}: {'; '.join(shown)}."
+    return "; ".join(shown)
+
+
+def settings(result: ResultData[Any]) -> str:
+    target = "" if result.outcome == BINARY else f", for {result.target_title}"
+    return f"{method_line(result)}{target}: {thresholds(result)}."
 
 
 def _threshold(result: ResultData[Any], side: SideThreshold) -> str:
@@ -53,8 +63,14 @@ def _threshold(result: ResultData[Any], side: SideThreshold) -> str:
 
 def guarantee(result: Any) -> list[str]:
     rate = getattr(result, "error_rate", FWER)
+    is_binary = getattr(result, "outcome", BINARY) == BINARY
+    label = "the label" if is_binary else result.label or "the outcome"
     sentences = rate.in_words(
-        result.delta, conditional=result.conditional, assumes=result.assumes, strata=result.strata
+        result.delta,
+        conditional=result.conditional,
+        assumes=result.assumes,
+        strata=result.strata,
+        label=label,
     )
     if rate.holds_for_subsets:
         return sentences
