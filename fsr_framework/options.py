@@ -9,7 +9,14 @@ LABEL_FIRST = Option("label_first", bool, "The first field of each line is its l
 ID_COLUMN = Option("id_column", str, "In a long table, the column that names the record.")
 ITEM_COLUMN = Option("item_column", str, "In a long table, the column of items.")
 ID_COLUMNS = Option("id_column", str, "A column that names the record.", multiple=True)
-# A language may list it both as its own option and as its reader's.
+# A language may list these three both as its own options and as its reader's.
+SPLIT = Option(
+    "split",
+    str,
+    "How text parts into items. Words lose their case and punctuation.",
+    choices=["tokens", "characters", "words"],
+)
+IGNORE_ITEM = Option("ignore_item", str, "An item or a word to leave out.", multiple=True)
 SEPARATOR = Option("separator", str, 'What parts the items in a cell or a line, e.g. "->".')
 MIN_LENGTH = Option("min_length", int, "The length of the shortest pattern.")
 # No flag of its own: a reader that lists it is handed the columns that `strata` names.

@@ -26,6 +26,7 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
     """Gives a 0/1 column for each pattern that a subclass's `fit` found."""
 
     language: str
+    _columns: tuple[Any, ...] = ()  # of the table in `fit`; an earlier release did not note them
 
     @property
     def _found(self) -> Any:
@@ -43,8 +44,13 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         _validation.check_is_fitted(self)
         _validation._check_feature_names_in(self, input_features, generate_names=False)
-        names = [str(each.pattern) for each in self._found] or ["no significant pattern"]
-        return np.array(names, dtype=object)
+        patterns = [each.pattern for each in self._found]
+        if input_features is not None and self._columns:
+            names = dict(zip(self._columns, map(str, input_features), strict=True))
+            patterns = [
+                each.renamed(names) if hasattr(each, "renamed") else each for each in patterns
+            ]
+        return np.array([*map(str, patterns)] or ["no significant pattern"], dtype=object)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -61,18 +67,31 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
         if reset:
             for name in {"n_features_in_", "feature_names_in_"} & vars(self).keys():
                 delattr(self, name)
+            self._columns = ()
+        if self.language != "subgroups" and _is_column_of_objects(X):
+            X = pd.DataFrame(X)
         if self.language == "subgroups" and not _has_columns(X):
             X = _validation.check_array(X, dtype=None, ensure_all_finite=False)
         if self.language == "subgroups" or is_table(X):
             table = as_frame(X)
+            columns: tuple[Any, ...] = tuple(table.columns)
             if not all(isinstance(name, str) for name in table):  # scikit-learn refuses a mix
                 table = table.set_axis(range(table.shape[1]), axis=1)
         elif self.language == "itemsets" and getattr(X, "ndim", 0) == 2:
-            table = X
+            table, columns = X, tuple(range(X.shape[1]))
         else:
             return X
         if reset or hasattr(self, "n_features_in_"):  # one that an earlier release pickled has none
             _validation.validate_data(self, table, reset=reset, skip_check_array=True)
+        if reset:
+            self._columns = columns
+            return X
+        # As in scikit-learn, the columns go by position unless both tables name them.
+        fitted = self._columns or tuple(getattr(self, "feature_names_in_", ()))
+        is_unnamed = tuple(range(len(columns))) in (fitted, columns)
+        if fitted and is_unnamed and fitted != columns:
+            frame = as_frame(X.toarray() if hasattr(X, "toarray") else X)
+            return frame.set_axis(list(fitted), axis=1)
         return X
 
 
@@ -196,6 +215,11 @@ class FindingFeatures(_PatternFeatures):
 
 def _seed(random_state: Any) -> int:
     return int(_validation.check_random_state(random_state).randint(2**31 - 1))
+
+
+def _is_column_of_objects(X: Any) -> bool:
+    """Whether it is one column of texts, lists or molecules, as a pipeline's steps hand it on."""
+    return isinstance(X, np.ndarray) and X.shape[1:] == (1,) and X.dtype.kind in "OU"
 
 
 def _has_columns(X: Any) -> bool:

@@ -13,9 +13,10 @@ from fsr_framework.cli import flags
 from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
 from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.loading import load
+from fsr_framework.options import SEPARATOR
 from fsr_framework.output.files import write_csv
 from fsr_framework.registry import registry
-from fsr_framework.specs import Dataset
+from fsr_framework.specs import Dataset, Option
 from fsr_framework.studies import applying
 
 if TYPE_CHECKING:
@@ -50,15 +51,24 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
         if len(table):
             show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN_PATTERNS))
 
-    # The records are split as those were that gave the patterns.
-    mined_with = {each.name: result.options.get(each.name) for each in flags.shared_options(spec)}
-    reading = [replace(e, default=mined_with.get(e.name) or e.default) for e in spec.read_options]
+    # Text parts into items as it did for the patterns. Only a separator belongs to its own file.
+    shared = [each.name for each in flags.shared_options(spec) if each != SEPARATOR]
+    mined_with = {name: result.options.get(name) for name in shared}
+    reading = [
+        replace(e, default=_as_default(e, mined_with.get(e.name))) for e in spec.read_options
+    ]
     params = flags.as_parameters(
         [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT]
     )
     command = click.Command("apply", callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:
         command.invoke(inner)
+
+
+def _as_default(option: Option, value: Any) -> Any:
+    if not value:
+        return option.default
+    return [value] if option.multiple and isinstance(value, str | int) else value
 
 
 def _as_in_file(table: "pd.DataFrame", dataset: Dataset) -> "pd.DataFrame":

@@ -3,15 +3,22 @@
 from fsr_framework.io.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files import opened, read_bytes
 from fsr_framework.io.formats import declared_format, is_xes
-from fsr_framework.io.lines import are_bracketed, labelled_lines, record_lines, without_titles
+from fsr_framework.io.lines import (
+    are_bracketed,
+    is_table_of_texts,
+    labelled_lines,
+    record_lines,
+    without_titles,
+)
 from fsr_framework.io.lists import find_lists, read_lists, read_row_items
 from fsr_framework.io.roles import KeyedDataset, Roles
 from fsr_framework.io.spmf import spmf_lines
 from fsr_framework.io.tables import read_table
-from fsr_framework.io.text import as_label, fault, first_line, read_lines, split_label
+from fsr_framework.io.text import MISSING, as_label, fault, first_line, read_lines, split_label
 from fsr_framework.io.typed import RawTable
 
 __all__ = [
+    "MISSING",
     "KeyedDataset",
     "RawTable",
     "Roles",
@@ -22,6 +29,7 @@ __all__ = [
     "fault",
     "find_lists",
     "first_line",
+    "is_table_of_texts",
     "is_xes",
     "labelled_lines",
     "opened",

@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fsr_framework.io.dialect import declared_delimiter, unwrapped
+from fsr_framework.io.dialect import declared_delimiter, detect_delimiter, split_rows, unwrapped
 from fsr_framework.io.text import read_lines, split_label
 from fsr_framework.records.items import SAMPLE, flat, is_list
 
 MOST_TITLES = 6
 _LABEL = re.compile(r"\s*[^][\s,;|(){}]+[,;|]")
 _HEADING = re.compile(
-    r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey)"?',
+    r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey'
+    r'|texts?|sentences?|reviews?)"?',
     re.I,
 )
 
@@ -29,6 +30,21 @@ def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
     """Whether each line is a list in brackets."""
     texts = labelled_lines(lines)[0] if label_first else lines
     return bool(texts) and all(map(is_list, texts))
+
+
+def is_table_of_texts(path: Path, lines: list[str], target: Any, are_words: bool) -> bool:
+    """Whether lines of text are the rows of a table, though texts hold delimiters of their own."""
+    sample = [line for line in lines[:SAMPLE] if line.strip()]
+    if not (delimiter := detect_delimiter(sample)):
+        return False
+    quote = "\0" if delimiter == "\t" else ""  # a sentence may hold a lone quote
+    first, *rows = split_rows(sample, delimiter, quote)
+    is_even = len(first) > 1 and all(len(row) == len(first) for row in rows[:-1])
+    if not are_words:
+        headings = {*filter(_HEADING.fullmatch, first)}
+        return is_even and bool(headings) and all(map(headings.isdisjoint, rows))
+    is_named = target is not None and str(target) != "0"
+    return is_named or (is_even and (delimiter == "\t" or ".csv" in path.suffixes))
 
 
 def labelled_lines(lines: list[str]) -> tuple[list[str], list[str | None]]:

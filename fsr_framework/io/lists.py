@@ -13,7 +13,15 @@ from fsr_framework.io.lines import are_bracketed
 from fsr_framework.io.roles import Roles
 from fsr_framework.io.text import MISSING
 from fsr_framework.io.typed import RawTable
-from fsr_framework.records.items import CHARACTERS, SAMPLE, WHOLE, Split, find_split, flat
+from fsr_framework.records.items import (
+    CHARACTERS,
+    SAMPLE,
+    WHOLE,
+    Split,
+    find_split,
+    flat,
+    given_split,
+)
 
 _NUMBERED = re.compile(r"(.*?)[ _.]?\d+")
 
@@ -52,8 +60,8 @@ def _steps(texts: dict[Any, list[str]]) -> list[Any]:
     def repeats(name: Any) -> bool:
         return len(set(texts[name])) <= len(texts[name]) / 2
 
-    if stem != "column":
-        return names
+    if stem != "column":  # t1, t10, t2 are in the order of the alphabet, and not of the steps
+        return sorted(names, key=len) if names == sorted(names) else names
     shared = [name for name in names if is_shared(name)]
     return [name for name in names if name in shared or repeats(name)] if len(shared) > 1 else []
 
@@ -76,14 +84,17 @@ def read_lists(
     return split(texts if split is CHARACTERS else present)  # NA may be a peptide
 
 
-def read_row_items(roles: Roles, names: list[Any], separator: str | None) -> list[list[Any]]:
+def read_row_items(
+    roles: Roles, names: list[Any], separator: str | None, split: str | None = None
+) -> list[list[Any]]:
     """The items of each row of a long table. A name may hold commas, so few cells are split."""
     table = roles.table
     cells = table.frame[names[0]].head(SAMPLE)
     is_listed = _holds_arrays(cells) or are_bracketed([*filter(None, _texts(cells))])
     is_whole_record = not roles.keys_repeat() and find_lists(table, names, None)
-    if len(names) > 1 or separator is not None or is_listed or is_whole_record:
-        lists = read_lists(table, names, lambda texts: find_split(texts, separator) or WHOLE)
+    given = given_split(split, separator)
+    if len(names) > 1 or given or is_listed or is_whole_record:
+        lists = read_lists(table, names, lambda texts: given or find_split(texts) or WHOLE)
         rows = [flat(items) for items in lists]
     else:
         rows = [[] if item is None else [item] for item in table.names(names[0]).tolist()]

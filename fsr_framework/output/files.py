@@ -61,13 +61,17 @@ def write_csv(frame: "pd.DataFrame", path: PathLike) -> None:
 def _cell(value: Any) -> Any:
     if isinstance(value, int | float):
         return value if value == value else ""
-    text = " ".join(map(str, value.tolist())) if isinstance(value, np.ndarray) else printable(value)
+    is_array = isinstance(value, np.ndarray)
+    text = printable(" ".join(map(str, value.tolist())) if is_array else str(value))
     return "'" + text if text.lstrip().startswith(_FORMULA_OPENINGS) else text
 
 
 def printable(value: Any) -> str:
-    """Text with its control characters written out, so that they cannot steer a terminal."""
-    text = str(value)
+    """Text with its control characters written out, so that they cannot steer a terminal.
+
+    A pattern may have a `display_text` that reads better than its `str`.
+    """
+    text = str(value.display_text() if hasattr(value, "display_text") else value)
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)

@@ -8,8 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from fsr_framework.errors import InputError, list_some, suggest
 from fsr_framework.records.labels import label_key
+from fsr_framework.records.words import words_of
 
 SAMPLE = 500
 FEW_PIECES = 30  # too few to expect that they repeat
@@ -43,19 +46,34 @@ SPACES = Split(
 CHARACTERS = Split(
     lambda text: list("".join(text.split())), "An item is a character (see --split)."
 )
+WORDS = Split(words_of, "An item is a word, in any case and without punctuation.")
 WHOLE = Split(
     lambda text: [text.strip()] if text.strip() else [], "A cell is one item (see --separator)."
 )
 
 
+def given_split(split: str | None, separator: str | None) -> Split | None:
+    """The split that one of these options asks for, if either does."""
+    if split is not None and separator is not None:
+        raise InputError("Give either --split or --separator, not both.")
+    if separator is None:
+        return {"tokens": SPACES, "characters": CHARACTERS, "words": WORDS}.get(str(split))
+    if not isinstance(separator, str) or not separator:
+        raise InputError(f'separator must be text, such as "," or "->", not {separator!r}.')
+    separator = NAMED_SEPARATORS.get(separator, separator)
+    return SPACES if separator == " " else split_at(separator)
+
+
+def sample_of(texts: Sequence[str]) -> list[str]:
+    """Some of the texts that are not blank, from all their length."""
+    return [text.strip() for text in texts[:: len(texts) // SAMPLE + 1] if text.strip()]
+
+
 def find_split(texts: Sequence[str], separator: str | None = None) -> Split | None:
     """The split at `separator`, or the one that lists or separators in the texts show, if any."""
     if separator is not None:
-        if not isinstance(separator, str) or not separator:
-            raise InputError(f'separator must be text, such as "," or "->", not {separator!r}.')
-        separator = NAMED_SEPARATORS.get(separator, separator)
-        return SPACES if separator == " " else _at(separator)
-    sample = [text.strip() for text in texts[:: len(texts) // SAMPLE + 1] if text.strip()]
+        return given_split(None, separator)
+    sample = sample_of(texts)
     # Brackets and dots alone are the letters of a folded RNA.
     if sum(map(is_list, sample)) > len(sample) / 2 and re.search(r"\w", "".join(sample)):
         spaced = not any("," in re.sub(_QUOTED, "", text) for text in sample)
@@ -63,7 +81,7 @@ def find_split(texts: Sequence[str], separator: str | None = None) -> Split | No
     for outer in SEPARATORS:
         if _parts(outer, sample):
             pieces = {piece for text in sample for piece in _pieces(text, outer)}
-            return _at(outer, next((each for each in "|;," if _nests(each, pieces)), None))
+            return split_at(outer, next((each for each in "|;," if _nests(each, pieces)), None))
     return None
 
 
@@ -72,11 +90,32 @@ def is_list(text: str) -> bool:
     return text.endswith(("]", ")", "}", ">")) and _as_list(text) is not None
 
 
-def split_records(records: list[Any], separator: str | None) -> tuple[list[Any], list[str]]:
-    """Records from Python, split if all are texts that show or are given a separator; and notes."""
-    are_texts = all(isinstance(record, str) for record in records)
-    split = find_split(records, separator) if are_texts else None
-    return (records, []) if split is None else (split(records), [split.note])
+def split_records(
+    records: list[Any],
+    separator: str | None,
+    split: str | None = None,
+    find: Callable[[list[str]], Split | None] = find_split,
+) -> tuple[list[Any], list[str]]:
+    """Records from Python, split as asked or as `find` finds if all are texts; and notes."""
+    if split is not None:  # a missing text has no words
+        records = ["" if each is None or pd.isna(each) is True else each for each in records]
+    if not all(isinstance(record, str) for record in records):
+        return records, []
+    found = given_split(split, separator) or find(records)
+    return (records, []) if found is None else (found(records), [found.note])
+
+
+def ignored_items(names: Any, split: str | None) -> set[str]:
+    """The items that `ignore_item` names, as text. Among words, "The, a" names two."""
+    texts = [*map(str, names if pd.api.types.is_list_like(names) else [names])]
+    return {*flat(WORDS(texts))} if split == "words" else {*texts}
+
+
+def on_ignored(ignored: set[str], records: list[Any]) -> list[str]:
+    """A notice on the items to leave out that no record holds."""
+    held = {str(item) for record in records for item in flat(record)} if ignored else set()
+    absent = sorted(ignored - held)
+    return [f"--ignore-item: no record holds {list_some(absent, 5)}."] if absent else []
 
 
 def _pieces(text: str, separator: str) -> list[str]:
@@ -84,7 +123,7 @@ def _pieces(text: str, separator: str) -> list[str]:
     return [sys.intern(_unquoted(piece)) for piece in pieces if piece]
 
 
-def _at(outer: str, inner: str | None = None) -> Split:
+def split_at(outer: str, inner: str | None = None) -> Split:
     if inner is None:
         return Split(
             lambda text: _pieces(text, outer), f"{outer!r} parts the items (see --separator)."
@@ -198,6 +237,9 @@ def item_doubts(items: Sequence[Any]) -> list[str]:
     """Notices on near twins, and on items that look like several that were not split."""
     notes = near_twins(items, "Some items")
     sample = items[:: 1 + len(items) // 1000]
+    texts = {item for item in items if isinstance(item, str)}
+    if sum(text[:-1] in texts for text in texts if text[-1:] in (*".,!?",) and text[1:]) >= 3:
+        notes += ["Some items differ only in punctuation. If this is text, pass --split words."]
     odd = [item for item in sample if isinstance(item, str) and _UNSPLIT.search(item)]
     if len(odd) <= len(sample) / 2:
         return notes

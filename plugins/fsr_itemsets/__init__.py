@@ -17,6 +17,8 @@ def fsr_languages() -> list[LanguageSpec]:
                 MAX_LENGTH,
                 options.MIN_LENGTH,
                 options.SEPARATOR,
+                options.SPLIT,
+                options.IGNORE_ITEM,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "mlxtend"]
                 ),
@@ -32,10 +34,13 @@ def fsr_languages() -> list[LanguageSpec]:
                 Option("quantities", bool, "Take any amount above 0 as holding the item."),
                 options.ID_COLUMNS,
                 options.SEPARATOR,
+                options.SPLIT,
+                options.IGNORE_ITEM,
                 options.ITEM_COLUMN,
                 options.IGNORE,
                 options.STRATA_COLUMNS,
                 *options.TABLE_OPTIONS,
+                *options.LAYOUT_OPTIONS,
             ],
             simulate=lazy("fsr_itemsets.simulator:simulate"),
             load_pattern=load,

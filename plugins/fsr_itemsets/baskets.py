@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from fsr_framework import InputError
-from fsr_framework.errors import check_count, check_lengths
+from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import (
@@ -23,7 +23,7 @@ from fsr_framework.records.frames import (
     is_table,
     lone_column,
 )
-from fsr_framework.records.items import flat, item_doubts, split_records
+from fsr_framework.records.items import flat, ignored_items, item_doubts, split_records
 from fsr_framework.records.values import Vocabulary, plain
 from fsr_itemsets.pattern import Itemset
 
@@ -43,6 +43,8 @@ class Baskets:
         min_length: int | None = None,
         *,
         separator: str | None = None,
+        split: str | None = None,
+        ignore_item: Any = (),
     ) -> None:
         self.max_length = check_count("max_length", max_length)
         self.min_length = check_lengths(min_length, self.max_length)
@@ -54,14 +56,21 @@ class Baskets:
         elif is_table(records) or (isinstance(records, np.ndarray) and records.ndim == 2):
             self.matrix, self.items = _from_table(as_frame(records))
         else:
-            self.matrix, self.items = self._from_records(records, separator)
+            self.matrix, self.items = self._from_records(records, separator, split)
+        if ignored := ignored_items(ignore_item, split):
+            kept = [i for i, item in enumerate(self.items.values) if str(item) not in ignored]
+            self.matrix = self.matrix[:, np.array(kept, dtype=np.int64)]
+            self.items = Vocabulary(self.items.values[i] for i in kept)
+            self._notes.append(f"Ignored as asked: {list_some(sorted(ignored))}.")
         self.matrix.sum_duplicates()
         self.n_records: int = self.matrix.shape[0]
         self._supports = np.bincount(self.matrix.indices)
         self.sizes: IntArray = np.diff(self.matrix.indptr)
 
-    def _from_records(self, records: Any, separator: str | None) -> tuple[Any, Vocabulary]:
-        baskets, self._notes = split_records(as_list(records, "a list of items"), separator)
+    def _from_records(
+        self, records: Any, separator: str | None, split: str | None
+    ) -> tuple[Any, Vocabulary]:
+        baskets, self._notes = split_records(as_list(records, "a list of items"), separator, split)
         matrix, items = _from_lists([*map(flat, baskets)] if self._notes else baskets)
         if not _are_marks(baskets, items):
             return matrix, items
@@ -126,7 +135,7 @@ def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
     if (number := first_misfit(baskets, (str, bytes, dict))) is not None:
         raise InputError(
             f"Basket {number} is {baskets[number]!r}, but a basket is a list or set of items. "
-            "Split text into items first or name its separator, and write an empty basket as []."
+            'Split text at its separator or with split="words", and write an empty basket as [].'
         )
     starts = np.cumsum([0, *map(len, baskets)])
     found: dict[Any, int] = defaultdict(itertools.count().__next__)

@@ -100,8 +100,11 @@ def build(
     min_length: int | None = None,
     engine: str = "compiled",
     separator: str | None = None,
+    split: str | None = None,
+    ignore_item: Any = (),
 ) -> PatternLanguage[Itemset]:
     options: dict[str, Any] = {"min_length": min_length, "separator": separator}
+    options |= {"split": split, "ignore_item": ignore_item}
     if engine == "mlxtend":
         from fsr_itemsets.reference import MlxtendItemsets
 

@@ -27,10 +27,10 @@ def read_spaced(lines: list[str], metadata: bool, label_first: bool) -> Dataset:
     return Dataset((named if names else SPACES)(texts), labels, notes)
 
 
-def read_listed(lines: list[str], label_first: bool, separator: str | None) -> Dataset:
+def read_listed(lines: list[str], label_first: bool, given: Split | None) -> Dataset:
     """Lines that are lists in brackets, or whose items a separator parts."""
     texts, labels = labelled_lines(lines) if label_first else (lines, None)
-    split = find_split(texts, separator) or SPACES
+    split = given or find_split(texts) or SPACES
     return Dataset([flat(items) for items in split(texts)], labels, [split.note])
 
 

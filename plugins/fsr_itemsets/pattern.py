@@ -1,6 +1,6 @@
 """An itemset."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -26,6 +26,9 @@ class Itemset:
     def shorter(self) -> list["Itemset"]:
         """The itemsets with one item fewer."""
         return [Itemset(rest) for rest in combinations(self.items, len(self) - 1) if rest]
+
+    def renamed(self, names: Mapping[Any, Hashable]) -> "Itemset":
+        return Itemset(tuple(names.get(item, item) for item in self.items))
 
     def to_json(self) -> Any:
         return to_json(list(self.items))

@@ -11,13 +11,20 @@ from fsr_framework.io import (
     are_bracketed,
     declared_format,
     detect_delimiter,
+    is_table_of_texts,
     labelled_lines,
     read_table,
     record_lines,
     split_rows,
     spmf_lines,
 )
-from fsr_framework.records.items import find_split, items_named
+from fsr_framework.records.items import (
+    find_split,
+    given_split,
+    ignored_items,
+    items_named,
+    on_ignored,
+)
 from fsr_framework.records.labels import label_key
 from fsr_itemsets.lines import UTILITIES, read_delimited, read_libsvm, read_listed, read_spaced
 from fsr_itemsets.tables import HELD, NOT_HELD, read_baskets
@@ -40,21 +47,28 @@ def read(
     separator: str | None = None,
     ignore: Any = (),
     strata_columns: Any = (),
+    split: str | None = None,
+    ignore_item: Any = (),
     **options: Any,
 ) -> Dataset:
     target = 0 if label_first else target
-    if format is None and (declared_format(path) or (id_column, item_column) != (None, None)):
+    names_table = (id_column, item_column) != (None, None) or options.get("transpose")
+    if format is None and (declared_format(path) or names_table):
         format = ANY_TABLE
     notes: list[str] = []
     if format not in (*TABLES, ANY_TABLE):
         lines, declared = record_lines(path, options.get("encoding"), notes)
         delimiter = options.get("delimiter") or declared
+        if format is None and split is not None:
+            format = ANY_TABLE if is_table_of_texts(path, lines, target, True) else "lists"
         format = format or _detect(path, lines, delimiter, separator, target, quantities)
     if format in (*TABLES, ANY_TABLE):
         table = read_table(path, names_expected=[target, id_column, item_column], **options)
         roles = Roles(table, target, ignore, strata_columns, id_column)
         given = None if format == ANY_TABLE else format
-        format, found = read_baskets(roles, given, item_column, separator, quantities)
+        format, found = read_baskets(roles, given, item_column, separator, split, quantities)
+    elif options.get("transpose"):
+        raise InputError(f"--transpose is for tables, but {path} is read as {format}. Drop one.")
     elif ignore or (target is not None and str(target) != "0"):
         raise InputError(
             f"{path} is read as {format}, which has no columns for --target or --ignore. Use "
@@ -64,15 +78,17 @@ def read(
         label_first = target is not None
         if format == "libsvm":
             found = read_libsvm(path, lines, quantities)
-        elif format == "lists":
-            found = read_listed(lines, label_first, separator)
+        elif format == "lists" or split is not None:
+            found = read_listed(lines, label_first, given_split(split, separator))
         elif format == "basket":
             delimiter = detect_delimiter(lines, delimiter) or ","
             found = read_delimited(path, lines, delimiter, label_first, label_item is not None)
         else:
             found = read_spaced(lines, format == "spmf", label_first)
-    if missing := set(map(str, options.get("missing", ()))):
-        found = replace(found, records=_without(found.records, missing))
+    ignored = ignored_items(ignore_item, split)
+    notes += on_ignored(ignored, found.records)
+    if unwanted := ignored | set(map(str, options.get("missing", ()))):
+        found = replace(found, records=_without(found.records, unwanted))
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
     return found if label_item is None else _label_by_item(found, str(label_item))
 
@@ -145,8 +161,8 @@ def _by_marks(path: Path, sample: list[str], label_first: bool) -> str | None:
     return None
 
 
-def _without(baskets: list[list[Any]], items: set[Any]) -> list[list[Any]]:
-    return [[item for item in basket if item not in items] for basket in baskets]
+def _without(baskets: list[list[Any]], items: set[str]) -> list[list[Any]]:
+    return [[item for item in basket if str(item) not in items] for basket in baskets]
 
 
 def _label_by_item(found: Dataset, wanted: str) -> Dataset:
@@ -154,7 +170,7 @@ def _label_by_item(found: Dataset, wanted: str) -> Dataset:
     note = f"Baskets with {wanted!r} are positive, and no pattern holds that item."
     return replace(
         found,
-        records=_without(found.records, chosen),
+        records=_without(found.records, set(map(str, chosen))),
         labels=[not chosen.isdisjoint(basket) for basket in found.records],
         notes=[*found.notes, note],
     )

@@ -18,7 +18,7 @@ from fsr_framework.io import (
     read_row_items,
 )
 from fsr_framework.records.identifiers import is_id_name, numbers_records
-from fsr_framework.records.items import SPACES, find_split, flat
+from fsr_framework.records.items import SPACES, find_split, flat, given_split
 from fsr_framework.records.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
@@ -27,14 +27,25 @@ SAMPLE_ROWS = 100
 
 
 def read_baskets(
-    roles: Roles, format: str | None, item_column: Any, separator: str | None, quantities: bool
+    roles: Roles,
+    format: str | None,
+    item_column: Any,
+    separator: str | None,
+    split: str | None,
+    quantities: bool,
 ) -> tuple[str, Dataset]:
     """The table's format, which is found if it is None, and its baskets."""
     table = roles.table
     names = table.find_all(item_column, "--item-column")
     if format == "long" or (format is None and (roles.keys_repeat() or (roles.keys and names))):
-        return "long", roles.dataset(_read_long(roles, names, separator))
-    if format is None and len(names) == 1 and not (separator or find_lists(table, names, None)):
+        return "long", roles.dataset(_read_long(roles, names, separator, split))
+    given = given_split(split, separator)
+    if split is not None and not names and roles.free:
+        names = [
+            max(roles.free, key=lambda name: table.frame[name].dropna().map(str).map(len).sum())
+        ]
+        table.notes.append(f"The texts are in the column {names[0]!r} (see --item-column).")
+    if format is None and len(names) == 1 and not (given or find_lists(table, names, None)):
         raise _long_needs_columns(table)
     if format != "one-hot" and not (names or quantities or _is_marked(table, roles.free)):
         names = find_lists(table, roles.free, separator)
@@ -43,7 +54,7 @@ def read_baskets(
         return "one-hot", roles.dataset(_read_one_hot(table, roles.free, quantities))
     if not names:
         raise InputError(f"{table.path} shows no column of baskets. Name it with --item-column.")
-    lists = read_lists(table, names, lambda texts: find_split(texts, separator) or SPACES)
+    lists = read_lists(table, names, lambda texts: given or find_split(texts) or SPACES)
     roles.note_unused(names)
     return "table", roles.dataset([flat(each) for each in lists])
 
@@ -100,19 +111,22 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
                 first_line(column == value),
                 f"the column {name!r} holds {value!r}, but a one-hot table holds 0 and 1. Pass "
                 "--quantities for amounts, --ignore for a column that is no item, --item-column "
-                "with --separator or --id-column for one of items, or mine the table as subgroups.",
+                "with --separator or --id-column for one of items, --split words for text, or mine "
+                "the table as subgroups.",
             )
         held.append(key in HELD or amount > 0)
     return np.array([*held, False])[codes]
 
 
-def _read_long(roles: Roles, names: list[Any], separator: str | None) -> list[list[Any]]:
+def _read_long(
+    roles: Roles, names: list[Any], separator: str | None, split: str | None
+) -> list[list[Any]]:
     if not (roles.keys and names):
         raise _long_needs_columns(roles.table)
     records = roles.group_rows()
     baskets: list[list[Any]] = [[] for _ in range(records.max(initial=-1) + 1)]
     for record, items in zip(
-        records.tolist(), read_row_items(roles, names, separator), strict=True
+        records.tolist(), read_row_items(roles, names, separator, split), strict=True
     ):
         baskets[record] += items
     return baskets
@@ -121,5 +135,6 @@ def _read_long(roles: Roles, names: list[Any], separator: str | None) -> list[li
 def _long_needs_columns(table: RawTable) -> InputError:
     return InputError(
         "A long table needs --id-column and --item-column, and a column of baskets needs "
-        f"--item-column and --separator. The columns of {table.path} are {list_some(table.frame)}."
+        f"--item-column and --separator, or --split words for text. The columns of {table.path} "
+        f"are {list_some(table.frame)}."
     )

@@ -24,7 +24,10 @@ def fsr_languages() -> list[LanguageSpec]:
                     "The longest time between matched events, e.g. 30min or 7d; for numeric "
                     "times, a number.",
                 ),
+                Option("both_strands", bool, "In DNA, a motif and its reverse complement are one."),
                 options.SEPARATOR,
+                options.SPLIT,
+                options.IGNORE_ITEM,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
                 ),
@@ -42,15 +45,15 @@ def fsr_languages() -> list[LanguageSpec]:
                 Option(
                     "sequence_column", str, "The column of sequences; also A,B or 2-9 for steps."
                 ),
-                Option(
-                    "split", str, "How text parts into items.", choices=["tokens", "characters"]
-                ),
+                options.SPLIT,
+                options.IGNORE_ITEM,
                 options.SEPARATOR,
                 options.ID_COLUMNS,
                 Option("time_column", str, "In an event log, the column of times."),
                 options.ITEM_COLUMN,
                 options.STRATA_COLUMNS,
                 *options.TABLE_OPTIONS,
+                *options.LAYOUT_OPTIONS,
             ],
             simulate=lazy("fsr_sequences.simulator:simulate"),
             load_pattern=load,

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,24 +11,28 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError, LimitError
-from fsr_framework.errors import check_count, check_lengths
+from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column
-from fsr_framework.records.items import item_doubts, split_records
+from fsr_framework.records.items import ignored_items, item_doubts, split_records
 from fsr_framework.records.values import Vocabulary
-from fsr_sequences.gaps import reach_of
+from fsr_sequences.gaps import reach_of, within_halves
 from fsr_sequences.pattern import SequentialPattern
+from fsr_sequences.splitting import evident_split
+from fsr_sequences.strands import are_bases, with_both_strands
+from fsr_sequences.timed import SEVERAL, without_items
 
 MOST_ITEMS = 2**30
-_SEVERAL = (list, set, frozenset, tuple, np.ndarray)
+LEAST_BASES, LEAST_RESIDUES = 12, 30  # shorter sequences do not hold nearly every pattern
 
 
 class Sequences:
     """The members of a sequence language that do not depend on its engine.
 
     Events are numbered across sequences. A token is one item in one event; they are sorted by
-    event and then by item.
+    event and then by item. With `both_strands` a sequence is followed by its reverse complement,
+    and no match reaches from the one into the other.
     """
 
     def __init__(
@@ -39,6 +44,9 @@ class Sequences:
         min_length: int | None = None,
         *,
         separator: str | None = None,
+        split: str | None = None,
+        ignore_item: Any = (),
+        both_strands: bool = False,
     ) -> None:
         self.max_length = check_count("max_length", max_length)
         self.min_length = check_lengths(min_length, self.max_length)
@@ -46,8 +54,16 @@ class Sequences:
         self.max_time_gap = max_time_gap
         self.record_index = index_of(records)
         sequences = as_list(lone_column(records), "a list of events or a string")
-        sequences, self._notes = split_records(sequences, separator)
+        sequences, self._notes = split_records(sequences, separator, split, evident_split)
         _check_sequences(sequences)
+        if ignored := ignored_items(ignore_item, split):
+            sequences = [without_items(each, ignored) for each in sequences]
+            self._notes.append(f"Ignored as asked: {list_some(sorted(ignored))}.")
+        self.both_strands = bool(both_strands)
+        if both_strands:
+            if max_time_gap is not None:
+                raise InputError("Bases have no times. Leave out both_strands or max_time_gap.")
+            sequences = with_both_strands(sequences)
         self.n_records = len(sequences)
         self.lengths: IntArray = np.array([len(each) for each in sequences], dtype=np.int64)
         self.sequence_of: IntArray = np.repeat(
@@ -57,6 +73,8 @@ class Sequences:
         self.items, self.token_events, self.token_items = _tokens(events)
         self.has_sets = bool((np.diff(self.token_events) == 0).any())
         self.reach = reach_of(sequences, self.lengths, self.max_gap, max_time_gap)
+        if both_strands:
+            self.reach = within_halves(self.reach, self.lengths)
 
     @functools.cached_property
     def _by_item(self) -> list[IntArray]:
@@ -86,7 +104,12 @@ class Sequences:
     def record_items(self) -> RecordItems:
         first_events = np.cumsum(np.append(0, self.lengths)).astype(self.token_events.dtype)
         starts = np.searchsorted(self.token_events, first_events)
+        if self.both_strands:
+            return RecordItems(self.items.values, starts // 2, self.token_items[self._on_forward()])
         return RecordItems(self.items.values, starts, self.token_items)
+
+    def _on_forward(self) -> BoolArray:
+        return np.repeat(np.tile([True, False], self.n_records), np.repeat(self.lengths // 2, 2))
 
     def _item_frequency(self) -> float:
         pairs = (
@@ -107,23 +130,54 @@ class Sequences:
 
     def advice(self) -> list[str]:
         """Long sequences over few items hold nearly every gapped pattern."""
+        if self._motif_options():
+            return [f"{self._motif_options()}, for motifs"]
         shares = np.bincount(self.token_items) / max(1, len(self.token_items))
         common_items = 1 / max(float(shares @ shares), 1e-300)
         if self.max_gap is None and np.median(self.lengths) >= 2 * self.max_length * common_items:
             return ["--max-gap 1, since with any gap nearly every record holds every pattern"]
         return []
 
+    def _motif_options(self) -> str | None:
+        """What suits DNA and proteins, if the sequences are such and may have any gap."""
+        letters = self.items.values
+        is_dna = are_bases(letters) and bool(np.median(self.lengths) >= LEAST_BASES)
+        are_letters = all(
+            isinstance(each, str) and re.fullmatch("[A-Z*.-]", each) for each in letters
+        )
+        is_protein = are_letters and len(letters) > 15 and np.median(self.lengths) >= LEAST_RESIDUES
+        if self.max_gap is not None or self.max_time_gap is not None or not (is_dna or is_protein):
+            return None
+        length = 8 if is_dna else 5
+        longer = f" and a larger --max-length, such as {length}" * (self.max_length < length)
+        strands = " (and --both-strands, if either strand counts)" * (
+            is_dna and not self.both_strands
+        )
+        return f"--max-gap 1{longer}{strands}"
+
     def describe(self) -> list[str]:
+        sizes = self.lengths // (1 + self.both_strands)
+        notes = []
+        if self.both_strands:
+            notes.append(
+                "A pattern and its reverse complement are one, and match on either strand."
+            )
+        if options := self._motif_options():
+            notes.append(
+                "These look like biological sequences, and with any gap nearly every one holds "
+                f"every short pattern. For motifs, pass {options}."
+            )
         sets = "some events hold several items" if self.has_sets else "one item an event"
         limits = {"a gap": self.max_gap, "a time": self.max_time_gap}
         named = [f"{name} of at most {most}" for name, most in limits.items() if most is not None]
         lengths = describe_lengths(self.min_length, self.max_length)
         gap = " and ".join(named) or "any gap"
         return [
-            f"Sequences: {len(self.items):,} distinct items; {self.lengths.mean():.1f} events on "
-            f"average, at most {self.lengths.max():,}; {np.count_nonzero(self.lengths == 0):,} "
+            f"Sequences: {len(self.items):,} distinct items; {sizes.mean():.1f} events on "
+            f"average, at most {sizes.max():,}; {np.count_nonzero(sizes == 0):,} "
             f"empty; {sets}.",
             f"Patterns: {lengths} items, with {gap} between events.",
+            *notes,
             *self._notes,
             *item_doubts(self.items.values),
         ]
@@ -139,8 +193,8 @@ def _check_sequences(sequences: Sequence[Any]) -> None:
 
 def _tokens(events: list[Any]) -> tuple[Vocabulary, IntArray, IntArray]:
     sizes = np.ones(len(events), dtype=np.int64)
-    if any(issubclass(kind, _SEVERAL) for kind in set(map(type, events))):
-        sets = [event if isinstance(event, _SEVERAL) else (event,) for event in events]
+    if any(issubclass(kind, SEVERAL) for kind in set(map(type, events))):
+        sets = [event if isinstance(event, SEVERAL) else (event,) for event in events]
         sizes = np.array([len(event) for event in sets], dtype=np.int64)
         events = list(itertools.chain.from_iterable(sets))
     if max(len(events), len(sizes)) > MOST_ITEMS:

@@ -32,6 +32,13 @@ def reach_of(
     return None if np.array_equal(reach, stops) else reach.astype(np.int32)
 
 
+def within_halves(reach: IntArray | None, lengths: IntArray) -> IntArray:
+    """The reach, cut off where each sequence's first half ends."""
+    halves = np.repeat(lengths // 2, 2)
+    stops = np.repeat(np.cumsum(halves), halves).astype(np.int32)
+    return stops if reach is None else np.minimum(reach, stops)
+
+
 def _times_of(sequences: Sequence[Any]) -> list[Any]:
     for number, each in enumerate(sequences):
         if len(each) and not (isinstance(each, TimedSequence) and len(each.times) == len(each)):

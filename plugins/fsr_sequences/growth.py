@@ -34,6 +34,7 @@ from fsr_framework.engine.toolkit import (
 from fsr_framework.interface import IntArray
 from fsr_sequences.index import Index
 
+UNWANTED = -1  # a length at which no goal keeps or counts a pattern
 AHEAD = 8  # entries fetched early, since the sequences of a node lie far apart
 
 
@@ -151,7 +152,22 @@ def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> i
 
 
 @inlined
-def _judge_children(goal: Goal, tally: Tally, stack: Stack, level: int, n_children: int) -> int:
+def _offered_length(index: Index, stack: Stack, length: int) -> int:
+    """The child's length, or UNWANTED if its reverse complement, which has its cover, comes first.
+
+    Such a child is judged only for what its refinements can gain.
+    """
+    for i in range(length if len(index.partners) else 0):
+        own, other = stack.code[i] >> 1, index.partners[stack.code[length - 1 - i] >> 1]
+        if own != other:
+            return length if own < other else UNWANTED
+    return length
+
+
+@inlined
+def _judge_children(
+    goal: Goal, index: Index, tally: Tally, stack: Stack, level: int, n_children: int
+) -> int:
     """Offer the linked children from their sequences, and keep those that can gain."""
     children, length, n_kept = stack.children[level], level + 2, 0
     for i in range(n_children):
@@ -162,7 +178,8 @@ def _judge_children(goal: Goal, tally: Tally, stack: Stack, level: int, n_childr
             stack.rows[link - start] = stack.sequences[level, stack.link_entries[level, link]]
         stack.code[level + 1] = step
         rows, code = stack.rows[: stop - start], stack.code[:length]
-        if judge_rows(goal, tally, rows, length, code, 0) and length < len(stack.code):
+        offered = _offered_length(index, stack, length)
+        if judge_rows(goal, tally, rows, offered, code, 0) and length < len(stack.code):
             children[n_kept, 0], children[n_kept, 1], children[n_kept, 2] = step, start, stop
             n_kept += 1
     return n_kept
@@ -182,7 +199,8 @@ def _choose_children(
         wanted = not too_rare(goal, support) and (shards == 1 or (step >> 1) % shards == shard)
         if wanted and not needs_rows(tally):
             stack.code[level + 1] = step
-            gains = offer(goal, support, positives, length, stack.code[:length], 0)
+            offered = _offered_length(index, stack, length)
+            gains = offer(goal, support, positives, offered, stack.code[:length], 0)
             wanted = gains and length < len(stack.code)
         if wanted:
             children[n_children, 0], children[n_children, 1] = step, n_links
@@ -197,7 +215,7 @@ def _choose_children(
         for step in touched:
             stack.seen_in[step] = stack.next_link[step] = -1
     if needs_rows(tally):
-        n_children = _judge_children(goal, tally, stack, level, n_children)
+        n_children = _judge_children(goal, index, tally, stack, level, n_children)
     stack.n_children[level], stack.cursor[level] = n_children, first_child(goal, n_children, work)
 
 

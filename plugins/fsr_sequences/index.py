@@ -7,6 +7,7 @@ import numpy as np
 from fsr_framework.engine.toolkit import kernel, starts_of
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_sequences.events import Sequences
+from fsr_sequences.strands import PARTNERS
 
 
 class Index(NamedTuple):
@@ -24,6 +25,7 @@ class Index(NamedTuple):
     position_starts: IntArray  # [slot]: where its events begin in `positions`
     positions: IntArray
     reach: IntArray  # [event]: one past the last event that may follow it; empty without a gap
+    partners: IntArray  # [item]: the base that pairs with it; empty unless both strands count
     has_gap: bool
     has_sets: bool
 
@@ -32,6 +34,7 @@ def build_index(data: Sequences, kept: BoolArray) -> Index:
     """The index of the kept items. Events left empty still count in gaps."""
     keep = kept[data.token_items]
     events, items = data.token_events[keep], data.token_items[keep]
+    bases = data.items.values if data.both_strands else ()
 
     def blank(size: int) -> IntArray:
         return np.zeros(size, dtype=np.int32)
@@ -48,6 +51,7 @@ def build_index(data: Sequences, kept: BoolArray) -> Index:
         position_starts=blank(len(items) + 1),
         positions=blank(len(items)),
         reach=blank(0) if data.reach is None else data.reach,
+        partners=np.array([data.items.ids[PARTNERS[base]] for base in bases], dtype=np.int32),
         has_gap=data.reach is not None,
         has_sets=data.has_sets,
     )

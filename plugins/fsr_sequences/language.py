@@ -12,16 +12,18 @@ from fsr_framework.engine.toolkit import (
     CompiledLanguage,
     Goal,
     Labels,
+    Tally,
     Walk,
     judge_roots,
+    judge_spans,
     new_tally,
     starts_of,
 )
-from fsr_framework.interface import IntArray
+from fsr_framework.interface import BoolArray, IntArray
 from fsr_sequences.events import Sequences
 from fsr_sequences.growth import grow, new_stack
 from fsr_sequences.index import Index, build_index
-from fsr_sequences.pattern import SequentialPattern
+from fsr_sequences.pattern import SequentialPattern, pattern_type
 
 BRANCHES = 128  # a first item with more than this share of the work is split by the second
 
@@ -42,6 +44,7 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
         sizes = np.bincount(self.sequence_of[self.token_events])
         self._depth = min(self.max_length, int(sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
+        self._pattern_type = pattern_type(self.max_gap, self.both_strands)
         self._index = build_index(self, np.ones(len(self.items), dtype=bool))
         self._starts, slots = self._slots_by_item(self._index)
         self._holders = self._index.slot_sequences[slots]
@@ -60,12 +63,20 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
             if step >= 0:
                 last = events.pop() if step & 1 else ()
                 events.append((*last, self.items.values[step >> 1]))
-        return SequentialPattern(tuple(events))
+        return self._pattern_type(tuple(events))
+
+    def _judge_items(self, goal: Goal, tally: Tally) -> BoolArray:
+        """Offer the single items, and say which can gain. A base answers for its partner too."""
+        items, partners = np.arange(len(self.items)), self._index.partners
+        if not len(partners):
+            return judge_roots(goal, tally, self._starts, self._holders, 2 * items[:, np.newaxis])
+        firsts, places = np.unique(np.minimum(items, partners), return_inverse=True)
+        spans = np.column_stack([self._starts[firsts], self._starts[firsts + 1]])
+        return judge_spans(goal, tally, spans, self._holders, 2 * firsts[:, np.newaxis], 1)[places]
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         tally, depth = new_tally(labels), min(self._depth, goal.longest)
-        singles = 2 * np.arange(len(self.items))[:, np.newaxis]
-        live = judge_roots(goal, tally, self._starts, self._holders, singles)
+        live = self._judge_items(goal, tally)
         if depth < 2 or not live.any():
             return NO_BRANCHES
         index = self._index if live.all() else build_index(self, live)
@@ -101,8 +112,12 @@ def build(
     max_time_gap: Any = None,
     engine: str = "compiled",
     separator: str | None = None,
+    split: str | None = None,
+    ignore_item: Any = (),
+    both_strands: bool = False,
 ) -> PatternLanguage[SequentialPattern]:
     options: dict[str, Any] = {"min_length": min_length, "separator": separator}
+    options |= {"split": split, "ignore_item": ignore_item, "both_strands": both_strands}
     if engine == "prefixspan":
         from fsr_sequences.reference import PrefixspanSequences
 

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,23 +20,13 @@ from fsr_framework.io import (
     spmf_lines,
     without_titles,
 )
-from fsr_framework.records.items import CHARACTERS, SPACES, Split, find_split
+from fsr_framework.records.items import Split
 from fsr_sequences.tables import read_log
 from fsr_sequences.timed import TimedSequence
 
 _TIMESTAMP = re.compile(r"<(-?\d+)(\.\d*)?>")
 _UTILITIES = re.compile(r"(?<=\S)\[[\d.]+\](?!\S)|\sSUtility:\S+")
 _SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
-
-
-def choose_split(texts: Sequence[str], split: str | None, separator: str | None) -> Split:
-    """By default: at the separators that the texts show, or at spaces, or into characters."""
-    if split is not None and separator is not None:
-        raise InputError("Give either --split or --separator, not both.")
-    if split is not None:
-        return SPACES if split == "tokens" else CHARACTERS
-    has_spaces = any(len(text.split()) > 1 for text in texts)
-    return find_split(texts, separator) or (SPACES if has_spaces else CHARACTERS)
 
 
 def read_tokens(

@@ -13,15 +13,15 @@ from fsr_framework.io import (
     are_bracketed,
     declared_format,
     detect_delimiter,
+    is_table_of_texts,
     is_xes,
     read_table,
     record_lines,
     split_rows,
     spmf_lines,
 )
-from fsr_framework.records.items import flat
+from fsr_framework.records.items import ignored_items, on_ignored
 from fsr_sequences.lines import (
-    choose_split,
     read_fasta,
     read_spade,
     read_spmf,
@@ -29,8 +29,9 @@ from fsr_sequences.lines import (
     spade_width,
 )
 from fsr_sequences.outcome import label_by_item
-from fsr_sequences.tables import read_log, read_rows
-from fsr_sequences.timed import TimedSequence
+from fsr_sequences.splitting import choose_split
+from fsr_sequences.tables import are_log_lines, read_log, read_rows, standard_columns
+from fsr_sequences.timed import without_items
 from fsr_sequences.xes import read_xes
 
 SAMPLE_LINES = 500
@@ -50,6 +51,7 @@ def read(
     time_column: Any = None,
     item_column: Any = None,
     strata_columns: Any = (),
+    ignore_item: Any = (),
     **options: Any,
 ) -> Dataset:
     if label_item is not None and (target is not None or label_first):
@@ -57,21 +59,27 @@ def read(
     choose = functools.partial(choose_split, split=split, separator=separator)
     columns = [sequence_column, id_column, time_column, item_column]
     names_columns = sequence_column is not None or id_column is not None or "delimiter" in options
+    names_columns |= bool(options.get("transpose"))
     format = format or _by_options(path, [time_column, item_column], names_columns)
     notes: list[str] = []
     if format not in ("log", "table", "xes"):
         lines, _ = record_lines(path, options.get("encoding"), notes)
-        format = format or _detect(lines, target, label_first, separator)
+        format = format or _detect(path, lines, target, label_first, separator, split == "words")
     target = 0 if label_first else target
     if format == "xes":
         found = read_xes(path, target, item_column, time_column, strata_columns, options)
     elif format in ("log", "table"):
         table = read_table(path, names_expected=[target, *columns], **options)
+        if sequence_column is None and (standard := standard_columns(table, *columns[1:])):
+            format, (id_column, time_column, item_column) = "log", standard
         roles = Roles(table, target, (), strata_columns, id_column)
         if format == "log":
-            found = read_log(roles, time_column, item_column, separator)
+            words = split if split == "words" else None
+            found = read_log(roles, time_column, item_column, separator, words)
         else:
             found = read_rows(roles, sequence_column, separator, choose)
+    elif options.get("transpose"):
+        raise InputError(f"--transpose is for tables, but {path} is read as {format}. Drop one.")
     elif format == "fasta":
         found = read_fasta(path, lines, target)
     elif target is not None and (str(target) != "0" or format == "spade"):
@@ -85,8 +93,10 @@ def read(
         found = read_spmf(path, lines, target is not None)
     else:
         found = read_tokens(lines, target is not None, label_item is not None, choose)
-    if missing := set(map(str, options.get("missing", ()))):
-        found = replace(found, records=[_without(each, missing) for each in found.records])
+    ignored = ignored_items(ignore_item, split)
+    notes += on_ignored(ignored, found.records)
+    if unwanted := ignored | set(map(str, options.get("missing", ()))):
+        found = replace(found, records=[without_items(each, unwanted) for each in found.records])
     found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
     return found if label_item is None else label_by_item(found, str(label_item))
 
@@ -103,7 +113,16 @@ def _by_options(path: Path, log_columns: list[Any], names_columns: bool) -> str 
     return "spade" if spade_width(path) else None
 
 
-def _detect(lines: list[str], target: Any, label_first: bool, separator: str | None) -> str:
+def _detect(
+    path: Path,
+    lines: list[str],
+    target: Any,
+    label_first: bool,
+    separator: str | None,
+    are_words: bool,
+) -> str:
+    if are_words:
+        return "table" if is_table_of_texts(path, lines, target, True) else "tokens"
     sample = [line.strip() for _, line in spmf_lines(lines)[0][:SAMPLE_LINES] if line.strip()]
     if next((line for line in sample if not line.startswith(";")), "").startswith(">"):
         return "fasta"
@@ -112,9 +131,16 @@ def _detect(lines: list[str], target: Any, label_first: bool, separator: str | N
         return "spmf"
     labelled = label_first or str(target) == "0"
     delimiter = detect_delimiter(sample)
+    if separator is None and are_log_lines(sample):
+        if delimiter is None:
+            raise InputError(
+                f"Each line of {path} holds a time, so it may be an event log. Pass --id-column, "
+                "--item-column and --time-column, or --format tokens if the times are items."
+            )
+        return "table"
     if delimiter is None or sum(delimiter in line for line in sample) <= len(sample) / 2:
         return "tokens"
-    if target is not None and not labelled:
+    if (target is not None and not labelled) or is_table_of_texts(path, sample, target, False):
         return "table"
     # A tab after the label is usual in token lines; a table is asked for by a column.
     if (delimiter == "\t" and target is None) or delimiter == separator:
@@ -125,14 +151,3 @@ def _detect(lines: list[str], target: Any, label_first: bool, separator: str | N
         cell in row for row in rows[1:] for cell in rows[0][1:2]
     )
     return "tokens" if are_bracketed(sample, labelled) or (is_ragged and not is_headed) else "table"
-
-
-def _without(sequence: list[Any], missing: set[str]) -> list[Any]:
-    """The sequence less these items, and less the events that held nothing else."""
-    kept = {}
-    for position, event in enumerate(sequence):
-        if items := [item for item in flat([event]) if str(item) not in missing]:
-            kept[position] = items if isinstance(event, list) else event
-    if isinstance(sequence, TimedSequence):
-        return TimedSequence(kept.values(), [sequence.times[position] for position in kept])
-    return list(kept.values())

@@ -27,8 +27,9 @@ class PrefixspanSequences(Sequences, MinerLanguage[SequentialPattern]):
         **options: Any,
     ) -> None:
         _prefixspan()
-        if max_time_gap is not None:
-            raise InputError("prefixspan cannot honour max_time_gap. Use the compiled engine.")
+        if max_time_gap is not None or options.get("both_strands"):
+            lacking = "both_strands" if max_time_gap is None else "max_time_gap"
+            raise InputError(f"prefixspan cannot honour {lacking}. Use the compiled engine.")
         Sequences.__init__(self, records, max_length, max_gap, None, **options)
         MinerLanguage.__init__(self, self.n_records)
         if max_gap is not None or self.has_sets:

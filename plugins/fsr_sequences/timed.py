@@ -15,6 +15,7 @@ import numpy as np
 from fsr_framework import InputError
 
 NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
+SEVERAL = (list, set, frozenset, tuple, np.ndarray)  # the types of an event of several items
 _SECOND = 10**9
 _NANOSECONDS = {
     name: size
@@ -54,6 +55,20 @@ class TimedSequence(list[Any]):
 
     def __repr__(self) -> str:
         return f"TimedSequence({list(self)!r}, {self.times!r})"
+
+
+def without_items(sequence: Any, ignored: set[str]) -> list[Any]:
+    """The sequence less these items, and less the events that held nothing else."""
+    kept: dict[int, Any] = {}
+    for position, event in enumerate(sequence):
+        if not isinstance(event, SEVERAL):
+            if str(event) not in ignored:
+                kept[position] = event
+        elif (items := [item for item in event if str(item) not in ignored]) or not len(event):
+            kept[position] = items
+    if isinstance(sequence, TimedSequence):
+        return TimedSequence(kept.values(), [sequence.times[position] for position in kept])
+    return list(kept.values())
 
 
 def kind_of(times: Iterable[Any]) -> str:

@@ -3,7 +3,9 @@
 import codecs
 import datetime
 import io
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.sax import SAXParseException
@@ -19,10 +21,12 @@ from fsr_framework.io import RawTable, Roles, fault, opened, read_bytes
 from fsr_sequences.timed import TimedSequence
 
 NAME, TIME, TRANSITION = "concept:name", "time:timestamp", "lifecycle:transition"
+OF_CASE = "case:"  # opens the name of a trace's attribute, once a log is a table
 
 
 def _date(text: str) -> datetime.datetime:
-    date = datetime.datetime.fromisoformat(text.strip())
+    text, is_midnight = re.subn(r"T24:00:00(?:\.0+)?(?![\d.])", "T00:00:00", text.strip())
+    date = datetime.datetime.fromisoformat(text) + datetime.timedelta(days=is_midnight)
     return date.astimezone(datetime.UTC).replace(tzinfo=None) if date.tzinfo else date
 
 
@@ -59,7 +63,8 @@ class _Log(ContentHandler):
         self.traces: list[_Trace] = []
         self.event_keys: set[str] = set()
         self.transitions: set[str] = set()
-        self.n_nameless = 0
+        self.n_nameless = self.n_outside = 0
+        self.defaulted: Counter[tuple[str, Any]] = Counter()  # by key and value
         self._defaults: dict[str, dict[str, Any]] = {"trace": {}, "event": {}}
         self._open: list[
             tuple[str, dict[str, Any]]
@@ -76,10 +81,10 @@ class _Log(ContentHandler):
         if place == "/log/global":
             attributes = self._defaults.get(attrs.get("scope", "event"), {})
         elif place == "/log/trace":
-            attributes, self._from_events = dict(self._defaults["trace"]), {}
+            self._from_events = {}
             self.traces.append(_Trace(self._line(), attributes, []))
-        elif place == "/log/trace/event":
-            attributes = {k: v for k, v in self._defaults["event"].items() if k != self._time}
+        elif place == "/log/event":
+            self.n_outside += 1
         elif name in _TYPES and parent in ("/log/global", "/log/trace", "/log/trace/event"):
             key, text = attrs.get("key", ""), attrs.get("value", "")
             if parent == "/log/trace/event":
@@ -102,6 +107,15 @@ class _Log(ContentHandler):
             self._add_event(attributes)
         elif place == "/log/trace":
             attributes.update(self._from_events | attributes)
+            self._fill("trace", attributes, self._lifted)
+            self._fill("event", attributes, self._lifted)
+
+    def _fill(self, scope: str, attributes: dict[str, Any], keys: Iterable[str]) -> None:
+        """Take from the log's globals what is asked for and absent, and count it."""
+        for key in keys:
+            if key not in attributes and key in self._defaults[scope]:
+                attributes[key] = self._defaults[scope][key]
+                self.defaulted[key, attributes[key]] += attributes[key] is not None
 
     def _add_event(self, event: dict[str, Any]) -> None:
         trace = self.traces[-1]
@@ -111,6 +125,7 @@ class _Log(ContentHandler):
             if self._from_events.setdefault(key, event[key]) != event[key]:
                 problem = f"{key!r} changes within a trace. Name an attribute that does not"
                 raise fault(self.path, self._line(), f"{problem}, or an activity in --label-item.")
+        self._fill("event", event, self._items)
         parts = [str(event[key]) for key in self._items if event.get(key) is not None]
         if parts:
             trace.events.append(("+".join(parts), event.get(self._time)))
@@ -129,12 +144,9 @@ def read_xes(
 ) -> Dataset:
     """`target` and `strata` are attributes of a trace, or ones that its events agree on."""
     items = str(item_column or NAME).split(",")
-    target, *strata = (
-        None if n is None else str(n).removeprefix("case:") for n in (target, *strata)
-    )
-    log = _Log(
-        path, items, time_column or TIME, {target, *strata} - {None}, options.get("missing", ())
-    )
+    asked = {str(name) for name in (target, *strata) if name is not None}
+    lifted = asked | {name.removeprefix(OF_CASE) for name in asked}
+    log = _Log(path, items, time_column or TIME, lifted, options.get("missing", ()))
     _parse(path, log, options.get("encoding"))
     for key in [*items, *filter(None, [time_column])] if log.event_keys else ():
         if key not in log.event_keys:
@@ -145,6 +157,13 @@ def read_xes(
     notes = [f"A record is a trace, and an item is an event's {' and '.join(items)}."]
     if log.n_nameless:
         notes.append(f"{log.n_nameless:,} events name no item, and add none.")
+    if log.n_outside:
+        notes.append(f"Left out {log.n_outside:,} events that stand outside any trace.")
+    notes += [
+        f"{count:,} times {key!r} is absent, and the default {str(value)!r} of the log's global is "
+        "used. If that is only a placeholder, delete the global."
+        for (key, value), count in (+log.defaulted).items()
+    ]
     if len(log.transitions) > 1 and TRANSITION not in items:
         notes.append(
             f"The transitions {list_some(sorted(log.transitions), 4)} of an activity are each an "
@@ -154,6 +173,12 @@ def read_xes(
     rows = [trace.attributes for trace in log.traces]
     frame = pd.DataFrame(rows, [trace.line for trace in log.traces], dtype=object).infer_objects()
     table = RawTable(path, frame, notes, settled=set(frame))
+
+    def column(name: Any) -> Any:
+        is_literal = name is None or name in frame or not str(name).startswith(OF_CASE)
+        return name if is_literal else name.removeprefix(OF_CASE)
+
+    target, strata = column(target), [*map(column, strata)]
     return Roles(table, target, (), strata, [NAME] if NAME in frame else ()).dataset(sequences)
 
 

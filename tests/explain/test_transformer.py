@@ -58,3 +58,21 @@ def test_findings_serve_as_features():
     model = FindingFeatures().set_output(transform="pandas").fit(frame, frame["x"] >= 980)
     assert model.transform(pd.DataFrame({"x": [5, 990]})).to_dict("list") == {"x >= 980": [0, 1]}
     assert model.findings_.language is None
+
+
+@pytest.mark.parametrize(("language", "name"), [("itemsets", "{milk}")])
+def test_columns_go_by_position_where_one_side_has_no_names(language, name):
+    frame = pd.DataFrame(X, columns=["milk", "tea"])
+    unnamed = SignificantPatterns(language, random_state=0).fit(X, Y)
+    assert unnamed.get_feature_names_out(["milk", "tea"])[0] == name
+    named = SignificantPatterns(language, random_state=0).fit(frame, Y)
+    for model, records in [(named, X), (unnamed, frame)]:
+        with pytest.warns(UserWarning, match="feature names"):
+            assert model.transform(records)[:, 0].tolist() == Y.tolist()
+
+
+@pytest.mark.parametrize("column", [pd.DataFrame, np.array])
+def test_a_table_of_one_column_holds_the_records(column):
+    molecules = column([["CCO"], ["CCN"]] * 200)
+    model = SignificantPatterns("subgraphs", random_state=0).fit(molecules, [1, 0] * 200)
+    assert model.transform(molecules[:2]).tolist() == [[1], [0]]
