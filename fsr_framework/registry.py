@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import pluggy
 
-from fsr_framework.errors import InputError, PluginError, suggest
+from fsr_framework.construction import NOT_RECORDED, options_of
+from fsr_framework.errors import InputError, PluginError, list_some, suggest
 from fsr_framework.interface import PatternLanguage
 from fsr_framework.specs import LanguageSpec, MethodSpec, Option
 
@@ -60,6 +61,11 @@ class Registry:
     def language(self, name: str) -> LanguageSpec:
         return self._find(self.languages, "language", name)
 
+    def language_of_class(self, name: str, module: str | None = None) -> LanguageSpec | None:
+        """The one language whose `build` is the class of this name, or a function that calls it."""
+        found = [spec for spec in self.languages.values() if _builds(spec.build, name, module)]
+        return found[0] if len(found) == 1 else None
+
     def method(self, name: str | MethodSpec) -> MethodSpec:
         return name if isinstance(name, MethodSpec) else self._find(self.methods, "method", name)
 
@@ -80,6 +86,13 @@ class Registry:
 
     def failures(self) -> list[str]:
         return [f"The plugin {name!r} was skipped ({why})." for name, why in self.broken.items()]
+
+
+def _builds(build: Any, name: str, module: str | None) -> bool:
+    package = str(getattr(build, "__module__", "")).partition(".")[0]
+    called = getattr(getattr(build, "__code__", None), "co_names", ())
+    is_named = name == getattr(build, "__name__", None) or name in called
+    return is_named and (module is None or module.partition(".")[0] == package)
 
 
 def _listing_order(entry: EntryPoint) -> tuple[bool, str]:
@@ -186,12 +199,27 @@ def language_like(name: str, options: Mapping[str, Any], records: Any) -> Patter
             f"Covering records needs the language {name!r}, which no installed "
             "plugin offers. Install it, or build the language yourself and call its cover method."
         )
+    unknown = [
+        key for key, each in options.items() if isinstance(each, str) and each == NOT_RECORDED
+    ]
+    if unknown:
+        raise PluginError(
+            f"This language was constructed directly, and its {list_some(unknown)} could not be "
+            f"recorded, so it cannot be built again. Mine with fsr.language({name!r}, ...), or "
+            "build the language yourself and call its cover method."
+        )
     return language(name, records, **options)
 
 
 def origin_of(built: PatternLanguage[Any]) -> Origin:
-    """How `language` built this object; for one made directly, its class name and no options."""
-    return getattr(built, "_fsr_origin", None) or Origin(type(built).__name__, {})
+    """How to build this object again. A class that no plugin offers goes by its own name."""
+    origin: Origin | None = getattr(built, "_fsr_origin", None)
+    if origin is not None:
+        return origin
+    spec = registry().language_of_class(type(built).__name__, type(built).__module__)
+    if spec is None:
+        return Origin(type(built).__name__, {})
+    return Origin(spec.name, options_of(built, (each.name for each in spec.options)))
 
 
 def with_defaults(

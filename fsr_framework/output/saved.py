@@ -254,7 +254,9 @@ def _side(saved: dict[str, Any]) -> SideThreshold:
 
 
 def _pattern_loader(name: str) -> Callable[[Any], Any]:
-    loader = registry().language(name).load_pattern
+    # The first releases saved a language that was constructed directly under its class's name.
+    by_class = None if name in registry().languages else registry().language_of_class(name)
+    loader = (by_class or registry().language(name)).load_pattern
     if loader is None:
         raise PluginError(f"The language {name!r} has no load_pattern, so its results cannot load.")
     return loader

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.bounds import log_conjunction_count
+from fsr_framework.construction import NotesArguments
 from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.interface import BoolArray
@@ -18,7 +19,7 @@ from fsr_framework.values import Conjunction
 _MET = np.array([[1, 2]])
 
 
-class ConditionLanguage(ConjunctionLanguage[Conjunction]):
+class ConditionLanguage(NotesArguments, ConjunctionLanguage[Conjunction]):
     """Conjunctions of up to `max_length` conditions.
 
     Args:

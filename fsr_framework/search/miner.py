@@ -10,6 +10,7 @@ from typing import Generic
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.construction import NotesArguments
 from fsr_framework.engine.frequent import SUPPORT_STEP, Rounds, visit_by_decreasing_support
 from fsr_framework.errors import check_binary
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
@@ -18,7 +19,7 @@ from fsr_framework.search.ranking import Ranking
 CACHED_BYTES = 2**28
 
 
-class MinerLanguage(ABC, Generic[P]):
+class MinerLanguage(NotesArguments, ABC, Generic[P]):
     """Subclass it with `frequent` and `cover`.
 
     No pattern scores above `positives * (1 - center)`. So the positive records are mined at a

@@ -10,13 +10,13 @@ from fsr_framework import registry
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.sample import check_members
-from fsr_framework.testing import capabilities, members
+from fsr_framework.testing import capabilities, forms, members
 from fsr_framework.testing.case import Case
 
 __all__ = ["RULES", "ConformanceError", "check_language"]
 
 MOST_RECORDS = 70  # past one 64-bit word
-_CHECKS = members.CHECKS | capabilities.CHECKS
+_CHECKS = members.CHECKS | capabilities.CHECKS | forms.CHECKS
 _BASIC = tuple(members.CHECKS)
 RULES = tuple(_CHECKS)
 
@@ -47,7 +47,7 @@ def check_language(
         patterns: given records, lists the language's patterns by other means. Without it, or
             `roots` and `refine`, a pattern that every search overlooks cannot be noticed.
         rules: those of `RULES` to check. The first ten, which are the default, bring in the rest:
-            the rules for optional capabilities, which take those ten for granted.
+            the rules for optional capabilities and for the form of patterns.
     """
     draws = np.random.default_rng(rng)
     if isinstance(language, str):
@@ -64,7 +64,10 @@ def check_language(
     )
     check_members(case.language)
     asked = [rules] if isinstance(rules, str) else list(rules)
-    for rule in dict.fromkeys([*asked, *RULES] if set(asked) >= set(_BASIC) else asked):
+    # The depth goes first: with a wrong len, the other rules might never finish.
+    for rule in dict.fromkeys(
+        [forms.DEPTH, *asked, *RULES] if set(asked) >= set(_BASIC) else asked
+    ):
         if rule not in _CHECKS:
             raise InputError(f"There is no rule {rule!r}. {suggest(rule, RULES)}")
         if problem := next(_CHECKS[rule](case), None):

@@ -53,7 +53,7 @@ def _visited_covers(case: Case) -> Iterator[str]:
                     )
 
 
-def _surprises(case: Case, labels: BoolArray) -> dict[Any, float]:
+def _fisher_scores(case: Case, labels: BoolArray) -> dict[Any, float]:
     """Minus the logarithm of each pattern's p-value."""
     from scipy.stats import hypergeom
 
@@ -73,9 +73,9 @@ def _fisher_breaches(case: Case) -> Iterator[str]:
         if (
             counted := patterns.count_testable(np.full(case.m + 1, cap), len(supports) + 1)
         ) != expected:
-            yield f"Tarone's count gives (support, patterns) = {counted}, not {expected}"
+            yield f"count_testable gives (support, patterns) = {counted}, not {expected}"
     for labels in case.labels[case.labels.any(axis=1) & ~case.labels.all(axis=1)]:
-        on, true = f"for the labels {labels.astype(int).tolist()}", _surprises(case, labels)
+        on, true = f"for the labels {labels.astype(int).tolist()}", _fisher_scores(case, labels)
         best = max(true.values(), default=0.0)
         [found] = patterns.best_scores(fisher, labels[np.newaxis], np.zeros(1), 1)
         if abs(found - best) > TOLERANCE:
@@ -100,8 +100,8 @@ def _fisher(case: Case) -> Iterator[str]:
         problem = repr(error)
     if problem:
         warnings.warn(
-            "Do not use tarone, wy-fisher, strata or explain with this language. They need search "
-            f"to work at center 0 on labels that are all true, but {problem}.",
+            "Do not use Fisher's test, strata or explain with this language. They need search to "
+            f"work at center 0 on labels that are all true, but {problem}.",
             stacklevel=3,
         )
 

@@ -1,13 +1,14 @@
 """A language on a few records, with what exhaustive means say of it."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from fsr_framework.interface import BoolArray, IntArray, quality
 from fsr_framework.records.frames import take
+from fsr_framework.search.refinement import RefinementLanguage
 
 CENTERS = (0.3, 0.5)
 
@@ -27,19 +28,34 @@ class Case:
     def listed(self) -> list[Any]:
         return [match[0] for match in self.language.search(self.labels[0], 0.5, -1.0, None)]
 
+    @property
+    def max_length(self) -> float:
+        return getattr(self.language, "max_length", np.inf)
+
+    def steps(self) -> Iterator[tuple[Any, Any]]:
+        """(parent, pattern) for each root and each refinement of one of the patterns."""
+        if not (hasattr(self.language, "roots") and hasattr(self.language, "refine")):
+            return
+        pairs, seen = [(None, root) for root in self.language.roots()], set()
+        for parent, pattern in pairs:
+            yield parent, pattern
+            if len(pattern) <= self.max_length and pattern not in seen:
+                seen.add(pattern)
+                pairs += [(pattern, each) for each in self._refinements(pattern)]
+
+    def _refinements(self, pattern: Any) -> Iterable[Any]:
+        """By `refine` where there is one, so that it checks `grow`."""
+        language, rows = self.language, np.flatnonzero(self.cover(pattern))
+        if not len(rows):
+            return ()
+        if getattr(type(language), "refine", None) is RefinementLanguage.refine:
+            grown = (each for row in rows for each in language.grow(pattern, language.records[row]))
+            return dict.fromkeys(grown)
+        return list(language.refine(pattern))
+
     @functools.cached_property
     def tree(self) -> list[tuple[Any, Any]]:
-        """(parent, pattern) for each root and each refinement of an occurring pattern."""
-        if not (hasattr(self.language, "roots") and hasattr(self.language, "refine")):
-            return []
-        limit = getattr(self.language, "max_length", np.inf)
-        pairs = [(None, root) for root in self.language.roots() if len(root) <= limit]
-        seen = set()
-        for _, pattern in pairs:
-            if pattern not in seen and self.cover(pattern).any():
-                seen.add(pattern)
-                pairs += [(pattern, c) for c in self.language.refine(pattern) if len(c) <= limit]
-        return pairs
+        return [step for step in self.steps() if len(step[1]) <= self.max_length]
 
     @functools.cached_property
     def covers(self) -> dict[Any, BoolArray]:

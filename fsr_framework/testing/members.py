@@ -65,7 +65,7 @@ def _supremum(case: Case) -> Iterator[str]:
         if found.shape != (len(case.labels),):
             yield f"sup_quality gives the shape {found.shape} for {len(case.labels)} label vectors"
         for labels, value in zip(case.labels, found, strict=True):
-            qualities = {"the floor": 0.0, **case.qualities(labels, center)}
+            qualities = {"no pattern": 0.0, **case.qualities(labels, center)}
             best = max(qualities, key=qualities.__getitem__)
             if not abs(value - qualities[best]) <= 1e-12:
                 yield (

@@ -154,7 +154,7 @@ def test_five_members_that_fail_only_fishers_test_pass_with_a_warning(at_zero):
         def search(self, labels, center, *rest):
             return super().search(labels, center, *rest) if center else at_zero()
 
-    with pytest.warns(UserWarning, match="Do not use tarone"):
+    with pytest.warns(UserWarning, match="Do not use Fisher's test"):
         check_language(Centred, RECORDS)
 
 
@@ -183,6 +183,6 @@ def test_an_enumeration_exposes_a_branch_that_is_never_reached():
         ("subgraphs", {}),
     ],
 )
-@pytest.mark.filterwarnings("error:Do not use")
+@pytest.mark.filterwarnings("error:Do not use", "error:These may be one pattern")
 def test_sound_languages_pass(language, options):
     assert check_language(language, **options) is None

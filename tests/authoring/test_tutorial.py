@@ -1,6 +1,7 @@
 """The tutorial's plugin knows nothing of Fisher's test, sides or strata, and gains them all."""
 
 import importlib
+import re
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +69,16 @@ def test_strata(method):
 def test_it_keeps_every_rule():
     records = np.random.default_rng(0).normal(0, 0.2, (30, 6))
     assert check_language("motifs", list(records)) is None
+
+
+def test_the_tutorials_reader_gives_strata(install, write):
+    page = (Path(__file__).parents[2] / "docs" / "new-language.md").read_text("utf-8")
+    blocks, names = re.findall(r"```python\n(.*?)```", page, re.DOTALL), {"__name__": "page"}
+    exec(blocks[0] + next(each for each in blocks if "STRATA_COLUMNS" in each), names)
+    hook = staticmethod(fsr.hookimpl(lambda: [names["spec"]]))
+    install(motifs=lambda: type("Plugin", (), {"fsr_languages": hook}))
+    data = fsr.read(
+        "motifs", write("y,site,a,b\n1,north,1,2\n0,south,2,1\n", "a.csv"), strata="site"
+    )
+    assert data.strata["site"].tolist() == ["north", "south"]
+    assert np.array(data.records).tolist() == [[1, 2], [2, 1]]
