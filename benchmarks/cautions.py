@@ -60,6 +60,13 @@ def copied_rows(rng: Rng) -> Case:
     return "subgroups", frame.iloc[rows].assign(row_id=range(len(rows))), labels[rows]
 
 
+def copied_categories(rng: Rng) -> Case:
+    """So few combinations that many rows would be equal by chance too."""
+    frame, labels = _customers(rng, int(rng.integers(100, 400)))
+    rows = np.repeat(frame.index, rng.integers(2, 11))
+    return "subgroups", frame.drop(columns="spend").iloc[rows], labels[rows]
+
+
 def leaking_column(rng: Rng) -> Case:
     frame, labels = _customers(rng, _size(rng))
     seen, m = labels ^ (rng.random(len(labels)) < rng.choice([0, 0.005])), len(labels)
@@ -131,6 +138,18 @@ def one_hot_and_derived(rng: Rng) -> Case:
     return "subgroups", pd.get_dummies(derived, columns=["plan", "region", "calls"]), labels
 
 
+def label_from_derived(rng: Rng) -> Case:
+    """Equal rows share their label, but so do rows that are nearly equal."""
+    _, frame, _ = few_categories(rng)
+    frame = frame.assign(
+        old=frame["age"] > frame["age"].median(),
+        price=frame["plan"].map(len),
+        north=frame["region"] == "N",
+    )
+    rule = frame["old"] & (frame["plan"] == "basic")
+    return "subgroups", frame, rule.to_numpy() ^ (rng.random(len(frame)) < 0.02)
+
+
 def survey(rng: Rng) -> Case:
     """Answers that share one strong factor, and some people who tick the middle throughout."""
     m = _size(rng)
@@ -174,13 +193,14 @@ def planted_items(rng: Rng) -> Case:
 DESERVED: dict[Callable[[Rng], Case], str | None] = {
     repeated_id: "repeats",
     copied_rows: "repeats",
+    copied_categories: "repeats",
     following_size: "size",
     leaking_column: "leak",
     leaking_item: "leak",
 } | dict.fromkeys(
     [
         *(plain_table, few_categories, one_hot_and_derived, survey, mostly_zero, small_and_wide),
-        *(random_labels, planted_pattern, planted_items),
+        *(label_from_derived, random_labels, planted_pattern, planted_items),
     ]
 )
 

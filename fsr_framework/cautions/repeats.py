@@ -10,7 +10,6 @@ import pandas as pd
 from fsr_framework.cautions import REPEATS, SURE_Z, Caution
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.identifiers import (
-    MANY_ENTITIES,
     has_id_word,
     is_id_name,
     may_be_units,
@@ -30,9 +29,9 @@ from fsr_framework.records.units import (
 # inflate the variance of a test, so fewer than this do no harm.
 LEAST_REPEATS = 0.05
 GLIMPSED = 200  # rows that show a column of text to be a few categories
-PARTS = 4
-# In a dense table, leaving out some columns merges about as many records as repeat, or more.
-MOST_MERGED = 0.25
+LEAST_COPIED = 15  # distinct rows, since a few common ones such as all zeros are no copies
+PARTS = 4  # into which the columns are split, to look for rows that differ in just one
+LEAST_DIFFERING = 0.4  # the chance that two rows differ in a part, for it to tell anything
 
 
 def repeated_records(
@@ -117,15 +116,10 @@ def repeated_rows(
     parts = [crossed(*(codes_of(sample[names[i]]) for i in chunk)) for chunk in chunks]
     whole = crossed(*parts)
     sizes = np.bincount(whole)
-    n_repeated = np.count_nonzero(sizes > 1)
-    varied = [i for i, part in enumerate(parts) if _pairs(np.bincount(part)) < 0.6 * len(part) ** 2]
-    if len(varied) < 2 or n_repeated < MANY_ENTITIES / 2:
-        return None
-    merged = [len(sizes) - 1 - crossed(*parts[:i], *parts[i + 1 :]).max() for i in varied]
-    if sorted(merged)[max(1, (len(merged) - 1) // 2)] > MOST_MERGED * n_repeated:
+    if np.count_nonzero(sizes > 1) < LEAST_COPIED or not _lack_near_copies(parts, sizes):
         return None
     agreement, z = _label_agreement(whole, labels[rows], None if strata is None else strata[rows])
-    if agreement < 0.5 or z < SURE_Z:
+    if agreement < 0.5 or z < SURE_Z or _columns_decide(parts, whole, labels[rows], agreement):
         return None
     among = f"of {len(rows):,}" + (" sampled" if len(rows) < len(table) else "")
     return Caution(
@@ -134,6 +128,31 @@ def repeated_rows(
         f"--unit {DISTINCT} keeps one of each; or give --unit the column that names their source.",
         REPEATS,
     )
+
+
+def _lack_near_copies(parts: list[IntArray], sizes: IntArray) -> bool:
+    """Whether leaving out some columns merges far fewer of the distinct rows than chance would.
+
+    By chance, it merges at least as many as repeat, times the chance that two rows differ there.
+    Columns that follow from the others merge none, so half of the parts, and two, must agree.
+    """
+    lacking = []
+    for i, part in enumerate(parts):
+        differing = 1 - _pairs(np.bincount(part)) / len(part) ** 2
+        if differing >= LEAST_DIFFERING:
+            merged = len(sizes) - 1 - crossed(*parts[:i], *parts[i + 1 :]).max()
+            lacking.append(merged < differing * np.count_nonzero(sizes > 1) / 2)
+    return bool(sum(lacking) >= max(2, len(lacking) / 2))
+
+
+def _columns_decide(
+    parts: list[IntArray], whole: IntArray, labels: BoolArray, among_equal: float
+) -> bool:
+    """Whether rows that are nearly equal share their label about as often as equal ones do."""
+    distinct = np.unique(whole, return_index=True)[1]
+    others = (crossed(*parts[:i], *parts[i + 1 :])[distinct] for i in range(len(parts)))
+    agreements = (_label_agreement(each, labels[distinct], None) for each in others)
+    return any(near >= 0.75 * among_equal and z >= SURE_Z for near, z in agreements)
 
 
 def _has_equal_rows(table: pd.DataFrame, rows: IntArray) -> bool:

@@ -45,7 +45,7 @@ class Roles:
         self.strata = table.find_all(strata, "--strata")
         self.keys = table.find_all(keys, "--id-column")
         if self.target in self.strata:
-            raise InputError(f"{self.target!r} cannot be both the target and a stratum. Drop one.")
+            raise InputError(f"{self.target!r} cannot be both the target and a stratum or a unit.")
         if ignored := table.find_all(ignore, "--ignore"):
             table.notes.append(f"Ignored as asked: {list_some(ignored)}.")
         taken = {self.target, *self.strata, *self.keys, *ignored, *table.unused}

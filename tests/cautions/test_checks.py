@@ -190,3 +190,9 @@ def test_a_true_pattern_may_make_its_records_larger(rng):
     labels = rng.random(M) < 0.15 + 0.7 * holds
     assert list(cautions("itemsets", baskets, labels)) == ["size"]
     assert not fsr.mine(fsr.language("itemsets", baskets), labels, rng=0).cautions
+
+
+def test_copies_are_seen_among_few_categories(rng):
+    rows = np.repeat(np.arange(200), 10)
+    frame = table(rng, 200).drop(columns="spend").iloc[rows]
+    assert list(cautions("subgroups", frame, (rng.random(200) < 0.4)[rows])) == ["repeats"]
