@@ -1,6 +1,7 @@
 """Significant patterns as features for scikit-learn."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -12,10 +13,13 @@ from scipy import sparse
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.explaining import LANGUAGE_DEFAULTS, MAX_FINDINGS, explain
+from fsr_framework.interface import AUTO, BINARY
 from fsr_framework.mining import mine
 from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
 from fsr_framework.registry import language_like
+from fsr_framework.result import Result
+from fsr_framework.results import Results
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")
@@ -26,25 +30,30 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
     """Gives a 0/1 column for each pattern that a subclass's `fit` found."""
 
     language: str
+    outcome: str | None = None  # for a transformer that was pickled before there was a choice
     _columns: tuple[Any, ...] = ()  # of the table in `fit`; an earlier release did not note them
 
     @property
     def _found(self) -> Any:
         raise NotImplementedError
 
+    @property
+    def _patterns(self) -> list[Any]:
+        return [each.pattern for each in self._found]
+
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
         records = self._checked(X, reset=False)
         language = language_like(self._found.language_name, self._found.options, records)
-        features = np.zeros((language.n_records, max(1, len(self._found))), dtype=np.float32)
-        for column, each in enumerate(self._found):
-            features[:, column] = language.cover(each.pattern)
+        features = np.zeros((language.n_records, max(1, len(self._patterns))), dtype=np.float32)
+        for column, pattern in enumerate(self._patterns):
+            features[:, column] = language.cover(pattern)
         return features
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         _validation.check_is_fitted(self)
         _validation._check_feature_names_in(self, input_features, generate_names=False)
-        patterns = [each.pattern for each in self._found]
+        patterns = self._patterns
         if input_features is not None and self._columns:
             names = dict(zip(self._columns, map(str, input_features), strict=True))
             patterns = [
@@ -55,7 +64,8 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
-        tags.classifier_tags = _utils.ClassifierTags(multi_class=False)  # the labels are binary
+        if self.outcome in (None, BINARY):
+            tags.classifier_tags = _utils.ClassifierTags(multi_class=False)
         tags.transformer_tags.preserves_dtype = ["float32"]
         takes = tags.input_tags
         takes.allow_nan = takes.categorical = takes.string = self.language == "subgroups"
@@ -99,14 +109,15 @@ class SignificantPatterns(_PatternFeatures):
     """Mines in `fit`, and gives one 0/1 column for each pattern in `transform`.
 
     Patterns with one cover give one column. If none is significant there is a single column of
-    zeros, so that a pipeline goes on to predict the base rate. `result_` is the `Result`.
+    zeros, so that a pipeline goes on to predict the base rate. `result_` is the `Result`, or
+    for a number or classes the `Results`, whose targets take turns to give a pattern.
 
     Args:
         language: a registered language; X is its records.
         options: the language's options, such as `{"max_length": 2}`.
         n_patterns: keep at most so many, chosen to overlap little. None keeps all the distinct.
         positive: the label or labels of the positive class; by default the greater of the two.
-        method, delta, resamples, top_k, alternative: as for `fsr.mine`.
+        method, delta, resamples, top_k, alternative, outcome: as for `fsr.mine`.
     """
 
     alternative = "greater"  # for a transformer that was pickled before there was a choice
@@ -124,6 +135,7 @@ class SignificantPatterns(_PatternFeatures):
         top_k: int | None = 10_000,
         random_state: Any = None,
         alternative: str = "greater",
+        outcome: str | None = None,
     ) -> None:
         self.language = language
         self.options = options
@@ -135,26 +147,53 @@ class SignificantPatterns(_PatternFeatures):
         self.top_k = top_k
         self.random_state = random_state
         self.alternative = alternative
+        self.outcome = outcome
 
     def fit(self, X: Any, y: Any) -> Self:
         records = self._checked(X, reset=True)
         result = mine(
             registry.language(self.language, records, **(self.options or {})),
-            _positive_class(y, self.positive),
+            _labels(y, self.positive, self.outcome),
             method=self.method,
             delta=self.delta,
             resamples=self.resamples,
             top_k=self.top_k,
             rng=_seed(self.random_state),
             alternative=self.alternative,
+            outcome=self.outcome,
         )
-        kept = result.distinct() if self.n_patterns is None else result.diverse(self.n_patterns)
-        self.result_ = replace(kept, language=None)  # a fitted model holds no training records
+        several = result.results if isinstance(result, Results) else (result,)
+        # A fitted model holds no training records.
+        kept = tuple(replace(each, language=None) for each in _thinned(several, self.n_patterns))
+        self.result_ = Results(kept) if isinstance(result, Results) else kept[0]
         return self
 
     @property
     def _found(self) -> Any:
-        return self.result_
+        return self.result_.results[0] if isinstance(self.result_, Results) else self.result_
+
+    @property
+    def _patterns(self) -> list[Any]:
+        several = self.result_.results if isinstance(self.result_, Results) else (self.result_,)
+        return [each.pattern for result in several for each in result]
+
+
+def _thinned(results: Sequence[Result[Any]], n: int | None) -> list[Result[Any]]:
+    """At most n patterns in all, no two with one cover. The results take turns, best first."""
+    few = [each.distinct() if n is None else each.diverse(n) for each in results]
+    if len(few) == 1:
+        return few
+    turns = sorted((rank, i) for i, each in enumerate(few) for rank in range(len(each)))
+    by_cover: dict[bytes, tuple[int, int]] = {}
+    for rank, i in turns:
+        cover = np.packbits(few[i].cover(few[i].patterns[rank].pattern))
+        by_cover.setdefault(hashlib.sha256(cover.tobytes()).digest(), (rank, i))
+    taken = set(list(by_cover.values())[:n])
+    kept = [
+        tuple(found for rank, found in enumerate(each) if (rank, i) in taken)
+        for i, each in enumerate(few)
+    ]
+    return [replace(e, patterns=own, thinned=True) for e, own in zip(few, kept, strict=True)]
 
 
 class FindingFeatures(_PatternFeatures):
@@ -229,6 +268,18 @@ def _has_columns(X: Any) -> bool:
     return bool(is_table(X) or rows or (named and not sparse.issparse(X)))
 
 
+def _labels(y: Any, positive: Any, outcome: str | None) -> Any:
+    """Two values are binary unless `outcome` says otherwise, whatever they are called."""
+    if outcome in (None, BINARY) or y is None:
+        return _positive_class(y, positive)
+    if positive is not None and outcome != AUTO:
+        raise InputError(f"`positive` makes the outcome binary. Drop it, or outcome={outcome!r}.")
+    is_categorical = isinstance(getattr(y, "dtype", None), pd.CategoricalDtype)
+    values = pd.Categorical(y) if is_categorical else _validation.column_or_1d(y)
+    is_binary = outcome == AUTO and (positive is not None or len(pd.unique(values)) <= 2)
+    return _positive_class(y, positive) if is_binary else values
+
+
 def _positive_class(y: Any, positive: Any) -> NDArray[np.bool_]:
     if y is None:
         raise InputError("SignificantPatterns requires y to be passed, but the target y is None.")
@@ -239,5 +290,7 @@ def _positive_class(y: Any, positive: Any) -> NDArray[np.bool_]:
     if len(classes) == 1:
         raise InputError(f"y holds one class, {list_some(classes)}, and a test needs two.")
     if positive is None and len(classes) > 2:
-        raise InputError(f"y holds {list_some(classes)}. Say which are `positive`.")
+        raise InputError(
+            f"y holds {list_some(classes)}. Say which are `positive`, or set `outcome`."
+        )
     return to_binary(labels, classes[-1:] if positive is None else positive).positive

@@ -1,4 +1,4 @@
-"""Settles which of the records that were read are kept, and gives them boolean labels."""
+"""Settles which of the records that were read are kept, and gives them their labels."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,13 +8,13 @@ import pandas as pd
 
 from fsr_framework.cautions import Caution
 from fsr_framework.cautions.repeats import repeated_identifier
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.interface import BINARY, BoolArray, IntArray
 from fsr_framework.io.counts import count_doubts
 from fsr_framework.io.roles import KeyedDataset
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.identifiers import has_id_word, names_entity
-from fsr_framework.records.labels import Binary
 from fsr_framework.records.matching import DROPPED, matched_lengths
+from fsr_framework.records.outcomes import Outcome
 from fsr_framework.records.strata import strata_of
 from fsr_framework.records.units import COUNTED, draw_one_each, with_equal_rows
 from fsr_framework.specs import Dataset
@@ -28,21 +28,23 @@ class Asked(NamedTuple):
     by_row: bool
 
 
-def kept_records(found: Dataset, binary: Binary | None, asked: Asked) -> Dataset:
+def kept_records(found: Dataset, outcome: Outcome | None, asked: Asked) -> Dataset:
     """The records that have a label, each as often as it counts, or one of each unit."""
     records, strata, notes = found.records, found.strata, list(found.notes)
     m, counts = count_records(records), asked.counts
     kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
-    if binary is not None:
-        notes += binary.doubts + _on_dropped(binary.positive[binary.known], kept[binary.known])
-        if (unlabelled := kept & ~binary.known).any():
+    if outcome is not None:
+        notes += outcome.doubts
+        if outcome.kind == BINARY:
+            notes += _on_dropped(outcome.values[outcome.known], kept[outcome.known])
+        if (unlabelled := kept & ~outcome.known).any():
             n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
             notes.append(f"Dropped {n_dropped:,} records that have no label.")
-        kept &= binary.known
+        kept &= outcome.known
     rows: IntArray = np.flatnonzero(kept)
     if counts is None:
         others = [] if strata is None else [column for _, column in strata.items()]
-        notes += count_doubts(records, others if binary is None else [*others, found.labels])
+        notes += count_doubts(records, others if outcome is None else [*others, found.labels])
     else:
         rows = np.repeat(rows, counts[rows])
     if asked.units is not None or asked.by_row:
@@ -59,12 +61,12 @@ def kept_records(found: Dataset, binary: Binary | None, asked: Asked) -> Dataset
     if found.shorten is not None:
         data = _cut_alike(data, np.asarray(found.labels, dtype=bool)[rows], found.shorten)
         rows = np.asarray(data.rows)
-    labels = None if binary is None else binary.positive[rows]
+    labels = None if outcome is None else outcome.values[rows]
     ids = found.ids if found.ids is None or _are_all(rows, m) else np.asarray(found.ids)[rows]
     data = replace(data, labels=labels, ids=ids)
-    if labels is None or counts is not None or not isinstance(found, KeyedDataset):
+    if outcome is None or counts is not None or not isinstance(found, KeyedDataset):
         return data
-    return replace(data, cautions=_on_ids_set_aside(found, data, rows))
+    return replace(data, cautions=_on_ids_set_aside(found, data, outcome[rows], rows))
 
 
 def _are_all(rows: IntArray, m: int) -> bool:
@@ -109,20 +111,23 @@ def _cut_alike(data: Dataset, has_outcome: BoolArray, shorten: Any) -> Dataset:
     return Dataset(records, None, [*data.notes, *notes], np.asarray(data.rows)[kept], strata)
 
 
-def _on_ids_set_aside(found: KeyedDataset, data: Dataset, rows: IntArray) -> tuple[Caution, ...]:
+def _on_ids_set_aside(
+    found: KeyedDataset, data: Dataset, outcome: Outcome, rows: IntArray
+) -> tuple[Caution, ...]:
     """The language cannot see an identifier that is ignored, or is no part of its records."""
     fields, declared = found.fields, found.keys if len(found.keys) == 1 else ()
-    if fields is None or not 0 < np.count_nonzero(data.labels) < len(rows):
+    if fields is None or not outcome.varies():
         return ()
     seen = data.records.columns if isinstance(data.records, pd.DataFrame) else ()
     unseen = [name for name in fields.frame if name not in seen]
     names = [n for n in unseen if n in declared or names_entity(n) or has_id_word(n)]
     if not names:
         return ()
+    positive = outcome.most_even()
     strata = None if data.strata is None else strata_of(data.strata).codes
-    if not repeated_identifier(fields.frame[names].iloc[rows], data.labels, strata, declared):
+    if not repeated_identifier(fields.frame[names].iloc[rows], positive, strata, declared):
         return ()
     # Only the slower reading as text tells a missing id from one that repeats.
     texts = pd.DataFrame({name: fields.names(name) for name in names}).iloc[rows]
-    caution = repeated_identifier(texts, data.labels, strata, declared)
+    caution = repeated_identifier(texts, positive, strata, declared)
     return () if caution is None else (caution,)

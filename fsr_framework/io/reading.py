@@ -19,7 +19,8 @@ from fsr_framework.io.set_aside import Aside, read_with_columns, side_by_side
 from fsr_framework.io.two_files import join_classes
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.records.frames import count_records
-from fsr_framework.records.labels import Binary, as_series, to_binary
+from fsr_framework.records.labels import as_series
+from fsr_framework.records.outcomes import Outcome, to_outcome
 from fsr_framework.records.strata import SIZE
 from fsr_framework.records.units import DISTINCT
 from fsr_framework.registry import registry, with_defaults
@@ -38,6 +39,7 @@ def read(
     negatives: PathLike | None = None,
     count: Any = None,
     unit: Any = None,
+    outcome: str | None = None,
     **options: Any,
 ) -> Dataset:
     """Read records and labels as `fsr mine` does; the options are its flags.
@@ -54,11 +56,19 @@ def read(
         count: a column that says how many records each row stands for.
         unit: who or what each record comes from, given as `strata` are. One record of each is
             kept. "distinct", if no column has that name, keeps one of each set of equal rows.
+        outcome: "numeric" or "classes" keeps labels that are not binary, and "auto" decides.
 
-    The labels come back as booleans, or as None if there are none. Records without one are dropped.
+    The labels come back as booleans, as floats for a number, as a pandas Categorical for classes,
+    or as None if there are none. Records without one are dropped.
     """
     spec = registry().language(language)
-    ours = {"strata": strata, "negatives": negatives, "count": count, "unit": unit}
+    ours = {
+        "strata": strata,
+        "negatives": negatives,
+        "count": count,
+        "unit": unit,
+        "outcome": outcome,
+    }
     for name in ours.keys() & {each.name for each in spec.read_options}:
         if (value := ours.pop(name)) is not None:
             options[name] = value  # the reader's own option, with its own meaning
@@ -78,6 +88,7 @@ def read_records(
     negatives: PathLike | None = None,
     count: Any = None,
     unit: Any = None,
+    outcome: str | None = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -128,12 +139,14 @@ def read_records(
             found = replace(
                 found, labels=without_words(as_series(found.labels), options["missing"])
             )
-    binary = None if found.labels is None else to_binary(found.labels, positive, positive_min)
+    given = None
+    if found.labels is not None:
+        given = to_outcome(found.labels, outcome, positive, positive_min)
     asked = Asked(counts, side_by_side(aside["--unit"]), DISTINCT in words)
-    data = kept_records(replace(found, strata=side_by_side(aside["--strata"])), binary, asked)
+    data = kept_records(replace(found, strata=side_by_side(aside["--strata"])), given, asked)
     if SIZE in words:
         data = replace(data, strata=SIZE if data.strata is None else [data.strata, SIZE])
-    return replace(data, notes=[_summary(data, binary, path, negatives), *data.notes])
+    return replace(data, notes=[_summary(data, given, path, negatives), *data.notes])
 
 
 def _read_files(
@@ -237,11 +250,11 @@ def _check_count(found: Dataset, path: PathLike, source: PathLike, count: int, w
         )
 
 
-def _summary(data: Dataset, binary: Binary | None, path: PathLike, negatives: Any) -> str:
+def _summary(data: Dataset, outcome: Outcome | None, path: PathLike, negatives: Any) -> str:
     m = count_records(data.records)
-    if binary is None:
+    if outcome is None:
         return f"Read {m:,} records from {path}."
     files = path if negatives is None else f"{path} and {negatives}"
-    meaning = binary.meaning if negatives is None else "those of the first file"
-    k = int(data.labels.sum())
-    return f"Read {m:,} records from {files}: {k:,} positive ({k / max(1, m):.1%}), {meaning}."
+    meaning = outcome.meaning if negatives is None else "those of the first file"
+    kept = replace(outcome[data.rows], meaning=meaning)
+    return f"Read {m:,} records from {files}: {kept.describe()}."

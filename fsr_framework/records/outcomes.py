@@ -57,6 +57,11 @@ class Outcome:
 
     def targets(self, *, two_sided: bool = False, strata: Strata | None = None) -> list[Target]:
         """The labels that share delta. They depend on the values, and not on who holds them."""
+        if not self.varies():
+            raise InputError(
+                f"All {len(self.known):,} records have the same outcome, and a test needs two "
+                "values. Check that it is the right column."
+            )
         if self.kind == CLASSES:
             values = self.values.remove_unused_categories().categories.tolist()
             if two_sided and len(values) == 2:  # the lower side of one is the other's upper side
@@ -64,12 +69,10 @@ class Outcome:
         else:
             values = cuts(self.values[self.known]) if self.kind == NUMERIC else [None]
         found = [Target(value, self.labels(value)) for value in values]
-        if not found or found[0].labels.all() or not found[0].labels.any():
-            raise InputError(
-                f"All {len(self.known):,} records have the same outcome, and a test needs two "
-                "values. Check that it is the right column."
-            )
         return [each for each in found if not strata or strata.informs(each.labels)] or found[:1]
+
+    def varies(self) -> bool:
+        return len(self.known) > 0 and bool((self.values != self.values[0]).any())
 
     def most_even(self) -> BoolArray:
         """The one label that best stands for the outcome, in a check of the records."""
@@ -81,10 +84,10 @@ class Outcome:
         if self.kind == BINARY:
             k = np.count_nonzero(self.values)
             return f"{k:,} positive ({k / max(1, len(self.known)):.1%}), {self.meaning}"
-        if self.kind == NUMERIC:
+        if self.kind == NUMERIC and len(self.known):
             low, middle, high = np.nanquantile(self.values, [0, 0.5, 1])
             return f"the outcome is a number from {low:,.7g} to {high:,.7g}, median {middle:,.7g}"
-        counts = self.values.value_counts()
+        counts = pd.Series(self.values).value_counts(sort=False)
         shown = [f"{str(name)!r} ({count:,})" for name, count in counts.items() if count]
         listed = ", ".join(shown[:MOST_GUESSED_CLASSES]) + ", ..." * (
             len(shown) > MOST_GUESSED_CLASSES
@@ -115,6 +118,13 @@ def to_outcome(
         return Outcome(CLASSES, _classes(column, codes, distinct), codes >= 0, name)
     found = binary.to_binary(column, positive, positive_min)
     return Outcome(BINARY, found.positive, found.known, name, found.meaning, tuple(found.doubts))
+
+
+def kind_of(labels: Any) -> str:
+    """The kind of the labels that `fsr.read` gave."""
+    if isinstance(labels, pd.Categorical):
+        return CLASSES
+    return BINARY if labels.dtype == bool else NUMERIC
 
 
 def aligned_outcome(labels: Any, n_records: int, index: Any, kind: str | None) -> Outcome:

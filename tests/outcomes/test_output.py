@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
+from fsr_framework.sklearn import SignificantPatterns
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame(RNG.random((600, 3)) < 0.3, columns=["hot", "thin", "red"])
@@ -91,3 +92,27 @@ def test_one_record_is_drawn_from_each_unit():
     results = mined("numeric", unit=np.arange(600) // 2)
     for cut, result in results.items():
         assert (result.n_records, result.n_positives) == (300, (COST[result.rows] >= cut).sum())
+
+
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_read_keeps_the_values_and_says_what_it_took(kind, write):
+    labels = OUTCOMES[kind].mask(FRAME.index == 3)
+    path = write(FRAME.assign(y=labels).to_csv(index=False), "a.csv")
+    for outcome in (kind, "auto"):
+        data = fsr.read("subgroups", path, target="y", outcome=outcome)
+        assert list(data.labels) == labels.dropna().tolist() and len(data.records) == 599
+        assert ("has 3 classes" if kind == "classes" else "is a number from") in data.notes[0]
+    with pytest.raises(fsr.InputError, match=f"--outcome {kind}"):
+        fsr.read("subgroups", path, target="y")
+
+
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_the_transformer_gives_each_cover_once(kind):
+    step = SignificantPatterns(n_patterns=4, method="tarone", outcome="auto")
+    features = step.fit_transform(FRAME, OUTCOMES[kind])
+    assert features.shape == (600, 4) == np.unique(features, axis=1).shape
+    frame = pickle.loads(pickle.dumps(step)).result_.to_frame()
+    assert frame["support"].tolist() == features.sum(axis=0).tolist()
+    assert frame["pattern"].map(str).tolist() == step.get_feature_names_out().tolist()
+    assert frame["target"].nunique() >= 3 and step.result_.outcome == kind
+    assert isinstance(step.fit(FRAME, FRAME.hot.map({True: "b", False: "a"})).result_, fsr.Result)
