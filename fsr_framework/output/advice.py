@@ -3,6 +3,7 @@
 from typing import Any
 
 from fsr_framework.output.data import Discovery, ResultData, strength
+from fsr_framework.output.files import printable
 from fsr_framework.output.tables import shown_p
 from fsr_framework.registry import registry
 
@@ -44,8 +45,8 @@ def _closest(result: ResultData[Any], best: Discovery[Any] | None) -> str:
         rate = f"{side} {result.center:.1%}{center}"
         return f"No pattern is significant: none has a positive rate {rate}."
     opening = (
-        f"No pattern is significant. The closest is {best.pattern} ({best.positives:,} positive of "
-        f"{best.support:,})"
+        f"No pattern is significant. The closest is {printable(best.pattern)} "
+        f"({best.positives:,} positive of {best.support:,})"
     )
     reached, needed = strength(result, best), result.side_of(best.pattern).threshold
     if result.score_name:

@@ -138,14 +138,16 @@ def pattern_entry(pattern: Any) -> dict[str, Any]:
     )
 
 
-def read_pattern(entry: dict[str, Any], language_name: str) -> Any:
-    """Undo `pattern_entry`."""
+def read_pattern(entry: dict[str, Any], language_name: str, options: Any = None) -> Any:
+    """Undo `pattern_entry`. A pattern may need its language's `options` to be shown rightly."""
     plain = "value" in entry
     pattern = (
         from_json(entry["value"]) if plain else _pattern_loader(language_name)(entry["pattern"])
     )
     hash(pattern)
-    return pattern
+    return (
+        pattern.with_options(options) if options and hasattr(pattern, "with_options") else pattern
+    )
 
 
 def read_document(
@@ -199,9 +201,10 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("its bars do not match its alternative")
     details: dict[Any, Detail] = {}
     check_kinds(document, _SCALARS)
+    options = {name: from_json(value) for name, value in document["options"].items()}
 
     def discovery(entry: dict[str, Any]) -> Discovery[Any]:
-        pattern = read_pattern(entry, document["language_name"])
+        pattern = read_pattern(entry, document["language_name"], options)
         p_value = None if entry["p_adjusted"] is None else float(entry["p_adjusted"])
         counts = int(entry["support"]), int(entry["positives"])
         if "direction" in entry:
@@ -215,7 +218,7 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
 
     return dict(
         **{name: document[name] for name in _SCALARS},
-        options={name: from_json(value) for name, value in document["options"].items()},
+        options=options,
         method_options={name: from_json(each) for name, each in document["method_options"].items()},
         target=(float if document["outcome"] == NUMERIC else from_json)(document["target"]),
         error_rate=ErrorRate(**document["error_rate"], loss=None),

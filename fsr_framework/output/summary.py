@@ -10,6 +10,7 @@ from fsr_framework.interface import BINARY
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
+from fsr_framework.output.files import printable
 from fsr_framework.output.tables import shown_p
 
 SHOWN_TWINS = 3
@@ -26,9 +27,9 @@ def twins(result: ResultData[Any], few: ResultData[Any]) -> list[str]:
 
 
 def same_records(pattern: Any, others: Sequence[Any]) -> str:
-    shown = "; ".join(map(str, others[:SHOWN_TWINS]))
+    shown = "; ".join(map(printable, others[:SHOWN_TWINS]))
     more = "; and others" if len(others) > SHOWN_TWINS else ""
-    return f"Exactly the same records as {pattern}: {shown}{more}"
+    return f"Exactly the same records as {printable(pattern)}: {shown}{more}"
 
 
 def method_line(result: ResultData[Any]) -> str:

@@ -19,6 +19,10 @@ _ABOVE = re.compile(r">|≥|\+|\b(?:over|above|more|older|higher|plus|at least|a
 _JOINING = re.compile(r"\b(?:to|and|or|than|from|between|but|x|old)\b")
 _DAYS = {"min": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30, "year": 360}
 _PERIOD = re.compile(rf"\b({'|'.join(_DAYS)})(?:ute)?s?\b")
+_NO_ANSWER = re.compile(
+    r"unknown|missing|refused|declined|unsure|other|(?:prefer|rather) not.*|no (?:answer|opinion)"
+    r"|not (?:sure|stated|applicable|known)|(?:i )?(?:do not|don.t) know"
+)
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6}
 _TWO_SIDED = "strongly {0}|very {0}|{0}|somewhat {0}|slightly {0}|neither {1} nor {0}|neutral|" + (
     "slightly {1}|somewhat {1}|{1}|very {1}|strongly {1}"
@@ -47,7 +51,7 @@ def with_order(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """A column of bands as an ordered Categorical. Any other column is given back."""
     if column.dtype.kind not in "OU" or getattr(column.dtype, "ordered", False):
         return column
-    if not all(isinstance(cell, str) for cell in column.head(100).dropna()):
+    if not all(map(_has_place, column.head(20).dropna().tolist())):  # a quick first look
         return column
     try:
         order = find_order(column.dropna().unique().tolist())
@@ -64,7 +68,7 @@ def find_order(categories: Sequence[Any]) -> list[str] | None:
         return None
     if not all(isinstance(each, str) for each in categories):
         return None
-    keys = {each: " ".join(each.casefold().replace("_", " ").split()) for each in categories}
+    keys = {each: _key(each) for each in categories}
     for scale in _SCALES:
         if set(keys.values()) <= set(scale):
             return sorted(categories, key=lambda each: (scale.index(keys[each]), each))
@@ -78,12 +82,20 @@ def find_order(categories: Sequence[Any]) -> list[str] | None:
 
 
 def outside_order(categories: Sequence[Any]) -> list[Any]:
-    """The one or two answers, such as "Unknown", without which the others would have an order."""
-    if not LEAST_BANDS < len(categories) <= MOST_BANDS or find_order(categories):
+    """The answers such as "Unknown" without which the others would have an order."""
+    if len(categories) > MOST_BANDS:
         return []
-    words = [each for each in categories if not re.search(r"\d", str(each))]
-    choices = (left for n in (1, 2) for left in itertools.combinations(words[:9], n))
-    return next(([*c] for c in choices if find_order([e for e in categories if e not in c])), [])
+    others = [each for each in categories if _NO_ANSWER.fullmatch(_key(str(each)))]
+    return others if others and find_order([c for c in categories if c not in others]) else []
+
+
+def _key(category: str) -> str:
+    return " ".join(category.casefold().replace("_", " ").split())
+
+
+def _has_place(cell: Any) -> bool:
+    key = _key(cell) if isinstance(cell, str) else ""
+    return any(key in scale for scale in _SCALES) or _band(key) is not None
 
 
 def _band(text: str) -> _Band | None:

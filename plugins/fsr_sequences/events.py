@@ -76,6 +76,10 @@ class Sequences:
         if both_strands:
             self.reach = within_halves(self.reach, self.lengths)
 
+    @property
+    def has_adjacent_parts(self) -> bool:
+        return self.max_gap == 1
+
     @functools.cached_property
     def _by_item(self) -> list[IntArray]:
         order = np.argsort(self.token_items, kind="stable")

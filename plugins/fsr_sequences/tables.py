@@ -36,7 +36,8 @@ _TIME_NAME = re.compile(r"(time|date|stamp|\bts)$", re.I)
 
 def standard_columns(table: RawTable, *given: Any) -> tuple[Any, ...] | None:
     """The columns of id, time and item, if XES's names for them can stand in for absent flags."""
-    found = [name if name in table.frame else None for name in (OF_CASE + NAME, TIME, NAME)]
+    headings = {str(name).casefold(): name for name in table.frame}
+    found = map(headings.get, (OF_CASE + NAME, TIME, NAME))
     columns = tuple(name if own in _UNSET else own for own, name in zip(given, found, strict=True))
     is_named = given[0] not in _UNSET and given[2] is not None
     return None if is_named or columns[0] is None or columns[2] is None else columns
@@ -70,13 +71,14 @@ def _guess_columns(roles: Roles, separator: str | None) -> list[Any]:
     untimed = [name for name in roles.free if not _holds_times(name, cells[name])]
     listed = find_lists(table, untimed, separator)
     plain = [name for name in untimed if not is_id_name(name) or any(" " in c for c in cells[name])]
+    varied = [name for name in plain if cells[name].nunique() > 1]
     runs = _runs_of_like_columns({name: set(cells[name]) - MISSING for name in plain})
     # A run outranks numbered steps only if they leave most of it unused, as Jan.93 to Jan.98 do.
     runs = [run for run in runs if len(run) > 2 * len({*run} & {*listed})]
     flags = [run for run in runs if len(run) < MANY_FLAGS and _are_flags(cells[run[0]])]
     candidates = [
         listed,
-        *([name] for name in plain or untimed),
+        *([name] for name in varied or plain or untimed),
         *(r for r in runs if r not in flags),
     ]
     if not any(candidates):

@@ -160,8 +160,8 @@ def read_xes(
     if log.n_outside:
         notes.append(f"Left out {log.n_outside:,} events that stand outside any trace.")
     notes += [
-        f"{count:,} times {key!r} is absent, and the default {str(value)!r} of the log's global is "
-        "used. If that is only a placeholder, delete the global."
+        f"Where {key!r} is absent ({count:,} in all), the default {str(value)!r} of the log's "
+        "global is used. If that is only a placeholder, delete the global."
         for (key, value), count in (+log.defaulted).items()
     ]
     if len(log.transitions) > 1 and TRANSITION not in items:

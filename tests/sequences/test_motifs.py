@@ -100,7 +100,8 @@ def test_dna_gets_advice_without_a_gap():
 )
 def test_adjacent_patterns_are_shown_as_such(steps, options, shown, tmp_path):
     language = fsr.language("sequences", [steps, steps[:1]] * 200, min_length=3, **options)
-    loaded = fsr.mine(language, [1, 0] * 200, rng=0)
+    fsr.mine(language, [1, 0] * 200, rng=0).save(tmp_path / "saved.json")
+    loaded = fsr.load(tmp_path / "saved.json")
     [found] = loaded
     assert found.pattern in {SequentialPattern(tuple(zip(steps)))}
     assert str(found.pattern) == " -> ".join(steps)
