@@ -126,6 +126,14 @@ def plain_table(rng: Rng) -> Case:
     return "subgroups", frame.assign(**ids), labels
 
 
+def many_categories(rng: Rng) -> Case:
+    """States and stores, some of which have an effect."""
+    frame, _ = _customers(rng, _size(rng))
+    states, stores = rng.integers(50, size=len(frame)), rng.integers(30, size=len(frame))
+    labels = _chance(rng, 2 * (states < 5) + 2 * (stores < 3) - 1.5)
+    return "subgroups", frame.assign(state=states.astype(str), store_id=stores), labels
+
+
 def few_categories(rng: Rng) -> Case:
     frame, labels = _customers(rng, _size(rng))
     frame = frame.assign(age=frame["age"] // rng.integers(1, 20)).drop(columns="spend")
@@ -200,7 +208,7 @@ DESERVED: dict[Callable[[Rng], Case], str | None] = {
 } | dict.fromkeys(
     [
         *(plain_table, few_categories, one_hot_and_derived, survey, mostly_zero, small_and_wide),
-        *(label_from_derived, random_labels, planted_pattern, planted_items),
+        *(many_categories, label_from_derived, random_labels, planted_pattern, planted_items),
     ]
 )
 

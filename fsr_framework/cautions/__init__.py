@@ -6,6 +6,7 @@ from typing import Self
 REPEATS, SIZE, LEAK = "repeats", "size", "leak"
 # A check that rests on a test cautions from this standard score, which chance gives once in 1000.
 SURE_Z = 3.3
+MOST_COUNTED = 300_000  # among more records than this, a sample settles a check
 _VOID = "The guarantee does not hold here, because records repeat. For independent records: "
 
 

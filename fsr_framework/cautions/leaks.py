@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fsr_framework.cautions import LEAK, Caution
+from fsr_framework.cautions import LEAK, MOST_COUNTED, Caution
 from fsr_framework.errors import list_some
 from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.records.identifiers import may_be_units, numbers_records
@@ -21,6 +21,7 @@ BY_CHANCE = 0.001  # the most that the chance of so good a guess from noise may 
 SAMPLED, LEAST_PARTED = 200, 0.65
 FEW_VALUES = 20  # so few numbers may be codes, whose order means nothing
 COLUMNS_AT_ONCE = 2000
+LEAST_OF_A_CLASS = 1000  # in the sample that settles a leak in a tall table
 
 
 class Guess(NamedTuple):
@@ -32,9 +33,14 @@ class Guess(NamedTuple):
 
 
 def leaking_column(table: pd.DataFrame, labels: BoolArray) -> Caution | None:
-    suspects = _suspect_columns(table, labels)
+    suspects, m = list(_suspect_columns(table, labels)), len(labels)
+    rarer = int(min(labels.sum(), m - labels.sum()))
+    n = max(MOST_COUNTED, m * LEAST_OF_A_CLASS // rarer)
+    if suspects and n < m:
+        rows = np.sort(np.random.default_rng(0).choice(m, n, replace=False))
+        table, labels = table.iloc[rows], labels[rows]
     guesses = (each for name in suspects for each in _guesses(table, name, labels))
-    return _caution(guesses, labels, table.shape[1], "leave it out with --ignore")
+    return _caution(guesses, labels, table.shape[1], "leave it out with --ignore", len(labels) < m)
 
 
 def leaking_item(items: RecordItems, labels: BoolArray) -> Caution | None:
@@ -62,7 +68,11 @@ def leaking_pattern(pattern: Any, cover: BoolArray, labels: BoolArray) -> Cautio
 
 
 def _caution(
-    guesses: Iterable[Guess], labels: BoolArray, n_columns: int, remedy: str
+    guesses: Iterable[Guess],
+    labels: BoolArray,
+    n_columns: int,
+    remedy: str,
+    is_sample: bool = False,
 ) -> Caution | None:
     errors: dict[Any, int] = {}
     for each in guesses:
@@ -74,6 +84,7 @@ def _caution(
     best, *others = sorted(errors, key=errors.__getitem__)
     m = len(labels)
     right = f"{m - errors[best]:,} of {m:,}" if errors[best] else f"all {m:,}"
+    right += " sampled" * is_sample
     also = f" So {'does' if len(others) == 1 else 'do'} {list_some(others, 5)}." if others else ""
     return Caution(
         f"{str(best)!r} all but gives the label away: it alone tells the class of {right} records."

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework.cautions import REPEATS, SURE_Z, Caution
+from fsr_framework.cautions import MOST_COUNTED, REPEATS, SURE_Z, Caution
 from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.identifiers import (
+    MANY_ENTITIES,
     has_id_word,
     is_id_name,
     may_be_units,
@@ -28,6 +29,7 @@ from fsr_framework.records.units import (
 # The mean number of other records in a record's unit. It bounds the share by which the repeats
 # inflate the variance of a test, so fewer than this do no harm.
 LEAST_REPEATS = 0.05
+STRONG_AGREEMENT = 0.5  # the correlation of the labels of two records
 GLIMPSED = 200  # rows that show a column of text to be a few categories
 LEAST_COPIED = 15  # distinct rows, since a few common ones such as all zeros are no copies
 PARTS = 4  # into which the columns are split, to look for rows that differ in just one
@@ -56,25 +58,30 @@ def repeated_identifier(
 ) -> Caution | None:
     """A caution on the first of the columns that names a unit with several records.
 
-    A name such as `patient_id`, or being `declared`, is enough. A column that may as well be a
-    code or free text counts only if the records that share a value also share the label.
+    Being `declared` is enough, and so are many values under a name such as `patient_id`.
     """
-    rows = _screening_rows(len(columns))
+    m, rows = len(columns), _screening_rows(len(columns))
+    counted = rows if m > MOST_COUNTED else slice(None)
+    labels, strata = labels[counted], None if strata is None else strata[counted]
     for name, dtype in columns.dtypes.items():
-        is_certain = name in declared or names_entity(name)
-        if not (is_certain or is_text(dtype) or has_id_word(name)):
+        if not (name in declared or names_entity(name) or is_text(dtype) or has_id_word(name)):
             continue
         column = columns[name]
         if not _may_name_units(column, rows, name in declared):
             continue
-        units = codes_of(column)
+        units = codes_of(column.iloc[counted])
         sizes = np.bincount(units[units >= 0])
-        if _pairs(sizes) < LEAST_REPEATS * len(units) or _are_held_fixed(units, strata):
+        repeats = _repeats(sizes, len(units), m)
+        if repeats < LEAST_REPEATS or _are_held_fixed(units, strata):
             continue
-        if is_certain or _label_agreement(units, labels, strata)[1] >= SURE_Z:
+        is_certain = name in declared or (names_entity(name) and len(sizes) >= MANY_ENTITIES)
+        if is_certain or _act_as_units(name, units, labels, strata):
+            extent = f"{sizes.sum():,} records come from {len(sizes):,} units"
+            if len(units) < m:
+                extent = f"a record's unit has about {1 + repeats:,.1f} records"
             return Caution(
-                f"{str(name)!r} repeats: {sizes.sum():,} records come from {len(sizes):,} units, "
-                "and chance alone can give findings among records that are not independent. "
+                f"{str(name)!r} repeats: {extent}, and chance alone can give findings among "
+                "records that are not independent. "
                 f"--unit {_as_argument(name)} draws one record from each.",
                 REPEATS,
             )
@@ -83,7 +90,7 @@ def repeated_identifier(
 
 def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool) -> bool:
     """A quick look at a sample: whether the column has many values, and some of them repeat."""
-    is_named = is_declared or is_id_name(column.name)
+    is_named = is_declared or is_id_name(column.name) or names_entity(column.name)
     glimpse = column.iloc[rows[:: 1 + len(rows) // GLIMPSED]]
     if not is_named and codes_of(glimpse).max(initial=0) < len(glimpse) / 10:
         return False
@@ -95,9 +102,19 @@ def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool)
     return is_varied and _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
 
 
+def _act_as_units(name: Any, units: IntArray, labels: BoolArray, strata: IntArray | None) -> bool:
+    """Whether the records that share a value share the label, beyond a category's usual effect.
+
+    For an id of persons, or of small groups such as households, any sure agreement will do.
+    """
+    agreement, z = _label_agreement(units, labels, strata)
+    are_small = has_id_word(name) and units.max() >= len(units) / 10
+    return z >= SURE_Z and bool(agreement >= STRONG_AGREEMENT or are_small or names_entity(name))
+
+
 def _are_held_fixed(units: IntArray, strata: IntArray | None) -> bool:
     """Whether no stratum spans two units, so that the test stays within each unit."""
-    return strata is not None and int(crossed(strata, units).max()) == int(strata.max())
+    return strata is not None and bool(crossed(strata, units).max() == crossed(strata).max())
 
 
 def repeated_rows(
@@ -116,10 +133,10 @@ def repeated_rows(
     parts = [crossed(*(codes_of(sample[names[i]]) for i in chunk)) for chunk in chunks]
     whole = crossed(*parts)
     sizes = np.bincount(whole)
-    if np.count_nonzero(sizes > 1) < LEAST_COPIED or not _lack_near_copies(parts, sizes):
-        return None
     agreement, z = _label_agreement(whole, labels[rows], None if strata is None else strata[rows])
-    if agreement < 0.5 or z < SURE_Z or _columns_decide(parts, whole, labels[rows], agreement):
+    if np.count_nonzero(sizes > 1) < LEAST_COPIED or agreement < STRONG_AGREEMENT or z < SURE_Z:
+        return None
+    if not _are_copies(parts, whole, labels[rows], agreement):
         return None
     among = f"of {len(rows):,}" + (" sampled" if len(rows) < len(table) else "")
     return Caution(
@@ -130,29 +147,27 @@ def repeated_rows(
     )
 
 
-def _lack_near_copies(parts: list[IntArray], sizes: IntArray) -> bool:
+def _are_copies(
+    parts: list[IntArray], whole: IntArray, labels: BoolArray, agreement: float
+) -> bool:
     """Whether leaving out some columns merges far fewer of the distinct rows than chance would.
 
     By chance, it merges at least as many as repeat, times the chance that two rows differ there.
     Columns that follow from the others merge none, so half of the parts, and two, must agree.
+    `agreement` is that of the labels of equal rows.
     """
-    lacking = []
+    distinct, sizes = np.unique(whole, return_index=True, return_counts=True)[1:]
+    too_few = []
     for i, part in enumerate(parts):
         differing = 1 - _pairs(np.bincount(part)) / len(part) ** 2
-        if differing >= LEAST_DIFFERING:
-            merged = len(sizes) - 1 - crossed(*parts[:i], *parts[i + 1 :]).max()
-            lacking.append(merged < differing * np.count_nonzero(sizes > 1) / 2)
-    return bool(sum(lacking) >= max(2, len(lacking) / 2))
-
-
-def _columns_decide(
-    parts: list[IntArray], whole: IntArray, labels: BoolArray, among_equal: float
-) -> bool:
-    """Whether rows that are nearly equal share their label about as often as equal ones do."""
-    distinct = np.unique(whole, return_index=True)[1]
-    others = (crossed(*parts[:i], *parts[i + 1 :])[distinct] for i in range(len(parts)))
-    agreements = (_label_agreement(each, labels[distinct], None) for each in others)
-    return any(near >= 0.75 * among_equal and z >= SURE_Z for near, z in agreements)
+        if differing < LEAST_DIFFERING:
+            continue
+        merged = crossed(*parts[:i], *parts[i + 1 :])[distinct]
+        too_few.append(len(sizes) - 1 - merged.max() < differing * np.sum(sizes > 1) / 2)
+        near, z = _label_agreement(merged, labels[distinct], None)
+        if not too_few[-1] and near >= 0.75 * agreement and z >= SURE_Z:
+            return False  # the many near copies share their label too, so the columns decide it
+    return bool(sum(too_few) >= max(2, len(too_few) / 2))
 
 
 def _has_equal_rows(table: pd.DataFrame, rows: IntArray) -> bool:

@@ -10,7 +10,7 @@ from fsr_framework.interface import BoolArray, IntArray, RecordItems
 from fsr_framework.records.strata import size_groups
 from fsr_framework.records.units import crossed
 
-LEAST_DIFFERENCE = 0.02  # between the classes' mean sizes, as a share
+LEAST_DIFFERENCE = 0.03  # between the classes' mean sizes, as a share
 # The standard score that size alone lends to a common item, from which on it can make findings.
 LEAST_LENT_Z = 0.75
 # The standard score, with size held fixed, from which a pattern has an effect of its own.

@@ -125,9 +125,10 @@ def _on_ids_set_aside(
         return ()
     positive = outcome.most_even()
     strata = None if data.strata is None else strata_of(data.strata).codes
-    if not repeated_identifier(fields.frame[names].iloc[rows], positive, strata, declared):
-        return ()
-    # Only the slower reading as text tells a missing id from one that repeats.
-    texts = pd.DataFrame({name: fields.names(name) for name in names}).iloc[rows]
-    caution = repeated_identifier(texts, positive, strata, declared)
-    return () if caution is None else (caution,)
+    for name in names:
+        if repeated_identifier(fields.frame[[name]].iloc[rows], data.labels, strata, declared):
+            # Only the slower reading as text tells a missing id from one that repeats.
+            texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
+            if caution := repeated_identifier(texts, data.labels, strata, declared):
+                return (caution,)
+    return ()

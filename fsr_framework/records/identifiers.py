@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 LEAST_ROWS = 8  # in a smaller table any column may be distinct
-MANY_ENTITIES = 30
+MANY_ENTITIES, FEW_PERSONS = 30, 5
 _UNNAMED = re.compile(r"(unnamed|column) \d+|level 0|index level 0|x|x 1|1|")
 _ID_WORDS = frozenset(["id", "ids", "uid", "uuid", "guid", "key", "identifier", "mrn", "pk"])
 _NUMBER_WORDS = frozenset(["no", "nr", "nbr", "num", "number", "index", "idx", "code"])
@@ -23,6 +23,10 @@ _OF_ENTITY = re.compile(
 _ALONE = re.compile(rf"{_ROWS}|{_ENTITIES}|{'|'.join(_NUMBER_WORDS)}|[fi]id")
 _ENTITY = re.compile(
     rf"^(?:id|mrn|{_ENTITIES})$|(?:^| )(?:{_ENTITIES}) ?(?:{'|'.join(_ID_WORDS)}|no|nr|nbr|number)$"
+)
+_PERSON = re.compile(
+    r"^(?:patient|participant|donor)$|(?:^| )(?:patient|participant|donor|subject|person|animal|"
+    r"mouse|customer|client|user|respondent|student|employee|member) ?(?:id|no|nr|nbr|number)$"
 )
 
 
@@ -44,11 +48,14 @@ def has_id_word(name: Any) -> bool:
 
 def names_entity(name: Any) -> bool:
     """Whether the name is that of a person, an account or the like, or of its id."""
-    return bool(_ENTITY.search(" ".join(_words(name))))
+    text = " ".join(_words(name))
+    return bool(_ENTITY.search(text) or _PERSON.search(text))
 
 
 def may_be_units(name: Any, n_values: int, n_rows: int) -> bool:
-    """Whether a column has many values, and is named as an id or has few rows for each."""
+    """Whether a column has enough values, and is named as an id or has few rows for each."""
+    if _PERSON.search(" ".join(_words(name))):  # a study may have just a few
+        return n_values >= FEW_PERSONS
     return n_values >= MANY_ENTITIES and (is_id_name(name) or n_values >= n_rows / 10)
 
 

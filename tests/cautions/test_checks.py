@@ -196,3 +196,30 @@ def test_copies_are_seen_among_few_categories(rng):
     rows = np.repeat(np.arange(200), 10)
     frame = table(rng, 200).drop(columns="spend").iloc[rows]
     assert list(cautions("subgroups", frame, (rng.random(200) < 0.4)[rows])) == ["repeats"]
+
+
+def test_a_sample_settles_the_checks_of_a_tall_table(rng):
+    m = 400_000
+    labels = (rng.random(m // 2) < 0.3).repeat(2)
+    frame = pd.DataFrame({"user_id": np.arange(m) // 2, "score": labels + rng.random(m)})
+    found = cautions("subgroups", frame, labels)
+    assert "unit has about 2.0 records" in found["repeats"]
+    assert "all 300,000 sampled records" in found["leak"]
+
+
+def test_a_few_subjects_with_many_records_each(rng):
+    mice = np.arange(M) // 50
+    assert list(cautions("subgroups", table(rng).assign(mouse_id=mice), mice % 3 == 0)) == [
+        "repeats"
+    ]
+    assert not cautions("subgroups", table(rng).assign(visit_no=mice), rng.random(M) < mice / 20)
+
+
+def test_a_category_with_an_effect_is_no_unit(rng):
+    states = rng.integers(40, size=M // 2)
+    labels = rng.random(M // 2) < np.where(states < 6, 0.9, 0.2)
+    assert not cautions("subgroups", table(rng, M // 2).assign(state=states.astype(str)), labels)
+    stores = table(rng).assign(store_id=np.tile(states, 2))
+    assert not cautions(
+        "subgroups", stores, rng.random(M) < np.where(stores["store_id"] < 6, 0.9, 0.2)
+    )
