@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from fsr_framework.io.dialect import declared_delimiter, detect_delimiter, split_rows, unwrapped
-from fsr_framework.io.text import read_lines, split_label
+from fsr_framework.io.text import fault, read_lines, split_label
 from fsr_framework.records.items import SAMPLE, flat, is_list
 
-MOST_TITLES = 6
+MOST_TITLES, LEAST_ROWS = 6, 10
 _LABEL = re.compile(r"\s*[^][\s,;|(){}]+[,;|]")
 _HEADING = re.compile(
     r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey'
@@ -22,6 +22,8 @@ def record_lines(
 ) -> tuple[list[str], str | None]:
     """The lines without what a spreadsheet adds to them, and the delimiter that they declare."""
     lines = read_lines(path, encoding)
+    if fence := next((n for n, line in enumerate(lines[:SAMPLE], 1) if line[:3] == "```"), None):
+        raise fault(path, fence, "this is a Markdown fence. Keep only the lines inside it.")
     declared = declared_delimiter(lines)
     return unwrapped(_without_heading(lines[1:] if declared else lines, notes)), declared
 
@@ -41,7 +43,8 @@ def is_table_of_texts(path: Path, lines: list[str], target: Any, are_words: bool
     first, *rows = split_rows(sample, delimiter, quote)
     is_even = len(first) > 1 and all(len(row) == len(first) for row in rows[:-1])
     if not are_words:
-        headings = {*filter(_HEADING.fullmatch, first)}
+        # A first row that shares nothing with many others is a header, whatever it says.
+        headings = {*first} if len(rows) >= LEAST_ROWS else {*filter(_HEADING.fullmatch, first)}
         return is_even and bool(headings) and all(map(headings.isdisjoint, rows))
     is_named = target is not None and str(target) != "0"
     return is_named or (is_even and (delimiter == "\t" or ".csv" in path.suffixes))

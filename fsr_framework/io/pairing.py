@@ -86,7 +86,7 @@ class Paired:
             return []
         by_name = {str(name).casefold(): name for name in others}
         shared = [name for name in fields.frame if str(name).casefold() in by_name]
-        keys = declared or _key_among(fields, shared)
+        keys = declared or _key_among(fields, shared) or _row_names(fields)
         own = [by_name[str(key).casefold()] for key in keys if key in shared]
         if len(keys) == 1 and (not own or _is_unnamed(own[0])):
             own = _holding(table, others, set(_ids(fields, keys)))
@@ -174,6 +174,14 @@ def _key_among(fields: RawTable, shared: list[Any]) -> list[Any]:
     ]
     unique = (names for names in candidates if names and _ids(fields, names).dropna().is_unique)
     return next(unique, ids[0] if ids else [])
+
+
+def _row_names(fields: RawTable) -> list[Any]:
+    """The first column, if it holds a name for each record, as that of a transposed table does."""
+    for name, cells in fields.frame.iloc[:, :1].items():
+        are_names = all(isinstance(c, str) and re.search(r"[^\W\d]", c) for c in cells.head(20))
+        return [name] if are_names and cells.is_unique else []
+    return []
 
 
 def _holding(table: RawTable, names: list[Any], wanted: set[Any]) -> list[Any]:

@@ -241,6 +241,8 @@ def _joined(found: Dataset, file: Paired, notes: list[str]) -> Dataset:
 def _check_count(found: Dataset, path: PathLike, source: PathLike, count: int, what: str) -> None:
     if count != (m := count_records(found.records)):
         remedy = "look for a header, a blank line or a file that was cut short"
+        if what == "labels":
+            remedy += ". A file of negative records goes in --negatives"
         fields = found.fields if isinstance(found, KeyedDataset) else None
         if fields is not None and count > 2 and fields.frame.shape[1] - count in (0, 1):
             remedy = f"if the records are the {count:,} columns, pass --transpose"

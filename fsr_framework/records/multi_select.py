@@ -1,7 +1,6 @@
 """Answers to "tick all that apply": cells that each hold several options."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from fsr_framework.records.values import plain
 
 SEPARATORS = (";", "|", "\n", ",")
 WEAK_SEPARATORS = ("+", "/", " ")  # these also stand inside single answers
-SAMPLE = 2000
+SAMPLE = 500
 _PARENTHESES = r"(?![^()]*\))"  # no separator counts in "Other (TV, radio)"
 
 
@@ -61,9 +60,15 @@ def _are_ticked(texts: list[str], separator: str) -> bool:
     return share >= 0.5
 
 
-def _are_no_decimals(answers: Iterable[list[str]]) -> bool:
-    """Codes such as 1,3 come in threes too, or always rise. Half points, as 1,5, rise too."""
+def _are_no_decimals(answers: list[list[str]]) -> bool:
+    """Codes such as 1,3 come in threes too, or all come alone, or always rise.
+
+    Half points such as 1,5 rise as well, but all end alike.
+    """
     several = [[*map(int, answer)] for answer in answers if len(answer) > 1]
     if any(len(codes) > 2 for codes in several):
+        return True
+    alone = {int(answer[0]) for answer in answers if len(answer) == 1}
+    if len(several) > 4 and {*flat(several)} <= alone and len({c[1] for c in several}) > 2:
         return True
     return all(first < second for first, second in several) and len({c[1] for c in several}) > 1

@@ -32,6 +32,7 @@ from fsr_itemsets.tables import HELD, NOT_HELD, read_baskets
 SAMPLE_LINES = 500
 TABLES = ("long", "one-hot", "table")
 ANY_TABLE = "any table"  # which one, its columns tell
+_LIBSVM = re.compile(r"\s*(?!\S*\d[-/.]\d\d?[-/.]\d)\S+\s+(qid|\d+):")  # not a date and its time
 
 
 def read(
@@ -150,7 +151,7 @@ def _by_marks(path: Path, sample: list[str], label_first: bool) -> str | None:
         raise InputError(f"{path} holds SPMF sequences. Mine it with the sequences language.")
     if sample and all(UTILITIES.search(line) for line in sample):
         return "spmf"
-    if sum(bool(re.match(r"\s*\S+\s+(qid|\d+):", line)) for line in sample) > len(sample) / 2:
+    if sum(bool(_LIBSVM.match(line)) for line in sample) > len(sample) / 2:
         return "libsvm"
     if are_bracketed(sample, label_first):
         return "lists"

@@ -21,6 +21,7 @@ from fsr_framework.io import (
     spmf_lines,
 )
 from fsr_framework.records.items import ignored_items, on_ignored
+from fsr_sequences.columns import are_log_lines, standard_columns
 from fsr_sequences.lines import (
     read_fasta,
     read_spade,
@@ -30,7 +31,7 @@ from fsr_sequences.lines import (
 )
 from fsr_sequences.outcome import label_by_item
 from fsr_sequences.splitting import choose_split
-from fsr_sequences.tables import are_log_lines, read_log, read_rows, standard_columns
+from fsr_sequences.tables import read_log, read_rows
 from fsr_sequences.timed import without_items
 from fsr_sequences.xes import read_xes
 
@@ -140,7 +141,8 @@ def _detect(
         return "table"
     if delimiter is None or sum(delimiter in line for line in sample) <= len(sample) / 2:
         return "tokens"
-    if (target is not None and not labelled) or is_table_of_texts(path, sample, target, False):
+    is_table = separator != delimiter and is_table_of_texts(path, sample, target, False)
+    if is_table or (target is not None and not labelled):
         return "table"
     # A tab after the label is usual in token lines; a table is asked for by a column.
     if (delimiter == "\t" and target is None) or delimiter == separator:

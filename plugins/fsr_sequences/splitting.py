@@ -22,7 +22,7 @@ _GROUP = re.compile(r"\(([^][(){}]*)\)|\[([^][(){}]*)\]|\{([^][(){}]*)\}")
 _HOLE = "\ue000"  # stands for a group while the text around it is split
 _WITHIN_GROUP = re.compile(r"\s*[,;|+&]\s*")
 _MARK = re.compile(r"([^\w\s()[\]{}'\"]|_)\1?")
-_UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
+_CODE = re.compile(r"(?=.*\d)(?=.*[a-z])[\w-]+", re.I)
 _UNSPEAKABLE = re.compile(r"[^aeiouy_.-]{5}|(.)\1\1|^[^aeiouy]*$|^..?$")
 
 
@@ -100,8 +100,12 @@ def _groups_are_events(sequences: list[list[Any]]) -> bool:
     items = flat(several)
     if items and sum(item in alone for item in items) >= 0.8 * len(items):
         return True
-    # Letters that stand bare beside the brackets show that the brackets hold letters too.
-    return bool(items) and any(isinstance(event, str) for event in flat(sequences))
+    if not items or any(len(item) > 1 for item in items):
+        return False
+    # Brackets hold letters, not names, if other letters stand bare or if theirs are all sorted.
+    are_sorted = all(each == sorted(each) and "".join(each).isalpha() for each in several)
+    has_bare = any(isinstance(event, str) for event in flat(sequences))
+    return has_bare or (are_sorted and len({*map(tuple, several)}) > 2)
 
 
 def _at_any_mark(sample: list[str]) -> Split | None:
@@ -137,10 +141,11 @@ def _are_states(rows: list[list[str]]) -> bool:
 
 
 def _are_ids(texts: set[str]) -> bool:
-    """Whether they are UUIDs, one prefix with numbers, decimals, or numbers that lie close."""
+    """Whether they mix letters with many digits, number one prefix, or are amounts."""
     parts = [found for text in texts if (found := re.fullmatch(r"(\D*)(\d{1,18})(\.\d+)?", text))]
     if len(texts) < 5 or len(parts) < len(texts):
-        return len(texts) >= 5 and all(map(_UUID.fullmatch, texts))
+        n_digits = len({*"".join(texts)} & {*"0123456789"})
+        return n_digits >= 8 and sum(bool(_CODE.fullmatch(t)) for t in texts) > 0.8 * len(texts)
     numbers = [int(found[2]) for found in parts]
     are_close = len({*"".join(texts)}) >= 8 and max(numbers) - min(numbers) < 10 * len(texts)
     prefixes = {found[1] for found in parts}

@@ -71,6 +71,9 @@ def test_labels_that_match_the_columns_bring_a_hint(write):
     with pytest.raises(fsr.InputError, match="the 4 columns, pass --transpose"):
         fsr.read("subgroups", matrix, labels=labels)
     assert fsr.read("subgroups", matrix, labels=labels, transpose=True).records["z"][3] == 8
+    by_name = write("sample,y\ns4,1\ns2,0\ns1,0\ns3,0\n", "labels.csv")
+    data = fsr.read("subgroups", matrix, labels=by_name, transpose=True)
+    assert (list(data.records), data.labels.tolist()) == (["x", "z"], [0, 0, 0, 1])
 
 
 def test_ticked_codes_are_no_decimals(write):

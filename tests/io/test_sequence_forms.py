@@ -29,6 +29,7 @@ def read_cells(cells, write, **options):
         ["<a(bc)d>", "<dcba>"],
         ["(a)(bc)(d)", "(b)(c)"],
         ["a[bc]d", "b"],
+        ["(a)(bc)(d)", "(ef)(gh)"],
         ["a(b,c)d", "abcd"],
         ["a (b c) d", "a b c d"],
         ["a -> {b, c} -> d", "a -> b -> c"],
@@ -70,7 +71,12 @@ def test_other_marks_stay_in_the_items(cells, first, write):
 
 
 @pytest.mark.parametrize(
-    "cells", [["login", "checkout", "view_item"], ["u101", "u102", "u210", "u377", "u41"]]
+    "cells",
+    [
+        ["login", "checkout", "view_item"],
+        ["u101", "u102", "u210", "u377", "u41"],
+        ["9f3a01", "b27c45", "68e0d1"],
+    ],
 )
 def test_words_and_ids_are_not_cut_into_letters_unasked(cells, write):
     with pytest.raises(fsr.InputError, match="cut into characters"):
@@ -90,6 +96,9 @@ def test_a_column_for_each_step_under_any_names(names, write):
     rng = np.random.default_rng(0)
     steps = pd.DataFrame(rng.choice(["job", "school", "idle"], (40, len(names))), columns=names)
     facts = pd.DataFrame(rng.choice(["yes", "no"], (40, 4)), columns=["male", "city", "car", "y"])
+    facts["region"] = rng.choice(
+        ["The Northern Highlands and Islands", "The South-Eastern Coast"], 40
+    )
     path = write(pd.concat([facts, steps], axis=1).to_csv(index=False))
     assert fsr.read("sequences", path, target="y").records == steps.to_numpy().tolist()
 
@@ -112,6 +121,18 @@ def interleaved_log(columns):
 def test_a_log_in_order_of_time_is_known_for_one(labels, write):
     with pytest.raises(fsr.InputError, match="--id-column and --item-column"):
         fsr.read("sequences", write(interleaved_log(["ticket", "what", "when", "late"])), **labels)
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_a_log_of_two_columns_is_known_for_one(delimiter, write):
+    rows = [line.split(",")[:2] for line in interleaved_log(["ticket", "what"]).splitlines()]
+    with pytest.raises(fsr.InputError, match="--id-column and --item-column"):
+        fsr.read("sequences", write("\n".join(map(delimiter.join, rows))))
+
+
+def test_a_fence_among_other_text_is_named(write):
+    with pytest.raises(fsr.InputError, match="line 2: this is a Markdown fence"):
+        fsr.read("sequences", write("The log:\n```\na b\n```\n"))
 
 
 def test_the_standard_names_of_a_log_need_no_flags(write):
