@@ -126,9 +126,9 @@ def _on_ids_set_aside(
     positive = outcome.most_even()
     strata = None if data.strata is None else strata_of(data.strata).codes
     for name in names:
-        if repeated_identifier(fields.frame[[name]].iloc[rows], data.labels, strata, declared):
+        if repeated_identifier(fields.frame[[name]].iloc[rows], positive, strata, declared):
             # Only the slower reading as text tells a missing id from one that repeats.
             texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
-            if caution := repeated_identifier(texts, data.labels, strata, declared):
+            if caution := repeated_identifier(texts, positive, strata, declared):
                 return (caution,)
     return ()

@@ -194,3 +194,11 @@ def test_an_event_that_closes_every_case_is_no_finding(write, ending):
     assert not any("release" in each for each in data.records)
     assert ("end before 'release'" in " ".join(data.notes)) == ("release" in ending)
     assert not fsr.explain(fsr.language("sequences", data.records, max_length=1), data.labels)
+
+
+@pytest.mark.parametrize("outcome", ["numeric", "classes"])
+def test_an_ignored_identifier_is_seen_with_any_outcome(write, outcome):
+    rows = "".join(f"h{i // 3},{i % 7},{i // 3 % 5}\n" for i in range(120))
+    path, options = write("household_id,x,y\n" + rows), {"target": "y", "outcome": outcome}
+    assert fsr.read("subgroups", path, ignore="household_id", **options).cautions
+    assert len(fsr.read("subgroups", path, unit="household_id", **options).labels) == 40
