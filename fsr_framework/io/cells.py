@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsr_framework.io.text import MISSING
 from fsr_framework.records.labels import factorized
 
 _GROUPERS = " '\u2019\u202f"
@@ -18,6 +19,12 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(?:\d{4}|(?<![.])\d\d)" + _
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _WORDED = re.compile(
     rf"(?:[a-z]{{3,9}}, )?(?:\d\d?[- ]{_MONTH},?[- ]|{_MONTH} \d\d?,? )\d\d(?:\d\d)?{_TIME}", re.I
+)
+
+# What may be a truth value, a number or a date, or has spaces around it. Arrow can match it too.
+_NO_PLAIN_WORD = (
+    rf"(?i)^(?:[-+−(.,$€£¥\d][-+−().,$€£¥%\de{_GROUPERS}]*$|[-+]?inf|(?:true|false)$|[^!-~]"
+    rf"|\d{{1,4}}[-/.]\d\d?[-/.]\d|(?:[a-z]{{3,9}}, )?(?:\d\d?[- ])?{_MONTH},?[- ]\d)|[^!-~]$"
 )
 
 
@@ -81,6 +88,11 @@ def _number(text: str, decimal: str) -> int | float | None:
     digits = re.sub(rf"[^-+\deE{decimal}]", "", parts[2] + parts[4]).replace(",", ".")
     number = plain_number(digits)
     return -number if parts[1] else number
+
+
+def are_plain_words(texts: "pd.Series[Any]") -> bool:
+    """A quick look that spares parsing each: whether all are sure to stay text, as they stand."""
+    return not (texts.str.contains(_NO_PLAIN_WORD, na=False).any() or texts.isin(MISSING).any())
 
 
 def evident_decimals(texts: Iterable[str]) -> set[str]:

@@ -1,4 +1,4 @@
-"""Delimited text as a frame. pandas parses it, once the dialect and the layout are known."""
+"""Delimited text as a frame. It is parsed once the dialect and the layout are known."""
 
 import csv
 import io
@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import InputError
+from fsr_framework.io.arrow_csv import parse_regular
 from fsr_framework.io.dialect import (
     declared_delimiter,
     detect_delimiter,
@@ -41,7 +42,7 @@ def read_delimited(
     With `parse_numbers`, columns of plain numbers are parsed at once, which saves time and memory.
     """
     start = hints.skip_rows or 0
-    lines = text.split("\n", start + SAMPLE_LINES)[start : start + SAMPLE_LINES]
+    lines = _first_lines(text, start + SAMPLE_LINES)[start:]
     if is_wrapped(lines):
         whole = text.split("\n")
         text, lines = "\n".join(whole[:start] + unwrapped(whole[start:])), unwrapped(lines)
@@ -60,15 +61,29 @@ def read_delimited(
     rows = list(split_rows(lines, delimiter, quote))
     layout = find_layout(path, rows, hints, notes)
     columns = itertools.zip_longest(*layout.sample, fillvalue="")
-    numeric = [i for i, cells in enumerate(columns) if parse_numbers and _all_plain(cells)]
+    no_commas = delimiter == "," and quote not in text  # in any cell
+    numeric = [i for i, e in enumerate(columns) if parse_numbers and _all_plain(e, no_commas)]
     width = max(map(len, [layout.header or [], *layout.sample]))
     above = itertools.chain(*rows[: layout.n_above])
     n_above = start + layout.n_above + sum(cell.count("\n") for cell in above)
-    frame = _parse(path, text, delimiter, quote, n_above, width, numeric)
-    if quote in text and len(frame) + n_above < text.count("\n") + (text[-1] != "\n"):
-        frame = _with_spanning_cells(path, frame, delimiter)
+    shape = delimiter, quote, n_above, width, numeric
+    if parse_numbers and (frame := parse_regular(text, *shape)) is not None:
+        frame.index += n_above + 1
+    else:
+        frame = _parse(path, text, *shape)
+        if quote in text and len(frame) + n_above < text.count("\n") + (text[-1] != "\n"):
+            frame = _with_spanning_cells(path, frame, delimiter)
     usual = len(layout.header) if layout.header else _usual_width(layout.sample)
     return named(_without_overflow(path, frame, usual), layout.header), delimiter
+
+
+def _first_lines(text: str, count: int) -> list[str]:
+    """`split` would copy all the rest."""
+    end = -1
+    for _ in range(count):
+        if (end := text.find("\n", end + 1)) < 0:
+            return text.split("\n")
+    return text[:end].split("\n")
 
 
 def _written(rows: list[list[str]], delimiter: str) -> str:
@@ -91,11 +106,11 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
     return max(width for width, count in widths.items() if count >= max(widths.values()) / 10)
 
 
-def _all_plain(cells: Sequence[str]) -> bool:
+def _all_plain(cells: Sequence[str], points_are_decimal: bool) -> bool:
     present = [cell for cell in cells if cell not in MISSING]
     may_group_thousands = all(re.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})?)", c) for c in present)
-    has_points = any("." in cell for cell in present)
-    return all(map(_PLAIN_NUMBER.fullmatch, present)) and not (may_group_thousands and has_points)
+    is_ambiguous = may_group_thousands and not points_are_decimal and "." in "".join(present)
+    return all(map(_PLAIN_NUMBER.fullmatch, present)) and not is_ambiguous
 
 
 def _parse(

@@ -66,7 +66,8 @@ def find_layout(path: Path, rows: list[list[str]], hints: LayoutHints, notes: li
 
 def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
     """The frame under its header, less the rows that repeat it, as where exports were joined."""
-    repeats = pd.Series(header is not None, index=frame.index)
+    has_numbers = any(name and frame[i].dtype.kind in "iuf" for i, name in enumerate(header or ()))
+    repeats = pd.Series(header is not None and not has_numbers, index=frame.index)
     for column, name in enumerate(header or ()):
         if name and repeats.any():
             repeats &= frame[column].isin([name, f"{name} "])

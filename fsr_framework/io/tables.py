@@ -129,13 +129,13 @@ def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.Da
 
 def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
     empty = frame.index
-    for _, column in frame.items():
-        if len(empty):
-            cells = column.loc[empty]
+    for _, column in sorted(frame.items(), key=lambda pair: pair[1].dtype.kind == "O"):
+        if len(empty):  # numbers come first, which clear most rows at once
+            cells = column.loc[empty] if len(empty) < len(column) else column
             texts = cells.dropna().unique() if cells.dtype.kind == "O" else ()
             blanks = [cell for cell in texts if not str(cell).strip()]
             empty = empty[cells.isna() | cells.isin(blanks)]
-    return frame.drop(index=empty)
+    return frame.drop(index=empty) if len(empty) else frame.copy(deep=False)
 
 
 def _unique_names(given: Sequence[Any], notes: list[str]) -> list[str]:

@@ -12,7 +12,14 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import FloatArray, IntArray
-from fsr_framework.io.cells import Ambiguous, as_text, evident_decimals, parse_dates, parse_numbers
+from fsr_framework.io.cells import (
+    Ambiguous,
+    are_plain_words,
+    as_text,
+    evident_decimals,
+    parse_dates,
+    parse_numbers,
+)
 from fsr_framework.io.text import MISSING, fault, first_line
 from fsr_framework.records.frames import find_column
 from fsr_framework.records.labels import factorized
@@ -103,6 +110,10 @@ class RawTable:
         column: pd.Series[Any] = self.frame[name]
         if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
             return column
+        opening = column.head(SAMPLE_ROWS)
+        is_varied = isinstance(column.dtype, pd.StringDtype) and opening.nunique() > SAMPLE_ROWS / 2
+        if is_varied and are_plain_words(opening) and are_plain_words(column):
+            return column  # such as a million ids, which need not become Python's strings
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
         if {value.casefold() for value in values if value} in (
@@ -198,7 +209,8 @@ class RawTable:
     def _spread(self, name: Any, codes: IntArray, values: "pd.Series[Any]") -> "pd.Series[Any]":
         if values.dtype == "Int64" and not values.iloc[np.unique(codes)].hasnans:
             values = values.fillna(0).astype(np.int64)
-        return values.iloc[codes].set_axis(self.frame.index).rename(name)
+        spread = values.array.take(codes)
+        return pd.Series(spread, self.frame.index, values.dtype, name, copy=False)
 
     def _numbers(self, name: Any, codes: IntArray, texts: "pd.Series[Any]") -> "pd.Series[Any]":
         try:

@@ -1,0 +1,64 @@
+"""A large file is parsed by Arrow, and must read just as a small one does."""
+
+import pandas as pd
+import pytest
+
+import fsr_framework as fsr
+from fsr_framework.io import arrow_csv, delimited
+
+pytest.importorskip("pyarrow")
+
+HEADER = "code,amount,count,plan,day,flag,y\n"
+ROWS = [
+    f"C{i:04d},{i * 1.37:.2f},{i % 11},{'abc'[i % 3]},2024-01-{1 + i % 28:02d},{i < 9},{i % 2}\n"
+    for i in range(1200)
+]
+TAIL = "3,a,2024-02-01,True,1\n"
+REGULAR = {
+    "clean": "",
+    "missing": ",NA,,,,,1\n",
+    "no label": "Z,1.5,3,a,2024-02-01,True,\n",
+    "missing id": f"N/A,1.5,{TAIL}",
+    "padded id": f"Z ,1.5,{TAIL}",
+    "quotes": f'"Z, ""z""","1.5",{TAIL}',
+    "empty rows": "\n,,,,,,\n" + ROWS[0],
+    "an id that is a number": f"12,1.5,{TAIL}",
+}
+IRREGULAR = {
+    "stray word": f"Z,oops,{TAIL}",
+    "hexadecimal": "Z,1.5,0x1F,a,2024-02-01,True,1\n",
+    "other NaN": f"Z,NAN,{TAIL}",
+    "huge": "Z,1.5,18446744073709551615,a,2024-02-01,True,1\n",
+    "short row": "Z,1.5\n",
+    "long row": f"Z,1.5,9,{TAIL}",
+    "spanning cell": f'"Z\nz",1.5,{TAIL}',
+    "open quote": 'Z,1.5,3,a,2024-02-01,True,"1\n',
+    "space before a quote": 'Z,1.5,3, "a",2024-02-01,True,1\n',
+    "header again": HEADER + ROWS[0],
+}
+
+
+def outcome(path):
+    try:
+        data = fsr.read("subgroups", path, target="y")
+    except fsr.InputError as error:
+        return str(error)
+    cells = data.records.astype(object).where(data.records.notna(), None).to_dict("list")
+    kinds = [pd.api.types.infer_dtype(column) for _, column in data.records.items()]
+    return cells, kinds, data.labels.tolist(), data.notes, data.rows.tolist()
+
+
+@pytest.mark.parametrize("case", [*REGULAR, *IRREGULAR])
+def test_arrow_reads_what_pandas_does_or_leaves_it_to_pandas(case, tmp_path, monkeypatch):
+    path = tmp_path / "table.csv"
+    path.write_text(HEADER + "".join(ROWS) + (REGULAR | IRREGULAR)[case])
+    by_pandas, frames = outcome(path), []
+
+    def parse(*arguments):
+        frames.append(arrow_csv.parse_regular(*arguments))
+        return frames[-1]
+
+    monkeypatch.setattr(arrow_csv, "LEAST_CHARACTERS", 0)
+    monkeypatch.setattr(delimited, "parse_regular", parse)
+    assert outcome(path) == by_pandas
+    assert [each is not None for each in frames] == [case in REGULAR]
