@@ -51,15 +51,15 @@ def find_layout(path: Path, rows: list[list[str]], hints: LayoutHints, notes: li
         raise InputError(f"{path} holds no table. Check the file and --skip-rows.")
     first, *body = [row for row in rows[n_titles:] if any(row)]
     if _is_header(first, body, names) if header is None else header:
-        below = rows[n_titles + 1 :]
-        n_more = _count_subheaders(below) if hints.header_rows is None else hints.header_rows - 1
-        if n_more and below:
-            example = next(filter(None, below[0]), "")[:40]
+        n_more = _count_subheaders(body) if hints.header_rows is None else hints.header_rows - 1
+        in_header = [i for i, row in enumerate(rows) if i >= n_titles and any(row)][: 1 + n_more]
+        if n_more and body:
+            example = next(filter(None, body[0]))[:40]
             notes.append(
-                f"Skipped {n_more} rows under the header as part of it, such as the one with "
-                f"{example!r} (see --header-rows)."
+                f"The header has {1 + n_more} rows. Those under the names, such as the one with "
+                f"{example!r}, are skipped (see --header-rows)."
             )
-        return Layout(n_titles + 1 + n_more, first, [row for row in below[n_more:] if any(row)])
+        return Layout(in_header[-1] + 1, first, body[n_more:])
     notes.append("No header: the first row is a record, and columns go by number (see --header).")
     return Layout(n_titles, None, [first, *body])
 
@@ -98,7 +98,7 @@ def are_orange_rows(types: list[str], roles: list[str]) -> bool:
 
 def _count_subheaders(rows: list[list[str]]) -> int:
     """The rows under a header that describe the columns: questions, their ids, or units."""
-    if len(rows) > 1 and are_orange_rows(rows[0], rows[1]):
+    if rows and are_orange_rows(rows[0], []):
         return 0  # they are read
     count = 0
     while count < min(MOST_SUBHEADERS, len(rows)) and _describes(rows[count], rows[count + 1 :]):

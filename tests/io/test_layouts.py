@@ -28,11 +28,12 @@ def assert_reads_as_plain(path, write, **options):
     [
         'How old are you?,"Your plan, if any:\nchoose one",Again?\n"{""Id"":""Q1""}",Q2,Q3\n',
         "years,,yes or no\n",
+        ",,\nyears,,yes or no\n",
     ],
 )
 def test_rows_that_describe_the_columns_are_skipped(rows, write):
     found = assert_reads_as_plain(write(f"{HEAD}\n{rows}{BODY}"), write)
-    assert "under the header" in " ".join(found.notes)
+    assert "under the names" in " ".join(found.notes)
 
 
 def test_header_rows_decides(write):
