@@ -29,14 +29,14 @@ BROKEN = fsr.MethodSpec(
 def real() -> None:
     """The number of discoveries, and the threshold on quality or the level for p-values."""
     names = present(*DATA)
-    cells: dict[str, list[str]] = {method: [] for method in LEVERAGE + FISHER}
+    cells: dict[str, list[str]] = {method: [] for method in [*LEVERAGE, *FISHER, "fdr"]}
     for name in names:
         data = PUBLIC[name].read()
         language = fsr.language(PUBLIC[name].language, data.records, max_length=DATA[name])
         for method in cells:
             found = fsr.mine(language, data.labels, method=method, top_k=None, rng=0)
-            bar = f"{found.threshold:.4f}" if found.level is None else f"p {found.level:.1e}"
-            cells[method].append(f"{len(found):,} ({bar})")
+            limit = f"{found.threshold:.4f}" if found.level is None else f"p {found.level:.1e}"
+            cells[method].append(f"{len(found):,} ({limit})")
     heading("Method", *(f"{name}, z = {DATA[name]}" for name in names))
     for method in cells:
         row(f"`{method}`", *cells[method])

@@ -75,7 +75,13 @@ class CompiledLanguage(Walkable, Generic[P]):
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
     ) -> Answer:
         shortest, longest = max(question.lengths[0], self.min_length), question.lengths[1]
-        if question.statistic.function and not question.keep and shortest <= 1 < longest:
+        is_first = len(question.thresholds) < len(labels) + question.rank  # no earlier batch prunes
+        if (
+            question.statistic.function
+            and not question.keep
+            and is_first
+            and shortest <= 1 < longest
+        ):
             # A plan weighs its ways by the thresholds, which such a score raises only later.
             shallow = question._replace(lengths=(shortest, 1), log_room=0)
             question = question._replace(thresholds=self.answer(shallow, labels).thresholds)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.engine.counting.tally import Labels
-from fsr_framework.engine.goals.boundary import BestScores, find_boundary, new_most_positives
+from fsr_framework.engine.goals.best_scores import BestScores, new_most_positives
 from fsr_framework.engine.goals.cover_log import cached_covers_of, is_open
 from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal, share
 from fsr_framework.engine.goals.questions import (
@@ -60,7 +60,7 @@ class Run:
         most_positives, self._best_scores = np.zeros((0, 0)), None
         if self._function:
             threshold = np.sort(question.thresholds)[-min(question.rank, len(question.thresholds))]
-            boundary = find_boundary(self._function, threshold, vectors)
+            boundary = self._function.boundary(threshold, vectors)
             scorer = scorer._replace(table=boundary.astype(float))
             most_positives = most_positives if self._keep else new_most_positives(vectors)
         self.labels = Labels(vectors, weights, question.statistic.strata)
@@ -143,7 +143,7 @@ class Run:
         for each in answers:
             if self._function and len(each.entries):
                 counts = each.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T
-                each.figures[:, SCORE] = self._function(*counts)
+                each.figures[:, SCORE] = self._function.score(*counts)
         found = combine(answers, self._keep)
         return found._replace(covers=cached_covers_of(goals, self.labels.vectors.shape[1]))
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.engine.goals import questions
+from fsr_framework.engine.goals.boundary import ScoreFunction
 from fsr_framework.errors import InputError, PluginError, check_binary
 from fsr_framework.interface import BoolArray, FloatArray, IntArray, quality
 from fsr_framework.records.strata import stratum_rates
@@ -36,7 +37,7 @@ class Score:
         if not callable(function):
             raise InputError(f"A Score takes a function of (support, positives), not {function!r}.")
         self._function, self.name = function, str(name)
-        self.statistic = questions.Statistic(questions.FUNCTION, function=self)
+        self.statistic = questions.Statistic(questions.FUNCTION, function=ScoreFunction(self))
 
     def __call__(self, support: Any, positives: Any) -> FloatArray:
         support, positives = np.broadcast_arrays(support, positives)

@@ -12,7 +12,7 @@ from scipy.stats import false_discovery_control
 
 import fsr_framework as fsr
 from fsr_framework.engine import walkable
-from fsr_framework.engine.goals import boundary
+from fsr_framework.engine.goals import best_scores
 from fsr_framework.significance import pattern_search
 
 
@@ -59,7 +59,7 @@ def odd(support, positives):
 
 @pytest.mark.parametrize("path", PATHS)
 def test_any_score_on_any_draws(path, monkeypatch):
-    monkeypatch.setattr(boundary, "FIRST_SCORED", 20)
+    monkeypatch.setattr(best_scores, "FIRST_SCORED", 20)
     monkeypatch.setattr(walkable, "FIRST_CAPACITY", 8)
     monkeypatch.setattr(pattern_search, "BATCH_LABELS_FOR_A_FUNCTION", 1)
     rng = np.random.default_rng(PATHS.index(path))

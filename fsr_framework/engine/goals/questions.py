@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.goals.boundary import ScoreFunction
 from fsr_framework.interface import FloatArray, IntArray, Match
 
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
@@ -13,7 +14,6 @@ SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entri
 SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
 ENDLESS = 2**61  # a count that no walk reaches
 ANY_LENGTH = 0, 2**31 - 1
-ScoreFunction = Callable[[IntArray, IntArray], FloatArray]  # of supports and positives
 
 
 class Statistic(NamedTuple):
