@@ -1,8 +1,10 @@
 """Tells what kind of values a column holds, and tests a condition on them."""
 
+import contextlib
 import datetime
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,15 +126,14 @@ def as_categories(column: "pd.Series[Any]") -> tuple[IntArray, Vocabulary]:
 def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
     """Which rows meet the condition, which may come from another table with such a column."""
     ordered = as_ordered(column)
-    if condition.operator == "missing":
-        if ordered is None:
-            return column.isna().to_numpy()
-        return ordered.spread(np.zeros(len(ordered.values), dtype=bool), True)
-    if condition.operator == "==":
-        found = _equals(column, ordered, condition.values[0])
-        if not found.any() and _is_other_type(column, condition.values[0]):
-            raise _wrong_type(column, condition)
-        return found
+    if condition.operator in ("missing", "present"):
+        return np.equal(_is_missing(column, ordered), condition.operator == "missing")
+    if condition.operator not in ("<", ">=", "between"):
+        found = _is_among(column, ordered, condition.values)
+        if not found.any() and all(_is_other_type(column, each) for each in condition.values):
+            raise wrong_type(column, condition)
+        is_negated = condition.operator in ("!=", "not in")
+        return ~(found | _is_missing(column, ordered)) if is_negated else found
     if column.isna().all():
         return np.zeros(len(column), dtype=bool)
     if ordered is None and (converted := as_numbers(column)) is not None:
@@ -142,14 +143,14 @@ def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
             raise TypeError("the column has no order")
         cuts = [ordered.raw(value) for value in condition.values]
     except (TypeError, ValueError) as error:
-        raise _wrong_type(column, condition) from error
+        raise wrong_type(column, condition) from error
     found = ordered.values < cuts[0] if condition.operator == "<" else ordered.values >= cuts[0]
     if condition.operator == "between":
         found &= ordered.values < cuts[1]
     return ordered.spread(found, False)
 
 
-def _wrong_type(column: "pd.Series[Any]", condition: Condition) -> InputError:
+def wrong_type(column: "pd.Series[Any]", condition: Condition | str) -> InputError:
     return InputError(
         f"Cannot test {condition}: the column holds values such as "
         f"{plain(column.dropna().iloc[0])!r}. Give it the type that it had when it was mined."
@@ -169,11 +170,23 @@ def _is_other_type(column: "pd.Series[Any]", value: Any) -> bool:
     return bool(cells) and all(map(is_word, cells))
 
 
-def _equals(column: "pd.Series[Any]", ordered: Ordered | None, value: Any) -> BoolArray:
-    if ordered is not None and ordered.values.dtype.kind in "iuf" and isinstance(value, str):
-        try:  # codes such as "250" and "V57" read as numbers in a file that has no letters
-            value = float(value)
-        except ValueError:
-            return np.zeros(len(column), dtype=bool)
+def _is_missing(column: "pd.Series[Any]", ordered: Ordered | None) -> BoolArray:
+    if ordered is None:
+        return column.isna().to_numpy()
+    return ordered.spread(np.zeros(len(ordered.values), dtype=bool), True)
+
+
+def _is_among(
+    column: "pd.Series[Any]", ordered: Ordered | None, values: Sequence[Any]
+) -> BoolArray:
     codes, categories = as_categories(column)
-    return np.asarray(codes.astype(np.int64) == categories.find(value))
+    holds_numbers = ordered is not None and ordered.values.dtype.kind in "iuf"
+    is_wanted = np.zeros(len(categories) + 2, dtype=bool)  # the last takes what is not found
+    for value in values:
+        if isinstance(value, datetime.time) and column.dtype.kind == "m":
+            value = pd.Timedelta(value.isoformat())  # times of day are read as durations
+        with contextlib.suppress(ValueError):
+            # Codes such as "250" and "V57" read as numbers in a file that has no letters.
+            is_code = holds_numbers and isinstance(value, str)
+            is_wanted[categories.find(float(value) if is_code else value)] = True
+    return is_wanted.take(codes)

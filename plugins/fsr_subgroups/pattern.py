@@ -1,14 +1,16 @@
 """A subgroup and its conditions."""
 
 import datetime
-from collections.abc import Hashable, Iterator
+import sys
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from fsr_framework.records.values import from_json, to_json
+from fsr_subgroups.filters import as_query, as_sql
 
-_VALUE_COUNTS = {
+_VALUE_COUNTS: dict[str, Any] = {
     "==": [1],
     "<": [1],
     ">=": [1],
@@ -16,6 +18,19 @@ _VALUE_COUNTS = {
     "missing": [0],
     "has": [1, 2],
     "lacks": [1, 2],
+    "!=": [1],
+    "present": [0],
+    **dict.fromkeys(["in", "not in", "from", "up to", "from to"], range(1, sys.maxsize)),
+}
+_FORMS = {
+    "missing": "{name} is missing",
+    "present": "{name} is not missing",
+    "between": "{first} <= {name} < {last}",
+    "in": "{name} in [{all}]",
+    "not in": "{name} not in [{all}]",
+    "from": "{name} >= {first}",
+    "up to": "{name} <= {last}",
+    "from to": "{first} <= {name} <= {last}",
 }
 
 
@@ -23,6 +38,8 @@ class Condition(NamedTuple):
     """A test of one column. `between` takes in its first value and leaves out its second.
 
     `has` and `lacks` take an option, and for a column of text the separator between options.
+    `from`, `up to` and `from to` are ranges of ordered categories, and list all that they take in.
+    A missing value meets only `missing` and `lacks`.
     """
 
     column: Hashable
@@ -32,12 +49,9 @@ class Condition(NamedTuple):
     def __str__(self) -> str:
         name = str(self.column)
         name = name if name.isidentifier() else f"`{name}`"
-        shown = [_literal(value) for value in self.values]
-        if self.operator == "missing":
-            return f"{name} is missing"
-        if self.operator == "between":
-            return f"{shown[0]} <= {name} < {shown[1]}"
-        return f"{name} {self.operator} {shown[0]}"
+        shown = [_literal(value) for value in self.values] or [""]
+        form = _FORMS.get(self.operator, f"{{name}} {self.operator} {{first}}")
+        return form.format(name=name, first=shown[0], last=shown[-1], all=", ".join(shown))
 
 
 def _literal(value: Any) -> str:
@@ -77,6 +91,19 @@ class Subgroup:
             if operator == "between"
             for test, end in zip((">=", "<"), values, strict=True)
         ]
+
+    def renamed(self, names: Mapping[Any, Any]) -> "Subgroup":
+        return Subgroup(
+            tuple(each._replace(column=names.get(each.column, each.column)) for each in self)
+        )
+
+    def to_query(self) -> str:
+        """A filter for pandas: `frame.query(pattern.to_query())` gives the subgroup's rows."""
+        return " and ".join(as_query(*each) for each in self.conditions)
+
+    def to_sql(self) -> str:
+        """A condition in standard SQL, to follow WHERE."""
+        return " AND ".join(as_sql(*each) for each in self.conditions)
 
     def to_json(self) -> Any:
         return [to_json([each.column, each.operator, *each.values]) for each in self.conditions]
