@@ -5,7 +5,8 @@ protective one, among parts that mean nothing. Covers are worked out here, witho
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -20,25 +21,46 @@ DOMINANT, WEAK, RARE, PROTECTIVE = 0.75, 0.28, 0.75, 0.05  # the rate where a ru
 
 
 class Planted(NamedTuple):
-    """`rules` gives each rule's cover and rate, by its name."""
+    """`rules` gives each rule's cover and rate, by its name.
+
+    `slopes` gives the log odds that a column adds to each record. `mirrors` are other covers that
+    say the same as a rule. A finding counts as a rule if the two covers are `alike` to this share.
+    """
 
     language: Any
     rules: dict[str, tuple[np.ndarray, float]]
+    slopes: Mapping[str, np.ndarray] = MappingProxyType({})
+    mirrors: Mapping[str, np.ndarray] = MappingProxyType({})
+    alike: float = 1.0
+
+    def log_odds(self, overlap: str = "add") -> np.ndarray:
+        """Where rules overlap, their log odds "add" up, or the "first" of them sets the rate."""
+        shifts = np.zeros(self.language.n_records)
+        for cover, rate in reversed(self.rules.values()):
+            shift = logit(rate) - logit(BASE_RATE)
+            shifts = np.where(cover, shift + shifts * (overlap == "add"), shifts)
+        return logit(BASE_RATE) + shifts + sum(self.slopes.values())
 
     def labels(self, rng: np.random.Generator, overlap: str = "add") -> np.ndarray:
-        """Where rules overlap, their log odds "add" up, or the "first" of them sets the rate."""
-        rates = np.full(self.language.n_records, BASE_RATE)
-        for cover, rate in reversed(self.rules.values()):
-            added = expit(logit(rates) + logit(rate) - logit(BASE_RATE))
-            rates = np.where(cover, added if overlap == "add" else rate, rates)
-        return rng.random(len(rates)) < rates
+        return rng.random(self.language.n_records) < expit(self.log_odds(overlap))
 
     def score(self, found: Any) -> tuple[list[str], list[str]]:
-        """The rules that were missed, and the findings that are not exactly a rule."""
-        shown = {found.cover(each.pattern).tobytes(): str(each.pattern) for each in found}
-        wanted = {cover.tobytes(): name for name, (cover, _) in self.rules.items()}
-        missed = [name for cover, name in wanted.items() if cover not in shown]
-        return missed, [text for cover, text in shown.items() if cover not in wanted]
+        """The rules and slopes that were missed, and the findings that are neither."""
+        missed, others = [*self.rules, *self.slopes], []
+        for each in found:
+            name = each.trend.column if each.trend else self._rule(found.cover(each.pattern))
+            missed.remove(name) if name in missed else others.append(str(each.pattern))
+        return missed, others
+
+    def _rule(self, found: np.ndarray) -> str | None:
+        covers = [
+            *((name, cover) for name, (cover, _) in self.rules.items()),
+            *self.mirrors.items(),
+        ]
+        alike = (
+            n for n, cover in covers if (cover & found).sum() >= self.alike * (cover | found).sum()
+        )
+        return next(alike, None)
 
 
 def _noisy_copy(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -66,7 +88,7 @@ def baskets(rng: np.random.Generator, m: int = 30_000) -> Planted:
     return Planted(fsr.language("itemsets", has), rules)
 
 
-def tables(rng: np.random.Generator, m: int = 30_000) -> Planted:
+def tables(rng: np.random.Generator, m: int = 30_000, fine: bool = True) -> Planted:
     numbers = ["calls", "age", "delay", "tenure", "x1", "x2", "x3"]
     table = pd.DataFrame({name: rng.integers(100, size=m) for name in numbers})
     table["copy"] = _noisy_copy(table["calls"].to_numpy(), rng)
@@ -81,7 +103,7 @@ def tables(rng: np.random.Generator, m: int = 30_000) -> Planted:
         "protective": ("tenure >= 90", PROTECTIVE),
     }
     rules = {name: (table.eval(text).to_numpy(), rate) for name, (text, rate) in queries.items()}
-    return Planted(fsr.language("subgroups", table, bins="tails"), rules)
+    return Planted(fsr.language("subgroups", table, bins="tails", fine=fine), rules)
 
 
 def sequences(rng: np.random.Generator, m: int = 30_000) -> Planted:
@@ -136,6 +158,10 @@ def graphs(rng: np.random.Generator, m: int = 20_000) -> Planted:
     return Planted(fsr.language("subgraphs", trees), rules)
 
 
+def tables_on_a_grid(rng: np.random.Generator, m: int = 30_000) -> Planted:
+    return tables(rng, m, fine=False)
+
+
 KINDS: dict[str, Callable[..., Planted]] = {
-    each.__name__: each for each in (baskets, tables, sequences, graphs)
+    each.__name__: each for each in (baskets, tables, tables_on_a_grid, sequences, graphs)
 }

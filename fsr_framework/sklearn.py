@@ -12,7 +12,7 @@ from scipy import sparse
 
 from fsr_framework import registry
 from fsr_framework.errors import InputError, import_extra, list_some
-from fsr_framework.explaining import LANGUAGE_DEFAULTS, MAX_FINDINGS, explain
+from fsr_framework.explaining import MAX_FINDINGS, explain
 from fsr_framework.interface import AUTO, BINARY
 from fsr_framework.mining import mine
 from fsr_framework.records.frames import as_frame, is_table
@@ -47,8 +47,14 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
         language = language_like(self._found.language_name, self._found.options, records)
         features = np.zeros((language.n_records, max(1, len(self._patterns))), dtype=np.float32)
         for column, pattern in enumerate(self._patterns):
-            features[:, column] = language.cover(pattern)
+            features[:, column] = self._feature(language, column, pattern)
         return features
+
+    def _feature(self, language: Any, number: int, pattern: Any) -> Any:
+        return language.cover(pattern)
+
+    def _name(self, number: int, pattern: Any) -> str:
+        return str(pattern)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         _validation.check_is_fitted(self)
@@ -59,12 +65,13 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
             patterns = [
                 each.renamed(names) if hasattr(each, "renamed") else each for each in patterns
             ]
-        return np.array([*map(str, patterns)] or ["no significant pattern"], dtype=object)
+        shown = [self._name(number, each) for number, each in enumerate(patterns)]
+        return np.array(shown or ["no significant pattern"], dtype=object)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
-        if self.outcome in (None, BINARY):
+        if self.outcome in (None, BINARY, AUTO):  # "auto" refuses a few stray classes
             tags.classifier_tags = _utils.ClassifierTags(multi_class=False)
         tags.transformer_tags.preserves_dtype = ["float32"]
         takes = tags.input_tags
@@ -203,10 +210,14 @@ class FindingFeatures(_PatternFeatures):
 
     Args:
         language: a registered language; X is its records.
-        options: the language's options. Subgroups have `bins="tails"` unless it is given.
+        options: the language's options, which have the same defaults as in `fsr explain`.
         positive: the label or labels of the positive class; by default the greater of the two.
-        max_findings, method, alternative, delta, resamples: as for `fsr.explain`.
+        trends: give a trend as its column's numbers, scaled from 0 to 1 as the model took them.
+        max_findings, min_support, method, alternative, delta, resamples, outcome: as for `explain`.
     """
+
+    trends = False  # for a transformer that was pickled before there was a choice
+    min_support = 1
 
     def __init__(
         self,
@@ -220,7 +231,11 @@ class FindingFeatures(_PatternFeatures):
         delta: float = 0.05,
         resamples: int | None = None,
         random_state: Any = None,
+        min_support: int = 1,
+        trends: bool = False,
+        outcome: str | None = AUTO,
     ) -> None:
+        self.min_support, self.trends, self.outcome = min_support, trends, outcome
         self.language = language
         self.options = options
         self.positive = positive
@@ -233,10 +248,12 @@ class FindingFeatures(_PatternFeatures):
 
     def fit(self, X: Any, y: Any) -> Self:
         records = self._checked(X, reset=True)
-        options = {**LANGUAGE_DEFAULTS.get(self.language, {}), **(self.options or {})}
+        options = registry.registry().language(self.language).explain_options(self.options or {})
         found = explain(
             registry.language(self.language, records, **options),
-            _positive_class(y, self.positive),
+            _labels(y, self.positive, self.outcome),
+            outcome=self.outcome or BINARY,
+            min_support=self.min_support,
             method=self.method,
             alternative=self.alternative,
             delta=self.delta,
@@ -250,6 +267,14 @@ class FindingFeatures(_PatternFeatures):
     @property
     def _found(self) -> Any:
         return self.findings_
+
+    def _feature(self, language: Any, number: int, pattern: Any) -> Any:
+        trend = self.trends and self.findings_[number].trend
+        return language.slope_values(trend.scale) if trend else language.cover(pattern)
+
+    def _name(self, number: int, pattern: Any) -> str:
+        trend = self.trends and self.findings_[number].trend
+        return f"trend of {pattern.conditions[0].column}" if trend else str(pattern)
 
 
 def _seed(random_state: Any) -> int:

@@ -86,7 +86,8 @@ class LanguageSpec:
     - `read(path, **read_options)` gives a `Dataset`, and puts the language on the command line.
     - `simulate(n_pairs, rng)` gives a `Simulation`, for `fsr demo` and `fsr calibrate`.
     - `load_pattern(data)` undoes a pattern's `to_json()`, for saved results.
-    - `explain_options` replace the defaults where `explain` builds the language for the user.
+    - `explain_options(given)` adds to the user's options, where `explain` builds the language.
+    - `default_for_tables` offers the language to `explain`, for when it is given a bare table.
     """
 
     name: str
@@ -98,7 +99,8 @@ class LanguageSpec:
     read_options: Sequence[Option] = ()
     simulate: Callable[[int, np.random.Generator], Simulation] | None = None
     load_pattern: Callable[[Any], Any] | None = None
-    explain_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    explain_options: Callable[[Mapping[str, Any]], dict[str, Any]] = dict
+    default_for_tables: bool = False
 
 
 @dataclass(frozen=True)

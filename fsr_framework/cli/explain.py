@@ -10,21 +10,25 @@ from fsr_framework.cli.console import new_notes, say, show_table, showing_progre
 from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.explaining.output import plot, text
+from fsr_framework.interface import AUTO
 from fsr_framework.output.plots import write_plot
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
+    from fsr_framework.records.outcomes import kind_of, to_outcome  # pandas is slow to import
+
     method = values["method"] and registry().method(values["method"])
     with showing_progress(), run_settings(values) as settings:
         sample, dataset = labelled_sample(spec, values)
         found = explaining.explain(
             sample,
-            dataset.labels,
+            to_outcome(dataset.labels, kind_of(dataset.labels)),
             method=method,
             alternative=values["alternative"],
             max_findings=values["max_findings"],
+            min_support=values["min_support"],
             **settings,
         )
     say(new_notes(found.notes, sample.language), notice=True)
@@ -33,9 +37,12 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         _write(found, values)
     finally:
         say([text.headline(found)])
-        if found.findings:
-            show_table(text.brief_frame(found))
-            say(text.twins(found))
+        for group in found.by_class():
+            say(["", text.class_heading(group)] * bool(found.classes))
+            if group.findings:
+                show_table(text.brief_frame(group))
+                say([*text.remarks(group), *text.fit(group)])
+        say([""] * bool(found.classes))
         say([*text.closing(found), text.settings(found), found.guarantee])
         say([*cautions.shown(found.cautions), *text.caveat(found)])
 
@@ -61,7 +68,7 @@ def _write(found: Findings[Any], values: flags.Values) -> None:
         found.report(values["report"])
         say([f"Wrote the report to {values['report']}."], notice=True)
     if values["plot"]:
-        write_plot(functools.partial(plot.draw_rates, found), values["plot"])
+        write_plot(functools.partial(plot.draw_findings, found), values["plot"])
         say([f"Wrote the plot to {values['plot']}."], notice=True)
 
 
@@ -71,10 +78,12 @@ explain = flags.PerLanguage(
     run,
     [
         Option("max_findings", int, "Show at most so many.", explaining.MAX_FINDINGS),
+        Option("min_support", int, "Show only findings that cover so many records or more.", 1),
         replace(flags.ALTERNATIVE, default="two-sided"),
+        replace(flags.OUTCOME, default=AUTO),
         flags.STRATA,
         flags.UNIT,
-        Option("method", str, "The test: tarone by default, or wy-fisher with --strata."),
+        Option("method", str, "The test. By default it is Fisher's; `fsr plugins` lists all."),
         flags.DELTA,
         flags.RESAMPLES,
         Option("seed", int, "For a method that draws.", explaining.SEED),
@@ -85,5 +94,5 @@ explain = flags.PerLanguage(
         flags.REPORT,
         flags.PLOT,
     ],
-    defaults=explaining.LANGUAGE_DEFAULTS,
+    explains=True,
 )

@@ -12,6 +12,7 @@ import click
 from fsr_framework.cli.console import say
 from fsr_framework.cli.method_flags import MethodFlags
 from fsr_framework.errors import PluginError, list_some
+from fsr_framework.interface import OUTCOMES
 from fsr_framework.options import STRATA_COLUMNS
 from fsr_framework.registry import registry
 from fsr_framework.specs import LanguageSpec, Option
@@ -122,6 +123,9 @@ UNIT = Option(
     'Keep one record of each patient or the like: a column, a file, or "distinct".',
     multiple=True,
 )
+OUTCOME = Option(
+    "outcome", str, "What the label is; auto decides from its values.", choices=OUTCOMES
+)
 ALTERNATIVE = Option(
     "alternative",
     str,
@@ -164,7 +168,7 @@ PATH = click.Argument(["path"], type=click.Path(path_type=Path, readable=False))
 class PerLanguage(click.Group):
     """A command with one subcommand for each registered language.
 
-    `defaults` replaces the defaults of languages' options, as in `{"subgroups": {"bins": 9}}`.
+    With `explains`, a language's `explain_options` take the place of its usual defaults.
     """
 
     def __init__(
@@ -174,11 +178,11 @@ class PerLanguage(click.Group):
         run: Callable[[LanguageSpec, Values], None],
         flags: Sequence[Option | click.Parameter],
         reads_file: bool = True,
-        defaults: Mapping[str, Mapping[str, Any]] | None = None,
+        explains: bool = False,
     ) -> None:
         super().__init__(name, help=help, subcommand_metavar="LANGUAGE [ARGS]...")
         self._run, self._flags, self._reads_file = run, flags, reads_file
-        self._defaults = defaults or {}
+        self._explains = explains
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(registry().languages)
@@ -189,12 +193,13 @@ class PerLanguage(click.Group):
 
         def run(**values: Any) -> None:
             say(registry().failures(), notice=True)
+            for name, value in completed(take(values, spec.options)).items():
+                values[OWN + name if OWN + name in values else name] = value
             self._run(spec, for_methods.applied(values))
 
-        defaults = self._defaults.get(spec.name, {})
-        own = [
-            replace(each, default=defaults.get(each.name, each.default)) for each in spec.options
-        ]
+        completed = spec.explain_options if self._explains else dict
+        # These have no default as flags, since what they become may depend on what is given.
+        own = [replace(e, default=None) if e.name in completed({}) else e for e in spec.options]
         yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
         params = as_parameters([*reading, *own], spec, yielding)
         for_methods = MethodFlags(str(each.name).removeprefix(OWN) for each in params)

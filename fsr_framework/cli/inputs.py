@@ -21,7 +21,7 @@ def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
     from fsr_framework.io.reading import read_records  # pandas is slow to import
 
-    names = ("strata", "negatives", "count", "unit")
+    names = ("strata", "negatives", "count", "unit", "outcome")
     ours = {name: values.get(name) for name in names if _is_commands(name, spec, values)}
     files = [values["path"], values["labels"], ours.get("negatives")]
     files += [*(ours.get("strata") or ()), *(ours.get("unit") or ())]

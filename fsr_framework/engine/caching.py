@@ -29,8 +29,8 @@ class CachedWalk(Walkable):
         self._covers: dict[tuple[int, int], CachedCovers] = {}
         self._room = ROOM if tree.keeps_logs else 0
 
-    def cache_length(self, length: int, least_support: int) -> None:
-        """Cache the patterns of one length, if they fit."""
+    def cache_length(self, length: int, least_support: int) -> CachedCovers | None:
+        """Cache the patterns of one length and give them, if they fit."""
         if self._room:
             # With no positives the walk goes only as far as its log takes it.
             nobody = np.zeros((1, self.n_records), dtype=bool)
@@ -39,6 +39,7 @@ class CachedWalk(Walkable):
                 statistic, np.zeros(1), 1, lengths=(length, length), least_support=least_support
             )
             self._walk(question, nobody)
+        return self._covers.get((length, length))
 
     def answer(
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1

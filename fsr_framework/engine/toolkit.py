@@ -38,6 +38,7 @@ from fsr_framework.engine.goals.goal import (
     too_rare,
     wants_each,
 )
+from fsr_framework.engine.residuals.conditions import Choices, Conditions, Part, Slope
 from fsr_framework.engine.running.intrinsics import prefetch
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
@@ -50,12 +51,16 @@ __all__ = [
     "VECTORS",
     "WEIGHT",
     "CachedWalk",
+    "Choices",
     "Column",
     "CompiledLanguage",
+    "Conditions",
     "ConjunctionLanguage",
     "Goal",
     "Labels",
     "Lanes",
+    "Part",
+    "Slope",
     "Tally",
     "Walk",
     "Walkable",

@@ -1,149 +1,108 @@
 """`explain`: a test that is exact, and then a choice among the patterns that pass it."""
 
-import functools
-from types import SimpleNamespace
+from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.cautions import qualified
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.explaining.data import Finding
 from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import P, PatternLanguage
+from fsr_framework.interface import AUTO, BINARY
 from fsr_framework.mining import Seed, as_seed
-from fsr_framework.output import summary
 from fsr_framework.registry import origin_of, registry
-from fsr_framework.sample import Sample, prepare
-from fsr_framework.significance.criteria import count_draws, set_criterion
-from fsr_framework.significance.sides import Verdict
+from fsr_framework.sample import prepare
+from fsr_framework.significance.criteria import check_alternative
 from fsr_framework.specs import MethodSpec
 
 MAX_FINDINGS = 15
 SEED = 0
-LANGUAGE_DEFAULTS = {"subgroups": {"bins": "tails"}}  # where the language is built for the user
 
 
 def explain(
-    language: PatternLanguage[P] | Sample[P],
+    language: Any,
     labels: Any,
     *,
     method: str | MethodSpec | None = None,
     alternative: str = "two-sided",
     strata: Any = None,
     unit: Any = None,
+    outcome: str = AUTO,
     delta: float = 0.05,
     resamples: int | None = None,
     max_findings: int = MAX_FINDINGS,
+    min_support: int = 1,
+    options: Mapping[str, Any] | None = None,
     rng: Seed = None,
     workers: int | None = None,
-) -> Findings[P]:
-    """Find the few patterns that account for the label.
+) -> Findings[Any]:
+    """Find the few patterns that account for the outcome.
 
-    A finding's null hypothesis is that holding it is independent of the label, within each stratum
-    if there are strata. The chance of reporting even one such pattern is at most `delta`. That each
-    part is needed, and that each finding adds to the others, are choices with no error bound.
+    A finding's null hypothesis is that holding it is independent of the outcome, within each
+    stratum if there are strata. The chance of reporting even one such pattern is at most `delta`.
+    That each part is needed, and that each finding adds to the others, are choices with no bound.
 
     Args:
-        language: the records and their patterns. For a table, `bins="tails"` suits best.
-        labels: one for each record: booleans, 0/1, true/false or yes/no.
-        method: a registered name or a `MethodSpec`; "tarone" by default, "wy-fisher" with strata.
-        alternative: "greater" or "less" keeps to higher or to lower positive rates.
+        language: a pandas, Polars or Arrow table, or a language from `fsr.language`.
+        labels: the name of the table's column that holds the outcome, or a value for each record.
+        method: a registered name or a `MethodSpec`. The default is Fisher's exact test.
+        alternative: "greater" or "less" keeps to higher or to lower outcomes.
         strata: a confounder to hold fixed: one value a record, a table of several columns, the
             name of a column of the records, or "size" for baskets, sequences and graphs.
         unit: who or what each record comes from, given likewise. One record of each is drawn.
+        outcome: "binary", "numeric" or "classes", if the values should not decide.
         delta: the family-wise error rate.
         resamples: how many label vectors to draw. The default is the method's own.
-        max_findings: give at most so many.
+        max_findings: give at most so many, and for classes so many of each.
+        min_support: give only findings that cover at least so many records.
+        options: for a table, the options of its language, such as `{"max_length": 2}`.
         rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
         workers: threads to search on, all cores by default. The findings do not depend on it.
     """
-    from fsr_framework.explaining.candidates import Candidates  # these load numba
-    from fsr_framework.explaining.model import Model
-    from fsr_framework.explaining.selection import Selection
-    from fsr_framework.explaining.weighing import Scales
+    from fsr_framework.explaining.run import Settings, find  # these load pandas and numba
+    from fsr_framework.explaining.tables import as_given
 
-    with runtime.using_workers(workers):
-        sample = prepare(language, strata=strata, unit=unit)
-    language = sample.language
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
-    positive, groups = sample.labels(labels), sample.strata
-    if method is None:
-        method = "wy-fisher" if groups else "tarone"
-    spec = method if isinstance(method, MethodSpec) else registry().method(method)
-    draws, seed = count_draws(spec, resamples), as_seed(SEED if rng is None else rng)
-    test = functools.partial(
-        set_criterion,
-        language,
-        positive,
+    named = None if method is None else registry().method(method)
+    settings = Settings(
+        method=named,
+        alternative=check_alternative(alternative),
         delta=delta,
-        seed=seed,
-        alternative=alternative,
-        by_length=True,
+        resamples=resamples,
+        seed=as_seed(SEED if rng is None else rng),
+        max_findings=most,
+        room=max(most, MAX_FINDINGS),  # so that a shorter list is the start of the usual one
+        min_support=check_count("min_support", min_support),
     )
-
     with runtime.infrequent_gc(), runtime.using_workers(workers):
-        with runtime.stage("resampling" if draws else "counting", language):
-            criterion = test(spec, resamples=resamples, strata=groups)
-        with runtime.stage("counting", language):
-            # Whatever the test, the levels of `tarone` say what a longer pattern must pay.
-            tarone = registry().method("tarone")
-            prices = criterion if spec is tarone else test(tarone)
-            candidates = Candidates(language, positive, criterion)
-            candidates.prepare()
-        with runtime.stage("choosing", language):
-            model = Model.of_strata(positive, criterion.strata.codes if criterion.strata else None)
-            chosen, truncated = Selection(Scales(candidates, model, criterion, prices)).choose(most)
-
-    m, k = len(positive), int(np.count_nonzero(positive))
-    findings = []
-    for each in chosen:
-        model = model.plus(candidates.cover(each))
-        twins = tuple(str(twin.pattern) for twin in candidates.twins(each))
-        findings.append(_finding(each.pattern, twins, each.verdict, m, k, model.auc()))
-    names = criterion.strata.names if criterion.strata else ()
-    tested = SimpleNamespace(
-        delta=delta, conditional=spec.conditional, assumes=spec.assumes, strata=names
+        given = as_given(language, labels, options, strata, unit)
+        sample = prepare(given.records, strata=given.strata, unit=given.unit)
+        values = sample.outcome(given.labels, outcome)
+        found = find(sample, values, settings)
+    positive, origin = values.most_even(), origin_of(sample.language)
+    cautions = sample.cautions(positive, [each.pattern for each in found.findings])
+    names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
+    guarantee = found.method.guarantee(
+        delta, names, "the label" if values.kind == BINARY else "the outcome"
     )
-    origin = origin_of(language)
-    cautions = sample.cautions(positive, [each.pattern for each in findings])
     return Findings(
-        findings=tuple(findings),
-        truncated=truncated,
-        n_records=m,
-        n_positives=k,
-        label=None,
+        findings=found.findings,
+        truncated=found.is_truncated,
+        n_records=len(positive),
+        label=given.name or (None if values.kind == BINARY else values.name),
         language_name=origin.name,
         options=dict(origin.options),
-        method=spec.name,
-        guarantee=qualified(" ".join(summary.guarantee(tested)), cautions),
+        method=found.method.title,
+        guarantee=qualified(" ".join(guarantee), cautions),
+        search=found.search,
         alternative=alternative,
         strata=names,
         delta=delta,
-        resamples=draws,
+        resamples=found.resamples,
         max_findings=most,
-        seed=seed,
-        notes=(*sample.notes(positive), *criterion.notes),
+        seed=settings.seed,
+        notes=(*sample.notes(positive), *given.notes(values), *found.notes),
         cautions=cautions,
-        rows=sample.rows,
-        language=language,
-    )
-
-
-def _finding(
-    pattern: P, twins: tuple[str, ...], verdict: Verdict, m: int, k: int, auc: float
-) -> Finding[P]:
-    return Finding(
-        pattern=pattern,
-        direction=verdict.direction,
-        support=verdict.support,
-        positives=verdict.positives,
-        other_rate=(k - verdict.positives) / max(1, m - verdict.support),
-        auc=auc,
-        log10_p=verdict.log10_p,
-        log10_p_adjusted=verdict.log10_p_adjusted,
-        expected=verdict.expected,
-        odds_ratio=verdict.odds_ratio,
-        twins=twins,
+        rows=given.positions(sample.rows),
+        language=sample.language,
+        **found.overall,
     )

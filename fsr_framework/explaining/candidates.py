@@ -1,182 +1,96 @@
-"""The patterns that `explain` weighs: where they come from, their covers and their verdicts."""
+"""A pattern that may become a finding, with its plain figures on the records that are searched."""
 
 import functools
 import math
-from collections.abc import Sized
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fsr_framework import runtime
-from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.caching import CachedWalk
-from fsr_framework.engine.conjunctions.beam import (
-    VARIANCE,
-    Aim,
-    BeamSearch,
-    residual_moments,
-    signed_gains,
-)
-from fsr_framework.interface import BoolArray, FloatArray, PatternLanguage, offers
-from fsr_framework.significance.criteria import Criterion
-from fsr_framework.significance.sides import HIGHER, LOWER, Verdict
-
-SIGNS = {HIGHER: 1, LOWER: -1}
-PROPOSED = 12  # for each length and direction
-LEAST_Z = 3.0  # below this, no pattern of several parts could add anything
-CACHED_BYTES = 2**27
+from fsr_framework.engine.residuals.conditions import Part, Slope
+from fsr_framework.engine.residuals.moments import signed_gains
+from fsr_framework.explaining.model import Term
+from fsr_framework.interface import BoolArray, FloatArray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Candidate:
-    """A pattern with the test's verdict. `size` counts its parts, and an interval's two ends."""
+    """`cost` is that of all its parts, and `first_cost` that of the dearest if it were simple.
+
+    `plain` is each record's outcome less the mean of its stratum. A trend has a `slope`, and enters
+    the model as that `slope_term` in place of its cover. `log_weight` is its share of the error
+    rate among the patterns of its length, if the language gives weights.
+    """
 
     pattern: Any
     length: int
-    size: int
-    verdict: Verdict
+    cost: float
+    first_cost: float
+    size: float
+    plain: FloatArray
+    moments: tuple[float, float]
+    find_cover: Callable[[], BoolArray]
+    parts: tuple[Part, ...] = ()
+    log_weight: float | None = None
+    slope: Slope | None = None
+    slope_term: Term | None = None
+    is_refused: bool = False  # it is known that it can never be a finding
+
+    @property
+    def columns(self) -> list[int]:
+        return [part.column for part in self.parts]
+
+    @property
+    def is_in_language(self) -> bool:
+        """Whether it is one of the language's own patterns, which a method's test covers."""
+        return all(part.on_grid for part in self.parts)
+
+    @functools.cached_property
+    def _bits(self) -> NDArray[np.uint8]:
+        return np.packbits(self.find_cover())
+
+    @property
+    def cover(self) -> BoolArray:
+        return np.unpackbits(self._bits, count=len(self.plain)).view(bool)
+
+    @property
+    def term(self) -> Term:
+        return self.slope_term or Term(self.cover.view(np.uint8))
+
+    @functools.cached_property
+    def support(self) -> int:
+        return int(np.bitwise_count(self._bits).sum())
+
+    @functools.cached_property
+    def excess(self) -> float:
+        return float(self.plain.compress(self.cover).sum())
+
+    @functools.cached_property
+    def squares(self) -> float:
+        return float(np.square(self.plain.compress(self.cover)).sum())
+
+    @functools.cached_property
+    def plain_gain(self) -> float:
+        """About how much deviance it would save if it were the only finding."""
+        inside, (variance, skew), gain = self.support / len(self.plain), self.moments, np.zeros(1)
+        both = self.support * (1 - inside)
+        signed_gains(
+            np.array([[self.excess, both * variance, both * (1 - 2 * inside) * skew]]), gain
+        )
+        return abs(float(gain[0]))
 
     @property
     def sign(self) -> int:
-        return SIGNS[self.verdict.direction]
+        """1 if its plain rate is higher than the others', and -1 if it is lower."""
+        return 1 if self.excess > 0 else -1
 
-    @property
-    def support(self) -> int:
-        return self.verdict.support
-
-
-class Candidates:
-    """Finds candidates, and remembers each one that it has met."""
-
-    def __init__(
-        self, language: PatternLanguage[Any], labels: BoolArray, criterion: Criterion
-    ) -> None:
-        self._language, self._labels, self._criterion = language, labels, criterion
-        self._lengths = sorted(criterion.lengths)
-        self._tree = CachedWalk(walkable(language))
-        self.met: dict[Any, Candidate] = {}
-        # A subclass that has its own searches may hold other patterns than the beam would give.
-        has_beam = isinstance(language, BeamSearch) and offers(language, "answer")
-        self._beam = cast(BeamSearch, language) if has_beam else None
-        self._smaller_sides = self._beam.smaller_sides() if self._beam else {}
-        self._bits = functools.lru_cache(8 * CACHED_BYTES // len(labels) + 16)(self._packed_cover)
-
-    def prepare(self) -> None:
-        """CachedCovers the patterns that could pass, as far as they fit, to spare later walks."""
-        criterion = self._criterion
-        for length in self._lengths:
-            least = min(criterion.least_support(each, length) for each in criterion.directions)
-            self._tree.cache_length(length, least)
-
-    def _packed_cover(self, pattern: Any) -> Any:
-        return np.packbits(np.asarray(self._language.cover(pattern), dtype=bool))
-
-    def _cover(self, pattern: Any) -> BoolArray:
-        return np.unpackbits(self._bits(pattern), count=len(self._labels)).view(bool)
-
-    def cover(self, candidate: Candidate) -> BoolArray:
-        return self._cover(candidate.pattern)
-
-    def _meet(self, patterns: list[Any]) -> list[Candidate]:
-        """The candidates of those patterns whose length is tested."""
-        for pattern in patterns:
-            length = len(cast(Sized, pattern))
-            if pattern not in self.met and length in self._lengths:
-                size = length - self._lengths[0] + 1 + len(_forms(pattern, "plainer")) // 2
-                verdict = self._criterion.judge(self._cover(pattern), length)
-                self.met[pattern] = Candidate(pattern, length, size, verdict)
-        return [self.met[pattern] for pattern in patterns if pattern in self.met]
-
-    def shared(self, one: Candidate, other: Candidate) -> int:
+    def shared(self, other: "Candidate") -> int:
         """How many records hold both."""
-        return int(np.bitwise_count(self._bits(one.pattern) & self._bits(other.pattern)).sum())
+        return int(np.bitwise_count(self._bits & other._bits).sum())
 
-    def correlation(self, one: Candidate, other: Candidate) -> float:
-        m, s, t = len(self._labels), one.support, other.support
-        return (m * self.shared(one, other) - s * t) / math.sqrt(s * (m - s) * t * (m - t) or 1)
-
-    def simpler(self, candidate: Candidate) -> list[Candidate]:
-        """Those with a part fewer that cover all its records."""
-        pattern = candidate.pattern
-        if hasattr(pattern, "shorter"):
-            others = self._meet([*pattern.shorter(), *_forms(pattern, "plainer")])
-        else:
-            others = [each for each in self.met.values() if each.size < candidate.size]
-        return [each for each in others if self.shared(each, candidate) == candidate.support]
-
-    def twins(self, candidate: Candidate) -> list[Candidate]:
-        """The others that have been met with the same cover and no more parts."""
-        return [
-            each
-            for each in self.met.values()
-            if each is not candidate
-            and each.size <= candidate.size
-            and each.support == candidate.support == self.shared(each, candidate)
-        ]
-
-    def is_majority(self, candidate: Candidate) -> bool:
-        return 2 * candidate.support > len(self._labels)
-
-    def smaller_side(self, candidate: Candidate) -> Candidate | None:
-        """The complement of a condition that most records meet, if that is significant too."""
-        if candidate.pattern not in self._smaller_sides:
-            return None
-        others = self._meet([self._smaller_sides[candidate.pattern]])
-        return next((each for each in others if each.verdict.passes), None)
-
-    def can_be_turned(self, candidate: Candidate) -> bool:
-        """Whether it covers most records, and some of the others have a finding of their own."""
-        return self.is_majority(candidate) and (
-            self.smaller_side(candidate) is not None
-            or any(map(self.can_be_turned, self.simpler(candidate)))
-        )
-
-    def search(self, fitted: FloatArray) -> list[Candidate]:
-        """The patterns of each length whose labels are farthest from the fitted chances."""
-        if self._beam is not None:
-            aims = [self._aim(direction) for direction in self._criterion.directions]
-            return self._meet(self._beam.propose(self._labels, fitted, aims))
-        found: list[Candidate] = []
-        moments, best = residual_moments(self._labels, fitted), 0.0
-        for number, length in enumerate(self._lengths):
-            # A pattern that a shorter one outdoes can wait for a later search.
-            least_z = max(math.sqrt(best) * 0.9, LEAST_Z if length > 1 else 0.5)
-            share = number / len(self._lengths), (number + 1) / len(self._lengths)
-            with runtime.share_of_stage(*share, alike=len(self._criterion.directions)):
-                new = self._search_exactly(fitted, length, least_z)
-            sums = np.array([self.cover(each) @ moments for each in new]).reshape(-1, 3)
-            best = np.abs(signed_gains(sums, moments[:, VARIANCE].sum())).max(initial=best)
-            found += new
-        return found
-
-    def search_for_missed(self, fitted: FloatArray) -> list[Candidate]:
-        """The best pairs, since a beam misses those whose parts show nothing alone."""
-        if self._beam is None or 2 not in self._lengths or not self._beam.has_few_pairs():
-            return []
-        return self._search_exactly(fitted, 2, LEAST_Z)
-
-    def _aim(self, direction: str) -> Aim:
-        least = [
-            self._criterion.least_support(direction, length) if length in self._lengths else 1
-            for length in range(1, max(self._lengths, default=0) + 1)
-        ]
-        return Aim(SIGNS[direction], least)
-
-    def _search_exactly(self, fitted: FloatArray, length: int, least_z: float) -> list[Candidate]:
-        patterns = []
-        for direction in self._criterion.directions:
-            matches = self._tree.search_residuals(
-                self._labels if direction == HIGHER else ~self._labels,
-                fitted if direction == HIGHER else 1 - fitted,
-                length=length,
-                least_support=self._criterion.least_support(direction, length),
-                least_z=least_z,
-                top_k=PROPOSED,
-            )
-            patterns += [match.pattern for match in matches]
-        return self._meet(patterns)
-
-
-def _forms(pattern: Any, kind: str) -> list[Any]:
-    return list(getattr(pattern, kind, list)())
+    def correlation(self, other: "Candidate") -> float:
+        """Of the two covers, without its sign."""
+        m, s, t = len(self.plain), self.support, other.support
+        return abs(m * self.shared(other) - s * t) / math.sqrt(s * (m - s) * t * (m - t) or 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 from fsr_framework.explaining.data import FindingsData
 from fsr_framework.explaining.output import page, plot, saved
-from fsr_framework.interface import P
+from fsr_framework.interface import NUMERIC, P
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.specs import PathLike
@@ -14,18 +14,21 @@ from fsr_framework.specs import PathLike
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Findings(FindingsData[P]):
-    """A short list of significant patterns, the weightiest first. It iterates over `Finding`s.
+    """A short list of significant patterns, the most important first. It iterates over `Finding`s.
 
-    `guarantee` says in words what the test promises. `truncated` says that another finding would
-    have added to the list, had `max_findings` allowed it. `label` names the positive class, and
-    `strata` what was held fixed. `cautions` and `rows` are as for a `Result`.
+    `guarantee` says in words what the test promises, and `search` how far the search was exact.
+    `truncated` says that another finding would have added to the list, had `max_findings` allowed
+    it. `label` names the outcome, and `strata` what was held fixed. `cautions` and `rows` are as
+    for a `Result`. `outcome` is "binary", "numeric" with the `mean` and `median` of all records, or
+    "classes" with each class and its count in `classes`. Those two have no `n_positives`.
     """
 
     def __repr__(self) -> str:
         count = f"{len(self)}{'+' if self.truncated else ''}"
+        fit = f"r2={self.r2:.2f}" if self.outcome == NUMERIC else f"auc={self.auc:.2f}"
         return (
             f"<Findings: {count} in {self.language_name}, {self.method}, "
-            f"delta={self.delta:g}, auc={self.auc:.2f}>"
+            f"delta={self.delta:g}, {fit}>"
         )
 
     def save(self, path: PathLike) -> None:
@@ -41,8 +44,8 @@ class Findings(FindingsData[P]):
         write_text(path, page.report(self))
 
     def plot(self) -> Any:
-        """A Matplotlib figure of the rates with their intervals, against the overall rate."""
-        return plots.new_figure(functools.partial(plot.draw_rates, self))
+        """A Matplotlib figure of the rates or means with their intervals, and of any trends."""
+        return plots.new_figure(functools.partial(plot.draw_findings, self))
 
     def _repr_html_(self) -> str:
         return page.fragment(self)

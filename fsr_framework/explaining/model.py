@@ -1,155 +1,303 @@
-"""A logistic model of the label, with a term for each cover and an intercept for each stratum.
+"""A model of the outcome with a term for each finding and an intercept for each stratum.
 
-Records that agree on the stratum and on every cover form a cell. Fits work on the cells, which
-are few however many records there are.
+It is logistic for a binary label and linear for a number. Records that agree on the stratum and on
+every term form a cell. Fits work on the cells, which are often far fewer than the records.
 """
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.engine.residuals.moments import Expectation, signed_gains
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
-RIDGE = 0.03  # keeps the term of a pure cover finite
-TOLERANCE = 0.005  # of the deviance
+# A normal prior on each log odds ratio, with the usual standard deviation of 2.5. Without it two
+# endless terms could pass for one rule that has no exceptions.
+RIDGE = 0.16
+LINEAR_RIDGE = 0.01  # keeps a loss above 0 where the findings leave no noise
+TOLERANCE = 0.02  # of the deviance
 LONGEST_STEP = 5.0
 MOST_STEPS = 50
+OFF_ON = np.array([0.0, 1.0])
 
 
-class Cells(NamedTuple):
-    """Each cell's covers as a row of 0 and 1, its stratum (ascending) and its two counts."""
+class Term(NamedTuple):
+    """Record i has the value `heights[codes[i]]`."""
 
-    design: FloatArray
+    codes: IntArray
+    heights: FloatArray = OFF_ON
+
+
+class Response(NamedTuple):
+    """Each record's outcome, 0 or 1 if it `is_binary`, and its stratum numbered from 0."""
+
+    values: FloatArray
     strata: IntArray
-    sizes: FloatArray
-    positives: FloatArray
+    is_binary: bool
+
+    @classmethod
+    def of(cls, values: np.ndarray, strata: IntArray | None) -> "Response":
+        codes = np.zeros(len(values), np.intp) if strata is None else _renumbered(strata)
+        if values.dtype == bool:
+            return cls(values.astype(float), codes, True)
+        return cls((values - values.mean()) / (values.std() or 1), codes, False)
+
+
+class Cells:
+    """Groups of records, numbered in the order of their strata."""
+
+    def __init__(self, response: Response, keys: IntArray) -> None:
+        self.response, self.cell_of = response, _renumbered(keys)
+        self.sizes = np.bincount(self.cell_of).astype(float)
+        self.totals = np.bincount(self.cell_of, response.values)
+        self.examples = np.empty(len(self.sizes), dtype=np.intp)
+        self.examples[self.cell_of] = np.arange(len(keys))
+        self.strata = response.strata[self.examples]
+        self.starts = np.flatnonzero(np.diff(self.strata, prepend=-1))
+
+    def by_stratum(self, values: FloatArray) -> FloatArray:
+        """Sums along the last axis, which runs over the cells."""
+        if len(self.starts) == 1:
+            return np.asarray(values.sum(axis=-1, keepdims=True))
+        return np.asarray(np.add.reduceat(values, self.starts, axis=-1))
+
+
+def _renumbered(keys: IntArray) -> IntArray:
+    return np.asarray((np.cumsum(np.bincount(keys) > 0) - 1).take(keys))
 
 
 class Model:
-    """Fitted when it is made. `terms` are the covers' log odds ratios, each given the others."""
+    """Fitted when it is made, by Newton's method from the coefficients that it is given."""
 
     def __init__(
         self,
         cells: Cells,
-        find_keys: Callable[[], IntArray],
+        terms: Sequence[Term],
         intercepts: FloatArray,
-        terms: FloatArray,
+        coefficients: FloatArray,
+        design: FloatArray | None = None,
     ) -> None:
-        self._cells, self._find_keys = cells, find_keys
-        self._intercepts, self.terms, self._deviance = _fit(cells, intercepts, terms)
+        self._cells, self._terms, self.response = cells, tuple(terms), cells.response
+        if design is None:
+            design = np.empty((len(terms), len(cells.sizes)))
+            for row, term in zip(design, terms, strict=True):
+                term.heights.take(term.codes.take(cells.examples), out=row, mode="clip")
+        self._design, self._intercepts, self.coefficients = design, intercepts, coefficients
+        self._ridge = RIDGE if self.response.is_binary else LINEAR_RIDGE
+        self._fit()
 
     @classmethod
-    def of_strata(cls, labels: BoolArray, strata: IntArray | None) -> "Model":
-        """The model with no covers."""
-        codes = np.zeros(len(labels), dtype=np.intp)
-        if strata is not None:
-            codes = np.unique(strata, return_inverse=True)[1]
-        sizes, positives = (np.bincount(codes, each).astype(float) for each in (None, labels))
-        cells = Cells(np.zeros((len(sizes), 0)), np.arange(len(sizes)), sizes, positives)
-        intercepts = np.log((positives + 1e-9) / (sizes - positives + 1e-9))
-        return cls(cells, lambda: 2 * codes + labels, intercepts, np.zeros(0))
+    def baseline(cls, response: Response) -> "Model":
+        """The model with no terms."""
+        cells = Cells(response, response.strata)
+        intercepts = cells.totals / cells.sizes
+        if response.is_binary:
+            intercepts = np.log((intercepts + 1e-12) / (1 - intercepts + 1e-12))
+        return cls(cells, [], intercepts, np.zeros(0))
 
-    @functools.cached_property
-    def _keys(self) -> IntArray:
-        """For each record, twice its cell plus its label. Most models never need them."""
-        keys = self._find_keys()
-        del self._find_keys  # which holds the model that this one came from
-        return keys
+    @classmethod
+    def of(cls, response: Response, terms: Iterable[Term]) -> "Model":
+        return functools.reduce(cls.plus, terms, cls.baseline(response))
 
-    def plus(self, cover: BoolArray) -> "Model":
-        """The model with one more term, the last."""
-        old = self._cells
-        inside = np.bincount(self._keys.compress(cover), minlength=2 * len(old.sizes))
-        size, positives = inside[::2] + inside[1::2], inside[1::2]
-        sizes = np.column_stack([old.sizes - size, size]).ravel()
-        halves = np.flatnonzero(sizes)
-        cells = Cells(
-            np.column_stack([old.design[halves // 2], halves % 2]),
-            old.strata[halves // 2],
-            sizes[halves],
-            np.column_stack([old.positives - positives, positives]).ravel()[halves],
+    def plus(self, term: Term) -> "Model":
+        cells = Cells(self.response, self._cells.cell_of * len(term.heights) + term.codes)
+        return Model(cells, [*self._terms, term], self._intercepts, np.append(self.coefficients, 0))
+
+    def minus(self, number: int) -> "Model":
+        """It keeps this model's cells, though fewer might do."""
+        covariance, coefficient = self._covariance[number], self.coefficients[number]
+        # The other terms take over what they can, as far as a linear guess can be trusted.
+        change = -coefficient * covariance / covariance[number]
+        if self.response.is_binary and abs(coefficient) > LONGEST_STEP / 2:
+            change = -coefficient * np.eye(len(change))[number]
+        terms = self._terms[:number] + self._terms[number + 1 :]
+        intercepts = self._intercepts - change @ self._centers
+        coefficients = np.delete(self.coefficients + change, number)
+        return Model(
+            self._cells, terms, intercepts, coefficients, np.delete(self._design, number, 0)
         )
 
-        def find_keys() -> IntArray:
-            numbers = np.cumsum(sizes > 0) - 1
-            return np.asarray(2 * numbers[(self._keys & ~1) + cover] + (self._keys & 1))
+    def merged(self) -> "Model":
+        """The same model on as few cells as its terms allow."""
+        cells, keys, count = self._cells, self._cells.strata, len(self._intercepts)
+        for term in self._terms:
+            keys, count = (
+                keys * len(term.heights) + term.codes[cells.examples],
+                count * len(term.heights),
+            )
+            if count > len(keys):
+                keys = _renumbered(keys)
+                count = int(keys.max()) + 1
+        fewer = Cells(self.response, keys[cells.cell_of])
+        return Model(fewer, self._terms, self._intercepts, self.coefficients)
 
-        return Model(cells, find_keys, self._intercepts, np.append(self.terms, 0.0))
+    def _predict(self, intercepts: FloatArray, coefficients: FloatArray) -> float:
+        """Set the cells' expected values and their variances, and give the loss."""
+        cells = self._cells
+        self._linear = linear = coefficients @ self._design + intercepts.take(cells.strata)
+        if self.response.is_binary:
+            linear = linear.clip(-30, 30)
+            odds = np.exp(linear)
+            self._means = odds / (1 + odds)
+            self._variances = self._means * (1 - self._means)
+            loss = 2 * (cells.sizes @ np.log(1 + odds) - cells.totals @ linear)
+        else:
+            self._means, self._variances = linear, np.ones(len(linear))
+            loss = len(cells.cell_of) + (cells.sizes * linear - 2 * cells.totals) @ linear
+        return float(loss + self._ridge * coefficients @ coefficients)
 
-    def plus_all(self, covers: Iterable[BoolArray]) -> "Model":
-        return functools.reduce(Model.plus, covers, self)
+    def _fit(self) -> None:
+        """The intercepts are eliminated first, so that many strata cost little."""
+        cells, design = self._cells, self._design
+        loss = self._predict(self._intercepts, self.coefficients)
+        for _ in range(MOST_STEPS):
+            excess, weights = (
+                cells.totals - cells.sizes * self._means,
+                cells.sizes * self._variances,
+            )
+            weighted = design * weights
+            self._stratum_weights = cells.by_stratum(weights) + 1e-6
+            stratum_excess, shared = cells.by_stratum(excess), cells.by_stratum(weighted)
+            self._centers = shared / self._stratum_weights
+            information = weighted @ design.T - self._centers @ shared.T
+            self._covariance = np.linalg.inv(information + self._ridge * np.eye(len(design)))
+            slope = (
+                design @ excess - self._ridge * self.coefficients - self._centers @ stratum_excess
+            )
+            step, shift = self._covariance @ slope, stratum_excess / self._stratum_weights
+            # A linear model's deviance is the logarithm of its loss, which may be near 0.
+            unit = 1 if self.response.is_binary else max(loss, 1e-9) / len(cells.cell_of)
+            if slope @ step + stratum_excess @ shift < TOLERANCE * unit:
+                break
+            loss = self._descend(shift - step @ self._centers, step, loss)
+        m, n_strata = len(cells.cell_of), len(self._intercepts)
+        self.loss, self._spread = loss, 1.0
+        # Each intercept fits some noise, which in matched pairs would double every gain.
+        self.deviance = loss * (1 - n_strata / m)
+        if not self.response.is_binary:
+            self._spread = (max(loss, 1e-9) / max(1, m - n_strata)) ** 0.5
+            self.deviance = (m - n_strata) * 2 * float(np.log(self._spread))
 
-    def minus(self, term: int) -> "Model":
-        cells = self._cells._replace(design=np.delete(self._cells.design, term, axis=1))
-        return Model(cells, lambda: self._keys, self._intercepts, np.delete(self.terms, term))
+    def _descend(self, shift: FloatArray, step: FloatArray, loss: float) -> float:
+        longest = max(np.abs(step).max(initial=0), np.abs(shift).max()) * self.response.is_binary
+        scale = LONGEST_STEP / max(LONGEST_STEP, longest)
+        while True:
+            trial = self._intercepts + scale * shift, self.coefficients + scale * step
+            reached = self._predict(*trial)
+            if reached <= loss or scale < 1e-9:
+                self._intercepts, self.coefficients = trial
+                return reached
+            scale /= 2
 
-    def gain_over(self, smaller: "Model") -> float:
-        """The deviance that is saved: chi-squared, if the further terms are nothing but chance."""
-        # Each intercept fits some noise, which in matched pairs would double the statistic.
-        n, n_strata = self._cells.sizes.sum(), len(self._intercepts)
-        return max(0.0, smaller._deviance - self._deviance) * float(1 - n_strata / n)
+    @functools.cached_property
+    def expectation(self) -> Expectation:
+        skews = self._variances * (1 - 2 * self._means) * self.response.is_binary
+        return Expectation(self._cells.cell_of, self._means, self._variances, skews, self._spread)
 
-    def fitted(self) -> FloatArray:
-        """Each record's chance of being positive."""
-        return _chances(_logits(self._cells, self._intercepts, self.terms)).take(self._keys >> 1)
+    def residuals(self) -> FloatArray:
+        return np.asarray(self.response.values - self._means.take(self._cells.cell_of))
+
+    def as_labels(self) -> tuple[BoolArray, FloatArray]:
+        """Binary labels with their expected values, as the walks of a pattern tree need them."""
+        if self.response.is_binary:
+            return self.response.values > 0, self._means.take(self._cells.cell_of)
+        labels = self.residuals() > 0
+        return labels, np.full(len(labels), labels.mean().clip(1e-9, 1 - 1e-9))
+
+    def wald(self) -> FloatArray:
+        """About how much deviance each term saves. It is far too low for a pure cover."""
+        return np.asarray((self.coefficients / self._spread) ** 2 / np.diag(self._covariance))
+
+    def benefits(self, number: int) -> FloatArray:
+        """The deviance that each record saves, or would save, by lying in this term's cover."""
+        cell_of, coefficient = self._cells.cell_of, self.coefficients[number]
+        outside = self._linear - coefficient * self._design[number]
+        if self.response.is_binary:
+            rise = np.logaddexp(0, outside + coefficient) - np.logaddexp(0, outside)
+        else:
+            rise = coefficient * (outside + coefficient / 2)
+        saved = coefficient * self.response.values - rise.take(cell_of)
+        return np.asarray(2 * saved / self._spread**2)
+
+    def score(self, terms: Sequence[Term]) -> "Scores":
+        """The score test of many further terms at once, which needs no fit."""
+        cells, (_, means, variances, skews, _) = self._cells, self.expectation
+        values = self.response.values
+        totals, sums = np.empty((len(terms), 3)), np.empty((len(terms), len(means)))
+        for number, (codes, heights) in enumerate(terms):
+            if heights is OFF_ON:
+                rows = np.flatnonzero(codes.view(bool))
+                own = sums[number] = np.bincount(cells.cell_of.take(rows), minlength=len(means))
+                totals[number] = values.take(rows).sum(), sums[number] @ variances, own @ skews
+            else:
+                column = heights.take(codes)
+                sums[number] = np.bincount(cells.cell_of, column, len(means))
+                totals[number] = values @ column, variances.take(cells.cell_of) @ column**2, 0
+        excess = (totals[:, 0] - sums @ means) / self._spread
+        sums *= variances
+        by_stratum = cells.by_stratum(sums)
+        shared = sums @ self._design.T - by_stratum @ self._centers.T
+        explained = by_stratum / self._stratum_weights @ by_stratum.T
+        explained += shared @ self._covariance @ shared.T
+        _, variance, skew = totals.T
+        inside = variance / self._stratum_weights.sum()
+        skew = (1 - inside) ** 3 * skew - inside**3 * (cells.sizes @ skews - skew)
+        is_cover = [term.heights is OFF_ON for term in terms]
+        ratios = is_cover * skew / (variance * np.abs(1 - inside) + 1e-9)
+        return Scores(excess, variance, ratios, explained, self._adjustment())
+
+    def _adjustment(self) -> float:
+        m = len(self._cells.cell_of)
+        return 1 - len(self._intercepts) / m if self.response.is_binary else 1.0
+
+    def overlaps(self, terms: Sequence[Term]) -> FloatArray:
+        """The terms' products, summed over the records by their variances."""
+        roots = np.sqrt(self._variances).take(self._cells.cell_of)
+        columns = np.array([heights.take(codes) * roots for codes, heights in terms])
+        return np.asarray(columns @ columns.T)
 
     def auc(self) -> float:
-        """How often the covers rank a positive above a negative of its stratum. A tie is half."""
-        design, strata, sizes, positives = self._cells
-        pairs = np.column_stack([strata, (design @ self.terms).round(9)])
-        ranked, rank_of = np.unique(pairs, axis=0, return_inverse=True)
-        ones, zeros = (np.bincount(rank_of.ravel(), n) for n in (positives, sizes - positives))
-        stratum = ranked[:, 0].astype(np.intp)
+        """How often the terms rank a positive above a negative of its stratum. A tie is half."""
+        cells, scores = self._cells, (self.coefficients @ self._design).round(9)
+        order = np.lexsort((scores, cells.strata))
+        strata, scores = cells.strata[order], scores[order]
+        firsts = np.flatnonzero(np.r_[True, (np.diff(strata) != 0) | (np.diff(scores) != 0)])
+        ones, sizes = (np.add.reduceat(each[order], firsts) for each in (cells.totals, cells.sizes))
+        stratum, zeros = strata[firsts], sizes - ones
         before = np.cumsum(zeros) - zeros
         before -= before[np.searchsorted(stratum, stratum)]
         n_pairs = np.bincount(stratum, ones) @ np.bincount(stratum, zeros)
         return float(ones @ (before + zeros / 2) / n_pairs) if n_pairs else 0.5
 
 
-def _logits(cells: Cells, intercepts: FloatArray, terms: FloatArray) -> FloatArray:
-    return np.asarray(intercepts[cells.strata] + cells.design @ terms)
+class Scores(NamedTuple):
+    """`explained` is the part of the terms' covariances that the model's own terms account for."""
 
+    excess: FloatArray
+    variances: FloatArray
+    skew_ratios: FloatArray  # third moments over variances
+    explained: FloatArray
+    adjustment: float
 
-def _chances(logits: FloatArray) -> FloatArray:
-    return np.asarray(1 / (1 + np.exp(-logits.clip(-30, 30))))
+    def gains(self) -> FloatArray:
+        """About how much deviance each term would save, signed as its coefficient."""
+        left = (self.variances - np.diag(self.explained)).clip(min=0)
+        gains = np.empty(len(left))
+        signed_gains(np.column_stack([self.excess, left, left * self.skew_ratios]), gains)
+        return gains * self.adjustment
 
-
-def _deviance(cells: Cells, logits: FloatArray, terms: FloatArray) -> float:
-    loss = cells.sizes @ np.logaddexp(0, logits) - cells.positives @ logits
-    return float(2 * loss + RIDGE * terms @ terms)
-
-
-def _fit(
-    cells: Cells, intercepts: FloatArray, terms: FloatArray
-) -> tuple[FloatArray, FloatArray, float]:
-    """Newton's method. The intercepts are eliminated first, so that many strata cost little."""
-    starts = np.searchsorted(cells.strata, np.arange(len(intercepts)))
-    ridge = RIDGE * np.eye(len(terms))
-    logits = _logits(cells, intercepts, terms)
-    deviance = _deviance(cells, logits, terms)
-    for _ in range(MOST_STEPS):
-        chances = _chances(logits)
-        excess = cells.positives - cells.sizes * chances
-        weights = cells.sizes * chances * (1 - chances)
-        weighted = cells.design * weights[:, np.newaxis]
-        own_weight = np.add.reduceat(weights, starts) + 1e-6
-        own_excess = np.add.reduceat(excess, starts)
-        shared = np.add.reduceat(weighted, starts)
-        means = shared / own_weight[:, np.newaxis]
-        slope = excess @ cells.design - RIDGE * terms - own_excess @ means
-        step = np.linalg.solve(weighted.T @ cells.design + ridge - means.T @ shared, slope)
-        if slope @ step + own_excess @ (own_excess / own_weight) < TOLERANCE:
-            break
-        shift = own_excess / own_weight - means @ step
-        scale = LONGEST_STEP / max(LONGEST_STEP, np.abs(step).max(initial=0), np.abs(shift).max())
-        while True:
-            trial = intercepts + scale * shift, terms + scale * step
-            logits = _logits(cells, *trial)
-            reached = _deviance(cells, logits, trial[1])
-            if reached <= deviance or scale < 1e-9:
-                break
-            scale /= 2
-        (intercepts, terms), deviance = trial, reached
-    return intercepts, terms, deviance
+    def pair_gains(self, overlaps: FloatArray) -> FloatArray:
+        """About how much each two terms would save together; on the diagonal, each alone."""
+        covariance = overlaps - self.explained + RIDGE * np.eye(len(overlaps))
+        variances = np.diag(covariance)
+        z, correlations = (
+            self.excess / np.sqrt(variances),
+            covariance / np.sqrt(np.outer(variances, variances)),
+        )
+        np.fill_diagonal(correlations, 0)
+        squares = np.add.outer(z**2, z**2) - 2 * correlations * np.outer(z, z)
+        gains = squares / (1 - correlations**2).clip(min=1e-9)
+        np.fill_diagonal(gains, z**2)
+        return np.asarray(gains * self.adjustment)

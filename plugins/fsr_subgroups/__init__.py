@@ -1,5 +1,8 @@
 """Subgroups: conjunctions of conditions on the columns of a table."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
 from fsr_framework.options import (
     ID_COLUMNS,
@@ -34,6 +37,11 @@ def _number_or_date(text: str) -> float | str:
         return text
 
 
+def _explain_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    fine = "bins" not in given and given.get("engine", "compiled") == "compiled"
+    return {"bins": "tails", "fine": fine, "multi_select": ("auto",), **given}
+
+
 @hookimpl
 def fsr_languages() -> list[LanguageSpec]:
     return [
@@ -60,6 +68,12 @@ def fsr_languages() -> list[LanguageSpec]:
                     multiple=True,
                 ),
                 Option("keep", str, "A column to mine though it looks like an id.", multiple=True),
+                Option(
+                    "fine",
+                    bool,
+                    "Whether explain may use any threshold, sets of categories and trends. It "
+                    "does unless --bins is given.",
+                ),
                 Option("intervals", bool, "Whether conditions include a <= x < b.", True),
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "pysubgroup"]
@@ -77,5 +91,7 @@ def fsr_languages() -> list[LanguageSpec]:
             ],
             simulate=lazy("fsr_subgroups.simulator:simulate"),
             load_pattern=load,
+            explain_options=_explain_options,
+            default_for_tables=True,
         )
     ]

@@ -1,9 +1,14 @@
 """Subgroups on the compiled conjunction search."""
 
+import functools
 from typing import Any
 
-from fsr_framework import PatternLanguage
-from fsr_framework.engine.toolkit import Column, ConjunctionLanguage
+from fsr_framework import InputError, PatternLanguage
+from fsr_framework.engine.toolkit import Column, Conditions, ConjunctionLanguage
+from fsr_framework.interface import FloatArray, IntArray
+from fsr_subgroups.fine.conditions import FineConditions, families_of
+from fsr_subgroups.fine.families import Family
+from fsr_subgroups.fine.slopes import slope_values
 from fsr_subgroups.pattern import Condition, Subgroup
 from fsr_subgroups.table import OverTable, Table
 
@@ -30,6 +35,26 @@ class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
         return self._conditions[number]
 
 
+class FineSubgroups(Subgroups):
+    """The same patterns for `mine`, and finer ones besides for `explain`."""
+
+    @functools.cached_property
+    def _families(self) -> list[Family]:
+        return families_of(self.table)
+
+    def conditions(self, rows: IntArray | slice) -> Conditions:
+        return FineConditions(self._families, rows)
+
+    def slope_values(self, scale: tuple[Any, ...]) -> FloatArray:
+        return slope_values(self.table.column(scale[0], f"the trend of {scale[0]!r}"), scale)
+
+    def describe(self) -> list[str]:
+        return [
+            *super().describe(),
+            "A finding may also use any other threshold, a set or range of categories, or a trend.",
+        ]
+
+
 def build(
     records: Any,
     *,
@@ -42,9 +67,12 @@ def build(
     intervals: bool = True,
     engine: str = "compiled",
     multi_select: Any = (),
+    fine: bool = False,
 ) -> PatternLanguage[Subgroup]:
     columns = {"keep": keep, "multi_select": multi_select}
     table = Table(records, max_length, bins, cuts, categorical, intervals, min_length, **columns)
+    if fine and (engine != "compiled" or table.bins is None):
+        raise InputError('fine (--fine) needs the compiled engine, and bins other than "all".')
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 
@@ -53,4 +81,4 @@ def build(
         from fsr_subgroups.sweep import AllThresholds
 
         return AllThresholds(table)
-    return Subgroups(table)
+    return FineSubgroups(table) if fine else Subgroups(table)

@@ -1,8 +1,9 @@
 """A table with its conditions: what every engine for subgroups has in common."""
 
+import functools
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -133,6 +134,9 @@ class Table:
         is_declared = name in self._kept or isinstance(column.dtype, pd.CategoricalDtype)
         return feature if is_declared or not is_mostly_unique(feature) else None
 
+    def has_given_cuts(self, name: Any) -> bool:
+        return name in self._cuts
+
     def cover(self, subgroup: Subgroup) -> BoolArray:
         rows = np.ones(len(self.frame), dtype=bool)
         for condition in subgroup:
@@ -145,11 +149,12 @@ class Table:
             if len(self._masks) * len(self.frame) > CACHED_BYTES:
                 self._masks.clear()
             test = meets_option if condition.operator in ("has", "lacks") else meets
-            mask = self._masks[condition] = test(self._column(condition), condition)
+            mask = self._masks[condition] = test(
+                self.column(condition.column, condition), condition
+            )
         return mask
 
-    def _column(self, condition: Condition) -> "pd.Series[Any]":
-        name = condition.column
+    def column(self, name: Hashable, condition: Condition | str) -> "pd.Series[Any]":
         # Never by position: in a table with other names, column 3 may be anything.
         if name not in self.frame.columns:
             alike = [each for each in self.frame if str(each) in (str(name), f"column_{name}")]
@@ -161,7 +166,8 @@ class Table:
             name = alike[0]
         return self.frame[name]
 
-    def describe(self) -> list[str]:
+    @functools.cached_property
+    def notes(self) -> list[str]:
         n_ordered = sum(each.order is not None for each in self._mined)
         lengths = describe_lengths(self.min_length, self.max_length)
         notes = [
@@ -207,7 +213,7 @@ class OverTable:
         return self.table.cover(pattern)
 
     def describe(self) -> list[str]:
-        return self.table.describe()
+        return list(self.table.notes)
 
     def log_cover_count(self) -> float:
         table = self.table

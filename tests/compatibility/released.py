@@ -80,6 +80,10 @@ NAMES = {
 # Members that no release documented. All but the first belong to the engine.
 UNLISTED = {
     "bar_of",
+    "conditions",
+    "has_few_pairs",
+    "propose",
+    "smaller_sides",
     "answer",
     "best_scores",
     "census",

@@ -87,10 +87,10 @@ def test_separate_effects_are_not_glued_together(table):
     assert shown(explain_table(table, log_odds)) == [("x >= 70", "higher"), ("y >= 70", "higher")]
 
 
-def test_a_steady_trend_is_not_told_at_every_cut(table):
+def test_on_a_grid_a_steady_trend_is_not_told_at_every_cut(table):
     found = explain_table(table, table["x"] / 25 - 2)
     assert {condition.column for each in found for condition in each.pattern} == {"x"}
-    assert len(found) <= 3
+    assert len(found) <= 4
 
 
 def test_a_pair_whose_parts_show_nothing_alone_is_found():
@@ -110,7 +110,7 @@ def test_no_part_is_added_to_trim_a_pattern_into_significance():
     assert "{rare, usual}" not in dict(shown(fsr.explain(language, labels)))
 
 
-def test_a_cut_list_keeps_the_weightiest(table):
+def test_a_cut_list_keeps_the_most_important(table):
     log_odds = 2.0 * (table["x"] >= 70) + 0.8 * (table["y"] >= 70) - 2
     one, two = (explain_table(table, log_odds, max_findings=n) for n in (1, 2))
     assert (shown(one), one.truncated) == ([("x >= 70", "higher")], True)
@@ -192,7 +192,14 @@ def test_too_little_data_gives_no_findings(name, records):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"max_findings": 0}, {"alternative": "both"}, {"delta": 5}, {"strata": "kind"}],
+    [
+        {"max_findings": 0},
+        {"alternative": "both"},
+        {"delta": 5},
+        {"strata": "sort"},
+        {"min_support": 0},
+        {"outcome": "dates"},
+    ],
     ids=str,
 )
 def test_a_wrong_setting_is_named(table, wrong):

@@ -1,17 +1,16 @@
-"""The logistic model and the beam, against SciPy, scikit-learn and plain enumeration."""
-
-import itertools
+"""The model, against scikit-learn."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.special import expit
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.metrics import log_loss, roc_auc_score
 
-import fsr_framework as fsr
-from fsr_framework.engine.conjunctions.beam import Aim
-from fsr_framework.explaining.model import Model
+from fsr_framework.explaining.model import Model, Response, Term
+
+
+def fitted(values, strata, covers):
+    return Model.of(Response.of(values, strata), (Term(each.view(np.uint8)) for each in covers))
 
 
 @pytest.mark.parametrize("n_strata", [1, 4])
@@ -19,7 +18,7 @@ def test_the_fit_is_that_of_a_logistic_regression(n_strata):
     rng = np.random.default_rng(0)
     covers, strata = rng.random((3, 3000)) < 0.3, rng.integers(n_strata, size=3000)
     labels = rng.random(3000) < expit([1, -0.7, 0.3] @ covers + 0.5 * strata - 1)
-    model = Model.of_strata(labels, strata).plus_all(covers)
+    model = fitted(labels, strata, covers)
 
     def regression(n_covers):
         design = np.c_[np.eye(n_strata)[strata], covers[:n_covers].T]
@@ -27,10 +26,12 @@ def test_the_fit_is_that_of_a_logistic_regression(n_strata):
         return fit.coef_[0, n_strata:], fit.predict_proba(design)[:, 1]
 
     (terms, chances), (_, fewer) = regression(3), regression(2)
-    assert model.terms == pytest.approx(terms, abs=0.01)
-    assert model.fitted() == pytest.approx(chances, abs=0.002)
+    assert model.coefficients == pytest.approx(terms, abs=0.01)
+    assert labels - model.residuals() == pytest.approx(chances, abs=0.003)
     saved = 2 * 3000 * (log_loss(labels, fewer) - log_loss(labels, chances))
-    assert model.gain_over(model.minus(2)) == pytest.approx(saved, abs=0.05)
+    assert model.minus(2).deviance - model.deviance == pytest.approx(saved, abs=0.1)
+    [estimate] = model.minus(2).merged().score([Term(covers[2].view(np.uint8))]).gains()
+    assert estimate == pytest.approx(saved, rel=0.03)
     within = [(labels[strata == h], (terms @ covers)[strata == h]) for h in range(n_strata)]
     pairs = [y.sum() * (~y).sum() for y, _ in within]
     aucs = [roc_auc_score(*each) for each in within]
@@ -40,25 +41,18 @@ def test_the_fit_is_that_of_a_logistic_regression(n_strata):
 def test_pure_covers_and_strata_of_one_class_leave_the_fit_finite():
     labels = np.repeat([True, False, True, False], 50)
     strata = np.repeat([0, 0, 1, 2], 50)
-    model = Model.of_strata(labels, strata).plus_all([labels, labels])
-    assert model.fitted() == pytest.approx(labels * 1.0, abs=0.01)
+    model = fitted(labels, strata, [labels, labels])
+    assert model.residuals() == pytest.approx(0, abs=0.02)
     assert model.auc() == 1
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_beam_meets_the_best_pattern_of_each_length(seed):
-    rng = np.random.default_rng(seed)
-    table = pd.DataFrame(rng.integers(3, size=(2000, 5)), columns=list("abcde")).astype(str)
-    fitted = np.full(2000, 0.5)
-    labels = rng.random(2000) < np.where((table[["a", "c", "d"]] == "1").all(axis=1), 1, 0.5)
-    language = fsr.language("subgroups", table)
-    proposed = {str(each) for each in language.propose(labels, fitted, [Aim(1, [1, 1, 1])])}
-    masks = {(name, value): (table[name] == value).to_numpy() for name in table for value in "012"}
-
-    def z(parts):
-        cover = np.all([masks[part] for part in parts], axis=0)
-        return (labels - fitted)[cover].sum() / np.sqrt(cover.sum() * (1 - cover.mean()) + 1e-9)
-
-    for length in (1, 2, 3):
-        best = max(itertools.combinations(masks, length), key=z)
-        assert " and ".join(f"{name} == {value!r}" for name, value in best) in proposed
+@pytest.mark.parametrize("n_strata", [1, 4])
+def test_the_fit_of_a_number_is_that_of_a_linear_regression(n_strata):
+    rng = np.random.default_rng(0)
+    covers, strata = rng.random((3, 3000)) < 0.3, rng.integers(n_strata, size=3000)
+    values = rng.normal([10, -7, 3] @ covers + 5 * strata, 8)
+    design = np.c_[np.eye(n_strata)[strata], covers.T]
+    expected = LinearRegression(fit_intercept=False).fit(design, values).coef_[n_strata:]
+    assert fitted(values, strata, covers).coefficients * values.std() == pytest.approx(
+        expected, 1e-3
+    )

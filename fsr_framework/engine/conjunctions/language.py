@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.engine.compiled import CompiledLanguage
-from fsr_framework.engine.conjunctions.beam import BeamSearch
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk
 from fsr_framework.engine.conjunctions.boxes import Axes
 from fsr_framework.engine.conjunctions.histograms import (
@@ -29,6 +28,7 @@ from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_
 from fsr_framework.engine.counting.words import pack
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support, offer
+from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.memory import check_memory
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
@@ -54,7 +54,7 @@ class Column(NamedTuple):
     group: int
 
 
-class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
+class ConjunctionLanguage(CompiledLanguage[P]):
     """Up to `max_length` conditions, numbered through the columns; a code lists them ascending."""
 
     def __init__(
@@ -85,6 +85,10 @@ class ConjunctionLanguage(BeamSearch, CompiledLanguage[P]):
         if self.min_length > 1:
             return self._most_frequent()
         return int(self._supports.max(initial=0)) / self.n_records
+
+    def conditions(self, rows: IntArray | slice) -> Conditions:
+        """The conditions on these records, for `explain` to combine."""
+        return Conditions(self._columns, self._decode, rows)
 
     def _span(self, condition: int) -> tuple[Column, int, int]:
         number = self._column_of[condition]

@@ -1,10 +1,11 @@
-"""Findings as rates with their intervals, against the rate of all the records."""
+"""Findings as rates or means with their intervals, against those of all the records."""
 
 import textwrap
 from typing import Any
 
 from fsr_framework.explaining.data import Finding, FindingsData
-from fsr_framework.explaining.output.text import percent
+from fsr_framework.explaining.output.text import class_heading, units
+from fsr_framework.interface import CLASSES, NUMERIC
 from fsr_framework.output.files import printable
 from fsr_framework.output.plots import BLUE, GREY, RED, WIDE, finish
 
@@ -12,45 +13,95 @@ COLOURS = {"higher": RED, "lower": BLUE}
 MARKERS = {"higher": "^", "lower": "v"}
 LABEL_WIDTH = 48
 LABEL_LINES = 3
+BAND_HEIGHT = 0.6  # of a finding's row
 
 
-def draw_rates(found: FindingsData[Any], figure: Any) -> None:
-    names = [_wrapped(f"{n}. {printable(each.pattern)}") for n, each in enumerate(found, 1)]
-    row_inches = max([0.34, *(0.18 * (name.count("\n") + 1) + 0.06 for name in names)])
-    figure.set_size_inches(WIDE[0], 1.1 + row_inches * max(2, len(found)))
-    axes = figure.subplots()
-    overall = found.positive_rate
+def draw_findings(found: FindingsData[Any], figure: Any) -> None:
+    """A panel for each class, or one for any other outcome."""
+    groups = found.by_class()
+    inches = [1.1 + max(0.7, sum(map(_inches, group))) for group in groups]
+    figure.set_size_inches(WIDE[0], sum(inches))
+    panels = figure.subplots(
+        len(groups), squeeze=False, height_ratios=[each - 0.9 for each in inches]
+    )
+    for group, [axes] in zip(groups, panels, strict=True):
+        _draw_panel(group, axes)
+        if found.outcome == CLASSES:
+            axes.set_title(printable(class_heading(group)), fontsize=10, pad=18, parse_math=False)
+
+
+def _inches(finding: Finding[Any]) -> float:
+    if finding.trend:
+        return 0.34 * (1 + BAND_HEIGHT * len(finding.trend.bands))
+    return max(0.34, 0.18 * (_wrapped(f"00. {printable(finding.pattern)}").count("\n") + 1) + 0.1)
+
+
+def _draw_panel(found: FindingsData[Any], axes: Any) -> None:
+    is_number, show = found.outcome == NUMERIC, units(found)
+    overall = found.mean or 0.0 if is_number else found.positive_rate
     axes.axvline(overall, color=GREY, linestyle="--", linewidth=1)
-    for row, each in enumerate(found):
-        colour = COLOURS[each.direction]
-        axes.plot(each.interval, [row, row], color=colour, linewidth=2, clip_on=False)
-        axes.plot(each.positive_rate, row, MARKERS[each.direction], color=colour, clip_on=False)
-        if each.expected is not None:
-            axes.plot(each.expected / each.support, row, "o", color=GREY, fillstyle="none")
-        counts = f"{percent(each.positive_rate)} of {each.support:,}"
-        axes.text(1.02, row, counts, transform=axes.get_yaxis_transform(), va="center", fontsize=9)
-    axes.set_yticks(range(len(found)), names, fontsize=9, parse_math=False)
+    names: dict[float, str] = {}
+    top, reached = 0.0, [overall]
+
+    def annotate(place: float, name: str, figures: str = "") -> None:
+        names[place] = _wrapped(printable(name))
+        axes.text(
+            1.02, place, figures, transform=axes.get_yaxis_transform(), va="center", fontsize=9
+        )
+
+    for number, each in enumerate(found, 1):
+        if trend := each.trend:
+            annotate(top + 0.22, f"{number}. {trend}:")
+            places = [top + 0.22 + 0.34 * BAND_HEIGHT * (i + 1) for i in range(len(trend.bands))]
+            values = [band.mean for band in trend.bands]
+            axes.plot(
+                values,
+                places,
+                "o-",
+                color=RED if trend.rises else BLUE,
+                markersize=4,
+                clip_on=False,
+            )
+            for place, band in zip(places, trend.bands, strict=True):
+                annotate(place, band.text, f"{show(band.mean)} of {band.support:,}")
+        else:
+            place, values = top + _inches(each) / 2, list(each.interval)
+            middle, colour = each.mean if is_number else each.positive_rate, COLOURS[each.direction]
+            axes.plot(values, [place, place], color=colour, linewidth=2, clip_on=False)
+            axes.plot(middle, place, MARKERS[each.direction], color=colour, clip_on=False)
+            if each.expected is not None:
+                values.append(
+                    each.expected_mean or 0.0 if is_number else each.expected / each.support
+                )
+                axes.plot(values[-1], place, "o", color=GREY, fillstyle="none")
+            annotate(
+                place, f"{number}. {printable(each.pattern)}", f"{show(middle)} of {each.support:,}"
+            )
+        top, reached = top + _inches(each), reached + values
+    axes.set_yticks(list(names), list(names.values()), fontsize=9, parse_math=False)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", color="0.92")
-    axes.xaxis.set_major_formatter(lambda rate, _: f"{100 * rate:g}%")
     axes.text(
         overall,
         1.01,
-        f"all records: {percent(overall)}",
+        f"all records: {show(overall)}",
         transform=axes.get_xaxis_transform(),
         ha="center",
         va="bottom",
         fontsize=9,
         color="0.35",
     )
-    circles = "; circles: as the strata would have it" if found.strata else ""
-    right = min(1, 1.08 * max([overall, *(each.interval[1] for each in found)]))
-    finish(
-        axes,
-        xlim=(0, right),
-        ylim=(max(1, len(found)) - 0.4, -0.6),
-        xlabel=f"positive rate, with its 95% interval{circles}",
+    margin = 0.08 * (max(reached) - min(reached)) or 1
+    limits = (
+        (min(reached) - margin, max(reached) + margin)
+        if is_number
+        else (0, min(1, 1.08 * max(reached)))
     )
+    axes.xaxis.set_major_formatter(lambda x, _: f"{x:,.10g}" if is_number else f"{100 * x:g}%")
+    finish(axes, xlim=limits, ylim=(max(top, 0.34) + 0.04, -0.04))
+    what = f"mean of {printable(found.label or 'the outcome')}" if is_number else "positive rate"
+    circles = "; circles: as the strata would have it" if found.strata else ""
+    axes.set_xlabel(f"{what}, with its 95% interval{circles}", parse_math=False)
     axes.spines["left"].set_visible(False)
 
 

@@ -1,0 +1,1 @@
+"""Kernels that rank covers by what a fitted model leaves unexplained, for `explain`."""

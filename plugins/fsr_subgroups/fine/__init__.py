@@ -1,0 +1,1 @@
+"""The finer conditions that `explain` may use: any threshold, sets, ranges and slopes."""

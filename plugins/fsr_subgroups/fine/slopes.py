@@ -1,0 +1,119 @@
+"""An ordered column as one number from 0 to 1, through which a model can follow a smooth effect."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.engine.toolkit import Slope
+from fsr_framework.interface import FloatArray, IntArray
+from fsr_subgroups.columns import as_numbers, as_ordered, wrong_type
+from fsr_subgroups.fine.families import Family, Ranks, Thresholds
+
+CLIPPED = 0.02  # of the values at each end, so that a few outliers do not set the slope
+BANDS = 5
+LEAST_BANDS = 3
+SKEWED = 0.15  # a median this far from the middle of the range also gets a logarithmic scale
+
+
+def slopes_of(column: int, family: Family) -> list[Slope]:
+    if isinstance(family, Ranks):
+        return _rank_slopes(column, family)
+    if isinstance(family, Thresholds) and not family.is_fixed and family.n_present > LEAST_BANDS:
+        return _value_slopes(column, family)
+    return []
+
+
+def slope_values(column: "pd.Series[Any]", scale: tuple[Any, ...]) -> FloatArray:
+    """The number of a `Slope` for each row of a column. A missing value gets the usual one."""
+    name, usual, *shape = scale
+    if len(shape) == 1:
+        [categories] = shape
+        heights = dict(zip(map(str, categories), np.linspace(0, 1, len(categories)), strict=True))
+        return np.array([heights.get(str(cell), usual) for cell in column.tolist()])
+    if column.isna().all():
+        return np.full(len(column), usual)
+    ordered = as_ordered(column if (numbers := as_numbers(column)) is None else numbers)
+    try:
+        if ordered is None:
+            raise TypeError("the column has no order")
+        low, high = map(ordered.raw, shape[:2])
+    except (TypeError, ValueError) as error:
+        raise wrong_type(column, f"the trend of {name!r}") from error
+    return ordered.spread(_bent(_places(ordered.values, low, high), shape[2]), usual)
+
+
+def _places(values: Any, low: Any, high: Any) -> FloatArray:
+    if values.dtype.kind not in "Mm":
+        values, low, high = values.astype(float), float(low), float(high)
+    return np.asarray(((values - low) / (high - low)).clip(0, 1))
+
+
+def _bent(places: FloatArray, bend: float) -> FloatArray:
+    return np.log1p(bend * places) / np.log1p(bend) if bend else places
+
+
+def _rank_slopes(column: int, family: Ranks) -> list[Slope]:
+    n = family.n_present
+    if n <= LEAST_BANDS:
+        return []
+    heights = np.linspace(0, 1, n)
+    counts = np.bincount(family.codes(slice(None)), minlength=n)[:n]
+    usual = float(np.average(heights, weights=counts))
+    edges = np.unique(np.linspace(0, n, BANDS + 1).round().astype(int))
+    scale = family.name, usual, list(family.categories)
+    return [_slope(column, family, np.append(heights, usual), edges, scale)]
+
+
+def _value_slopes(column: int, family: Thresholds) -> list[Slope]:
+    sample = family.sample
+    tail = int(CLIPPED * len(sample))
+    if not len(sample) or sample[tail] == sample[-1 - tail]:
+        return []
+    low, high = sample[tail], sample[-1 - tail]
+    places = _places(sample, low, high)
+    inner = places[(places > 0) & (places < 1)]
+    if not len(inner):
+        return []
+    median = float(inner[len(inner) // 2])
+    starts = np.r_[0, np.searchsorted(sample, family.cuts.values), len(sample)]
+    slopes = []
+    # The first bend puts the median halfway. The second is near the plain logarithm.
+    halfway = (1 - 2 * median) / median**2
+    bends = [
+        0.0,
+        *[halfway] * (abs(median - 0.5) > SKEWED),
+        *[6 * halfway] * (0.5 - median > SKEWED),
+    ]
+    for bend in bends:
+        values = _bent(places, bend)
+        sums, usual = np.diff(np.append(0, np.cumsum(values))[starts]), float(values.mean())
+        edge = values[starts[:-1].clip(max=len(sample) - 1)]
+        heights = np.where(np.diff(starts) > 0, sums / np.diff(starts).clip(1), edge)
+        edges = _band_edges(family, heights, starts / len(sample))
+        if len(edges) > LEAST_BANDS:
+            scale = family.name, usual, *map(family.ordered.shown, (low, high)), bend
+            slopes.append(_slope(column, family, np.append(heights, usual), edges, scale))
+    return slopes
+
+
+def _band_edges(family: Thresholds, heights: FloatArray, shares: FloatArray) -> IntArray:
+    """Levels about evenly far apart on the slope, at round cuts, with no band nearly empty."""
+    bands = np.round((heights[1:] + heights[:-1]) / 2 * BANDS)
+    edges = [0]
+    for band in range(1, BANDS):
+        room = (shares[1:-1] - shares[edges[-1]] >= CLIPPED) & (1 - shares[1:-1] >= CLIPPED)
+        distances = np.abs((heights[1:] + heights[:-1]) / 2 * BANDS - band)
+        merits = (family.cuts.is_coarse + 0.5 * family.cuts.on_grid + 1 - distances) * room
+        if (merits := merits * (bands == band)).any():
+            edges.append(int(merits.argmax()) + 1)
+    return np.array([*edges, family.n_present])
+
+
+def _slope(
+    column: int, family: Family, heights: FloatArray, edges: IntArray, scale: tuple[Any, ...]
+) -> Slope:
+    pairs = itertools.pairwise(edges.tolist())
+    bands = [(str(family.condition(low, high)), low, high) for low, high in pairs]
+    return Slope(column, str(family.name), heights[: family.choices.n_levels], bands, scale)
