@@ -2,9 +2,9 @@
 
     charge = COST_RATE * cost + IMPORTANCE * size * sqrt(share of the records) * null deviance
 
-The first part pays for the search: a pattern's *cost* is -2 ln of its chance among the patterns
-like it, so it grows as the best gain of so many patterns does when none matters. The second pays
-for the reader's time. These four constants, and the tails that a slope clips, are all that is tuned.
+The first part pays for the search. A pattern's *cost* is -2 ln of its chance among the patterns
+like it, and so it grows as the best gain of that many patterns does when none of them matters.
+The second part pays for the reader's time. The five constants below are all that is tuned.
 """
 
 import math

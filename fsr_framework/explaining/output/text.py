@@ -118,8 +118,8 @@ def closing(found: FindingsData[Any]) -> list[str]:
         return [f"The list was cut at {found.max_findings}; --max-findings allows more."]
     else:
         ending = "No further pattern improved the list."
-    advice = () if found else getattr(found.language, "advice", tuple)()
-    return [f"{ending} {found.search}".strip(), *advice]
+    advice: list[str] = [] if found else getattr(found.language, "advice", list)()
+    return [f"{ending} {found.search}".strip(), *(f"It may help to try {each}." for each in advice)]
 
 
 def caveat(found: FindingsData[Any]) -> list[str]:
