@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import fsr_framework as fsr
 
 FOLDER = Path(os.environ.get("FSR_DATA", Path(__file__).parents[2] / "shared" / "data"))
+CODES = ["admission_type_id", "discharge_disposition_id", "admission_source_id"]  # in diabetes
 
 
 class Public(NamedTuple):
