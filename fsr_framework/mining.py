@@ -1,5 +1,6 @@
 """Runs a method on a language and gathers the result."""
 
+import itertools
 import math
 import secrets
 from collections.abc import Iterator
@@ -10,7 +11,6 @@ from typing import Any, Generic, overload
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.cautions import one_of_each_kind
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import check_count, check_probability
 from fsr_framework.interface import BINARY, NUMERIC, BoolArray, P, PatternLanguage
@@ -116,12 +116,8 @@ def mine(
         on_cluster(sample.language, client) as searcher,
     ):
         results = [run.test(searcher, each.labels) for each in targets]
-    cautions = one_of_each_kind(
-        caution
-        for target, result in zip(targets, results, strict=True)
-        if given.kind != NUMERIC or np.array_equal(target.labels, given.most_even())
-        for caution in sample.cautions(target.labels, [each.pattern for each in result])
-    )
+    best_first = itertools.chain(*itertools.zip_longest(*(each.patterns for each in results)))
+    cautions = sample.cautions(given, [each.pattern for each in best_first if each])
     if given.kind == BINARY:
         return replace(results[0], cautions=cautions)
     assumed = [spec.assumes, FIXED_CUTS if given.kind == NUMERIC and not spec.conditional else None]

@@ -1,12 +1,12 @@
 """The records as they are tested: their language, one record of each unit, and their strata."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
-from fsr_framework.cautions import Caution, one_of_each_kind
+from fsr_framework.cautions import Caution
 from fsr_framework.errors import InputError, PluginError, suggest
 from fsr_framework.interface import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from fsr_framework.records.outcomes import Outcome
 
 _REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
-# Of the patterns found, so many of the best and of the shortest may account for a size effect.
-BEST_PATTERNS, SHORTEST_PATTERNS = 4, 8
 
 
 @dataclass(frozen=True)
@@ -64,36 +62,15 @@ class Sample(Generic[P]):
         within = self.strata.notes(positive) if self.strata else ()
         return (*notes_of(self.language), *self.unit_notes, *within)
 
-    def cautions(self, positive: BoolArray, found: Sequence[P] = ()) -> tuple[Caution, ...]:
-        """What undermines an answer about these labels. `found` are its patterns, best first."""
-        sought = self._check(positive, found) if self.is_checked else ()
-        return one_of_each_kind([*self.known, *(each for each in sought if each is not None)])
+    def cautions(
+        self, labels: "BoolArray | Outcome", found: Sequence[P] = ()
+    ) -> tuple[Caution, ...]:
+        """What undermines an answer about the labels. `found` are its patterns, best first."""
+        from fsr_framework.cautions.checks import check_records
 
-    def _check(self, positive: BoolArray, found: Sequence[Any]) -> list[Caution | None]:
-        from fsr_framework.cautions import leaks, repeats, sizes
-
-        language: Any = self.language
-        codes = self.strata.codes if self.strata else None
-        table = language.record_table() if hasattr(language, "record_table") else None
-        index = getattr(language, "record_index", None)
-        cautions = [repeats.repeated_records(table, index, positive, codes)]
-
-        def cover(pattern: Any) -> BoolArray:
-            return np.asarray(language.cover(pattern), dtype=bool)
-
-        if table is not None:
-            return [*cautions, leaks.leaking_column(table, positive)]
-        if hasattr(language, "record_items"):
-            items = language.record_items()
-            if not (self.strata and self.strata.holds_size):
-                cautions.append(sizes.size_caution(items, positive, codes, map(cover, _few(found))))
-            return [*cautions, leaks.leaking_item(items, positive)]
-        single = [each for each in found[:BEST_PATTERNS] if len(each) == 1][:1]
-        return cautions + [leaks.leaking_pattern(each, cover(each), positive) for each in single]
-
-
-def _few(found: Sequence[Sized]) -> list[Any]:
-    return [*found[:BEST_PATTERNS], *sorted(found[BEST_PATTERNS:], key=len)[:SHORTEST_PATTERNS]]
+        sought = check_records(self.language, labels, self.strata, found) if self.is_checked else []
+        kinds = {each.kind for each in self.known}
+        return (*self.known, *(each for each in sought if each.kind not in kinds))
 
 
 def check_members(language: object) -> None:

@@ -30,11 +30,3 @@ def qualified(guarantee: str, cautions: Iterable[Caution]) -> str:
 
 def shown(cautions: Iterable[Caution]) -> list[str]:
     return [f"Caution: {each}" for each in cautions]
-
-
-def one_of_each_kind(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
-    """Merges the cautions of several labels on the same records, keeping the first of a kind."""
-    firsts: dict[str, Caution] = {}
-    for each in cautions:
-        firsts.setdefault(each.kind, each)
-    return tuple(firsts.values())

@@ -79,7 +79,7 @@ def explain(
         values = sample.outcome(given.labels, outcome)
         found = find(sample, values, settings)
     positive, origin = values.most_even(), origin_of(sample.language)
-    cautions = sample.cautions(positive, [each.pattern for each in found.findings])
+    cautions = sample.cautions(values, [each.pattern for each in found.findings])
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
     guarantee = found.method.guarantee(
         delta, names, "the label" if values.kind == BINARY else "the outcome"

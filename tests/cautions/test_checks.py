@@ -223,3 +223,18 @@ def test_a_category_with_an_effect_is_no_unit(rng):
     assert not cautions(
         "subgroups", stores, rng.random(M) < np.where(stores["store_id"] < 6, 0.9, 0.2)
     )
+
+
+@pytest.mark.parametrize("run", [fsr.mine, fsr.explain])
+def test_numbers_and_classes_say_which_label_is_meant(rng, run):
+    def said(name, records, values, outcome):
+        found = run(fsr.language(name, records, max_length=1), values, outcome=outcome)
+        return [each[:60] for each in found.cautions]
+
+    lists, kinds = random_lists(rng), rng.choice(list("aabc"), M)
+    price = np.array(list(map(len, lists))) + rng.normal(0, 2, M)
+    (caution,) = said("itemsets", lists, price, "numeric")
+    assert caution.startswith("Take an outcome of at least") and "Larger" in caution
+    assert not said("subgroups", table(rng).assign(is_a=kinds == "a"), kinds, "classes")
+    (caution,) = said("subgroups", table(rng).assign(code=kinds), kinds, "classes")
+    assert caution.startswith("Take the class 'a' as positive. 'code' all but")
