@@ -11,6 +11,7 @@ import numpy as np
 
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
+from fsr_framework.cli.help import LanguageCommand
 from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
@@ -60,7 +61,7 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     params = flags.as_parameters(
         [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT]
     )
-    command = click.Command("apply", callback=run, params=params)
+    command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:
         command.invoke(inner)
 

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from fsr_framework.cli.console import say
+from fsr_framework.cli.help import OWN, LanguageCommand
 from fsr_framework.cli.method_flags import MethodFlags
 from fsr_framework.errors import PluginError, list_some
 from fsr_framework.interface import OUTCOMES
@@ -43,7 +44,6 @@ RESERVED = frozenset(
         "runs",
     ]
 )
-OWN = "own_"  # opens the key of a language's option that has the name of a command's flag
 
 
 class _SingleValued(click.Option):
@@ -204,7 +204,7 @@ class PerLanguage(click.Group):
         params = as_parameters([*reading, *own], spec, yielding)
         for_methods = MethodFlags(str(each.name).removeprefix(OWN) for each in params)
         params += map(flag, for_methods.options)
-        return click.Command(spec.name, callback=run, params=params, help=spec.summary)
+        return LanguageCommand(spec.name, spec, callback=run, params=params, help=spec.summary)
 
 
 def shared_options(spec: LanguageSpec) -> list[Option]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.cli.console import say
-from fsr_framework.cli.flags import LABELS, OWN, Values, take
+from fsr_framework.cli.flags import LABELS, Values, take
+from fsr_framework.cli.help import OWN
 from fsr_framework.errors import InputError, import_extra
 from fsr_framework.interface import notes_of
 from fsr_framework.registry import language

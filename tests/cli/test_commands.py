@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -104,3 +105,16 @@ def test_files_are_written_though_nobody_reads(write):
     subprocess.run([sys.executable, "-c", program, *words], stdout=pipe, stderr=pipe, check=False)
     os.close(pipe)
     assert all("{a, b}" in each.read_text() for each in outputs)
+
+
+def test_help_groups_the_flags_by_purpose(fsr_command):
+    sections = fsr_command("explain", "sequences", "--help").output.split("\n\n")[2:]
+    groups = {s.partition(":")[0]: re.findall(r"(?m)^  (?:-\w, )?--([\w-]+)", s) for s in sections}
+    assert next(iter(groups.values())) == ["target", "positive", "max-length", "report", "output"]
+    assert "both-strands" in groups["Patterns"]
+    assert "time-column" in groups["Reading the file"]
+    assert "delta" in groups["The test"]
+
+
+def test_a_second_file_brings_a_hint(fsr_command):
+    assert "--negatives" in fsr_command("mine", "sequences", "a.fa", "b.fa", code=2).output

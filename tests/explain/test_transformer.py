@@ -60,7 +60,7 @@ def test_findings_serve_as_features():
     assert model.findings_.language is None
 
 
-@pytest.mark.parametrize(("language", "name"), [("itemsets", "{milk}")])
+@pytest.mark.parametrize(("language", "name"), [("subgroups", "milk >= 1"), ("itemsets", "{milk}")])
 def test_columns_go_by_position_where_one_side_has_no_names(language, name):
     frame = pd.DataFrame(X, columns=["milk", "tea"])
     unnamed = SignificantPatterns(language, random_state=0).fit(X, Y)
