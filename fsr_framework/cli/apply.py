@@ -17,6 +17,7 @@ from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
 from fsr_framework.output.files import write_csv
 from fsr_framework.registry import registry
+from fsr_framework.results import Results
 from fsr_framework.specs import Dataset, Option
 from fsr_framework.studies import applying
 
@@ -38,7 +39,8 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     Labels are optional.
     """
     result = load(saved)
-    spec = registry().language(result.language_name)
+    first = result.results[0] if isinstance(result, Results) else result
+    spec = registry().language(first.language_name)
 
     def run(**values: Any) -> None:
         with showing_progress():
@@ -54,12 +56,13 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
 
     # Text parts into items as it did for the patterns. Only a separator belongs to its own file.
     shared = [each.name for each in flags.shared_options(spec) if each != SEPARATOR]
-    mined_with = {name: result.options.get(name) for name in shared}
+    mined_with = {name: first.options.get(name) for name in shared}
     reading = [
         replace(e, default=_as_default(e, mined_with.get(e.name))) for e in spec.read_options
     ]
+    outcome = replace(flags.OUTCOME, default=first.outcome, choices=[first.outcome])
     params = flags.as_parameters(
-        [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT]
+        [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT, outcome]
     )
     command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,6 +59,19 @@ def show_table(frame: "pd.DataFrame") -> None:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 10_000)
     console.print("", table, "")
+
+
+def label_name(values: Mapping[str, Any]) -> str | None:
+    """The name of the label, and what positive means, as far as the flags tell."""
+    named = (value for name, value in values.items() if name.startswith(("target", "label_")))
+    name = next((each for each in named if isinstance(each, str)), None)
+    if name is not None and name.lstrip("-").isdecimal():
+        name = f"column {name}"
+    if values["positive"]:
+        return f"{name or 'label'} = {' or '.join(values['positive'])}"
+    if values["positive_min"] is not None:
+        return f"{name or 'label'} >= {values['positive_min']:g}"
+    return name
 
 
 def new_notes(notes: tuple[str, ...], language: Any) -> tuple[str, ...]:

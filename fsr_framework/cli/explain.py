@@ -6,7 +6,7 @@ from typing import Any
 
 from fsr_framework import cautions, explaining
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import new_notes, say, show_table, showing_progress
+from fsr_framework.cli.console import label_name, new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.explaining.output import plot, text
@@ -32,7 +32,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             **settings,
         )
     say(new_notes(found.notes, sample.language), notice=True)
-    found = replace(found, label=_label(values), notes=(*dataset.notes, *found.notes))
+    found = replace(found, label=label_name(values), notes=(*dataset.notes, *found.notes))
     try:  # files first, so that a closed pipe loses none; a failed write still shows the findings
         _write(found, values)
     finally:
@@ -45,19 +45,6 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         say([""] * bool(found.classes))
         say([*text.closing(found), text.settings(found), found.guarantee])
         say([*cautions.shown(found.cautions), *text.caveat(found)])
-
-
-def _label(values: flags.Values) -> str | None:
-    """What positive means, as far as the flags tell."""
-    named = (value for name, value in values.items() if name.startswith(("target", "label_")))
-    name = next((each for each in named if isinstance(each, str)), None)
-    if name is not None and name.lstrip("-").isdecimal():
-        name = f"column {name}"
-    if values["positive"]:
-        return f"{name or 'label'} = {' or '.join(values['positive'])}"
-    if values["positive_min"] is not None:
-        return f"{name or 'label'} >= {values['positive_min']:g}"
-    return name
 
 
 def _write(found: Findings[Any], values: flags.Values) -> None:

@@ -1,41 +1,62 @@
 """`fsr mine`."""
 
 from dataclasses import replace
+from typing import Any
 
 from fsr_framework import mining
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import new_notes, say, show_result, showing_progress
+from fsr_framework.cli.console import label_name, say, show_result, show_results, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
+from fsr_framework.interface import notes_of
 from fsr_framework.registry import registry
+from fsr_framework.result import Result
+from fsr_framework.results import Results
 from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.specs import LanguageSpec
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
+    from fsr_framework.records.outcomes import kind_of  # pandas is slow to import
+
     method = registry().method(values["method"])
     if values["strata"]:
         check_adjusts(method)
     with showing_progress(), run_settings(values) as settings:
         sample, dataset = labelled_sample(spec, values)
-        result = mining.mine(
+        found = mining.mine(
             sample,
             dataset.labels,
             method=method,
             alternative=values["alternative"],
+            outcome=kind_of(dataset.labels),
             **settings,
         )
-    say(new_notes(result.notes, sample.language), notice=True)
-    result = replace(result, notes=(*dataset.notes, *result.notes))
+    told = {*dataset.notes, *notes_of(sample.language)}
+
+    def as_read(result: Result[Any]) -> Result[Any]:
+        notes = tuple(dict.fromkeys((*dataset.notes, *result.notes)))
+        return replace(result, notes=notes, label=label_name(values))
+
+    found = found.map(as_read) if isinstance(found, Results) else as_read(found)
+    say((note for note in found.notes if note not in told), notice=True)
     try:  # files first, so that a closed pipe loses none; a failed write still shows the result
-        for path in values["output"]:
-            (result.save if path.suffix.lower() == ".json" else result.to_csv)(path)
-            say([f"Wrote {len(result):,} patterns to {path}."], notice=True)
-        if values["report"]:
-            result.report(values["report"])
-            say([f"Wrote the report to {values['report']}."], notice=True)
+        _write(found, values)
     finally:
         with showing_progress():
-            show_result(result)
+            if isinstance(found, Results):
+                show_results(found)
+            else:
+                show_result(found)
+
+
+def _write(found: Result[Any] | Results[Any], values: flags.Values) -> None:
+    count = sum(map(len, found.values())) if isinstance(found, Results) else len(found)
+    for path in values["output"]:
+        (found.save if path.suffix.lower() == ".json" else found.to_csv)(path)
+        say([f"Wrote {count:,} patterns to {path}."], notice=True)
+    if values["report"]:
+        found.report(values["report"])
+        say([f"Wrote the report to {values['report']}."], notice=True)
 
 
 mine = flags.PerLanguage(
@@ -44,6 +65,7 @@ mine = flags.PerLanguage(
     run,
     [
         flags.METHOD,
+        flags.OUTCOME,
         flags.ALTERNATIVE,
         flags.STRATA,
         flags.UNIT,

@@ -143,7 +143,8 @@ def report(results: Several) -> str:
             ]
     frame = joined(results, tables.full_frame)
     titles = {each.target: each.target_title for each in results}
-    sections.append(pages.browser(frame.assign(target=frame["target"].map(titles).map(printable))))
+    frame.insert(1, "target", frame.pop("target").map(titles).map(printable))
+    sections.append(pages.browser(frame))
     return pages.page(
         f"Significant {first.language_name} for {first.label or 'the outcome'}", sections
     )

@@ -40,7 +40,7 @@ def apply(
             f"apply takes a result or findings, not {result!r}. Open a saved one with fsr.load."
         )
     first = result.results[0] if isinstance(result, Results) else result
-    kind, frame = getattr(first, "outcome", BINARY), _listed(result)
+    kind, frame = first.outcome, _listed(result)
     language = language_like(first.language_name, first.options, records)
     m, index = language.n_records, getattr(language, "record_index", None)
     outcome = None if labels is None else aligned_outcome(labels, m, index, kind)
@@ -70,7 +70,7 @@ def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> "pd.DataFrame"
     if isinstance(found, Result):
         return _patterns(found)
     frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in found], dtype=object)})
-    if getattr(found, "outcome", BINARY) == CLASSES:
+    if found.outcome == CLASSES:
         frame.insert(0, "target", found.to_frame()["target"])
     return frame.assign(direction=pd.Series([each.direction for each in found], dtype=str))
 

@@ -116,3 +116,23 @@ def test_the_transformer_gives_each_cover_once(kind):
     assert frame["pattern"].map(str).tolist() == step.get_feature_names_out().tolist()
     assert frame["target"].nunique() >= 3 and step.result_.outcome == kind
     assert isinstance(step.fit(FRAME, FRAME.hot.map({True: "b", False: "a"})).result_, fsr.Result)
+
+
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_the_command_mines_saves_and_applies(kind, fsr_command, write):
+    path = write(FRAME.assign(y=OUTCOMES[kind]).to_csv(index=False), "a.csv")
+    words = "subgroups", path, "--target", "y", "--method", "tarone", "--max-length", 2
+    assert f"--outcome {kind}" in fsr_command("mine", *words, code=2).stderr
+    shown = fsr_command("mine", *words, "--outcome", "auto", "-o", "a.json").stdout
+    assert "unrelated to y is at most 5%" in shown and "hot == True" in shown
+    expected = mined(kind).to_frame()
+    pd.testing.assert_frame_equal(fsr.load("a.json").to_frame(), expected)
+    fsr_command("apply", "a.json", path, "--target", "y", "-o", "rows.csv")
+    assert pd.read_csv("rows.csv")["positives"].tolist() == expected["positives"].tolist()
+
+
+@pytest.mark.parametrize("command", [["mine"], ["mine", "--outcome", "auto"], ["explain"]])
+def test_the_commands_name_a_stray_label(command, fsr_command, write):
+    path = write("x,y\n" + "a,yes\nb,no\n" * 30 + "a,yse\n", "a.csv")
+    refused = fsr_command(command[0], "subgroups", path, "--target", "y", *command[1:], code=2)
+    assert "a few are 'yse'" in refused.stderr
