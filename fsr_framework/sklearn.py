@@ -41,6 +41,16 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
     def _patterns(self) -> list[Any]:
         return [each.pattern for each in self._found]
 
+    @property
+    def _takes_tables(self) -> bool:
+        spec = registry.registry().languages.get(self.language)
+        return spec is not None and spec.default_for_tables
+
+    @property
+    def _takes_matrices(self) -> bool:
+        spec = registry.registry().languages.get(self.language)
+        return spec is not None and spec.takes_matrices
+
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
         records = self._checked(X, reset=False)
@@ -75,8 +85,8 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
             tags.classifier_tags = _utils.ClassifierTags(multi_class=False)
         tags.transformer_tags.preserves_dtype = ["float32"]
         takes = tags.input_tags
-        takes.allow_nan = takes.categorical = takes.string = self.language == "subgroups"
-        takes.sparse = self.language == "itemsets"
+        takes.allow_nan = takes.categorical = takes.string = self._takes_tables
+        takes.sparse = self._takes_matrices
         return tags
 
     def _checked(self, X: Any, *, reset: bool) -> Any:
@@ -85,16 +95,16 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
             for name in {"n_features_in_", "feature_names_in_"} & vars(self).keys():
                 delattr(self, name)
             self._columns = ()
-        if self.language != "subgroups" and _is_column_of_objects(X):
+        if not self._takes_tables and _is_column_of_objects(X):
             X = pd.DataFrame(X)
-        if self.language == "subgroups" and not _has_columns(X):
+        if self._takes_tables and not _has_columns(X):
             X = _validation.check_array(X, dtype=None, ensure_all_finite=False)
-        if self.language == "subgroups" or is_table(X):
+        if self._takes_tables or is_table(X):
             table = as_frame(X)
             columns: tuple[Any, ...] = tuple(table.columns)
             if not all(isinstance(name, str) for name in table):  # scikit-learn refuses a mix
                 table = table.set_axis(range(table.shape[1]), axis=1)
-        elif self.language == "itemsets" and getattr(X, "ndim", 0) == 2:
+        elif self._takes_matrices and getattr(X, "ndim", 0) == 2:
             table, columns = X, tuple(range(X.shape[1]))
         else:
             return X

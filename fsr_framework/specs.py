@@ -88,6 +88,7 @@ class LanguageSpec:
     - `load_pattern(data)` undoes a pattern's `to_json()`, for saved results.
     - `explain_options(given)` adds to the user's options, where `explain` builds the language.
     - `default_for_tables` offers the language to `explain`, for when it is given a bare table.
+    - `takes_matrices` says that the records may be the rows of a 0/1 matrix, sparse or dense.
     """
 
     name: str
@@ -101,6 +102,7 @@ class LanguageSpec:
     load_pattern: Callable[[Any], Any] | None = None
     explain_options: Callable[[Mapping[str, Any]], dict[str, Any]] = dict
     default_for_tables: bool = False
+    takes_matrices: bool = False
 
 
 @dataclass(frozen=True)

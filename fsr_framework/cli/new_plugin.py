@@ -56,6 +56,6 @@ def new_plugin(name: str, directory: Path) -> None:
             f"Wrote {target}. Try it, then edit {words['package']}/__init__.py:",
             f"  cd {target}",
             '  pip install -e ".[test]" && pytest',
-            f"  fsr mine {name} sample.tsv --method wy",
+            f"  fsr explain {name} sample.tsv",
         ]
     )

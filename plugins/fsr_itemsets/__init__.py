@@ -44,5 +44,6 @@ def fsr_languages() -> list[LanguageSpec]:
             ],
             simulate=lazy("fsr_itemsets.simulator:simulate"),
             load_pattern=load,
+            takes_matrices=True,
         )
     ]
