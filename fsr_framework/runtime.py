@@ -1,4 +1,4 @@
-"""The surroundings of a search: its threads, and who hears of its progress and expected time.
+"""The settings of a search: its threads, and the monitor of its progress and expected time.
 
 They travel in a context variable, so that `PatternLanguage` needs no arguments for them.
 """
@@ -24,7 +24,7 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Monitor:
-    """Hears what a run is doing. This one shows nothing but warnings."""
+    """Receives a run's progress and warnings. This base class shows only the warnings."""
 
     def stage(self, name: str) -> None:
         """A stage of the run begins."""
@@ -79,7 +79,7 @@ class Forecast:
     told: float = 0.0
 
     def tell(self, monitor: Monitor, seconds: float, shortcuts: str) -> None:
-        """Speak of more than a minute, and again only if the estimate grows much."""
+        """Warn of a search of over a minute, and again only if the estimate grows fivefold."""
         if seconds > max(MINUTE, 5 * self.told):
             self.told = seconds
             monitor.warn(f"This search may take about {duration(seconds)}. {_advice(shortcuts)}")
@@ -110,7 +110,7 @@ class Runtime:
         return self.span[0] + fraction * (self.span[1] - self.span[0])
 
     def progress(self, fraction: float) -> None:
-        """Report progress. Its pace gives an estimate where no better one stands."""
+        """Report progress, and estimate the time from its pace if there is no better estimate."""
         done, forecast = self.within_stage(fraction), self.forecast
         self.monitor.progress(done)
         if forecast is None or done == 0:
@@ -153,7 +153,7 @@ _runtime: ContextVar[Runtime] = ContextVar("fsr_runtime")
 
 
 def current() -> Runtime:
-    """The surroundings in force: by default all usable cores and no progress."""
+    """The settings in force: by default all usable cores and no progress."""
     if (surroundings := _runtime.get(None)) is not None:
         return surroundings
     return Runtime(Monitor(), usable_cores())
@@ -201,7 +201,7 @@ def stage(name: str, language: object = None) -> AbstractContextManager[None]:
 
 @contextmanager
 def share_of_stage(start: float, stop: float, alike: float | None = None) -> Iterator[None]:
-    """Count the progress made inside as this stretch of the progress outside.
+    """Report the progress made in this block as the part from `start` to `stop` of the stage.
 
     If the stretches are not all as long as each other, `alike` says how many are as long as this.
     """

@@ -19,7 +19,7 @@ from fsr_framework.interface import BoolArray, IntArray, PatternLanguage, offers
 
 
 def walkable(language: Any) -> Walkable:
-    """The fastest way to question the language that agrees with its own `search`."""
+    """The language's compiled walk, or one in Python if it has none or has redefined `search`."""
     if isinstance(language, RemoteLanguage):
         return _Remote(language)
     if isinstance(language, CompiledLanguage) and offers(language, "answer"):

@@ -114,7 +114,7 @@ class CompiledLanguage(Walkable, Generic[P]):
     def search_or_closest(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> list[Match[P]]:
-        """`search`, or if it would find nothing the best pattern above 0, in the same walk."""
+        """As `search`, or if nothing passes the best pattern of positive quality."""
         labels, least = self._checked(labels, 1, center), least_score(threshold, self.n_records)
         statistic = Statistic(LEVERAGE, center)
         return self.ranked(statistic, labels, least, top_k, closest_from=self._close).matches()
@@ -122,7 +122,10 @@ class CompiledLanguage(Walkable, Generic[P]):
     def sup_quality_and_search(
         self, resampled: BoolArray, labels: BoolArray, center: float, top_k: int
     ) -> tuple[FloatArray, list[Match[P]] | None]:
-        """The suprema, and where one walk serves both, `search_or_closest` at the least of them."""
+        """The suprema, and the list for the real labels if the same walk can find it.
+
+        That list is what `search_or_closest` gives with the least supremum as its threshold.
+        """
         if top_k <= FIRST_CAPACITY and self._has_lane_to_spare(len(resampled)):
             thresholds = np.append(np.zeros(len(resampled)), self._close)
             question = Question(
@@ -135,12 +138,12 @@ class CompiledLanguage(Walkable, Generic[P]):
         return self.sup_quality(resampled, center), None
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:
-        """Whether it is worth planning a walk that takes the real labels along."""
+        """Whether a walk of this many resamples could also count the real labels at no cost."""
         return False
 
     @property
     def _close(self) -> float:
-        """The least score above 0, short of rounding."""
+        """A score below every positive one, and above the rounding errors of 0."""
         return least_score(0.5 / self.n_records**2, self.n_records)
 
     def search_part(

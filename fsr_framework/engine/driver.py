@@ -33,7 +33,7 @@ MOST_PROBES = 6000
 
 
 class Walk(NamedTuple):
-    """A pattern tree cut into branches, which hold each pattern not yet offered once.
+    """A pattern tree cut into branches. Each pattern that the plan has not offered is in one.
 
     `costs` are the branches' relative costs, in the order in which to start them. `start(goal)`
     is called once on each thread, to allocate scratch space; it returns the function that walks
@@ -52,7 +52,7 @@ NO_BRANCHES = Walk(np.zeros(0), lambda goal: lambda branch: None)
 
 
 class Run:
-    """One question on its way through a tree."""
+    """The state of one search: its labels, its goal, and the threads that share that goal."""
 
     def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
         scorer, weights = new_scorer(question.statistic, vectors[0])

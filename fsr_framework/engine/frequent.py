@@ -11,7 +11,7 @@ SUPPORT_STEP = 0.7  # a miner's cost soars as the support falls, so small steps 
 
 
 class Rounds:
-    """Warns when the next round of mining should be long, from how the last ones grew."""
+    """Estimates the next round of mining from the last ones, and warns if it will be long."""
 
     def __init__(self) -> None:
         self._began, self._last = runtime.working_time(), 1.0

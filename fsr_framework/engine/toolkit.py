@@ -9,7 +9,7 @@ from fsr_framework.engine.conjunctions.language import (
     level_sums,
     offer_span,
 )
-from fsr_framework.engine.conjunctions.shape import like_beside_like, starts_of
+from fsr_framework.engine.conjunctions.shape import sorted_record_order, starts_of
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,
@@ -77,7 +77,6 @@ __all__ = [
     "judge_spans",
     "kernel",
     "level_sums",
-    "like_beside_like",
     "load",
     "merge_records",
     "needs_rows",
@@ -87,6 +86,7 @@ __all__ = [
     "pack_lanes",
     "prefetch",
     "sort_code",
+    "sorted_record_order",
     "starts_of",
     "store",
     "subroutine",

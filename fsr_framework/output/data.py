@@ -92,7 +92,7 @@ class ResultData(Generic[P]):
     alternative: str = "greater"
     assumes: str | None = None
     strata: tuple[str, ...] = ()
-    bars: tuple[SideThreshold, ...] = ()
+    bars: tuple[SideThreshold, ...] = ()  # read `sides`; saved files and pickles use this name
     details: Mapping[P, Detail] | None = None
     cautions: tuple[Caution, ...] = ()
     rows: IntArray | None = None

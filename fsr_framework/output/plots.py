@@ -104,7 +104,7 @@ def _boundary(result: ResultData[Any], side: SideThreshold) -> tuple[Any, Any]:
 
 
 def draw_boundary(result: ResultData[Any], axes: Any) -> None:
-    """No boundary is drawn for a method's own score, or with strata, where there is no one."""
+    """Strata have no single boundary, and a method's own score is not kept, so these get none."""
     found, name = _shown(result)
     frequencies = [each.support / result.n_records for each in found]
     axes.plot(
@@ -150,7 +150,7 @@ def draw_patterns(result: ResultData[Any], figure: Any) -> None:
 
 
 def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
-    """Bars for one run a method; with several, the threshold and the time against the resamples."""
+    """A bar chart, or if methods were run several times, curves against the resamples."""
     if table["method"].is_unique:
         for axes, column in zip(
             figure.subplots(1, 3), ["threshold", "discoveries", "seconds"], strict=True

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from fsr_framework.cautions import qualified
-from fsr_framework.error_rates import FWER
 from fsr_framework.interface import BINARY
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
@@ -21,7 +20,7 @@ def highlights(result: ResultData[Any], n: int) -> ResultData[Any]:
 
 
 def twins(result: ResultData[Any], few: ResultData[Any]) -> list[str]:
-    """For those of the few that the data cannot tell from other patterns, a sentence each."""
+    """A sentence for each of the `few` that covers exactly the same records as another pattern."""
     found = ((each.pattern, twins_of(result, each)) for each in few)
     return [same_records(pattern, others) for pattern, others in found if others]
 
@@ -62,10 +61,9 @@ def _threshold(result: ResultData[Any], side: SideThreshold) -> str:
     return f"threshold {side.threshold:.6f}{center}"
 
 
-def guarantee(result: Any) -> list[str]:
-    rate = getattr(result, "error_rate", FWER)
-    is_binary = getattr(result, "outcome", BINARY) == BINARY
-    label = "the label" if is_binary else result.label or "the outcome"
+def guarantee(result: ResultData[Any]) -> list[str]:
+    rate = result.error_rate
+    label = "the label" if result.outcome == BINARY else result.label or "the outcome"
     sentences = rate.in_words(
         result.delta,
         conditional=result.conditional,

@@ -23,7 +23,7 @@ class Power:
     log_covers: float
 
 
-def deviation_ceiling(
+def deviation_bound(
     m: int, c: int, interval: bounds.Interval, max_frequency: float, log_covers: float, risk: float
 ) -> float:
     """The mean of c suprema stays below this, except with chance `risk`.
@@ -39,7 +39,7 @@ def deviation_ceiling(
 
 def _conditional(m: int, p: float, d: int, z: int, c: int, delta: float, frequency: float) -> Power:
     log_covers = bounds.log_box_covers(m, d, z)
-    deviation = deviation_ceiling(m, c, (p, p), frequency, log_covers, delta / 2)
+    deviation = deviation_bound(m, c, (p, p), frequency, log_covers, delta / 2)
     threshold = bounds.conditional_threshold(deviation, m, p * m, c, delta, frequency)
     shortfall = sqrt(2 * frequency * (log_covers + z * log(2 / delta)) / m)
     return Power(m, threshold + shortfall, threshold, deviation, log_covers)
@@ -50,7 +50,7 @@ def _unconditional(
 ) -> Power:
     log_covers = bounds.log_box_covers(m, d, z)
     interval = bounds.bernstein_interval(m, p * m, delta)
-    deviation = deviation_ceiling(m, c, interval, frequency, log_covers, delta / 3)
+    deviation = deviation_bound(m, c, interval, frequency, log_covers, delta / 3)
     threshold = bounds.unconditional_threshold(deviation, m, p * m, c, delta)
     # As the paper's proof has it. Its theorem prints z ln(2ed / z), which can be smaller.
     complexity = 2 * z + log(sum(comb(d, length) for length in range(1, z + 1)))

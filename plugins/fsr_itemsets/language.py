@@ -15,9 +15,9 @@ from fsr_framework.engine.toolkit import (
     close_log,
     judge_roots,
     kernel,
-    like_beside_like,
     merge_records,
     new_tally,
+    sorted_record_order,
 )
 from fsr_framework.interface import IntArray
 from fsr_itemsets.baskets import Baskets
@@ -57,7 +57,7 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
         counts = np.diff(baskets.indptr)[live]
         if counts.sum() >= LEAST_BITSET_DENSITY * len(live) * self.n_records:
             commonest = live[np.argsort(-counts, kind="stable")[:ORDERING_ITEMS]]
-            order = like_beside_like([self.holders(item).view(np.uint8) for item in commonest])
+            order = sorted_record_order([self.holders(item).view(np.uint8) for item in commonest])
             return bitset_walk(self.holders, live, live, order, labels, tally, depth)
         live = live[np.argsort(counts, kind="stable")]
         return row_list_walk(baskets[:, live], live, tally, depth)

@@ -4,7 +4,7 @@ import fsr_framework as fsr
 from fsr_tarone import correction, fdr
 
 TOLERATED = fsr.Option(
-    "tolerated", int, "Bound the chance of more than so many false discoveries, in place of any."
+    "tolerated", int, "Allow so many false discoveries: delta bounds the chance of more."
 )
 
 

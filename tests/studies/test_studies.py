@@ -9,7 +9,7 @@ from fsr_framework import bounds
 from fsr_framework.algorithm import Algorithm
 from fsr_framework.registry import method_specs
 from fsr_framework.studies.population import Population, paired_sign
-from fsr_framework.studies.power import deviation_ceiling
+from fsr_framework.studies.power import deviation_bound
 
 BROKEN = fsr.MethodSpec(
     "broken",
@@ -102,8 +102,8 @@ def test_the_ceiling_allows_for_the_shift_of_fsr_u():
     language = fsr.language("itemsets", [["a"]] * 1000)
     deviation = fsr.mine(language, [0, 1] * 500, method="fsr-u", rng=0).deviations.mean()
     assert deviation == pytest.approx(0.12, abs=0.01)
-    assert deviation_ceiling(1000, 10, (0.5, 0.5), 1, 0, 0.05) == pytest.approx(0.012, abs=0.001)
-    assert deviation < deviation_ceiling(
+    assert deviation_bound(1000, 10, (0.5, 0.5), 1, 0, 0.05) == pytest.approx(0.012, abs=0.001)
+    assert deviation < deviation_bound(
         1000, 10, bounds.bernstein_interval(1000, 500, 0.05), 1, 0, 0.05
     )
 

@@ -176,7 +176,7 @@ def _judge_by_slices(
     node_support: int,
     node_most: int,
 ) -> bool:
-    """A child that keeps most of the node's rows is counted by those that it loses."""
+    """If a child keeps most of the node's rows, count the rows that it loses and subtract."""
     is_leaf, adjusted = length == len(stack.path) - 1, len(tally.weights) > 0
     if is_leaf and not adjusted and not can_matter(goal, support, min(support, node_most)):
         return False

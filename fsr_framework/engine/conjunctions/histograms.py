@@ -146,7 +146,7 @@ def _blocks(lanes: Lanes) -> IntArray:
 
 
 def _heads(n: int, max_length: int) -> tuple[list[tuple[tuple[int, ...], int]], list[float]]:
-    """The branches, dearest first: the columns that open a prefix, and the longest prefix."""
+    """The branches, costliest first: the columns that open a prefix, and the longest prefix."""
     paired = max_length > 2 and n <= MOST_COLUMNS_FOR_PAIRS
     heads: list[tuple[tuple[int, ...], int]] = []
     if paired:

@@ -19,7 +19,7 @@ from fsr_framework.engine.conjunctions.pairs import MOST_ROWS, pair_seconds, pai
 from fsr_framework.engine.conjunctions.shape import (
     bitset_seconds,
     identical_rows,
-    like_beside_like,
+    sorted_record_order,
     starts_of,
 )
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
@@ -139,7 +139,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         if goal.listing and goal.n_vectors > 1:  # bitsets prune, so sharing their walk cannot pay
             return NO_BRANCHES
         check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
-        order = like_beside_like([self._columns[number].codes for number in numbers])
+        order = sorted_record_order([self._columns[number].codes for number in numbers])
         return bitset_walk(self._mask, live, groups, order, labels, tally, depth, seconds)
 
     def _recoded(self, numbers: list[int], recodings: list[IntArray]) -> IntArray:
@@ -191,7 +191,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         return histogram_seconds(axes.levels.tolist(), n_rows, len(labels.vectors), depth, boxes)
 
     def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:
-        """The columns with live conditions, with the levels that those never part made one."""
+        """The columns that have live conditions. Levels that no live condition parts are merged."""
         numbers, starts = np.unique(self._column_of[live], return_index=True)
         recodings, spans = [], []
         for number, ids in zip(numbers, np.split(live, starts[1:]), strict=True):

@@ -49,8 +49,8 @@ def _kinds(
     return kinds
 
 
-def like_beside_like(codes: Sequence[IntArray]) -> IntArray:
-    """An order of the records in which covers are long runs: sorted, coarsest column first."""
+def sorted_record_order(codes: Sequence[IntArray]) -> IntArray:
+    """Sorts the records, by the column of fewest levels first, so that covers form long runs."""
     sizes = [int(column.max()) + 1 for column in codes]
     key, span = np.zeros(len(codes[0]), dtype=np.int64), 1
     for number in np.argsort(sizes, kind="stable"):

@@ -87,7 +87,7 @@ class Tally(NamedTuple):
 
 
 def new_tally(labels: Labels, rows: Rows | None = None, sliced: bool | None = None) -> Tally:
-    """`rows` merges records, unless they are sliced; by default they are where that pays."""
+    """Labels as slices where those are faster, or else as lanes over the merged `rows`."""
     vectors = labels.vectors
     if labels.suit_slices(rows) if sliced is None else sliced:
         lanes = aligned_zeros((1, vectors.shape[1], LANES), np.uint16)
@@ -113,7 +113,7 @@ def reordered(tally: Tally, order: IntArray) -> Tally:
 
 @inlined
 def needs_rows(tally: Tally) -> bool:
-    """Whether the sum of the first group of lanes is too little to judge a pattern by."""
+    """Whether a pattern must be counted from its rows, since one group of lanes is too few."""
     return len(tally.lanes) > 1 or len(tally.slices) > 0
 
 

@@ -118,7 +118,7 @@ def new_goal(
 
 
 def share(goal: Goal, fresh: Goal) -> Goal:
-    """The fresh goal, joined to the other's search."""
+    """The fresh goal, with the thresholds and the halt flag of the other."""
     return fresh._replace(
         thresholds=goal.thresholds, prune_threshold=goal.prune_threshold, halt=goal.halt
     )
@@ -161,7 +161,7 @@ def is_logging(goal: Goal) -> bool:
 
 @inlined
 def wants_each(goal: Goal) -> bool:
-    """If not, codes go unread, and one pattern of a wanted length will do for each cover."""
+    """Whether every pattern must be offered. If not, one of a wanted length for each cover does."""
     return goal.listing or is_logging(goal)
 
 
@@ -278,7 +278,7 @@ def _score_vectors(
 
 @inlined
 def _raise_prune_threshold(goal: Goal) -> None:
-    """Bring the pruning threshold up to the threshold of the rank that matters."""
+    """Raise the pruning threshold to the `rank`-th highest of the label vectors' thresholds."""
     while True:
         prune_threshold, n_above, next_up = goal.prune_threshold[0], 0, np.inf
         for each in goal.thresholds:

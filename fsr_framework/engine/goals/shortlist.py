@@ -10,7 +10,7 @@ from fsr_framework.interface import FloatArray, IntArray
 
 
 class Shortlist(NamedTuple):
-    """`heap` holds slots, which are rows of the other two. The first free one is on offer."""
+    """`heap` holds slots, the rows of the other two arrays. The first free one is a candidate."""
 
     heap: IntArray
     figures: FloatArray
@@ -38,7 +38,7 @@ def _worse(kept: Shortlist, one: int, other: int) -> bool:
 
 @inlined
 def admit(kept: Shortlist, size: int) -> bool:
-    """Take in the slot on offer if there is room or it beats the worst, and say whether it was."""
+    """Keep the candidate if there is room or it beats the worst, and say whether it was kept."""
     heap, slot = kept.heap, kept.heap[size]
     if size < len(heap) - 1:
         at = size
