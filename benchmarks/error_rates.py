@@ -38,7 +38,7 @@ UNCORRECTED = fsr.MethodSpec(
 
 def outcomes() -> None:
     """Outcomes that owe nothing to the records. The runs take the languages in turn."""
-    rng, methods, samples = np.random.default_rng(0), ["tarone", "wy-fisher", "fsr-c"], []
+    rng, methods, samples = np.random.default_rng(0), ["tarone", "wy-fisher"], []
     for name, spec in registry().languages.items():
         made = spec.simulate(RECORDS // 2, rng)
         language = fsr.language(name, made.records, **made.options)

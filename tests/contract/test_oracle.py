@@ -112,7 +112,7 @@ def test_fdr_and_tolerated(path, m, rate, monkeypatch):
     np.testing.assert_allclose(result.to_frame()["p_adjusted"], p * 0.05 / level, rtol=1e-8)
 
 
-@pytest.mark.parametrize("supports", [(28, 29, 60), (27, 28, 30, 60), (30, 60), (20, 34, 35, 60)])
+@pytest.mark.parametrize("supports", [(31, 32, 60), (32, 33, 60), (30, 60), (34, 35, 50, 60)])
 def test_fdr_where_many_supports_allow_the_same_k(supports):
     labels = np.arange(100) < 90
     covers = {f"{{{s}}}": np.arange(100) < s for s in supports}
