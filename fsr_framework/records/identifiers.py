@@ -67,6 +67,8 @@ def whole_numbers(column: "pd.Series[Any]") -> Any:
     """The values that are present, if all are whole numbers, or else None."""
     if column.dtype.kind not in "iuf":
         return None
+    if column.dtype == float and (np.abs(np.modf(column.to_numpy()[:LEAST_ROWS])[0]) > 0).any():
+        return None  # spares most columns of a wide table the rest
     values = column.dropna().to_numpy()
     is_whole = column.dtype.kind != "f" or np.array_equal(values, np.floor(values))
     return values if is_whole and len(values) else None

@@ -8,7 +8,7 @@ from fisher_oracle import FiveMembers
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from fsr_framework.engine.conjunctions import histograms
+from fsr_framework.engine.conjunctions import blocks, histograms
 from fsr_framework.engine.conjunctions import language as conjunctions
 
 
@@ -55,9 +55,18 @@ def all_covers(frame, z, intervals=True):
     }
 
 
-@pytest.fixture(params=["bitsets", "histograms"])
+def use_blocks(monkeypatch):
+    monkeypatch.setattr(blocks, "LEAST_ROWS", 0)
+    monkeypatch.setattr(blocks, "ROWS_A_CELL", 1)
+    monkeypatch.setattr(blocks, "block_seconds", lambda *_: 0.0)
+    monkeypatch.setattr(conjunctions, "identical_rows", lambda *_: None)
+
+
+@pytest.fixture(params=["bitsets", "histograms", "blocks"])
 def counting(request, monkeypatch):
-    seconds = math.inf if request.param == "bitsets" else 0.0
+    seconds = 0.0 if request.param == "histograms" else math.inf
+    if request.param == "blocks":
+        use_blocks(monkeypatch)
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: seconds)
     monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: math.inf)
 
@@ -80,6 +89,25 @@ def test_histograms_in_blocks_batches_and_bundles(monkeypatch, z):
     rng = np.random.default_rng(z)
     frame = random_table(2000, rng, n_columns=[0, 0, 24, 9][z])
     assert_matches_oracle(fsr.language("subgroups", frame, max_length=z), all_covers(frame, z), rng)
+
+
+def test_blocks_count_more_rows_in_a_cell_than_16_bits_hold():
+    rng = np.random.default_rng(0)
+    codes = (rng.random((4, 200_000)) < 0.05).astype(np.uint8)
+    labels, covering = rng.random((2, 200_000)) < 0.9, blocks.plan_blocks([2] * 4, 1, 2, 200_000)
+    [counts] = blocks.count_sets(covering, codes, blocks.pack_flags(labels))
+    assert len(covering.sets) == 4 + 6
+    for columns, found in zip(covering.sets, np.split(counts, covering.offsets[1:-1]), strict=True):
+        cells = sum(codes[each] << i for i, each in enumerate(columns[columns >= 0][::-1]))
+        expected = [np.bincount(cells, weights) for weights in (*labels, None)]
+        np.testing.assert_array_equal(found[:, [0, 1, -1]].T, expected)
+
+
+def test_pairs_in_panels_of_unlike_columns(monkeypatch):
+    monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: 0.0)
+    rng = np.random.default_rng(0)
+    frame = random_table(40, rng, 37)
+    assert_matches_oracle(fsr.language("subgroups", frame, max_length=2), all_covers(frame, 2), rng)
 
 
 @pytest.mark.parametrize("m", [2, 17, 300])
@@ -129,6 +157,7 @@ def test_wide_table(monkeypatch, pairs):
     assert_matches_oracle(fsr.language("subgroups", frame, max_length=2), covers, rng)
 
 
+@pytest.mark.parametrize("counting", ["bitsets", "histograms"], indirect=True)
 def test_merged_records_whose_weight_overflows_a_lane(counting):
     rng = np.random.default_rng(1)
     m = 150_000

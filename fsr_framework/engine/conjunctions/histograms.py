@@ -79,14 +79,21 @@ def histogram_seconds(
     if max(levels) > MOST_LEVELS or math.prod(sorted(levels)[-max_length:]) > MOST_CELLS:
         return math.inf
     bundled = len(levels) / (len(bundle_starts(levels, n_rows, max_length)) - 1)
-    seconds, ending_at, boxes = 0.0, np.array(levels, float), np.array(conditions, float)
+    seconds = search_seconds(levels, max_length, conditions)
     for length in range(2, max_length + 1):
-        ending_at = np.array(levels) * (np.cumsum(ending_at) - ending_at)
         passes = math.comb(len(levels), length) / bundled + math.comb(len(levels), length - 1)
-        seconds += passes * (n_rows + 200) * SECONDS_A_ROW + ending_at.sum() * SECONDS_A_CELL
-        boxes = np.array(conditions) * (np.cumsum(boxes) - boxes)
-        seconds += boxes.sum() * SECONDS_A_BOX
+        seconds += passes * (n_rows + 200) * SECONDS_A_ROW
     return seconds * -(-n_vectors // VECTORS)
+
+
+def search_seconds(levels: Sequence[int], max_length: int, conditions: Sequence[int]) -> float:
+    """The time that it takes to search the histograms, once they are counted."""
+    seconds, ending_at, boxes = 0.0, np.array(levels, float), np.array(conditions, float)
+    for _ in range(2, max_length + 1):
+        ending_at = np.array(levels) * (np.cumsum(ending_at) - ending_at)
+        boxes = np.array(conditions) * (np.cumsum(boxes) - boxes)
+        seconds += ending_at.sum() * SECONDS_A_CELL + boxes.sum() * SECONDS_A_BOX
+    return seconds
 
 
 def histogram_walk(

@@ -2,12 +2,13 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.conjunctions import blocks
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk
 from fsr_framework.engine.conjunctions.boxes import Axes
 from fsr_framework.engine.conjunctions.histograms import (
@@ -112,10 +113,12 @@ class ConjunctionLanguage(CompiledLanguage[P]):
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         many = len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
         by_rows = many or labels.adjusted
-        tally = new_tally(labels, self._rows, sliced=by_rows)
-        gains = (
-            self._judge_by_rows(goal, tally) if by_rows else self._judge_by_lanes(goal, tally.lanes)
-        )
+        tally = functools.cache(lambda: new_tally(labels, self._rows, sliced=by_rows))
+        flags = None if by_rows or not self._suits_blocks else blocks.pack_flags(labels.vectors)
+        if by_rows:
+            gains = self._judge_by_rows(goal, tally())
+        else:
+            gains = self._judge_by_sums(goal, self._level_sums(tally, flags))
         live = np.flatnonzero(gains)
         groups = self._groups[self._column_of[live]]
         depth = min(self._depth, goal.longest, len(set(groups.tolist())))
@@ -126,11 +129,16 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         by_pairs = self._pair_seconds(axes, labels, goal) if depth == 2 else math.inf
         if by_histograms > QUICK_SECONDS and (depth > 2 or by_rows or by_histograms == math.inf):
             by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
-        seconds = min(by_histograms, by_pairs, by_bitsets)
+        by_blocks = math.inf if flags is None else self._block_seconds(axes, labels, goal, depth)
+        seconds = min(by_histograms, by_pairs, by_bitsets, by_blocks)
         if not goal.budget:
             refuse_endless(seconds, self.shortcuts)
+        if flags is not None and seconds == by_blocks:
+            covering = blocks.plan_blocks(axes.levels.tolist(), 2, depth, self.n_records)
+            codes = self._recoded(numbers, recodings)
+            return blocks.block_walk(covering, codes, self._groups[numbers], axes, flags, seconds)
         if seconds == by_histograms:
-            lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally.lanes
+            lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally().lanes
             codes = self._recoded(numbers, recodings)
             return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, seconds)
         if seconds == by_pairs:
@@ -140,7 +148,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
             return NO_BRANCHES
         check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
         order = sorted_record_order([self._columns[number].codes for number in numbers])
-        return bitset_walk(self._mask, live, groups, order, labels, tally, depth, seconds)
+        return bitset_walk(self._mask, live, groups, order, labels, tally(), depth, seconds)
 
     def _recoded(self, numbers: list[int], recodings: list[IntArray]) -> IntArray:
         codes = np.empty((len(numbers), len(self._row_codes(0))), dtype=np.uint8)
@@ -153,12 +161,24 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         thread_map(recode, range(len(numbers)))
         return codes
 
-    def _judge_by_lanes(self, goal: Goal, lanes: Lanes) -> BoolArray:
+    @property
+    def _suits_blocks(self) -> bool:
+        coarse = all(column.n_levels <= MOST_LEVELS for column in self._columns)
+        is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS
+        return is_tall and coarse and bool(self._columns)
+
+    def _level_sums(self, tally: Callable[[], Tally], flags: blocks.Flags | None) -> list[IntArray]:
+        levels = [column.n_levels for column in self._columns]
+        if flags is None:
+            lanes, numbers = tally().lanes, range(len(levels))
+            return thread_map(lambda i: level_sums(self._row_codes(i), levels[i], lanes), numbers)
+        sums = blocks.level_sums_by_blocks([each.codes for each in self._columns], levels, flags)
+        pairs = zip(sums, self._columns, strict=True)  # their weights spare `_supports` a pass
+        self._supports = np.vstack([np.diff(e[0, c.spans, WEIGHT]) for e, c in pairs]).ravel()
+        return sums
+
+    def _judge_by_sums(self, goal: Goal, sums: Sequence[IntArray]) -> BoolArray:
         """Offer each condition alone, and say which are worth combining."""
-        sums = thread_map(
-            lambda i: level_sums(self._row_codes(i), self._columns[i].n_levels, lanes),
-            range(len(self._columns)),
-        )
         gains = np.zeros(self._starts[-1], dtype=bool)
         counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
         for _ in range(1 if goal.listing else 2):  # the second pass sees the final threshold
@@ -189,6 +209,11 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         n_rows = self.n_records if self._rows is None else len(self._rows.examples)
         boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
         return histogram_seconds(axes.levels.tolist(), n_rows, len(labels.vectors), depth, boxes)
+
+    def _block_seconds(self, axes: Axes, labels: Labels, goal: Goal, depth: int) -> float:
+        boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
+        n_vectors = len(labels.vectors)
+        return blocks.block_seconds(axes.levels.tolist(), self.n_records, n_vectors, depth, boxes)
 
     def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:
         """The columns that have live conditions. Levels that no live condition parts are merged."""

@@ -14,6 +14,7 @@ from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import (
     LINE_WORDS,
+    add_bits,
     any_set,
     blank_line,
     load_line,
@@ -71,13 +72,6 @@ def n_planes(count: int) -> int:
 
 
 @inlined
-def _add(one: Any, other: Any, third: Any) -> tuple[Any, Any]:
-    """The sum of three lines, bit by bit, and the carry."""
-    odd = one ^ other
-    return odd ^ third, (one & other) | (odd & third)
-
-
-@inlined
 def _four_rows(rows: IntArray, i: int, blank: int) -> tuple[int, int, int, int]:
     """The rows from the i-th on, and past the last the blank one."""
     if i + 4 <= len(rows):
@@ -94,9 +88,9 @@ def _four_rows(rows: IntArray, i: int, blank: int) -> tuple[int, int, int, int]:
 @inlined
 def _add_four(ones: Any, twos: Any, source: Bits, rows: IntArray, i: int) -> tuple[Any, Any, Any]:
     first, second, third, fourth = _four_rows(rows, i, len(source) - 1)
-    ones, low = _add(ones, load_line(source, first), load_line(source, second))
-    ones, high = _add(ones, load_line(source, third), load_line(source, fourth))
-    twos, carry = _add(twos, low, high)
+    ones, low = add_bits(ones, load_line(source, first), load_line(source, second))
+    ones, high = add_bits(ones, load_line(source, third), load_line(source, fourth))
+    twos, carry = add_bits(twos, low, high)
     return ones, twos, carry
 
 
@@ -110,10 +104,12 @@ def add_rows(source: Bits, rows: IntArray, planes: Bits, n: int) -> None:
     for step in range(steps):
         ones, twos, earlier = _add_four(ones, twos, source, rows, 8 * step)
         ones, twos, later = _add_four(ones, twos, source, rows, 8 * step + 4)
-        fours, carry = _add(fours, earlier, later)
+        fours, carry = add_bits(fours, earlier, later)
         plane = 3
         while step >> (plane - 3) & 1:
-            total, carry = _add(load_line(planes, plane), load_line(planes, WAITING + plane), carry)
+            total, carry = add_bits(
+                load_line(planes, plane), load_line(planes, WAITING + plane), carry
+            )
             store_line(planes, plane, total)
             plane += 1
         store_line(planes, WAITING + plane, carry)
@@ -123,7 +119,7 @@ def add_rows(source: Bits, rows: IntArray, planes: Bits, n: int) -> None:
     carry = blank_line()
     for plane in range(3, n):
         waiting = load_line(planes, WAITING + plane) if steps >> (plane - 3) & 1 else blank_line()
-        total, carry = _add(load_line(planes, plane), waiting, carry)
+        total, carry = add_bits(load_line(planes, plane), waiting, carry)
         store_line(planes, plane, total)
 
 

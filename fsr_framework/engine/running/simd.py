@@ -18,6 +18,7 @@ LANES = 16
 WORDS = 4
 LINE_WORDS = 8
 _RUN_TYPES = types.uint16, types.int32, types.int64, types.uint64
+_TERNARY_LOGIC = "llvm.x86.avx512.pternlog.q.512"
 
 
 class _Vector(types.Type):  # type: ignore[misc]
@@ -119,6 +120,22 @@ def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> 
 
 
 @instruction
+def add_flags(_: Any, target: Any, index: Any, flags: Any) -> Any:
+    """Add 1 to those of a run's 16-bit counts whose bit is set."""
+    if not (is_array(target, types.uint16) and is_integer(index) and flags == types.uint16):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer, run = _run(context, builder, target, args[0], args[1])
+        minus_ones = builder.sext(
+            builder.bitcast(args[2], ir.VectorType(ir.IntType(1), LANES)), run
+        )
+        builder.store(builder.sub(builder.load(pointer, align=1), minus_ones), pointer, align=1)
+
+    return types.void(target, types.intp, types.uint16), generate
+
+
+@instruction
 def counts_of(_: Any, value: Any) -> Any:
     """One count in every lane."""
     if not (is_integer(value)):
@@ -168,6 +185,26 @@ def positive_part(_: Any, counts: Any) -> Any:
 
 
 @instruction
+def larger(_: Any, one: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_signed(">", *args), *args)
+
+    return _COUNTS(_COUNTS, _COUNTS), generate
+
+
+@instruction
+def times(_: Any, counts: Any, factor: Any) -> Any:
+    """The counts times a float, without the fraction."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        floats = ir.VectorType(ir.DoubleType(), LANES)
+        product = builder.fmul(builder.sitofp(args[0], floats), _repeat(builder, floats, args[1]))
+        return builder.fptosi(product, _COUNTS.llvm)
+
+    return _COUNTS(_COUNTS, types.float64), generate
+
+
+@instruction
 def any_reaches(_: Any, counts: Any, thresholds: Any) -> Any:
     """Whether some lane of the first vector is at least the same lane of the second."""
 
@@ -211,6 +248,26 @@ def blank_line(_: Any) -> Any:
 
 
 @instruction
+def add_bits(_: Any, one: Any, other: Any, third: Any) -> Any:
+    """The sum of three lines, bit by bit, and the carry."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if "+avx512f" in context.codegen().magic_tuple()[2].split(","):
+            # Each is one instruction, given by its truth table. LLVM by itself takes four in all.
+            table = ir.IntType(32)
+            kind = ir.FunctionType(_LINE.llvm, [_LINE.llvm] * 3 + [table])
+            logic = cgutils.get_or_insert_function(builder.module, kind, _TERNARY_LOGIC)
+            lines = [builder.call(logic, [*args, table(each)]) for each in (0b10010110, 0b11101000)]
+        else:
+            odd = builder.xor(args[0], args[1])
+            carry = builder.or_(builder.and_(args[0], args[1]), builder.and_(odd, args[2]))
+            lines = [builder.xor(odd, args[2]), carry]
+        return context.make_tuple(builder, signature.return_type, lines)
+
+    return types.UniTuple(_LINE, 2)(_LINE, _LINE, _LINE), generate
+
+
+@instruction
 def any_set(_: Any, line: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         nonzero = builder.icmp_unsigned("!=", args[0], _LINE.llvm(None))
@@ -233,12 +290,7 @@ def shift_in(_: Any, digits: Any, word: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, lanes = _DIGITS.llvm, range(64)
-        octets = builder.bitcast(args[1], ir.VectorType(vector.element, 8))
-        sources = ir.VectorType(ir.IntType(32), 64)([lane // 8 for lane in lanes])
-        bits = builder.shuffle_vector(octets, octets, sources)
-        masks = vector([1 << lane % 8 for lane in lanes])
-        is_set = builder.icmp_unsigned("==", builder.and_(bits, masks), masks)
+        vector, is_set = _DIGITS.llvm, builder.bitcast(args[1], ir.VectorType(ir.IntType(1), 64))
         return builder.sub(builder.add(args[0], args[0]), builder.sext(is_set, vector))
 
     return _DIGITS(_DIGITS, word), generate
