@@ -95,7 +95,7 @@ def bitset_walk(
 
     def start(goal: Goal) -> Callable[[int], None]:
         stack = _new_stack(supports[rank], bits.shape[1], len(labels.vectors), max_length)
-        own = tally.for_thread()
+        own = tally.for_thread() if by_slices or labels.adjusted else None
         return lambda branch: _walk(goal, conditions, words, own, stack, int(roots[branch]))
 
     return Walk(costs[roots], start, seconds)
@@ -190,8 +190,14 @@ def _judge_by_slices(
 
 @kernel
 def _walk(
-    goal: Goal, conditions: Conditions, labels: LabelWords, tally: Tally, stack: _Stack, root: int
+    goal: Goal,
+    conditions: Conditions,
+    labels: LabelWords,
+    tally: Tally | None,
+    stack: _Stack,
+    root: int,
 ) -> None:
+    """Without a `tally`, numba leaves out the code for slices and weights, which is most of it."""
     max_length, keep = len(stack.path) - 1, np.uint64(0)
     depth = 0
     stack.cursor[0] = root
@@ -218,13 +224,14 @@ def _walk(
                 continue
             stack.path[depth + 1] = conditions.ids[heir]
             sort_code(stack.path, length, stack.code)
+            gains = False
             if len(labels.vectors):
                 places, words = stack.places[length], stack.words[length][: stack.n_words[length]]
                 code = stack.code[:length]
                 gains = judge_words(
                     goal, labels, tally, places, words, support, code, stack.positives
                 )
-            else:
+            elif tally is not None:
                 if node_most == UNCOUNTED:
                     rows = stack.rows[: _list_rows(stack, depth + 1)]
                     node_most = count_slices(tally, rows, PARENT, n_planes(len(rows)))

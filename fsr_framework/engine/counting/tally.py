@@ -160,11 +160,7 @@ def judge_rows(
                 continue
             write_counts(planes, n, tally.counts)
         else:
-            source, total = tally.lanes[part], counts_of(0)
-            for row in rows:
-                total = total + load(source, row)
-            store(tally.counts, 0, total)
-            support = tally.counts[WEIGHT]
+            support = _count_lanes(tally.lanes[part], rows, tally.counts)
         gains |= offer(goal, support, tally.counts[:width], length, code, part * width)
     if goal.state.newest >= 0 and len(tally.strata):
         goal.shortlist.figures[goal.state.newest, DISCORDANT] = _discordant(tally, rows)
@@ -174,6 +170,15 @@ def judge_rows(
             log_cover(goal, rows, length, code)
         return gains and length < goal.longest
     return gains
+
+
+@inlined
+def _count_lanes(source: Lanes, rows: IntArray, counts: IntArray) -> int:
+    total = counts_of(0)
+    for row in rows:
+        total = total + load(source, row)
+    store(counts, 0, total)
+    return int(counts[WEIGHT])
 
 
 @inlined
@@ -218,13 +223,33 @@ def judge_each(
         )
 
 
+@kernel
+def _judge_each_by_lanes(
+    goal: Goal,
+    tally: Tally,
+    spans: IntArray,
+    rows: IntArray,
+    length: int,
+    codes: IntArray,
+    gains: BoolArray,
+) -> None:
+    """`judge_each` without slices or a log, which compiles much sooner."""
+    for i in range(len(codes)):
+        cover, goal.state.newest = rows[spans[i, 0] : spans[i, 1]], -1
+        for group in range(len(tally.lanes) if len(cover) and not halted(goal) else 0):
+            support = _count_lanes(tally.lanes[group], cover, tally.counts)
+            positives = tally.counts[:VECTORS]
+            gains[i] |= offer(goal, support, positives, length, codes[i], group * VECTORS)
+
+
 def judge_spans(
     goal: Goal, tally: Tally, spans: IntArray, rows: IntArray, codes: IntArray, length: int = 1
 ) -> BoolArray:
     """Offer each `codes[i]`, which covers `rows[spans[i, 0]:spans[i, 1]]`; say which can gain."""
     gains = np.zeros(len(codes), dtype=bool)
     spans, codes = np.ascontiguousarray(spans, np.int64), np.ascontiguousarray(codes, np.int32)
-    judge_each(goal, tally, spans, np.ascontiguousarray(rows, np.int32), int(length), codes, gains)
+    judge = judge_each if len(tally.slices) or is_open(goal) else _judge_each_by_lanes
+    judge(goal, tally, spans, np.ascontiguousarray(rows, np.int32), int(length), codes, gains)
     return gains
 
 

@@ -96,7 +96,7 @@ def _discordant(labels: LabelWords, tally: Tally, places: IntArray, words: Bits)
 def judge_words(
     goal: Goal,
     labels: LabelWords,
-    tally: Tally,
+    tally: Tally | None,
     places: IntArray,
     words: Bits,
     support: int,
@@ -109,11 +109,11 @@ def judge_words(
         for i in range(len(words)):
             total = total + common_bits(load(vectors, places[i]), words[i])
         store_narrow(positives, chunk, total)
-    if len(labels.runs):
+    if tally is not None and len(labels.runs):
         _sum_weights(goal, labels, tally, places, words)
     goal.state.newest = -1
     gains = offer(goal, support, positives, len(code), code, 0)
-    if goal.state.newest >= 0 and len(tally.strata):
+    if tally is not None and goal.state.newest >= 0 and len(tally.strata):
         goal.shortlist.figures[goal.state.newest, DISCORDANT] = _discordant(
             labels, tally, places, words
         )
