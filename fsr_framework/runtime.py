@@ -20,6 +20,8 @@ SHORTCUTS = "a smaller max_length (--max-length)"
 MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
 MOST_CORE_SECONDS = 10 * YEAR
 PACE_AFTER_SECONDS = 4.0
+STEADY = 1.6  # two estimates agree if neither is more than so many times the other
+LONG = 10 * MINUTE  # a mere guess of this much is worth a word
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -69,6 +71,20 @@ def working_time() -> float:
     return time.monotonic() - compile_clock.seconds()
 
 
+class Pace:
+    """Estimates of one search, each from the work that it has done so far."""
+
+    def __init__(self) -> None:
+        self._readings: list[tuple[float, float]] = []
+
+    def is_steady(self, elapsed: float, seconds: float) -> bool:
+        """Whether about the same was expected when the search was half as old."""
+        if not self._readings or elapsed > 1.1 * self._readings[-1][0]:
+            self._readings.append((elapsed, seconds))
+        earlier = [then for age, then in self._readings if age <= elapsed / 1.9]
+        return bool(earlier) and seconds / STEADY <= earlier[-1] <= seconds * STEADY
+
+
 @dataclass
 class Forecast:
     """What is expected of one stage, and what the user has been told."""
@@ -77,9 +93,21 @@ class Forecast:
     began: float = field(default_factory=working_time)
     expected: float = 0.0
     told: float = 0.0
+    is_warned: bool = False
+    by_progress: Pace = field(default_factory=Pace)
 
-    def tell(self, monitor: Monitor, seconds: float, shortcuts: str) -> None:
-        """Warn of a search of over a minute, and again only if the estimate grows fivefold."""
+    def tell(self, monitor: Monitor, seconds: float, shortcuts: str, is_steady: bool) -> None:
+        """Warn of a search of over a minute, and again only if the estimate grows fivefold.
+
+        A figure is given only if the search's own pace has borne it out.
+        """
+        if not is_steady:
+            if seconds > LONG and not (self.told or self.is_warned):
+                self.is_warned = True
+                monitor.warn(
+                    f"This search may be long; how long is not known. {_advice(shortcuts)}"
+                )
+            return
         if seconds > max(MINUTE, 5 * self.told):
             self.told = seconds
             monitor.warn(f"This search may take about {duration(seconds)}. {_advice(shortcuts)}")
@@ -119,15 +147,20 @@ class Runtime:
         after_many_batches = self.span[0] > 5 * (self.span[1] - self.span[0])
         outlived = elapsed > 2 * forecast.expected
         if elapsed >= PACE_AFTER_SECONDS and (after_many_batches or outlived):
-            forecast.tell(self.monitor, elapsed / done, forecast.shortcuts)
+            is_steady = forecast.by_progress.is_steady(elapsed, elapsed / done)
+            forecast.tell(self.monitor, elapsed / done, forecast.shortcuts, is_steady)
 
-    def expect(self, seconds: float, shortcuts: str) -> None:
-        """The work at hand should take this long. Say so if that is long, or refuse it."""
+    def expect(self, seconds: float, shortcuts: str, is_steady: bool | None = None) -> None:
+        """The work at hand should take this long. Say so if that is long, or refuse it.
+
+        `is_steady` is what a `Pace` says of the estimate, or None for a guess made beforehand.
+        """
         seconds *= self.alike
         refuse_endless(seconds * self.workers, shortcuts)
         forecast = self.forecast or Forecast()
-        forecast.expected = seconds
-        forecast.tell(self.monitor, seconds, shortcuts)
+        if is_steady is not None:
+            forecast.expected = seconds
+        forecast.tell(self.monitor, seconds, shortcuts, bool(is_steady))
 
     def cannot_tell(self, shortcuts: str) -> None:
         """The work at hand has already taken longer than its estimate."""
@@ -137,8 +170,8 @@ class Runtime:
 def refuse_endless(core_seconds: float, shortcuts: str) -> None:
     if core_seconds > MOST_CORE_SECONDS:
         raise LimitError(
-            f"An exact search would take about {duration(core_seconds)} on one core, past the "
-            f"limit of {duration(MOST_CORE_SECONDS)}. Try {shortcuts}."
+            f"An exact search is expected to pass the limit of {duration(MOST_CORE_SECONDS)} on "
+            f"one core. Try {shortcuts}."
         )
 
 

@@ -95,7 +95,7 @@ class Run:
         branches = range(len(walk.costs))[part::parts]
         costs = np.asarray(walk.costs, dtype=float)[part::parts]
         done = np.zeros(len(branches), dtype=bool)
-        began, probe_at = runtime.working_time(), PROBE_AFTER_SECONDS
+        began, probe_at, pace = runtime.working_time(), PROBE_AFTER_SECONDS, runtime.Pace()
         # Threads write unevenly, so each has room for twice its share.
         logs = walk.by_rows and is_open(self.goal)
         log_room = len(self.goal.log) // math.ceil(surroundings.workers / 2) if logs else 0
@@ -131,7 +131,8 @@ class Run:
                     times = min(
                         times, self.goal.budget / max(1, *(g.state["counted"] for g in goals))
                     )
-                surroundings.expect(elapsed * times, shortcuts)
+                seconds = elapsed * times
+                surroundings.expect(seconds, shortcuts, pace.is_steady(elapsed, seconds))
 
         run_on_threads(len(branches), start, halt=self.halt, tick=tick)
         return self.answer(goals)

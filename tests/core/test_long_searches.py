@@ -53,7 +53,7 @@ def test_ctrl_c_ends_every_kernel(name):
         assert not thread.is_alive()
 
 
-def test_hours_are_announced_before_the_search():
+def test_a_guess_made_before_the_search_gives_no_figure():
     language, monitor = (
         fsr.language("subgroups", np.random.default_rng(0).random((500, 400)), max_length=5),
         Impatient(awaits_warning=True),
@@ -61,20 +61,22 @@ def test_hours_are_announced_before_the_search():
     with runtime.using_monitor(monitor), runtime.using_workers(1), pytest.raises(KeyboardInterrupt):
         language.sup_quality(np.random.default_rng(1).random((10, 500)) < 0.5, 0.5)
     [warning] = monitor.warnings
-    assert "may take about" in warning
+    assert "may be long; how long is not known" in warning
     assert "--bins" in warning
 
 
-def test_the_pace_gives_an_estimate_once(monkeypatch):
+def test_only_a_steady_pace_gives_an_estimate_and_only_once(monkeypatch):
     with runtime.stage("search"):
         surroundings = runtime.current()
-    with pytest.warns(RuntimeWarning, match="about 8 hours") as caught:
-        for elapsed in (1, 30, 60):
+    with pytest.warns(RuntimeWarning) as caught:
+        for elapsed, expected in ((1, 9), (5, 3e6), (10, 3e4), (20, 3e4), (40, 3e4), (80, 3e4)):
             monkeypatch.setattr(
                 runtime, "working_time", lambda t=elapsed: surroundings.forecast.began + t
             )
-            surroundings.progress(elapsed / 30_000)
-    assert len(caught) == 1
+            surroundings.progress(elapsed / expected)
+    first, second = (str(each.message) for each in caught)
+    assert "may be long" in first
+    assert "about 8 hours" in second
 
 
 def test_a_search_of_centuries_is_refused():
@@ -126,7 +128,7 @@ def test_a_great_many_resamples_get_an_estimate_or_a_refusal(monkeypatch):
         fsr.mine(language, [1, 0], resamples=10**12)
 
 
-def test_a_language_in_python_gets_an_estimate(monkeypatch):
+def test_a_language_in_python_gets_a_warning(monkeypatch):
     monkeypatch.setattr(runtime, "PACE_AFTER_SECONDS", 0.2)
 
     class Subsequences(Sound):
@@ -140,12 +142,12 @@ def test_a_language_in_python_gets_an_estimate(monkeypatch):
     )
     with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
         fsr.mine(language, [1, 0, 0], rng=0)
-    assert "years" in monitor.warnings[0]
+    assert "may be long" in monitor.warnings[0]
 
 
 def test_explain_expects_its_longest_patterns_to_take_the_time(monkeypatch):
     def count_testable(*_):
-        runtime.current().expect(40, "less")
+        runtime.current().expect(40, "less", is_steady=True)
         return 1, 1
 
     monkeypatch.setattr(Walkable, "count_testable", count_testable)
