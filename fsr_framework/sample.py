@@ -9,6 +9,7 @@ import numpy as np
 from fsr_framework.cautions import Caution
 from fsr_framework.errors import InputError, PluginError, suggest
 from fsr_framework.interface import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
+from fsr_framework.partitions import gathered_for, is_partitioned, needs_all_rows
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
 from fsr_framework.registry import Source, source_of
 
@@ -45,7 +46,7 @@ class Sample(Generic[P]):
         """The user's labels as booleans for the drawn records, which must hold both classes."""
         from fsr_framework.records.labels import aligned_labels, as_labels
 
-        given = aligned_labels(labels, self.n_given, self.given_index)
+        given = aligned_labels(gathered_for(self.language, labels), self.n_given, self.given_index)
         return as_labels(self.drawn(given), self.language)
 
     def outcome(self, labels: Any, kind: str | None) -> "Outcome":
@@ -53,13 +54,18 @@ class Sample(Generic[P]):
         from fsr_framework.records.labels import as_labels
         from fsr_framework.records.outcomes import aligned_outcome
 
+        labels = gathered_for(self.language, labels)
         outcome: Outcome = self.drawn(aligned_outcome(labels, self.n_given, self.given_index, kind))
         if outcome.kind == BINARY:
             as_labels(outcome.values, self.language)  # refuses a single class
         return outcome
 
     def notes(self, positive: BoolArray) -> tuple[str, ...]:
-        within = self.strata.notes(positive) if self.strata else ()
+        within: Sequence[str] = self.strata.notes(positive) if self.strata else ()
+        if is_partitioned(self.language):
+            from fsr_framework.cautions.sampled import limits_of_checks
+
+            within = limits_of_checks(self.language)
         return (*notes_of(self.language), *self.unit_notes, *within)
 
     def cautions(
@@ -67,8 +73,14 @@ class Sample(Generic[P]):
     ) -> tuple[Caution, ...]:
         """What undermines an answer about the labels. `found` are its patterns, best first."""
         from fsr_framework.cautions.checks import check_records
+        from fsr_framework.cautions.sampled import check_sample
 
-        sought = check_records(self.language, labels, self.strata, found) if self.is_checked else []
+        if not self.is_checked:
+            sought = []
+        elif is_partitioned(self.language):
+            sought = check_sample(self.language, labels)
+        else:
+            sought = check_records(self.language, labels, self.strata, found)
         kinds = {each.kind for each in self.known}
         return (*self.known, *(each for each in sought if each.kind not in kinds))
 
@@ -102,6 +114,13 @@ def prepare(
             raise InputError("This sample already has its strata and units.")
         return records
     language: Any = None
+    if isinstance(records, Source) and is_partitioned(records.records):
+        _refuse_on_parts(strata, unit)
+        records = records.build(records.records)
+    if is_partitioned(records):
+        _refuse_on_parts(strata, unit)
+        check_members(language := records)
+        return Sample(language, None, language.n_records, known=tuple(cautions))
     if isinstance(records, Source):
         source: Source | None = records
         m, index = frames.count_records(records.records), frames.index_of(records.records)
@@ -131,6 +150,13 @@ def prepare(
     if by_size:
         groups = with_sizes(groups, _sizes(language))
     return Sample(language, groups, m, index, rows, tuple(notes), tuple(cautions))
+
+
+def _refuse_on_parts(strata: Any, unit: Any) -> None:
+    if strata is not None:
+        raise needs_all_rows("A test within strata (--strata)", "Mine each stratum by itself")
+    if unit is not None:
+        raise needs_all_rows("Drawing from each unit (--unit)", "Keep one record of each first")
 
 
 def _sizes(language: Any) -> IntArray:

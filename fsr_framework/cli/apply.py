@@ -12,7 +12,7 @@ import numpy as np
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
 from fsr_framework.cli.help import LanguageCommand
-from fsr_framework.cli.inputs import read_dataset
+from fsr_framework.cli.inputs import connected, read_dataset
 from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
 from fsr_framework.output.files import write_csv
@@ -43,14 +43,15 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     spec = registry().language(first.language_name)
 
     def run(**values: Any) -> None:
-        with showing_progress():
+        with showing_progress(), connected(values):
             dataset = read_dataset(spec, values)
             table = applying.apply(result, dataset.records, dataset.labels)
         table = _as_in_file(table, dataset)
         for path in values["output"]:
             write_csv(table, path)
         held = "rows" if dataset.ids is None else "rows and ids"
-        say([f"Applied {len(table):,} patterns. -o FILE writes them all, with their {held}."])
+        also = f", with their {held}" * ("rows" in table)
+        say([f"Applied {len(table):,} patterns. -o FILE writes them all{also}."])
         if len(table):
             show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN_PATTERNS))
 
@@ -62,7 +63,9 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     ]
     outcome = replace(flags.OUTCOME, default=first.outcome, choices=[first.outcome])
     params = flags.as_parameters(
-        [flags.PATH, *reading, *flags.LABELS, OUTPUT], spec, [flags.NEGATIVES, flags.COUNT, outcome]
+        [flags.PATH, *reading, *flags.LABELS, flags.SCHEDULER, OUTPUT],
+        spec,
+        [flags.NEGATIVES, flags.COUNT, outcome],
     )
     command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:

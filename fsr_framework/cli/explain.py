@@ -75,6 +75,7 @@ explain = flags.PerLanguage(
         flags.RESAMPLES,
         Option("seed", int, "For a method that draws.", explaining.SEED),
         flags.WORKERS,
+        flags.SCHEDULER,
         flags.output_flag(
             "Write the findings: .csv, or .json for `fsr apply`. May repeat.", ".csv", ".json"
         ),

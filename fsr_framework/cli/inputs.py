@@ -64,8 +64,15 @@ def run_settings(values: Values) -> Iterator[Values]:
     shared = ("delta", "resamples", "top_k", "workers")
     settings = {name: values[name] for name in shared if name in values}
     settings["rng"] = values["seed"]
+    with connected(values) as client:
+        yield settings if client is None else {**settings, "client": client}
+
+
+@contextmanager
+def connected(values: Values) -> Iterator[Any]:
+    """A client of the scheduler, if one was named. It is Dask's default while it is open."""
     if values.get("scheduler") is None:
-        yield settings
+        yield None
         return
     distributed = import_extra("distributed", "dask", "--scheduler")
     try:
@@ -75,4 +82,4 @@ def run_settings(values: Values) -> Iterator[Values]:
             f"No Dask scheduler answers at {values['scheduler']} ({error}). Check the address."
         ) from error
     with client:
-        yield {**settings, "client": client}
+        yield client

@@ -9,6 +9,7 @@ from fsr_framework.engine.conjunctions.language import (
     level_sums,
     offer_span,
 )
+from fsr_framework.engine.conjunctions.partitioned import PartitionedConjunctions
 from fsr_framework.engine.conjunctions.shape import sorted_record_order, starts_of
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
@@ -60,6 +61,7 @@ __all__ = [
     "Labels",
     "Lanes",
     "Part",
+    "PartitionedConjunctions",
     "Slope",
     "Tally",
     "Walk",

@@ -5,6 +5,7 @@ from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.cautions import qualified
+from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.interface import AUTO, BINARY
@@ -34,6 +35,7 @@ def explain(
     options: Mapping[str, Any] | None = None,
     rng: Seed = None,
     workers: int | None = None,
+    client: Any = None,
 ) -> Findings[Any]:
     """Find the few patterns that account for the outcome.
 
@@ -42,7 +44,7 @@ def explain(
     That each part is needed, and that each finding adds to the others, are choices with no bound.
 
     Args:
-        language: a pandas, Polars or Arrow table, or a language from `fsr.language`.
+        language: a pandas, Polars, Arrow or Dask table, or a language from `fsr.language`.
         labels: the name of the table's column that holds the outcome, or a value for each record.
         method: a registered name or a `MethodSpec`. The default is Fisher's exact test.
         alternative: "greater" or "less" keeps to higher or to lower outcomes.
@@ -57,6 +59,7 @@ def explain(
         options: for a table, the options of its language, such as `{"max_length": 2}`.
         rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
         workers: threads to search on, all cores by default. The findings do not depend on it.
+        client: a Dask client, whose cluster reads a table in parts, or else runs the test.
     """
     from fsr_framework.explaining.run import Settings, find  # these load pandas and numba
     from fsr_framework.explaining.tables import as_given
@@ -73,11 +76,11 @@ def explain(
         room=max(most, MAX_FINDINGS),  # so that a shorter list is the start of the usual one
         min_support=check_count("min_support", min_support),
     )
-    with runtime.infrequent_gc(), runtime.using_workers(workers):
+    with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
         given = as_given(language, labels, options, strata, unit)
         sample = prepare(given.records, strata=given.strata, unit=given.unit)
         values = sample.outcome(given.labels, outcome)
-        found = find(sample, values, settings)
+        found = find(sample, values, settings, client)
     positive, origin = values.most_even(), origin_of(sample.language)
     cautions = sample.cautions(values, [each.pattern for each in found.findings])
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()

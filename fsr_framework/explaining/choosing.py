@@ -59,7 +59,7 @@ def choose_in_table(
     whole = search = TableSearch(
         conditions(slice(None)), Response.of(values, test.strata), test.limits()
     )
-    rows = _sample(values)
+    rows = sample_rows(values)
     if len(rows) < len(values):
         response = Response.of(values[rows], None if test.strata is None else test.strata[rows])
         search = TableSearch(conditions(rows), response, test.limits(len(rows) / len(values)))
@@ -88,7 +88,7 @@ def choose_in_table(
     return Choice(findings, selection.is_truncated, search.exact_length, len(rows))
 
 
-def _sample(values: NDArray[Any]) -> IntArray:
+def sample_rows(values: NDArray[Any]) -> IntArray:
     """So many of each class: a logistic model's terms do not depend on the classes' shares."""
     rng = np.random.default_rng(0)
     if values.dtype != bool:

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +10,16 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from fsr_framework import runtime
+from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.explaining import figures, numbers
 from fsr_framework.explaining.choosing import Choice, choose_in_table, choose_in_tree
 from fsr_framework.explaining.data import Finding
 from fsr_framework.explaining.guarantee import Test, Weights
+from fsr_framework.explaining.partitioned import find_in_parts
 from fsr_framework.explaining.searches.table import EXACT_STEPS, exact_length
 from fsr_framework.explaining.searches.tree import Covers
 from fsr_framework.interface import BINARY, CLASSES, NUMERIC, offers
+from fsr_framework.partitions import is_partitioned, needs_all_rows
 from fsr_framework.records.outcomes import Outcome, Target
 from fsr_framework.registry import registry
 from fsr_framework.sample import Sample
@@ -52,22 +55,29 @@ class Found(NamedTuple):
     overall: dict[str, Any]
 
 
-def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
-    language = sample.language
+def find(sample: Sample[Any], outcome: Outcome, settings: Settings, client: Any = None) -> Found:
+    language: Any = sample.language
+    if is_partitioned(language):
+        if outcome.kind == NUMERIC:
+            raise needs_all_rows(
+                "A numeric outcome", "Ask whether it reaches a value (--positive-min)"
+            )
+        if language.is_sampled_whole:
+            return find(replace(sample, language=language.sampled), outcome, settings)
     strata = sample.strata if sample.strata and sample.strata.count > 1 else None
     targets = _targets(outcome, settings, sample)
     if sample.strata:
         sample.strata.check_informative(targets[0].labels)
     # A subclass with searches of its own may hold other patterns than its conditions would give.
     is_table = offers(language, "conditions") and offers(language, "answer")
-    method, whole = _test(sample, targets, settings, is_table)
+    method, whole = _test(sample, targets, settings, is_table, client)
     groups = (
         [range(len(targets))] if outcome.kind == NUMERIC else [[i] for i in range(len(targets))]
     )
     with runtime.stage("counting", language):
         choose: Callable[[NDArray[Any], Test, int], Choice]
         if is_table:
-            choose = functools.partial(choose_in_table, language.conditions)  # type: ignore[attr-defined]
+            choose = functools.partial(choose_in_table, language.conditions)
         else:
             choose = functools.partial(
                 choose_in_tree, Covers(language, whole.limits().least_supports)
@@ -79,6 +89,13 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
         for number, group in enumerate(groups):
             test, own = whole.of_labels(group), [targets[i] for i in group]
             with runtime.share_of_stage(number / len(groups), (number + 1) / len(groups)):
+                if is_partitioned(language):
+                    choice, found = find_in_parts(
+                        language, outcome, own[0], test, settings.delta, settings.room
+                    )
+                    choices.append(choice)
+                    findings += found[: settings.max_findings]
+                    continue
                 if outcome.kind == NUMERIC:
                     choice, on_logarithms = numbers.choose(
                         choose, outcome.values, test, settings.room
@@ -118,7 +135,7 @@ def _targets(outcome: Outcome, settings: Settings, sample: Sample[Any]) -> list[
 
 
 def _test(
-    sample: Sample[Any], targets: Sequence[Target], settings: Settings, is_table: bool
+    sample: Sample[Any], targets: Sequence[Target], settings: Settings, is_table: bool, client: Any
 ) -> tuple[MethodSpec, Test]:
     language: Any = sample.language
     method = settings.method or registry().method_for_explain(strata=sample.strata is not None)
@@ -141,12 +158,15 @@ def _test(
         weights = Weights(settings.delta, shares, lengths, len(conditions.choices))
     criteria = []
     draws = count_draws(method, settings.resamples)
-    with runtime.stage("resampling" if draws else "counting", language):
+    with (
+        runtime.stage("resampling" if draws else "counting", language),
+        on_cluster(language, None if method.name == WEIGHTS_ALONE else client) as searcher,
+    ):
         for number, target in enumerate(() if method.name == WEIGHTS_ALONE else targets):
             with runtime.share_of_stage(number / len(targets), (number + 1) / len(targets)):
                 criteria.append(
                     set_criterion(
-                        language,
+                        searcher,
                         target.labels,
                         method,
                         delta=settings.delta,

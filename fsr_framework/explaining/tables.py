@@ -8,6 +8,8 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, PluginError
 from fsr_framework.interface import BINARY, IntArray
+from fsr_framework.partitions import is_dask, is_partitioned
+from fsr_framework.partitions.table import gathered
 from fsr_framework.records.frames import as_frame, find_column, is_table
 from fsr_framework.records.outcomes import Outcome
 from fsr_framework.records.strata import aligned_table
@@ -41,6 +43,8 @@ class Given(NamedTuple):
 def as_given(
     records: Any, labels: Any, options: Mapping[str, Any] | None, strata: Any, unit: Any
 ) -> Given:
+    if is_partitioned(records) and hasattr(records, "columns"):
+        return _in_parts(records, labels, options)._replace(strata=strata, unit=unit)
     if not (is_table(records) or isinstance(records, dict)):
         if options or isinstance(labels, str):
             raise InputError(
@@ -65,12 +69,26 @@ def as_given(
     return Given(_source(rest, name, options), rest[name], strata, unit, str(name), kept, n_dropped)
 
 
-def _source(frame: pd.DataFrame, outcome: Any, options: Mapping[str, Any] | None) -> Source:
+def _in_parts(records: Any, labels: Any, options: Mapping[str, Any] | None) -> Given:
+    if not np.isscalar(labels):
+        own = getattr(labels, "name", None)
+        return Given(
+            _source(records, own if own in records.columns else None, options), labels, None, None
+        )
+    name = find_column(pd.DataFrame(columns=records.columns), labels, "labels")
+    column, n_dropped = gathered(records[name]), 0
+    if column.hasnans and is_dask(records):
+        n_dropped = int(column.isna().sum())
+        records, column = records.dropna(subset=[name]), column.dropna().reset_index(drop=True)
+    return Given(_source(records, name, options), column, None, None, str(name), None, n_dropped)
+
+
+def _source(frame: Any, outcome: Any, options: Mapping[str, Any] | None) -> Source:
     spec = next((each for each in registry().languages.values() if each.default_for_tables), None)
     if spec is None:
         raise PluginError("No installed language takes tables. Build one with fsr.language.")
     columns = frame if outcome is None else frame.drop(columns=[outcome])
-    if not columns.shape[1]:
+    if not len(columns.columns):
         raise InputError("The table has no column besides the outcome. Pass the whole table.")
     return Source(spec.name, columns, spec.explain_options(options or {}))
 

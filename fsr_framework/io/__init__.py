@@ -2,6 +2,7 @@
 
 from fsr_framework.io.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files import opened, read_bytes
+from fsr_framework.io.folders import read_folder
 from fsr_framework.io.formats import declared_format, is_xes
 from fsr_framework.io.lines import (
     are_bracketed,
@@ -34,6 +35,7 @@ __all__ = [
     "labelled_lines",
     "opened",
     "read_bytes",
+    "read_folder",
     "read_lines",
     "read_lists",
     "read_row_items",

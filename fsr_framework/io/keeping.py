@@ -11,6 +11,7 @@ from fsr_framework.cautions.repeats import repeated_identifier
 from fsr_framework.interface import BINARY, BoolArray, IntArray
 from fsr_framework.io.counts import count_doubts
 from fsr_framework.io.roles import KeyedDataset
+from fsr_framework.partitions import is_partitioned
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.identifiers import has_id_word, names_entity
 from fsr_framework.records.matching import DROPPED, matched_lengths
@@ -31,6 +32,9 @@ class Asked(NamedTuple):
 def kept_records(found: Dataset, outcome: Outcome | None, asked: Asked) -> Dataset:
     """The records that have a label, each as often as it counts, or one of each unit."""
     records, strata, notes = found.records, found.strata, list(found.notes)
+    if is_partitioned(records):  # its reader has left out the records without a label
+        doubts = outcome.doubts if outcome else ()
+        return Dataset(records, outcome.values if outcome else None, [*notes, *doubts])
     m, counts = count_records(records), asked.counts
     kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
     if outcome is not None:

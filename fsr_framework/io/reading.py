@@ -18,6 +18,7 @@ from fsr_framework.io.roles import KeyedDataset
 from fsr_framework.io.set_aside import Aside, read_with_columns, side_by_side
 from fsr_framework.io.two_files import join_classes
 from fsr_framework.options import STRATA_COLUMNS
+from fsr_framework.partitions import is_partitioned, needs_all_rows
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.labels import as_series
 from fsr_framework.records.outcomes import Outcome, to_outcome
@@ -115,6 +116,8 @@ def read_records(
     found, aside, words = read_with_columns(
         lambda names: _read_files(spec, path, negatives, options, names), named, path
     )
+    if is_partitioned(found.records):
+        _check_parts(labels, files, unit_files)
     counts = None if count is None else as_counts(Path(path), aside["--count"][0].iloc[:, 0])
     if counts is not None:
         name = aside["--count"][0].columns[0]
@@ -149,6 +152,13 @@ def read_records(
     return replace(data, notes=[_summary(data, given, path, negatives), *data.notes])
 
 
+def _check_parts(labels: Any, strata_files: list[Path], unit_files: list[Path]) -> None:
+    if labels is not None:
+        raise needs_all_rows("--labels", "Put the label in a column and name it in --target")
+    if strata_files or unit_files:
+        raise needs_all_rows("--strata" if strata_files else "--unit")
+
+
 def _read_files(
     spec: LanguageSpec, path: PathLike, negatives: Any, options: dict[str, Any], columns: list[Any]
 ) -> Dataset:
@@ -159,6 +169,8 @@ def _read_files(
     if negatives is None:
         return found
     others = _read_file(spec.read, Path(negatives), options)
+    if is_partitioned(found.records) or is_partitioned(others.records):
+        raise needs_all_rows("--negatives", "Put the label in a column and name it in --target")
     return join_classes((Path(path), Path(negatives)), (found, others))
 
 
@@ -258,5 +270,5 @@ def _summary(data: Dataset, outcome: Outcome | None, path: PathLike, negatives: 
         return f"Read {m:,} records from {path}."
     files = path if negatives is None else f"{path} and {negatives}"
     meaning = outcome.meaning if negatives is None else "those of the first file"
-    kept = replace(outcome[data.rows], meaning=meaning)
+    kept = replace(outcome if data.rows is None else outcome[data.rows], meaning=meaning)
     return f"Read {m:,} records from {files}: {kept.describe()}."

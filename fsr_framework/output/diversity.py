@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,27 @@ import numpy as np
 from fsr_framework.interface import P
 from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.output.padding import Unpadder
+from fsr_framework.partitions import is_partitioned
 
 MOST_OVERLAP = 0.5
 MOST_CANDIDATES = 300
 MOST_RECORD_TESTS = 3e8
 MOST_TWINS = 20
+FETCHED_COVERS = 100
 
 
 def pick_distinct(result: ResultData[P]) -> tuple[Discovery[P], ...]:
     """The shortest pattern of each cover. Only patterns with equal counts can share one."""
     counts = Counter((each.support, each.positives) for each in result)
     shortest: dict[Any, Any] = {}
+    tied = [each.pattern for each in result if counts[each.support, each.positives] > 1]
+    n_covered = 0
     for each in result:
         key: Any = each.support, each.positives
         if counts[key] > 1:
+            if n_covered % FETCHED_COVERS == 0:
+                _fetch_covers(result, tied[n_covered : n_covered + FETCHED_COVERS])
+            n_covered += 1
             key = hashlib.sha256(np.packbits(result.cover(each.pattern)).tobytes()).digest()
         if key not in shortest or each.length < shortest[key].length:
             shortest[key] = each
@@ -37,6 +45,7 @@ def pick_diverse(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
     candidates = _candidates(result, n)
     if not candidates:
         return ()
+    _fetch_covers(result, (each.pattern for each in candidates))
     covers = np.array([np.packbits(result.cover(each.pattern)) for each in candidates])
     overlaps = np.zeros(len(candidates))
     picked: list[int] = []
@@ -60,7 +69,10 @@ def pick_highlights(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
             else None
         )
 
-    for candidate in _candidates(result, n):
+    candidates = _candidates(result, n)
+    forms = (form for each in candidates for form in (each, unpadded(each)))
+    _fetch_covers(result, (form.pattern for form in forms if form is not None))
+    for candidate in candidates:
         plain = unpadded(candidate) if cover_if_apart(candidate) is not None else None
         if plain is not None and (cover := cover_if_apart(plain)) is not None:
             picked[plain] = cover
@@ -77,9 +89,18 @@ def twins_of(result: ResultData[P], found: Discovery[P]) -> list[P]:
         for each in result
         if (each.support, each.positives) == counts and each.length <= found.length
     ]
+    others = [each for each in alike[:MOST_TWINS] if each != found.pattern]
+    if not others:
+        return []
+    _fetch_covers(result, [found.pattern, *others])
     cover = result.cover(found.pattern)
-    others = (each for each in alike[:MOST_TWINS] if each != found.pattern)
     return [each for each in others if np.array_equal(result.cover(each), cover)]
+
+
+def _fetch_covers(result: ResultData[P], patterns: Iterable[P]) -> None:
+    """A table in parts finds many covers in one pass. Any other leaves `patterns` unread."""
+    if is_partitioned(result.language):
+        result.language.keep_covers(patterns)  # type: ignore[union-attr]
 
 
 def _candidates(result: ResultData[P], n: int) -> list[Discovery[P]]:

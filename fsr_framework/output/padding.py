@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from fsr_framework.output.data import Discovery, ResultData
+from fsr_framework.partitions import is_partitioned
 
 LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a corrected level
 
@@ -35,7 +36,10 @@ class Unpadder:
 
     def _barely_wider(self, pattern: Any, found: Discovery[Any]) -> bool:
         """For a pattern whose positives are not known, go by its records alone."""
-        return bool(0 <= self._result.cover(pattern).sum() - found.support <= found.support / 20)
+        language: Any = self._result.language
+        is_counted = is_partitioned(language)
+        support = language.support(pattern) if is_counted else self._result.cover(pattern).sum()
+        return bool(0 <= support - found.support <= found.support / 20)
 
     def _p_of_part(self, whole: Discovery[Any], rest: Discovery[Any]) -> float:
         """The likelihood-ratio p-value of the part, among the records of the rest."""

@@ -107,6 +107,7 @@ def to_outcome(
     if chosen and kind in (NUMERIC, CLASSES):
         raise InputError(f"--positive and --positive-min make it binary. Drop --outcome {kind}.")
     codes, distinct = factorized(column)
+    codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))  # there may be a hundred million
     if kind not in (NUMERIC, CLASSES) and distinct and not chosen:
         kind = _decide(column, distinct, np.bincount(codes[codes >= 0]).tolist(), kind)
     if kind == NUMERIC and distinct:

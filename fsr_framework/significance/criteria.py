@@ -19,6 +19,7 @@ from fsr_framework.errors import (
     list_some,
 )
 from fsr_framework.interface import BoolArray, PatternLanguage, offers
+from fsr_framework.partitions import is_partitioned
 from fsr_framework.records.strata import Strata
 from fsr_framework.registry import registry
 from fsr_framework.significance.pattern_search import PatternSearch
@@ -147,6 +148,8 @@ def set_criterion(
         check_adjusts(spec)
         strata.check_informative(positive)
         strata = strata if strata.count > 1 else None
+    if is_partitioned(language):
+        language.expect(positive)  # type: ignore[attr-defined]
     trial = _Trial(
         language, positive, spec, delta, draws, _own_stream(seed), strata, will_list, shares
     )

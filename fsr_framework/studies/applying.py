@@ -1,14 +1,15 @@
 """Evaluates mined patterns on other records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsr_framework.errors import InputError
 from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import BINARY, CLASSES, NUMERIC, IntArray
+from fsr_framework.interface import BINARY, CLASSES, NUMERIC
 from fsr_framework.output import targets
+from fsr_framework.partitions import gathered_for, is_partitioned
 from fsr_framework.registry import language_like
 from fsr_framework.result import Result
 from fsr_framework.results import Results
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from fsr_framework.records.outcomes import Outcome
+
+_NUMBER = object()  # stands beside the targets for the outcome itself
 
 
 def apply(
@@ -30,6 +33,7 @@ def apply(
 
     A pattern that was found for a class or a cut has that as `target`, and counts those records as
     positive. Findings, and a result that sought lower rates too, give each pattern's `direction`.
+    A table in parts gives no `rows`, which might not fit in memory.
     """
     import pandas as pd
 
@@ -43,7 +47,10 @@ def apply(
     kind, frame = first.outcome, _listed(result)
     language = language_like(first.language_name, first.options, records)
     m, index = language.n_records, getattr(language, "record_index", None)
+    labels = gathered_for(language, labels)
     outcome = None if labels is None else aligned_outcome(labels, m, index, kind)
+    if is_partitioned(language):
+        return _applied_to_parts(frame, language, outcome)
     covers = {
         each: np.flatnonzero(language.cover(each)).astype(np.int32)
         for each in dict.fromkeys(frame["pattern"])
@@ -52,7 +59,8 @@ def apply(
     frame["support"] = np.array([len(each) for each in rows], dtype=np.int64)
     frame["frequency"] = frame["support"] / m
     if outcome is not None:
-        _add_outcome(frame, rows, outcome)
+        values = _summed(frame, outcome)
+        _add_outcome(frame, values, lambda key, i: values[key][rows[i]].sum())
     frame["rows"] = pd.Series(rows, dtype=object)
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):
         frame["ids"] = pd.Series([index.to_numpy()[each] for each in rows], dtype=object)
@@ -84,15 +92,37 @@ def _patterns(result: Result[Any]) -> "pd.DataFrame":
     return frame
 
 
-def _add_outcome(frame: "pd.DataFrame", rows: Sequence[IntArray], outcome: "Outcome") -> None:
-    if outcome.kind == NUMERIC:
-        sums = np.array([outcome.values[each].sum() for each in rows], dtype=float)
+def _applied_to_parts(
+    frame: "pd.DataFrame", language: Any, outcome: "Outcome | None"
+) -> "pd.DataFrame":
+    values = {} if outcome is None else _summed(frame, outcome)
+    supports, *others = language.sums(frame["pattern"].tolist(), list(values.values())).T
+    sums = dict(zip(values, others, strict=True))
+    frame["support"] = supports.astype(np.int64)
+    frame["frequency"] = frame["support"] / language.n_records
+    if outcome is not None:
+        _add_outcome(frame, values, lambda key, i: sums[key][i])
+    return frame
+
+
+def _summed(frame: "pd.DataFrame", outcome: "Outcome") -> dict[Any, Any]:
+    """What is added up over a pattern's records: the number, and each target's labels."""
+    values = {_NUMBER: outcome.values} if outcome.kind == NUMERIC else {}
+    wanted = frame["target"].tolist() if "target" in frame else [None] * (outcome.kind == BINARY)
+    return values | {target: outcome.labels(target) for target in set(wanted)}
+
+
+def _add_outcome(
+    frame: "pd.DataFrame", values: Mapping[Any, Any], total: Callable[[Any, int], float]
+) -> None:
+    """`total(key, i)` is the sum of those values over the records of the i-th pattern."""
+    if _NUMBER in values:
+        sums = np.array([total(_NUMBER, i) for i in range(len(frame))], dtype=float)
         frame["mean"] = sums / frame["support"]
-    if outcome.kind == BINARY or "target" in frame:
+    if None in values or "target" in frame:
         wanted = frame["target"].tolist() if "target" in frame else [None] * len(frame)
-        labels = {target: outcome.labels(target) for target in set(wanted)}
-        counts = [labels[target][each].sum() for target, each in zip(wanted, rows, strict=True)]
-        rates = {target: each.mean() for target, each in labels.items()}
+        counts = [total(target, i) for i, target in enumerate(wanted)]
+        rates = {target: values[target].mean() for target in set(wanted)}
         frame["positives"] = np.array(counts, dtype=np.int64)
         frame["positive_rate"] = frame["positives"] / frame["support"]
         frame["lift"] = frame["positive_rate"] / np.array([rates[each] for each in wanted], float)

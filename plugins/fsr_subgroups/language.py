@@ -6,6 +6,8 @@ from typing import Any
 from fsr_framework import InputError, PatternLanguage
 from fsr_framework.engine.toolkit import Column, Conditions, ConjunctionLanguage
 from fsr_framework.interface import FloatArray, IntArray
+from fsr_framework.partitions import is_partitioned, needs_all_rows
+from fsr_subgroups.binning import checked_bins
 from fsr_subgroups.fine.conditions import FineConditions, families_of
 from fsr_subgroups.fine.families import Family
 from fsr_subgroups.fine.slopes import slope_values
@@ -69,10 +71,21 @@ def build(
     multi_select: Any = (),
     fine: bool = False,
 ) -> PatternLanguage[Subgroup]:
-    columns = {"keep": keep, "multi_select": multi_select}
-    table = Table(records, max_length, bins, cuts, categorical, intervals, min_length, **columns)
-    if fine and (engine != "compiled" or table.bins is None):
+    def table_of(frame: Any) -> Table:
+        columns = {"keep": keep, "multi_select": multi_select}
+        return Table(frame, max_length, bins, cuts, categorical, intervals, min_length, **columns)
+
+    is_plain = engine == "compiled" and checked_bins(bins) is not None
+    if fine and not is_plain:
         raise InputError('fine (--fine) needs the compiled engine, and bins other than "all".')
+    kind = FineSubgroups if fine else Subgroups
+    if is_partitioned(records):
+        from fsr_subgroups.partitioned import PartitionedSubgroups
+
+        if not is_plain:
+            raise needs_all_rows("--bins all" if engine == "compiled" else f"--engine {engine}")
+        return PartitionedSubgroups(records, lambda sample: kind(table_of(sample)))
+    table = table_of(records)
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 
@@ -81,4 +94,4 @@ def build(
         from fsr_subgroups.sweep import AllThresholds
 
         return AllThresholds(table)
-    return FineSubgroups(table) if fine else Subgroups(table)
+    return kind(table)

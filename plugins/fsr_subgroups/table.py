@@ -215,10 +215,11 @@ class OverTable:
     def describe(self) -> list[str]:
         return list(self.table.notes)
 
-    def log_cover_count(self) -> float:
+    def log_cover_count(self, n_records: int | None = None) -> float:
+        """`n_records` are those of the whole table, if this one is a sample of it."""
         table = self.table
         sizes = [each.count_conditions(table.intervals) for each in table.features]
-        boxes = log_box_covers(len(table.frame), len(sizes), table.max_length)
+        boxes = log_box_covers(n_records or len(table.frame), len(sizes), table.max_length)
         count = log_conjunction_count(sizes, table.max_length)
         if table.min_length > 1:
             shorter = log_conjunction_count(sizes, table.min_length - 1)

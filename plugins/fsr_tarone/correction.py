@@ -81,7 +81,9 @@ def largest_corrections(labels: NDArray[np.bool_], delta: float) -> NDArray[np.i
     once the support passes the number of positives, and the table also ends where K is huge.
     """
     m, k = len(labels), int(np.count_nonzero(labels))
-    steps = np.arange(k)
+    # Each record adds at least ln(m / k) to the score, so the table has ended by this support.
+    enough = (LOG_UNCOUNTABLE - math.log(delta)) / math.log(m / k) + 2 if 0 < k < m else k
+    steps = np.arange(min(k, max(1, math.ceil(enough))))
     best_scores = np.append(0, np.cumsum(np.log((m - steps) / (k - steps))))
     exponents = best_scores + math.log(delta) + fsr.FisherScore(labels).margin(0)
     exponents = exponents[: np.searchsorted(exponents, LOG_UNCOUNTABLE) + 1]

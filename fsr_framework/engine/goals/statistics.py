@@ -7,6 +7,7 @@ of any refinement. For the adjusted statistics, `sums` holds a pattern's sums of
 
 from math import exp, inf, log, log1p
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 EXPECTED, VARIANCE, SKEW, ROOM = range(4)  # the columns of a record's weights
 BELOW_THE_MEAN = 0.7  # at or below the mean, Fisher's p is at least a half
+_tables: WeakValueDictionary[int, FloatArray] = WeakValueDictionary()
 
 
 class Scorer(NamedTuple):
@@ -42,9 +44,7 @@ def new_scorer(statistic: Statistic, labels: BoolArray) -> tuple[Scorer, IntArra
     m, k = len(labels), int(np.count_nonzero(labels))
     plain = Scorer(statistic.kind, float(statistic.center), k, np.zeros(0), 0.0, 0.0, 0.0, 0.0)
     if statistic.kind == FISHER:
-        from scipy.special import gammaln
-
-        plain = plain._replace(center=k / m, table=gammaln(np.arange(1.0, m + 2)))
+        plain = plain._replace(center=k / m, table=_log_factorials(m))
     if statistic.rates is None:
         return plain, np.zeros((0, 4), dtype=np.int64)
     unit = weight_unit(m)
@@ -54,6 +54,16 @@ def new_scorer(statistic: Statistic, labels: BoolArray) -> tuple[Scorer, IntArra
         unit=unit, least_room=rooms.min(), most_room=rooms.max(), total_variance=variance
     )
     return scorer, weights
+
+
+def _log_factorials(m: int) -> FloatArray:
+    """Scorers that live at the same time share one table, which takes 8 bytes a record."""
+    from scipy.special import gammaln
+
+    if (table := _tables.get(m)) is None:
+        table = np.arange(1.0, m + 2)
+        _tables[m] = gammaln(table, out=table)
+    return table
 
 
 def weight_unit(m: int) -> float:

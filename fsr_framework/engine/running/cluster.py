@@ -11,33 +11,46 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.errors import FSRError, InputError, import_extra
 from fsr_framework.interface import BoolArray, FloatArray, Splittable
+from fsr_framework.partitions import is_partitioned, tasks
 
 WAIT_SECONDS = 60
 
 
 @contextmanager
-def on_cluster(language: Any, client: Any) -> Iterator[Any]:
-    """The language with its searches run by the client's workers; itself if the client is None."""
+def using_cluster(client: Any) -> Iterator[None]:
+    """Have the client's workers read a table in parts, once it is known to be usable."""
     if client is None:
-        yield language
+        yield
         return
     distributed = import_extra("distributed", "dask", "A cluster")
     if not isinstance(client, distributed.Client):
         raise InputError(f"client must be a distributed.Client, not {client!r}.")
+    if client.status in ("closing", "closed"):
+        raise InputError(
+            "The Dask client is closed. Make this call inside its `with` block, or open another."
+        )
+    if client.asynchronous:
+        raise InputError("The Dask client is asynchronous. Open one without asynchronous=True.")
     try:
         client.wait_for_workers(1, timeout=WAIT_SECONDS)
     except TimeoutError as error:
         raise FSRError(f"The cluster had no worker for {WAIT_SECONDS} s. Start one.") from error
-    remote = RemoteLanguage(language, client)
-    try:
-        yield remote
-    except (distributed.KilledWorker, distributed.CancelledError) as error:
-        raise FSRError(
-            f"The cluster could not finish the search ({error}). "
-            "Check its workers' memory and logs, and run again."
-        ) from error
-    finally:
-        remote.release()
+    with tasks.using_client(client), tasks.cluster_failures():
+        yield
+
+
+@contextmanager
+def on_cluster(language: Any, client: Any) -> Iterator[Any]:
+    """The language with its searches run by the client's workers; itself if the client is None."""
+    with using_cluster(client):
+        if client is None or is_partitioned(language):  # workers count parts, and we search sums
+            yield language
+            return
+        remote = RemoteLanguage(language, client)
+        try:
+            yield remote
+        finally:
+            remote.release()
 
 
 class RemoteLanguage:
@@ -62,7 +75,8 @@ class RemoteLanguage:
         return len(self._copies)
 
     def release(self) -> None:
-        self._client.cancel(list(self._copies.values()))
+        if self._client.status == "running":
+            self._client.cancel(list(self._copies.values()))
 
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
         workers = self.n_workers
@@ -108,7 +122,7 @@ class RemoteLanguage:
                 zip(self._copies.items(), calls, strict=False)
             )
         ]
-        for done, future in enumerate(as_completed(futures), 1):
+        for done, future in enumerate(as_completed(futures, loop=self._client.loop), 1):
             future.result()
             runtime.current().progress(done / len(futures))
         return list(self._client.gather(futures))

@@ -1,0 +1,168 @@
+"""Subgroups of a table in parts. A sample gives the conditions, and each part is binned alone."""
+
+import copy
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework import InputError
+from fsr_framework.engine.toolkit import Conditions, PartitionedConjunctions
+from fsr_framework.interface import BoolArray, IntArray
+from fsr_subgroups.binning import levels_of
+from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
+from fsr_subgroups.features import Feature
+from fsr_subgroups.fine.conditions import FineConditions
+from fsr_subgroups.fine.families import Family, Thresholds
+from fsr_subgroups.fine.tiers import TIER_SHARES
+from fsr_subgroups.multi_select import OptionFeature, meets_option
+from fsr_subgroups.pattern import Condition, Subgroup
+from fsr_subgroups.table import Table
+
+
+class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
+    def __init__(self, records: Any, build: Callable[[pd.DataFrame], Any]) -> None:
+        """`build` makes the language of a table in memory."""
+        super().__init__(records, build)
+        self._table: Table = self.sampled.table
+
+    def describe(self) -> list[str]:
+        notes: list[str] = self.sampled.describe()
+        if self.is_sampled_whole:
+            return notes
+        return [
+            *notes,
+            f"The cuts come from a sample of {len(self.sample.rows):,} records, drawn without a "
+            f"look at the labels. The counts are those of all {self.n_records:,}.",
+        ]
+
+    def log_cover_count(self) -> float:
+        return float(self.sampled.log_cover_count(self.n_records))
+
+    def conditions_on(self, rows: IntArray) -> tuple[IntArray, Conditions]:
+        """The language's conditions on these records, less any of a category that it lacks."""
+        frame, features = self.parts.take(rows), self._table.features
+        levels = [_levels(each, frame[each.name]) for each in features]
+        pairs = zip(levels, features, strict=True)
+        known = np.logical_and.reduce([own < each.n_levels for own, each in pairs], initial=True)
+        known = np.broadcast_to(known, len(rows))
+        codes = [own[known].astype(e.codes.dtype) for own, e in zip(levels, features, strict=True)]
+        if not self.conditions(slice(0)).is_fine:
+            columns = [each._replace(codes=codes[each.group]) for each in self._columns]
+            return rows[known], Conditions(columns, self._decode, slice(None))
+        numbers = {id(each): number for number, each in enumerate(features)}
+        families = [
+            _moved(each, codes[numbers[id(each.feature)]], frame[each.name][known], self.n_records)
+            for each in self.sampled._families
+        ]
+        return rows[known], _WithBands(families, slice(None))
+
+    def _column_name(self, group: int) -> Any:
+        return self._table.features[group].name
+
+    def _encoder(self) -> tuple[list[Any], Callable[[pd.DataFrame], Iterator[IntArray]]]:
+        features = [self._table.features[column.group] for column in self._columns]
+        bare = [replace(each, codes=each.codes[:0].copy()) for each in features]
+        return [each.name for each in features], functools.partial(_encode, bare)
+
+    def _coverer(
+        self, patterns: Sequence[Subgroup]
+    ) -> tuple[list[Any], Callable[[pd.DataFrame], Iterator[Any]]]:
+        conditions = dict.fromkeys(condition for each in patterns for condition in each)
+        names = {each: self._table.column(each.column, each).name for each in conditions}
+        return list(names.values()), functools.partial(_covers, patterns, names)
+
+    @functools.cached_property
+    def _numbers(self) -> dict[Condition, int]:
+        count = sum(len(column.spans) for column in self._columns)
+        return {self._decode([number]).conditions[0]: number for number in range(count)}
+
+    def _code(self, pattern: Subgroup) -> list[int]:
+        return [self._numbers[each] for each in pattern]
+
+
+class _WithBands(FineConditions):
+    def band(self, column: int, low: int, high: int) -> Subgroup:
+        return Subgroup((self._families[column].condition(low, high),))
+
+
+def _moved(family: Family, codes: IntArray, column: "pd.Series[Any]", n_records: int) -> Family:
+    """The same conditions with the same weights, on other records of a table of `n_records`."""
+    family = copy.copy(family)
+    family.feature = replace(family.feature, codes=codes)
+    if isinstance(family, Thresholds):
+        ordered = _ordered(column)
+        if ordered is None or not len(ordered.values):
+            ordered = family.ordered._replace(present=np.zeros(len(column), dtype=bool))
+            ordered = ordered._replace(values=ordered.values[:0])
+        family.ordered, family._values = ordered, ordered.spread(ordered.values, family._values[0])
+        if family.cuts.other_weight:  # any value of the whole table may become a cut
+            family.cuts = family.cuts._replace(other_weight=TIER_SHARES[-1] / n_records)
+    return family
+
+
+def _encode(features: Sequence[Feature], frame: pd.DataFrame) -> Iterator[IntArray]:
+    for feature in features:
+        levels = _levels(feature, frame[feature.name])
+        if levels.max() >= feature.n_levels:
+            raise InputError(
+                f"the column {feature.name!r} holds values of a kind that a sample of the table "
+                "did not show, such as words or blanks among numbers. Give it one type."
+            )
+        yield levels
+
+
+def _levels(feature: Feature, column: "pd.Series[Any]") -> IntArray:
+    """The column in a feature's levels. A value for which it has none gets one past the last."""
+    if isinstance(feature, OptionFeature):
+        return meets_option(column, feature.condition(1, 2)).view(np.uint8)
+    if feature.order is None:
+        codes, found = as_categories(column)
+        numbers = {value: level for level, value in enumerate(feature.values)}
+        levels = [numbers.get(value, feature.n_levels) for value in found.values]
+        return np.array([*levels, feature.n_present], dtype=np.min_scalar_type(feature.n_levels))[
+            codes
+        ]
+    ordered = _ordered(column) if len(feature.values) else None
+    if ordered is None:
+        otherwise = feature.n_levels if len(feature.values) else 0
+        return np.where(column.isna(), feature.n_present, otherwise)
+    return ordered.spread(levels_of(ordered.values, feature.values), feature.n_present)
+
+
+def _ordered(column: "pd.Series[Any]") -> Ordered | None:
+    if isinstance(column.dtype, pd.CategoricalDtype):  # in this part alone
+        column = column.astype(object)
+    ordered = as_ordered(column)
+    if ordered is None and (numbers := as_numbers(column)) is not None:
+        return as_ordered(numbers)
+    return ordered if ordered is None or len(ordered.values) else None
+
+
+def _covers(
+    patterns: Sequence[Subgroup], names: Mapping[Condition, Any], frame: pd.DataFrame
+) -> Iterator[Any]:
+    testers = {name: _tester(frame[name]) for name in set(names.values())}
+    bits = {each: np.packbits(testers[name](each)) for each, name in names.items()}
+    for pattern in patterns:
+        yield functools.reduce(np.bitwise_and, (bits[each] for each in pattern))
+
+
+def _tester(column: "pd.Series[Any]") -> Callable[[Condition], BoolArray]:
+    """Text is tested once for each distinct value."""
+    rows: Any = slice(None)
+    if column.dtype.kind == "O":
+        try:
+            rows, distinct = pd.factorize(column, use_na_sentinel=False)
+            column = pd.Series(distinct, name=column.name)
+        except (TypeError, NotImplementedError):  # lists cannot be hashed
+            pass
+
+    def test(condition: Condition) -> BoolArray:
+        holds = meets_option if condition.operator in ("has", "lacks") else meets
+        return np.asarray(holds(column, condition)[rows])
+
+    return test
