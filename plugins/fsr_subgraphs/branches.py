@@ -37,6 +37,20 @@ def _ranked(*columns: IntArray) -> tuple[IntArray, IntArray]:
     return np.column_stack([column[examples] for column in columns]), ranks.astype(np.int32)
 
 
+def _earlier_twins(data: Adjacency, sources: IntArray, kinds: IntArray) -> IntArray:
+    """For each leaf, the one before it with the same neighbour, edge and label; or -1.
+
+    Such twins, like the hydrogens of one carbon, can trade places in any embedding. So it is enough
+    to keep the embeddings that use them in order.
+    """
+    arcs = np.flatnonzero(np.diff(data.arc_starts)[data.targets] == 1)
+    arcs = arcs[np.lexsort((kinds[arcs], sources[arcs]))]
+    follows = (np.diff(sources[arcs]) == 0) & (np.diff(kinds[arcs]) == 0)
+    twins = np.full(len(data.graph_of), -1, dtype=np.int32)
+    twins[data.targets[arcs[1:][follows]]] = data.targets[arcs[:-1][follows]]
+    return twins
+
+
 class Edges:
     """The one-edge patterns of the data, which are the roots of the tree."""
 
@@ -52,7 +66,9 @@ class Edges:
         self.codes = np.column_stack([np.tile([0, 1], (len(labels), 1)), labels])
         self.kind_labels, self.kinds = _ranked(data.arc_labels, far)
         self.holders = holders(self.types, data.graph_of[self.sources], len(labels))
-        upward = np.flatnonzero(rises)
+        self.twins = _earlier_twins(data, self.sources, self.kinds)
+        is_first = self.twins < 0
+        upward = np.flatnonzero(rises & is_first[self.sources] & is_first[data.targets])
         narrow = self.types.astype(np.min_scalar_type(len(labels)))  # sorts by radix
         upward = upward[np.argsort(narrow[upward], kind="stable")]
         self.embeddings = np.column_stack([self.sources[upward], data.targets[upward]]).ravel()
@@ -66,7 +82,7 @@ class Edges:
         kept = live[self.types]
         starts = np.append(0, np.cumsum(kept))[self.data.arc_starts].astype(np.int32)
         columns = self.data.targets[kept], self.kinds[kept], self.types[kept]
-        arcs = Arcs(self.data.graph_of, starts, *columns, self.kind_labels)
+        arcs = Arcs(self.data.graph_of, starts, *columns, self.kind_labels, self.twins)
 
         def new_walker(goal: Goal) -> _Walker:
             return _Walker(

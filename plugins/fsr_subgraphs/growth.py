@@ -47,6 +47,7 @@ class Arcs(NamedTuple):
     kinds: IntArray
     types: IntArray
     kind_labels: IntArray  # [kind]: (edge label, target label)
+    earlier_twins: IntArray  # [vertex]: a leaf just like it, which must be used first; or -1
 
 
 class Stack(NamedTuple):
@@ -63,7 +64,8 @@ class Stack(NamedTuple):
     supports: IntArray  # [move]
     touched: IntArray
     path: IntArray  # the rightmost path, from its end
-    closable: IntArray  # [pattern vertex]: the `open_ways` to it from the last
+    closable: IntArray  # [pattern vertex + 1]: the `open_ways` to it from the last
+    spent: IntArray  # [t, pattern vertex]: whether all edges to a new vertex from it are too rare
     rows: IntArray
     code: IntArray
 
@@ -86,7 +88,8 @@ def new_stack(arcs: Arcs, n_graphs: int, max_length: int, arena_size: int) -> St
         filled(0, n_moves),
         filled(0, n_moves),
         filled(0, max_length + 1),
-        filled(0, max_length + 1),
+        filled(0, max_length + 2),
+        filled(0, max_length + 1, max_length + 2),
         filled(0, n_graphs),
         filled(0, max_length, FIELDS),
     )
@@ -108,27 +111,27 @@ def _embed(goal: Goal, arcs: Arcs, stack: Stack, level: int) -> bool:
         edge[TARGET_LABEL],
     ):
         kind += 1
-    free = stop
+    free, one = stop, np.uint64(1)
     for number in range((stop - start) // width):
         if number & POLL == 0 and halted(goal):
             break
-        row = arena[start + number * width : start + (number + 1) * width]
-        vertex = np.uint64(row[source])
-        for arc in range(
-            np.uint64(arcs.starts[vertex]), np.uint64(arcs.starts[vertex + np.uint64(1)])
-        ):
+        row = start + number * width  # unsigned places spare numba's test for negative ones
+        vertex = np.uint64(arena[np.uint64(row + source)])
+        for arc in range(np.uint64(arcs.starts[vertex]), np.uint64(arcs.starts[vertex + one])):
             if arcs.kinds[arc] != kind:
                 continue
             other = arcs.targets[arc]
             if free + width >= len(arena):
                 return False
-            fresh = True
+            twin = arcs.earlier_twins[np.uint64(other)]
+            is_used, is_next = False, twin < 0
             for i in range(width):
-                arena[np.uint64(free + i)] = row[i]
-                fresh &= row[i] != other
+                is_used |= arena[np.uint64(row + i)] == other
+                is_next |= arena[np.uint64(row + i)] == twin
+                arena[np.uint64(free + i)] = arena[np.uint64(row + i)]
             arena[np.uint64(free + width)] = other
-            if fresh if forward else row[target] == other:
-                free += width + forward
+            fits = is_next & (not is_used) if forward else arena[row + target] == other
+            free += (width + forward) * fits
     stack.spans[level, 0], stack.spans[level, 1], stack.spans[level, 2] = (
         stop,
         free,
@@ -154,24 +157,23 @@ def _find_moves(
     for number in range((stop - start) // width):
         if number & POLL == 0 and halted(goal):
             break
-        row = arena[start + number * width : start + (number + 1) * width]
-        graph = arcs.graph_of[row[0]]
+        row = start + number * width
+        graph = arcs.graph_of[np.uint64(arena[np.uint64(row)])]
         for i in range(width):
-            places[np.uint64(row[i])] = i
+            places[np.uint64(arena[np.uint64(row + i)])] = i
         for step in range(n_path):
             source = stack.path[step]
-            vertex = np.uint64(row[np.uint64(source)])
+            vertex = np.uint64(arena[np.uint64(row + source)])
             for arc in range(
                 np.uint64(arcs.starts[vertex]), np.uint64(arcs.starts[vertex + np.uint64(1)])
             ):
                 place = places[np.uint64(arcs.targets[arc])]
-                if place < 0:
-                    move = np.uint64(source * n_kinds + arcs.kinds[arc])
-                elif step == 0 and _closes(arcs, arc, stack.closable[place]):
-                    move = np.uint64((ring_moves + place) * n_kinds + arcs.kinds[arc])
-                else:
-                    continue
-                if stack.last_graph[move] == graph or arcs.types[arc] < least_type:
+                move = np.uint64(source * n_kinds + arcs.kinds[arc])
+                ways = stack.closable[np.uint64(place + 1)] * (step == 0)
+                # Few arcs pass either test, so the processor seldom mispredicts these branches.
+                if _closes(arcs, arc, ways):
+                    move, place = np.uint64((ring_moves + place) * n_kinds + arcs.kinds[arc]), -1
+                if (place + 1) | (stack.last_graph[move] == graph) | (arcs.types[arc] < least_type):
                     continue
                 if stack.supports[move] == 0:
                     stack.touched[n_touched] = move
@@ -184,7 +186,7 @@ def _find_moves(
                 stack.last_graph[move], stack.last_link[move] = graph, link
                 stack.supports[move] += 1
         for i in range(width):
-            places[np.uint64(row[i])] = -1
+            places[np.uint64(arena[np.uint64(row + i)])] = -1
     return n_touched
 
 
@@ -218,12 +220,15 @@ def _choose_children(
     """Offer the node's children and keep those that can gain; false if the arena is full."""
     last = read_code(stack.code, level + 1, shape) - 1
     for vertex in range(last + 1):
-        stack.closable[vertex] = 0
+        stack.closable[vertex + 1] = 0
+        stack.spent[level + 1, vertex] = 1
+    stack.spent[level + 1, last + 1] = 0
     vertex, n_path = last, 0
     while vertex >= 0:
         stack.path[n_path] = vertex
-        stack.closable[vertex] = open_ways(shape, last, vertex) if vertex != last else 0
-        vertex, n_path = shape.parents[vertex], n_path + 1
+        stack.closable[vertex + 1] = open_ways(shape, last, vertex) if vertex != last else 0
+        n_path += vertex == last or not stack.spent[level, vertex]
+        vertex = shape.parents[vertex]
     n_touched = _find_moves(goal, arcs, stack, level, n_path, least_type)
     length, n_children = level + 2, 0
     for move in stack.touched[: max(0, n_touched)]:
@@ -231,6 +236,8 @@ def _choose_children(
         stack.supports[move], stack.last_graph[move] = 0, -1
         if too_rare(goal, support):
             continue
+        if move < len(stack.path) * len(arcs.kind_labels):
+            stack.spent[level + 1, move // len(arcs.kind_labels)] = 0
         _write_move(arcs, stack, level, move)
         if not is_least(goal, stack.code, length, shape):
             continue
@@ -268,6 +275,8 @@ def grow(
         if not _embed(goal, arcs, stack, level):
             return FULL
     top = level = length - 1
+    for vertex in range(stack.spent.shape[1]):
+        stack.spent[top, vertex] = 0
     while not halted(goal):
         if not _choose_children(goal, arcs, tally, stack, shape, flat_code, level, least_type):
             return FULL

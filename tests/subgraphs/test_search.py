@@ -108,8 +108,14 @@ def test_names_rings_and_ignored_edge_labels():
     assert largest(vertex_names={1: "O"}, ignore_edge_labels=True) == "0@1-0-O-@1"
 
 
-def test_a_hub_stops_at_the_memory_limit():
+def test_leaves_that_are_alike_are_embedded_in_one_order():
     language = fsr.language("subgraphs", [nx.star_graph(60)] * 2, max_length=7, memory_limit=8)
+    found = language.search(np.ones(2, dtype=bool), 0.0, 0.5, None)
+    assert sorted(len(each.pattern) for each in found) == list(range(8))
+
+
+def test_a_hub_stops_at_the_memory_limit():
+    language = fsr.language("subgraphs", [nx.wheel_graph(60)] * 2, max_length=7, memory_limit=8)
     with pytest.raises(fsr.LimitError, match=r"8 MB.*max_length"):
         language.search([1, 0], 0.5, 0, None)
 
