@@ -1,8 +1,11 @@
 """Lists the patterns that meet a criterion, or else the one that comes closest."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.interface import PatternLanguage
@@ -25,19 +28,23 @@ class Listed:
 
 def list_patterns(criterion: Criterion, top_k: int | None) -> Listed:
     """Each side's best `top_k` that pass, best first; or if none does, the closest alone."""
-    sides, lists = list(criterion.sides.values()), []
+    sides, lists = list(criterion.sides.values()), list[Listed]()
     for number, side in enumerate(sides):
         with runtime.share_of_stage(number / len(sides), (number + 1) / len(sides)):
-            lists.append(_list_side(criterion.language, side, top_k))
+            # No pattern that is weaker than all of a full list could be kept.
+            full = (
+                e.verdicts for e in lists if len(e.patterns) == top_k and e.verdicts["passes"][0]
+            )
+            weakest = max((each["strength"][-1] for each in full), default=-math.inf)
+            lists.append(_list_side(criterion.language, side, top_k, weakest))
     return lists[0] if len(lists) == 1 else _merged(*lists)
 
 
 def _merged(upper: Listed, lower: Listed) -> Listed:
     columns = {name: upper.verdicts[name] + lower.verdicts[name] for name in upper.verdicts}
     both = Listed([*upper.patterns, *lower.patterns], columns)
-    order = sorted(
-        range(len(both.patterns)), key=lambda i: (-columns["strength"][i], len(both.patterns[i]))
-    )
+    lengths = np.array(list(map(len, both.patterns)))
+    order = np.lexsort((lengths, -np.array(columns["strength"], dtype=float))).tolist()
     passed: dict[Any, int] = {}
     for i in order:
         if columns["passes"][i]:
@@ -45,12 +52,14 @@ def _merged(upper: Listed, lower: Listed) -> Listed:
     return both.take(list(passed.values()) or order[:1])
 
 
-def _list_side(language: PatternLanguage[Any], side: Side, top_k: int | None) -> Listed:
+def _list_side(
+    language: PatternLanguage[Any], side: Side, top_k: int | None, weakest: float
+) -> Listed:
     threshold = side.threshold
     found = (threshold.search or PatternSearch(language)).best(
         threshold.score,
         side.labels,
-        threshold.least,
+        max(threshold.least, weakest - 1e-9 * abs(weakest)),
         top_k,
         least_support=threshold.least_support,
         or_closest=True,
