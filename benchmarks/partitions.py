@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet
 from measure import CORES, heading, isolated, megabytes, row, run_parts, timed, warm
 
 import fsr_framework as fsr
@@ -79,6 +80,9 @@ def growth() -> None:
     heading("Seconds / peak MB", *COMMANDS)
     for n_parts in (10, 20, 100):
         row(f"{n_parts} million rows in parts", *_cells(_folder(n_parts)))
+    files = sorted(_folder(20).iterdir())
+    seconds = timed(lambda: [len(pyarrow.parquet.read_table(each)) for each in files])[1]
+    print(f"\nArrow alone reads 20 million rows in {seconds:.1f} s.")
 
 
 def _write_one_file(path: Path, folder: Path) -> None:

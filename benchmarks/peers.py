@@ -19,6 +19,7 @@ from fsr_framework import runtime
 from fsr_framework.engine.running.cluster import on_cluster
 
 GSPAN_LENGTH = 6
+PEER_LENGTH = 4  # at 5 a peer takes minutes
 
 
 def job(name: str, records: Any, labels: Any, options: dict[str, Any], **how: Any) -> Any:
@@ -43,10 +44,9 @@ def whole_jobs() -> None:
     engines = {"mushroom": "pysubgroup", "bank": "pysubgroup", "mushroom-items": "mlxtend"}
     for name in present(*engines):
         public, data = PUBLIC[name], PUBLIC[name].read()
-        times = beside_peer(
-            public.language, data.records, data.labels, public.options, engines[name]
-        )
-        row(name, public.options["max_length"], engines[name], *times)
+        options = {"max_length": min(PEER_LENGTH, public.options["max_length"])}
+        times = beside_peer(public.language, data.records, data.labels, options, engines[name])
+        row(name, options["max_length"], engines[name], *times)
 
 
 def _resampled(name: str) -> tuple[Any, Any, float]:

@@ -1,33 +1,34 @@
 """This checkout beside the last release, which must find the same suprema and qualities.
 
-python benchmarks/release.py [permutations] [defaults] [twelve]
+python benchmarks/release.py [permutations] [defaults] [twelve] [features] [demo]
 The release is built from the git history in a temporary folder.
 """
 
 import functools
-import io
 import os
-import pickle
 import subprocess
 import sys
 import tempfile
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
+import llvmlite.binding as llvm
 import networkx as nx
 import numpy as np
-from measure import heading, row, run_parts
+from measure import heading, row, run_parts, timed
 from public import PUBLIC, present
 from shapes import SHAPES
+from versions import HERE, SCRATCH, released, run_jobs
 
-RELEASE = "5555c7b"
-HERE = Path(__file__).parent
-SCRATCH = tempfile.TemporaryDirectory()
 IDENTIFIERS = ["encounter_id", "patient_nbr"]
 PERMUTED = ["diabetes", "adult", "starcraft", "retail"]
 REAL = ["abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"]
+LACKING = {
+    "Without the popcount": ("avx512vpopcntdq", "avx512bitalg"),
+    "Without AVX-512": ("avx512", "avx10", "amx"),
+}
 COUNTING = [  # a data set, the way it is counted, and options beyond its usual ones
     ("mushroom", "bitsets", {}),
     ("bank", "histograms", {}),
@@ -48,31 +49,15 @@ class Job(NamedTuple):
     how: dict[str, Any]
 
 
-@functools.cache
-def _released() -> Path:
-    source, site = Path(SCRATCH.name, "source"), Path(SCRATCH.name, "site")
-    archive = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=HERE.parent)
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(source)
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site]
-    subprocess.run(build, cwd=source, check=True, capture_output=True)
-    [wheel] = site.glob("*.whl")
-    zipfile.ZipFile(wheel).extractall(site)
-    return site
-
-
 def _run(jobs: list[Job], site: Path | None) -> list[dict[str, Any]]:
-    exchange = Path(SCRATCH.name, "jobs.pickle")
-    exchange.write_bytes(pickle.dumps([tuple(job) for job in jobs]))
-    environment = os.environ | ({"PYTHONPATH": str(site)} if site else {})
-    subprocess.run([sys.executable, HERE / "release_job.py", exchange], env=environment, check=True)
-    outcomes = pickle.loads(exchange.read_bytes())
+    outcomes = run_jobs("release_job.py", [tuple(job) for job in jobs], site)
     assert all(Path(each["package"]).is_relative_to(site or HERE.parent) for each in outcomes)
     return outcomes
 
 
 def _beside_release(jobs: list[Job]) -> Iterator[tuple[list[Any], dict[str, Any], dict[str, Any]]]:
     """For each job the two times and their ratio, and all that was measured then and now."""
-    for then, now in zip(_run(jobs, _released()), _run(jobs, None), strict=True):
+    for then, now in zip(_run(jobs, released()), _run(jobs, None), strict=True):
         for name in ("suprema", "qualities"):
             np.testing.assert_allclose(now[name], then[name], rtol=1e-11, err_msg=name)
         ratio = f"{then['seconds'] / now['seconds']:.1f}"
@@ -127,6 +112,43 @@ def twelve() -> None:
     print(f"\nTogether: {totals[0]:.0f} s then, and {totals[1]:.0f} s now.")
 
 
+def features() -> None:
+    """Both versions compiled as for a processor that lacks some of this one's instructions."""
+    jobs = {name: _job(name) for name in present("mushroom", "adult", "a9a", "gisette", "SUSY")}
+    jobs |= {f"{name}, `wy`": _job(name, method="wy", resamples=999) for name in present("adult")}
+    columns = []
+    for lacking in LACKING.values():
+        host = llvm.get_host_cpu_features()
+        host.update({name: False for name in host if name.startswith(lacking)})
+        with mock.patch.dict(os.environ, NUMBA_CPU_FEATURES=host.flatten()):
+            columns.append([times for times, _, _ in _beside_release(list(jobs.values()))])
+    heading("Then / now, s", *LACKING)
+    for name, *times in zip(jobs, *columns, strict=True):
+        row(name, *(f"{then:.3f} / {now:.3f}" for then, now, _ in times))
+
+
+def _first_demo(site: Path | None) -> float:
+    program = [
+        sys.executable,
+        "-P",
+        "-c",
+        "from fsr_framework.cli.main import main; main()",
+        "demo",
+    ]
+    with tempfile.TemporaryDirectory() as cache:
+        path = {"PYTHONPATH": str(site)} if site else {}
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache} | path
+        run = functools.partial(subprocess.run, env=environment, check=True, capture_output=True)
+        return timed(lambda: run(program))[1]
+
+
+def demo() -> None:
+    """From an empty cache, the versions in turn."""
+    then, now = np.median([[_first_demo(released()), _first_demo(None)] for _ in range(3)], axis=0)
+    heading("Command", "Then, s", "Now, s", "Ratio")
+    row("a first `fsr demo`", then, now, f"{then / now:.2f}")
+
+
 if __name__ == "__main__":
     with SCRATCH:
-        run_parts([permutations, defaults, twelve])
+        run_parts([permutations, defaults, twelve, features, demo])

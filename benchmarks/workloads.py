@@ -19,9 +19,9 @@ from shapes import SHAPES, generate
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine.conjunctions import histograms
+from fsr_framework.engine.conjunctions import blocks
 from fsr_framework.engine.counting.lanes import aligned_zeros
-from fsr_framework.engine.running.simd import add_run
+from fsr_framework.engine.running.simd import add_flags
 
 CUTS = {
     "covtype": SHAPES["covtype"]._replace(n_records=50_000, numeric=8, one_hot=(4, 10)),
@@ -44,16 +44,16 @@ def cuts() -> None:
 
 
 @numba.njit
-def _bare_loop(histogram: Any, cells: Any, lanes: Any, passes: int) -> None:
+def _bare_loop(histogram: Any, cells: Any, flags: Any, passes: int) -> None:
     for _ in range(passes):
         for i in range(len(cells)):
-            add_run(histogram, cells[i], lanes, i % 256)
+            add_flags(histogram, cells[i], flags[i])
 
 
 def inner_loop() -> None:
-    """Both loops add one 32-byte row to one cell. The bare one has all in the first-level cache."""
+    """Both loops add a row's labels to one cell. The bare one has all in the first-level cache."""
     cells = np.random.default_rng(0).integers(625, size=2048).astype(np.uint16)
-    arrays = aligned_zeros((625, 16), np.uint16), cells, aligned_zeros((256, 16), np.uint16)
+    arrays = aligned_zeros((625, 16), np.uint16), cells, cells[::-1].copy()
     limit = len(cells) * 200_000 / warm(lambda: _bare_loop(*arrays, 200_000))[1]
     heading("Loop, on one core", "Additions a second", "Share of the bare loop")
     row("bare loop", f"{limit:.2e}", "100%")
@@ -63,16 +63,10 @@ def inner_loop() -> None:
     labels = np.random.default_rng(0).random((10, len(frame))) < 0.5
     with runtime.using_workers(1):
         _, seconds = warm(functools.partial(language.sup_quality, labels, 0.5), 3)
-    rate = _passes(shape.numeric, len(frame), shape.max_length) * len(frame) / seconds
+    passes = len(blocks.plan_blocks([5] * shape.numeric, 2, shape.max_length, len(frame)).blocks)
+    rate = passes * len(frame) / seconds
     size = f"{len(frame):,} × {shape.numeric:,}"
     row(f"all of `sup_quality`, SUSY shape, {size}", f"{rate:.2e}", f"{rate / limit:.0%}")
-
-
-def _passes(d: int, m: int, z: int) -> int:
-    """One for each column alone, and one for each prefix and each bundle that reaches past it."""
-    stops = np.array(histograms.bundle_starts([5] * d, m, z)[1:])
-    prefixes_ending_at = (1 + (z - 2) * np.arange(d)).tolist()
-    return d + sum(n * int((stops > last + 1).sum()) for last, n in enumerate(prefixes_ending_at))
 
 
 if __name__ == "__main__":
