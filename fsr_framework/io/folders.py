@@ -23,7 +23,6 @@ from fsr_framework.records.arrow import arrow_frame
 from fsr_framework.specs import Dataset
 
 PART_CELLS = 2**23  # a larger Parquet file is read a few row groups at a time
-MOST_NOTES = 12
 _PART_NAME = re.compile(r"\.(parquet|parq|pq|csv|tsv|part)(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
@@ -53,6 +52,7 @@ def read_folder(
     options = {**options, "names_expected": [target]}
     pieces, n_files = _pieces(folder, options.get("format"))
     first = _raw_table(pieces[0], options, [])
+    n_own = len(first.notes)
     roles = Roles(first, target, ignore, (), id_column)
     if not roles.free:
         raise InputError(f"{folder} has no column left to mine. Check --delimiter and --ignore.")
@@ -67,12 +67,20 @@ def read_folder(
     records = Parts(functools.partial(_load, pieces, reading), parts, roles.free)
     files = "1 file" if n_files == 1 else f"{n_files:,} files"
     said = [f"The table lies in {files}, and is read a part at a time."]
-    said += list(dict.fromkeys(note for each in (first.notes, *notes) for note in each))[
-        :MOST_NOTES
-    ]
+    said += dict.fromkeys([*first.notes[n_own:], *_merged_notes(parts, notes)])
     if n_dropped := sum(n_read) - len(records):
         said.append(f"Dropped {n_dropped:,} records that have no label.")
     return Dataset(records, None if target is None else table.joined(labels), said)
+
+
+def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list[str]:
+    """One note of each kind. One that not all the parts share names the first that has it."""
+    shared, merged = set(notes[0]).intersection(*notes), dict[str, str]()
+    for part, own in zip(parts, notes, strict=True):
+        for note in own:
+            kind = note if note in shared else re.sub(r"^[0-9,]+|:.*", "", note)
+            merged.setdefault(kind, note if note in shared else f"{Path(part.name).name}: {note}")
+    return list(merged.values())
 
 
 def _pieces(folder: Path, format: str | None) -> tuple[list[_Piece], int]:

@@ -122,23 +122,21 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             np.prod(levels[: self._depth], dtype=float),
         )
         if ranked and levels[0] > MOST_LEVELS:
-            problem = f"a column may have {MOST_LEVELS} levels"
+            problem = f"a column may have at most {MOST_LEVELS} levels"
         elif cells > MOST_CELLS:
-            problem = (
-                f"they may have {MOST_CELLS:,} cells in all, and these would have {cells:,.0f}"
-            )
+            problem = f"the counts may have {MOST_CELLS:,} cells, and these need {cells:,.0f}"
         elif largest > blocks.MOST_CELLS:
-            problem = f"one may have {blocks.MOST_CELLS:,} cells, and one would have {largest:,.0f}"
+            problem = f"the columns of one pattern may span {blocks.MOST_CELLS:,} cells"
         else:
             return
         most = ", ".join(
             f"{str(self._column_name(e.group))!r} ({e.n_levels:,})" for e in ranked[:3]
         )
-        shortcuts = "leaving it out (--ignore)" if levels[0] > MOST_LEVELS else self.shortcuts
+        shortcuts = "without those (--ignore)" if levels[0] > MOST_LEVELS else self.shortcuts
         raise LimitError(
-            f"A table in parts is searched in tables of counts, for which {problem}. The columns "
-            f"with the most levels are {most}. Try {shortcuts}; or give the records, or a sample "
-            "of them, as one file or one pandas DataFrame."
+            f"In a table that lies in parts, {problem}. The columns with the most levels are "
+            f"{most}. Try {shortcuts}; or use `explain`, or mine the records, or a sample of them, "
+            "as one file or one pandas DataFrame."
         )
 
     @functools.cached_property
