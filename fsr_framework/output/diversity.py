@@ -57,7 +57,7 @@ def pick_diverse(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
 
 
 def pick_highlights(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
-    """At most n good patterns without padding, no two of which share over half their records."""
+    """At most n good patterns without needless parts. No two share over half their records."""
     unpadded = Unpadder(result)
     picked: dict[Discovery[P], Any] = {}
 
@@ -82,7 +82,7 @@ def pick_highlights(result: ResultData[P], n: int) -> tuple[Discovery[P], ...]:
 
 
 def twins_of(result: ResultData[P], found: Discovery[P]) -> list[P]:
-    """Other patterns of the result that are no longer, and cover the same records."""
+    """The result's other patterns of the same length or shorter that cover the same records."""
     counts = found.support, found.positives
     alike = [
         each.pattern

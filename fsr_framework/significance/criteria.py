@@ -78,7 +78,7 @@ class Criterion:
         return -math.inf if side is None else side.log_level
 
     def judge(self, cover: BoolArray, length: int) -> Verdict:
-        """Test the pattern with this cover, on the side to which it leans if both were asked."""
+        """Test the pattern with this cover. A two-sided test gives the side to which it leans."""
         verdicts = []
         for direction in self.directions:
             side = self._side(direction, length)
@@ -150,23 +150,23 @@ def set_criterion(
         strata = strata if strata.count > 1 else None
     if is_partitioned(language):
         language.expect(positive)  # type: ignore[attr-defined]
-    trial = _Trial(
+    run = _MethodRun(
         language, positive, spec, delta, draws, _own_stream(seed), strata, will_list, shares
     )
     if len(directions) == 2 and "two_sided" in spec.takes:
-        return trial.on_both_sides()
+        return run.on_both_sides()
     if by_length and "lengths" in spec.takes:
         from fsr_framework.engine.adapters import walkable
 
         # Which lengths are worth a share depends on the supports, and not on who is positive.
-        lengths = walkable(language).known_lengths or trial.in_shares(directions, [None]).lengths
-        return trial.in_shares(directions, lengths or [None])
-    return trial.in_shares(directions, [None])
+        lengths = walkable(language).known_lengths or run.in_shares(directions, [None]).lengths
+        return run.in_shares(directions, lengths or [None])
+    return run.in_shares(directions, [None])
 
 
 @dataclass(frozen=True)
-class _Trial:
-    """A method with all that it is run on."""
+class _MethodRun:
+    """A method with the arguments of its run."""
 
     language: PatternLanguage[Any]
     positive: BoolArray
