@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fsr_framework.records.items import flat, is_list, listed_items
@@ -31,7 +32,8 @@ def sample_texts(column: "pd.Series[Any]") -> list[str]:
     """Some of the column's cells, from all its length, or none if they are not text."""
     if column.dtype.kind not in "OU":
         return []
-    cells = column.iloc[:: len(column) // SAMPLE + 1].dropna().tolist()
+    sample = np.asarray(column.array[:: len(column) // SAMPLE + 1], dtype=object)
+    cells: list[Any] = sample[pd.notna(sample)].tolist()
     return cells if all(isinstance(cell, str) for cell in cells) else []
 
 

@@ -1,5 +1,6 @@
 """Conditions on a column whose cells each hold several options: `has` and `lacks` for each."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -32,7 +33,10 @@ class OptionFeature(Feature):
 
 def _holds_lists(column: "pd.Series[Any]") -> bool:
     """Whether the cells are lists, which cannot be categories. Those of floats are no options."""
-    cells = column.dropna().head(100) if column.dtype.kind == "O" else ()
+    is_text = isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)
+    if is_text or column.dtype.kind != "O":
+        return False
+    cells = itertools.islice((e for e in column.array if pd.isna(e) is not True), 100)
     lists = [cell for cell in cells if isinstance(cell, list | set | np.ndarray)]
     members = (member for cell in lists for member in options_in(cell, None))
     return bool(lists) and all(isinstance(member, str | int) for member in members)
