@@ -5,6 +5,7 @@ Wherever the two might read a cell differently it gives up, and pandas does the 
 
 import importlib
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -57,12 +58,14 @@ def parse_regular(
         return None
     if has_quotes and len(table) != np.count_nonzero(octets[:-1] == ord("\n")) + 1:
         return None  # a cell spans lines
-    columns = {}
-    for number, cells in enumerate(table.columns):
-        columns[number] = _numbers(cells) if number in numeric else _texts(cells)
-        if columns[number] is None:
-            return None
-    return pd.DataFrame(columns, copy=False)
+    del content, octets
+    with ThreadPoolExecutor(runtime.current().workers) as pool:
+        columns = list(
+            pool.map(lambda i: (_numbers if i in numeric else _texts)(table[i]), range(width))
+        )
+    if any(each is None for each in columns):
+        return None
+    return pd.DataFrame(dict(enumerate(columns)), copy=False)
 
 
 def _has_hexadecimal(content: bytes, octets: Any, start: int, edges: str) -> bool:
@@ -80,7 +83,8 @@ def _numbers(cells: Any) -> Any:
     values = cells.to_numpy()
     if values.dtype.kind == "f":
         n_missing = np.count_nonzero(np.isnan(values))  # Arrow knows more spellings of NaN
-        if n_missing != cells.null_count or (np.abs(values) >= EXACT_IN_FLOATS).any():
+        largest = max(np.fmax.reduce(values), -np.fmin.reduce(values))
+        if n_missing != cells.null_count or largest >= EXACT_IN_FLOATS:
             return None
     return np.require(values, requirements="W")
 

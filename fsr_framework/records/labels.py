@@ -72,7 +72,13 @@ def factorized(column: "pd.Series[Any]") -> tuple[IntArray, list[Any]]:
 
 def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Binary:
     """Positive are the labels among `positive`, or from `positive_min` up, or that say yes."""
-    codes, distinct = factorized(as_series(values))
+    return choose_positive(*factorized(as_series(values)), positive, positive_min)
+
+
+def choose_positive(
+    codes: IntArray, distinct: list[Any], positive: Any, positive_min: float | None
+) -> Binary:
+    """`to_binary` for labels that are `factorized` already."""
     chosen = _choose(distinct, positive, positive_min)
     return Binary(
         np.array([*chosen, False])[codes],

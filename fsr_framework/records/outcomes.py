@@ -117,7 +117,7 @@ def to_outcome(
         )
     if kind == CLASSES and distinct:
         return Outcome(CLASSES, _classes(column, codes, distinct), codes >= 0, name)
-    found = binary.to_binary(column, positive, positive_min)
+    found = binary.choose_positive(codes, distinct, positive, positive_min)
     return Outcome(BINARY, found.positive, found.known, name, found.meaning, tuple(found.doubts))
 
 
