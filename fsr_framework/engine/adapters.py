@@ -40,6 +40,10 @@ class _InPython(Walkable):
         self._language: Any = language
         self.n_records = language.n_records
 
+    @property
+    def source(self) -> object:
+        return self._language
+
     def _visit(self, visit: Callable[[Any, IntArray], bool], least: Callable[[], int]) -> None:
         if offers(self._language, "visit_covers"):
             self._language.visit_covers(visit, least)
@@ -96,6 +100,10 @@ class _Remote(Walkable):
     def __init__(self, remote: RemoteLanguage) -> None:
         self._remote, self._local = remote, walkable(remote.local)
         self.n_records = self._local.n_records
+
+    @property
+    def source(self) -> object:
+        return self._local.source
 
     @property
     def known_lengths(self) -> Sequence[int]:

@@ -2,8 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,11 +35,60 @@ def _larger(capacity: int) -> int:
     return min(16 * capacity, MOST_LISTED)
 
 
+MOST_SUPPORTS = 2**16  # that a remembered count tells apart
+
+
+class _Counts(NamedTuple):
+    """`reaching[s]` patterns have a support of s or more, for each s from `known_from` on.
+
+    Below that, more patterns than the `caps` reach each support.
+    """
+
+    reaching: IntArray
+    known_from: int
+    caps: IntArray
+    source: object  # held, so that no other language can take its id
+
+    def is_whole(self, budget: int) -> bool:
+        """Whether the walk went to its end, which it does unless its count passes the budget."""
+        return bool(self.reaching[1] <= budget)
+
+    def least_within(self, caps: IntArray) -> tuple[int, int]:
+        for support in range(self.known_from, len(caps)):
+            if self.reaching[support] <= caps[support]:
+                return support, int(self.reaching[support])
+        return len(caps), 0
+
+    def answer(self, caps: IntArray) -> tuple[int, int] | None:
+        """`count_testable` for other caps, if these counts can tell."""
+        below = self.known_from - 1
+        is_no_lower = below < len(caps) and (below < 1 or caps[below] <= self.caps[below])
+        return self.least_within(caps) if is_no_lower and len(caps) <= len(self.reaching) else None
+
+
+_counts: ContextVar[dict[Any, _Counts]] = ContextVar("fsr_counts")
+
+
+@contextmanager
+def sharing_counts() -> Iterator[None]:
+    """Let one count of a language's patterns serve every label that needs no rarer patterns."""
+    token = _counts.set({})
+    try:
+        yield
+    finally:
+        _counts.reset(token)
+
+
 class Walkable(ABC):
     """Patterns over `n_records` records, whose tree can be walked with a goal."""
 
     n_records: int
     keeps_logs = False  # whether it may give a `CachedCovers`
+
+    @property
+    def source(self) -> object:
+        """The language whose patterns these are."""
+        return self
 
     @property
     def known_lengths(self) -> Sequence[int]:
@@ -128,21 +179,30 @@ class Walkable(ABC):
         Past the last cap no pattern counts. The walk ends early once more than `budget` patterns
         are within their cap; both numbers may then be too low.
         """
-        # One more entry takes the higher supports, and ends the kernel's search for a cap.
+        remembered = _counts.get(None)
+        key = id(self.source), lengths
+        if remembered and key in remembered and (known := remembered[key].answer(caps)):
+            return known
+        # Further entries take the higher supports, and end the kernel's search for a cap.
+        further = (
+            1 if remembered is None else max(1, min(self.n_records, MOST_SUPPORTS) - len(caps))
+        )
         question = Question(
             Statistic(LEVERAGE),
             np.ones(1),
             1,
             lengths=lengths,
-            caps=np.append(caps, ENDLESS),
+            caps=np.append(caps, np.full(further, ENDLESS)),
             budget=budget,
         )
         found = self.answer(question, np.ones((1, self.n_records), dtype=bool))
-        reaching = np.cumsum(found.by_support[::-1])[::-1]
-        for support in range(int(found.prune_threshold), len(caps)):
-            if reaching[support] <= caps[support]:
-                return support, int(reaching[support])
-        return len(caps), 0
+        counts = _Counts(
+            np.cumsum(found.by_support[::-1])[::-1], int(found.prune_threshold), caps, self.source
+        )
+        support, count = counts.least_within(caps)
+        if remembered is not None and support < len(caps) and counts.is_whole(budget):
+            remembered[key] = counts._replace(known_from=support)
+        return support, count
 
     def search_residuals(
         self,
