@@ -1,85 +1,156 @@
 """How well and how fast `explain` works. Usage: python benchmarks/explain.py [PART ...]"""
 
-import math
+import subprocess
+import sys
+import tempfile
 from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
+import networkx as nx
 import numpy as np
-from measure import heading, isolated, megabytes, row, run_parts, timed, warm
-from planted import KINDS, baskets, tables
-from public import PUBLIC, present
+import pandas as pd
+from measure import heading, row, run_parts, timed, warm
+from off_grid import DESIGNS
+from planted import KINDS, Planted
+from public import CODES, PUBLIC, present
+from scipy.special import logit, softmax
+from versions import released, run_jobs
 
 import fsr_framework as fsr
 
 SEEDS = 20
 NULL_SEEDS, NULL_RUNS, NULL_RECORDS = 10, 20, 2000
-CODES = ["admission_type_id", "discharge_disposition_id", "admission_source_id"]
+LANGUAGES = {name: KINDS[name] for name in ("baskets", "tables", "sequences", "graphs")}
+Run = Callable[[Planted, np.random.Generator], tuple[list[str], list[str]]]
+
+
+def _recover(kinds: dict[str, Callable[..., Planted]], runs: dict[str, Run], seeds: int) -> None:
+    heading("Data", "Outcome", "Rules found", f"Other findings in {seeds} runs", "Missed")
+    for kind, generate in kinds.items():
+        missed, others, total = {name: Counter() for name in runs}, Counter(), 0
+        for seed in range(seeds):
+            rng = np.random.default_rng(seed)
+            data = generate(rng)
+            total += len(data.rules) + len(data.slopes)
+            for name, run in runs.items():
+                lost, extra = run(data, rng)
+                missed[name].update(lost)
+                others[name] += len(extra)
+        for name, lost in missed.items():
+            names = ", ".join(f"{rule} {count}" for rule, count in lost.items())
+            row(kind, name, f"{total - lost.total()} of {total}", others[name], names[:60])
+
+
+def _labels(overlap: str) -> Run:
+    return lambda data, rng: data.score(fsr.explain(data.language, data.labels(rng, overlap)))
 
 
 def recovery() -> None:
     """A rule counts only if a finding covers exactly its records."""
-    heading("Data", "Where rules overlap", "Rules found exactly", "Other findings", "Missed")
-    for kind, generate in KINDS.items():
-        missed, others, total = {"add": Counter(), "first": Counter()}, Counter(), 0
-        for seed in range(SEEDS):
-            rng = np.random.default_rng(seed)
-            data = generate(rng)
-            total += len(data.rules)
-            for overlap in missed:
-                lost, extra = data.score(fsr.explain(data.language, data.labels(rng, overlap)))
-                missed[overlap].update(lost)
-                others[overlap] += len(extra)
-        for overlap, how in (("add", "log odds add"), ("first", "one sets the rate")):
-            names = ", ".join(f"{name} {count}" for name, count in missed[overlap].items())
-            found = f"{total - missed[overlap].total()} of {total}"
-            row(kind, how, found, f"{others[overlap]} in {SEEDS} runs", names)
+    _recover(KINDS, {"log odds add": _labels("add"), "one sets the rate": _labels("first")}, SEEDS)
+
+
+def off_grid() -> None:
+    _recover(DESIGNS, {"log odds add": _labels("add")}, SEEDS)
+
+
+def _shifts(data: Planted, rng: np.random.Generator) -> tuple[list[str], list[str]]:
+    """Each rule shifts a number by a third of its log odds, in heavy-tailed noise."""
+    values = data.log_odds() / 3 + rng.standard_t(4, data.language.n_records) / 2**0.5
+    return data.score(fsr.explain(data.language, values))
+
+
+def _classes(data: Planted, rng: np.random.Generator) -> tuple[list[str], list[str]]:
+    """The rules take turns to favour one of two rare classes. A rule may mark any class."""
+    scores = np.tile([0, -1.7, -2.0], (data.language.n_records, 1))
+    for number, (cover, rate) in enumerate(data.rules.values()):
+        scores[cover, 1 + number % 2] += logit(rate) - logit(0.15)
+    drawn = (rng.random((len(scores), 1)) > softmax(scores, axis=1).cumsum(axis=1)).sum(axis=1)
+    found = fsr.explain(data.language, np.array(["usual", "second", "third"])[drawn])
+    scored = [data.score(each) for each in found.by_class()]
+    missed = set.intersection(*(set(lost) for lost, _ in scored))
+    return sorted(missed), [each for _, others in scored for each in others]
+
+
+def outcomes() -> None:
+    _recover(LANGUAGES, {"a number": _shifts, "three classes": _classes}, SEEDS // 2)
 
 
 def null() -> None:
-    heading("Data", "Runs with no signal", "Runs with a finding")
-    for kind, generate in KINDS.items():
-        errors = 0
+    heading(
+        "Data", "Runs with no signal", "With a finding: a label", "a Pareto number", "3 classes"
+    )
+    for kind, generate in (LANGUAGES | {"off-grid tables": DESIGNS["together"]}).items():
+        errors = np.zeros(3, dtype=int)
         for seed in range(NULL_SEEDS):
             rng = np.random.default_rng(seed)
             language = generate(rng, NULL_RECORDS).language
             for _ in range(NULL_RUNS):
-                errors += len(fsr.explain(language, rng.random(NULL_RECORDS) < 0.3)) > 0
-        row(kind, NULL_SEEDS * NULL_RUNS, errors)
+                classes = rng.choice([*"abc"], NULL_RECORDS, p=[0.7, 0.2, 0.1])
+                drawn = rng.random(NULL_RECORDS) < 0.3, rng.pareto(1.5, NULL_RECORDS), classes
+                errors += [len(fsr.explain(language, each)) > 0 for each in drawn]
+        row(kind, NULL_SEEDS * NULL_RUNS, *errors)
 
 
-def _explain(name: str, data: fsr.Dataset) -> fsr.Findings:
-    """As `fsr explain` would, with the diabetes table's codes declared as categories."""
-    kind, options = PUBLIC[name].language, PUBLIC[name].options
-    if kind == "subgroups":
-        options = {"bins": "tails", "categorical": CODES if name == "diabetes" else []}
-    return fsr.explain(fsr.language(kind, data.records, **options), data.labels)
-
-
-def _measure(name: str) -> tuple[int, int, float, float]:
-    data = PUBLIC[name].read()
-    found, seconds = warm(lambda: _explain(name, data), repeats=1)
-    return found.n_records, len(found), seconds, megabytes()
+def _job(name: str) -> tuple[str, dict[str, Any], Any, Any]:
+    """In forms that need neither version to unpickle. The diabetes table's codes are categories."""
+    public, data = PUBLIC[name], PUBLIC[name].read()
+    options, records = public.options, data.records
+    if public.language == "subgroups":
+        options = {"categorical": CODES if name == "diabetes" else []}
+    elif public.language == "subgraphs":
+        records = list(map(nx.Graph, records))
+    return public.language, options, records, np.asarray(data.labels)
 
 
 def speed() -> None:
-    """Building the language and explaining, in a warm process that has read the file."""
-    heading("Data", "Records", "Findings", "Seconds", "Peak MB")
-    for name in present("credit-g", "bank", "adult", "diabetes", "BBBP"):
-        m, count, seconds, peak = isolated(_measure, name)
-        row(name, f"{m:,}", count, seconds, math.ceil(peak))
+    """Building the language and explaining, from records in memory."""
+    heading("Data", "Findings", "Seconds", "In the last release", "Ratio")
+    for name in present("credit-g", "bank", "adult", "diabetes", "splice", "starcraft", "BBBP"):
+        job = [("seconds", *_job(name))]
+        [(now, count)], [(then, _)] = (
+            run_jobs("explain_job.py", job, at) for at in (None, released())
+        )
+        row(name, count, now, then, f"{then / now:.1f}")
 
 
-def growth() -> None:
-    heading("Data", "Run", "30,000 records, s", "300,000 records, s", "Ratio")
-    runs = {"explain": fsr.explain, "tarone": lambda *given: fsr.mine(*given, method="tarone")}
-    for generate in (baskets, tables):
+def outcome_speed() -> None:
+    heading("Data", "A label, s", "A number, times as long", "Three classes, times as long")
+    for kind, generate in LANGUAGES.items():
         rng = np.random.default_rng(0)
-        small, large = (generate(rng, m) for m in (30_000, 300_000))
-        few, many = (small.language, small.labels(rng)), (large.language, large.labels(rng))
-        for name, run in runs.items():
-            _, short = warm(lambda run=run, few=few: run(*few), repeats=1)
-            _, long = timed(lambda run=run, many=many: run(*many))
-            row(generate.__name__, name, short, long, f"{long / short:.1f}")
+        data = generate(rng)
+        runs = _labels("add"), _shifts, _classes
+        label, *others = (
+            warm(lambda run=run, data=data, rng=rng: run(data, rng), 3)[1] for run in runs
+        )
+        row(kind, label, *(f"{each / label:.1f}" for each in others))
+
+
+def tall(m: int = 5_000_000) -> None:
+    """The whole commands. One rule is broad, and a strong one covers 0.1% of the rows."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({f"x{i}": rng.random(m).round(4) for i in range(14)})
+    table = table.assign(**{f"c{i}": rng.choice([*"abcdefgh"[: 3 + i]], m) for i in range(6)})
+    rare = table.eval("x1 >= 0.95 and x2 < 0.1 and c2 == 'a'")
+    table["y"] = rng.random(m) < np.where(rare, 0.8, 0.15 + 0.2 * table.eval("x0 >= 0.613"))
+    heading("File", "`fsr mine`, s", "`fsr explain`, s", "Ratio", "Findings")
+    with tempfile.TemporaryDirectory() as folder:
+        for path in (Path(folder, "tall.parquet"), Path(folder, "tall.csv")):
+            (table.to_csv if path.suffix == ".csv" else table.to_parquet)(path, index=False)
+            saved, times = Path(folder, "found.json"), []
+            for command in ("mine", "explain"):
+                words = [command, "subgroups", path, "--target", "y", "-o", saved]
+                program = [Path(sys.executable).with_name("fsr"), *words]
+                runs = (
+                    timed(lambda p=program: subprocess.run(p, check=True, capture_output=True))[1]
+                    for _ in range(2)
+                )
+                times.append(min(runs))
+            findings = "; ".join(str(each.pattern) for each in fsr.load(saved))
+            row(path.suffix[1:], *times, f"{times[1] / times[0]:.1f}", findings)
 
 
 if __name__ == "__main__":
-    run_parts([recovery, null, speed, growth])
+    run_parts([recovery, off_grid, outcomes, null, speed, outcome_speed, tall])

@@ -41,7 +41,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             say(["", text.class_heading(group)] * bool(found.classes))
             if group.findings:
                 show_table(text.brief_frame(group))
-                say([*text.remarks(group), *text.fit(group)])
+                say([*text.remarks(group), *text.fit(group), *text.accounted_for(group)])
         say([""] * bool(found.classes))
         say([*text.closing(found), text.settings(found), found.guarantee])
         say([*cautions.shown(found.cautions), *text.caveat(found)])

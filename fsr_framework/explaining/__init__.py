@@ -61,7 +61,8 @@ def explain(
         workers: threads to search on, all cores by default. The findings do not depend on it.
         client: a Dask client, whose cluster reads a table in parts, or else runs the test.
     """
-    from fsr_framework.explaining.run import Settings, find  # these load pandas and numba
+    from fsr_framework.explaining.run import find  # these load pandas and numba
+    from fsr_framework.explaining.sharing import Settings
     from fsr_framework.explaining.tables import as_given
 
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
@@ -75,12 +76,13 @@ def explain(
         max_findings=most,
         room=max(most, MAX_FINDINGS),  # so that a shorter list is the start of the usual one
         min_support=check_count("min_support", min_support),
+        client=client,
     )
     with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
         given = as_given(language, labels, options, strata, unit)
         sample = prepare(given.records, strata=given.strata, unit=given.unit)
         values = sample.outcome(given.labels, outcome)
-        found = find(sample, values, settings, client)
+        found = find(sample, values, settings)
     positive, origin = values.most_even(), origin_of(sample.language)
     cautions = sample.cautions(values, [each.pattern for each in found.findings])
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
@@ -89,6 +91,7 @@ def explain(
     )
     return Findings(
         findings=found.findings,
+        accounted_for=found.accounted_for,
         truncated=found.is_truncated,
         n_records=len(positive),
         label=given.name or (None if values.kind == BINARY else values.name),

@@ -1,7 +1,8 @@
 """From a language, an outcome and a test to the ordered findings."""
 
 import functools
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.guarantee import Test, Verdict
-from fsr_framework.explaining.model import Response
+from fsr_framework.explaining.model import Model, Response
 from fsr_framework.explaining.searches.base import Search
 from fsr_framework.explaining.searches.table import TableSearch
 from fsr_framework.explaining.searches.tree import Covers, TreeSearch
@@ -18,6 +19,7 @@ from fsr_framework.explaining.selection import Selection
 from fsr_framework.interface import BoolArray, IntArray
 
 MOST_OF_A_CLASS = 2**17  # a taller table is searched on a sample
+MOST_ACCOUNTED_FOR = 3
 
 
 class Chosen(NamedTuple):
@@ -30,12 +32,16 @@ class Chosen(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """`exact_length` is as for a `Search`, which saw `n_searched` of the records."""
+    """`exact_length` is as for a `Search`, which saw `n_searched` of the records.
+
+    `accounted_for` are conditions that pass the test, but owe most of their effect to the findings.
+    """
 
     findings: list[Chosen]
     is_truncated: bool
     exact_length: int | None
     n_searched: int
+    accounted_for: Sequence[Candidate] = ()
 
 
 def choose_in_tree(covers: Covers, values: NDArray[Any], test: Test, room: int) -> Choice:
@@ -44,7 +50,7 @@ def choose_in_tree(covers: Covers, values: NDArray[Any], test: Test, room: int) 
     selection = Selection(search, lambda each: judge(each).passes, room)
     findings = [
         Chosen(each, judge(each), [twin.pattern for twin in search.twins(each)], ())
-        for each in _by_importance(search, selection.lengthened(selection.choose()))
+        for each in _by_importance(search, selection.choose())
     ]
     return Choice(findings, selection.is_truncated, search.exact_length, len(values))
 
@@ -72,6 +78,8 @@ def choose_in_table(
     selection = Selection(search, passes, room)
     chosen = _by_importance(search, selection.choose())
     twins = {each.pattern: [twin.parts for twin in search.twins(each)] for each in chosen}
+    echoes = itertools.islice(filter(passes, _accounted_for(search, chosen)), MOST_ACCOUNTED_FOR)
+    accounted_for = [whole.candidate(each.parts) for each in echoes]
     chosen = [_under_own_pattern(search, each, chosen, passes) for each in chosen]
     if search is not whole:
         chosen = Selection(whole, passes, room).settle(
@@ -85,7 +93,7 @@ def choose_in_table(
         ]
         bands = whole.bands(each.slope) if each.slope else ()
         findings.append(Chosen(each, judge(whole.candidate(each.parts)), same, bands))
-    return Choice(findings, selection.is_truncated, search.exact_length, len(rows))
+    return Choice(findings, selection.is_truncated, search.exact_length, len(rows), accounted_for)
 
 
 def sample_rows(values: NDArray[Any]) -> IntArray:
@@ -100,6 +108,21 @@ def sample_rows(values: NDArray[Any]) -> IntArray:
     return np.sort(
         np.concatenate([rng.choice(each, min(most, len(each)), replace=False) for each in classes])
     )
+
+
+def _accounted_for(search: TableSearch, findings: Sequence[Candidate]) -> Iterator[Candidate]:
+    """The best conditions that no finding tells of, and that lose most of their gain to them."""
+
+    def is_told(single: Candidate, finding: Candidate) -> bool:
+        overlaps = single.shared(finding) * len(single.plain) > single.support * finding.support
+        agrees = overlaps == (single.sign == finding.sign)
+        return single.columns[0] in finding.columns and (agrees or finding.length == 1)
+
+    singles = search.best_conditions() if findings else []
+    if untold := [one for one in singles if not any(is_told(one, each) for each in findings)]:
+        model = Model.of(search.baseline.response, (each.term for each in findings))
+        gains = model.score([each.term for each in untold]).gains()
+        yield from (e for e, g in zip(untold, gains, strict=True) if g * e.sign < e.plain_gain / 2)
 
 
 def _under_own_pattern(
@@ -117,10 +140,10 @@ def _under_own_pattern(
 
 
 def _by_importance(search: Search, findings: Sequence[Candidate]) -> list[Candidate]:
-    """Each in turn is the one that adds the most to those before it."""
+    """Each in turn is the one that adds the most, for its size, to those before it."""
     left, model, ordered = list(findings), search.baseline, []
     while len(left) > 1:
         gains = np.abs(model.score([each.term for each in left]).gains())
-        ordered.append(left.pop(int(gains.argmax())))
+        ordered.append(left.pop(int((gains / np.sqrt([each.size for each in left])).argmax())))
         model = model.plus(ordered[-1].term)
     return ordered + left

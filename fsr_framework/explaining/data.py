@@ -47,6 +47,15 @@ class Trend:
         return f"{'rises' if self.rises else 'falls'} with {self.column}"
 
 
+@dataclass(frozen=True)
+class Contrast:
+    """A significant condition, with the positive rate or the mean inside it and outside."""
+
+    text: str
+    mean: float
+    other_mean: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finding(Generic[P]):
     """A significant pattern, whose records have a `"higher"` or a `"lower"` outcome.
@@ -129,6 +138,7 @@ class FindingsData(Generic[P]):
     cautions: tuple[Caution, ...] = ()
     rows: IntArray | None = None
     search: str = ""
+    accounted_for: tuple[Contrast, ...] = ()
     outcome: str = BINARY
     classes: tuple[tuple[Any, int], ...] = ()
     mean: float | None = None

@@ -28,7 +28,7 @@ def log_upper_tail(sizes: IntArray, positives: IntArray, supports: IntArray, hit
         means = np.bincount(kind, chances * counts)
         variance = repeats @ np.bincount(kind, chances * (counts - means[kind]) ** 2)
         gap = aim - repeats @ means
-        if gap**2 <= 0.01 * variance + 1e-6:
+        if gap**2 <= 0.01 * variance + 1e-6 or (gap < 0 and theta == 0):
             break
         low, high = (theta, high) if gap > 0 else (low, theta)
         step = theta + float(np.clip(gap / (variance + 1e-300), -3, 3))

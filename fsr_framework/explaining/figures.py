@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.choosing import Chosen
-from fsr_framework.explaining.data import Band, Finding, Trend
+from fsr_framework.explaining.data import Band, Contrast, Finding, Trend
 from fsr_framework.explaining.model import Model, Response
 from fsr_framework.interface import NUMERIC, BoolArray, FloatArray
 from fsr_framework.output.files import printable
@@ -53,6 +54,14 @@ def findings(
             )
         )
     return found
+
+
+def contrasts(candidates: Sequence[Candidate], values: Any) -> tuple[Contrast, ...]:
+    return tuple(
+        Contrast(printable(each.pattern), float(values[cover].mean()), float(values[~cover].mean()))
+        for each in candidates
+        for cover in [each.cover]
+    )
 
 
 def _within_strata(cover: BoolArray, labels: BoolArray, strata: Strata | None) -> dict[str, Any]:

@@ -21,6 +21,7 @@ class Findings(FindingsData[P]):
     it. `label` names the outcome, and `strata` what was held fixed. `cautions` and `rows` are as
     for a `Result`. `outcome` is "binary", "numeric" with the `mean` and `median` of all records, or
     "classes" with each class and its count in `classes`. Those two have no `n_positives`.
+    `accounted_for` are a few conditions that are significant, but owe most of that to the findings.
     """
 
     def __repr__(self) -> str:

@@ -54,11 +54,12 @@ class Test:
     weights: Weights | None
     min_support: int
     excess: FloatArray | None = None  # of a number over its stratum's mean
+    marks: bool = False  # as for `Limits`
 
-    def of_labels(self, numbers: Sequence[int]) -> "Test":
-        """The test of some of the labels, each at the level that it has among all."""
-        criteria = [self.criteria[number] for number in numbers] if self.criteria else []
-        return replace(self, labels=[self.labels[number] for number in numbers], criteria=criteria)
+    def of_label(self, number: int) -> "Test":
+        """The test of one label, at the level that it has among all."""
+        own = slice(number, number + 1)
+        return replace(self, labels=self.labels[own], criteria=self.criteria[own])
 
     def limits(self, share_searched: float = 1.0) -> Limits:
         """What a pattern needs to have any chance, on a sample with this share of the records."""
@@ -75,7 +76,7 @@ class Test:
             evidence = float(ndtri_exp(min(level, -1))) ** 2
             supports[length] = max(1, int(max(min(least), self.min_support) * share_searched))
             gains[length] = LENIENCE * max(evidence, ANY_FINDING)
-        return Limits(tuple(SIGNS[each] for each in self.directions), supports, gains)
+        return Limits(tuple(SIGNS[each] for each in self.directions), supports, gains, self.marks)
 
     def _log_share(self, weights: Weights, length: int, log_weight: float | None = None) -> float:
         """The part of delta for a pattern of this weight; by default, for the heaviest."""
@@ -98,7 +99,7 @@ class Test:
                 verdicts.append(
                     Verdict(found.passes, found.log10_p_adjusted, found.log10_p, number)
                 )
-        if self.weights:
+        if self.weights and candidate.length in self.weights.lengths:
             log_share = self._log_share(self.weights, candidate.length, candidate.log_weight)
             for number, log_p in enumerate(self._log_p_values(cover, candidate.sign)):
                 passes = log_p - log_share <= math.log(self.weights.delta)

@@ -196,8 +196,20 @@ class Model:
         skews = self._variances * (1 - 2 * self._means) * self.response.is_binary
         return Expectation(self._cells.cell_of, self._means, self._variances, skews, self._spread)
 
+    def mean_moments(self) -> tuple[float, float]:
+        """A record's variance and third moment about its expected value, on average."""
+        shares = self._cells.sizes / len(self._cells.cell_of)
+        variance = float(shares @ self._variances) * self._spread**2
+        return variance, float(shares @ self.expectation.skews)
+
     def residuals(self) -> FloatArray:
         return np.asarray(self.response.values - self._means.take(self._cells.cell_of))
+
+    def noise(self, term: Term) -> float:
+        """The variance of a number's residuals within a cover, over that of all of them."""
+        if self.response.is_binary or term.heights is not OFF_ON:
+            return 1.0
+        return float(self.residuals().compress(term.codes).var()) / self._spread**2
 
     def as_labels(self) -> tuple[BoolArray, FloatArray]:
         """Binary labels with their expected values, as the walks of a pattern tree need them."""
@@ -239,6 +251,8 @@ class Model:
         sums *= variances
         by_stratum = cells.by_stratum(sums)
         shared = sums @ self._design.T - by_stratum @ self._centers.T
+        # What the ridge holds back from the model's own terms is no credit to a new one.
+        excess -= shared @ self._covariance @ (self._ridge * self.coefficients) / self._spread
         explained = by_stratum / self._stratum_weights @ by_stratum.T
         explained += shared @ self._covariance @ shared.T
         _, variance, skew = totals.T

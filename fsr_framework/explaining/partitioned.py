@@ -73,7 +73,7 @@ def find_in_parts(
             own_bands = tuple(Band(str(band), n, hits / n) for band, n, hits in held if n)
             counts["trend"] = replace(finding.trend, bands=own_bands)
         found.append(replace(finding, **counts))
-    return choice._replace(findings=passed), found
+    return choice._replace(findings=passed, accounted_for=()), found
 
 
 def _shares(labels: BoolArray, sampled: BoolArray) -> list[float]:

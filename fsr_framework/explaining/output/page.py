@@ -24,7 +24,9 @@ def fragment(found: FindingsData[Any]) -> str:
     for group in found.by_class():
         parts.append(pages.paragraphs([text.class_heading(group)] * (found.outcome == CLASSES)))
         parts.append(pages.table(text.brief_frame(group)) if group.findings else "")
-        parts.append(pages.paragraphs([*text.remarks(group), *text.fit(group)]))
+        parts.append(
+            pages.paragraphs([*text.remarks(group), *text.fit(group), *text.accounted_for(group)])
+        )
     parts.append(pages.paragraphs([*text.closing(found), text.settings(found), found.guarantee]))
     parts += [pages.warnings(found.cautions), pages.paragraphs(text.caveat(found))]
     return pages.for_notebook("".join(parts))
@@ -52,6 +54,7 @@ def report(found: FindingsData[Any]) -> str:
             sections.append(
                 f'<ol class="findings">\n{"".join(_item(group, each) for each in group)}</ol>'
             )
+    sections.append(pages.paragraphs(text.accounted_for(found)))
     tested = [f"{text.settings(found)} {found.guarantee}"]
     if found.findings:
         fit = _FLATTERS if found.outcome == NUMERIC else f"{_AUC} {_FLATTERS}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from fsr_framework.explaining.data import Band, Finding, FindingsData, Trend
+from fsr_framework.explaining.data import Band, Contrast, Finding, FindingsData, Trend
 from fsr_framework.interface import BINARY, CLASSES, NUMERIC
 from fsr_framework.output.saved import (
     caution_entries,
@@ -57,6 +57,7 @@ _LATER_FIGURES: dict[str, Any] = {
     "in_tail": bool,
     "target": object,
 }
+_CONTRAST: dict[str, Any] = {"text": str, "mean": _NUMBER, "other_mean": _NUMBER}
 _BAND: dict[str, Any] = {"text": str, "support": int, "mean": _NUMBER}
 
 
@@ -65,6 +66,7 @@ def save(found: FindingsData[Any], path: PathLike) -> None:
         **stamp(FORMAT, VERSION),
         **{name: getattr(found, name) for name in _SCALARS},
         **_set(found, _LATER_SCALARS),
+        "accounted_for": list(map(asdict, found.accounted_for)),
         "classes": [to_json(list(each)) for each in found.classes],
         "options": {name: to_json(value) for name, value in found.options.items()},
         "strata": list(found.strata),
@@ -130,6 +132,9 @@ def fields(document: dict[str, Any]) -> dict[str, Any]:
         cautions=read_cautions(document),
         findings=findings,
         classes=classes,
+        accounted_for=tuple(
+            Contrast(**_typed(each, _CONTRAST)) for each in document.get("accounted_for", ())
+        ),
     )
 
 

@@ -106,6 +106,13 @@ def fit(found: FindingsData[Any]) -> list[str]:
     return [line]
 
 
+def accounted_for(found: FindingsData[Any]) -> list[str]:
+    show = units(found)
+    each = (f"{e.text} ({show(e.mean)} against {show(e.other_mean)})" for e in found.accounted_for)
+    opening = "Also significant, but mostly accounted for by the findings"
+    return [f"{opening}: {'; '.join(each)}."] if found.accounted_for else []
+
+
 def closing(found: FindingsData[Any]) -> list[str]:
     """Whether there is more to find; with no findings, what that means."""
     if not found.findings:

@@ -1,5 +1,6 @@
 """What the choice of findings asks of a search."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from fsr_framework.engine.residuals.moments import FITTED, PLAIN, Screen, new_li
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import COST_RATE, IMPORTANCE, LEAST_SHARE, Charges
 from fsr_framework.explaining.model import Model, Response
+from fsr_framework.interface import IntArray
 
 PROPOSED = 24
 RIVALS = 8
@@ -22,6 +24,7 @@ class Limits(NamedTuple):
     signs: tuple[int, ...]
     least_supports: dict[int, int]
     least_plain_gains: dict[int, float]
+    marks: bool = False  # the label is one of several classes, and what marks it is sought
 
 
 class Search(ABC):
@@ -38,27 +41,35 @@ class Search(ABC):
     def __init__(self, response: Response, limits: Limits) -> None:
         self.baseline, self._limits = Model.baseline(response), limits
         self._plain, m = self.baseline.residuals(), len(response.values)
-        null_deviance = self.baseline.deviance if response.is_binary else m
-        self.charges = Charges(IMPORTANCE * null_deviance / math.sqrt(m), self.simpler)
+        self.simpler = functools.cache(self._find_simpler)
+        self.null_deviance = self.baseline.deviance if response.is_binary else m
+        self.charges = Charges(
+            IMPORTANCE * self.null_deviance / math.sqrt(m), self.simpler, limits.marks
+        )
         self.lengths = sorted(limits.least_supports)
-        self._lines = new_lines(m)
-        self._plain_totals = self._write(self.baseline, PLAIN)
-        self._totals = self._write(self.baseline, FITTED)
-        spread = self.baseline.expectation.spread
-        self._moments = self._plain_totals[0] / m * spread**2, self._plain_totals[1] / m
+        self.longest = max(self.lengths, default=0)  # may be lowered, to keep to short patterns
+        self._moments = self.baseline.mean_moments()
+
+    @functools.cached_property
+    def _lines(self) -> IntArray:
+        """Each record's moments, which only a search needs."""
+        return new_lines(len(self._plain))
+
+    @functools.cached_property
+    def _plain_totals(self) -> tuple[float, float]:
+        return self._write(self.baseline, PLAIN)
 
     def _write(self, model: Model, first: int) -> tuple[float, float]:
         return write_moments(self._lines, first, model.response.values, model.expectation)
 
     def _look_at(self, model: Model) -> None:
         """Take the residuals of this model."""
-        self._totals = self._write(model, FITTED)
+        self._totals = self._write(model, FITTED), self._plain_totals
 
     def _screen(self, length: int) -> Screen:
         limits = self._limits
         return Screen(
-            self._totals,
-            self._plain_totals,
+            *self._totals,
             COST_RATE,
             self.charges.size_rate,
             LEAST_SHARE / 3,
@@ -69,7 +80,7 @@ class Search(ABC):
         )
 
     @abstractmethod
-    def propose(self, model: Model, longest: float = math.inf) -> list[Candidate]:
+    def propose(self, model: Model) -> list[Candidate]:
         """Promising additions to the model, found quickly."""
 
     @abstractmethod
@@ -81,7 +92,7 @@ class Search(ABC):
         """What might take the place of a finding, given the model of the others."""
 
     @abstractmethod
-    def simpler(self, candidate: Candidate) -> list[Candidate]:
+    def _find_simpler(self, candidate: Candidate) -> list[Candidate]:
         """Those with a part fewer, which cover all its records."""
 
     @abstractmethod

@@ -39,7 +39,6 @@ class TableSearch(Search):
         super().__init__(response, limits)
         self._conditions, self._m = conditions, len(response.values)
         self._mask = functools.lru_cache(CACHED_BYTES // self._m + 4)(conditions.mask)
-        self._longest = max(self.lengths, default=0)
         self._met: dict[tuple[Parts, int | None], Candidate] = {}
         self._column_cost = 2 * math.log(max(1, len(conditions.choices)))
 
@@ -81,7 +80,10 @@ class TableSearch(Search):
                 parts=parts,
                 log_weight=-own_cost / 2 - math.log(math.comb(len(choices), len(parts))),
                 slope=slope,
-                slope_term=slope and Trends.term(self._conditions, slope, self._cover(parts)),
+                slope_term=slope
+                and Trends.term(
+                    self._conditions, slope, self._cover(parts), self.baseline.response.is_binary
+                ),
             )
         return self._met[key]
 
@@ -114,35 +116,49 @@ class TableSearch(Search):
         return list(itertools.islice((each for each in ranked if not each.is_refused), count))
 
     def _best_trends(self, count: int, columns: Sequence[int] = ()) -> list[Candidate]:
-        if not self._trends.slopes:
+        """The best slope of the best few columns, and the best two of these `columns`."""
+        if not self._trends.columns & {*(columns or self._trends.columns)}:
             return []
-        histograms = self._scan.histograms(self._lines, np.arange(self._m))
-        ranked = (self.candidate([part], slope) for slope, part in self._trends.ranked(histograms))
-        found = [each for each in ranked if not each.is_refused]
-        return found[:count] + [each for each in found[count:] if each.parts[0].column in columns]
+        histograms, found = (
+            self._scan.histograms(self._lines, np.arange(self._m)),
+            list[Candidate](),
+        )
+        for column, slopes in self._trends.ranked(histograms).items():
+            trends = (self.candidate(self._trends.thresholds(each)[:1], each) for each in slopes)
+            wanted = 2 if column in columns else int(len(found) < count)
+            found += itertools.islice((each for each in trends if not each.is_refused), wanted)
+        return found
 
-    def propose(self, model: Model, longest: float = math.inf) -> list[Candidate]:
+    def propose(self, model: Model) -> list[Candidate]:
         if not self._conditions.choices:
             return []
         self._look_at(model)
         beam: dict[Parts, float] = {(): 0.0}
         proposed = self._best_trends(PROPOSED // 4)
-        for length in range(1, int(min(longest, self._longest)) + 1):
+        for length in range(1, self.longest + 1):
             found = self._extend(beam)
             proposed += self._best(found, PROPOSED // (2 if length == 1 else 4))
             beam = _narrowed(found)
         return proposed
+
+    def best_conditions(self) -> list[Candidate]:
+        """The best condition of each of the columns that matter most alone."""
+        self._look_at(self.baseline)
+        best: dict[int, Candidate] = {}
+        for each in self._best(self._extend({(): 0.0}), PROPOSED):
+            best.setdefault(each.columns[0], each)
+        return list(best.values())
 
     def search_thoroughly(self, model: Model, findings: Sequence[Candidate]) -> list[Candidate]:
         if not self._conditions.choices:
             return []
         self._look_at(model)
         # What a finding explains leaves no trace for the beam, though a part of it may differ.
-        parents = [each.parts for each in findings if each.length < self._longest]
+        parents = [each.parts for each in findings if each.length < self.longest]
         proposed = self._best(self._extend(dict.fromkeys(parents, 0.0)), PROPOSED // 2)
         steps = EXACT_STEPS * (1 if findings else 10)
-        longest = exact_length(self._conditions, self._m, self._longest, steps)
-        self.exact_length = None if longest >= self._longest else longest
+        longest = exact_length(self._conditions, self._m, self.longest, steps)
+        self.exact_length = None if longest >= self.longest else longest
         for length in range(2, longest + 1):
             # Any pattern that passes is better than none.
             least_gain = length * self._column_cost if findings else 0.0
@@ -159,17 +175,19 @@ class TableSearch(Search):
         parts = finding.parts
         parents = [
             *itertools.combinations(parts, len(parts) - 1),
-            *[parts] * (len(parts) < self._longest),
+            *[parts] * (len(parts) < self.longest),
         ]
-        found = self._extend(dict.fromkeys(parents, 0.0))
+        found = self._extend(dict.fromkeys([(), *parents], 0.0))
         # The best of these may in turn be the start of a longer form.
         others = {each: found[each] for each in found if each != parts and len(each) <= len(parts)}
-        starts = itertools.islice(_narrowed(others).items(), 2 * (len(parts) < self._longest))
-        return self._best(self._extend(dict(starts)) | found, RIVALS) + self._best_trends(
-            1, [part.column for part in parts]
-        )
+        starts = itertools.islice(_narrowed(others).items(), 2 * (len(parts) < self.longest))
+        singles: dict[Parts, Child] = {
+            each: child for each, child in found.items() if len(each) == 1
+        }
+        rivals = self._best(self._extend(dict(starts)) | found, RIVALS) + self._best(singles, 2)
+        return rivals + self._best_trends(0, finding.columns)
 
-    def simpler(self, candidate: Candidate) -> list[Candidate]:
+    def _find_simpler(self, candidate: Candidate) -> list[Candidate]:
         parts, forms = candidate.parts, []
         for number, part in enumerate(parts):
             others = parts[:number] + parts[number + 1 :]
@@ -194,7 +212,7 @@ class TableSearch(Search):
     def other_thresholds(self, trend: Candidate) -> list[Candidate]:
         """The same trend under each pattern that could stand for it, the best first."""
         assert trend.slope is not None
-        parts = self._trends.thresholds(trend.slope.column)
+        parts = self._trends.thresholds(trend.slope)
         return [self.candidate([part], trend.slope) for part in parts]
 
     def bands(self, slope: Slope) -> list[tuple[str, BoolArray]]:

@@ -89,7 +89,6 @@ class TreeSearch(Search):
         self._candidate = functools.cache(self._new_candidate)
         if covers.missing and not response.is_binary:  # a walk sees only the residuals' signs
             self.exact_length = covers.missing[0] - 1
-        self._simpler = functools.cache(self._find_simpler)
         shortest = min(self.lengths, default=1)
         count = sum(
             len(each.batch.spans) for each in covers.shelves if each.batch.length == shortest
@@ -128,7 +127,7 @@ class TreeSearch(Search):
         )
         return merits
 
-    def _ranked(self, model: Model, longest: float = math.inf) -> Iterator[Candidate]:
+    def _ranked(self, model: Model) -> Iterator[Candidate]:
         """The kept patterns that could pass, by falling merit."""
         self._look_at(model)
         shelves = self._covers.shelves
@@ -138,7 +137,7 @@ class TreeSearch(Search):
         merits, firsts = np.concatenate([np.zeros(0), *each]), np.cumsum([0, *map(len, each)])
         useful = np.flatnonzero(
             (merits > NOTHING)
-            & (np.repeat([one.batch.length for one in shelves], np.diff(firsts)) <= longest)
+            & (np.repeat([one.batch.length for one in shelves], np.diff(firsts)) <= self.longest)
         )
         # Threads fill the shelves in any order, so a tie is settled by the patterns' texts.
         ranked = useful[np.argsort(-merits[useful], kind="stable")]
@@ -152,8 +151,8 @@ class TreeSearch(Search):
                 if not (one.is_refused or is_twin):
                     yield one
 
-    def propose(self, model: Model, longest: float = math.inf) -> list[Candidate]:
-        return list(itertools.islice(self._ranked(model, longest), PROPOSED))
+    def propose(self, model: Model) -> list[Candidate]:
+        return list(itertools.islice(self._ranked(model), PROPOSED))
 
     def rivals(self, rest: Model, finding: Candidate) -> list[Candidate]:
         return list(itertools.islice(self._ranked(rest), RIVALS))
@@ -193,9 +192,6 @@ class TreeSearch(Search):
 
     def _containing(self, candidate: Candidate, length: int) -> list[Candidate]:
         return [self._candidate(*each) for each in self._covers.containing(candidate.cover, length)]
-
-    def simpler(self, candidate: Candidate) -> list[Candidate]:
-        return self._simpler(candidate)
 
     def _find_simpler(self, candidate: Candidate) -> list[Candidate]:
         shorter = [length for length in self.lengths if length < candidate.length]

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from fsr_framework.explaining.searches.base import Limits
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 STEPS = 16  # a slope is rounded to so many heights, which keeps the model's cells few
+STEPS_OF_A_NUMBER = 128  # which may hold so little noise that coarser steps would show
 THRESHOLDS = 4
+AMPLE = 60  # of chi-squared: such a threshold passes, whatever its weight
 
 
 class Trends:
@@ -22,18 +24,22 @@ class Trends:
         self, conditions: Conditions, slopes: Sequence[Slope], plain: FloatArray, limits: Limits
     ) -> None:
         self._conditions, self._plain, self._limits = conditions, plain, limits
-        self._tops = {each.column: each.bands[-1][2] for each in slopes}  # above it: missing values
         self._sums = functools.cache(self._running_sums)
-        self.thresholds = functools.cache(self._thresholds)
-        self.slopes = [
-            each for each in slopes if self.is_steady(each) and self.thresholds(each.column)
+        self._thresholds = functools.cache(self._find_thresholds)
+        self._usable: dict[int, bool] = {}
+        self._shapes = [
+            list(each) for _, each in itertools.groupby(slopes, lambda each: each.column)
         ]
+        self._heights = [np.array([slope.heights for slope in each]) for each in self._shapes]
+        self.columns = {each.column for each in slopes}
 
     @staticmethod
-    def term(conditions: Conditions, slope: Slope, cover: BoolArray) -> Term:
+    def term(conditions: Conditions, slope: Slope, cover: BoolArray, is_binary: bool) -> Term:
         """The slope, turned so that it rises towards the records of the cover."""
-        codes, heights = conditions.codes(slope.column), np.linspace(0, 1, STEPS)
-        rounded = np.rint(slope.heights * (STEPS - 1)).astype(np.uint8).take(codes)
+        codes, steps = conditions.codes(slope.column), STEPS if is_binary else STEPS_OF_A_NUMBER
+        rounded = np.rint(slope.heights * (steps - 1)).astype(np.uint8).take(codes)
+        # Two standard deviations count as 1, so that the prior treats it as it does a cover.
+        heights = np.arange(steps) / (2 * rounded.std() or 1)
         is_upper = codes.compress(cover).min(initial=len(slope.heights)) > codes.min()
         return Term(rounded, heights if is_upper else heights[::-1].copy())
 
@@ -43,22 +49,29 @@ class Trends:
         sums = [np.bincount(codes, weights, n) for weights in (None, self._plain, self._plain**2)]
         return np.vstack([np.zeros(3), np.cumsum(sums, axis=1).T])
 
-    def _thresholds(self, column: int) -> list[Part]:
-        """The one-sided conditions that are likeliest to pass, each by its smaller side."""
+    def thresholds(self, slope: Slope) -> list[Part]:
+        return self._thresholds(slope.column, tuple(high for _, _, high in slope.bands))
+
+    def _find_thresholds(self, column: int, edges: tuple[int, ...]) -> list[Part]:
+        """The one-sided conditions that are likeliest to pass, the upper ones if both may.
+
+        One at the edge of a band goes first if it is sure to pass, since a reader can check it.
+        """
         choices, sums, m = self._conditions.choices[column], self._sums(column), len(self._plain)
         lows, highs = choices.spans.T
         count, excess, _ = (sums[highs] - sums[lows]).T
-        top = self._tops[column]
+        top = edges[-1]  # the missing values lie above it
         is_sought = np.isin(np.sign(excess), self._limits.signs)
-        is_sought &= (2 * count <= m) | (len(self._limits.signs) == 1)
+        is_sought &= (lows > 0) | (len(self._limits.signs) == 1)
         is_sought &= ((lows == 0) & (highs < top)) | ((lows > 0) & (highs == top))
         is_sought &= (count >= self._limits.least_supports[1]) & (count < m)
         merits = excess**2 / (sums[-1, 2] * count * (m - count) / m**2 + 1e-9) - choices.costs
+        merits *= np.where((merits > AMPLE) & np.isin(np.where(lows, lows, highs), edges), 2, 1)
         numbers = np.flatnonzero(is_sought)
         best = numbers[np.argsort(-merits[numbers], kind="stable")[:THRESHOLDS]]
         return [self._conditions.span(column, number) for number in best.tolist()]
 
-    def is_steady(self, slope: Slope) -> bool:
+    def _is_steady(self, slope: Slope) -> bool:
         """Whether the plain rate does not visibly rise in one place and fall in another."""
         sums = self._sums(slope.column)
         bands = [
@@ -71,14 +84,19 @@ class Trends:
             rises.append(rise * abs(rise) / (variance + 1e-12))
         return len(bands) > 2 and (min(rises) > -VISIBLE or max(rises) < VISIBLE)
 
-    def ranked(self, histograms: Sequence[IntArray]) -> list[tuple[Slope, Part]]:
-        """Each slope with its threshold, by its gain on the residuals that were summed."""
+    def _is_usable(self, slope: Slope) -> bool:
+        if id(slope) not in self._usable:
+            self._usable[id(slope)] = self._is_steady(slope) and bool(self.thresholds(slope))
+        return self._usable[id(slope)]
 
-        def gain(slope: Slope) -> float:
-            sums = histograms[slope.column]
+    def ranked(self, histograms: Sequence[IntArray]) -> dict[int, Iterator[Slope]]:
+        """The columns, and each one's slopes, by their gain on the residuals that were summed."""
+        found = []
+        for shapes, heights in zip(self._shapes, self._heights, strict=True):
+            sums = histograms[shapes[0].column]
             excess, variance = sums[:, EXCESS], sums[:, VARIANCE] + 1e-9
-            centred = slope.heights - np.average(slope.heights, weights=variance)
-            return float((centred @ excess) ** 2 / (centred**2 @ variance + 1e-9))
-
-        best = sorted(self.slopes, key=gain, reverse=True)
-        return [(slope, self.thresholds(slope.column)[0]) for slope in best]
+            centred = heights - (heights @ variance / variance.sum())[:, np.newaxis]
+            gains = (centred @ excess) ** 2 / (centred**2 @ variance + 1e-9)
+            found.append((-gains.max(), [shapes[i] for i in np.argsort(-gains, kind="stable")]))
+        found.sort(key=lambda each: each[0])
+        return {slopes[0].column: filter(self._is_usable, slopes) for _, slopes in found}

@@ -11,17 +11,22 @@ from fsr_framework.interface import FloatArray, IntArray
 from fsr_subgroups.columns import as_numbers, as_ordered, wrong_type
 from fsr_subgroups.fine.families import Family, Ranks, Thresholds
 
-CLIPPED = 0.02  # of the values at each end, so that a few outliers do not set the slope
+# The shares of the values that may be clipped at each end, so that outliers do not set the slope.
+CLIPPED = 0.02, 0.002
+LEAST_BAND = 0.02
 BANDS = 5
 LEAST_BANDS = 3
-SKEWED = 0.15  # a median this far from the middle of the range also gets a logarithmic scale
+SKEWED = 0.15  # a median this far from the middle of the range also gets logarithmic scales
+BENDS = 1 / 25, 1 / 5, 1, 5  # the last is near the plain logarithm
 
 
 def slopes_of(column: int, family: Family) -> list[Slope]:
     if isinstance(family, Ranks):
         return _rank_slopes(column, family)
     if isinstance(family, Thresholds) and not family.is_fixed and family.n_present > LEAST_BANDS:
-        return _value_slopes(column, family)
+        tails = [int(share * len(family.sample)) for share in CLIPPED if len(family.sample)]
+        ranges = dict.fromkeys((family.sample[n], family.sample[-1 - n]) for n in tails)
+        return [each for ends in ranges for each in _value_slopes(column, family, *ends)]
     return []
 
 
@@ -66,47 +71,42 @@ def _rank_slopes(column: int, family: Ranks) -> list[Slope]:
     return [_slope(column, family, np.append(heights, usual), edges, scale)]
 
 
-def _value_slopes(column: int, family: Thresholds) -> list[Slope]:
-    sample = family.sample
-    tail = int(CLIPPED * len(sample))
-    if not len(sample) or sample[tail] == sample[-1 - tail]:
+def _value_slopes(column: int, family: Thresholds, low: Any, high: Any) -> list[Slope]:
+    if low == high:
         return []
-    low, high = sample[tail], sample[-1 - tail]
+    sample = family.sample
     places = _places(sample, low, high)
     inner = places[(places > 0) & (places < 1)]
     if not len(inner):
         return []
     median = float(inner[len(inner) // 2])
     starts = np.r_[0, np.searchsorted(sample, family.cuts.values), len(sample)]
-    slopes = []
-    # The first bend puts the median halfway. The second is near the plain logarithm.
-    halfway = (1 - 2 * median) / median**2
-    bends = [
-        0.0,
-        *[halfway] * (abs(median - 0.5) > SKEWED),
-        *[6 * halfway] * (0.5 - median > SKEWED),
-    ]
-    for bend in bends:
-        values = _bent(places, bend)
-        sums, usual = np.diff(np.append(0, np.cumsum(values))[starts]), float(values.mean())
-        edge = values[starts[:-1].clip(max=len(sample) - 1)]
-        heights = np.where(np.diff(starts) > 0, sums / np.diff(starts).clip(1), edge)
+    counts, sums = np.diff(starts), np.diff(np.append(0, np.cumsum(places))[starts])
+    # A level that the sample lacks stands where the next value does.
+    means = np.where(counts, sums / counts.clip(1), places[starts[:-1].clip(max=len(sample) - 1)])
+    halfway = (1 - 2 * median) / median**2  # this bend puts the median halfway
+    factors = BENDS if 0.5 - median > SKEWED else (1,) if median - 0.5 > SKEWED else ()
+    ends, slopes = tuple(map(family.ordered.shown, (low, high))), []
+    for bend in [0.0, *(halfway * each for each in factors)]:
+        heights = _bent(means, bend)
+        usual = float(np.average(heights, weights=counts))
         edges = _band_edges(family, heights, starts / len(sample))
         if len(edges) > LEAST_BANDS:
-            scale = family.name, usual, *map(family.ordered.shown, (low, high)), bend
+            scale = family.name, usual, *ends, bend
             slopes.append(_slope(column, family, np.append(heights, usual), edges, scale))
     return slopes
 
 
 def _band_edges(family: Thresholds, heights: FloatArray, shares: FloatArray) -> IntArray:
-    """Levels about evenly far apart on the slope, at round cuts, with no band nearly empty."""
-    bands = np.round((heights[1:] + heights[:-1]) / 2 * BANDS)
+    """Round cuts about evenly far apart, both on the slope and in their shares of the records."""
+    below = shares[1:-1]
+    places = BANDS * ((heights[1:] + heights[:-1]) / 2 + below) / 2
+    roundness = family.cuts.is_coarse / 2 + family.cuts.on_grid / 4
     edges = [0]
     for band in range(1, BANDS):
-        room = (shares[1:-1] - shares[edges[-1]] >= CLIPPED) & (1 - shares[1:-1] >= CLIPPED)
-        distances = np.abs((heights[1:] + heights[:-1]) / 2 * BANDS - band)
-        merits = (family.cuts.is_coarse + 0.5 * family.cuts.on_grid + 1 - distances) * room
-        if (merits := merits * (bands == band)).any():
+        has_room = (below - shares[edges[-1]] >= LEAST_BAND) & (1 - below >= LEAST_BAND)
+        if has_room.any():
+            merits = np.where(has_room, roundness - np.abs(places - band), -np.inf)
             edges.append(int(merits.argmax()) + 1)
     return np.array([*edges, family.n_present])
 
