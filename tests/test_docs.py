@@ -73,6 +73,7 @@ def test_the_reference_names_everything_public():
         ("itemsets", r"0 +\{eggs, flour\}"),
         ("sequences", r"0 +T -> A -> T -> A -> A"),
         ("subgraphs", r"0 +C@1-N-O-@1"),
+        ("model_errors", r"0 +floor >= 4 and lift == 'no'"),
         ("compare_tests", r"fsr-u-sharp"),
         ("neurons", r"(?s)accuracy: 0\.9.*\d\d+ neurons are active|accuracy: 0\.9.*\d\d+ inactive"),
     ],

@@ -69,3 +69,22 @@ def subscribers(m: int, rng: np.random.Generator) -> pd.DataFrame:
 
 
 subscribers(5000, np.random.default_rng(1)).to_csv(HERE / "subscribers.csv", index=False)
+
+
+def rents(m: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Rent grows with the area, is higher in three districts, and lower up many stairs."""
+    table = pd.DataFrame(
+        {
+            "area": rng.gamma(9, 7.5, m).round().astype(int),
+            "district": rng.choice([*"ABCDEFGHIJ"], m),
+            "floor": rng.integers(8, size=m),
+            "lift": rng.choice(["yes", "no"], m, p=[0.7, 0.3]),
+            "built": rng.integers(1900, 2024, m),
+        }
+    )
+    central, stairs = table["district"].isin([*"BEF"]), table.eval("floor >= 4 and lift == 'no'")
+    rent = 450 + 9 * table["area"] + 260 * central - 300 * stairs + rng.normal(0, 110, m)
+    return table.assign(rent=rent.round(-1).astype(int))
+
+
+rents(2000, np.random.default_rng(2)).to_csv(HERE / "rents.csv", index=False)
