@@ -1,99 +1,149 @@
-"""Parses large, regular delimited text with Arrow, which is several times as fast as pandas.
+"""Parses a large, regular CSV file with Arrow, straight from its bytes.
 
-Wherever the two might read a cell differently it gives up, and pandas does the work and the errors.
+It gives up wherever the usual way might read a cell differently or have something to say of it.
 """
 
 import importlib
+import io
+import mmap
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fsr_framework import runtime
-from fsr_framework.io.text import MISSING
+from fsr_framework.io.cells import are_plain_words
+from fsr_framework.io.files import opened
+from fsr_framework.io.text import MISSING, SHEET_ERRORS, tidy
 from fsr_framework.records.arrow import EXACT_IN_FLOATS
 
-LEAST_CHARACTERS = 2**20  # less is parsed before Arrow has loaded
+LEAST_BYTES = 2**20  # less is parsed before Arrow has loaded
+SAMPLE_ROWS = 1000
+STRETCH = 2**16
 
 
-def parse_regular(
-    text: str, delimiter: str, quote: str, n_above: int, width: int, numeric: Collection[int]
-) -> pd.DataFrame | None:
-    """The lines after the first `n_above`, if each is a row of `width` cells; otherwise None.
+class Parsed(NamedTuple):
+    """`settled` are the columns that are sure to stay text, as they stand."""
 
-    The `numeric` columns are numbers, and the others Arrow's strings. The rows are numbered from 0.
-    """
-    if len(text) < LEAST_CHARACTERS or delimiter == " ":
-        return None
-    try:
-        pa, csv = map(importlib.import_module, ("pyarrow", "pyarrow.csv"))
-    except ImportError:
-        return None
-    content, start = text.encode(), 0
-    for _ in range(n_above):
-        start = content.find(b"\n", start) + 1 or len(content)
-    octets, has_quotes = np.frombuffer(content, np.uint8)[start:], quote in text
-    if has_quotes and np.count_nonzero(octets == ord(quote)) % 2:
-        return None
-    if _has_hexadecimal(content, octets, start, delimiter + quote + "\n \t"):
-        return None
-    names = [str(column) for column in range(width)]
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(pa.py_buffer(octets)),
-            csv.ReadOptions(column_names=names, use_threads=runtime.current().workers > 1),
-            csv.ParseOptions(
-                delimiter=delimiter, quote_char=has_quotes and quote, ignore_empty_lines=False
-            ),
-            csv.ConvertOptions(
-                column_types={
-                    n: pa.large_string() for i, n in enumerate(names) if i not in numeric
-                },
-                null_values=list(MISSING),
-            ),
-        )
-    except pa.ArrowException:
-        return None
-    if has_quotes and len(table) != np.count_nonzero(octets[:-1] == ord("\n")) + 1:
-        return None  # a cell spans lines
-    del content, octets
-    with ThreadPoolExecutor(runtime.current().workers) as pool:
-        columns = list(
-            pool.map(lambda i: (_numbers if i in numeric else _texts)(table[i]), range(width))
-        )
-    if any(each is None for each in columns):
-        return None
-    return pd.DataFrame(dict(enumerate(columns)), copy=False)
+    frame: pd.DataFrame
+    settled: list[int]
 
 
-def _has_hexadecimal(content: bytes, octets: Any, start: int, edges: str) -> bool:
-    """Arrow would read a cell such as 0x1F as a number."""
-    if content.find(b"x", start) < 0 and content.find(b"X", start) < 0:
-        return False
-    places = np.flatnonzero(octets[2:] | 0x20 == ord("x"))
-    before = octets[places[octets[places + 1] == ord("0")]]
-    return bool(np.isin(before, list(edges.encode())).any())
+class LargeText:
+    """The bytes of a file, and its first lines as tidy text."""
 
+    def __init__(self, content: "mmap.mmap | bytes", n_lines: int) -> None:
+        self._content = content
+        opening = content[: self._after(n_lines)].decode()
+        if opening.count("\r") != opening.count("\r\n") or self.holds("\0"):
+            raise ValueError("its lines are not plain")
+        if self.holds("#") and any(map(self.holds, SHEET_ERRORS)):
+            raise ValueError("its errors must be counted")
+        self.opening = tidy(opening)
 
-def _numbers(cells: Any) -> Any:
-    if str(cells.type) not in ("int64", "double"):
-        return None
-    values = cells.to_numpy()
-    if values.dtype.kind == "f":
-        n_missing = np.count_nonzero(np.isnan(values))  # Arrow knows more spellings of NaN
-        largest = max(np.fmax.reduce(values), -np.fmin.reduce(values))
-        if n_missing != cells.null_count or largest >= EXACT_IN_FLOATS:
+    @classmethod
+    def of(cls, path: Path, n_lines: int) -> "LargeText | None":
+        """None unless it is a large file in UTF-8, and Arrow is installed."""
+        if not path.is_file() or path.stat().st_size < LEAST_BYTES:
             return None
+        try:
+            importlib.import_module("pyarrow.csv")
+        except ImportError:
+            return None
+        with opened(path) as file:
+            try:
+                if type(file) is not io.BufferedReader:  # it is packed
+                    return cls(file.read(), n_lines)
+                return cls(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), n_lines)
+            except (ValueError, OSError):
+                return None
+
+    def holds(self, text: str) -> bool:
+        """A mapped file is searched far more slowly than its stretches, once they are bytes."""
+        wanted = text.encode()
+        starts = range(0, len(self._content), STRETCH)
+        return any(wanted in self._content[i : i + STRETCH + len(wanted)] for i in starts)
+
+    def _after(self, n_lines: int) -> int:
+        start = 0
+        for _ in range(n_lines):
+            start = self._content.find(b"\n", start) + 1 or len(self._content)
+        return start
+
+    def parse(
+        self,
+        delimiter: str,
+        quote: str,
+        n_above: int,
+        width: int,
+        numeric: Collection[int],
+        whole: Collection[int],
+    ) -> Parsed | None:
+        """The lines after the first `n_above`, if each is a row of `width` cells; otherwise None.
+
+        The `numeric` columns are numbers, of which those that open with `whole` ones may be
+        integers. The others are Arrow's strings.
+        """
+        pa, csv = map(importlib.import_module, ("pyarrow", "pyarrow.csv"))
+        content, has_quotes = self._content, self.holds(quote)
+        last_line = content[content.rfind(b"\n", 0) + 1 :]
+        if delimiter == " " or last_line.count(quote.encode()) % 2:
+            return None
+        types = {str(i): pa.float64() if i in numeric else pa.large_string() for i in range(width)}
+        workers = runtime.current().workers
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(pa.py_buffer(content).slice(self._after(n_above))),
+                csv.ReadOptions(column_names=list(types), use_threads=workers > 1),
+                csv.ParseOptions(
+                    delimiter=delimiter,
+                    quote_char=has_quotes and quote,
+                    newlines_in_values=has_quotes,
+                    ignore_empty_lines=False,
+                ),
+                csv.ConvertOptions(column_types=types, null_values=list(MISSING)),
+            )
+        except pa.ArrowException:
+            return None
+
+        def convert(i: int) -> tuple[Any, bool]:
+            return (_numbers(table[i], i in whole), False) if i in numeric else _texts(table[i])
+
+        with ThreadPoolExecutor(workers) as pool:
+            columns, are_settled = zip(*pool.map(convert, range(width)), strict=True)
+        if any(each is None for each in columns):
+            return None
+        index = pd.RangeIndex(n_above + 1, n_above + 1 + len(table))
+        frame = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
+        return Parsed(frame, np.flatnonzero(are_settled).tolist())
+
+
+def _numbers(cells: Any, may_be_whole: bool) -> Any:
+    values = cells.to_numpy()
+    n_missing = np.count_nonzero(np.isnan(values))  # Arrow knows more spellings of NaN
+    largest = max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0))
+    if n_missing != cells.null_count or largest >= EXACT_IN_FLOATS:
+        return None
+    if may_be_whole and not n_missing and ((integers := values.astype(np.int64)) == values).all():
+        return integers
     return np.require(values, requirements="W")
 
 
-def _texts(cells: Any) -> Any:
-    """pandas would skip a space before a cell, and then see its quotes."""
+def _texts(cells: Any) -> tuple[Any, bool]:
     compute = importlib.import_module("pyarrow.compute")
-    if compute.any(compute.starts_with(cells, " ")).as_py():
-        return None
-    if compute.any(is_empty := compute.equal(cells, "")).as_py():
-        cells = compute.if_else(is_empty, None, cells)
-    return pd.arrays.ArrowStringArray(cells)
+    is_varied = len(cells[:SAMPLE_ROWS].unique()) > SAMPLE_ROWS / 2
+    values = cells if is_varied else cells.unique()
+    # A space before a cell would be skipped, and a cell of several lines is checked.
+    if compute.any(compute.match_substring_regex(values, r"^ |[\r\n\x1a]")).as_py():
+        return None, False
+    foreign = values.filter(compute.invert(compute.string_is_ascii(values))).to_pylist()
+    if any(tidy(each) != each for each in foreign):
+        return None, False
+    if compute.any(compute.equal(values, "")).as_py():
+        cells, values = (compute.if_else(compute.equal(e, ""), None, e) for e in (cells, values))
+    words = pd.Series(pd.arrays.ArrowStringArray(values))
+    is_settled = words.notna().any() and all(map(are_plain_words, (words[:SAMPLE_ROWS], words)))
+    return pd.arrays.ArrowStringArray(cells), bool(is_settled)

@@ -7,12 +7,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.arrow_csv import parse_regular
+from fsr_framework.io.arff import is_arff
+from fsr_framework.io.arrow_csv import LargeText
 from fsr_framework.io.dialect import (
     declared_delimiter,
     detect_delimiter,
@@ -22,7 +23,14 @@ from fsr_framework.io.dialect import (
     split_rows,
     unwrapped,
 )
-from fsr_framework.io.layout import SAMPLE_LINES, LayoutHints, find_layout, named, transposed
+from fsr_framework.io.layout import (
+    SAMPLE_LINES,
+    Layout,
+    LayoutHints,
+    find_layout,
+    named,
+    transposed,
+)
 from fsr_framework.io.text import MISSING, fault, first_line
 
 NO_QUOTE = "\0"  # never in text
@@ -58,23 +66,79 @@ def read_delimited(
         delimiter, quote, start = "\t" if delimiter == " " else delimiter, '"', 0
         text = _written(transposed(whole_rows, notes, hints.skip_rows is None), delimiter)
         lines = text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
+    no_commas = delimiter == "," and quote not in text
+    body = _find_body(path, lines, start, delimiter, quote, hints, notes, no_commas)
+    numeric = body.numeric if parse_numbers else []
+    frame = _parse(path, text, delimiter, quote, body.n_above, body.width, numeric)
+    if quote in text and len(frame) + body.n_above < text.count("\n") + (text[-1] != "\n"):
+        frame = _with_spanning_cells(path, frame, delimiter)
+    return _under_header(path, frame, body.layout), delimiter
+
+
+def read_large(
+    path: Path, notes: list[str], hints: LayoutHints, given: str | None
+) -> tuple[pd.DataFrame, str, list[int]] | None:
+    """`read_delimited` with `parse_numbers`, several times as fast, for a large and regular file.
+
+    It also gives the columns whose type is final. For any other file it gives None.
+    """
+    start, said = hints.skip_rows or 0, list[str]()
+    if hints.transpose or (large := LargeText.of(path, start + SAMPLE_LINES)) is None:
+        return None
+    lines = _first_lines(large.opening, start + SAMPLE_LINES)[start:]
+    if is_arff(large.opening) or is_wrapped(lines) or declared_delimiter(lines):
+        return None
+    if (delimiter := detect_delimiter(lines, given)) is None:
+        return None
+    quote = detect_quote(lines, delimiter)
+    if delimiter == "\t" and large.holds('"'):
+        return None
+    no_commas = delimiter == "," and not large.holds(quote)
+    body = _find_body(path, lines, start, delimiter, quote, hints, said, no_commas)
+    parsed = large.parse(delimiter, quote, body.n_above, body.width, body.numeric, body.whole)
+    if parsed is None:
+        return None
+    notes += said
+    frame = _under_header(path, parsed.frame, body.layout)
+    return frame, delimiter, [each for each in parsed.settled if each < frame.shape[1]]
+
+
+class _Body(NamedTuple):
+    """Where the records start, and the columns that open with plain numbers, or whole ones."""
+
+    layout: Layout
+    n_above: int
+    width: int
+    numeric: list[int]
+    whole: list[int]
+
+
+def _find_body(
+    path: Path,
+    lines: list[str],
+    start: int,
+    delimiter: str,
+    quote: str,
+    hints: LayoutHints,
+    notes: list[str],
+    no_commas: bool,
+) -> _Body:
+    """`lines` follow the first `start`. `no_commas` says that no cell can hold a decimal comma."""
     rows = list(split_rows(lines, delimiter, quote))
     layout = find_layout(path, rows, hints, notes)
-    columns = itertools.zip_longest(*layout.sample, fillvalue="")
-    no_commas = delimiter == "," and quote not in text  # in any cell
-    numeric = [i for i, e in enumerate(columns) if parse_numbers and _all_plain(e, no_commas)]
-    width = max(map(len, [layout.header or [], *layout.sample]))
+    columns = list(itertools.zip_longest(*layout.sample, fillvalue=""))
+    numeric = [i for i, cells in enumerate(columns) if _all_plain(cells, no_commas)]
+    whole = [i for i in numeric if not re.search("[.eE]", "".join(columns[i]))]
     above = itertools.chain(*rows[: layout.n_above])
     n_above = start + layout.n_above + sum(cell.count("\n") for cell in above)
-    shape = delimiter, quote, n_above, width, numeric
-    if parse_numbers and (frame := parse_regular(text, *shape)) is not None:
-        frame.index += n_above + 1
-    else:
-        frame = _parse(path, text, *shape)
-        if quote in text and len(frame) + n_above < text.count("\n") + (text[-1] != "\n"):
-            frame = _with_spanning_cells(path, frame, delimiter)
+    return _Body(
+        layout, n_above, max(map(len, [layout.header or [], *layout.sample])), numeric, whole
+    )
+
+
+def _under_header(path: Path, frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     usual = len(layout.header) if layout.header else _usual_width(layout.sample)
-    return named(_without_overflow(path, frame, usual), layout.header), delimiter
+    return named(_without_overflow(path, frame, usual), layout.header)
 
 
 def _first_lines(text: str, count: int) -> list[str]:

@@ -11,7 +11,7 @@ from fsr_framework.errors import InputError, check_count, list_some
 from fsr_framework.io.arff import is_arff, read_arff
 from fsr_framework.io.binary import PACKAGES, read_package, read_parquet
 from fsr_framework.io.cells import without_words
-from fsr_framework.io.delimited import read_delimited
+from fsr_framework.io.delimited import read_delimited, read_large
 from fsr_framework.io.excel import read_excel
 from fsr_framework.io.formats import declared_format
 from fsr_framework.io.layout import LayoutHints, are_orange_rows
@@ -56,6 +56,8 @@ def read_table(
     settled: Sequence[int] = ()
     unused: list[int] = []
     words = [missing] if isinstance(missing, str | int | float) else list(missing)
+    parse_numbers = parse_numbers and not (text or decimal == ",")
+    is_plain = parse_numbers and format != "arff" and encoding in (None, "utf-8")
     if format == "parquet" or format in PACKAGES:
         if format == "parquet":
             frame = read_parquet(path, notes)
@@ -65,6 +67,11 @@ def read_table(
         settled = range(frame.shape[1])
     elif format == "excel":
         frame, delimiter = _without_empty_rows(read_excel(path, notes, sheet, hints)), ","
+    elif is_plain and (large := read_large(path, notes, hints, delimiter)):
+        frame, delimiter, settled = large
+        if delimiter == "\t":
+            frame, unused = _without_orange_header(frame, notes)
+        frame = _without_empty_rows(frame)
     else:
         content = read_text(path, encoding)
         if format == "arff" or (format is None and is_arff(content)):
@@ -72,7 +79,6 @@ def read_table(
                 raise InputError(f"{path} is ARFF, whose rows are records. Leave out --transpose.")
             frame, settled = read_arff(path, content)
         else:
-            parse_numbers = parse_numbers and not (text or decimal == ",")
             frame, delimiter = read_delimited(path, content, notes, hints, delimiter, parse_numbers)
             if delimiter == "\t":
                 frame, unused = _without_orange_header(frame, notes)

@@ -14,7 +14,6 @@ from fsr_framework.errors import InputError, list_some
 from fsr_framework.interface import FloatArray, IntArray
 from fsr_framework.io.cells import (
     Ambiguous,
-    are_plain_words,
     as_text,
     evident_decimals,
     parse_dates,
@@ -96,7 +95,9 @@ class RawTable:
     def labels(self, name: Any) -> "pd.Series[Any]":
         """The column as labels: its text, or its numbers if they have decimal commas."""
         codes, values = self._distinct(name)
-        texts = pd.Series(values, dtype=object)
+        texts, dtype = pd.Series(values, dtype=object), self.frame[name].dtype
+        if isinstance(dtype, pd.StringDtype) and not any("," in each for each in values if each):
+            return self._spread(name, codes, texts.astype(dtype))  # faster than Python's strings
         is_text = name not in self.settled
         parts = [set(value.split(",")) for value in values if value and "," in value]
         alone = set(values) if self.comma_delimited and self.decimal is None else set()
@@ -110,10 +111,6 @@ class RawTable:
         column: pd.Series[Any] = self.frame[name]
         if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
             return column
-        opening = column.head(SAMPLE_ROWS)
-        is_varied = isinstance(column.dtype, pd.StringDtype) and opening.nunique() > SAMPLE_ROWS / 2
-        if is_varied and are_plain_words(opening) and are_plain_words(column):
-            return column  # such as a million ids, which need not become Python's strings
         codes, values = self._distinct(name)
         texts = pd.Series(values, dtype=object)
         if {value.casefold() for value in values if value} in (
