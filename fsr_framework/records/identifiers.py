@@ -1,5 +1,6 @@
 """Tells row numbers, ids and codes from measurements, by a column's name and values alone."""
 
+import functools
 import re
 from typing import Any
 
@@ -31,7 +32,12 @@ _PERSON = re.compile(
 
 
 def _words(name: Any) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name).replace("#", " no "))
+    return _words_of(str(name))
+
+
+@functools.lru_cache(maxsize=2**16)  # each name is asked about several times
+def _words_of(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("#", " no "))
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
@@ -67,8 +73,6 @@ def whole_numbers(column: "pd.Series[Any]") -> Any:
     """The values that are present, if all are whole numbers, or else None."""
     if column.dtype.kind not in "iuf":
         return None
-    if column.dtype == float and (np.abs(np.modf(column.to_numpy()[:LEAST_ROWS])[0]) > 0).any():
-        return None  # spares most columns of a wide table the rest
     values = column.dropna().to_numpy()
     is_whole = column.dtype.kind != "f" or np.array_equal(values, np.floor(values))
     return values if is_whole and len(values) else None

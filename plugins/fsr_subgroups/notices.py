@@ -56,7 +56,8 @@ def ticked(options: dict[Any, list[OptionFeature]], unsplit: list[Any]) -> list[
 
 def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list[str]:
     texts = [each for each in features if each.order is None]
-    cut = [each.name for each in features if each.order is not None and each.name not in kept]
+    ordered = (each for each in features if each.order is not None and each.name not in kept)
+    cut = [each.name for each in ordered if not _has_fractions(each.values)]
     whole = {name: values for name in cut if (values := whole_numbers(frame[name])) is not None}
     found = {
         "Skipped as constant: {}.": [e.name for e in features if not e.count_conditions(False)],
@@ -77,6 +78,10 @@ def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list
     ]
     twins = (near_twins(each.values, f"Categories of {each.name!r}") for each in texts)
     return notes + [note for each in twins for note in each]
+
+
+def _has_fractions(cuts: Any) -> bool:
+    return cuts.dtype.kind == "f" and not all(cut.is_integer() for cut in cuts.tolist())
 
 
 def _has_units(column: "pd.Series[Any]") -> bool:

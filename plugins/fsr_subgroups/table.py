@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -96,16 +96,21 @@ class Table:
     def _ticked(self, multi_select: Any) -> list[Any]:
         """The columns that hold several options a cell."""
         given = [multi_select] if np.isscalar(multi_select) else list(multi_select)
-        detect = AUTO in given
+        sought = set(self._without_numbers(self.frame) if AUTO in given else ()) - self._kept
         named = self._names([each for each in given if each != AUTO], "multi_select")
         return [
             name
-            for name, column in self.frame.items()
-            if name in named or (detect and name not in self._kept and looks_ticked(column))
+            for name in self.frame
+            if name in named or (name in sought and looks_ticked(self.frame[name]))
         ]
 
+    def _without_numbers(self, names: Iterable[Any]) -> list[Any]:
+        """Taking a column out of a wide frame is slow, so its type is looked at first."""
+        kinds = {name: dtype.kind for name, dtype in self.frame.dtypes.items()}
+        return [name for name in names if kinds[name] not in "iuf"]
+
     def _order_bands(self, names: list[Any]) -> None:
-        for name in names:
+        for name in self._without_numbers(names):
             column = self.frame[name]
             if name not in self._categorical and (ordered := with_order(column)) is not column:
                 self.frame[name] = ordered
@@ -181,7 +186,8 @@ class Table:
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
         if self._converted:
             notes.append(f"Read as numbers, though held as text: {list_some(self._converted)}.")
-        singles = [name for name in self.frame if name not in {*self._options, *self._kept}]
+        aside = {*self._options, *self._kept}
+        singles = self._without_numbers(name for name in self.frame if name not in aside)
         return [
             *notes,
             *ticked(self._options, [name for name in singles if looks_ticked(self.frame[name])]),
