@@ -27,11 +27,15 @@ Z_95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Band:
-    """Some values of a trend's column. `mean` is the positive rate there, or the number's mean."""
+    """Some values of a trend's column. `mean` is the positive rate there, or the number's mean.
+
+    With strata, `expected` is what they would make that mean.
+    """
 
     text: str
     support: int
     mean: float
+    expected: float | None = None
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def findings(
                 log10_p=each.verdict.log10_p,
                 log10_p_adjusted=each.verdict.log10_p_adjusted,
                 twins=tuple(map(printable, each.twins)),
-                trend=_trend(each, values),
+                trend=_trend(each, values, strata),
                 target=value,
                 **fields,
             )
@@ -97,11 +97,16 @@ def _is_in_tail(cover: BoolArray, labels: BoolArray, targets: Sequence[Target]) 
     return shift(middle) * shift(labels) < IN_TAIL * shift(labels) ** 2
 
 
-def _trend(chosen: Chosen, values: Any) -> Trend | None:
+def _trend(chosen: Chosen, values: Any, strata: Strata | None) -> Trend | None:
     slope, term = chosen.candidate.slope, chosen.candidate.term
     if slope is None:
         return None
-    held = ((text, values.compress(rows)) for text, rows in chosen.bands if rows.any())
-    bands = tuple(Band(text, len(own), float(own.mean())) for text, own in held)
+    means = None if strata is None else strata.rates(values)
+
+    def band(text: str, rows: BoolArray) -> Band:
+        expected = None if means is None else float(means[rows].mean())
+        return Band(text, int(np.count_nonzero(rows)), float(values[rows].mean()), expected)
+
+    bands = tuple(band(text, rows) for text, rows in chosen.bands if rows.any())
     is_upper = term.heights[-1] > term.heights[0]
     return Trend(slope.name, bool(is_upper == (chosen.candidate.sign > 0)), bands, slope.scale)

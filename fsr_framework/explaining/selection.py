@@ -230,7 +230,7 @@ class Selection:
 
 
 def _is_good_split(split: Fit, whole: Fit) -> bool:
-    """Two large effects can mimic a rule that needs both parts, and cost less. They must fit better."""
+    """Two large effects can mimic a rule that needs both, and cost less. They must fit better."""
     return split.is_better_than(whole) and split.model.deviance < whole.model.deviance
 
 

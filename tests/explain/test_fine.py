@@ -102,6 +102,16 @@ def test_a_smooth_effect_is_one_trend_wherever_it_is_shown(frame, fsr_command, t
         assert f"{band.mean:.1%} for" in (tmp_path / "f.html").read_text()
 
 
+def test_within_strata_a_trends_bands_show_what_the_strata_would_give(frame):
+    old = pd.Series(frame["age"] + 200 * frame["x"] > 154, name="old")
+    table = labelled(frame[["age"]], (frame["age"] - 50) / 20 - 3.0 * old + 1)
+    trend = fsr.explain(table, "y", strata=old, resamples=39)[0].trend
+    rates = table["y"].groupby(old).transform("mean")
+    assert [band.expected for band in trend.bands] == pytest.approx(
+        [rates[table.eval(band.text)].mean() for band in trend.bands]
+    )
+
+
 def test_an_effect_that_rises_and_then_falls_is_no_trend(frame):
     found = fsr.explain(labelled(frame, 1 - ((frame["age"] - 62) / 20) ** 2), "y")
     assert len(found) > 0

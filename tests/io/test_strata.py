@@ -69,11 +69,17 @@ def test_a_languages_own_option_keeps_its_name(install, write):
     assert (seen[0].records, values(seen[0].strata)) == (["x", "x"], {"file": ["a", "b"]})
 
 
-def test_a_command_may_change_a_languages_defaults():
-    command = flags.PerLanguage("c", "", print, [], defaults={"subgroups": {"max_length": 2}})
-    for language, expected in [("subgroups", 2), ("itemsets", 3)]:
-        params = command.get_command(click.Context(command), language).params
-        assert {each.name: each.default for each in params}["max_length"] == expected
+@pytest.mark.parametrize(
+    ("words", "bins", "fine"),
+    [([], "tails", True), (["--bins", "4"], 4, False), (["--no-fine"], "tails", False)],
+)
+def test_explain_completes_a_languages_options(words, bins, fine):
+    seen = {}
+    command = flags.PerLanguage("c", "", lambda _, values: seen.update(values), [], explains=True)
+    command.get_command(click.Context(command), "subgroups")(
+        ["t.csv", *words], standalone_mode=False
+    )
+    assert (seen["bins"], seen["fine"], seen["max_length"]) == (bins, fine, 3)
 
 
 @pytest.mark.parametrize("target", [None, "y"])

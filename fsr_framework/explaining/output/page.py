@@ -73,10 +73,7 @@ def _item(found: FindingsData[Any], finding: Finding[Any]) -> str:
         drawing = pages.image(functools.partial(plot.draw_pattern, finding), "The pattern, drawn")
     heading = f"<p><strong>{finding.direction.capitalize()}</strong> with {pattern}</p>\n"
     if trend := finding.trend:
-        show = text.units(found)
-        bands = (
-            f"{show(band.mean)} for {band.text} ({band.support:,} records)" for band in trend.bands
-        )
+        bands = (text.band_sentence(found, band) for band in trend.bands)
         heading = (
             f"<p><strong>{'Rises' if trend.rises else 'Falls'}</strong> with "
             f"<code>{pages.escape(trend.column)}</code></p>\n"

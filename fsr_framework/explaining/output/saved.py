@@ -58,7 +58,7 @@ _LATER_FIGURES: dict[str, Any] = {
     "target": object,
 }
 _CONTRAST: dict[str, Any] = {"text": str, "mean": _NUMBER, "other_mean": _NUMBER}
-_BAND: dict[str, Any] = {"text": str, "support": int, "mean": _NUMBER}
+_BAND: dict[str, Any] = {"text": str, "support": int, "mean": _NUMBER, "expected": _OR_NONE}
 
 
 def save(found: FindingsData[Any], path: PathLike) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.explaining.data import Finding, FindingsData
+from fsr_framework.explaining.data import Band, Finding, FindingsData
 from fsr_framework.interface import CLASSES, NUMERIC
 from fsr_framework.output.files import printable
 from fsr_framework.output.summary import same_records
@@ -176,31 +176,38 @@ def _odds(finding: Finding[Any]) -> str:
     return "infinite" if finding.odds_ratio == math.inf else f"{finding.odds_ratio:,.2f}"
 
 
+def band_sentence(found: FindingsData[Any], band: Band) -> str:
+    show = units(found)
+    expected = "" if band.expected is None else f"; their strata would give {show(band.expected)}"
+    return f"{show(band.mean)} for {band.text} ({band.support:,} records{expected})"
+
+
 def brief_frame(found: FindingsData[Any]) -> "pd.DataFrame":
     """The table that a person reads, with each trend's bands under it."""
     import pandas as pd
 
-    show, middle = units(found), "mean" if found.outcome == NUMERIC else "rate"
-    rows = []
+    rows: list[dict[str, Any]] = []
     for each in found:
-        rows.append(
-            {
-                "pattern": title(each),
-                "direction": each.direction,
-                "support": each.support,
-                **_figures(found, each),
-            }
-        )
-        bands = each.trend.bands if each.trend else ()
-        rows += [
-            {"pattern": f"  · {band.text}", "support": band.support, middle: show(band.mean)}
-            for band in bands
-        ]
+        opening = {"pattern": title(each), "direction": each.direction, "support": each.support}
+        rows.append(opening | _figures(found, each))
+        rows += [_band_row(found, band) for band in (each.trend.bands if each.trend else ())]
     frame = pd.DataFrame(rows).fillna("")
     for heading in frame.columns[3:]:
         width = max(map(len, [heading, *frame[heading]]))
         frame[heading.rjust(width)] = frame.pop(heading).str.rjust(width)
     return frame
+
+
+def _band_row(found: FindingsData[Any], band: Band) -> dict[str, Any]:
+    show, is_number = units(found), found.outcome == NUMERIC
+    row = {"pattern": f"  · {band.text}", "support": band.support}
+    row["mean" if is_number else "rate"] = show(band.mean)
+    if band.expected is not None and is_number:
+        row["expected"] = show(band.expected)
+    elif band.expected is not None:
+        row["positives"] = f"{band.mean * band.support:,.0f}"
+        row["expected"] = f"{band.expected * band.support:,.1f}"
+    return row
 
 
 def _figures(found: FindingsData[Any], finding: Finding[Any]) -> dict[str, str]:

@@ -60,43 +60,43 @@ class TableSearch(Search):
         return functools.reduce(np.logical_and, masks) if parts else np.ones(self._m, dtype=bool)
 
     def candidate(self, parts: Iterable[Part], slope: Slope | None = None) -> Candidate:
-        parts, choices = _ordered(parts), self._conditions.choices
-        key = parts, slope and id(slope)
+        ordered = _ordered(parts)
+        key = ordered, slope and id(slope)
         if key not in self._met:
-            own_cost, usual = (
-                sum(part.cost for part in parts),
-                [choices[part.column].usual_cost for part in parts],
-            )
-            self._met[key] = Candidate(
-                pattern=self._conditions.pattern(parts),
-                length=len(parts),
-                cost=len(parts) * self._column_cost + (usual[0] if slope else own_cost),
-                first_cost=self._column_cost
-                + max(usual if slope else map(min, usual, (part.cost for part in parts))),
-                size=sum(part.size for part in parts),
-                plain=self._plain,
-                moments=self._moments,
-                find_cover=functools.partial(self._cover, parts),
-                parts=parts,
-                log_weight=-own_cost / 2 - math.log(math.comb(len(choices), len(parts))),
-                slope=slope,
-                slope_term=slope
-                and Trends.term(
-                    self._conditions, slope, self._cover(parts), self.baseline.response.is_binary
-                ),
-            )
+            self._met[key] = self._new_candidate(ordered, slope)
         return self._met[key]
 
+    def _new_candidate(self, parts: Parts, slope: Slope | None) -> Candidate:
+        choices, is_binary = self._conditions.choices, self.baseline.response.is_binary
+        own = [part.cost for part in parts]
+        usual = [choices[part.column].usual_cost for part in parts]
+        # A trend's threshold is only for the test, and does not cost what its precision would.
+        costs = usual if slope else own
+        return Candidate(
+            pattern=self._conditions.pattern(parts),
+            length=len(parts),
+            cost=len(parts) * self._column_cost + sum(costs),
+            first_cost=self._column_cost + max(map(min, usual, costs)),
+            size=sum(part.size for part in parts),
+            plain=self._plain,
+            moments=self._moments,
+            find_cover=functools.partial(self._cover, parts),
+            parts=parts,
+            log_weight=-sum(own) / 2 - math.log(math.comb(len(choices), len(parts))),
+            slope=slope,
+            slope_term=slope
+            and Trends.term(self._conditions, slope, self._cover(parts), is_binary),
+        )
+
     def _children(self, parents: Sequence[Parts]) -> list[list[Child]]:
+        scan = self._scan
+
         def best(parent: Parts) -> list[Child]:
             rows, screen = np.flatnonzero(self._cover(parent)), self._screen(len(parent) + 1)
             found = scan.children(screen, self._lines, rows, parent)
             return list(itertools.islice(found, CHILDREN if parent else PROPOSED))
 
-        scan, is_large = (
-            self._scan,
-            self._m * len(self._conditions.choices) > LEAST_CELLS_FOR_THREADS,
-        )
+        is_large = self._m * len(self._conditions.choices) > LEAST_CELLS_FOR_THREADS
         return thread_map(best, parents) if is_large else list(map(best, parents))
 
     def _extend(self, parents: dict[Parts, float]) -> dict[Parts, Child]:
@@ -117,12 +117,10 @@ class TableSearch(Search):
 
     def _best_trends(self, count: int, columns: Sequence[int] = ()) -> list[Candidate]:
         """The best slope of the best few columns, and the best two of these `columns`."""
-        if not self._trends.columns & {*(columns or self._trends.columns)}:
+        if self._trends.columns.isdisjoint(self._trends.columns if count else columns):
             return []
-        histograms, found = (
-            self._scan.histograms(self._lines, np.arange(self._m)),
-            list[Candidate](),
-        )
+        histograms = self._scan.histograms(self._lines, np.arange(self._m))
+        found: list[Candidate] = []
         for column, slopes in self._trends.ranked(histograms).items():
             trends = (self.candidate(self._trends.thresholds(each)[:1], each) for each in slopes)
             wanted = 2 if column in columns else int(len(found) < count)

@@ -34,7 +34,7 @@ WALKED = 40  # patterns kept of each length and direction
 LEAST_ROWS_FOR_THREADS = 10**6
 
 
-class Shelf(NamedTuple):
+class Group(NamedTuple):
     """Covers of one length, with what turns their codes into patterns."""
 
     batch: CoverBatch
@@ -46,7 +46,7 @@ class Covers:
 
     def __init__(self, language: Any, least_supports: dict[int, int]) -> None:
         self.language, self.tree = language, walkable(language)
-        self.shelves: list[Shelf] = []
+        self.groups: list[Group] = []
         self.missing: list[int] = []  # the lengths that did not fit
         self._places: dict[Any, tuple[int, int]] = {}
         cache = CachedWalk(self.tree)
@@ -54,7 +54,7 @@ class Covers:
             if (covers := cache.cache_length(length, least_supports[length])) is None:
                 self.missing.append(length)
             else:
-                self.shelves += [Shelf(batch, covers.decode) for batch in covers.batches]
+                self.groups += [Group(batch, covers.decode) for batch in covers.batches]
 
     def place(self, pattern: Any) -> tuple[int, int]:
         """Where a pattern of a length that did not fit is kept. It is added if it is new."""
@@ -63,23 +63,23 @@ class Covers:
             batch = CoverBatch(
                 len(pattern), np.zeros((1, 1), np.int32), np.array([[0, len(rows)]]), rows
             )
-            self._places[pattern] = len(self.shelves), 0
-            self.shelves.append(Shelf(batch, lambda _: pattern))
+            self._places[pattern] = len(self.groups), 0
+            self.groups.append(Group(batch, lambda _: pattern))
         return self._places[pattern]
 
-    def cover(self, shelf: int, number: int) -> BoolArray:
-        batch, cover = self.shelves[shelf].batch, np.zeros(self.language.n_records, dtype=bool)
+    def cover(self, group: int, number: int) -> BoolArray:
+        batch, cover = self.groups[group].batch, np.zeros(self.language.n_records, dtype=bool)
         cover[batch.rows[slice(*batch.spans[number])]] = True
         return cover
 
     def containing(self, cover: BoolArray, length: int) -> Iterator[tuple[int, int]]:
         """The kept patterns of this length that hold every record of the cover."""
         support = int(np.count_nonzero(cover))
-        for shelf, (batch, _) in enumerate(self.shelves):
+        for group, (batch, _) in enumerate(self.groups):
             if batch.length == length:
                 found = np.empty(len(batch.spans), dtype=bool)
                 find_containing(cover.view(np.uint8), support, batch.spans, batch.rows, found)
-                yield from ((shelf, number) for number in np.flatnonzero(found).tolist())
+                yield from ((group, number) for number in np.flatnonzero(found).tolist())
 
 
 class TreeSearch(Search):
@@ -91,7 +91,7 @@ class TreeSearch(Search):
             self.exact_length = covers.missing[0] - 1
         shortest = min(self.lengths, default=1)
         count = sum(
-            len(each.batch.spans) for each in covers.shelves if each.batch.length == shortest
+            len(each.batch.spans) for each in covers.groups if each.batch.length == shortest
         )
         self._first_cost = 2 * math.log(max(2, count))
         if shortest in covers.missing and hasattr(covers.language, "log_cover_count"):
@@ -105,8 +105,8 @@ class TreeSearch(Search):
         """Each further part is one of about as many as there are patterns of one part."""
         return self._first_cost + (self._size(length) - 1) * self._part_cost
 
-    def _new_candidate(self, shelf: int, number: int) -> Candidate:
-        batch, decode = self._covers.shelves[shelf]
+    def _new_candidate(self, group: int, number: int) -> Candidate:
+        batch, decode = self._covers.groups[group]
         return Candidate(
             pattern=decode(batch.codes[number].tolist()),
             length=batch.length,
@@ -115,11 +115,11 @@ class TreeSearch(Search):
             size=self._size(batch.length),
             plain=self._plain,
             moments=self._moments,
-            find_cover=functools.partial(self._covers.cover, shelf, number),
+            find_cover=functools.partial(self._covers.cover, group, number),
         )
 
-    def _merits(self, shelf: Shelf) -> FloatArray:
-        length, _, spans, rows = shelf.batch
+    def _merits(self, group: Group) -> FloatArray:
+        length, _, spans, rows = group.batch
         sums, merits = new_lines(len(spans)), np.empty(len(spans))
         sum_covers(self._lines, spans, rows, sums)
         rank_covers(
@@ -130,20 +130,20 @@ class TreeSearch(Search):
     def _ranked(self, model: Model) -> Iterator[Candidate]:
         """The kept patterns that could pass, by falling merit."""
         self._look_at(model)
-        shelves = self._covers.shelves
-        n_rows = sum(int(np.diff(each.batch.spans).sum()) for each in shelves)
+        groups = self._covers.groups
+        n_rows = sum(int(np.diff(each.batch.spans).sum()) for each in groups)
         many = n_rows > LEAST_ROWS_FOR_THREADS
-        each = thread_map(self._merits, shelves) if many else list(map(self._merits, shelves))
+        each = thread_map(self._merits, groups) if many else list(map(self._merits, groups))
         merits, firsts = np.concatenate([np.zeros(0), *each]), np.cumsum([0, *map(len, each)])
         useful = np.flatnonzero(
             (merits > NOTHING)
-            & (np.repeat([one.batch.length for one in shelves], np.diff(firsts)) <= self.longest)
+            & (np.repeat([one.batch.length for one in groups], np.diff(firsts)) <= self.longest)
         )
-        # Threads fill the shelves in any order, so a tie is settled by the patterns' texts.
+        # Threads fill the groups in any order, so a tie is settled by the patterns' texts.
         ranked = useful[np.argsort(-merits[useful], kind="stable")]
         for _, tied in itertools.groupby(ranked.tolist(), key=merits.__getitem__):
             places = [(int(np.searchsorted(firsts, i, side="right")) - 1, i) for i in tied]
-            found = [self._candidate(shelf, i - int(firsts[shelf])) for shelf, i in places]
+            found = [self._candidate(group, i - int(firsts[group])) for group, i in places]
             if len(found) > 1:
                 found.sort(key=lambda each: str(each.pattern))
             for number, one in enumerate(found):
@@ -212,10 +212,10 @@ class TreeSearch(Search):
         if not getattr(self._covers.language, "has_adjacent_parts", False):
             return []
         found = []
-        for shelf, (batch, _) in enumerate(self._covers.shelves):
+        for group, (batch, _) in enumerate(self._covers.groups):
             supports = np.diff(batch.spans).ravel() * (batch.length == finding.length + 1)
             is_near = (supports >= NEARLY_ALL * finding.support) & (supports <= finding.support)
-            found += [self._candidate(shelf, number) for number in np.flatnonzero(is_near).tolist()]
+            found += [self._candidate(group, number) for number in np.flatnonzero(is_near).tolist()]
         inside = (each for each in found if each.shared(finding) == each.support)
         longer = (each for each in inside if finding.pattern in each.pattern.shorter())
         return sorted(longer, key=lambda each: (-each.support, str(each.pattern)))

@@ -21,7 +21,7 @@ from fsr_subgroups.pattern import Condition
 
 MISSING_SHARE = 0.05  # for `is missing`, and as much for `is not missing`
 INTERVAL_SHARE = 0.2
-NEVER = 1e200  # the cost of a condition that has no share
+NEVER = 1e302  # the cost of a condition that has no share
 
 
 class Family(ABC):
