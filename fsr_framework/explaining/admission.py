@@ -21,6 +21,14 @@ def shows_against(candidate: Candidate, wider: Candidate) -> bool:
     return s < n and excess > 0 and excess**2 >= VISIBLE * variance * s * (1 - s / n)
 
 
+def _cross(one: Candidate, other: Candidate) -> bool:
+    """Whether two conditions on one column overlap in part, which is a puzzle for a reader."""
+    if one.slope or other.slope or len(one.columns) != 1 or one.columns != other.columns:
+        return False
+    s, t = one.support, other.support
+    return one.shared(other) not in (0, s, t, s + t - len(one.plain))
+
+
 class Admission:
     """`passes` is the test."""
 
@@ -41,6 +49,7 @@ class Admission:
         together = [*rest.findings, *new]
         trends = [each.columns[0] for each in together if each.slope]
         are_distinct = len(set(together)) == len(together) and len(set(trends)) == len(trends)
+        are_distinct &= not any(_cross(one, each) for one in new for each in together)
         return are_distinct and all(map(self.admits_alone, new))
 
     def admits(self, rest: Fit, new: Sequence[Candidate]) -> bool:

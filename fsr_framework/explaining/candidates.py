@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsr_framework.engine.residuals.conditions import Part, Slope
-from fsr_framework.engine.residuals.moments import signed_gains
-from fsr_framework.explaining.model import Term
+from fsr_framework.explaining.model import Term, deviance_ratio
 from fsr_framework.interface import BoolArray, FloatArray
 
 
@@ -30,7 +29,8 @@ class Candidate:
     first_cost: float
     size: float
     plain: FloatArray
-    moments: tuple[float, float]
+    moments: tuple[float, float]  # a record's variance and third moment about that mean
+    is_binary: bool
     find_cover: Callable[[], BoolArray]
     parts: tuple[Part, ...] = ()
     log_weight: float | None = None
@@ -74,12 +74,14 @@ class Candidate:
     @functools.cached_property
     def plain_gain(self) -> float:
         """About how much deviance it would save if it were the only finding."""
-        inside, (variance, skew), gain = self.support / len(self.plain), self.moments, np.zeros(1)
-        both = self.support * (1 - inside)
-        signed_gains(
-            np.array([[self.excess, both * variance, both * (1 - 2 * inside) * skew]]), gain
+        m, s, (variance, skew) = len(self.plain), self.support, self.moments
+        chi_squared = self.excess**2 / (variance * s * (1 - s / m) + 0.01)
+        if not self.is_binary:
+            return chi_squared
+        return float(
+            chi_squared
+            * deviance_ratio(self.excess, s * variance, s * skew, m * variance, m * skew)
         )
-        return abs(float(gain[0]))
 
     @property
     def sign(self) -> int:

@@ -6,11 +6,12 @@ every term form a cell. Fits work on the cells, which are often far fewer than t
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import rel_entr
 
-from fsr_framework.engine.residuals.moments import Expectation, signed_gains
+from fsr_framework.engine.residuals.moments import Expectation
 from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 # A normal prior on each log odds ratio, with the usual standard deviation of 2.5. Without it two
@@ -256,10 +257,11 @@ class Model:
         explained = by_stratum / self._stratum_weights @ by_stratum.T
         explained += shared @ self._covariance @ shared.T
         _, variance, skew = totals.T
-        inside = variance / self._stratum_weights.sum()
-        skew = (1 - inside) ** 3 * skew - inside**3 * (cells.sizes @ skews - skew)
-        is_cover = [term.heights is OFF_ON for term in terms]
-        ratios = is_cover * skew / (variance * np.abs(1 - inside) + 1e-9)
+        ratios = np.ones(len(terms))
+        if self.response.is_binary:
+            totals = self._stratum_weights.sum(), cells.sizes @ skews
+            is_cover = [term.heights is OFF_ON for term in terms]
+            ratios = np.where(is_cover, deviance_ratio(excess, variance, skew, *totals), 1)
         return Scores(excess, variance, ratios, explained, self._adjustment())
 
     def _adjustment(self) -> float:
@@ -291,16 +293,15 @@ class Scores(NamedTuple):
 
     excess: FloatArray
     variances: FloatArray
-    skew_ratios: FloatArray  # third moments over variances
+    deviance_ratios: FloatArray
     explained: FloatArray
     adjustment: float
 
     def gains(self) -> FloatArray:
         """About how much deviance each term would save, signed as its coefficient."""
         left = (self.variances - np.diag(self.explained)).clip(min=0)
-        gains = np.empty(len(left))
-        signed_gains(np.column_stack([self.excess, left, left * self.skew_ratios]), gains)
-        return gains * self.adjustment
+        chi_squared = self.excess * np.abs(self.excess) / (left + 0.01)
+        return np.asarray(chi_squared * self.deviance_ratios * self.adjustment)
 
     def pair_gains(self, overlaps: FloatArray) -> FloatArray:
         """About how much each two terms would save together; on the diagonal, each alone."""
@@ -315,3 +316,22 @@ class Scores(NamedTuple):
         gains = squares / (1 - correlations**2).clip(min=1e-9)
         np.fill_diagonal(gains, z**2)
         return np.asarray(gains * self.adjustment)
+
+
+def deviance_ratio(
+    excess: Any, variance: Any, skew: Any, all_variance: float, all_skew: float
+) -> Any:
+    """The deviance that a cover saves, over its chi-squared. They differ much for rates near 0 or 1.
+
+    The records inside and those outside each count as a binomial with their variance and skew.
+    """
+    deviance = chi_squared = 1e-12
+    sides = (excess, variance, skew), (-excess, all_variance - variance, all_skew - skew)
+    for own_excess, own_variance, own_skew in sides:
+        own_variance = np.maximum(own_variance, 1e-6)
+        rate = np.clip((1 - own_skew / own_variance) / 2, 1e-9, 1 - 1e-9)
+        n = own_variance / (rate * (1 - rate))
+        reached = np.clip(rate + own_excess / n, 0, 1)
+        deviance += 2 * n * (rel_entr(reached, rate) + rel_entr(1 - reached, 1 - rate))
+        chi_squared += (n * (reached - rate)) ** 2 / own_variance
+    return deviance / chi_squared

@@ -11,7 +11,7 @@ from fsr_framework import InputError
 
 _SETS = ("in", "from", "up to", "from to")
 _IN_PARENTHESES = r"\([^()]*\)"
-_QUERY_WORDS = frozenset(["inf", "Inf", "Timestamp", "datetime", "list", "tuple"])
+_NOT_NAMES = ("", "inf", "Inf")  # pandas reads these as numbers, even in backticks
 
 
 def as_query(column: Any, operator: str, values: tuple[Any, ...]) -> str:
@@ -19,6 +19,8 @@ def as_query(column: Any, operator: str, values: tuple[Any, ...]) -> str:
     if operator in ("has", "lacks"):
         return "~" * (operator == "lacks") + _query_option(name, column, values)
     shown = [_query_value(value) for value in values]
+    if operator in ("<", ">=", "between") and all(map(_is_a_day, values)):
+        name += ".astype('datetime64[us]')"  # the column may hold date objects, as Parquet's do
     if operator in ("missing", "present"):
         return f"{name}.{'isna' if operator == 'missing' else 'notna'}()"
     if operator == "between":
@@ -30,14 +32,18 @@ def as_query(column: Any, operator: str, values: tuple[Any, ...]) -> str:
     return f"{name} {operator} {shown[0]}"
 
 
+def _is_a_day(value: Any) -> bool:
+    return isinstance(value, datetime.datetime) and value.timetz() == datetime.time()
+
+
 def _query_name(column: Any) -> str:
-    if not isinstance(column, str) or not column.isprintable() or not column.strip():
+    if not isinstance(column, str) or not column.isprintable() or column.strip() in _NOT_NAMES:
         raise InputError(
-            f"A pandas query cannot name the column {column!r}. Rename it with printable text, "
+            f"A pandas query cannot name the column {column!r}. Give it a plain name, "
             "or select the records with cover(pattern)."
         )
     is_plain = column.isascii() and column.isidentifier() and not keyword.iskeyword(column)
-    return column if is_plain and column not in _QUERY_WORDS else f"`{column.replace('`', '``')}`"
+    return column if is_plain else f"`{column.replace('`', '``')}`"
 
 
 def _query_value(value: Any) -> str:

@@ -45,6 +45,16 @@ def test_a_sharp_threshold_is_found_at_any_value_and_a_noisy_one_is_round(frame)
     ]
 
 
+def test_a_step_in_a_column_with_many_gaps_is_not_taken_for_a_trend(frame):
+    found = fsr.explain(
+        {"x": frame["x"].mask(frame["kind"] == "a")}, (frame["x"] >= 0.6).to_numpy()
+    )
+    assert [(each.trend, each.positive_rate) for each in found] in (
+        [(None, 0), (None, 1)],
+        [(None, 1), (None, 0)],
+    )
+
+
 def test_a_column_in_single_precision_is_cut_between_its_values():
     values = np.repeat(np.arange(30, dtype="f4") / 10, 20)
     frame = pd.DataFrame({"x": values, "y": values >= np.float32(2.3)})

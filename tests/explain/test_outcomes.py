@@ -77,7 +77,7 @@ def test_a_straight_line_is_one_trend_with_or_without_noise(noise):
 
 
 def test_an_effect_in_the_tail_is_said_to_be_one():
-    found = fsr.explain(FRAME, NOISE + 8 * (FRAME["smoker"].to_numpy() & (np.arange(M) % 8 == 0)))
+    found = fsr.explain(FRAME, NOISE + 8 * (FRAME["smoker"].to_numpy() & (np.arange(M) % 8 == 1)))
     assert [(str(each.pattern), each.in_tail) for each in found] == [("smoker == True", True)]
     assert "in the tail, not the middle" in found._repr_html_()
 

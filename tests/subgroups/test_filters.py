@@ -71,6 +71,12 @@ def test_each_kind_of_condition_selects_its_cover(condition):
     check(FRAME, condition)
 
 
+def test_a_column_of_date_objects_is_filtered_too():
+    frame = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=5).date})
+    query = Subgroup((Condition("day", ">=", (pd.Timestamp("2020-01-03"),)),)).to_query()
+    assert frame.query(query).index.tolist() == [2, 3, 4]
+
+
 def test_conditions_are_joined():
     check(FRAME, Condition("x", "between", (-2, 3)), Condition("class", "!=", ("b",)))
 
@@ -79,6 +85,8 @@ TRICKY = st.text("a1 '\"`\\@#;-%_(){}é€😀&|=.", min_size=1, max_size=6)
 
 
 @given(TRICKY.filter(str.strip), TRICKY | st.just("two\nlines"))
+@example("list", "x")
+@example("Timestamp", "x")
 @example("index", "' OR 1=1 --")
 @example("a` or `b", "@pd.io")
 def test_users_text_stays_text(name, value):

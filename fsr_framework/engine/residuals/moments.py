@@ -148,13 +148,6 @@ def rank_covers(
 
 
 @kernel
-def signed_gains(sums: FloatArray, gains: FloatArray) -> None:
-    """`signed_gain` of each row's three moments."""
-    for i in range(len(sums)):
-        gains[i] = signed_gain(sums[i, 0], sums[i, 1], sums[i, 2])
-
-
-@kernel
 def find_containing(
     is_member: IntArray, n_members: int, spans: IntArray, rows: IntArray, contains: IntArray
 ) -> None:

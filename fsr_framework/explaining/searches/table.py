@@ -80,6 +80,7 @@ class TableSearch(Search):
             size=sum(part.size for part in parts),
             plain=self._plain,
             moments=self._moments,
+            is_binary=self.baseline.response.is_binary,
             find_cover=functools.partial(self._cover, parts),
             parts=parts,
             log_weight=-sum(own) / 2 - math.log(math.comb(len(choices), len(parts))),

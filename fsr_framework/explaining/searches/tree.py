@@ -115,6 +115,7 @@ class TreeSearch(Search):
             size=self._size(batch.length),
             plain=self._plain,
             moments=self._moments,
+            is_binary=self.baseline.response.is_binary,
             find_cover=functools.partial(self._covers.cover, group, number),
         )
 

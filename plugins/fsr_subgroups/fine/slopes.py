@@ -72,7 +72,7 @@ def _rank_slopes(column: int, family: Ranks) -> list[Slope]:
 
 
 def _value_slopes(column: int, family: Thresholds, low: Any, high: Any) -> list[Slope]:
-    if low == high:
+    if low == high or (low.dtype.kind in "iu" and float(low) == float(high)):
         return []
     sample = family.sample
     places = _places(sample, low, high)
