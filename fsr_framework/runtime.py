@@ -21,7 +21,7 @@ MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
 MOST_CORE_SECONDS = 10 * YEAR
 PACE_AFTER_SECONDS = 4.0
 STEADY = 1.6  # two estimates agree if neither is more than so many times the other
-LONG = 10 * MINUTE  # a mere guess of this much is worth a word
+LONG = 10 * MINUTE  # an unsteady pace is worth a word only if it points to this much
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -96,13 +96,16 @@ class Forecast:
     is_warned: bool = False
     by_progress: Pace = field(default_factory=Pace)
 
-    def tell(self, monitor: Monitor, seconds: float, shortcuts: str, is_steady: bool) -> None:
+    def tell(
+        self, monitor: Monitor, seconds: float, shortcuts: str, is_steady: bool | None
+    ) -> None:
         """Warn of a search of over a minute, and again only if the estimate grows fivefold.
 
         A figure is given only if the search's own pace has borne it out.
         """
         if not is_steady:
-            if seconds > LONG and not (self.told or self.is_warned):
+            least = MINUTE if is_steady is None else LONG
+            if seconds > least and not (self.told or self.is_warned):
                 self.is_warned = True
                 monitor.warn(
                     f"This search may be long; how long is not known. {_advice(shortcuts)}"
@@ -160,7 +163,7 @@ class Runtime:
         forecast = self.forecast or Forecast()
         if is_steady is not None:
             forecast.expected = seconds
-        forecast.tell(self.monitor, seconds, shortcuts, bool(is_steady))
+        forecast.tell(self.monitor, seconds, shortcuts, is_steady)
 
     def cannot_tell(self, shortcuts: str) -> None:
         """The work at hand has already taken longer than its estimate."""

@@ -277,3 +277,18 @@ def test_the_commands_take_a_folder(table, tmp_path, fsr_command):
     for option in ("--strata", "--unit", "--count"):
         refused = run("explain", "subgroups", folder, option, "plan", code=2)
         assert f"{option} needs all the records" in refused.stderr
+
+
+def test_classes_are_explained_one_by_one(table):
+    kind = np.where(table["y"] == 1, "ill", np.where(table["app"], "online", "other"))
+    found = fsr.explain(in_parts(table[["age", "plan", "app"]].assign(kind=kind), 3), "kind")
+    assert {each.target for each in found} == {"ill", "online", "other"}
+    for each in found:
+        assert each.positives == np.count_nonzero(kind[found.cover(each.pattern)] == each.target)
+
+
+def test_explain_drops_the_records_without_an_outcome(table):
+    gaps = table.assign(y=table["y"].mask(table.index % 10 == 0))
+    found = fsr.explain(in_parts(gaps, 3), "y")
+    assert "Dropped 600 records that have no outcome." in found.notes
+    assert found.findings == fsr.explain(in_parts(gaps.dropna(subset="y"), 2), "y").findings != ()

@@ -135,7 +135,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         shortcuts = "without those (--ignore)" if levels[0] > MOST_LEVELS else self.shortcuts
         raise LimitError(
             f"In a table that lies in parts, {problem}. The columns with the most levels are "
-            f"{most}. Try {shortcuts}; or use `explain`, or mine the records, or a sample of them, "
+            f"{most}. Try {shortcuts}; or give the records, or a sample of them, "
             "as one file or one pandas DataFrame."
         )
 
