@@ -5,7 +5,6 @@ from typing import Any
 
 from fsr_framework import InputError
 from fsr_framework.errors import list_some
-from fsr_framework.records.items import flat
 
 # Each base's partner, with IUPAC's codes for several bases and the marks of an alignment.
 PARTNERS = dict(zip("ACGTRYKMBVDHSWN-.", "TGCAYRMKVBHDSWN-.", strict=True))
@@ -17,6 +16,8 @@ def reverse_complement(bases: Sequence[Any]) -> list[str]:
 
 def with_both_strands(sequences: list[Any]) -> list[list[str]]:
     """Each sequence in capitals and with T for U, followed by its reverse complement."""
+    from fsr_framework.records.items import flat  # pandas is slow to import
+
     forward = [[*map(_as_base, flat(sequence))] for sequence in sequences]
     if others := sorted(set().union(*forward) - PARTNERS.keys()):
         raise InputError(
