@@ -4,7 +4,7 @@
 
 The first part pays for the search. A pattern's *cost* is -2 ln of its chance among the patterns
 like it, and so it grows as the best gain of that many patterns does when none of them matters.
-The second part pays for the reader's time. The six constants below are the tuned ones.
+The second part pays for the reader's time. The constants below are the tuned ones.
 """
 
 import functools
@@ -18,6 +18,7 @@ COST_RATE = 1.4  # above 1, so that a further part is seldom the luckiest of the
 # Without that, two unrelated effects are cheaper as one conjunction.
 FIRST_SHARE = 0.35
 IMPORTANCE = 0.002  # on large data nearly everything is significant, so a part must also matter
+BEST_GAINS = 40  # where all effects are weak, so many times the best stands for the null deviance
 VISIBLE = 6.63  # chi-squared at 1%: a difference in the plain rates that a reader can rely on
 # Each part must add this share of what the finding would explain alone. A finding that adds less
 # owes its plain rate to the others, and only patches their model.

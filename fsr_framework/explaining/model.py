@@ -259,9 +259,9 @@ class Model:
         _, variance, skew = totals.T
         ratios = np.ones(len(terms))
         if self.response.is_binary:
-            totals = self._stratum_weights.sum(), cells.sizes @ skews
+            overall = self._stratum_weights.sum(), cells.sizes @ skews
             is_cover = [term.heights is OFF_ON for term in terms]
-            ratios = np.where(is_cover, deviance_ratio(excess, variance, skew, *totals), 1)
+            ratios = np.where(is_cover, deviance_ratio(excess, variance, skew, *overall), 1)
         return Scores(excess, variance, ratios, explained, self._adjustment())
 
     def _adjustment(self) -> float:
@@ -321,7 +321,7 @@ class Scores(NamedTuple):
 def deviance_ratio(
     excess: Any, variance: Any, skew: Any, all_variance: float, all_skew: float
 ) -> Any:
-    """The deviance that a cover saves, over its chi-squared. They differ much for rates near 0 or 1.
+    """The deviance that a cover saves over its chi-squared, far from 1 for rates near 0 or 1.
 
     The records inside and those outside each count as a binomial with their variance and skew.
     """

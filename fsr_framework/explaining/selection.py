@@ -46,6 +46,7 @@ class Selection:
     def choose(self) -> list[Candidate]:
         """The findings, in no order."""
         search = self._search
+        search.scale_importance()
         if len(search.lengths) > 1:  # or a conjunction would blend several single effects
             search.longest = search.lengths[0]
             self._grow()

@@ -10,7 +10,14 @@ import numpy as np
 
 from fsr_framework.engine.residuals.moments import FITTED, PLAIN, Screen, new_lines, write_moments
 from fsr_framework.explaining.candidates import Candidate
-from fsr_framework.explaining.criterion import COST_RATE, IMPORTANCE, LEAST_SHARE, Charges
+from fsr_framework.explaining.criterion import (
+    BEST_GAINS,
+    COST_RATE,
+    IMPORTANCE,
+    LEAST_SHARE,
+    VISIBLE,
+    Charges,
+)
 from fsr_framework.explaining.model import Model, Response
 from fsr_framework.interface import IntArray
 
@@ -65,6 +72,12 @@ class Search(ABC):
     def _look_at(self, model: Model) -> None:
         """Take the residuals of this model."""
         self._totals = self._write(model, FITTED), self._plain_totals
+
+    def scale_importance(self) -> None:
+        """Ask less of a part where even the best pattern explains little."""
+        best = max((each.plain_gain for each in self.propose(self.baseline)), default=0.0)
+        explicable = BEST_GAINS * max(best, VISIBLE)
+        self.charges.size_rate *= min(1, explicable / (self.null_deviance or 1))
 
     def _screen(self, length: int) -> Screen:
         limits = self._limits
