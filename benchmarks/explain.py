@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from measure import heading, row, run_parts, timed, warm
@@ -97,12 +96,10 @@ def null() -> None:
 def _job(name: str) -> tuple[str, dict[str, Any], Any, Any]:
     """In forms that need neither version to unpickle. The diabetes table's codes are categories."""
     public, data = PUBLIC[name], PUBLIC[name].read()
-    options, records = public.options, data.records
+    options = public.options
     if public.language == "subgroups":
         options = {"categorical": CODES if name == "diabetes" else []}
-    elif public.language == "subgraphs":
-        records = list(map(nx.Graph, records))
-    return public.language, options, records, np.asarray(data.labels)
+    return public.language, options, data.records, np.asarray(data.labels)
 
 
 def speed() -> None:

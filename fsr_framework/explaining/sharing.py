@@ -11,6 +11,7 @@ from fsr_framework.errors import InputError
 from fsr_framework.explaining.guarantee import Test, Weights
 from fsr_framework.explaining.searches.table import EXACT_STEPS, exact_length
 from fsr_framework.interface import BoolArray, offers
+from fsr_framework.partitions import is_partitioned
 from fsr_framework.registry import registry
 from fsr_framework.sample import Sample
 from fsr_framework.significance.criteria import DIRECTIONS, Criterion, count_draws, set_criterion
@@ -54,7 +55,7 @@ def set_test(
         longest = max(lengths, default=1)
         # A method gains on the weights where many patterns are too rare to test, or much alike.
         # On a large table that gain is small, and the method would take most of the time.
-        is_small = (
+        is_small = not is_partitioned(language) and (
             exact_length(conditions, language.n_records, longest, EXACT_STEPS / 10) >= longest
         )
         if is_small or settings.method or settings.resamples:

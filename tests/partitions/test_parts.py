@@ -153,6 +153,13 @@ def test_explain_tests_and_counts_all_the_records(table, options):
     assert found.findings == fsr.explain(in_parts(table, 1), "y", options=options).findings
 
 
+def test_explain_takes_a_column_of_more_levels_than_mine_does(table):
+    options = {"categorical": "dose", "max_length": 1}
+    found = fsr.explain(in_parts(table, 2), "y", options=options)
+    assert found.method == "weighted-fisher"
+    assert "age >= 65" in [str(each.pattern) for each in found]
+
+
 def test_a_trend_has_the_bands_of_all_the_records(table):
     y = np.random.default_rng(1).random(M) < 1 / (1 + np.exp(4 - table["age"] / 15))
     [finding] = fsr.explain(in_parts(table[["age", "app"]], 3), y.to_numpy())
