@@ -151,3 +151,21 @@ def test_patterns_with_the_same_records_are_named(fsr_command, tmp_path):
         )
         assert "&#x27;v&#x27;: b == &#x27;&lt;b&gt;y" in (tmp_path / "r.html").read_text()
     assert [each.twins for each in fsr.load(tmp_path / "r.json")] == [("b == '<b>y'",)]
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "support"),
+    [
+        ("binary", "plan == 'basic' and calls >= 3", 412),
+        ("cautions", "plan == 'basic' and calls >= 3", 135),
+        ("classes", "calls >= 3 and churned == 'yes'", 331),
+        ("numeric", "area >= 80", 537),
+        ("strata", "area >= 80", 537),
+    ],
+)
+def test_the_second_format_opens_whole(tmp_path, name, first, support):
+    path = VERSION_1.with_name("version_2") / f"{name}.json"
+    found = fsr.load(path)
+    assert (str(found[0].pattern), found[0].support) == (first, support)
+    found.save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())

@@ -2,6 +2,7 @@ import csv
 import datetime
 import decimal
 import fractions
+import html
 import json
 import os
 import pickle
@@ -125,6 +126,18 @@ def test_format_version_1_still_opens(name, best):
         np.testing.assert_equal(getattr(result, field), saved[field])
 
 
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("classes", "plan = plus"), ("numeric", "more than 2 reported"), ("fdr", "'customer_id' rep")],
+)
+def test_format_version_3_opens_whole(tmp_path, name, said):
+    path = VERSION_1.with_name("version_3") / f"{name}.json"
+    result = fsr.load(path)
+    assert said in html.unescape(result._repr_html_())
+    result.save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+
+
 def test_a_newer_format_is_refused(write):
     with pytest.raises(fsr.InputError, match=r"version 4.*Upgrade"):
         fsr.load(write(json.dumps({"format": "fsr-result", "version": 4})))
@@ -139,7 +152,7 @@ def test_a_damaged_file_loads_or_is_refused(tmp_path, source, at, insert):
     text = source.read_text()
     (tmp_path / "damaged.json").write_text(text[:at] + insert + text[at + 2 :])
     try:
-        assert all(str(each.pattern) for each in fsr.load(tmp_path / "damaged.json"))
+        assert all(fsr.load(tmp_path / "damaged.json").to_frame()["pattern"].map(str))
     except fsr.FSRError as error:
         assert str(error).endswith((".", "?"))
 
