@@ -157,7 +157,8 @@ class Selection:
             return True
         pieces = self._pieces(finding)
         rivals = list(dict.fromkeys([finding, *self._search.rivals(rest.model, finding), *pieces]))
-        if not self._admission.adds_enough(rest, finding, rivals):
+        related = [each for each in rivals if _is_related(each, [finding])]
+        if not self._admission.adds_enough(rest, finding, related):
             finding.is_refused = True  # for good, since this step raises the criterion
             self._accept(self._fitter.pruned(rest))
             self._add(rivals)
