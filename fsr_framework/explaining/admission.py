@@ -60,9 +60,11 @@ class Admission:
         """What it, and each of its parts, must add to the other findings."""
         explained = 1 - rest.model.loss / self._search.baseline.loss
         misfit = min(MISFIT * explained**2 * self._search.null_deviance, candidate.support)
-        # A simple finding on a new column tells the reader more than a refinement does.
+        # A finding on new columns is no patch if it is simple, or owes nothing to the others.
         known = {column for each in rest.findings for column in each.columns}
-        is_news = candidate.size == 1 and known.isdisjoint(candidate.columns)
+        is_news = known.isdisjoint(candidate.columns) and (
+            candidate.size == 1 or rest.gains([candidate])[0] >= candidate.plain_gain
+        )
         return max(LEAST_SHARE * candidate.plain_gain, misfit) / (2 if is_news else 1)
 
     def adds_enough(
