@@ -57,7 +57,7 @@ class Selection:
                 continue
             added = self._add(search.search_thoroughly(self._fit.model, self._fit.findings))
             if search.has_new_rivals:
-                self._unsettled = dict.fromkeys(self._fit.findings)
+                self._unsettled, self._tried_merges = dict.fromkeys(self._fit.findings), set()
             if not (self._polish() or added or search.may_have_missed):
                 break
         # Where nothing pays its charge, a significant pattern is still better than none.
