@@ -42,6 +42,14 @@ def test_planted_rules_come_out_exactly(kind, m):
     assert not found.truncated
 
 
+@pytest.mark.parametrize("seed", [5, 12])
+def test_a_weak_rule_is_not_lost_beside_strong_ones(seed):
+    rng = np.random.default_rng(seed)
+    data = baskets(rng)
+    data.labels(rng)  # as in the benchmark, where these two runs were the hardest
+    assert data.score(fsr.explain(data.language, data.labels(rng, "first"))) == ([], [])
+
+
 def test_the_list_is_mostly_empty_with_no_signal():
     rng = np.random.default_rng(0)
     language = fsr.language("itemsets", rng.random((300, 8)) < 0.4)

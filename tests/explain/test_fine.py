@@ -128,6 +128,15 @@ def test_an_effect_that_rises_and_then_falls_is_no_trend(frame):
     assert not any(each.trend for each in found)
 
 
+def test_the_end_bands_of_a_trend_show_it(data):
+    proofs = PUBLIC["theorem-prover"].read()
+    trends = [each.trend for each in fsr.explain(proofs.records, proofs.labels) if each.trend]
+    assert trends
+    for trend in trends:
+        means = [band.mean for band in trend.bands]
+        assert abs(means[-1] - means[0]) > 0.6 * np.ptp(means)
+
+
 def test_the_transformer_can_give_a_trends_numbers(frame):
     table = labelled(frame, -(frame["age"] - 50) / 15)
     finder = FindingFeatures(trends=True).fit(frame, table["y"])

@@ -72,7 +72,7 @@ class Trends:
         return [self._conditions.span(column, number) for number in best.tolist()]
 
     def _is_steady(self, slope: Slope) -> bool:
-        """Whether the plain rate does not visibly rise in one place and fall in another."""
+        """Whether the end bands span most of the range of the bands, and none visibly turns back."""
         sums = self._sums(slope.column)
         bands = [
             sums[high] - sums[low] for _, low, high in slope.bands if sums[high, 0] > sums[low, 0]
@@ -82,7 +82,10 @@ class Trends:
             variance = (squares + more - (first + second) ** 2 / (n + k)) / (n * k)
             rise = second / k - first / n
             rises.append(rise * abs(rise) / (variance + 1e-12))
-        return len(bands) > 2 and (min(rises) > -VISIBLE or max(rises) < VISIBLE)
+        means = [excess / count for count, excess, _ in bands]
+        if len(bands) < 3 or abs(means[-1] - means[0]) < np.ptp(means) * 2 / 3:
+            return False
+        return bool(min(rises) > -VISIBLE or max(rises) < VISIBLE)
 
     def _is_usable(self, slope: Slope) -> bool:
         if id(slope) not in self._usable:
