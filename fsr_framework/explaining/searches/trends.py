@@ -72,7 +72,7 @@ class Trends:
         return [self._conditions.span(column, number) for number in best.tolist()]
 
     def _is_steady(self, slope: Slope) -> bool:
-        """Whether the end bands span most of the range of the bands, and none visibly turns back."""
+        """Whether the end bands span most of the range of all, and none visibly turns back."""
         sums = self._sums(slope.column)
         bands = [
             sums[high] - sums[low] for _, low, high in slope.bands if sums[high, 0] > sums[low, 0]
