@@ -68,6 +68,8 @@ def _classes(data: Planted, rng: np.random.Generator) -> tuple[list[str], list[s
         scores[cover, 1 + number % 2] += logit(rate) - logit(0.15)
     drawn = (rng.random((len(scores), 1)) > softmax(scores, axis=1).cumsum(axis=1)).sum(axis=1)
     found = fsr.explain(data.language, np.array(["usual", "second", "third"])[drawn])
+    # A class is marked by the side of a condition on which it is commoner.
+    data = data._replace(mirrors={name: ~cover for name, (cover, _) in data.rules.items()})
     scored = [data.score(each) for each in found.by_class()]
     missed = set.intersection(*(set(lost) for lost, _ in scored))
     return sorted(missed), [each for _, others in scored for each in others]

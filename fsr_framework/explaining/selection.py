@@ -13,7 +13,7 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.explaining.admission import Admission
 from fsr_framework.explaining.candidates import Candidate
-from fsr_framework.explaining.criterion import LEAST_SHARE, NEARLY_ALL
+from fsr_framework.explaining.criterion import LEAST_SHARE, NEARLY_ALL, VISIBLE
 from fsr_framework.explaining.fits import Fit, Fitter
 from fsr_framework.explaining.searches.base import Search
 from fsr_framework.interface import FloatArray
@@ -95,10 +95,11 @@ class Selection:
         changed = {*fit.findings} ^ {*self._fit.findings}
         # A finding that has only been reworded changes nothing for the others.
         is_reworded = len(changed) == 2 and Candidate.correlation(*changed) > NEARLY_ALL
-        related = (
+        related = dict.fromkeys(
             e for e in fit.findings if e in changed or (not is_reworded and _is_related(e, changed))
         )
-        self._unsettled |= dict.fromkeys(related)
+        self._unsettled |= related
+        self._tried_merges = {pair for pair in self._tried_merges if pair.isdisjoint(related)}
         has_lost_some = not changed <= {*fit.findings}
         self._fit = fit._replace(model=fit.model.merged()) if has_lost_some else fit
 
@@ -204,31 +205,47 @@ class Selection:
         return False
 
     def _detour(self) -> bool:
-        """Add a near miss though it does not pay, in case the finding beside it then improves."""
-        before, pool = self._fit, list(self._near_misses)[-NEAR_MISSES:]
-        self._near_misses.clear()
-        pool = [each for each in pool if _is_related(each, before.findings, 2 * RELATED)]
-        if not pool or len(before.findings) >= self._most:
+        """Add what does not pay by itself, in case the finding beside it then improves."""
+        before = self._fit
+        if len(before.findings) >= self._most:
             return False
-        worth, is_sound = (
-            before.gains(pool) / self._fitter.charges(before, pool),
-            self._admission.admits_alone,
-        )
-        forms = itertools.chain.from_iterable(
-            [each] if is_sound(each) else self._search.simpler(each)
-            for each in _best_first(pool, worth, worth > 1 / 2)
-        )
-        extras = (e for e in dict.fromkeys(forms) if e not in before.findings and not e.slope)
-        for extra in itertools.islice(filter(is_sound, extras), FITS):
+        for extra in dict.fromkeys([*self._best_near_misses(), *self._unexplained_forms()]):
             self._fit = self._fitter.plus(before, [extra])
-            if self._replace(max(before.findings, key=extra.correlation)):
-                if extra in self._fit.findings:
-                    self._replace(extra)
+            nearest, *others = sorted(before.findings, key=extra.correlation, reverse=True)
+            alike = [each for each in others if {*each.columns} & {*extra.columns}][:1]
+            if self._replace_each([nearest, *alike]):
+                self._replace_each([extra, *alike])
                 if self._fit.value < before.value - self._admission.least_gain(before, extra):
                     self._unsettled |= dict.fromkeys({*self._fit.findings} & {extra})
                     return True
             self._fit, self._unsettled = before, {}
         return False
+
+    def _replace_each(self, findings: Sequence[Candidate]) -> bool:
+        changed = [self._replace(each) for each in findings if each in self._fit.findings]
+        return any(changed)
+
+    def _best_near_misses(self) -> Iterator[Candidate]:
+        fit, pool = self._fit, list(self._near_misses)[-NEAR_MISSES:]
+        self._near_misses.clear()
+        pool = [each for each in pool if _is_related(each, fit.findings, 2 * RELATED)]
+        worth = fit.gains(pool) / self._fitter.charges(fit, pool) if pool else np.zeros(0)
+        forms = itertools.chain.from_iterable(
+            [each] if self._admission.admits_alone(each) else self._search.simpler(each)
+            for each in _best_first(pool, worth, worth > 1 / 2)
+        )
+        return self._first_new(forms)
+
+    def _unexplained_forms(self) -> Iterator[Candidate]:
+        """Simpler forms that still show beside their finding, whose set may blend two rules."""
+        blends = (each for each in self._fit.findings if each.size > each.length)
+        forms = [form for each in blends for form in self._search.simpler(each)]
+        gains = self._fit.gains(forms) if forms else np.zeros(0)
+        return self._first_new(_best_first(forms, gains, gains > VISIBLE))
+
+    def _first_new(self, forms: Iterable[Candidate]) -> Iterator[Candidate]:
+        new = (e for e in dict.fromkeys(forms) if e not in self._fit.findings and not e.slope)
+        return itertools.islice(filter(self._admission.admits_alone, new), FITS)
 
 
 def _is_good_split(split: Fit, whole: Fit) -> bool:

@@ -37,6 +37,13 @@ def test_rules_off_the_grid_come_out(design):
     assert data.score(fsr.explain(data.language, data.labels(rng))) == ([], [])
 
 
+@pytest.mark.parametrize("seed", [0, 14, 16])
+def test_two_sets_of_one_column_are_not_blended(seed):
+    rng = np.random.default_rng(seed)
+    data = DESIGNS["sets"](rng)
+    assert data.score(fsr.explain(data.language, data.labels(rng))) == ([], [])
+
+
 def test_a_sharp_threshold_is_found_at_any_value_and_a_noisy_one_is_round(frame):
     [sharp] = fsr.explain(frame.assign(y=frame["x"] >= 0.61374), "y")
     assert (sharp.support, sharp.positives) == ((frame["x"] >= 0.61374).sum(),) * 2
