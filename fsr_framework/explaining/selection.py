@@ -99,9 +99,7 @@ class Selection:
             e for e in fit.findings if e in changed or (not is_reworded and _is_related(e, changed))
         )
         self._unsettled |= related
-        columns = {column for each in changed for column in each.columns}
-        touched = {each for each in related if not columns.isdisjoint(each.columns)}
-        self._tried_merges = {pair for pair in self._tried_merges if not pair <= touched}
+        self._tried_merges = {pair for pair in self._tried_merges if pair.isdisjoint(related)}
         has_lost_some = not changed <= {*fit.findings}
         self._fit = fit._replace(model=fit.model.merged()) if has_lost_some else fit
 
