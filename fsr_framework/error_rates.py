@@ -35,15 +35,16 @@ class ErrorRate:
         conditional: bool,
         assumes: str | None,
         strata: Sequence[str] = (),
-        label: str = "the label",
+        outcome: str | None = None,
     ) -> list[str]:
-        """The guarantee, and then what it assumes."""
-        given = "if the records are an independent sample"
+        """The guarantee, and then what it assumes. `outcome` names one that is not binary."""
+        label, given = outcome or "the label", "if the records are an independent sample"
+        counts = "how often each outcome occurs" if outcome else ""
         if strata:
             label += f" within {' and '.join(strata)}"
-            given = "given these records and the number of positives in each stratum"
+            given = f"given these records and {counts or 'the number of positives'} in each stratum"
         elif conditional:
-            given = "given these records and their number of positives"
+            given = f"given these records and {counts or 'their number of positives'}"
         claim = self.claim(f"{100 * delta:g}%", label)
         return [f"{claim}, {given}.", *([f"This assumes that {assumes}."] if assumes else [])]
 

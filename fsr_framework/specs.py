@@ -174,11 +174,15 @@ class MethodSpec:
         return rate
 
     def guarantee(
-        self, delta: float, strata: Sequence[str] = (), label: str = "the label"
+        self, delta: float, strata: Sequence[str] = (), outcome: str | None = None
     ) -> list[str]:
         """The guarantee of a run in words, and then what it assumes."""
         return self.error_rate().in_words(
-            delta, conditional=self.conditional, assumes=self.assumes, strata=strata, label=label
+            delta,
+            conditional=self.conditional,
+            assumes=self.assumes,
+            strata=strata,
+            outcome=outcome,
         )
 
 

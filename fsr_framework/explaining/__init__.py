@@ -87,7 +87,7 @@ def explain(
     cautions = sample.cautions(values, [each.pattern for each in found.findings])
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
     guarantee = found.method.guarantee(
-        delta, names, "the label" if values.kind == BINARY else "the outcome"
+        delta, names, None if values.kind == BINARY else "the outcome"
     )
     return Findings(
         findings=found.findings,

@@ -63,13 +63,12 @@ def _threshold(result: ResultData[Any], side: SideThreshold) -> str:
 
 def guarantee(result: ResultData[Any]) -> list[str]:
     rate = result.error_rate
-    label = "the label" if result.outcome == BINARY else result.label or "the outcome"
     sentences = rate.in_words(
         result.delta,
         conditional=result.conditional,
         assumes=result.assumes,
         strata=result.strata,
-        label=label,
+        outcome=None if result.outcome == BINARY else result.label or "the outcome",
     )
     if rate.holds_for_subsets:
         return sentences

@@ -128,7 +128,11 @@ def test_format_version_1_still_opens(name, best):
 
 @pytest.mark.parametrize(
     ("name", "said"),
-    [("classes", "plan = plus"), ("numeric", "more than 2 reported"), ("fdr", "'customer_id' rep")],
+    [
+        ("classes", "each outcome occurs"),
+        ("numeric", "more than 2 reported"),
+        ("fdr", "'customer_id' rep"),
+    ],
 )
 def test_format_version_3_opens_whole(tmp_path, name, said):
     path = VERSION_1.with_name("version_3") / f"{name}.json"
