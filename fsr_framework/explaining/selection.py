@@ -41,6 +41,8 @@ class Selection:
         self._near_misses: dict[Candidate, None] = {}
         self._merits_alone: dict[Candidate, float] = {}
         self._tried_merges: set[frozenset[Candidate]] = set()
+        # A merger may raise the criterion. Made twice, it could send the search round in a circle.
+        self._made_merges: set[frozenset[Candidate]] = set()
         self.is_truncated = False
 
     def choose(self) -> list[Candidate]:
@@ -193,15 +195,16 @@ class Selection:
             pair = frozenset([finding, other])
             is_a_part = pair <= huge or _is_related(other, parts, NEARLY_ALL)
             has_same_columns = finding.columns and finding.columns == other.columns
-            if pair not in self._tried_merges and (is_a_part or has_same_columns):
+            is_new = pair not in self._tried_merges and pair not in self._made_merges
+            if is_new and (is_a_part or has_same_columns):
                 self._tried_merges.add(pair)
                 rest = self._fitter.without(rest, other)
                 pool = list(dict.fromkeys([*self._search.rivals(rest.model, finding), *rivals]))
                 merits = rest.gains(pool) - self._fitter.charges(rest, pool)
                 hopeful = _best_first(pool, merits, merits > (rest.value - self._fit.value) / 2)
-                return bool(
-                    self._attempt(rest, ([e] for e in hopeful if e not in pair), _is_good_merge)
-                )
+                if self._attempt(rest, ([e] for e in hopeful if e not in pair), _is_good_merge):
+                    self._made_merges.add(pair)
+                return pair in self._made_merges
         return False
 
     def _detour(self) -> bool:

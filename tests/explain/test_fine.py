@@ -6,6 +6,7 @@ import pytest
 from off_grid import DESIGNS
 from public import PUBLIC
 from scipy.special import expit
+from sklearn.model_selection import StratifiedShuffleSplit
 
 import fsr_framework as fsr
 from fsr_framework.explaining import choosing
@@ -206,6 +207,14 @@ def test_a_tall_table_is_searched_on_a_sample_and_tested_whole(frame, monkeypatc
     found = fsr.explain(frame, rule.to_numpy())
     assert [(each.support, each.positives) for each in found] == [(rule.sum(), rule.sum())]
     assert "on a sample of 600 records" in found.search
+
+
+def test_the_search_ends_where_a_merger_and_its_undoing_both_look_good(data):
+    credit = PUBLIC["credit-g"].read()
+    splits = StratifiedShuffleSplit(6, test_size=0.3, random_state=0)
+    *_, (rows, _) = splits.split(credit.records, credit.labels)
+    found = fsr.explain(credit.records.iloc[rows], np.asarray(credit.labels)[rows])
+    assert texts(found)[0].startswith("checking_status")
 
 
 def test_the_mushrooms_list_opens_with_the_odour(data):
