@@ -66,6 +66,8 @@ class Cells:
 
 
 def _renumbered(keys: IntArray) -> IntArray:
+    if keys.max() > 8 * len(keys):  # a table of all possible keys would cost more than a sort
+        return np.unique(keys, return_inverse=True)[1]
     return np.asarray((np.cumsum(np.bincount(keys) > 0) - 1).take(keys))
 
 
