@@ -8,6 +8,7 @@ from fsr_framework import cautions, explaining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import label_name, new_notes, say, show_table, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
+from fsr_framework.cli.outputs import write_outputs
 from fsr_framework.explaining.findings import Findings
 from fsr_framework.explaining.output import plot, text
 from fsr_framework.interface import AUTO
@@ -48,12 +49,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
 
 
 def _write(found: Findings[Any], values: flags.Values) -> None:
-    for path in values["output"]:
-        (found.save if path.suffix.lower() == ".json" else found.to_csv)(path)
-        say([f"Wrote the findings to {path}."], notice=True)
-    if values["report"]:
-        found.report(values["report"])
-        say([f"Wrote the report to {values['report']}."], notice=True)
+    write_outputs(found, "the findings", values)
     if values["plot"]:
         write_plot(functools.partial(plot.draw_findings, found), values["plot"])
         say([f"Wrote the plot to {values['plot']}."], notice=True)

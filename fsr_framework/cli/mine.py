@@ -7,6 +7,7 @@ from fsr_framework import mining
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import label_name, say, show_result, show_results, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
+from fsr_framework.cli.outputs import write_outputs
 from fsr_framework.interface import notes_of
 from fsr_framework.registry import registry
 from fsr_framework.result import Result
@@ -51,12 +52,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
 
 def _write(found: Result[Any] | Results[Any], values: flags.Values) -> None:
     count = sum(map(len, found.values())) if isinstance(found, Results) else len(found)
-    for path in values["output"]:
-        (found.save if path.suffix.lower() == ".json" else found.to_csv)(path)
-        say([f"Wrote {count:,} patterns to {path}."], notice=True)
-    if values["report"]:
-        found.report(values["report"])
-        say([f"Wrote the report to {values['report']}."], notice=True)
+    write_outputs(found, f"{count:,} patterns", values)
 
 
 mine = flags.PerLanguage(
