@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import importlib
 import inspect
+import itertools
 import json
 import pickle
 import sys
@@ -14,8 +15,7 @@ from pathlib import Path
 
 import click
 import numpy as np
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
+import pandas as pd
 
 import fsr_framework as fsr
 from fsr_framework.cli.main import fsr as root_command
@@ -23,7 +23,7 @@ from fsr_framework.sklearn import FindingFeatures, SignificantPatterns
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[1] / "examples" / "data"
-RELEASES = ["5555c7b", "f58a9f9"]
+RELEASES = ["5555c7b", "f58a9f9", "e2af62c"]
 METHODS = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"]
 SETTINGS = {
     "fsr-c, less": {"alternative": "less"},
@@ -40,6 +40,13 @@ SETTINGS = {
         "strata": 3,
         "resamples": 99,
     },
+}
+LATER_SETTINGS = {
+    "fdr": {"method": "fdr"},
+    "tarone, tolerated": {"method": fsr.method("tarone", tolerated=2)},
+    "fsr-c, classes": {"outcome": "classes"},
+    "tarone, numeric": {"method": "tarone", "outcome": "numeric", "alternative": "two-sided"},
+    "wy, numeric, strata": {"method": "wy", "outcome": "numeric", "strata": 3, "resamples": 199},
 }
 FILES = {
     "subgroups": ("customers.csv", {"target": "churned"}),
@@ -63,15 +70,22 @@ NAMES = {
     "fsr_framework": "MAX_LENGTH Dataset Discovery FSRError InputError LanguageSpec LimitError "
     "Match MethodSpec Option PatternLanguage PluginError Result Simulation Threshold apply "
     "calibrate compare hookimpl language lazy load mine null_suprema power read "
-    "explain Finding Findings",
-    "fsr_framework.interface": "Splittable PatternLanguage Match",
+    "explain Finding Findings method Results ScoreThreshold Score FisherScore LeverageScore "
+    "PatternSearch permutations ErrorRate FWER JOINT_INDEPENDENCE",
+    "fsr_framework.interface": "Splittable PatternLanguage Match RecordItems",
+    "fsr_framework.algorithm": "Algorithm null_suprema",
+    "fsr_framework.bounds": "conditional_threshold unconditional_threshold sharp_threshold",
+    "fsr_framework.methods": "fsr_methods",
+    "fsr_framework.specs": "LanguageSpec MethodSpec Option Threshold",
+    "fsr_framework.registry": "language method",
+    "fsr_framework.results": "Results",
     "fsr_framework.result": "Result Discovery",
     "fsr_framework.search": "ConditionLanguage RefinementLanguage MinerLanguage",
     "fsr_framework.testing": "check_language RULES ConformanceError",
     "fsr_framework.sklearn": "SignificantPatterns FindingFeatures",
     "fsr_framework.io": "read_lines split_label fault read_table",
     "fsr_framework.options": "ENCODING TARGET IGNORE LABEL_FIRST ID_COLUMN ITEM_COLUMN "
-    "TABLE_OPTIONS format_option",
+    "TABLE_OPTIONS LAYOUT_OPTIONS format_option",
     "fsr_subgroups": "Subgroup Condition",
     "fsr_itemsets": "Itemset",
     "fsr_sequences": "SequentialPattern TimedSequence",
@@ -99,13 +113,23 @@ def dataset(name):
     return fsr.read(name, EXAMPLES / file, **reading)
 
 
+def outcome_of(name, kind):
+    """The example's labels, or a number or three classes that follow them."""
+    labels = dataset(name).labels
+    turn = np.arange(len(labels))
+    if kind == "classes":
+        return np.where(labels, "first", np.where(turn % 2, "second", "third"))
+    return labels * 10.0 + turn % 7 if kind == "numeric" else labels
+
+
 def mined(run, strata=None, **settings):
     """`strata` is their number: the records take them in turn."""
     name, options = RUNS[run]
     data = dataset(name)
     language = fsr.language(name, data.records, **options)
     groups = None if strata is None else np.arange(language.n_records) % strata
-    return fsr.mine(language, data.labels, strata=groups, top_k=12, rng=7, **settings)
+    labels = outcome_of(name, settings.get("outcome"))
+    return fsr.mine(language, labels, strata=groups, top_k=12, rng=7, **settings)
 
 
 def as_table(found):
@@ -180,38 +204,53 @@ def _default(parameter):
     return str(parameter.default) if isinstance(parameter.default, str | int | float) else None
 
 
-def _pipelines():
-    """Each fitted pipeline, with the chances that it gave the first records."""
+@functools.cache
+def rents():
+    frame = pd.read_csv(EXAMPLES / "rents.csv")
+    return frame.drop(columns="rent"), frame["rent"]
+
+
+def _transformers():
+    """Each fitted transformer, with its names and the features that it gave the first records."""
     fitted = []
-    for name in FILES:
-        data = dataset(name)
-        for step in (
-            SignificantPatterns(name, n_patterns=3, method="tarone", alternative="two-sided"),
-            FindingFeatures(name),
-        ):
-            pipeline = make_pipeline(step, LogisticRegression()).fit(data.records, data.labels)
-            fitted.append((name, pipeline, pipeline.predict_proba(data.records)[:40, 1].tolist()))
-    return fitted
+    for name, kind in itertools.product(FILES, ["binary", "numeric", "classes"]):
+        records, labels = dataset(name).records, outcome_of(name, kind)
+        steps = [
+            SignificantPatterns(name, n_patterns=3, method="tarone", outcome=kind),
+            FindingFeatures(name, outcome=kind),
+        ]
+        fitted += [(name, step.fit(records, labels), records) for step in steps]
+    fitted.append(("rents", FindingFeatures(trends=True).fit(*rents()), rents()[0]))
+    return [
+        (name, step, step.get_feature_names_out().tolist(), step.transform(records)[:20].tolist())
+        for name, step, records in fitted
+    ]
 
 
 def _save(folder):
     """Results and findings as JSON and as pickles, with their tables."""
     kept = {}
     for name in FILES:
-        data = dataset(name)
-        kept[f"{name}-result"] = mined(name, method="tarone", alternative="two-sided")
-        kept[f"{name}-findings"] = fsr.explain(kept[f"{name}-result"].language, data.labels)
-    kept["itemsets-strata-result"] = mined("itemsets", **SETTINGS["wy-fisher, two-sided, strata"])
-    data = dataset("subgroups")
-    language = fsr.language("subgroups", data.records.drop(columns="plan"), bins="tails")
-    kept["subgroups-strata-findings"] = fsr.explain(
-        language, data.labels, strata=data.records["plan"], resamples=99
-    )
+        kept[f"{name}-fdr-result"] = result = mined(name, method="fdr")
+        for kind in ("binary", "numeric", "classes"):
+            kept[f"{name}-{kind}-findings"] = fsr.explain(
+                result.language, outcome_of(name, kind), outcome=kind
+            )
+    for kind in ("numeric", "classes"):
+        kept[f"itemsets-{kind}-results"] = mined("itemsets", method="tarone", outcome=kind)
+    kept["rents-findings"] = fsr.explain(*rents())
+    kept["rents-strata-findings"] = fsr.explain(*rents(), strata="district")
     for name, found in kept.items():
         found.save(folder / f"{name}.json")
     _write(folder / "saved.json", {name: as_table(found) for name, found in kept.items()})
-    bare = {name: dataclasses.replace(found, language=None) for name, found in kept.items()}
+    bare = {name: _without_language(found) for name, found in kept.items()}
     (folder / "saved.pickle").write_bytes(pickle.dumps(bare))
+
+
+def _without_language(found):
+    if isinstance(found, fsr.Results):
+        return found.map(_without_language)
+    return dataclasses.replace(found, language=None)
 
 
 def _write(path, entries):
@@ -224,7 +263,11 @@ if __name__ == "__main__":
     folder.mkdir()
     _write(folder / "signatures.json", signatures())
     _write(folder / "flags.json", flags())
-    tables = {f"{run}, {each}": seeded_table(run, each) for run in FILES for each in SETTINGS}
+    tables = {
+        f"{run}, {name}": as_table(mined(run, **settings))
+        for run in FILES
+        for name, settings in LATER_SETTINGS.items()
+    }
     _write(folder / "seeds.json", tables)
-    (folder / "fitted.pickle").write_bytes(pickle.dumps(_pipelines()))
+    (folder / "fitted.pickle").write_bytes(pickle.dumps(_transformers()))
     _save(folder)

@@ -26,7 +26,7 @@ def unpickled(release, name):
 
 def assert_same_columns(now, then):
     for name, column in then.items():
-        is_text = name in ("pattern", "direction")
+        is_text = name in ("pattern", "direction", "target", "trend")
         assert now[name] == (column if is_text else pytest.approx(column, rel=1e-9, abs=0)), name
 
 
@@ -59,6 +59,35 @@ def test_saved_results_and_findings_open_whole(name, tmp_path):
         assert "even one reported pattern is unrelated" in found._repr_html_()
         found.save(tmp_path / "again.json")
         assert_same_columns(released.as_table(fsr.load(tmp_path / "again.json")), then)
+
+
+@pytest.mark.parametrize("setting", released.LATER_SETTINGS)
+@pytest.mark.parametrize("run", released.FILES)
+def test_a_seed_keeps_its_result_for_numbers_classes_and_other_error_rates(run, setting):
+    now = released.as_table(released.mined(run, **released.LATER_SETTINGS[setting]))
+    assert_same_columns(now, recorded("e2af62c", "seeds.json")[f"{run}, {setting}"])
+
+
+@pytest.mark.parametrize("name", recorded("e2af62c", "saved.json"))
+def test_saved_numbers_classes_and_trends_open_whole(name, tmp_path):
+    then, source = recorded("e2af62c", "saved.json")[name], name.split("-")[0]
+    records = released.rents()[0] if source == "rents" else released.dataset(source).records
+    loaded = fsr.load(released.HERE / "e2af62c" / f"{name}.json", records)
+    for found in (loaded, unpickled("e2af62c", "saved.pickle")[name]):
+        assert_same_columns(released.as_table(found), then)
+        assert fsr.apply(found, records)["support"].tolist() == then["support"] != []
+        assert "at most 5%" in found._repr_html_()
+        found.save(tmp_path / "again.json")
+        assert_same_columns(released.as_table(fsr.load(tmp_path / "again.json")), then)
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+def test_pickled_transformers_of_any_outcome_give_the_features_that_they_did():
+    for name, step, names, features in unpickled("e2af62c", "fitted.pickle"):
+        records = released.rents()[0] if name == "rents" else released.dataset(name).records
+        assert step.transform(records)[:20] == pytest.approx(np.array(features))
+        assert step.get_feature_names_out().tolist() == names
+        assert clone(step).get_params() == step.get_params()
 
 
 @pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
