@@ -14,7 +14,7 @@ from measure import heading, row, run_parts
 from public import PUBLIC, present
 
 import fsr_framework as fsr
-from fsr_framework.registry import registry
+from fsr_framework.hooks.registry import registry
 from fsr_framework.sample import prepare
 
 RUNS, REMEDY_RUNS, PERMUTATIONS = 200, 1000, 99

@@ -10,7 +10,7 @@ import numpy as np
 from measure import heading, row, run_parts
 
 import fsr_framework as fsr
-from fsr_framework.registry import registry
+from fsr_framework.hooks.registry import registry
 from fsr_framework.sample import prepare
 
 RUNS, RECORDS, PERMUTATIONS = 1000, 400, 199

@@ -11,8 +11,8 @@ from measure import heading, row, run_parts
 from public import PUBLIC, present
 
 import fsr_framework as fsr
-from fsr_framework.algorithm import Algorithm
-from fsr_framework.registry import method_specs, registry
+from fsr_framework.core.algorithm import Algorithm
+from fsr_framework.hooks.registry import method_specs, registry
 
 DATA = {"groceries": 2, "mushroom": 3, "unix": 3, "Mutagenicity": 6}
 NULL_RUNS, PLANTED_RUNS, PERMUTATIONS = 1000, 100, 99

@@ -2,24 +2,17 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.algorithm import null_suprema
-from fsr_framework.error_rates import FWER, ErrorRate
+from fsr_framework.answers.finding import Finding
+from fsr_framework.answers.findings import Findings
+from fsr_framework.answers.result import Discovery, Result
+from fsr_framework.answers.results import Results
+from fsr_framework.core.algorithm import null_suprema
+from fsr_framework.core.language import Match, PatternLanguage
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.explaining import explain
-from fsr_framework.explaining.data import Finding
-from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import Match, PatternLanguage
-from fsr_framework.loading import load
-from fsr_framework.mining import mine
-from fsr_framework.moved import register_former_modules
-from fsr_framework.registry import language, method
-from fsr_framework.result import Discovery, Result
-from fsr_framework.results import Results
-from fsr_framework.significance.pattern_search import PatternSearch
-from fsr_framework.significance.permuting import permutations
-from fsr_framework.significance.scores import FisherScore, LeverageScore, Score
-from fsr_framework.significance.thresholds import ScoreThreshold
-from fsr_framework.specs import (
+from fsr_framework.hooks.error_rates import FWER, ErrorRate
+from fsr_framework.hooks.registry import language, method
+from fsr_framework.hooks.specs import (
     JOINT_INDEPENDENCE,
     MAX_LENGTH,
     Dataset,
@@ -31,6 +24,13 @@ from fsr_framework.specs import (
     hookimpl,
     lazy,
 )
+from fsr_framework.loading import load
+from fsr_framework.mining import mine
+from fsr_framework.moved import register_former_modules
+from fsr_framework.significance.pattern_search import PatternSearch
+from fsr_framework.significance.permuting import permutations
+from fsr_framework.significance.scores import FisherScore, LeverageScore, Score
+from fsr_framework.significance.thresholds import ScoreThreshold
 from fsr_framework.studies.applying import apply
 from fsr_framework.studies.calibration import calibrate
 from fsr_framework.studies.comparison import compare

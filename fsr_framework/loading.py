@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+from fsr_framework.answers.findings import Findings
+from fsr_framework.answers.findings_output import saved
+from fsr_framework.answers.result import Result
+from fsr_framework.answers.results import Results
 from fsr_framework.errors import InputError
-from fsr_framework.explaining.findings import Findings
-from fsr_framework.explaining.output import saved
+from fsr_framework.hooks.registry import language_like
+from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output import saved as saved_result
-from fsr_framework.registry import language_like
-from fsr_framework.result import Result
-from fsr_framework.results import Results
-from fsr_framework.specs import PathLike
 
 
 def load(path: PathLike, records: Any = None) -> Any:

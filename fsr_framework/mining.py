@@ -11,19 +11,19 @@ from typing import Any, Generic, overload
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.answers.result import Discovery, Result
+from fsr_framework.answers.results import Results
+from fsr_framework.core.language import BINARY, NUMERIC, BoolArray, P, PatternLanguage
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.interface import BINARY, NUMERIC, BoolArray, P, PatternLanguage
+from fsr_framework.hooks.registry import origin_of, registry
+from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.output.data import Detail, SideThreshold
-from fsr_framework.registry import origin_of, registry
-from fsr_framework.result import Discovery, Result
-from fsr_framework.results import Results
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
 from fsr_framework.significance.listing import Listed, list_patterns
 from fsr_framework.significance.scores import CentredQuality
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
-from fsr_framework.specs import MethodSpec
 
 Seed = int | np.random.Generator | None
 FIXED_CUTS = "the cuts, which were taken from these values, could have been fixed beforehand"

@@ -1,37 +1,51 @@
-"""Keeps the pickles of earlier releases loading, though the classes that they name have moved."""
+"""Keeps the imports and the pickles of earlier releases working, though modules have moved."""
 
 import importlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
-# A module of an earlier release, and where each of its classes is now.
+PACKAGE = "fsr_framework"
+# A module of an earlier release, and the modules that hold its names now.
 MOVED = {
-    "engine.lanes": {"Rows": "engine.counting.lanes:Rows"},
-    "studies.findings": {"Findings": "explaining.findings:Findings"},
-    "output.findings.data": {"Finding": "explaining.data:Finding"},
-    "output.outcome": {
-        "Discovery": "output.data:Discovery",
-        "Detail": "output.data:Detail",
-        "Bar": "output.data:SideThreshold",
-    },
+    "algorithm": ["core.algorithm"],
+    "bounds": ["core.bounds"],
+    "construction": ["hooks.construction"],
+    "engine.lanes": ["engine.counting.lanes"],
+    "error_rates": ["hooks.error_rates"],
+    "explaining.data": ["answers.finding"],
+    "explaining.findings": ["answers.findings"],
+    "interface": ["core.language"],
+    "methods": ["core.methods"],
+    "output.findings.data": ["answers.finding"],
+    "output.outcome": ["output.data"],
+    "registry": ["hooks.registry"],
+    "result": ["answers.result"],
+    "results": ["answers.results"],
+    "specs": ["hooks.specs", "core.algorithm"],
+    "studies.findings": ["answers.findings"],
+    "values": ["search.pattern"],
 }
+RENAMED = {"Bar": "SideThreshold"}
 
 
 class _FormerModule(ModuleType):
-    def __init__(self, name: str, places: Mapping[str, str]) -> None:
+    def __init__(self, name: str, places: Sequence[str]) -> None:
         super().__init__(name)
         self._places = places
 
     def __getattr__(self, name: str) -> Any:
-        if name not in self._places:
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        module, _, new_name = self._places[name].partition(":")
-        return getattr(importlib.import_module(f"fsr_framework.{module}"), new_name)
+        # Tools ask every loaded module for its __file__ and the like, which must import nothing.
+        for place in () if name.startswith("__") else self._places:
+            names = vars(importlib.import_module(f"{PACKAGE}.{place}"))
+            if (new_name := RENAMED.get(name, name)) in names:
+                return names[new_name]
+        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
 
 def register_former_modules() -> None:
     for module, places in MOVED.items():
-        name = f"fsr_framework.{module}"
-        sys.modules[name] = _FormerModule(name, places)
+        former = sys.modules[f"{PACKAGE}.{module}"] = _FormerModule(f"{PACKAGE}.{module}", places)
+        if "." not in module:
+            setattr(sys.modules[PACKAGE], module, former)

@@ -1,6 +1,6 @@
 """The options that readers share. This module imports cheaply."""
 
-from fsr_framework.specs import Option
+from fsr_framework.hooks.specs import Option
 
 ENCODING = Option("encoding", str, "The text encoding, if it is not UTF-8 or UTF-16, e.g. cp1252.")
 TARGET = Option("target", str, "The column of labels, by name or 0-based index.")

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from fsr_framework.cautions import Caution
+from fsr_framework.core.language import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
 from fsr_framework.errors import InputError, PluginError, suggest
-from fsr_framework.interface import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
-from fsr_framework.partitions import gathered_for, is_partitioned, needs_all_rows
+from fsr_framework.hooks.registry import Source, source_of
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
-from fsr_framework.registry import Source, source_of
+from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.records.outcomes import Outcome
+    from fsr_framework.outcomes.deciding import Outcome
 
 _REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
 
@@ -51,8 +51,8 @@ class Sample(Generic[P]):
 
     def outcome(self, labels: Any, kind: str | None) -> "Outcome":
         """The user's labels for the drawn records. `kind` is as for `to_outcome`."""
+        from fsr_framework.outcomes.deciding import aligned_outcome
         from fsr_framework.records.labels import as_labels
-        from fsr_framework.records.outcomes import aligned_outcome
 
         labels = gathered_for(self.language, labels)
         outcome: Outcome = self.drawn(aligned_outcome(labels, self.n_given, self.given_index, kind))

@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from fsr_framework import registry
+from fsr_framework.answers.result import Result
+from fsr_framework.answers.results import Results
+from fsr_framework.core.language import AUTO, BINARY
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.explaining import MAX_FINDINGS, explain
-from fsr_framework.interface import AUTO, BINARY
+from fsr_framework.hooks import registry
+from fsr_framework.hooks.registry import language_like
 from fsr_framework.mining import mine
 from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
-from fsr_framework.registry import language_like
-from fsr_framework.result import Result
-from fsr_framework.results import Results
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 from public import FOLDER
 
-from fsr_framework import registry
 from fsr_framework.cli.main import fsr
+from fsr_framework.hooks import registry
 
 os.environ["MPLBACKEND"] = "agg"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.cautions import Caution, leaks, repeats, sizes
-from fsr_framework.interface import BINARY, NUMERIC, BoolArray
-from fsr_framework.records.outcomes import Outcome
+from fsr_framework.core.language import BINARY, NUMERIC, BoolArray
+from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.strata import Strata
 
 # Of the patterns found, so many of the best and of the shortest may account for a size effect.

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.cautions import MOST_COUNTED, REPEATS, SURE_Z, Caution
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.records.identifiers import (
     MANY_ENTITIES,
     has_id_word,

@@ -8,9 +8,9 @@ import pandas as pd
 from fsr_framework.cautions import REPEATS, Caution
 from fsr_framework.cautions.checks import check_records
 from fsr_framework.cautions.repeats import LEAST_REPEATS
-from fsr_framework.interface import BoolArray
+from fsr_framework.core.language import BoolArray
+from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.identifiers import MANY_ENTITIES, names_entity
-from fsr_framework.records.outcomes import Outcome
 from fsr_framework.records.units import codes_of
 
 REMEDY = "A table in parts takes no --unit, so keep one record of each before it is written."

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fsr_framework import cautions, runtime
-from fsr_framework.interface import notes_of
+from fsr_framework.answers.result import Result
+from fsr_framework.answers.results import Results
+from fsr_framework.core.language import notes_of
 from fsr_framework.output import summary, tables, targets
 from fsr_framework.output.files import printable
-from fsr_framework.result import Result
-from fsr_framework.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd

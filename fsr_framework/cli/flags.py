@@ -12,11 +12,11 @@ import click
 from fsr_framework.cli.console import say
 from fsr_framework.cli.help import OWN, LanguageCommand
 from fsr_framework.cli.method_flags import MethodFlags
+from fsr_framework.core.language import OUTCOMES
 from fsr_framework.errors import PluginError, list_some
-from fsr_framework.interface import OUTCOMES
+from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.specs import LanguageSpec, Option
 from fsr_framework.options import STRATA_COLUMNS
-from fsr_framework.registry import registry
-from fsr_framework.specs import LanguageSpec, Option
 
 Values = dict[str, Any]
 # No language may declare these. Any other flag of a command gives way to a language's option.

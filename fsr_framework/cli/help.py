@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.options import LAYOUT_OPTIONS, TABLE_OPTIONS
-from fsr_framework.specs import LanguageSpec
 
 OWN = "own_"  # opens the key of a language's option that has the name of a command's flag
 

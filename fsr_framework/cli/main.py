@@ -6,15 +6,15 @@ import sys
 
 import click
 
-from fsr_framework.cli.apply import apply
-from fsr_framework.cli.calibrate import calibrate
-from fsr_framework.cli.compare import compare
-from fsr_framework.cli.demo import demo
-from fsr_framework.cli.explain import explain
-from fsr_framework.cli.mine import mine
-from fsr_framework.cli.new_plugin import new_plugin
-from fsr_framework.cli.plugins import plugins
-from fsr_framework.cli.power import power
+from fsr_framework.cli.commands.apply import apply
+from fsr_framework.cli.commands.calibrate import calibrate
+from fsr_framework.cli.commands.compare import compare
+from fsr_framework.cli.commands.demo import demo
+from fsr_framework.cli.commands.explain import explain
+from fsr_framework.cli.commands.mine import mine
+from fsr_framework.cli.commands.new_plugin import new_plugin
+from fsr_framework.cli.commands.plugins import plugins
+from fsr_framework.cli.commands.power import power
 from fsr_framework.errors import FSRError
 from fsr_framework.output.files import printable
 from fsr_framework.runtime import infrequent_gc

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from fsr_framework.errors import InputError
-from fsr_framework.registry import method, method_specs, registry
-from fsr_framework.specs import MethodSpec, Option
+from fsr_framework.hooks.registry import method, method_specs, registry
+from fsr_framework.hooks.specs import MethodSpec, Option
 
 
 class MethodFlags:

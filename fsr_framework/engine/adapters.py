@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage, offers
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run
@@ -15,7 +16,6 @@ from fsr_framework.engine.goals.goal import least_support
 from fsr_framework.engine.goals.questions import Answer, Question, combine
 from fsr_framework.engine.running.cluster import RemoteLanguage
 from fsr_framework.engine.walkable import Walkable
-from fsr_framework.interface import BoolArray, IntArray, PatternLanguage, offers
 
 
 def walkable(language: Any) -> Walkable:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support
@@ -16,7 +17,6 @@ from fsr_framework.engine.goals.questions import (
     Statistic,
 )
 from fsr_framework.engine.walkable import Walkable
-from fsr_framework.interface import BoolArray
 
 ROOM = 2**25  # 32-bit numbers
 

@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, Match, P
 from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.driver import Run, Walk
 from fsr_framework.engine.goals.goal import Goal
@@ -20,7 +21,6 @@ from fsr_framework.engine.goals.questions import (
 )
 from fsr_framework.engine.walkable import FIRST_CAPACITY, Walkable
 from fsr_framework.errors import InputError, LimitError, check_binary
-from fsr_framework.interface import BoolArray, FloatArray, Match, P
 from fsr_framework.runtime import SHORTCUTS
 
 MOST_RECORDS = 2_000_000_000  # counts are 32-bit

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.goals.best_scores import BestScores, new_most_positives
 from fsr_framework.engine.goals.cover_log import cached_covers_of, is_open
@@ -25,7 +26,6 @@ from fsr_framework.engine.goals.questions import (
 from fsr_framework.engine.goals.statistics import new_scorer
 from fsr_framework.engine.running.threads import run_on_threads, thread_map
 from fsr_framework.errors import LimitError
-from fsr_framework.interface import BoolArray, FloatArray
 
 PROBE_AFTER_SECONDS = 3.0
 PROBE_SECONDS = 0.4

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.interface import BoolArray, IntArray, P
+from fsr_framework.core.language import BoolArray, IntArray, P
 
 SUPPORT_STEP = 0.7  # a miner's cost soars as the support falls, so small steps waste least
 

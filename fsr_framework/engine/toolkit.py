@@ -9,7 +9,6 @@ from fsr_framework.engine.conjunctions.language import (
     level_sums,
     offer_span,
 )
-from fsr_framework.engine.conjunctions.partitioned import PartitionedConjunctions
 from fsr_framework.engine.conjunctions.shape import sorted_record_order, starts_of
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
@@ -61,7 +60,6 @@ __all__ = [
     "Labels",
     "Lanes",
     "Part",
-    "PartitionedConjunctions",
     "Slope",
     "Tally",
     "Walk",

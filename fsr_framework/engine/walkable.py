@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match
 from fsr_framework.engine.goals.questions import (
     ADJUSTED_DEVIANCE,
     ANY_LENGTH,
@@ -20,7 +21,6 @@ from fsr_framework.engine.goals.questions import (
     Statistic,
 )
 from fsr_framework.errors import LimitError, check_count
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match
 
 MOST_LISTED = 2**24
 FIRST_CAPACITY = 2**16

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from fsr_framework import runtime
+from fsr_framework.answers.findings import Findings
 from fsr_framework.cautions import qualified
+from fsr_framework.core.language import AUTO, BINARY
 from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import AUTO, BINARY
+from fsr_framework.hooks.registry import origin_of, registry
+from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.mining import Seed, as_seed
-from fsr_framework.registry import origin_of, registry
 from fsr_framework.sample import prepare
 from fsr_framework.significance.criteria import check_alternative
-from fsr_framework.specs import MethodSpec
 
 MAX_FINDINGS = 15
 SEED = 0

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.residuals.conditions import Part, Slope
 from fsr_framework.explaining.model import Term, deviance_ratio
-from fsr_framework.interface import BoolArray, FloatArray
 
 
 @dataclass(eq=False)

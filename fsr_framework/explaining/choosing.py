@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.guarantee import Test, Verdict
@@ -16,7 +17,6 @@ from fsr_framework.explaining.searches.base import Search
 from fsr_framework.explaining.searches.table import TableSearch
 from fsr_framework.explaining.searches.tree import Covers, TreeSearch
 from fsr_framework.explaining.selection import Selection
-from fsr_framework.interface import BoolArray, IntArray
 
 MOST_OF_A_CLASS = 2**17  # a taller table is searched on a sample
 MOST_ACCOUNTED_FOR = 3

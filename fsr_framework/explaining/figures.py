@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from fsr_framework.answers.finding import Band, Contrast, Finding, Trend
+from fsr_framework.core.language import NUMERIC, BoolArray, FloatArray
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.choosing import Chosen
-from fsr_framework.explaining.data import Band, Contrast, Finding, Trend
 from fsr_framework.explaining.model import Model, Response
-from fsr_framework.interface import NUMERIC, BoolArray, FloatArray
+from fsr_framework.outcomes.deciding import Outcome, Target
 from fsr_framework.output.files import printable
-from fsr_framework.records.outcomes import Outcome, Target
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.sides import HIGHER, LOWER
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import Charges
 from fsr_framework.explaining.model import TOLERANCE, Model
-from fsr_framework.interface import FloatArray
 
 MUCH_THE_SAME = 0.9  # a Wald statistic that has fallen less than this needs no second look
 

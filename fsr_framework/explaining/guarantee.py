@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri_exp
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import ANY_FINDING
-from fsr_framework.explaining.exact_tail import log_upper_tail
 from fsr_framework.explaining.searches.base import Limits
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.outcomes.exact_tail import log_upper_tail
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.sides import HIGHER, LOG_10, LOWER
 

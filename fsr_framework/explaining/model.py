@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import rel_entr
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.residuals.moments import Expectation
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 # A normal prior on each log odds ratio, with the usual standard deviation of 2.5. Without it two
 # endless terms could pass for one rule that has no exceptions.

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing import Choice
 from fsr_framework.explaining.guarantee import Test
 from fsr_framework.explaining.model import Model, Response
-from fsr_framework.interface import FloatArray
 from fsr_framework.records.strata import stratum_rates
 
 CLIPPED = 0.005  # of the values at each end, so that a few outliers do not choose the findings

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.answers.finding import Band, Finding
+from fsr_framework.core.language import BoolArray
 from fsr_framework.explaining import figures
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.choosing import Choice, choose_in_table, sample_rows
-from fsr_framework.explaining.data import Band, Finding
 from fsr_framework.explaining.guarantee import Test, Weights
-from fsr_framework.interface import BoolArray
+from fsr_framework.outcomes.deciding import Outcome, Target
 from fsr_framework.output.files import printable
-from fsr_framework.records.outcomes import Outcome, Target
 
 
 class _OnAllRecords(NamedTuple):

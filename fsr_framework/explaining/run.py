@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from fsr_framework import runtime
+from fsr_framework.answers.finding import Contrast, Finding
+from fsr_framework.core.language import BINARY, CLASSES, NUMERIC
 from fsr_framework.explaining import figures, numbers
 from fsr_framework.explaining.choosing import Choice, choose_in_table, choose_in_tree
-from fsr_framework.explaining.data import Contrast, Finding
 from fsr_framework.explaining.guarantee import Test
 from fsr_framework.explaining.partitioned import find_in_parts
 from fsr_framework.explaining.searches.tree import Covers
 from fsr_framework.explaining.sharing import Settings, has_conditions, set_test
-from fsr_framework.interface import BINARY, CLASSES, NUMERIC
-from fsr_framework.partitions import is_partitioned, needs_all_rows
-from fsr_framework.records.outcomes import Outcome, Target
+from fsr_framework.hooks.specs import MethodSpec
+from fsr_framework.outcomes.deciding import Outcome, Target
 from fsr_framework.sample import Sample
 from fsr_framework.significance.criteria import count_draws
-from fsr_framework.specs import MethodSpec
+from fsr_framework.tables import is_partitioned, needs_all_rows
 
 Chooser = Callable[[NDArray[Any], Test, int], Choice]
 _ON_LOGARITHMS = "The findings were chosen on the number's logarithm, which fits better."

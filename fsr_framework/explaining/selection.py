@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.admission import Admission
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import LEAST_SHARE, NEARLY_ALL, VISIBLE
 from fsr_framework.explaining.fits import Fit, Fitter
 from fsr_framework.explaining.searches.base import Search
-from fsr_framework.interface import FloatArray
 
 # These bound the effort. They do not say what is sought.
 FITS = 3  # for one move

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray, offers
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
 from fsr_framework.explaining.guarantee import Test, Weights
 from fsr_framework.explaining.searches.table import EXACT_STEPS, exact_length
-from fsr_framework.interface import BoolArray, offers
-from fsr_framework.partitions import is_partitioned
-from fsr_framework.registry import registry
+from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.sample import Sample
 from fsr_framework.significance.criteria import DIRECTIONS, Criterion, count_draws, set_criterion
-from fsr_framework.specs import MethodSpec
+from fsr_framework.tables import is_partitioned
 
 WEIGHTS_ALONE = "weighted-fisher"
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import BINARY, IntArray
 from fsr_framework.errors import InputError, PluginError
-from fsr_framework.interface import BINARY, IntArray
-from fsr_framework.partitions import is_dask, is_partitioned
-from fsr_framework.partitions.table import gathered
+from fsr_framework.hooks.registry import Source, registry
+from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.frames import as_frame, find_column, is_table
-from fsr_framework.records.outcomes import Outcome
 from fsr_framework.records.strata import aligned_table
-from fsr_framework.registry import Source, registry
+from fsr_framework.tables import is_dask, is_partitioned
+from fsr_framework.tables.parts import gathered
 
 
 class Given(NamedTuple):

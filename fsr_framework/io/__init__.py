@@ -1,22 +1,29 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.dialect import detect_delimiter, split_rows
-from fsr_framework.io.files import opened, read_bytes
-from fsr_framework.io.folders import read_folder
-from fsr_framework.io.formats import declared_format, is_xes
-from fsr_framework.io.lines import (
+from fsr_framework.io.files.formats import declared_format, is_xes
+from fsr_framework.io.files.opening import opened, read_bytes
+from fsr_framework.io.files.text import (
+    MISSING,
+    as_label,
+    fault,
+    first_line,
+    read_lines,
+    split_label,
+)
+from fsr_framework.io.items.lines import (
     are_bracketed,
     is_table_of_texts,
     labelled_lines,
     record_lines,
     without_titles,
 )
-from fsr_framework.io.lists import find_lists, read_lists, read_row_items
-from fsr_framework.io.roles import KeyedDataset, Roles
-from fsr_framework.io.spmf import spmf_lines
-from fsr_framework.io.tables import read_table
-from fsr_framework.io.text import MISSING, as_label, fault, first_line, read_lines, split_label
-from fsr_framework.io.typed import RawTable
+from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items
+from fsr_framework.io.items.spmf import spmf_lines
+from fsr_framework.io.tables.dialect import detect_delimiter, split_rows
+from fsr_framework.io.tables.folders import read_folder
+from fsr_framework.io.tables.reading import read_table
+from fsr_framework.io.tables.roles import KeyedDataset, Roles
+from fsr_framework.io.tables.typed import RawTable
 
 __all__ = [
     "MISSING",

@@ -9,24 +9,24 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import InputError, PluginError, list_some
-from fsr_framework.io.cells import without_words
-from fsr_framework.io.counts import as_counts
-from fsr_framework.io.files import keeping_pipes
-from fsr_framework.io.keeping import Asked, kept_records
-from fsr_framework.io.pairing import Paired, columns_among
-from fsr_framework.io.roles import KeyedDataset
-from fsr_framework.io.set_aside import Aside, read_with_columns, side_by_side
-from fsr_framework.io.two_files import join_classes
+from fsr_framework.hooks.registry import registry, with_defaults
+from fsr_framework.hooks.specs import Dataset, LanguageSpec, PathLike
+from fsr_framework.io.files.opening import keeping_pipes
+from fsr_framework.io.labelling.counts import as_counts
+from fsr_framework.io.labelling.keeping import Asked, kept_records
+from fsr_framework.io.labelling.pairing import Paired, columns_among
+from fsr_framework.io.labelling.set_aside import Aside, read_with_columns, side_by_side
+from fsr_framework.io.labelling.two_files import join_classes
+from fsr_framework.io.tables.cells import without_words
+from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.options import STRATA_COLUMNS
-from fsr_framework.partitions import is_partitioned, needs_all_rows
+from fsr_framework.outcomes.deciding import Outcome, to_outcome
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.labels import as_series
-from fsr_framework.records.outcomes import Outcome, to_outcome
 from fsr_framework.records.strata import SIZE
 from fsr_framework.records.units import DISTINCT
-from fsr_framework.registry import registry, with_defaults
 from fsr_framework.runtime import infrequent_gc
-from fsr_framework.specs import Dataset, LanguageSpec, PathLike
+from fsr_framework.tables import is_partitioned, needs_all_rows
 
 
 def read(

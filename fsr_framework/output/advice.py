@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from fsr_framework.hooks.registry import registry
 from fsr_framework.output.data import Discovery, ResultData, strength
 from fsr_framework.output.files import printable
 from fsr_framework.output.tables import shown_p
-from fsr_framework.registry import registry
 
 CAUTION = (
     "The guarantee holds for a method and options chosen before looking. If you try several, "

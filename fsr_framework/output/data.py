@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.error_rates import FWER, ErrorRate
-from fsr_framework.errors import FSRError
-from fsr_framework.interface import (
+from fsr_framework.core.language import (
     BINARY,
     NUMERIC,
     BoolArray,
@@ -19,7 +17,9 @@ from fsr_framework.interface import (
     PatternLanguage,
     quality,
 )
-from fsr_framework.specs import titled
+from fsr_framework.errors import FSRError
+from fsr_framework.hooks.error_rates import FWER, ErrorRate
+from fsr_framework.hooks.specs import titled
 
 if TYPE_CHECKING:
     import pandas as pd

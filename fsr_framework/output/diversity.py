@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.interface import P
+from fsr_framework.core.language import P
 from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.output.padding import Unpadder
-from fsr_framework.partitions import is_partitioned
+from fsr_framework.tables import is_partitioned
 
 MOST_OVERLAP = 0.5
 MOST_CANDIDATES = 300

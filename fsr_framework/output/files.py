@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import InputError
-from fsr_framework.specs import PathLike
+from fsr_framework.hooks.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from fsr_framework.output.data import Discovery, ResultData
-from fsr_framework.partitions import is_partitioned
+from fsr_framework.tables import is_partitioned
 
 LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a corrected level
 

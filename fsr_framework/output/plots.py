@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework.errors import PluginError, import_extra
+from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output.data import Discovery, ResultData, SideThreshold, strength
 from fsr_framework.output.files import write_bytes
-from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

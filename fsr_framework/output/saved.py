@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.error_rates import FWER, ErrorRate
+from fsr_framework.core.language import BINARY, CLASSES, NUMERIC
 from fsr_framework.errors import FSRError, InputError, PluginError
-from fsr_framework.interface import BINARY, CLASSES, NUMERIC
+from fsr_framework.hooks.error_rates import FWER, ErrorRate
+from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
 from fsr_framework.records.values import from_json, to_json
-from fsr_framework.registry import registry
+from fsr_framework.search.pattern import Conjunction
 from fsr_framework.significance.criteria import DIRECTIONS
-from fsr_framework.specs import PathLike
-from fsr_framework.values import Conjunction
 
 T = TypeVar("T")
 
@@ -154,7 +154,7 @@ def read_document(
     path: PathLike, formats: Mapping[str, tuple[int, Callable[[dict[str, Any]], T]]]
 ) -> T:
     """Open a saved file. For each format's name there is its newest version and its reader."""
-    from fsr_framework.io.text import read_text
+    from fsr_framework.io.files.text import read_text
 
     text = read_text(Path(path))
     try:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fsr_framework.cautions import qualified
-from fsr_framework.interface import BINARY
+from fsr_framework.core.language import BINARY
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.interface import NUMERIC
+from fsr_framework.core.language import NUMERIC
 from fsr_framework.output import pages, plots, summary, tables
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, strength

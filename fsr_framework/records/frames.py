@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some, suggest
-from fsr_framework.interface import IntArray
 from fsr_framework.records.arrow import arrow_frame, python_values
 
 

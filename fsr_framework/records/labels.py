@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.frames import can_pair
 from fsr_framework.records.values import natural_key
 

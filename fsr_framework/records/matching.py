@@ -6,8 +6,8 @@ protect. After this cut each length has the same share of them, so any method ca
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import InputError
-from fsr_framework.interface import BoolArray, IntArray
 from fsr_framework.records.frames import fixed_generator
 
 DROPPED = -1

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.errors import InputError
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError
-from fsr_framework.interface import IntArray
 from fsr_framework.records.frames import fixed_generator
 from fsr_framework.records.identifiers import is_id_name, numbers_records
 

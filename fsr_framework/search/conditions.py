@@ -7,14 +7,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from fsr_framework.bounds import log_conjunction_count
-from fsr_framework.construction import NotesArguments
+from fsr_framework.core.bounds import log_conjunction_count
+from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
-from fsr_framework.interface import BoolArray
+from fsr_framework.hooks.construction import NotesArguments
 from fsr_framework.records.frames import index_of
 from fsr_framework.records.values import natural_key
-from fsr_framework.values import Conjunction
+from fsr_framework.search.pattern import Conjunction
 
 _MET = np.array([[1, 2]])
 

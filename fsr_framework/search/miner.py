@@ -10,10 +10,10 @@ from typing import Generic
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.construction import NotesArguments
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.engine.frequent import SUPPORT_STEP, Rounds, visit_by_decreasing_support
 from fsr_framework.errors import check_binary
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
+from fsr_framework.hooks.construction import NotesArguments
 from fsr_framework.search.ranking import Ranking
 
 CACHED_BYTES = 2**28

@@ -2,7 +2,7 @@
 
 from typing import Any, Generic
 
-from fsr_framework.interface import Match, P, quality
+from fsr_framework.core.language import Match, P, quality
 
 
 class Ranking(Generic[P]):

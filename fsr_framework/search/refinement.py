@@ -8,9 +8,9 @@ from typing import Any, Generic, cast
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.construction import NotesArguments
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match, P
 from fsr_framework.errors import PluginError, check_binary, check_count
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, Match, P
+from fsr_framework.hooks.construction import NotesArguments
 from fsr_framework.search.ranking import Ranking
 
 PROGRESS_SECONDS = 0.1

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.algorithm import Algorithm
+from fsr_framework.core.algorithm import Algorithm
+from fsr_framework.core.language import BoolArray, PatternLanguage, offers
 from fsr_framework.errors import (
     InputError,
     LimitError,
@@ -18,15 +19,14 @@ from fsr_framework.errors import (
     check_count,
     list_some,
 )
-from fsr_framework.interface import BoolArray, PatternLanguage, offers
-from fsr_framework.partitions import is_partitioned
+from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.records.strata import Strata
-from fsr_framework.registry import registry
 from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.shared_walk import SharedWalk
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
 from fsr_framework.significance.thresholds import as_score_threshold
-from fsr_framework.specs import MethodSpec
+from fsr_framework.tables import is_partitioned
 
 Key = tuple[str, int | None]  # a direction, and a length or None for any
 MOST_RESAMPLES = 10**9

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.interface import PatternLanguage
+from fsr_framework.core.language import PatternLanguage
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.sides import Side, Verdicts

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework import algorithm, runtime
+from fsr_framework import runtime
+from fsr_framework.core import algorithm
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage, offers
 from fsr_framework.engine.goals import questions
 from fsr_framework.errors import InputError, PluginError, check_binary, check_count
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, PatternLanguage, offers
 from fsr_framework.significance.scores import Score
 
 if TYPE_CHECKING:

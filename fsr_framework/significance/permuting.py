@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import check_binary
-from fsr_framework.interface import BoolArray, IntArray
 
 
 def permutations(

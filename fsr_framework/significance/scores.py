@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, quality
 from fsr_framework.engine.goals import questions
 from fsr_framework.engine.goals.boundary import ScoreFunction
 from fsr_framework.errors import InputError, PluginError, check_binary
-from fsr_framework.interface import BoolArray, FloatArray, IntArray, quality
 from fsr_framework.records.strata import stratum_rates
 
 if TYPE_CHECKING:

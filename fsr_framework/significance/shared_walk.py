@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, FloatArray, quality
+from fsr_framework.core.language import BoolArray, FloatArray, quality
 
 Matches = Sequence[tuple[Any, int, int]]
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, quality
 from fsr_framework.errors import PluginError
-from fsr_framework.interface import BoolArray, FloatArray, quality
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.pattern_search import Scored
 from fsr_framework.significance.thresholds import ScoreThreshold

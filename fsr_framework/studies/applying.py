@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsr_framework.answers.findings import Findings
+from fsr_framework.answers.result import Result
+from fsr_framework.answers.results import Results
+from fsr_framework.core.language import BINARY, CLASSES, NUMERIC
 from fsr_framework.errors import InputError
-from fsr_framework.explaining.findings import Findings
-from fsr_framework.interface import BINARY, CLASSES, NUMERIC
+from fsr_framework.hooks.registry import language_like
 from fsr_framework.output import targets
-from fsr_framework.partitions import gathered_for, is_partitioned
-from fsr_framework.registry import language_like
-from fsr_framework.result import Result
-from fsr_framework.results import Results
+from fsr_framework.tables import gathered_for, is_partitioned
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.records.outcomes import Outcome
+    from fsr_framework.outcomes.deciding import Outcome
 
 _NUMBER = object()  # stands beside the targets for the outcome itself
 
@@ -37,7 +37,7 @@ def apply(
     """
     import pandas as pd
 
-    from fsr_framework.records.outcomes import aligned_outcome
+    from fsr_framework.outcomes.deciding import aligned_outcome
 
     if not isinstance(result, Result | Results | Findings):
         raise InputError(

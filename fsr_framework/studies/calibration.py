@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.error_rates import FWER
+from fsr_framework.answers.result import Result
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.errors import InputError, PluginError, check_count, check_probability, list_some
-from fsr_framework.interface import BoolArray, FloatArray
+from fsr_framework.hooks.error_rates import FWER
+from fsr_framework.hooks.registry import Methods, method_specs, registry
+from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots
-from fsr_framework.registry import Methods, method_specs, registry
-from fsr_framework.result import Result
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.significance.sides import HIGHER
-from fsr_framework.specs import MethodSpec
 from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
 
 if TYPE_CHECKING:

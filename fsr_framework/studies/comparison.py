@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework import cautions, runtime
+from fsr_framework.answers.result import Result
+from fsr_framework.core.language import PatternLanguage
 from fsr_framework.engine.running.cluster import on_cluster
-from fsr_framework.error_rates import FWER
 from fsr_framework.errors import InputError, check_count, check_probability
-from fsr_framework.interface import PatternLanguage
+from fsr_framework.hooks.error_rates import FWER
+from fsr_framework.hooks.registry import Methods, method_specs
+from fsr_framework.hooks.specs import PathLike
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots, tables
 from fsr_framework.output.files import write_text
-from fsr_framework.registry import Methods, method_specs
-from fsr_framework.result import Result
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
-from fsr_framework.specs import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

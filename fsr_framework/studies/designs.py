@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.errors import InputError
-from fsr_framework.interface import BoolArray, IntArray, PatternLanguage
 from fsr_framework.records.strata import SIZE, stratum_rates
 from fsr_framework.studies.population import Population, paired_sign
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.errors import PluginError
-from fsr_framework.interface import BoolArray, IntArray, PatternLanguage
-from fsr_framework.registry import language, registry
+from fsr_framework.hooks.registry import language, registry
 
 
 class Population:

@@ -4,7 +4,7 @@ import bisect
 from dataclasses import dataclass
 from math import comb, log, sqrt
 
-from fsr_framework import bounds
+from fsr_framework.core import bounds
 from fsr_framework.errors import InputError, check_count, check_probability
 
 METHODS = ("fsr-c", "fsr-u")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework import registry
 from fsr_framework.errors import InputError, suggest
+from fsr_framework.hooks import registry
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.sample import check_members
 from fsr_framework.testing import capabilities, forms, members

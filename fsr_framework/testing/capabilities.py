@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray, offers
 from fsr_framework.engine.goals.questions import FISHER, SCORE, Statistic
-from fsr_framework.interface import BoolArray, IntArray, offers
 from fsr_framework.testing.case import Case
 
 TOLERANCE = 1e-8

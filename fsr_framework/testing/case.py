@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, IntArray, quality
+from fsr_framework.core.language import BoolArray, IntArray, quality
 from fsr_framework.records.frames import take
 from fsr_framework.search.refinement import RefinementLanguage
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import PatternLanguage
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
@@ -19,7 +20,6 @@ from fsr_framework.engine.toolkit import (
     new_tally,
     sorted_record_order,
 )
-from fsr_framework.interface import IntArray
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset
 from fsr_itemsets.rowlists import row_list_walk

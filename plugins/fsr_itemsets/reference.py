@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import import_extra
-from fsr_framework.interface import IntArray
 from fsr_framework.search import MinerLanguage
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset

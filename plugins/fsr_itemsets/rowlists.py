@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
@@ -33,7 +34,6 @@ from fsr_framework.engine.toolkit import (
     too_rare,
     wants_each,
 )
-from fsr_framework.interface import IntArray
 
 AHEAD = 12  # baskets fetched early, since those of a node lie far apart
 END = -1  # closes each basket in `items`

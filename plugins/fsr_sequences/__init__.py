@@ -32,7 +32,7 @@ def fsr_languages() -> list[LanguageSpec]:
                     "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
                 ),
             ],
-            read=lazy("fsr_sequences.reader:read"),
+            read=lazy("fsr_sequences.reading.reader:read"),
             read_options=[
                 options.format_option("spmf", "tokens", "table", "log", "xes", "spade", "fasta"),
                 options.TARGET,

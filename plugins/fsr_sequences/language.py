@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import PatternLanguage
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
@@ -19,11 +20,10 @@ from fsr_framework.engine.toolkit import (
     new_tally,
     starts_of,
 )
-from fsr_framework.interface import BoolArray, IntArray
-from fsr_sequences.events import Sequences
-from fsr_sequences.growth import grow, new_stack
-from fsr_sequences.index import Index, build_index
 from fsr_sequences.pattern import SequentialPattern, pattern_type
+from fsr_sequences.search.events import Sequences
+from fsr_sequences.search.growth import grow, new_stack
+from fsr_sequences.search.index import Index, build_index
 
 BRANCHES = 128  # a first item with more than this share of the work is split by the second
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import InputError
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import import_extra
-from fsr_framework.interface import IntArray
 from fsr_framework.search import MinerLanguage
-from fsr_sequences.events import Sequences
 from fsr_sequences.pattern import SequentialPattern
+from fsr_sequences.search.events import Sequences
 
 
 def _prefixspan() -> Any:

@@ -30,7 +30,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 Option("edge_names", _names, "Names for the edge labels, likewise."),
                 Option("memory_limit", int, "Megabytes of embeddings for each worker.", 1024),
             ],
-            read=lazy("fsr_subgraphs.reader:read"),
+            read=lazy("fsr_subgraphs.reading.reader:read"),
             read_options=[
                 options.format_option("tu", "gspan", "graphml", "table", "smi", "sdf"),
                 Option("target", str, "The column, SDF property or GraphML attribute of labels."),

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from fsr_framework import InputError
+from fsr_framework.core.language import BoolArray, RecordItems
 from fsr_framework.engine.toolkit import (
     CompiledLanguage,
     Goal,
@@ -17,14 +18,13 @@ from fsr_framework.engine.toolkit import (
     new_tally,
 )
 from fsr_framework.errors import check_count, check_lengths
-from fsr_framework.interface import BoolArray, RecordItems
 from fsr_framework.records.frames import as_frame, as_list, index_of, is_table
-from fsr_subgraphs.branches import Edges, holders
-from fsr_subgraphs.canonical import FIELDS, SOURCE_LABEL
-from fsr_subgraphs.graphs import Names, flatten
-from fsr_subgraphs.matching import Matcher
-from fsr_subgraphs.molecules import are_molecules, flatten_molecules
+from fsr_subgraphs.chemistry.molecules import are_molecules, flatten_molecules
 from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
+from fsr_subgraphs.search.branches import Edges, holders
+from fsr_subgraphs.search.canonical import FIELDS, SOURCE_LABEL
+from fsr_subgraphs.search.graphs import Names, flatten
+from fsr_subgraphs.search.matching import Matcher
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from fsr_framework.records.values import from_json, show, to_json
+from fsr_subgraphs.chemistry.smiles import as_smarts, as_smiles
 from fsr_subgraphs.codes import Edge, least_code
-from fsr_subgraphs.smiles import as_smarts, as_smiles
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -103,7 +103,7 @@ class Fragment(Subgraph):
         return as_smarts([*map(str, self.vertices)], self.edges)
 
     def draw(self, axes: Any) -> None:
-        from fsr_subgraphs.depiction import draw_fragment
+        from fsr_subgraphs.chemistry.depiction import draw_fragment
 
         draw_fragment([*map(str, self.vertices)], self.edges, axes)
 

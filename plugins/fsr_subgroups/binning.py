@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import check_count
-from fsr_framework.interface import IntArray
 
 READABLE_DIGITS = 6
 TAIL_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fsr_framework import InputError
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.records.values import Vocabulary, plain
 from fsr_subgroups.pattern import Condition
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError
-from fsr_framework.interface import IntArray
+from fsr_framework.core.language import IntArray
 from fsr_subgroups.binning import Bins, choose_cuts, levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_ordered
 from fsr_subgroups.pattern import Condition

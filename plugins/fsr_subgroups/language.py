@@ -4,9 +4,9 @@ import functools
 from typing import Any
 
 from fsr_framework import InputError, PatternLanguage
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.toolkit import Column, Conditions, ConjunctionLanguage
-from fsr_framework.interface import FloatArray, IntArray
-from fsr_framework.partitions import is_partitioned, needs_all_rows
+from fsr_framework.tables import is_partitioned, needs_all_rows
 from fsr_subgroups.binning import checked_bins
 from fsr_subgroups.fine.conditions import FineConditions, families_of
 from fsr_subgroups.fine.families import Family

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.records.items import is_list
-from fsr_framework.records.multi_select import SEPARATORS, find_separator, options_in, sample_texts
 from fsr_framework.records.values import natural_key
+from fsr_framework.tables.multi_select import SEPARATORS, find_separator, options_in, sample_texts
 from fsr_subgroups.features import Feature
 from fsr_subgroups.pattern import Condition
 

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import list_some
-from fsr_framework.records.bands import outside_order
 from fsr_framework.records.identifiers import counts_rows, is_code_name, is_id_name, whole_numbers
 from fsr_framework.records.items import near_twins
+from fsr_framework.tables.bands import outside_order
 from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.features import Feature
 from fsr_subgroups.multi_select import MOST_OPTIONS, OptionFeature

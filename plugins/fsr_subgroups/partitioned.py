@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError
-from fsr_framework.engine.toolkit import Conditions, PartitionedConjunctions
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.engine.toolkit import Conditions
+from fsr_framework.tables.partitioned import PartitionedConjunctions
 from fsr_subgroups.binning import levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
 from fsr_subgroups.features import Feature

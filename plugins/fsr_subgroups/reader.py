@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.io import Roles, read_folder, read_table
-from fsr_framework.partitions import needs_all_rows
+from fsr_framework.tables import needs_all_rows
 
 
 def read(

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from fsr_framework import InputError, Match
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.errors import import_extra
-from fsr_framework.interface import BoolArray, FloatArray
 from fsr_framework.search.ranking import Ranking
 from fsr_subgroups.pattern import Condition, Subgroup
 from fsr_subgroups.table import OverTable, Table

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.toolkit import (
     LANES,
     VECTORS,
@@ -27,7 +28,6 @@ from fsr_framework.engine.toolkit import (
     offer_span,
     starts_of,
 )
-from fsr_framework.interface import FloatArray, IntArray
 from fsr_subgroups.features import Feature
 from fsr_subgroups.pattern import Subgroup
 from fsr_subgroups.table import OverTable, Table

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError, LimitError, runtime
-from fsr_framework.bounds import log_box_covers, log_conjunction_count
+from fsr_framework.core.bounds import log_box_covers, log_conjunction_count
+from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.errors import check_count, check_lengths, list_some
-from fsr_framework.interface import BoolArray
 from fsr_framework.options import describe_lengths
-from fsr_framework.records.bands import with_order
 from fsr_framework.records.frames import as_frame, find_column, index_of
 from fsr_framework.records.identifiers import numbers_records
+from fsr_framework.tables.bands import with_order
 from fsr_subgroups.binning import checked_bins, describe_bins
 from fsr_subgroups.columns import as_numbers, as_ordered, meets, opens_with_numbers
 from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing

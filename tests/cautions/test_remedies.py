@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
+from fsr_framework.hooks.registry import Source, registry
 from fsr_framework.records.matching import DROPPED, matched_lengths
 from fsr_framework.records.strata import size_groups
-from fsr_framework.registry import Source, registry
 from fsr_framework.sample import prepare
 from fsr_framework.search import ConditionLanguage
 

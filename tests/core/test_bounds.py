@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fsr_framework import bounds
+from fsr_framework.core import bounds
 
 LARGE, RARE = (8124, 3916), (95370, 4768)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework import algorithm, bounds
+from fsr_framework.core import algorithm, bounds
 from fsr_framework.records.frames import take
 
 METHODS = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"]

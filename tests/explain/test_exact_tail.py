@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
 import fsr_framework as fsr
-from fsr_framework.explaining.exact_tail import log_upper_tail
+from fsr_framework.outcomes.exact_tail import log_upper_tail
 
 
 def exact_tail(strata, hits):

@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import binomtest
 
 import fsr_framework as fsr
-from fsr_framework.explaining.output.text import percent
+from fsr_framework.answers.findings_output.text import percent
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 VERSION_1 = Path(__file__).parent / "version_1"

@@ -12,7 +12,7 @@ from subgroups import test_search as tables
 from substrings import Sound, texts
 
 import fsr_framework as fsr
-from fsr_framework import algorithm
+from fsr_framework.core import algorithm
 from fsr_framework.engine.conjunctions import language as conjunctions
 from fsr_framework.search import MinerLanguage
 from fsr_itemsets import language as itemsets

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.io import arrow_csv, delimited, tables
+from fsr_framework.io.tables import arrow_csv, delimited
+from fsr_framework.io.tables import reading as tables
 
 pytest.importorskip("pyarrow")
 

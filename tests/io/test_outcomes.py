@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.records.outcomes import cuts, to_outcome
+from fsr_framework.outcomes.deciding import cuts, to_outcome
 
 RNG = np.random.default_rng(0)
 

@@ -8,7 +8,7 @@ from fisher.test_oracle import exhaustive
 from fisher_oracle import SIDES, seeing_draws
 
 import fsr_framework as fsr
-from fsr_framework.registry import registry
+from fsr_framework.hooks.registry import registry
 
 LANGUAGES = ["table bitsets", "basket bitsets", "sequences", "subgraphs", "five members"]
 M = 200

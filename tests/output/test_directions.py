@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
+from fsr_framework.hooks.registry import registry
 from fsr_framework.output import summary, tables
-from fsr_framework.registry import registry
 from fsr_tarone import correction
 
 VERSION_2 = Path(__file__).parent / "version_2"

@@ -9,10 +9,9 @@ from method_tutorial import CHI_SQUARE
 from scipy.stats import hypergeom
 
 import fsr_framework as fsr
-from fsr_framework.engine.conjunctions import partitioned
 from fsr_framework.explaining import choosing
-from fsr_framework.io import folders
-from fsr_framework.partitions import sampling
+from fsr_framework.io.tables import folders
+from fsr_framework.tables import partitioned, sampling
 
 dask = pytest.importorskip("dask")
 dd = pytest.importorskip("dask.dataframe")

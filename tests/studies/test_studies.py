@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework import bounds
-from fsr_framework.algorithm import Algorithm
-from fsr_framework.registry import method_specs
+from fsr_framework.core import bounds
+from fsr_framework.core.algorithm import Algorithm
+from fsr_framework.hooks.registry import method_specs
 from fsr_framework.studies.population import Population, paired_sign
 from fsr_framework.studies.power import deviation_bound
 

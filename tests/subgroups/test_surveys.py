@@ -6,8 +6,8 @@ import pytest
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from fsr_framework.records.bands import find_order, outside_order
-from fsr_framework.records.multi_select import find_separator
+from fsr_framework.tables.bands import find_order, outside_order
+from fsr_framework.tables.multi_select import find_separator
 from fsr_subgroups import Condition, Subgroup
 
 OPTIONS = ["Chat", "Other (TV, radio)", "Word of mouth"]

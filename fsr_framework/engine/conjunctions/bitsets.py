@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.counting.slices import Bits, n_planes
 from fsr_framework.engine.counting.tally import (
     PARENT,
@@ -33,7 +34,6 @@ from fsr_framework.engine.running.intrinsics import lowest_bit, popcount
 from fsr_framework.engine.running.jit import inlined, kernel
 from fsr_framework.engine.running.simd import WORDS
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 MOST_VECTORS_BY_WORDS = 100  # more are counted faster row by row, in slices
 UNCOUNTED = -1

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.conjunctions.boxes import (
     Axes,
     Boxes,
@@ -27,7 +28,6 @@ from fsr_framework.engine.running.intrinsics import load_shared
 from fsr_framework.engine.running.jit import inlined, kernel
 from fsr_framework.engine.running.simd import LANES, add_flags, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 Flags = NDArray[np.uint16]
 CAPACITY = 2**14  # cells of a block: half a megabyte, which the second-level cache holds

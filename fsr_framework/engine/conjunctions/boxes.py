@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.goals.goal import Goal, halted, offer
 from fsr_framework.engine.goals.statistics import least_positives
@@ -24,7 +25,6 @@ from fsr_framework.engine.running.simd import (
     scaled,
     store,
 )
-from fsr_framework.interface import IntArray
 
 NEVER = 2**31 - 1
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 
 MOST_COLUMNS = 10  # of a block. Past this, summing out its many sets costs more than a pass
 

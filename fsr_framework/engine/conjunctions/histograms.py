@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.conjunctions.boxes import (
     Axes,
     Boxes,
@@ -24,7 +25,6 @@ from fsr_framework.engine.goals.goal import Goal, halted
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, add_run, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import IntArray
 
 MOST_LEVELS = 256
 MOST_CELLS = 2**18

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray, P
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.conjunctions import blocks
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk
@@ -35,7 +36,6 @@ from fsr_framework.engine.running.memory import check_memory
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
-from fsr_framework.interface import BoolArray, IntArray, P
 from fsr_framework.runtime import refuse_endless
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting

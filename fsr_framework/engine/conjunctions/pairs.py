@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.conjunctions.boxes import (
     Axes,
     Boxes,
@@ -45,7 +46,6 @@ from fsr_framework.engine.running.simd import (
     times,
 )
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 MOST_ROWS = 2**20  # the row lists stay small
 RUNS = BLOCK // LANES  # in a line. A run is one level of a panel

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.conjunctions.bitsets import MOST_VECTORS_BY_WORDS
 from fsr_framework.engine.counting.lanes import Rows, merge_records
 from fsr_framework.engine.counting.slices import BLOCK, Bits
-from fsr_framework.interface import IntArray
 
 PROBES = 24
 SECONDS_A_NODE = 40e-9

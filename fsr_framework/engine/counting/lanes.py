@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.running.jit import kernel
 from fsr_framework.engine.running.simd import LANES
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 VECTORS = WEIGHT = LANES - 1  # the label vectors of a group, and the lane that follows them
 MOST_WEIGHT = 2**16 - 1

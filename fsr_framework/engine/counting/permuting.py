@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.running.jit import kernel
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 
 @kernel

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import (
@@ -24,7 +25,6 @@ from fsr_framework.engine.running.simd import (
     store_line,
 )
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 Bits = NDArray[np.uint64]
 BLOCK = 64 * LINE_WORDS

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,
@@ -37,7 +38,6 @@ from fsr_framework.engine.goals.questions import DISCORDANT
 from fsr_framework.engine.goals.statistics import EXPECTED, ROOM, SKEW, VARIANCE
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, LINE_WORDS, counts_of, load, no_bits, store
-from fsr_framework.interface import BoolArray, IntArray
 
 SIZE, POSITIVES, COVERED = range(3)  # the columns of `Tally.cells`
 OWN, PARENT = range(2)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.counting.slices import Bits
 from fsr_framework.engine.counting.tally import POSITIVES, SIZE, Tally
@@ -14,7 +15,6 @@ from fsr_framework.engine.running.intrinsics import lowest_bit, popcount
 from fsr_framework.engine.running.jit import inlined
 from fsr_framework.engine.running.simd import WORDS, common_bits, load, no_bits, store_narrow
 from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.interface import BoolArray, IntArray
 
 
 class LabelWords(NamedTuple):

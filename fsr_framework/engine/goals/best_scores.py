@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.goals.boundary import ScoreFunction
 from fsr_framework.engine.goals.goal import Goal
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 FIRST_SCORED = 2**14  # enough cells to raise the boundary, which spares scoring most of the rest
 WALKING_PER_SCORING = 5  # the least ratio of their times

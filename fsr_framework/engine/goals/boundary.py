@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 
 
 class ScoreFunction:

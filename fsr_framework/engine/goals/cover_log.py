@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.goals.goal import Goal, least_support
 from fsr_framework.engine.goals.questions import CODE, CachedCovers, CoverBatch
 from fsr_framework.engine.running.jit import inlined
-from fsr_framework.interface import IntArray
 
 START, STOP, LENGTH, HEAD = range(4)
 BATCH_PATTERNS = 2048  # a page is one job for a thread

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.goals.questions import (
     CODE,
     EXPECTED,
@@ -33,7 +34,6 @@ from fsr_framework.engine.goals.statistics import (
 )
 from fsr_framework.engine.running.intrinsics import load_shared, raise_shared
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
-from fsr_framework.interface import FloatArray, IntArray
 
 STATE = np.dtype(
     [

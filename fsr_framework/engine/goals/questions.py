@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray, IntArray, Match
 from fsr_framework.engine.goals.boundary import ScoreFunction
-from fsr_framework.interface import FloatArray, IntArray, Match
 
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
 SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`

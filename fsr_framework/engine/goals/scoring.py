@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.goals.goal import STATE
 from fsr_framework.engine.goals.questions import Statistic
 from fsr_framework.engine.goals.statistics import (
@@ -14,7 +15,6 @@ from fsr_framework.engine.goals.statistics import (
     score,
 )
 from fsr_framework.engine.running.jit import kernel
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 
 class Scoring:

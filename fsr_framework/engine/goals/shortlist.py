@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.goals.questions import CODE, LENGTH, SCORE
 from fsr_framework.engine.running.jit import inlined
-from fsr_framework.interface import FloatArray, IntArray
 
 
 class Shortlist(NamedTuple):

@@ -11,6 +11,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.goals.questions import (
     ADJUSTED_DEVIANCE,
     ADJUSTED_LEVERAGE,
@@ -19,7 +20,6 @@ from fsr_framework.engine.goals.questions import (
     Statistic,
 )
 from fsr_framework.engine.running.jit import inlined, subroutine
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 
 EXPECTED, VARIANCE, SKEW, ROOM = range(4)  # the columns of a record's weights
 BELOW_THE_MEAN = 0.7  # at or below the mean, Fisher's p is at least a half

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)

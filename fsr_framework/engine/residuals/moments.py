@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LINE_WORDS, blank_line, load_line, store_line
-from fsr_framework.interface import FloatArray, IntArray
 
 EXCESS, VARIANCE, SKEW = range(3)
 FITTED, PLAIN, COUNT = 0, 3, 6  # where the two sets of moments begin, and the count of records

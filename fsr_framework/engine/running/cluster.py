@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray, FloatArray, Splittable
+from fsr_framework.engine.running import tasks
 from fsr_framework.errors import FSRError, InputError, import_extra
-from fsr_framework.interface import BoolArray, FloatArray, Splittable
-from fsr_framework.partitions import is_partitioned, tasks
+from fsr_framework.tables import is_partitioned
 
 WAIT_SECONDS = 60
 

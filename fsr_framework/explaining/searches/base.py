@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.residuals.moments import FITTED, PLAIN, Screen, new_lines, write_moments
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import (
@@ -19,7 +20,6 @@ from fsr_framework.explaining.criterion import (
     Charges,
 )
 from fsr_framework.explaining.model import Model, Response
-from fsr_framework.interface import IntArray
 
 PROPOSED = 24
 RIVALS = 8

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.goals.questions import CoverBatch
@@ -28,7 +29,6 @@ from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import COST_RATE, NEARLY_ALL
 from fsr_framework.explaining.model import Model, Response
 from fsr_framework.explaining.searches.base import PROPOSED, RIVALS, Limits, Search
-from fsr_framework.interface import BoolArray, FloatArray
 
 WALKED = 40  # patterns kept of each length and direction
 LEAST_ROWS_FOR_THREADS = 10**6

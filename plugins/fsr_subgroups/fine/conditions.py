@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.toolkit import Conditions, Part, Slope, thread_map
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_subgroups.fine.families import Categories, Family, Ranks, Thresholds
 from fsr_subgroups.fine.slopes import slopes_of
 from fsr_subgroups.fine.tiers import roundest_cuts

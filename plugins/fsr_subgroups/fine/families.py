@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.toolkit import Choices
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
 from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.features import Feature
 from fsr_subgroups.fine.tiers import only_grid, sorted_sample, tiered_cuts

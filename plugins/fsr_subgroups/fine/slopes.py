@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.toolkit import Slope
-from fsr_framework.interface import FloatArray, IntArray
 from fsr_subgroups.columns import as_numbers, as_ordered, wrong_type
 from fsr_subgroups.fine.families import Family, Ranks, Thresholds
 

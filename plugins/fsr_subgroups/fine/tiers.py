@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fsr_framework.interface import BoolArray, FloatArray, IntArray
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_subgroups.binning import readable_cut
 
 TIER_SIZES = 24, 96  # after the grid

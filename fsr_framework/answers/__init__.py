@@ -1,0 +1,1 @@
+"""What `mine` and `explain` give."""

@@ -1,0 +1,1 @@
+"""The paper's method. Read `language`, then `algorithm`, `bounds` and `methods`."""

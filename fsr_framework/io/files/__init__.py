@@ -1,0 +1,1 @@
+"""Opens a file, decodes it and tells its format."""

@@ -1,0 +1,1 @@
+"""Reads lists of items, from lines or from a table's cells."""

@@ -1,0 +1,1 @@
+"""Gives the records that were read their labels, counts, units and strata."""

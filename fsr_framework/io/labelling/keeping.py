@@ -1,0 +1,138 @@
+"""Settles which of the records that were read are kept, and gives them their labels."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.cautions import Caution
+from fsr_framework.cautions.repeats import repeated_identifier
+from fsr_framework.core.language import BINARY, BoolArray, IntArray
+from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.labelling.counts import count_doubts
+from fsr_framework.io.tables.roles import KeyedDataset
+from fsr_framework.outcomes.deciding import Outcome
+from fsr_framework.records.frames import count_records, take
+from fsr_framework.records.identifiers import has_id_word, names_entity
+from fsr_framework.records.matching import DROPPED, matched_lengths
+from fsr_framework.records.strata import strata_of
+from fsr_framework.records.units import COUNTED, draw_one_each, with_equal_rows
+from fsr_framework.tables import is_partitioned
+
+
+class Asked(NamedTuple):
+    """Each record's count and unit, if they were asked for; and whether equal rows are a unit."""
+
+    counts: IntArray | None
+    units: pd.DataFrame | None
+    by_row: bool
+
+
+def kept_records(found: Dataset, outcome: Outcome | None, asked: Asked) -> Dataset:
+    """The records that have a label, each as often as it counts, or one of each unit."""
+    records, strata, notes = found.records, found.strata, list(found.notes)
+    if is_partitioned(records):  # its reader has left out the records without a label
+        doubts = outcome.doubts if outcome else ()
+        return Dataset(records, outcome.values if outcome else None, [*notes, *doubts])
+    m, counts = count_records(records), asked.counts
+    kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
+    if outcome is not None:
+        notes += outcome.doubts
+        if outcome.kind == BINARY:
+            notes += _on_dropped(outcome.values[outcome.known], kept[outcome.known])
+        if (unlabelled := kept & ~outcome.known).any():
+            n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
+            notes.append(f"Dropped {n_dropped:,} records that have no label.")
+        kept &= outcome.known
+    rows: IntArray = np.flatnonzero(kept)
+    if counts is None:
+        others = [] if strata is None else [column for _, column in strata.items()]
+        notes += count_doubts(records, others if outcome is None else [*others, found.labels])
+    else:
+        rows = np.repeat(rows, counts[rows])
+    if asked.units is not None or asked.by_row:
+        units = with_equal_rows(asked.units, records if asked.by_row else None)
+        drawn, said = draw_one_each(units.iloc[rows])
+        rows, notes = rows[drawn], notes + said
+    if len(rows) < m or counts is not None:
+        records = take(records, rows)
+        strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
+    if counts is not None and isinstance(records, pd.DataFrame | pd.Series):
+        records = records.reset_index(drop=True)
+        records.attrs[COUNTED] = True
+    data = Dataset(records, None, notes, rows, strata)
+    if found.shorten is not None:
+        data = _cut_alike(data, np.asarray(found.labels, dtype=bool)[rows], found.shorten)
+        rows = np.asarray(data.rows)
+    labels = None if outcome is None else outcome.values[rows]
+    ids = found.ids if found.ids is None or _are_all(rows, m) else np.asarray(found.ids)[rows]
+    data = replace(data, labels=labels, ids=ids)
+    if outcome is None or counts is not None or not isinstance(found, KeyedDataset):
+        return data
+    return replace(data, cautions=_on_ids_set_aside(found, data, outcome[rows], rows))
+
+
+def _are_all(rows: IntArray, m: int) -> bool:
+    return len(rows) == m and bool((np.diff(rows) == 1).all())
+
+
+def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
+    """A notice on the classes of the records that a reader could not use."""
+    if usable.all() or not usable.any():
+        return []
+    from scipy.stats import fisher_exact  # slow to import
+
+    table = [[np.sum(positive & each), np.sum(~positive & each)] for each in (~usable, usable)]
+    note = (
+        f"Of the {sum(table[0]):,} dropped records, {table[0][0]:,} are positive "
+        f"({positive[~usable].mean():.0%}, against {positive[usable].mean():.0%} of the others)."
+    )
+    if fisher_exact(np.array(table)).pvalue < 0.05:
+        note += " They lean to one class, so what they share is missing from the result."
+    return [note]
+
+
+def _cut_alike(data: Dataset, has_outcome: BoolArray, shorten: Any) -> Dataset:
+    """The records without the outcome are cut to the lengths of those that end before it."""
+    lengths = matched_lengths(np.array([len(each) for each in data.records]), has_outcome)
+    kept = np.flatnonzero(lengths != DROPPED)
+    records = [shorten(data.records[row], int(lengths[row])) for row in kept.tolist()]
+    notes = [
+        "The other sequences are cut to the same lengths, always before their last event, so that "
+        "a sequence's length says nothing of its label."
+    ]
+    if len(kept) < len(lengths):
+        n_with = np.count_nonzero(has_outcome & (lengths == DROPPED))
+        notes.append(
+            f"Dropped {len(lengths) - len(kept):,} of {len(lengths):,} sequences, {n_with:,} of "
+            "them with the outcome, for lack of a match in length. The rates are among the rest."
+        )
+    strata = data.strata
+    if strata is not None:  # the lengths are alike overall, but need not be within a stratum
+        by_length = pd.DataFrame({"length": pd.Categorical(lengths[kept])})
+        strata = pd.concat([strata.iloc[kept].reset_index(drop=True), by_length], axis=1)
+    return Dataset(records, None, [*data.notes, *notes], np.asarray(data.rows)[kept], strata)
+
+
+def _on_ids_set_aside(
+    found: KeyedDataset, data: Dataset, outcome: Outcome, rows: IntArray
+) -> tuple[Caution, ...]:
+    """The language cannot see an identifier that is ignored, or is no part of its records."""
+    fields, declared = found.fields, found.keys if len(found.keys) == 1 else ()
+    if fields is None or not outcome.varies():
+        return ()
+    seen = data.records.columns if isinstance(data.records, pd.DataFrame) else ()
+    unseen = [name for name in fields.frame if name not in seen]
+    names = [n for n in unseen if n in declared or names_entity(n) or has_id_word(n)]
+    if not names:
+        return ()
+    positive = outcome.most_even()
+    strata = None if data.strata is None else strata_of(data.strata).codes
+    for name in names:
+        if repeated_identifier(fields.frame[[name]].iloc[rows], positive, strata, declared):
+            # Only the slower reading as text tells a missing id from one that repeats.
+            texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
+            if caution := repeated_identifier(texts, positive, strata, declared):
+                return (caution,)
+    return ()

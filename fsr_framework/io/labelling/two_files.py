@@ -1,0 +1,102 @@
+"""Joins a file of positive records and a file of negative ones."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from fsr_framework.errors import InputError, list_some
+from fsr_framework.hooks.specs import Dataset
+from fsr_framework.records.frames import count_records
+from fsr_framework.records.items import SAMPLE, flat
+
+_KINDS = {"i": "numbers", "u": "numbers", "f": "numbers", "M": "dates", "m": "durations"}
+
+
+def join_classes(paths: tuple[Path, Path], parts: tuple[Dataset, Dataset]) -> Dataset:
+    """The positives and then the negatives. Labels that come with the format are replaced."""
+    sizes = [count_records(part.records) for part in parts]
+    first, second = parts
+    shared = [note for note in first.notes if note in second.notes]
+    own = [
+        f"{path}: {note}"
+        for path, part in zip(paths, parts, strict=True)
+        for note in part.notes
+        if note not in shared
+    ]
+
+    def joined(field: str, absent: Any) -> Any:
+        given = [getattr(part, field) for part in parts]
+        if all(each is None for each in given):
+            return None
+        pairs = zip(given, sizes, strict=True)
+        return np.concatenate([np.full(n, absent) if each is None else each for each, n in pairs])
+
+    return Dataset(
+        _stacked(paths, first.records, second.records),
+        np.repeat([True, False], sizes),
+        [*shared, *own, *_no_shared_item(paths, first.records, second.records)],
+        strata=None if first.strata is None else _stacked(paths, first.strata, second.strata),
+        unusable=joined("unusable", False),
+        ids=joined("ids", None),
+    )
+
+
+def _stacked(paths: tuple[Path, Path], first: Any, second: Any) -> Any:
+    if isinstance(first, pd.DataFrame):
+        _check_columns(paths, first, second)
+        frames = (first, second)
+        columns = {name: _stacked_column(*(each[name] for each in frames)) for name in first}
+        return pd.DataFrame(columns)
+    if getattr(first, "ndim", 1) > 1:
+        if first.shape[1:] != second.shape[1:]:
+            raise InputError(
+                f"The records of {paths[0]} and {paths[1]} differ in size. Align them."
+            )
+        return (sparse.vstack if hasattr(first, "tocsr") else np.concatenate)([first, second])
+    return [*first, *second]
+
+
+def _stacked_column(first: "pd.Series[Any]", second: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A column with no values takes the type of the other."""
+    rows = pd.RangeIndex(len(first) + len(second))
+    parts = first.set_axis(rows[: len(first)]), second.set_axis(rows[len(first) :])
+    filled = [each for each in parts if each.count()]
+    column: pd.Series[Any] = pd.concat(filled or parts[:1]).reindex(rows)
+    are_categories = all(isinstance(each.dtype, pd.CategoricalDtype) for each in filled)
+    return column.astype("category") if are_categories else column
+
+
+def _check_columns(paths: tuple[Path, Path], first: pd.DataFrame, second: pd.DataFrame) -> None:
+    """A column that one file lacks, or holds in another type, would give the label away."""
+    if lone := [name for name in [*first, *second] if (name in first) != (name in second)]:
+        raise InputError(
+            f"{paths[0]} and {paths[1]} must have the same columns, but only one has "
+            f"{list_some(lone)}. Rename or delete those."
+        )
+    for name in first:
+        kinds = [_kind(each[name]) for each in (first, second) if each[name].count()]
+        if len(set(kinds)) > 1:
+            raise InputError(
+                f"The column {name!r} holds {kinds[0]} in {paths[0]} and {kinds[1]} in {paths[1]}. "
+                "Name its words for a missing value in --missing, or keep it as text with --text."
+            )
+
+
+def _kind(column: "pd.Series[Any]") -> str:
+    return "booleans" if column.dtype.kind == "b" else _KINDS.get(column.dtype.kind, "text")
+
+
+def _no_shared_item(paths: tuple[Path, Path], first: Any, second: Any) -> list[str]:
+    if not all(isinstance(each, list) and isinstance(each[0], list) for each in (first, second)):
+        return []
+    items = [{*map(str, flat(flat(islice(each, SAMPLE))))} for each in (first, second)]
+    if not items[0].isdisjoint(items[1]):
+        return []
+    return [
+        f"The two files seem to share no item: {paths[0]} has {list_some(sorted(items[0]), 3)}, "
+        f"and {paths[1]} has {list_some(sorted(items[1]), 3)}. Check that they are written alike."
+    ]

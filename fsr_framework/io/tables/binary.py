@@ -1,0 +1,102 @@
+"""Parquet, Stata, SPSS and SAS tables, whose columns come with their types."""
+
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.errors import InputError, import_extra, list_some
+from fsr_framework.io.files.opening import read_bytes
+from fsr_framework.io.tables.cells import missing_key, without_words
+from fsr_framework.io.tables.time_formats import as_declared
+from fsr_framework.records.arrow import arrow_frame
+
+PACKAGES = {"stata": "Stata", "spss": "SPSS", "sas": "SAS"}
+
+
+def read_parquet(path: Path, notes: list[str]) -> pd.DataFrame:
+    arrow = import_extra("pyarrow", "files", "Reading Parquet")
+    parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
+    try:
+        table = parquet.read_table(arrow.BufferReader(read_bytes(path)))
+        frame = arrow_frame(table, integer_object_nulls=True)
+    except (arrow.ArrowException, OSError) as error:
+        raise InputError(
+            f"{path} is not a whole Parquet file ({error}). Export it again."
+        ) from error
+    stored: list[Any] = [name for name in frame.index.names if name not in (None, *frame.columns)]
+    if stored:
+        notes.append(f"The stored index, {list_some(stored)}, follows the other columns.")
+        for name in stored:
+            frame[name] = frame.index.get_level_values(name)
+    return _numbered(frame)
+
+
+def read_package(
+    path: Path, format: str, encoding: str | None, missing: Sequence[Any], notes: list[str]
+) -> pd.DataFrame:
+    """A statistics package's table. A column whose values all have labels takes the labels.
+
+    The words for a `missing` value may be codes or labels.
+    """
+    readstat = import_extra("pyreadstat", "files", f"Reading {PACKAGES[format]}")
+    content = read_bytes(path)
+    sas = readstat.read_xport if content.startswith(b"HEADER") else readstat.read_sas7bdat
+    read = {"stata": readstat.read_dta, "spss": readstat.read_sav, "sas": sas}[format]
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        copy = Path(folder, "table")  # the library wants a path, and ours may be packed or a pipe
+        copy.write_bytes(content)
+        try:
+            frame, about = read(str(copy), encoding=encoding, disable_datetime_conversion=True)
+        except Exception as error:  # its own errors, and those of decoding and of dates
+            raise InputError(
+                f"{path} is not a whole {PACKAGES[format]} file ({error}). Export it again, or "
+                "name its --encoding."
+            ) from error
+    partly = []
+    keys = set(map(missing_key, missing))
+    for name in frame:
+        column = frame[name]
+        if about.readstat_variable_types.get(name) == "float":
+            column = column.astype(np.float32)
+        elif pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
+            column = column.convert_dtypes() if column.hasnans else column
+        elif column.dtype.kind == "O":
+            column = column.mask(column == "")  # how these packages leave text out
+        labels = about.variable_value_labels.get(name, {})
+        refused = [code for code, label in labels.items() if missing_key(label) in keys]
+        column = without_words(column, [*missing, *refused])
+        labelled = column.dropna().isin(list(labels))
+        if labels and labelled.all():
+            column = _as_labels(column, labels, about.variable_measure.get(name) == "ordinal")
+        else:
+            partly += [name] * bool(labelled.any())
+            column = as_declared(column, format, about.original_variable_types.get(name) or "")
+        frame[name] = column
+    if partly:
+        notes.append(
+            f"Only some values of {list_some(partly)} have labels, so the codes are read. If a "
+            "code means a missing value, name it or its label in --missing."
+        )
+    return _numbered(frame)
+
+
+def _as_labels(codes: "pd.Series[Any]", labels: dict[Any, str], ordered: bool) -> "pd.Series[Any]":
+    column = codes.astype(object).map(labels).astype("category")
+    if not ordered:
+        return column
+    order = dict.fromkeys(labels[code] for code in sorted(codes.dropna().unique()))
+    return column.cat.set_categories(list(order), ordered=True)
+
+
+def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    for position, (_, column) in enumerate(frame.items()):
+        if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
+            exact: Any = pd.array([None if pd.isna(cell) else cell for cell in column])
+            frame.isetitem(position, exact)
+    return frame

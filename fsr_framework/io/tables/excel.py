@@ -1,0 +1,102 @@
+"""A sheet of an Excel workbook, with its cells as the workbook types them."""
+
+import datetime
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fsr_framework.errors import InputError, import_extra, list_some, suggest
+from fsr_framework.io.files.opening import read_bytes
+from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, tidy
+from fsr_framework.io.tables.cells import Number, as_text
+from fsr_framework.io.tables.layout import SAMPLE_LINES, LayoutHints, find_layout, named, transposed
+
+
+def read_excel(path: Path, notes: list[str], sheet: str | None, hints: LayoutHints) -> pd.DataFrame:
+    """The rows, indexed by their numbers. A sheet has the titles and gaps that its export has."""
+    start = hints.skip_rows or 0
+    rows = _cells(path, sheet, notes)[start:]
+    if hints.transpose:
+        rows, start = transposed(rows, notes, hints.skip_rows is None), 0
+    texts = [["" if cell is None else as_text(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
+    layout = find_layout(path, texts, hints, notes)
+    frame = pd.DataFrame(rows, dtype=object).iloc[layout.n_above :]
+    frame.index += start + 1
+    if n_errors := int(frame.isin(SHEET_ERRORS).to_numpy().sum()):
+        notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+    frame = named(frame, layout.header)
+    return pd.concat([_typed(column) for _, column in frame.items()], axis=1)
+
+
+def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A column of one type gets it. Any other is text, in which numbers keep their values."""
+    values = column.mask(column.isin(MISSING), None)
+    kinds = set(map(type, values.dropna()))
+    if kinds == {int}:
+        return values.convert_dtypes() if values.hasnans else values.infer_objects()
+    if kinds in ({float}, {int, float}):
+        return values.astype(float)
+    if kinds in ({datetime.datetime}, {datetime.timedelta}):
+        return values.infer_objects()
+    if datetime.time in kinds and len(kinds) > 1 and all(map(_is_duration, values.dropna())):
+        return pd.to_timedelta(values.map(_duration, na_action="ignore"))
+    cells = [Number(cell) if type(cell) in (int, float) else cell for cell in column]
+    texts = [cell if cell is None or isinstance(cell, str) else str(cell) for cell in cells]
+    return pd.Series(texts, column.index, dtype=object, name=column.name)
+
+
+def _is_duration(cell: Any) -> bool:
+    """Under a format such as h:mm, a duration of a day or more comes as a date in January 1900."""
+    is_early = isinstance(cell, datetime.datetime) and cell < datetime.datetime(1900, 2, 28)
+    return is_early or isinstance(cell, datetime.time | datetime.timedelta)
+
+
+def _duration(cell: Any) -> Any:
+    if isinstance(cell, datetime.time):
+        return pd.Timedelta(cell.isoformat())
+    return cell if isinstance(cell, datetime.timedelta) else cell - datetime.datetime(1899, 12, 31)
+
+
+def _cells(path: Path, name: str | None, notes: list[str]) -> list[list[Any]]:
+    content = read_bytes(path)
+    book = _workbook(path, content, formulas=True)
+    names = [each.title for each in book.worksheets]
+    chosen = names[0] if name is None and names else name
+    if chosen not in names:
+        raise InputError(f"{path} has no sheet {name!r}. {suggest(name, names)}")
+    if len(names) > 1:
+        notes.append(f"Read the sheet {chosen!r} of {list_some(names)} (see --sheet).")
+    sheet = book[chosen]
+    if formulas := [cell.coordinate for row in sheet for cell in row if cell.data_type == "f"]:
+        sheet = _workbook(path, content, formulas=False)[chosen]
+        unsaved = [at for at in formulas if sheet[at].value is None and sheet[at].data_type == "n"]
+        if unsaved:
+            notes.append(
+                f"{len(unsaved):,} formulas, such as {unsaved[0]}, have no stored value and are "
+                "missing. To compute them, open the workbook in a spreadsheet and save it."
+            )
+    rows = [[tidy(cell) if isinstance(cell, str) else cell for cell in row] for row in sheet.values]
+    merged = sorted(sheet.merged_cells.ranges, key=str)
+    for span in merged:
+        for row in rows[span.min_row : span.max_row]:
+            row[span.min_col - 1] = rows[span.min_row - 1][span.min_col - 1]
+    if merged:
+        notes.append(
+            f"{len(merged):,} ranges of merged cells, such as {merged[0]}, give their value to "
+            "each of their rows, in their first column."
+        )
+    return rows
+
+
+def _workbook(path: Path, content: bytes, formulas: bool) -> Any:
+    openpyxl = import_extra("openpyxl", "files", "Reading Excel")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
+    except Exception as error:  # openpyxl lets the errors of zipfile and of XML parsers through
+        raise InputError(
+            f"{path} is not a whole Excel workbook ({error}). Save it as .xlsx or as CSV."
+        ) from error

@@ -1,0 +1,132 @@
+"""What the options make of a table's columns, and of its rows where several form one record."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework.core.language import IntArray
+from fsr_framework.errors import InputError, list_some
+from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.files.text import fault, first_line
+from fsr_framework.io.tables.typed import RawTable
+from fsr_framework.records.identifiers import is_id_name, names_entity
+from fsr_framework.records.labels import label_key
+from fsr_framework.records.units import codes_of
+
+
+@dataclass(frozen=True)
+class KeyedDataset(Dataset):
+    """Records that other files can be joined to.
+
+    `fields` has a row for each record, and `keys` are those of its columns that name the record.
+    """
+
+    fields: RawTable | None = None
+    keys: tuple[Any, ...] = ()
+
+
+def _joined_ids(table: RawTable, keys: tuple[Any, ...]) -> Any:
+    if len(keys) == 1:
+        return table.frame[keys[0]].to_numpy()
+    parts = zip(*(table.names(name) for name in keys), strict=True)
+    return np.array([" / ".join(filter(None, each)) for each in parts], dtype=object)
+
+
+class Roles:
+    """Sets aside the target, the strata, the keys and what is ignored; `free` is the rest."""
+
+    def __init__(
+        self, table: RawTable, target: Any, ignore: Any = (), strata: Any = (), keys: Any = ()
+    ) -> None:
+        self.table = table
+        self.target = None if target is None else table.find(target, "--target")
+        self.strata = table.find_all(strata, "--strata")
+        self.keys = table.find_all(keys, "--id-column")
+        if self.target in self.strata:
+            raise InputError(f"{self.target!r} cannot be both the target and a stratum or a unit.")
+        if ignored := table.find_all(ignore, "--ignore"):
+            table.notes.append(f"Ignored as asked: {list_some(ignored)}.")
+        taken = {self.target, *self.strata, *self.keys, *ignored, *table.unused}
+        self.free = [name for name in table.frame if name not in taken]
+        self.groups: Any = None  # each row's record, in a long table
+
+    def note_unused(self, used: list[Any]) -> None:
+        if unused := [name for name in self.free if name not in used]:
+            self.table.notes.append(f"Columns not used: {list_some(unused)}.")
+
+    def keys_repeat(self) -> bool:
+        return bool(self.keys) and bool(self._key_texts().dropna().duplicated().any())
+
+    def group_rows(self) -> IntArray:
+        """Make one record of the rows that share their keys, and give each row's record."""
+        table, keys = self.table, self._key_texts()
+        named = " and ".join(map(repr, self.keys))
+        table.notes.append(f"A record is the rows of one {named}, in order of first appearance.")
+        if n_lost := int(keys.isna().any(axis=1).sum()):
+            table.notes.append(f"Dropped {n_lost:,} rows that have no id.")
+            keys = keys.dropna()
+            table.frame = table.frame.loc[keys.index]
+        self.groups = keys.groupby(self.keys, sort=False).ngroup().to_numpy()
+        return np.asarray(self.groups)
+
+    def dataset(self, records: Any) -> KeyedDataset:
+        table = self.table
+        labels = None if self.target is None else self._labels()
+        strata = {name: self._stratum(name) for name in self.strata}
+        frame = pd.DataFrame(strata).reset_index(drop=True) if strata else None
+        if self.groups is not None:
+            firsts = np.unique(self.groups, return_index=True)[1]
+            table = replace(table, frame=table.frame[self.keys + self._owners(firsts)].iloc[firsts])
+        keys = tuple(self.keys)
+        ids = _joined_ids(table, keys) if keys else self._evident_ids()
+        return KeyedDataset(records, labels, table.notes, None, frame, table, keys, ids=ids)
+
+    def _owners(self, firsts: IntArray) -> list[Any]:
+        """The columns that name whom a record of several rows belongs to, such as a customer."""
+        frame = self.table.frame
+        names = [name for name in frame if name not in self.keys and names_entity(name)]
+        codes = {name: codes_of(frame[name]) for name in names}
+        return [name for name in names if (codes[name] == codes[name][firsts][self.groups]).all()]
+
+    def _evident_ids(self) -> Any:
+        """The cells of a column that is named as ids are, if no two are the same."""
+        frame = self.table.frame
+        names = [name for name in frame if name != self.target]
+        titles = [name for name in names if str(name).casefold() in ("name", "title", "file")]
+        is_corner = "column_0" in names[:1] and "column_1" not in frame  # above R's row names
+        for name in [*filter(is_id_name, names), *titles, *names[:is_corner]]:
+            cells = frame[name]
+            if all(map(pd.api.types.is_scalar, cells.head(10))) and cells.is_unique:
+                return cells.to_numpy()
+        return None
+
+    def _key_texts(self) -> pd.DataFrame:
+        return pd.DataFrame({name: self.table.names(name) for name in self.keys})
+
+    def _labels(self) -> "pd.Series[Any]":
+        labels = self.table.labels(self.target)
+        if self.groups is None:
+            return labels
+        keys = labels.map({value: label_key(value) for value in labels.dropna().unique()})
+        if (changes := self._changes(keys)).any():
+            line = first_line(changes)
+            record = " and ".join(f"{key} {self.table.text(key)[line]!r}" for key in self.keys)
+            problem = f"the rows of {record} have different labels. Give them all the same one."
+            raise fault(self.table.path, line, problem)
+        return labels.groupby(self.groups).first()
+
+    def _stratum(self, name: Any) -> "pd.Series[Any]":
+        values = self.table.typed(name)
+        if self.groups is None:
+            return values
+        if (changes := self._changes(values)).any():
+            problem = f"{name!r} changes within a record, so it cannot be a stratum. Name another."
+            raise fault(self.table.path, first_line(changes), problem)
+        return values.groupby(self.groups).first()
+
+    def _changes(self, column: "pd.Series[Any]") -> "pd.Series[bool]":
+        """The rows whose value is not the first that their record has."""
+        codes = pd.Series(pd.factorize(column)[0], column.index).where(column.notna())
+        return codes.notna() & (codes != codes.groupby(self.groups).transform("first"))

@@ -1,0 +1,1 @@
+"""Reads sequences and event logs."""

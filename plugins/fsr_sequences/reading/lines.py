@@ -1,0 +1,131 @@
+"""The formats that are no tables: SPMF, SPADE, token lines and FASTA."""
+
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fsr_framework import Dataset, InputError
+from fsr_framework.io import (
+    KeyedDataset,
+    RawTable,
+    Roles,
+    as_label,
+    fault,
+    labelled_lines,
+    read_bytes,
+    spmf_lines,
+    without_titles,
+)
+from fsr_framework.records.items import Split
+from fsr_sequences.reading.tables import read_log
+from fsr_sequences.timed import TimedSequence
+
+_TIMESTAMP = re.compile(r"<(-?\d+)(\.\d*)?>")
+_UTILITIES = re.compile(r"(?<=\S)\[[\d.]+\](?!\S)|\sSUtility:\S+")
+_SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
+
+
+def read_tokens(
+    lines: list[str],
+    label_first: bool,
+    labelled_by_item: bool,
+    choose: Callable[[list[str]], Split],
+) -> Dataset:
+    """A line is a sequence. A blank one is empty, unless the lines bring their own labels."""
+    texts, labels = labelled_lines(lines) if label_first else (lines, None)
+    split = choose(texts)
+    sequences, notes = split(texts), [split.note]
+    return Dataset(
+        without_titles(sequences, notes) if labelled_by_item else sequences, labels, notes
+    )
+
+
+def read_spmf(path: Path, lines: list[str], label_first: bool) -> Dataset:
+    numbered, names = spmf_lines(lines)
+    notes = []
+    if any("SUtility:" in line for _, line in numbered[:100]):
+        numbered = [(number, _UTILITIES.sub("", line)) for number, line in numbered]
+        notes.append("The utilities are left out: an item is held or it is not.")
+    closed = any("-2" in line.split() for _, line in numbered[:100])
+    sequences, labels, times = [], [], []
+    for number, line in numbered:
+        tokens = line.split()
+        if not tokens:
+            continue
+        if label_first:
+            labels.append(as_label(tokens.pop(0)))
+        if closed and tokens[-1:] != ["-2"]:
+            raise fault(path, number, "the sequence does not end in -2. Is the line cut short?")
+        if "-2" in tokens[:-1]:
+            raise fault(path, number, "items follow -2. Put each sequence on a line of its own.")
+        events: list[list[str]] = [[]]
+        stamps: list[float] = []
+        for token in tokens:
+            if token == "-1":
+                events.append([])
+            elif token[0] == "<" and (stamp := _TIMESTAMP.fullmatch(token)):
+                stamps.append(float(token[1:-1]) if stamp[2] else int(stamp[1]))
+            elif token != "-2":
+                events[-1].append(sys.intern(names.get(token, token)))
+        sequences.append(events if events[-1] else events[:-1])
+        times.append(stamps)
+    if any(times):
+        sequences = _timed(sequences, times, notes)
+    return Dataset(sequences, labels if label_first else None, notes)
+
+
+def _timed(sequences: list[Any], times: list[list[float]], notes: list[str]) -> list[Any]:
+    try:
+        return [*map(TimedSequence, sequences, times)]
+    except InputError:
+        notes.append("The timestamps are not used: some events have none, or they fall.")
+        return sequences
+
+
+def spade_width(path: Path) -> int:
+    """The most items on a line, if each is a sequence, a time, a count and the items. Else 0."""
+    lines = read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()[:-1]
+    found = [_SPADE_ROW.fullmatch(line) for line in lines if line.strip()]
+    rows = [row for row in found if row and row[3] == str(len(row[4].split()))]
+    is_spade = len(rows) == len(found) and len({row[1] for row in rows}) < len(rows)
+    return max(int(row[3]) for row in rows) if is_spade else 0
+
+
+def read_spade(path: Path, lines: list[str]) -> Dataset:
+    rows = {}
+    for number, line in enumerate(lines, 1):
+        if row := _SPADE_ROW.fullmatch(line):
+            rows[number] = row[1], row[2], row[4]
+        elif line.strip():
+            raise fault(path, number, "expected a sequence, a time, a count and the items.")
+    frame = pd.DataFrame(list(rows.values()), list(rows), ["sequence", "time", "items"], object)
+    return read_log(Roles(RawTable(path, frame, []), None, keys="sequence"), "time", "items", " ")
+
+
+def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
+    """`target` numbers the label among the header's fields, which spaces or bars part."""
+    if target is not None and not re.fullmatch(r"-?\d+", str(target)):
+        raise InputError(f"In FASTA, --target is the number of a header field, not {target!r}.")
+    sequences: list[list[str]] = []
+    labels, ids = [], {}
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if line.startswith(">"):
+            sequences.append([])
+            fields = re.split(r"\s*\|\s*|\s+", line[1:].strip())
+            ids[number] = fields[0]
+            if target is not None:
+                if not -len(fields) <= int(target) < len(fields):
+                    raise fault(path, number, f"the header has no field {target}. Check --target.")
+                labels.append(as_label(fields[int(target)]))
+        elif line and not line.startswith(";"):
+            if not sequences or not re.fullmatch(r"[A-Za-z*.\s-]+", line):
+                raise fault(path, number, "expected letters under a header that opens with >.")
+            sequences[-1].extend("".join(line.split()).upper())
+    notes = ["An item is a letter, in any case."]
+    named = RawTable(path, pd.DataFrame({"id": ids}, dtype=object), [])
+    given = None if target is None else labels
+    return KeyedDataset(sequences, given, notes, fields=named, keys=("id",))

@@ -1,0 +1,161 @@
+"""Reads molecules from a table with SMILES, from .smi lines and from SDF."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsr_framework import Dataset, InputError
+from fsr_framework.errors import list_some
+from fsr_framework.io import RawTable, Roles, fault
+from fsr_subgraphs.chemistry.molecules import chemistry, from_smiles, quietly, why_refused
+
+SAMPLE_ROWS = 50
+NAMED_LINES, NAMED_REASONS = 20, 4
+_PROPERTY = re.compile(r"^>[^<\n]*<([^\n]*)>[^\n]*((?:\n[ \t]*\S[^\n]*)*)", re.M)
+_EXTENSION = re.compile(r"(\S+)[ \t]+(\|[^|]*\|)")  # CXSMILES, which marks dative bonds
+
+
+def smi_table(path: Path, lines: list[str], header: bool | None, target: Any) -> RawTable:
+    """SMILES, then a name and further fields. Without tabs, surplus words are part of the name."""
+    rows = {
+        number: _fields(line.strip(" "))
+        for number, line in enumerate(lines, 1)
+        if line.strip() and not line.lstrip().startswith("#")
+    }
+    first = next(iter(rows.values()), [""])
+    if header is None:
+        names_target = target in first and not str(target).isdecimal()
+        likely = names_target or re.search(r"(?i)smi|structure", " ".join(first))
+        header = bool(likely) and _parsed(first[:1]) == [None]
+    if header and rows:
+        names = [name.strip() for name in rows.pop(min(rows))]
+    else:
+        widths = Counter(map(len, rows.values()))
+        width = max(widths, key=lambda each: (each > 1, widths[each], -each), default=1)
+        names = ["smiles", "name", *(f"column_{i}" for i in range(2, width))][:width]
+    if len(set(names)) < len(names):
+        raise InputError(f"{path} has the columns {list_some(names)}. Give each its own name.")
+    cells = [_fitted(row, len(names)) for row in rows.values()]
+    return RawTable(path, pd.DataFrame(cells, list(rows), names, object), [], comma_delimited=True)
+
+
+def _fields(line: str) -> list[str]:
+    if extended := _EXTENSION.match(line):
+        rest = _fields(extended[1] + line[extended.end() :])[1:]
+        return [" ".join(extended.groups()), *rest]
+    return line.rstrip().split("\t") if "\t" in line.rstrip() else line.split()
+
+
+def _fitted(row: list[str], width: int) -> list[str]:
+    surplus = len(row) - width
+    if surplus > 0:
+        row = [row[0], " ".join(row[1 : 2 + surplus]), *row[2 + surplus :]]
+    return (row + [""] * width)[:width]
+
+
+def read_smiles(roles: Roles, column: Any) -> Dataset:
+    table = roles.table
+    if table.frame.empty:
+        return Dataset([])
+    name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
+    texts = table.text(name).tolist()
+    return _dataset(roles, _parsed(texts), lambda row: from_smiles(texts[row], sanitize=False))
+
+
+def _parsed(texts: list[Any]) -> list[Any]:
+    with quietly():
+        return [from_smiles(text) for text in texts]
+
+
+def _smiles_column(roles: Roles) -> Any:
+    """Of the columns that mostly parse, the one named so, or else with the largest molecules."""
+    table, scores = roles.table, {}
+    for name in roles.free:
+        sample = _parsed(
+            [str(cell).strip() for cell in table.frame[name].dropna().head(SAMPLE_ROWS)]
+        )
+        sizes = [molecule.GetNumAtoms() for molecule in sample if molecule is not None]
+        named = "smiles" in str(name).casefold()
+        # N, F and B are SMILES too, so a column of single letters does not count.
+        if (named and sizes) or (len(sizes) > len(sample) / 2 and max(sizes) > 1):
+            scores[name] = named, 0 if named else sum(sizes)
+    if not scores:
+        raise InputError(
+            f"{table.path} is not gSpan text, GraphML or SDF, and no column of it holds SMILES. "
+            "Convert InChI or names to SMILES. For a list of edges, build a networkx graph for "
+            "each record, and write GraphML."
+        )
+    name = max(scores, key=scores.__getitem__)
+    table.notes.append(f"The molecules are in the column {name!r} (see --smiles-column).")
+    return name
+
+
+def sdf_table(path: Path, lines: list[str]) -> tuple[RawTable, list[str]]:
+    """The properties of the entries, with each one's first line as `title`, and their molfiles."""
+    ends = [i for i, line in enumerate(lines) if line.rstrip() == "$$$$"]
+    rows, blocks = {}, []
+    for start, end in zip([0, *(each + 1 for each in ends)], [*ends, len(lines)], strict=True):
+        text = "\n".join(lines[start:end])
+        if not text.strip() and end == len(lines):
+            break
+        block, closing, rest = text.partition("\nM  END")
+        if "\nM  END" in rest or (end == len(lines) and not closing):
+            problem = "this entry is not one molecule that ends in M  END and $$$$."
+            raise fault(path, start + 1, f"{problem} Check that the file is whole.")
+        properties = {name.strip(): value.strip() for name, value in _PROPERTY.findall(rest)}
+        rows[start + 1] = {"title": lines[start].strip()} | properties
+        blocks.append(f"{block}{closing}\n")
+    frame = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+    return RawTable(path, frame, [], comma_delimited=True), blocks
+
+
+def read_sdf(roles: Roles, blocks: list[str]) -> Dataset:
+    parse = chemistry().MolFromMolBlock
+    with quietly():
+        molecules = [parse(block) for block in blocks]
+    return _dataset(roles, molecules, lambda row: parse(blocks[row], sanitize=False))
+
+
+def _dataset(roles: Roles, molecules: list[Any], unchecked: Callable[[int], Any]) -> Dataset:
+    """A molecule that does not parse keeps its place, so that files of labels stay in step.
+
+    `unchecked(row)` parses one without RDKit's checks of its chemistry.
+    """
+    chem, table = chemistry(), roles.table
+    failed = pd.Series(
+        [each is None or not each.GetNumAtoms() for each in molecules],
+        table.frame.index,
+        dtype=bool,
+    )
+    lines = failed.index[failed].tolist()
+    with quietly():
+        reasons = [why_refused(unchecked(row)) for row in np.flatnonzero(failed).tolist()]
+    if lines and failed.all():
+        raise fault(
+            table.path,
+            lines[0],
+            f"RDKit parses neither this ({reasons[0]}) nor any other molecule. Check --format and "
+            "--smiles-column.",
+        )
+    records = [chem.Mol() if each is None else each for each in molecules]
+    if lines:
+        more = " and more" * (len(lines) > NAMED_LINES)
+        table.notes.append(
+            f"{len(lines):,} molecules are empty or do not parse in RDKit, and are dropped: "
+            f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:NAMED_LINES]))}{more}."
+        )
+        table.notes += [
+            f"The reason for {count:,}, as on line {lines[reasons.index(reason)]}: {reason}."
+            for reason, count in Counter(reasons).most_common(NAMED_REASONS)
+        ]
+    if n_salts := sum(len(chem.GetMolFrags(each)) > 1 for each in records):
+        table.notes.append(
+            f"{n_salts:,} molecules are salts or mixtures. A pattern may lie in any of their parts."
+        )
+    return replace(roles.dataset(records), unusable=failed.to_numpy())
