@@ -6,7 +6,7 @@ from fsr_framework.answers.finding import Finding
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.result import Discovery, Result
 from fsr_framework.answers.results import Results
-from fsr_framework.core.algorithm import null_suprema
+from fsr_framework.core.algorithm import Threshold, null_suprema
 from fsr_framework.core.language import Match, PatternLanguage
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.explaining import explain
@@ -20,7 +20,6 @@ from fsr_framework.hooks.specs import (
     MethodSpec,
     Option,
     Simulation,
-    Threshold,
     hookimpl,
     lazy,
 )

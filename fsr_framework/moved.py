@@ -16,8 +16,8 @@ MOVED = {
     "error_rates": ["hooks.error_rates"],
     "explaining.data": ["answers.finding"],
     "explaining.findings": ["answers.findings"],
-    "interface": ["core.language"],
-    "methods": ["core.methods"],
+    "interface": ["core.language", "core.capabilities"],
+    "methods": ["core.methods", "hooks.builtin"],
     "output.findings.data": ["answers.finding"],
     "output.outcome": ["output.data"],
     "registry": ["hooks.registry"],
@@ -25,7 +25,7 @@ MOVED = {
     "results": ["answers.results"],
     "specs": ["hooks.specs", "core.algorithm"],
     "studies.findings": ["answers.findings"],
-    "values": ["search.pattern"],
+    "values": ["records.conjunction"],
 }
 RENAMED = {"Bar": "SideThreshold"}
 

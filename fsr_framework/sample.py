@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.core.language import BINARY, BoolArray, IntArray, P, PatternLanguage, notes_of
+from fsr_framework.core.capabilities import HasItems, notes_of, record_index_of
+from fsr_framework.core.language import BINARY, BoolArray, IntArray, P, PatternLanguage
 from fsr_framework.errors import InputError, PluginError, suggest
 from fsr_framework.hooks.registry import Source, source_of
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
@@ -127,7 +128,7 @@ def prepare(
     else:
         check_members(records)
         language, source = records, source_of(records)
-        m, index = records.n_records, getattr(records, "record_index", None)
+        m, index = records.n_records, record_index_of(records)
     given = _Given(source, m, index)
     strata_table, by_size = given.columns(strata, "strata", SIZE)
     unit_table, by_row = given.columns(unit, "unit", units.DISTINCT)
@@ -159,8 +160,8 @@ def _refuse_on_parts(strata: Any, unit: Any) -> None:
         raise needs_all_rows("Drawing from each unit (--unit)", "Keep one record of each first")
 
 
-def _sizes(language: Any) -> IntArray:
-    if not hasattr(language, "record_items"):
+def _sizes(language: object) -> IntArray:
+    if not isinstance(language, HasItems):
         raise InputError(
             f"--strata: there is no column {SIZE!r}, and the records of this language have no size "
             "of their own, as baskets, sequences and graphs do. Name a column."

@@ -29,7 +29,7 @@ class FiveMembers:
 
 @contextmanager
 def seeing_draws():
-    drawn, real = [], fsr.algorithm.in_batches
+    drawn, real = [], fsr.core.algorithm.in_batches
 
     def in_batches(m, draw, count, use, most=None):
         real(
@@ -40,7 +40,7 @@ def seeing_draws():
             most,
         )
 
-    with mock.patch.object(fsr.algorithm, "in_batches", in_batches):
+    with mock.patch.object(fsr.core.algorithm, "in_batches", in_batches):
         yield drawn
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.cautions import Caution, leaks, repeats, sizes
-from fsr_framework.core.language import BINARY, NUMERIC, BoolArray
+from fsr_framework.core.capabilities import HasItems, HasTable, record_index_of
+from fsr_framework.core.language import BINARY, NUMERIC, BoolArray, PatternLanguage
 from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.strata import Strata
 
@@ -15,14 +16,17 @@ BEST_PATTERNS, SHORTEST_PATTERNS = 4, 8
 
 
 def check_records(
-    language: Any, outcome: BoolArray | Outcome, strata: Strata | None, found: Sequence[Any]
+    language: PatternLanguage[Any],
+    outcome: BoolArray | Outcome,
+    strata: Strata | None,
+    found: Sequence[Any],
 ) -> list[Caution]:
     """At most one caution of each kind. `found` are the significant patterns, best first."""
     labels = _binary_labels(outcome)
     codes = strata.codes if strata else None
-    table = language.record_table() if hasattr(language, "record_table") else None
-    items = language.record_items() if hasattr(language, "record_items") else None
-    index = getattr(language, "record_index", None)
+    table = language.record_table() if isinstance(language, HasTable) else None
+    items = language.record_items() if isinstance(language, HasItems) else None
+    index = record_index_of(language)
 
     def cover(pattern: Any) -> BoolArray:
         return np.asarray(language.cover(pattern), dtype=bool)

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fsr_framework.cautions import LEAK, MOST_COUNTED, Caution
-from fsr_framework.core.language import BoolArray, IntArray, RecordItems
+from fsr_framework.core.capabilities import RecordItems
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import list_some
 from fsr_framework.records.identifiers import may_be_units, numbers_records
 from fsr_framework.records.units import codes_of

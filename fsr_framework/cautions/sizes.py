@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from fsr_framework.cautions import SIZE, SURE_Z, Caution
-from fsr_framework.core.language import BoolArray, IntArray, RecordItems
+from fsr_framework.core.capabilities import RecordItems
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.records.strata import size_groups
 from fsr_framework.records.units import crossed
 

@@ -13,7 +13,7 @@ import click
 from fsr_framework import cautions, runtime
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
-from fsr_framework.core.language import notes_of
+from fsr_framework.core.capabilities import notes_of
 from fsr_framework.output import summary, tables, targets
 from fsr_framework.output.files import printable
 

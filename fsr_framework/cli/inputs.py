@@ -9,7 +9,7 @@ from fsr_framework import runtime
 from fsr_framework.cli.console import say
 from fsr_framework.cli.flags import LABELS, Values, take
 from fsr_framework.cli.help import OWN
-from fsr_framework.core.language import notes_of
+from fsr_framework.core.capabilities import notes_of
 from fsr_framework.errors import InputError, import_extra
 from fsr_framework.hooks.registry import language
 from fsr_framework.hooks.specs import Dataset, LanguageSpec

@@ -9,13 +9,25 @@ import numpy as np
 from fsr_framework.core.bounds import Interval
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
 from fsr_framework.errors import InputError, PluginError, check_binary
-from fsr_framework.hooks.specs import Threshold
 from fsr_framework.runtime import share_of_stage
 
 BATCH_LABELS = 2**27  # labels held at once, a byte each
 MOST_BATCH = 2048
 DRAWN_AT_ONCE = 2**16
 LEAST_BATCH = 15  # on tall data a walk costs about the same for one vector as for this many
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A method's simplest answer: report the patterns whose quality at `center` reaches `value`.
+
+    `adjust(support, positives)` gives adjusted p-values, for methods that have them.
+    """
+
+    value: float
+    center: float
+    deviations: FloatArray
+    adjust: Callable[[IntArray, IntArray], FloatArray] | None = None
 
 
 def in_batches(

@@ -4,8 +4,8 @@ from math import log
 
 from fsr_framework.core import bounds
 from fsr_framework.core.algorithm import Algorithm, Evidence
+from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.core.language import FloatArray, IntArray, quality
-from fsr_framework.hooks.specs import JOINT_INDEPENDENCE, MethodSpec, hookimpl
 
 
 def _observed_rate(m: int, k: int, delta: float) -> bounds.Interval:
@@ -33,40 +33,12 @@ def _sharp(e: Evidence) -> float:
 
 def _union(e: Evidence) -> float:
     log_covers = e.m * log(2)
-    if hasattr(e.language, "log_cover_count"):
+    if isinstance(e.language, BoundsCovers):
         log_covers = min(log_covers, max(0.0, e.language.log_cover_count()))
     return bounds.union_threshold(log_covers, e.m, e.k, e.delta)
 
 
-@hookimpl
-def fsr_methods() -> list[MethodSpec]:
-    return [
-        MethodSpec(
-            "fsr-c",
-            "Few-shot resampling, conditional on the number of positives.",
-            Algorithm(_observed_rate, _conditional, p_values=_conditional_p_values),
-            conditional=True,
-            assumes=JOINT_INDEPENDENCE,
-        ),
-        MethodSpec(
-            "fsr-u",
-            "Few-shot resampling, unconditional, with the paper's bound.",
-            Algorithm(bounds.bernstein_interval, _unconditional, shifted=True),
-            conditional=False,
-            assumes=JOINT_INDEPENDENCE,
-        ),
-        MethodSpec(
-            "fsr-u-sharp",
-            "Few-shot resampling, unconditional, with a tighter bound (not peer-reviewed).",
-            Algorithm(bounds.exact_interval, _sharp),
-            conditional=False,
-            assumes=JOINT_INDEPENDENCE,
-        ),
-        MethodSpec(
-            "fsr-u-ub",
-            "Unconditional, by a union bound over the distinct covers; draws no labels.",
-            Algorithm(bounds.bernstein_interval, _union),
-            conditional=False,
-            resamples=0,
-        ),
-    ]
+FSR_C = Algorithm(_observed_rate, _conditional, p_values=_conditional_p_values)
+FSR_U = Algorithm(bounds.bernstein_interval, _unconditional, shifted=True)
+FSR_U_SHARP = Algorithm(bounds.exact_interval, _sharp)
+FSR_U_UB = Algorithm(bounds.bernstein_interval, _union)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage, offers
+from fsr_framework.core.capabilities import VisitsCovers, offers
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run
 from fsr_framework.engine.frequent import visit_by_decreasing_support
 from fsr_framework.engine.goals.cover_log import is_open
 from fsr_framework.engine.goals.goal import least_support
-from fsr_framework.engine.goals.questions import Answer, Question, combine
+from fsr_framework.engine.goals.questions import Answer, Answers, Question, combine
 from fsr_framework.engine.running.cluster import RemoteLanguage
 from fsr_framework.engine.walkable import Walkable
 
@@ -22,7 +23,7 @@ def walkable(language: Any) -> Walkable:
     """The language's compiled walk, or one in Python if it has none or has redefined `search`."""
     if isinstance(language, RemoteLanguage):
         return _Remote(language)
-    if isinstance(language, CompiledLanguage) and offers(language, "answer"):
+    if offers(language, Answers) and isinstance(language, CompiledLanguage):
         return language
     return _InPython(language)
 
@@ -45,7 +46,7 @@ class _InPython(Walkable):
         return self._language
 
     def _visit(self, visit: Callable[[Any, IntArray], bool], least: Callable[[], int]) -> None:
-        if offers(self._language, "visit_covers"):
+        if offers(self._language, VisitsCovers):
             self._language.visit_covers(visit, least)
         else:
             visit_by_decreasing_support(

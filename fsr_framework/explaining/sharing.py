@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from fsr_framework import runtime
-from fsr_framework.core.language import BoolArray, offers
+from fsr_framework.core.capabilities import offers
+from fsr_framework.core.language import BoolArray
+from fsr_framework.engine.goals.questions import Answers
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
@@ -37,7 +39,7 @@ class Settings:
 
 def has_conditions(language: Any) -> bool:
     """A subclass with searches of its own may hold other patterns than its conditions give."""
-    return offers(language, "conditions") and offers(language, "answer")
+    return hasattr(language, "conditions") and offers(language, Answers)
 
 
 def set_test(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pluggy
 
-from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.errors import PluginError
 from fsr_framework.hooks.error_rates import FWER, ErrorRate
 
@@ -103,19 +103,6 @@ class LanguageSpec:
     explain_options: Callable[[Mapping[str, Any]], dict[str, Any]] = dict
     default_for_tables: bool = False
     takes_matrices: bool = False
-
-
-@dataclass(frozen=True)
-class Threshold:
-    """A method's simplest answer: report the patterns whose quality at `center` reaches `value`.
-
-    `adjust(support, positives)` gives adjusted p-values, for methods that have them.
-    """
-
-    value: float
-    center: float
-    deviations: FloatArray
-    adjust: Callable[[IntArray, IntArray], FloatArray] | None = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fsr_framework.core.capabilities import advice_of
 from fsr_framework.hooks.registry import registry
 from fsr_framework.output.data import Discovery, ResultData, strength
 from fsr_framework.output.files import printable
@@ -16,7 +17,7 @@ CAUTION = (
 def nothing_passed(result: ResultData[Any]) -> list[str]:
     """How close the best came, and what would help, the likeliest first."""
     best = result.closest
-    helps = [*getattr(result.language, "advice", list)()]
+    helps = advice_of(result.language)
     other_side = {
         "greater": ["--alternative two-sided, for patterns with fewer positives too"],
         "less": ["--alternative two-sided, for patterns with more positives too"],

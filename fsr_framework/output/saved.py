@@ -16,8 +16,8 @@ from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output.data import Detail, Discovery, ResultData, SideThreshold
 from fsr_framework.output.files import write_text
+from fsr_framework.records.conjunction import Conjunction
 from fsr_framework.records.values import from_json, to_json
-from fsr_framework.search.pattern import Conjunction
 from fsr_framework.significance.criteria import DIRECTIONS
 
 T = TypeVar("T")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.records.frames import can_pair
@@ -215,7 +216,7 @@ def _as_array(labels: Any) -> Any:
 
 def as_labels(labels: Any, language: Any) -> BoolArray:
     """The labels of a language's records, which must hold both classes."""
-    positive = aligned_labels(labels, language.n_records, getattr(language, "record_index", None))
+    positive = aligned_labels(labels, language.n_records, record_index_of(language))
     if positive.all() or not positive.any():
         raise InputError(
             f"All {len(positive):,} records are {'positive' if positive.any() else 'negative'}, "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.errors import InputError
 
@@ -79,7 +80,7 @@ def as_strata(strata: Any, language: Any) -> Strata | None:
     """One value a record, or a table whose columns are crossed. A missing value is a stratum."""
     if strata is None or isinstance(strata, Strata):
         return strata
-    index = getattr(language, "record_index", None)
+    index = record_index_of(language)
     return strata_of(aligned_table(strata, language.n_records, index, "strata"))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.errors import InputError
-from fsr_framework.search.pattern import Conjunction
+from fsr_framework.records.conjunction import Conjunction
 
 _PLAIN_WORD = re.compile(r"""[^\s,{}()\[\]<>'"\\]([^,{}()\[\]<>'"\\]*[^\s,{}()\[\]<>'"\\])?""")
 _WRITTEN_AS_TEXT: dict[type, str] = {

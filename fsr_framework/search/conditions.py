@@ -12,9 +12,9 @@ from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.hooks.construction import NotesArguments
+from fsr_framework.records.conjunction import Conjunction
 from fsr_framework.records.frames import index_of
 from fsr_framework.records.values import natural_key
-from fsr_framework.search.pattern import Conjunction
 
 _MET = np.array([[1, 2]])
 

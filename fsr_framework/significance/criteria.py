@@ -11,7 +11,8 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.algorithm import Algorithm
-from fsr_framework.core.language import BoolArray, PatternLanguage, offers
+from fsr_framework.core.capabilities import CountsInPasses, offers
+from fsr_framework.core.language import BoolArray, PatternLanguage
 from fsr_framework.errors import (
     InputError,
     LimitError,
@@ -23,10 +24,9 @@ from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.pattern_search import PatternSearch
-from fsr_framework.significance.shared_walk import SharedWalk
+from fsr_framework.significance.shared_walk import SharedWalk, SharesWalk
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
 from fsr_framework.significance.thresholds import as_score_threshold
-from fsr_framework.tables import is_partitioned
 
 Key = tuple[str, int | None]  # a direction, and a length or None for any
 MOST_RESAMPLES = 10**9
@@ -148,8 +148,8 @@ def set_criterion(
         check_adjusts(spec)
         strata.check_informative(positive)
         strata = strata if strata.count > 1 else None
-    if is_partitioned(language):
-        language.expect(positive)  # type: ignore[attr-defined]
+    if isinstance(language, CountsInPasses):
+        language.expect_labels(positive)
     run = _MethodRun(
         language, positive, spec, delta, draws, _own_stream(seed), strata, will_list, shares
     )
@@ -214,7 +214,7 @@ class _MethodRun:
     def _shared_walk(self, labels: BoolArray) -> Any:
         """Only `fsr-c` is known to search the real labels at the center of its resamples."""
         suits = isinstance(self.spec.threshold, Algorithm) and self.spec.conditional
-        if suits and self.will_list and offers(self.language, "sup_quality_and_search"):
+        if suits and self.will_list and offers(self.language, SharesWalk):
             return SharedWalk(self.language, labels, self.will_list)
         return None
 

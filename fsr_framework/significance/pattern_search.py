@@ -8,10 +8,12 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core import algorithm
-from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage, offers
+from fsr_framework.core.capabilities import offers
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
 from fsr_framework.engine.goals import questions
 from fsr_framework.errors import InputError, PluginError, check_binary, check_count
 from fsr_framework.significance.scores import Score
+from fsr_framework.significance.shared_walk import FindsClosest
 
 if TYPE_CHECKING:
     from fsr_framework.engine.walkable import Walkable
@@ -165,7 +167,7 @@ def _search_or_closest(
     language: Any, labels: BoolArray, center: float, threshold: float, top_k: int | None
 ) -> Sequence[tuple[Any, int, int]]:
     """The patterns that reach the threshold, or else the best one of positive quality."""
-    if offers(language, "search_or_closest"):
+    if offers(language, FindsClosest):
         return list(language.search_or_closest(labels, center, threshold, top_k))
     passed = list(language.search(labels, center, threshold, top_k))
     return passed or list(language.search(labels, center, 0.5 / len(labels) ** 2, 1))

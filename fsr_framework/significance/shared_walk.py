@@ -1,7 +1,7 @@
 """Lists the patterns of the real labels in the same walk that searches the resampled ones."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,10 +10,22 @@ from fsr_framework.core.language import BoolArray, FloatArray, quality
 Matches = Sequence[tuple[Any, int, int]]
 
 
+class FindsClosest(Protocol):
+    def search_or_closest(
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
+    ) -> Matches: ...
+
+
+class SharesWalk(FindsClosest, Protocol):
+    def sup_quality_and_search(
+        self, resampled: BoolArray, labels: BoolArray, center: float, top_k: int
+    ) -> tuple[FloatArray, Matches | None]: ...
+
+
 class SharedWalk:
     """A language whose `sup_quality` also searches the real labels, and keeps their list."""
 
-    def __init__(self, language: Any, labels: BoolArray, top_k: int) -> None:
+    def __init__(self, language: SharesWalk, labels: BoolArray, top_k: int) -> None:
         self._language, self._labels, self._top_k = language, labels, top_k
         self._center, self._complete_from = np.nan, np.inf
         self._matches: Matches | None = None

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.algorithm import Threshold
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.errors import PluginError
-from fsr_framework.hooks.specs import Threshold
 from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.scores import CentredQuality, Score
 

@@ -8,6 +8,7 @@ import numpy as np
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
+from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BINARY, CLASSES, NUMERIC
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language_like
@@ -46,7 +47,7 @@ def apply(
     first = result.results[0] if isinstance(result, Results) else result
     kind, frame = first.outcome, _listed(result)
     language = language_like(first.language_name, first.options, records)
-    m, index = language.n_records, getattr(language, "record_index", None)
+    m, index = language.n_records, record_index_of(language)
     labels = gathered_for(language, labels)
     outcome = None if labels is None else aligned_outcome(labels, m, index, kind)
     if is_partitioned(language):

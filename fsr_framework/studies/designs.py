@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.core.capabilities import HasItems
 from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.errors import InputError
 from fsr_framework.records.strata import SIZE, stratum_rates
@@ -286,8 +287,8 @@ class Size(Confounded):
 
     def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
         super().__init__(setting, effect, rng)
-        language: Any = self.population.language
-        if not hasattr(language, "record_items"):
+        language = self.population.language
+        if not isinstance(language, HasItems):
             raise InputError(
                 f"The size design needs records that have a size, which those of "
                 f"{setting.language} do not. Choose another design."

@@ -109,7 +109,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
     def max_frequency(self) -> float:
         return self._most_frequent()
 
-    def expect(self, labels: BoolArray) -> None:
+    def expect_labels(self, labels: BoolArray) -> None:
         """These labels will be searched, so the next pass counts them too."""
         self._check_size()
         if self._expected is None or not np.array_equal(labels, self._expected):

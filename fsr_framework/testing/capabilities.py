@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.core.language import BoolArray, IntArray, offers
-from fsr_framework.engine.goals.questions import FISHER, SCORE, Statistic
+from fsr_framework.core.capabilities import VisitsCovers, offers
+from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.engine.goals.questions import FISHER, SCORE, Answers, Statistic
 from fsr_framework.testing.case import Case
 
 TOLERANCE = 1e-8
@@ -26,7 +27,7 @@ def _visits(case: Case, refined_from: int = 1, least: int = 1) -> list[tuple[Any
 
 
 def _visited_covers(case: Case) -> Iterator[str]:
-    if not offers(case.language, "visit_covers"):
+    if not offers(case.language, VisitsCovers):
         return
     visits = _visits(case)
     for pattern, count in Counter(pattern for pattern, _ in visits).items():
@@ -90,7 +91,7 @@ def _fisher_breaches(case: Case) -> Iterator[str]:
 
 
 def _fisher(case: Case) -> Iterator[str]:
-    if offers(case.language, "visit_covers") or offers(case.language, "answer"):
+    if offers(case.language, VisitsCovers) or offers(case.language, Answers):
         yield from _fisher_breaches(case)
         return
     # The five members were never required to serve at center 0, which the other methods avoid.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.testing.case import CENTERS, Case
 
 
@@ -90,7 +91,7 @@ def _record_order(case: Case) -> Iterator[str]:
 
 
 def _cover_count(case: Case) -> Iterator[str]:
-    if hasattr(case.language, "log_cover_count"):
+    if isinstance(case.language, BoundsCovers):
         count = len({cover.tobytes() for cover in case.covers.values()})
         if (bound := case.language.log_cover_count()) < np.log(max(1, count)) - 1e-9:
             yield f"log_cover_count gives {bound}, but there are {count} distinct covers"

@@ -12,7 +12,8 @@ import pandas as pd
 from scipy import sparse
 
 from fsr_framework import InputError
-from fsr_framework.core.language import BoolArray, IntArray, RecordItems
+from fsr_framework.core.capabilities import RecordItems
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import (

@@ -8,7 +8,8 @@ import networkx as nx
 import numpy as np
 
 from fsr_framework import InputError
-from fsr_framework.core.language import BoolArray, RecordItems
+from fsr_framework.core.capabilities import RecordItems
+from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.toolkit import (
     CompiledLanguage,
     Goal,

@@ -34,9 +34,10 @@ def test_the_wheel_holds_each_plugin_as_its_own_package(tmp_path):
     names = unpack_wheel(ROOT, tmp_path)
     packages = {name.split("/")[0] for name in names if ".dist-info" not in name}
     assert packages == {"fsr_framework", *(each.name for each in (ROOT / "plugins").glob("fsr_*"))}
-    assert {"fsr_framework/output/report.js", "fsr_framework/cli/template/sample.tsv.in"} <= set(
-        names
-    )
+    assert {
+        "fsr_framework/output/report.js",
+        "fsr_framework/cli/commands/template/sample.tsv.in",
+    } <= set(names)
 
 
 def test_a_new_plugin_passes_its_own_tests(fsr_command, tmp_path):

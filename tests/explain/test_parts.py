@@ -2,7 +2,7 @@
 
 import pytest
 
-from fsr_framework.search.pattern import Conjunction
+from fsr_framework.records.conjunction import Conjunction
 from fsr_itemsets.pattern import Itemset
 from fsr_sequences.pattern import SequentialPattern
 from fsr_subgroups import Condition, Subgroup

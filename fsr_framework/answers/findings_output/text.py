@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.answers.finding import Band, Finding, FindingsData
+from fsr_framework.core.capabilities import advice_of
 from fsr_framework.core.language import CLASSES, NUMERIC
 from fsr_framework.output.files import printable
 from fsr_framework.output.summary import same_records
@@ -125,7 +126,7 @@ def closing(found: FindingsData[Any]) -> list[str]:
         return [f"The list was cut at {found.max_findings}; --max-findings allows more."]
     else:
         ending = "No further pattern improved the list."
-    advice: list[str] = [] if found else getattr(found.language, "advice", list)()
+    advice = [] if found else advice_of(found.language)
     return [f"{ending} {found.search}".strip(), *(f"It may help to try {each}." for each in advice)]
 
 

@@ -10,7 +10,7 @@ from fsr_framework.cli import flags
 from fsr_framework.cli.console import label_name, say, show_result, show_results, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
 from fsr_framework.cli.outputs import write_outputs
-from fsr_framework.core.language import notes_of
+from fsr_framework.core.capabilities import notes_of
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.significance.criteria import check_adjusts

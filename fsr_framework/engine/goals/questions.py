@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fsr_framework.core.language import FloatArray, IntArray, Match
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match
 from fsr_framework.engine.goals.boundary import ScoreFunction
 
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
@@ -124,3 +124,9 @@ def combine(answers: Sequence[Answer], keep: int) -> Answer:
         entries[order],
         [patterns[i] for i in order.tolist()] if patterns else (),
     )
+
+
+class Answers(Protocol):
+    """A language with a compiled walk."""
+
+    def answer(self, question: Question, labels: BoolArray) -> Answer: ...

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.core.language import BoolArray, FloatArray, Splittable
+from fsr_framework.core.capabilities import CountsInPasses, Splittable
+from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.running import tasks
 from fsr_framework.errors import FSRError, InputError, import_extra
-from fsr_framework.tables import is_partitioned
 
 WAIT_SECONDS = 60
 
@@ -44,7 +44,8 @@ def using_cluster(client: Any) -> Iterator[None]:
 def on_cluster(language: Any, client: Any) -> Iterator[Any]:
     """The language with its searches run by the client's workers; itself if the client is None."""
     with using_cluster(client):
-        if client is None or is_partitioned(language):  # workers count parts, and we search sums
+        # The workers count the parts of such a table, and this process searches the sums.
+        if client is None or isinstance(language, CountsInPasses):
             yield language
             return
         remote = RemoteLanguage(language, client)

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError, LimitError
-from fsr_framework.core.language import BoolArray, IntArray, RecordItems
+from fsr_framework.core.capabilities import RecordItems
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column

@@ -1,4 +1,4 @@
-"""The pattern of a `ConditionLanguage`. Pickled results name it by this path."""
+"""The pattern of a `ConditionLanguage`."""
 
 from itertools import combinations
 
