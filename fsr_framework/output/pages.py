@@ -73,30 +73,6 @@ def result_page(result: ResultData[Any]) -> str:
     return page(f"Significant {result.language_name}", sections)
 
 
-def comparison_page(
-    results: Sequence[ResultData[Any]],
-    frame: "pd.DataFrame",
-    patterns: "pd.DataFrame",
-    notes: Sequence[str],
-) -> str:
-    first = results[0]
-    kinds: dict[str, dict[str, None]] = {}
-    for result in results:
-        kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
-    guarantees = [f"{', '.join(methods)}: {guarantee}" for guarantee, methods in kinds.items()]
-    sections = [
-        lead(guarantees),
-        warnings(first.cautions),
-        what_was_read([*first.notes, f"Seed {first.seed}."]),
-        "<h2>The methods</h2>",
-        table(frame),
-        paragraphs(notes),
-        image(functools.partial(plots.draw_comparison, frame), "The methods compared"),
-        browser(patterns),
-    ]
-    return page(f"Tests compared on {first.language_name}", sections)
-
-
 def lead(sentences: Sequence[str]) -> str:
     return f'<div class="lead">{paragraphs(sentences)}</div>'
 

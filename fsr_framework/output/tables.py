@@ -81,10 +81,3 @@ def brief_frame(result: ResultData[Any]) -> "pd.DataFrame":
         unwanted.add("quality")
     wanted = [*_BRIEF.split(), *_LOGARITHMS]
     return frame[[name for name in wanted if name in frame and name not in unwanted]]
-
-
-def comparison_frame(frame: "pd.DataFrame") -> "pd.DataFrame":
-    """A comparison's table, in which a method of p-values shows its level and no threshold."""
-    if "level" not in frame:
-        return frame
-    return frame.assign(threshold=frame["threshold"].where(frame["level"].isna()))

@@ -20,6 +20,7 @@ from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.significance.sides import HIGHER
 from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
+from fsr_framework.studies.plots import draw_calibration
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +57,7 @@ class Calibration:
 
     def plot(self) -> Any:
         """A Matplotlib figure of the error rate and the power against the effect."""
-        return plots.new_figure(functools.partial(plots.draw_calibration, self._table, self.delta))
+        return plots.new_figure(functools.partial(draw_calibration, self._table, self.delta))
 
 
 def calibrate(

@@ -14,10 +14,11 @@ from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs
 from fsr_framework.hooks.specs import PathLike
 from fsr_framework.mining import Seed, as_seed, mine
-from fsr_framework.output import pages, plots, tables
+from fsr_framework.output import pages, plots, summary
 from fsr_framework.output.files import write_text
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
+from fsr_framework.studies.plots import draw_comparison
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,19 +34,23 @@ class Comparison:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return "\n".join([self._shown().to_string(index=False), *self.notes, *self._cautions])
+        return "\n".join([self.shown().to_string(index=False), *self.notes, *self._cautions])
 
     def _repr_html_(self) -> str:
         return pages.for_notebook(
-            pages.table(self._shown()) + pages.paragraphs([*self.notes, *self._cautions])
+            pages.table(self.shown()) + pages.paragraphs([*self.notes, *self._cautions])
         )
 
     @property
     def _cautions(self) -> list[str]:
         return cautions.shown(self.results[0].cautions)
 
-    def _shown(self) -> "pd.DataFrame":
-        return tables.comparison_frame(self.to_frame())
+    def shown(self) -> "pd.DataFrame":
+        """The table for a reader: a method of p-values shows its level and no threshold."""
+        frame = self.to_frame()
+        if "level" not in frame:
+            return frame
+        return frame.assign(threshold=frame["threshold"].where(frame["level"].isna()))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
@@ -106,14 +111,25 @@ class Comparison:
 
     def plot(self) -> Any:
         """A Matplotlib figure of the table, or of the curves against the number of resamples."""
-        return plots.new_figure(functools.partial(plots.draw_comparison, self._shown()))
+        return plots.new_figure(functools.partial(draw_comparison, self.shown()))
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
-        write_text(
-            path,
-            pages.comparison_page(self.results, self._shown(), self.patterns(), self.notes),
-        )
+        first, frame = self.results[0], self.shown()
+        kinds: dict[str, dict[str, None]] = {}
+        for result in self.results:
+            kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
+        sections = [
+            pages.lead([f"{', '.join(names)}: {guarantee}" for guarantee, names in kinds.items()]),
+            pages.warnings(first.cautions),
+            pages.what_was_read([*first.notes, f"Seed {first.seed}."]),
+            "<h2>The methods</h2>",
+            pages.table(frame),
+            pages.paragraphs(self.notes),
+            pages.image(functools.partial(draw_comparison, frame), "The methods compared"),
+            pages.browser(self.patterns()),
+        ]
+        write_text(path, pages.page(f"Tests compared on {first.language_name}", sections))
 
 
 def compare(

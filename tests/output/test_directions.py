@@ -143,27 +143,9 @@ def test_advice_leads_with_what_is_likeliest_to_help():
     assert "help: --alternative" in summary.outcome(fsr.mine(language, [0, 1] * 9, rng=0))[1]
 
 
-def test_compare_shows_levels_and_leaves_out_what_cannot_adjust(shop, tmp_path):
-    language, labels, frame = shop
-    plain = fsr.compare(
-        language, labels, methods=["fsr-c", "tarone"], alternative="two-sided", rng=0
-    )
-    table = tables.comparison_frame(plain.to_frame())
-    assert table[["threshold", "level"]].isna().to_numpy().tolist() == [
-        [False, True],
-        [True, False],
-    ]
-    assert set(plain.patterns()["direction"]) == {"higher", "lower"}
-    plain.report(tmp_path / "a.html")
-    adjusted = fsr.compare(language, labels, strata=frame["jam"], resamples=[19, 39], rng=0)
-    assert set(adjusted.to_frame()["method"]) == {"wy", "wy-fisher"}
-    assert "Left out fsr-c" in adjusted.notes[1]
-    assert [axes.get_ylabel() for axes in adjusted.plot().axes] == ["threshold", "level", "seconds"]
-
-
 def test_no_method_ignores_strata(shop):
     language, labels, frame = shop
-    for name in set(registry().methods) - {"wy", "wy-fisher"}:
+    for name in [name for name, spec in registry().methods.items() if "strata" not in spec.takes]:
         with pytest.raises(fsr.InputError, match=r"cannot adjust.*wy-fisher"):
             fsr.mine(language, labels, method=name, strata=frame["jam"])
         with pytest.raises(fsr.InputError, match="cannot adjust"):

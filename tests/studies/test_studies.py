@@ -74,6 +74,25 @@ def test_compare_gives_curves_overlaps_and_notes():
     assert "cut" in repr(fsr.compare(language, labels, methods="fsr-c", top_k=1, rng=0))
 
 
+def test_compare_shows_levels_and_leaves_out_what_cannot_adjust(tmp_path):
+    language = fsr.language("itemsets", [["a"], ["b"]] * 200)
+    labels, sites = [1, 0] * 200, [0, 0, 1, 1] * 100
+    plain = fsr.compare(
+        language, labels, methods=["fsr-c", "tarone"], alternative="two-sided", rng=0
+    )
+    table = plain.shown()
+    assert table[["threshold", "level"]].isna().to_numpy().tolist() == [
+        [False, True],
+        [True, False],
+    ]
+    assert set(plain.patterns()["direction"]) == {"higher", "lower"}
+    plain.report(tmp_path / "a.html")
+    adjusted = fsr.compare(language, labels, strata=sites, resamples=[19, 39], rng=0)
+    assert set(adjusted.to_frame()["method"]) == {"wy", "wy-fisher"}
+    assert "Left out fsr-c" in adjusted.notes[1]
+    assert [axes.get_ylabel() for axes in adjusted.plot().axes] == ["threshold", "level", "seconds"]
+
+
 def test_conditional_power_is_the_papers_formula():
     m, d, z, c, p, delta = 10**6, 20, 3, 10, 0.3, 0.05
     size = math.e**3 * d * m**2 / z**3

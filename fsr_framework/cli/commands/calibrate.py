@@ -9,6 +9,7 @@ from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
 from fsr_framework.studies import calibration
 from fsr_framework.studies.designs import DESIGNS
+from fsr_framework.studies.plots import draw_calibration
 
 STUDY = [
     flags.METHODS,
@@ -40,7 +41,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         for path in values["output"]:
             write_csv(table, path)
         if values["plot"]:
-            draw = functools.partial(plots.draw_calibration, table, found.delta)
+            draw = functools.partial(draw_calibration, table, found.delta)
             plots.write_plot(draw, values["plot"])
     finally:
         opening = (

@@ -11,8 +11,8 @@ from fsr_framework.hooks.registry import method_specs
 from fsr_framework.hooks.specs import LanguageSpec, Option
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
-from fsr_framework.output.tables import comparison_frame
 from fsr_framework.studies import comparison
+from fsr_framework.studies.plots import draw_comparison
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
@@ -38,15 +38,13 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         for path in values["output"]:
             write_csv(table, path)
         if values["plot"]:
-            plots.write_plot(
-                functools.partial(plots.draw_comparison, comparison_frame(table)), values["plot"]
-            )
+            plots.write_plot(functools.partial(draw_comparison, found.shown()), values["plot"])
         if values["report"]:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
         say([f"Seed {results[0].seed}.", *found.guarantees()])
         say(cautions.shown(results[0].cautions))
-        show_table(comparison_frame(table))
+        show_table(found.shown())
         say(found.notes)
 
 
