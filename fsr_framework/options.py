@@ -1,5 +1,8 @@
 """The options that readers share. This module imports cheaply."""
 
+import os
+from typing import Any
+
 from fsr_framework.hooks.specs import Option
 
 ENCODING = Option("encoding", str, "The text encoding, if it is not UTF-8 or UTF-16, e.g. cp1252.")
@@ -38,6 +41,13 @@ LAYOUT_OPTIONS = (
     Option("header_rows", int, "The rows of the header, the first with the names. Detected."),
     Option("transpose", bool, "The records are the columns of the table, not its rows."),
 )
+
+
+def listed(given: Any) -> list[Any]:
+    """The values of an option that may repeat. From Python, one value may stand alone."""
+    if given is None:
+        return []
+    return [given] if isinstance(given, str | int | float | os.PathLike) else list(given)
 
 
 def describe_lengths(min_length: int, max_length: int) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, LimitError
 from fsr_framework.records.identifiers import whole_numbers
 from fsr_framework.records.values import plain
@@ -16,7 +15,11 @@ MOST_RECORDS = 20_000_000
 _COUNT_NAME = re.compile(r"counts?|cnt|freq|frequency|n|number|total|weight|wt|_freq_", re.I)
 
 
-def as_counts(path: Path, column: "pd.Series[Any]") -> IntArray:
+def as_counts(path: Path, frame: pd.DataFrame | None) -> "pd.Series[int] | None":
+    """The column that --count names, if it names one, as whole numbers."""
+    if frame is None:
+        return None
+    column = frame.iloc[:, 0]
     numbers = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
     valid = (numbers >= 0) & (numbers == np.floor(numbers)) & (column.dtype.kind != "b")
     if not valid.all():
@@ -33,7 +36,7 @@ def as_counts(path: Path, column: "pd.Series[Any]") -> IntArray:
             f"The counts in {column.name!r} add up to {numbers.sum():,.0f} records, past the limit "
             f"of {MOST_RECORDS:,}. Draw a random sample of the records, and count those."
         )
-    return np.asarray(numbers.astype(np.int64))
+    return pd.Series(numbers, name=column.name).astype(int)
 
 
 def count_doubts(records: Any, others: list[Any]) -> list[str]:

@@ -1,7 +1,7 @@
 """Settles which of the records that were read are kept, and gives them their labels."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,38 +21,25 @@ from fsr_framework.records.units import COUNTED, draw_one_each, with_equal_rows
 from fsr_framework.tables import is_partitioned
 
 
-class Asked(NamedTuple):
-    """Each record's count and unit, if they were asked for; and whether equal rows are a unit."""
+def kept_records(
+    found: Dataset,
+    outcome: Outcome | None,
+    counts: "pd.Series[int] | None",
+    units: pd.DataFrame | None,
+    distinct: bool,
+) -> Dataset:
+    """The records that have a label, each as often as it counts, or one of each unit.
 
-    counts: IntArray | None
-    units: pd.DataFrame | None
-    by_row: bool
-
-
-def kept_records(found: Dataset, outcome: Outcome | None, asked: Asked) -> Dataset:
-    """The records that have a label, each as often as it counts, or one of each unit."""
+    With `distinct`, equal rows are a unit too.
+    """
     records, strata, notes = found.records, found.strata, list(found.notes)
+    notes += outcome.doubts if outcome else ()
     if is_partitioned(records):  # its reader has left out the records without a label
-        doubts = outcome.doubts if outcome else ()
-        return Dataset(records, outcome.values if outcome else None, [*notes, *doubts])
-    m, counts = count_records(records), asked.counts
-    kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
-    if outcome is not None:
-        notes += outcome.doubts
-        if outcome.kind == BINARY:
-            notes += _on_dropped(outcome.values[outcome.known], kept[outcome.known])
-        if (unlabelled := kept & ~outcome.known).any():
-            n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
-            notes.append(f"Dropped {n_dropped:,} records that have no label.")
-        kept &= outcome.known
-    rows: IntArray = np.flatnonzero(kept)
-    if counts is None:
-        others = [] if strata is None else [column for _, column in strata.items()]
-        notes += count_doubts(records, others if outcome is None else [*others, found.labels])
-    else:
-        rows = np.repeat(rows, counts[rows])
-    if asked.units is not None or asked.by_row:
-        units = with_equal_rows(asked.units, records if asked.by_row else None)
+        return Dataset(records, outcome.values if outcome else None, notes)
+    m = count_records(records)
+    rows = _labelled_rows(found, outcome, counts, notes)
+    if units is not None or distinct:
+        units = with_equal_rows(units, records if distinct else None)
         drawn, said = draw_one_each(units.iloc[rows])
         rows, notes = rows[drawn], notes + said
     if len(rows) < m or counts is not None:
@@ -66,15 +53,33 @@ def kept_records(found: Dataset, outcome: Outcome | None, asked: Asked) -> Datas
         data = _cut_alike(data, np.asarray(found.labels, dtype=bool)[rows], found.shorten)
         rows = np.asarray(data.rows)
     labels = None if outcome is None else outcome.values[rows]
-    ids = found.ids if found.ids is None or _are_all(rows, m) else np.asarray(found.ids)[rows]
+    ids = None if found.ids is None else np.asarray(found.ids)[rows]
     data = replace(data, labels=labels, ids=ids)
     if outcome is None or counts is not None or not isinstance(found, KeyedDataset):
         return data
     return replace(data, cautions=_on_ids_set_aside(found, data, outcome[rows], rows))
 
 
-def _are_all(rows: IntArray, m: int) -> bool:
-    return len(rows) == m and bool((np.diff(rows) == 1).all())
+def _labelled_rows(
+    found: Dataset, outcome: Outcome | None, counts: "pd.Series[int] | None", notes: list[str]
+) -> IntArray:
+    """The positions of the usable records that have a label, each as often as it counts."""
+    m = count_records(found.records)
+    kept = np.ones(m, dtype=bool) if found.unusable is None else ~found.unusable
+    if counts is not None:
+        notes.append(f"Each of the {m:,} rows stands for as many records as {counts.name!r} says.")
+    if outcome is not None:
+        if outcome.kind == BINARY:
+            notes += _on_dropped(outcome.values[outcome.known], kept[outcome.known])
+        if (unlabelled := kept & ~outcome.known).any():
+            n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
+            notes.append(f"Dropped {n_dropped:,} records that have no label.")
+        kept &= outcome.known
+    if counts is not None:
+        return np.repeat(np.flatnonzero(kept), counts.to_numpy()[kept])
+    others = [] if found.strata is None else [column for _, column in found.strata.items()]
+    notes += count_doubts(found.records, others if outcome is None else [*others, found.labels])
+    return np.flatnonzero(kept)
 
 
 def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
@@ -118,7 +123,7 @@ def _cut_alike(data: Dataset, has_outcome: BoolArray, shorten: Any) -> Dataset:
 def _on_ids_set_aside(
     found: KeyedDataset, data: Dataset, outcome: Outcome, rows: IntArray
 ) -> tuple[Caution, ...]:
-    """The language cannot see an identifier that is ignored, or is no part of its records."""
+    """A caution if an id repeats in a column that the language will not see."""
     fields, declared = found.fields, found.keys if len(found.keys) == 1 else ()
     if fields is None or not outcome.varies():
         return ()

@@ -1,6 +1,8 @@
 """Pairs the records with the values in another file: by id if it has ids, or else by position."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,16 +27,17 @@ SHARED_OPTIONS = ("encoding", "missing", "decimal", "day_first")
 
 
 class Paired:
-    """A file of labels or strata. `names` are its columns of values, and `keys` the records' ids.
+    """A file of labels, units or strata, paired with the records that were found in `source`.
 
-    `column` is the one that the user named, if any.
+    `names` are its columns of values: `column` if the user named one, or else all but the ids.
     """
 
     def __init__(
-        self, path: Path, found: Dataset, options: dict[str, Any], column: Any = None
+        self, path: Path, found: Dataset, source: Path, options: dict[str, Any], column: Any = None
     ) -> None:
+        self._found, self._source = found, source
         self.notes: list[str] = []
-        self.keys: list[Any] = []
+        self._keys: list[Any] = []  # the records' columns that it is joined on
         self._rows: Any = None  # for each record its row, or -1, if the file is joined
         options = _shared(options)
         self._fields = found.fields if isinstance(found, KeyedDataset) else None
@@ -55,7 +58,40 @@ class Paired:
                 f"--labels, --target names a column of {path}."
             )
 
-    def spread(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
+    def labels(self, others: list[Any]) -> "pd.Series[Any]":
+        """A label for each record. `others` are the file's columns of strata and units."""
+        names = [name for name in self.names if name not in others]
+        if len(names) != 1:
+            raise InputError(
+                f"{self.table.path} has the columns {list_some(self.table.frame)}. Name the one "
+                "that holds the labels with --target."
+            )
+        labels = self._spread(self.table.labels(names[0]))
+        records = self._found.records
+        surplus = records[len(labels) :] if isinstance(records, list) else []
+        if surplus and all(isinstance(each, list) and not each for each in surplus):
+            self._found = replace(self._found, records=records[: len(labels)])
+            self.notes.append(
+                f"Left out {len(surplus):,} blank lines at the end of {self._source}: they have no "
+                "labels."
+            )
+        return labels
+
+    def columns(self, names: list[Any], what: str) -> pd.DataFrame:
+        """These columns, with a row for each record. `what` says what they are."""
+        frame = pd.DataFrame({name: self._spread(self.table.typed(name)) for name in names})
+        check_paired(self._found, self._source, self.table.path, len(frame), what)
+        self.notes.append(f"Took the {what} {list_some(names)} from the file {self.table.path}.")
+        return frame
+
+    def joined(self, dropped: Sequence[Any] = ()) -> Dataset:
+        """The records with notes on this file, less the ids that joined them and `dropped`."""
+        records = self._found.records
+        if isinstance(records, pd.DataFrame):
+            records = records.drop(columns=[*self._keys, *dropped], errors="ignore")
+        return replace(self._found, records=records, notes=[*self._found.notes, *self.notes])
+
+    def _spread(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
         """A column of the file, in the order of the records."""
         values = values.reset_index(drop=True)
         return values if self._rows is None else values.reindex(self._rows).reset_index(drop=True)
@@ -100,7 +136,7 @@ class Paired:
                 table.path, line, f"the id {ids[line]!r} comes again. Keep one of its rows."
             )
         rows = {key: row for row, key in enumerate(ids) if key is not None}
-        self.keys, self._rows = keys, np.array([rows.get(key, -1) for key in wanted_ids])
+        self._keys, self._rows = keys, np.array([rows.get(key, -1) for key in wanted_ids])
         absent = wanted_ids[self._rows < 0]
         if len(absent) == len(wanted_ids):
             raise InputError(
@@ -131,6 +167,21 @@ class Paired:
             path, frame, [], options.get("decimal"), options.get("day_first"), True
         )
         self.names = [name]
+
+
+def check_paired(found: Dataset, path: Path, source: Path, count: int, what: str) -> None:
+    """Refuse `count` values from `source` unless they are as many as the records of `path`."""
+    if count != (m := count_records(found.records)):
+        remedy = "look for a header, a blank line or a file that was cut short"
+        if what == "labels":
+            remedy += ". A file of negative records goes in --negatives"
+        fields = found.fields if isinstance(found, KeyedDataset) else None
+        if fields is not None and count > 2 and fields.frame.shape[1] - count in (0, 1):
+            remedy = f"if the records are the {count:,} columns, pass --transpose"
+        raise InputError(
+            f"{path} has {m:,} records but {source} has {count:,} {what}. They are paired by "
+            f"position, so {remedy}."
+        )
 
 
 def columns_among(path: Path, names: list[Any], options: dict[str, Any]) -> dict[Any, Any]:

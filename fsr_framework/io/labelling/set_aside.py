@@ -1,66 +1,138 @@
-"""The columns that options set aside from the records: the counts, the units and the strata.
+"""The columns that options such as --count, --unit and --strata set aside from the records.
 
-A reader knows only of strata, so all of them travel through it as such.
+They come from the records' file, from the table of labels, or from a file of their own. A
+language's reader knows only of strata, so it is asked for all its columns as strata.
 """
 
+import os
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.hooks.specs import Dataset, PathLike
+from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.labelling.pairing import Paired, columns_among
 from fsr_framework.io.tables.typed import ColumnName
+from fsr_framework.options import listed
 from fsr_framework.records.strata import SIZE
 from fsr_framework.records.units import DISTINCT
+from fsr_framework.tables import is_partitioned, needs_all_rows
 
-Aside = dict[str, list[pd.DataFrame]]  # for each option, frames with a row for each record
-# What an option may name besides a column. A column of that name goes first.
+# The options that may name a file, with what they call one value and several.
+_NOUNS = {"--unit": ("unit", "units"), "--strata": ("stratum", "strata")}
+# What an option may name besides a column or a file. A column of that name goes first.
 _WORDS = {"--strata": SIZE, "--unit": DISTINCT}
 
 
-def read_with_columns(
-    read: Callable[[list[Any]], Dataset], named: dict[str, list[Any]], path: PathLike
-) -> tuple[Dataset, Aside, set[str]]:
-    """The records, each option's columns, and the words that turned out to be no columns."""
-    words = {word for option, word in _WORDS.items() if word in named[option]}
-    try:
-        found = read([ColumnName.of(option, name) for option in named for name in named[option]])
-    except InputError as error:
-        if not (absent := {word for word in words if repr(word) in str(error)}):
-            raise
-        found, aside, also = read_with_columns(read, _without(named, absent), path)
-        return found, aside, absent | also
-    if found.strata is not None:
-        return found, _by_option(found.strata, named), set()
-    for option, names in _without(named, words).items():
-        if names and option == "--count":
-            raise InputError(f"--count names a column, but {path} is read without columns.")
-        if names:
-            raise InputError(
-                f"{option}: there is no file {names[0]!r}, and {path} is read without columns. "
-                f"Name a file with one {'unit' if option == '--unit' else 'stratum'} a line, in "
-                "the order of the records."
+class SetAside:
+    """Gathers each option's columns. `named` has what the user gave for each option.
+
+    `words` are the entries, such as "size", that turned out to name no column.
+    """
+
+    def __init__(self, named: dict[str, Any], labels: Path | None, options: dict[str, Any]) -> None:
+        self.words: set[str] = set()
+        self._labels, self._options = labels, options
+        self._frames: dict[str, list[pd.DataFrame]] = {option: [] for option in named}
+        self._in_records = {option: [*dict.fromkeys(listed(named[option]))] for option in named}
+        self._files = {option: self._remove(option, _is_file) for option in _NOUNS}
+        names = [name for option in _NOUNS for name in self._in_records[option]]
+        headings = columns_among(labels, names, options) if labels and names else {}
+        self._in_labels = {
+            option: [headings[name] for name in self._remove(option, headings.__contains__)]
+            for option in _NOUNS
+        }
+
+    def frame(self, option: str) -> pd.DataFrame | None:
+        """The option's columns, with a row for each record."""
+        return pd.concat(self._frames[option], axis=1) if self._frames[option] else None
+
+    def read(self, read: Callable[[list[Any]], Dataset], path: Path) -> Dataset:
+        """The records, which `read(columns)` gives with those columns as their strata."""
+        named = {option: names for option, names in self._in_records.items() if names}
+        words = {option: word for option, word in _WORDS.items() if word in named.get(option, ())}
+        try:
+            found = read(
+                [ColumnName.of(option, name) for option in named for name in named[option]]
             )
-    return found, {option: [] for option in named}, words
+        except InputError as error:
+            absent = {option: word for option, word in words.items() if repr(word) in str(error)}
+            if not absent:
+                raise
+            self._take_as_words(absent)
+            return self.read(read, path)
+        if found.strata is None:
+            self._take_as_words(words)
+            self._refuse_columns(path)
+        else:
+            self._share_out(found.strata, named)
+        return found
+
+    def join_files(self, found: Dataset, path: Path, label_column: Any) -> Dataset:
+        """The records with the labels of their file, and with notes on every file that is used."""
+        if self._labels is not None:
+            if is_partitioned(found.records):
+                raise needs_all_rows(
+                    "--labels", "Put the label in a column and name it in --target"
+                )
+            file = Paired(self._labels, found, path, self._options, label_column)
+            others = [name for names in self._in_labels.values() for name in names]
+            labels = file.labels(others)
+            for option, names in self._in_labels.items():
+                self._add(option, file, names)
+            found = replace(file.joined(others), labels=labels, shorten=None)
+        for option, entries in self._files.items():
+            for entry in map(Path, map(str, entries)):
+                if is_partitioned(found.records):
+                    raise needs_all_rows(option)
+                if self._labels is not None and entry.resolve() == self._labels.resolve():
+                    raise InputError(
+                        f"{entry} holds the labels. Give {option} the name of its column."
+                    )
+                file = Paired(entry, found, path, self._options)
+                self._add(option, file, file.names)
+                found = file.joined()
+        return found
+
+    def _remove(self, option: str, is_chosen: Callable[[Any], bool]) -> list[Any]:
+        """The option's entries that are chosen, which are no longer sought in the records."""
+        entries = self._in_records[option]
+        self._in_records[option] = [each for each in entries if not is_chosen(each)]
+        return [*filter(is_chosen, entries)]
+
+    def _take_as_words(self, words: dict[str, str]) -> None:
+        for option, word in words.items():
+            self._in_records[option].remove(word)
+            self.words.add(word)
+
+    def _refuse_columns(self, path: Path) -> None:
+        for option, names in self._in_records.items():
+            if names and option not in _NOUNS:
+                raise InputError(f"{option} names a column, but {path} is read without columns.")
+            if names:
+                raise InputError(
+                    f"{option}: there is no file {names[0]!r}, and {path} is read without columns. "
+                    f"Name a file with one {_NOUNS[option][0]} a line, in the order of the records."
+                )
+
+    def _share_out(self, frame: pd.DataFrame, named: dict[str, list[Any]]) -> None:
+        """The columns come in the order of the options. An entry `A,B` names two."""
+        *others, last = named or ["--strata"]
+        for option in others:
+            n = sum(1 if name in frame else str(name).count(",") + 1 for name in named[option])
+            self._frames[option], frame = [frame.iloc[:, :n]], frame.iloc[:, n:]
+            if frame.shape[1] < len(named[last]):
+                raise InputError(f"A column cannot serve both {option} and {last}. Drop one.")
+        self._frames[last] = [frame]
+
+    def _add(self, option: str, file: Paired, names: list[Any]) -> None:
+        if names:
+            self._frames[option].append(file.columns(names, _NOUNS[option][1]))
 
 
-def _without(named: dict[str, list[Any]], words: set[str]) -> dict[str, list[Any]]:
-    return {option: [n for n in names if n not in words] for option, names in named.items()}
-
-
-def _by_option(frame: pd.DataFrame, named: dict[str, list[Any]]) -> Aside:
-    """The columns come in the order of the options. An entry `A,B` names two."""
-    aside: Aside = {option: [] for option in named}
-    *others, last = [option for option in named if named[option]] or ["--strata"]
-    for option in others:
-        n = sum(1 if name in frame else str(name).count(",") + 1 for name in named[option])
-        aside[option], frame = [frame.iloc[:, :n]], frame.iloc[:, n:]
-        if frame.shape[1] < len(named[last]):
-            raise InputError(f"A column cannot serve both {option} and {last}. Drop one.")
-    aside[last] = [frame]
-    return aside
-
-
-def side_by_side(frames: list[pd.DataFrame]) -> pd.DataFrame | None:
-    return pd.concat(frames, axis=1) if frames else None
+def _is_file(entry: Any) -> bool:
+    exists = os.path.exists(str(entry)) and not Path(str(entry)).is_dir()  # noqa: PTH110
+    return exists or isinstance(entry, os.PathLike)

@@ -12,12 +12,27 @@ from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.items import SAMPLE, flat
+from fsr_framework.tables import is_partitioned, needs_all_rows
 
 _KINDS = {"i": "numbers", "u": "numbers", "f": "numbers", "M": "dates", "m": "durations"}
 
 
+def check_two_files(path: Path, negatives: Path, labelling: list[Any], options: Any) -> None:
+    """`labelling` are the values of the other options that give labels."""
+    if path.resolve() == negatives.resolve():
+        raise InputError(f"{path} cannot hold both the positives and the negatives. Name two.")
+    labelling += [options.get(name) for name in ("target", "label_first", "label_item")]
+    if any(each is not None and each is not False for each in labelling):
+        raise InputError(
+            "With --negatives, a record's file is its label. Leave out the other options that "
+            "give labels, such as --target, --labels and --positive."
+        )
+
+
 def join_classes(paths: tuple[Path, Path], parts: tuple[Dataset, Dataset]) -> Dataset:
     """The positives and then the negatives. Labels that come with the format are replaced."""
+    if any(is_partitioned(part.records) for part in parts):
+        raise needs_all_rows("--negatives", "Put the label in a column and name it in --target")
     sizes = [count_records(part.records) for part in parts]
     first, second = parts
     shared = [note for note in first.notes if note in second.notes]
