@@ -96,3 +96,16 @@ def test_strata_may_stand_in_the_table_of_labels(write, language, text, options,
     data = fsr.read(language, write(text), labels=labels, target=target, strata="site", **options)
     assert (values(data.strata), data.labels.tolist()) == ({"Site": list("xxz")}, [1, 0, 0])
     assert language != "subgroups" or list(data.records) == ["a"]
+
+
+def test_a_column_goes_before_a_file_of_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text("x,g,y\n1,a,0\n2,b,1\n3,a,1\n")
+    for name in "gh":
+        (tmp_path / name).write_text("u\nu\nv\n")
+
+    def strata(name):
+        return fsr.read("subgroups", "t.csv", target="y", strata=name).strata.iloc[:, 0].tolist()
+
+    assert strata("g") == ["a", "b", "a"]
+    assert strata("./g") == strata("h") == ["u", "u", "v"]

@@ -23,14 +23,14 @@ from fsr_framework.tables import is_partitioned, needs_all_rows
 
 # The options that may name a file, with what they call one value and several.
 _NOUNS = {"--unit": ("unit", "units"), "--strata": ("stratum", "strata")}
-# What an option may name besides a column or a file. A column of that name goes first.
+# What an option may name besides a column or a file.
 _WORDS = {"--strata": SIZE, "--unit": DISTINCT}
 
 
 class SetAside:
     """Gathers each option's columns. `named` has what the user gave for each option.
 
-    `words` are the entries, such as "size", that turned out to name no column.
+    A plain name is a column if there is one, or else a file, or else one of the `words`.
     """
 
     def __init__(self, named: dict[str, Any], labels: Path | None, options: dict[str, Any]) -> None:
@@ -38,7 +38,7 @@ class SetAside:
         self._labels, self._options = labels, options
         self._frames: dict[str, list[pd.DataFrame]] = {option: [] for option in named}
         self._in_records = {option: [*dict.fromkeys(listed(named[option]))] for option in named}
-        self._files = {option: self._remove(option, _is_file) for option in _NOUNS}
+        self._files = {option: self._remove(option, _is_path) for option in _NOUNS}
         names = [name for option in _NOUNS for name in self._in_records[option]]
         headings = columns_among(labels, names, options) if labels and names else {}
         self._in_labels = {
@@ -53,19 +53,24 @@ class SetAside:
     def read(self, read: Callable[[list[Any]], Dataset], path: Path) -> Dataset:
         """The records, which `read(columns)` gives with those columns as their strata."""
         named = {option: names for option, names in self._in_records.items() if names}
-        words = {option: word for option, word in _WORDS.items() if word in named.get(option, ())}
+        optional = [
+            (option, name)
+            for option, word in _WORDS.items()
+            for name in named.get(option, ())
+            if name == word or _is_file(name)
+        ]
         try:
             found = read(
                 [ColumnName.of(option, name) for option in named for name in named[option]]
             )
         except InputError as error:
-            absent = {option: word for option, word in words.items() if repr(word) in str(error)}
+            absent = [(option, name) for option, name in optional if repr(name) in str(error)]
             if not absent:
                 raise
-            self._take_as_words(absent)
+            self._take_as_no_columns(absent)
             return self.read(read, path)
         if found.strata is None:
-            self._take_as_words(words)
+            self._take_as_no_columns(optional)
             self._refuse_columns(path)
         else:
             self._share_out(found.strata, named)
@@ -103,10 +108,13 @@ class SetAside:
         self._in_records[option] = [each for each in entries if not is_chosen(each)]
         return [*filter(is_chosen, entries)]
 
-    def _take_as_words(self, words: dict[str, str]) -> None:
-        for option, word in words.items():
-            self._in_records[option].remove(word)
-            self.words.add(word)
+    def _take_as_no_columns(self, entries: list[tuple[str, Any]]) -> None:
+        for option, name in entries:
+            self._in_records[option].remove(name)
+            if _is_file(name):
+                self._files[option].append(name)
+            else:
+                self.words.add(name)
 
     def _refuse_columns(self, path: Path) -> None:
         for option, names in self._in_records.items():
@@ -134,5 +142,9 @@ class SetAside:
 
 
 def _is_file(entry: Any) -> bool:
-    exists = os.path.exists(str(entry)) and not Path(str(entry)).is_dir()  # noqa: PTH110
-    return exists or isinstance(entry, os.PathLike)
+    return os.path.exists(str(entry)) and not Path(str(entry)).is_dir()  # noqa: PTH110
+
+
+def _is_path(entry: Any) -> bool:
+    """Whether it names a file as a column hardly would, with a suffix or a folder."""
+    return isinstance(entry, os.PathLike) or (_is_file(entry) and bool({*"./"} & {*str(entry)}))
