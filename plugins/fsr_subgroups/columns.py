@@ -84,7 +84,8 @@ def as_ordered(column: "pd.Series[Any]") -> Ordered | None:
         values = np.array(kept.tolist()) if kept.dtype == object else kept.to_numpy()
         return Ordered(values if values.dtype.kind in "iu" else values.astype(float), mask)
     if kind in ("floating", "mixed-integer-float", "decimal"):
-        values = kept.to_numpy(dtype=float)
+        is_single = getattr(kept.dtype, "numpy_dtype", None) == np.float32
+        values = kept.to_numpy(dtype=np.float32 if is_single else float)
         present = present.copy()
         present[present] = values == values  # Arrow keeps NaN apart from null
         return Ordered(values[values == values], None if present.all() else present)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.core.language import IntArray
-from fsr_subgroups.binning import Bins, choose_cuts, levels_of
+from fsr_subgroups.binning import Bins, choose_cuts, levels_of, readable_cut
 from fsr_subgroups.columns import Ordered, as_categories, as_ordered
 from fsr_subgroups.pattern import Condition
 
@@ -85,6 +85,8 @@ def make_feature(column: "pd.Series[Any]", bins: Bins, cuts: Any, categorical: b
         chosen = (
             choose_cuts(ordered.values, bins) if cuts is None else _given(column, ordered, cuts)
         )
+        if ordered.values.dtype in (np.float16, np.float32):
+            chosen = np.unique([_at_both_precisions(cut, ordered.values) for cut in chosen])
         codes = ordered.spread(levels_of(ordered.values, chosen), len(chosen) + 1)
         order = Ordered(ordered.values[:0].copy(), None, ordered.zone)
         return Feature(column.name, codes, chosen, order, ordered.present is not None)
@@ -93,6 +95,14 @@ def make_feature(column: "pd.Series[Any]", bins: Bins, cuts: Any, categorical: b
     codes, categories = as_categories(column)
     n_present = np.count_nonzero(codes < len(categories))
     return Feature(column.name, codes, categories.values, None, bool(n_present < len(codes)))
+
+
+def _at_both_precisions(cut: float, values: Any) -> float:
+    """The float32 0.7 reaches the cut 0.7 in pandas but not in SQLite. Both pass 0.69999998."""
+    rounded = values.dtype.type(cut)
+    if float(rounded) >= cut or rounded not in values:
+        return cut
+    return readable_cut(np.nextafter(rounded, -np.inf), rounded)
 
 
 def _given(column: "pd.Series[Any]", ordered: Ordered, cuts: Any) -> Any:

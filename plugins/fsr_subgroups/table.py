@@ -185,7 +185,10 @@ class Table:
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
         if self._converted:
-            notes.append(f"Read as numbers, though held as text: {list_some(self._converted)}.")
+            notes.append(
+                f"Read as numbers, though held as text: {list_some(self._converted)}. "
+                "Convert them before you filter with to_query or to_sql."
+            )
         aside = {*self._options, *self._kept}
         singles = self._without_numbers(name for name in self.frame if name not in aside)
         return [

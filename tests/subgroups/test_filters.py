@@ -1,6 +1,8 @@
 """`to_query` and `to_sql` select exactly the cover, whatever the names and the values hold."""
 
 import contextlib
+import datetime
+import decimal
 import sqlite3
 
 import numpy as np
@@ -110,3 +112,113 @@ def test_users_text_stays_text(name, value):
 def test_what_cannot_be_written_is_refused_with_a_remedy(condition, form):
     with pytest.raises(fsr.InputError, match=r"cover\(pattern\)"):
         getattr(Subgroup((condition,)), form)()
+
+
+def drawn(values, dtype=None):
+    return lambda rng: pd.Series(
+        [values[i] for i in rng.integers(len(values), size=60)], dtype=dtype
+    )
+
+
+def times(start, step, zone=None):
+    return [*pd.date_range(start, periods=12, freq=step, tz=zone), None]
+
+
+def ticked(separator, dtype=None):
+    options = ["web", "Web", "web chat", "webchat", "50%", "it's", "a_b", "axb", "Other (x)"]
+    spaces = [each for each in ("", "", " ", "   ", "\t", "\r", "\xa0") if separator not in each]
+
+    def column(rng):
+        rows = (rng.choice(options, rng.integers(4), replace=False) for _ in range(60))
+        padded = ([rng.choice(spaces) + each + rng.choice(spaces) for each in row] for row in rows)
+        return pd.Series([separator.join(row) or None for row in padded], dtype=dtype)
+
+    return column
+
+
+TENTHS = [*np.arange(-3, 12) / 10, None]
+COLUMNS = {
+    "float": lambda rng: pd.Series(rng.normal(size=60) * 10.0 ** rng.integers(-20, 20, 60)),
+    "close floats": lambda rng: pd.Series(0.1 + rng.integers(9, size=60) * 2.0**-56),
+    "float32": drawn(TENTHS, "float32"),
+    "nullable float32": drawn(TENTHS, "Float32"),
+    "Arrow float32": drawn(TENTHS, "float32[pyarrow]"),
+    "infinite": drawn([-np.inf, np.inf, np.inf, 0.5, 2, None], float),
+    "large integer": drawn([2**62 + i for i in range(8)]),
+    "nullable integer": drawn([*range(-4, 5), None], "Int8"),
+    "flag": drawn([0, 1]),
+    "boolean": drawn([True, False]),
+    "nullable boolean": drawn([True, False, None], "boolean"),
+    "text": drawn(["a", "A", "a ", "", "it's", "1", "01", "é", "a\\b", None]),
+    "category": drawn([*"abcde", None], "category"),
+    "ordered": drawn([*"LMHX", None], pd.CategoricalDtype([*"LMHX"], ordered=True)),
+    "decimal": drawn([*(decimal.Decimal(i) / 10 for i in range(8)), None]),
+    "date": drawn([each and each.date() for each in times("2024-01-01", "D")]),
+    "midnight": drawn(times("2024-01-01", "D")),
+    "time": drawn(times("2024-01-01", "12h")),
+    "split second": drawn(times("2023-12-31 23:59:59", "250ms")),
+    "clocks go forward": drawn(times("2024-03-31", "20min", "Europe/Rome")),
+    "clocks go back": drawn(times("2024-11-03 00:20", "20min", "America/New_York")),
+    "time of day": drawn([each and each.time() for each in times("2024-01-01", "500ms")]),
+    "duration": drawn([*pd.to_timedelta([-1e6, 0, 1e-5, 2e-5, 1.5, 60, 1e8], "s"), None]),
+    **{f"options{mark!r}": ticked(mark) for mark in ";,|\n"},
+    "options in categories": ticked(";", "category"),
+}
+
+
+def conditions_on(frame, kind, rng):
+    """Languages on the column, each with conditions that it mines and with the other operators."""
+    settings = [{"multi_select": ["x"]}]
+    if not kind.startswith("options"):
+        settings = [{"categorical": ["x"]}, {}, {"bins": "tails"}, {"bins": "all"}]
+    if "float32" in kind:
+        settings.append({"cuts": {"x": [0.1, 0.7]}})
+    for options in settings:
+        language = fsr.language("subgroups", frame, max_length=1, **options)
+        mined = [f.condition(*span) for f in language.table.features for span in f.spans(True)]
+        chosen = [mined[i] for i in rng.permutation(len(mined))[:6]]
+        if values := tuple(each.values[0] for each in chosen if each.operator == "=="):
+            chosen = [*chosen[:2], Condition("x", "!=", values[:1])]
+            sets = ("in", "not in", "from", "up to", "from to")
+            chosen += [
+                Condition("x", test, values[i : i + 3] or values) for i, test in enumerate(sets)
+            ]
+        yield from ((language, each) for each in [*chosen, Condition("x", "present")])
+
+
+@pytest.mark.parametrize("kind", COLUMNS)
+def test_filters_select_the_counted_rows_for_every_type_of_column(kind):
+    duckdb, arrow = pytest.importorskip("duckdb"), pytest.importorskip("pyarrow")
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": COLUMNS[kind](rng)})
+    numbered = frame.assign(i=frame.index)
+    floats = numbered.astype({"x": float}) if kind == "decimal" else numbered
+    with contextlib.closing(sqlite3.connect(":memory:")) as lite, duckdb.connect() as duck:
+        duck.from_arrow(arrow.Table.from_pandas(numbered)).create("t")
+        if kind != "duration":  # SQLite has no such type
+            floats.to_sql("t", lite)
+        for language, condition in conditions_on(frame, kind, rng):
+            pattern = Subgroup((condition,))
+            counted = np.flatnonzero(language.cover(pattern)).tolist()
+            queried = floats if condition.operator in ("<", ">=", "between") else frame
+            assert queried.query(pattern.to_query()).index.tolist() == counted, pattern
+            for database in [duck] if kind == "duration" else [duck, lite]:
+                rows = database.execute(f"SELECT i FROM t WHERE {pattern.to_sql()} ORDER BY i")
+                assert [i for (i,) in rows.fetchall()] == counted, (database, pattern)
+
+
+def test_a_given_cut_on_float32_takes_in_the_value_that_it_names():
+    frame = pd.DataFrame({"x": np.float32([0.6, 0.7, 0.8])})
+    language = fsr.language("subgroups", frame, cuts={"x": [0.7]})
+    assert language.table.features[0].codes.tolist() == [0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("value", "sql"),
+    [
+        (np.inf, '"x" <= 1.7976931348623157e+308'),
+        (datetime.timedelta(microseconds=10), """"x" < INTERVAL '0.00001' SECOND"""),
+    ],
+)
+def test_literals_are_those_that_postgresql_takes(value, sql):
+    assert Subgroup((Condition("x", "<", (value,)),)).to_sql() == sql
