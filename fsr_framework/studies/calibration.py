@@ -95,6 +95,10 @@ def calibrate(
         effects: how much the planted pattern raises the positive rate, or lowers it if the
             `alternative` is "less". At 0 every pattern is null; above it, the patterns that owe
             nothing to the planted one still are.
+
+    >>> study = calibrate("itemsets", methods="tarone", effects=[0.4], runs=5, rng=0)
+    >>> study.to_frame()["power"].tolist()
+    [1.0, 1.0]
     """
     import pandas as pd
 
@@ -131,7 +135,7 @@ def calibrate(
         for spec, (errors, finds, loss, unmended) in zip(tested[name], counts, strict=True):
             case = {"method": spec.title, "design": name, "effect": effect, "runs": runs}
             power = finds / runs if effect else np.nan
-            beside = {"fwer_unmended": unmended / runs} if design.has_trap else {}
+            beside = {} if np.isnan(unmended) else {"fwer_unmended": unmended / runs}
             rates = _with_interval("fwer", errors, runs)
             if any(each.error_rate() != FWER for each in specs):
                 rates |= {"bounds": spec.error_rate().name} | _with_interval("error", loss, runs)
@@ -162,8 +166,8 @@ def _count_runs(
         drawn, seed = design.draw(), as_seed(draws)
         seeded = functools.partial(run, rng=seed, **sided)
         counts[:, :3] += _judge(design, drawn, specs, seeded)
-        if drawn.unmended:
-            counts[:, 3] += _judge(design, drawn.unmended, specs, seeded)[:, 0]
+        unmended = drawn.unmended and _judge(design, drawn.unmended, specs, seeded)[:, 0]
+        counts[:, 3] += np.nan if unmended is None else unmended
     return list(counts.tolist())
 
 

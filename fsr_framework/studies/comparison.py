@@ -9,7 +9,7 @@ from fsr_framework import cautions, runtime
 from fsr_framework.answers.result import Result
 from fsr_framework.core.language import PatternLanguage
 from fsr_framework.engine.running.cluster import on_cluster
-from fsr_framework.errors import InputError, check_count, check_probability
+from fsr_framework.errors import InputError, check_count
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs
 from fsr_framework.hooks.specs import PathLike
@@ -17,7 +17,7 @@ from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots, summary
 from fsr_framework.output.files import write_text
 from fsr_framework.sample import Sample, prepare
-from fsr_framework.significance.criteria import check_adjusts, check_alternative
+from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.studies.plots import draw_comparison
 
 if TYPE_CHECKING:
@@ -81,16 +81,11 @@ class Comparison:
         return frame
 
     def guarantees(self) -> list[str]:
-        """A sentence for each error rate, with the methods that bound it."""
+        """Each distinct guarantee in words, after the methods that give it."""
         methods: dict[str, dict[str, None]] = {}
-        for each in self.results:
-            claim = each.error_rate.claim(f"{100 * each.delta:g}%")
-            methods.setdefault(claim, {})[each.method_title] = None
-        found = self.results[0].cautions
-        return [
-            f"{', '.join(names)}: {cautions.qualified(claim, found)}."
-            for claim, names in methods.items()
-        ]
+        for result in self.results:
+            methods.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
+        return [f"{', '.join(names)}: {guarantee}" for guarantee, names in methods.items()]
 
     def patterns(self) -> "pd.DataFrame":
         """Every pattern that some run found, best first, with a yes/no column for each run."""
@@ -116,11 +111,8 @@ class Comparison:
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
         first, frame = self.results[0], self.shown()
-        kinds: dict[str, dict[str, None]] = {}
-        for result in self.results:
-            kinds.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
         sections = [
-            pages.lead([f"{', '.join(names)}: {guarantee}" for guarantee, names in kinds.items()]),
+            pages.lead(self.guarantees()),
             pages.warnings(first.cautions),
             pages.what_was_read([*first.notes, f"Seed {first.seed}."]),
             "<h2>The methods</h2>",
@@ -152,6 +144,12 @@ def compare(
     Each run is what `fsr.mine` gives with the same seed. The guarantee holds for a method chosen
     beforehand, not for whichever found most. With `strata`, the default is all the methods that
     can adjust for them.
+
+    >>> import fsr_framework as fsr
+    >>> baskets = fsr.language("itemsets", [["tea"], ["jam"]] * 100)
+    >>> found = fsr.compare(baskets, [1, 0] * 100, methods=["fsr-u", "wy"], rng=0)
+    >>> found.to_frame()["discoveries"].tolist()
+    [0, 1]
     """
     with runtime.using_workers(workers):
         sample = prepare(language, strata=strata, unit=unit)
@@ -167,13 +165,8 @@ def compare(
     counts = _counts(resamples)
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
     positive = sample.labels(labels)
-    settings: dict[str, Any] = {
-        "labels": labels,
-        "delta": check_probability("delta", delta),
-        "top_k": None if top_k is None else check_count("top_k", top_k),
-        "rng": as_seed(rng),
-        "alternative": check_alternative(alternative),
-    }
+    settings: dict[str, Any] = {"delta": delta, "top_k": top_k, "alternative": alternative}
+    settings |= {"labels": labels, "rng": as_seed(rng)}
     results: list[Result[Any]] = []
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
         unchecked = replace(sample, language=searcher, is_checked=False)

@@ -39,7 +39,7 @@ class Setting(NamedTuple):
 class Draw(NamedTuple):
     """A data set, with `strata` and `unit` as `mine` takes them.
 
-    In a design that sets a trap, `unmended` is the data set as one who is unaware would mine it.
+    In a design that tests a remedy, `unmended` is the same data set without the remedy.
     """
 
     language: PatternLanguage[Any]
@@ -54,7 +54,6 @@ class Design(ABC):
 
     stream: int
     gives_strata = False
-    has_trap = False
     alternative: str | None = None  # in place of the one that was asked for
     note = ""
     planted = ""
@@ -115,6 +114,10 @@ class _Planted(Design):
         """Independent labels, from each record's chance of being in the favoured class."""
         return (self.rng.random(len(chances)) < chances) ^ self.setting.lowers
 
+    def _labels_of(self, rows: IntArray, shift: Any = 0) -> BoolArray:
+        """Labels for these records of the population. `shift` is added to their chances."""
+        return self._labels(self.setting.favoured_rate + shift + self.effect * (rows % 2 - 0.5))
+
     def _records(self, holds: BoolArray) -> PatternLanguage[Any]:
         """Independent records, with the planted pattern or without it."""
         pairs = self.rng.integers(self.population.n_pairs, size=len(holds))
@@ -137,8 +140,7 @@ class Fresh(_Planted):
 
     def draw(self) -> Draw:
         rows = self.rng.integers(2 * self.population.n_pairs, size=self.setting.n_records)
-        chances = self.setting.favoured_rate + self.effect * (rows % 2 - 0.5)
-        return Draw(self.population.sample(rows), self._labels(chances))
+        return Draw(self.population.sample(rows), self._labels_of(rows))
 
 
 class Rare(_Planted):
@@ -157,7 +159,7 @@ class Rare(_Planted):
 
 
 class Confounded(_Planted):
-    """Half of the room for an effect goes to the sites. The truth is that within a site."""
+    """Two sites take half of the largest effect. A pattern is judged within the sites."""
 
     stream = 3
     note = (
@@ -185,7 +187,7 @@ class Stratified(Confounded):
 
 
 class Joint(Design):
-    """No simulator can promise that all its patterns stay null here, so it makes its own."""
+    """Patterns that are null one by one but not together. It makes its own records."""
 
     stream = 4
     note = (
@@ -212,7 +214,6 @@ class Joint(Design):
 
 class Repeated(_Planted):
     stream = 5
-    has_trap = True
     note = (
         f"In the repeated design, each unit has one label and comes 1 to {MOST_VISITS} times. One "
         "record is drawn from each, and unmended, all are mined."
@@ -222,17 +223,16 @@ class Repeated(_Planted):
         m = self.setting.n_records
         units = np.repeat(np.arange(m), self.rng.integers(1, MOST_VISITS + 1, m))[:m]
         rows = self.rng.integers(2 * self.population.n_pairs, size=units[-1] + 1)
-        labels = self._labels(self.setting.favoured_rate + self.effect * (rows % 2 - 0.5))
+        labels = self._labels_of(rows)
         unmended = Draw(self.population.sample(rows[units]), labels[units])
         return unmended._replace(unit=units, unmended=unmended)
 
 
 class Outcome(_Planted):
-    """The outcome has a place in every record, drawn without a look at it, and comes in some."""
+    """The outcome is an event that ends the positive records, at a place drawn at random."""
 
     stream = 6
     alternative = "two-sided"
-    has_trap = True
     note = (
         "In the outcome design, the positive records end at a random place. The others are cut to "
         "the same lengths, as --label-item does, and unmended, they are left whole. The tests are "
@@ -262,7 +262,7 @@ class Outcome(_Planted):
         from fsr_framework.records.matching import DROPPED, matched_lengths
 
         rows = self.rng.integers(len(self._whole), size=self.setting.n_records)
-        labels = self._labels(self.setting.favoured_rate + self.effect * (rows % 2 - 0.5))
+        labels = self._labels_of(rows)
         lengths = np.where(labels, self.rng.integers(self._lengths[rows]), self._lengths[rows])
         unmended = Draw(self._cut(rows, lengths), labels)
         if labels.all() or lengths[labels].min(initial=0) >= lengths[~labels].max():
@@ -276,10 +276,10 @@ class Outcome(_Planted):
 
 
 class Size(Confounded):
-    """The size takes the place of the site. The truth is that among the records of one size."""
+    """Size is the confounder. A pattern is judged among records of one size."""
 
     stream = 7
-    gives_strata = has_trap = True
+    gives_strata = True
     note = (
         "In the size design, larger records are more often positive. The size is held fixed, and "
         "unmended, it is not. The truth is that among the records of one size."
@@ -298,11 +298,9 @@ class Size(Confounded):
         self._ranks = ((np.cumsum(counts) - counts / 2) / len(self._sizes))[self._sizes]
 
     def draw(self) -> Draw:
-        rate = self.setting.favoured_rate
         rows = self.rng.integers(len(self._sizes), size=self.setting.n_records)
-        by_size = self._largest_effect(rate) * (self._ranks[rows] - 0.5)
-        labels = self._labels(rate + by_size + self.effect * (rows % 2 - 0.5))
-        unmended = Draw(self.population.sample(rows), labels)
+        by_size = self._largest_effect(self.setting.favoured_rate) * (self._ranks[rows] - 0.5)
+        unmended = Draw(self.population.sample(rows), self._labels_of(rows, by_size))
         return unmended._replace(strata=SIZE, unmended=unmended)
 
     def _sign(self, pattern: Any) -> int:

@@ -13,8 +13,10 @@ MOST_RECORDS = 10**15
 
 @dataclass(frozen=True)
 class Power:
-    """With `n_records`, every pattern of at least this true `quality` is found, except with chance
-    delta. It follows from ceilings on the mean `deviation`, the `threshold` and `log_covers`."""
+    """With `n_records`, all patterns of this true `quality` are found, except with chance delta.
+
+    `threshold`, `deviation` and `log_covers` are the upper bounds from which that follows.
+    """
 
     n_records: int
     quality: float
@@ -37,18 +39,16 @@ def deviation_bound(
     return expected + sqrt(log(1 / risk) / (2 * c * m)) + (high - low) * max_frequency
 
 
-def _conditional(m: int, p: float, d: int, z: int, c: int, delta: float, frequency: float) -> Power:
-    log_covers = bounds.log_box_covers(m, d, z)
-    deviation = deviation_bound(m, c, (p, p), frequency, log_covers, delta / 2)
-    threshold = bounds.conditional_threshold(deviation, m, p * m, c, delta, frequency)
-    shortfall = sqrt(2 * frequency * (log_covers + z * log(2 / delta)) / m)
-    return Power(m, threshold + shortfall, threshold, deviation, log_covers)
-
-
-def _unconditional(
-    m: int, p: float, d: int, z: int, c: int, delta: float, frequency: float
+def _guaranteed(
+    method: str, m: int, p: float, d: int, z: int, c: int, delta: float, frequency: float
 ) -> Power:
+    """The method's power theorem, for d columns, z conditions and c resamples."""
     log_covers = bounds.log_box_covers(m, d, z)
+    if method == "fsr-c":
+        deviation = deviation_bound(m, c, (p, p), frequency, log_covers, delta / 2)
+        threshold = bounds.conditional_threshold(deviation, m, p * m, c, delta, frequency)
+        shortfall = sqrt(2 * frequency * (log_covers + z * log(2 / delta)) / m)
+        return Power(m, threshold + shortfall, threshold, deviation, log_covers)
     interval = bounds.bernstein_interval(m, p * m, delta)
     deviation = deviation_bound(m, c, interval, frequency, log_covers, delta / 3)
     threshold = bounds.unconditional_threshold(deviation, m, p * m, c, delta)
@@ -75,6 +75,9 @@ def power(
 
     The patterns are conjunctions of up to `max_length` conditions on `n_features` columns, with
     any cuts. These are worst-case bounds; `fsr.calibrate` measures the usual, far higher, power.
+
+    >>> round(power(n_features=20, n_records=100_000).quality, 3)
+    0.068
     """
     if method not in METHODS:
         raise InputError(
@@ -89,8 +92,7 @@ def power(
         raise InputError(f"max_frequency must be above 0 and at most 1, not {max_frequency!r}.")
 
     def at(m: int) -> Power:
-        bound = _conditional if method == "fsr-c" else _unconditional
-        return bound(m, p, d, z, c, delta, max_frequency)
+        return _guaranteed(method, m, p, d, z, c, delta, max_frequency)
 
     if quality is None:
         return at(check_count("n_records", n_records))

@@ -48,6 +48,8 @@ def check_language(
             `roots` and `refine`, a pattern that every search overlooks cannot be noticed.
         rules: those of `RULES` to check. The first ten, which are the default, bring in the rest:
             the rules for optional capabilities and for the form of patterns.
+
+    >>> check_language("itemsets", [["tea", "jam"], ["tea"], ["rice"]], max_length=2)
     """
     draws = np.random.default_rng(rng)
     if isinstance(language, str):

@@ -1,8 +1,8 @@
-"""A language on a few records, with what exhaustive means say of it."""
+"""A language on a few records, with its patterns listed exhaustively."""
 
 import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -11,6 +11,15 @@ from fsr_framework.records.frames import take
 from fsr_framework.search.refinement import RefinementLanguage
 
 CENTERS = (0.3, 0.5)
+
+
+@runtime_checkable
+class Refines(Protocol):
+    """A language whose tree of patterns the check can walk by itself."""
+
+    def roots(self) -> Iterable[Any]: ...
+
+    def refine(self, pattern: Any) -> Iterable[Any]: ...
 
 
 class Case:
@@ -34,7 +43,7 @@ class Case:
 
     def steps(self) -> Iterator[tuple[Any, Any]]:
         """(parent, pattern) for each root and each refinement of one of the patterns."""
-        if not (hasattr(self.language, "roots") and hasattr(self.language, "refine")):
+        if not isinstance(self.language, Refines):
             return
         pairs, seen = [(None, root) for root in self.language.roots()], set()
         for parent, pattern in pairs:
@@ -48,7 +57,7 @@ class Case:
         language, rows = self.language, np.flatnonzero(self.cover(pattern))
         if not len(rows):
             return ()
-        if getattr(type(language), "refine", None) is RefinementLanguage.refine:
+        if type(language).refine is RefinementLanguage.refine:
             grown = (each for row in rows for each in language.grow(pattern, language.records[row]))
             return dict.fromkeys(grown)
         return list(language.refine(pattern))

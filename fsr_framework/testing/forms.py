@@ -23,9 +23,8 @@ def _len_follows_depth(case: Case) -> Iterator[str]:
     steps = list(itertools.islice(case.steps(), MOST_STEPS))
     remedy = "Give the pattern a __len__ that counts its parts, of which a refinement adds one"
     refined = [(parent, pattern) for parent, pattern in steps if parent is not None]
-    grows = (
-        getattr(type(case.language), "grow", RefinementLanguage.grow) is not RefinementLanguage.grow
-    )
+    kind = type(case.language)
+    grows = issubclass(kind, RefinementLanguage) and kind.grow is not RefinementLanguage.grow
     for parent, pattern in refined:
         if len(pattern) - len(parent) not in ((1,) if grows else (0, 1)):
             yield (

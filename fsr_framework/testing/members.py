@@ -1,7 +1,7 @@
 """The rules that every language must keep. Each yields a sentence for each breach."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sized
 
 import numpy as np
 
@@ -13,7 +13,7 @@ def _shapes(case: Case) -> Iterator[str]:
     if case.language.n_records != case.m:
         yield f"n_records is {case.language.n_records} for {case.m} records"
     for pattern in case.listed:
-        if not hasattr(pattern, "__len__") or type(pattern).__hash__ is None:
+        if not (isinstance(pattern, Sized) and isinstance(pattern, Hashable)):
             yield f"the pattern {pattern} must be hashable and have a len"
         if (cover := case.cover(pattern)).shape != (case.m,) or cover.dtype != bool:
             yield f"cover({pattern}) must be {case.m} booleans, not {cover.dtype} {cover.shape}"
