@@ -174,10 +174,12 @@ def compare(
             run = functools.partial(mine, unchecked, method=spec, resamples=count, **settings)
             try:
                 result = run()
-            except InputError as error:  # a count that this method cannot use
-                if count is None or (not results and (spec, count) == runs[-1]):
+            except InputError as error:  # this method cannot use these records or this count
+                is_named = methods is not None and count is None
+                if is_named or (not results and (spec, count) == runs[-1]):
                     raise
-                notes.append(f"Skipped {spec.name} with {count} resamples. {error}")
+                asked = f" with {count} resamples" if count else ""
+                notes.append(f"Skipped {spec.name}{asked}. {error}")
                 continue
             if sum(result.timings.values()) < REPEAT_BELOW_SECONDS:
                 result = run()  # the second time leaves out imports and the loading of kernels

@@ -56,7 +56,7 @@ def test_text_cannot_steer_the_terminal(fsr_command, write):
 def test_compare_calibrate_and_power(fsr_command, table, tmp_path):
     files = "-o", "c.csv", "--plot", "c.png"
     fsr_command("compare", "subgroups", table, "--target", "y", *files, "--report", "c.html")
-    assert pd.read_csv("c.csv")["method"].nunique() == 8
+    assert pd.read_csv("c.csv")["method"].nunique() == 9
     assert "fsr-u-sharp" in (tmp_path / "c.html").read_text()
     fsr_command(
         "calibrate", "itemsets", "--methods", "fsr-c", "--runs", 2, "--effects", "0,0.5", *files

@@ -45,6 +45,7 @@ WAYS = [
     {"method": "wy", "strata": np.arange(1000) // 2 % 7, "alternative": "less"},
     {"method": "wy", "alternative": "two-sided"},
     {"method": "fsr-c", "alternative": "two-sided"},
+    {"method": "bootstrap", "alternative": "two-sided"},
 ]
 
 

@@ -53,7 +53,7 @@ def test_compare_runs_what_mine_runs(planted):
         fsr.mine(planted.language, planted.labels, method=m, top_k=2, rng=3)
         for m in table["method"]
     ]
-    assert len(alone) == 8
+    assert len(alone) == 9
     assert table["threshold"].tolist() == [each.threshold for each in alone]
     assert table["level"].fillna(0).tolist() == [each.level or 0 for each in alone]
     assert table["truncated"].tolist() == [each.truncated for each in alone]

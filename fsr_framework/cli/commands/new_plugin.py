@@ -3,6 +3,7 @@
 import re
 import tempfile
 from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
@@ -33,10 +34,7 @@ def new_plugin(name: str, directory: Path) -> None:
         "package": "fsr_" + name.replace("-", "_"),
         "Class": re.sub("[-_]", "", name.title()) + "Patterns",
     }
-    if name in registry().languages or words["package"] in (
-        "fsr_framework",
-        *registry().owners.values(),
-    ):
+    if name in registry().languages or find_spec(words["package"]):
         raise InputError(f"The name {name!r} is taken by an installed plugin. Choose another.")
     target = directory / f"fsr-{name}"
     if target.exists():
