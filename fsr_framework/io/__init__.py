@@ -1,6 +1,12 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
-from fsr_framework.io.files.formats import declared_format, is_xes
+from fsr_framework.io.files.formats import (
+    XML_ROOT,
+    declared_format,
+    is_xes,
+    opening_text,
+    refuse_kinds,
+)
 from fsr_framework.io.files.opening import opened, read_bytes
 from fsr_framework.io.files.text import (
     MISSING,
@@ -12,13 +18,14 @@ from fsr_framework.io.files.text import (
 )
 from fsr_framework.io.items.lines import (
     are_bracketed,
+    is_headed_table,
     is_table_of_texts,
     labelled_lines,
-    record_lines,
+    spmf_lines,
     without_titles,
 )
 from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items
-from fsr_framework.io.items.spmf import spmf_lines
+from fsr_framework.io.source import NO_COLUMNS, Format, Source, read_source, without_ignored
 from fsr_framework.io.tables.dialect import detect_delimiter, split_rows
 from fsr_framework.io.tables.folders import read_folder
 from fsr_framework.io.tables.reading import read_table
@@ -27,9 +34,13 @@ from fsr_framework.io.tables.typed import RawTable
 
 __all__ = [
     "MISSING",
+    "NO_COLUMNS",
+    "XML_ROOT",
+    "Format",
     "KeyedDataset",
     "RawTable",
     "Roles",
+    "Source",
     "are_bracketed",
     "as_label",
     "declared_format",
@@ -37,19 +48,23 @@ __all__ = [
     "fault",
     "find_lists",
     "first_line",
+    "is_headed_table",
     "is_table_of_texts",
     "is_xes",
     "labelled_lines",
     "opened",
+    "opening_text",
     "read_bytes",
     "read_folder",
     "read_lines",
     "read_lists",
     "read_row_items",
+    "read_source",
     "read_table",
-    "record_lines",
+    "refuse_kinds",
     "split_label",
     "split_rows",
     "spmf_lines",
+    "without_ignored",
     "without_titles",
 ]

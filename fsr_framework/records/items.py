@@ -111,13 +111,6 @@ def ignored_items(names: Any, split: str | None) -> set[str]:
     return {*flat(WORDS(texts))} if split == "words" else {*texts}
 
 
-def on_ignored(ignored: set[str], records: list[Any]) -> list[str]:
-    """A notice on the items to leave out that no record holds."""
-    held = {str(item) for record in records for item in flat(record)} if ignored else set()
-    absent = sorted(ignored - held)
-    return [f"--ignore-item: no record holds {list_some(absent, 5)}."] if absent else []
-
-
 def _pieces(text: str, separator: str) -> list[str]:
     pieces = (piece.strip() for piece in text.split(separator))
     return [sys.intern(_unquoted(piece)) for piece in pieces if piece]

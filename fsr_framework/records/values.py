@@ -39,6 +39,11 @@ def natural_key(value: Any) -> tuple[int, float, str, str]:
     return (1, 0.0, text, kind) if math.isnan(number) else (0, number, text, kind)
 
 
+def name_order(path: object) -> list[Any]:
+    """Orders the names of files, with 2 before 10."""
+    return [int(e) if i % 2 else e for i, e in enumerate(re.split(r"([0-9]+)", str(path)))]
+
+
 def show(value: Any) -> str:
     """An item as it is printed in a pattern, quoted only where it could be misread."""
     text = str(value)

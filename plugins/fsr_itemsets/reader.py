@@ -1,169 +1,146 @@
-"""Tells the format of a file of baskets, and reads it."""
+"""The formats of baskets, and how each is told from the others."""
 
 import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fsr_framework import Dataset, InputError
-from fsr_framework.io import (
-    Roles,
-    are_bracketed,
-    declared_format,
-    detect_delimiter,
-    is_table_of_texts,
-    labelled_lines,
-    read_table,
-    record_lines,
-    split_rows,
-    spmf_lines,
-)
-from fsr_framework.records.items import (
-    find_split,
-    given_split,
-    ignored_items,
-    items_named,
-    on_ignored,
-)
+from fsr_framework import Dataset, InputError, io
+from fsr_framework.io import NO_COLUMNS, Format, Source
+from fsr_framework.records.items import find_split, items_named
 from fsr_framework.records.labels import label_key
 from fsr_itemsets.lines import UTILITIES, read_delimited, read_libsvm, read_listed, read_spaced
-from fsr_itemsets.tables import HELD, NOT_HELD, read_baskets
+from fsr_itemsets.tables import MARKS, read_baskets
 
-SAMPLE_LINES = 500
-TABLES = ("long", "one-hot", "table")
-ANY_TABLE = "any table"  # which one, its columns tell
 _LIBSVM = re.compile(r"\s*(?!\S*\d[-/.]\d\d?[-/.]\d)\S+\s+(qid|\d+):")  # not a date and its time
 
 
-def read(
-    path: Path,
-    *,
-    format: str | None = None,
-    target: Any = None,
-    label_first: bool = False,
-    label_item: str | None = None,
-    quantities: bool = False,
-    id_column: Any = None,
-    item_column: Any = None,
-    separator: str | None = None,
-    ignore: Any = (),
-    strata_columns: Any = (),
-    split: str | None = None,
-    ignore_item: Any = (),
-    **options: Any,
-) -> Dataset:
-    target = 0 if label_first else target
-    names_table = (id_column, item_column) != (None, None) or options.get("transpose")
-    if format is None and (declared_format(path) or names_table):
-        format = ANY_TABLE
-    notes: list[str] = []
-    if format not in (*TABLES, ANY_TABLE):
-        lines, declared = record_lines(path, options.get("encoding"), notes)
-        delimiter = options.get("delimiter") or declared
-        if format is None and split is not None:
-            format = ANY_TABLE if is_table_of_texts(path, lines, target, True) else "lists"
-        format = format or _detect(path, lines, delimiter, separator, target, quantities)
-    if format in (*TABLES, ANY_TABLE):
-        table = read_table(path, names_expected=[target, id_column, item_column], **options)
-        roles = Roles(table, target, ignore, strata_columns, id_column)
-        given = None if format == ANY_TABLE else format
-        format, found = read_baskets(roles, given, item_column, separator, split, quantities)
-    elif options.get("transpose"):
-        raise InputError(f"--transpose is for tables, but {path} is read as {format}. Drop one.")
-    elif ignore or (target is not None and str(target) != "0"):
+def read(path: Path, **options: Any) -> Dataset:
+    source = Source(path, options)
+    found = io.without_ignored(io.read_source(source, FORMATS), source, _without)
+    return _label_by_item(found, str(source["label_item"])) if source.has("label_item") else found
+
+
+def _is_table(source: Source) -> bool:
+    if io.declared_format(source.path) or source.has("id_column", "item_column", "transpose"):
+        return True
+    return source.has("split") and io.is_table_of_texts(
+        source.path, source.lines, source.names_target
+    )
+
+
+def _are_lists(source: Source) -> bool:
+    return source.has("split") or io.are_bracketed(_undelimited(source), source.label_first)
+
+
+def _has_utilities(source: Source) -> bool:
+    lines = _undelimited(source)
+    if any(re.search(r"(^|\s)-1\s+-2(\s+SUtility:\S+)?\s*$", line) for line in lines):
         raise InputError(
-            f"{path} is read as {format}, which has no columns for --target or --ignore. Use "
-            "--labels, --label-first or --label-item, or name another --format."
+            f"{source.path} holds SPMF sequences. Mine it with the sequences language."
         )
-    else:
-        label_first = target is not None
-        if format == "libsvm":
-            found = read_libsvm(path, lines, quantities)
-        elif format == "lists" or split is not None:
-            found = read_listed(lines, label_first, given_split(split, separator))
-        elif format == "basket":
-            delimiter = detect_delimiter(lines, delimiter) or ","
-            found = read_delimited(path, lines, delimiter, label_first, label_item is not None)
-        else:
-            found = read_spaced(lines, format == "spmf", label_first)
-    ignored = ignored_items(ignore_item, split)
-    notes += on_ignored(ignored, found.records)
-    if unwanted := ignored | set(map(str, options.get("missing", ()))):
-        found = replace(found, records=_without(found.records, unwanted))
-    found = replace(found, notes=[f"Format: {format}.", *notes, *found.notes])
-    return found if label_item is None else _label_by_item(found, str(label_item))
+    return bool(lines) and all(map(UTILITIES.search, lines))
 
 
-def _detect(
-    path: Path,
-    lines: list[str],
-    given: str | None,
-    separator: str | None,
-    target: Any,
-    quantities: bool,
-) -> str:
-    records = [line for _, line in spmf_lines(lines)[0]]
-    sample = [line for line in records[:SAMPLE_LINES] if line.strip()]
-    label_first = str(target) == "0"
-    if given is None and (format := _by_marks(path, sample, label_first)):
-        return format
-    delimiter = detect_delimiter(sample, given)
-    numbered = all(re.fullmatch(r"(\S+\s+(?=\d)|\S+\t)?[\d\s]*", line) for line in sample)
-    tabbed_labels = label_first and all(line.count("\t") <= 1 for line in sample)
-    if delimiter in (None, " ") or (delimiter == "\t" and (numbered or tabbed_labels)):
-        texts = labelled_lines(sample)[0] if label_first else sample
-        if delimiter != " " and not numbered and find_split(texts, separator):
-            return "lists"
-        if delimiter is None and not numbered and ".csv" in path.suffixes:
-            return "basket"
-        if delimiter is None and not numbered and len(records) < len(lines):
-            raise InputError(
-                f"{path}: lines that open with #, % or @ may be baskets or comments. "
-                "Pass --format fimi to keep them or --format spmf to skip them."
-            )
-        return "fimi" if len(records) == len(lines) else "spmf"
-    if target is not None and not label_first:
-        return ANY_TABLE
-    if separator == delimiter:
-        return "basket"
-    rows = [row for row in split_rows(sample, delimiter) if any(row)]
+def _is_libsvm(source: Source) -> bool:
+    lines = _undelimited(source)
+    return sum(bool(_LIBSVM.match(line)) for line in lines) > len(lines) / 2
+
+
+def _is_matrix(source: Source) -> bool:
+    rows = [line.split()[source.label_first :] for line in _undelimited(source)]
+    is_even = len(set(map(len, rows))) == 1 and any(len(set(row)) < len(row) for row in rows)
+    return is_even and {label_key(cell) for row in rows[1:] for cell in set(row)} == {"0", "1"}
+
+
+def _undelimited(source: Source) -> list[str]:
+    """The sample, unless a delimiter is given, which rules out the formats that have none."""
+    return [] if source.given_delimiter() else source.sample
+
+
+def _are_numbers(source: Source) -> bool:
+    return all(re.fullmatch(r"(\S+\s+(?=\d)|\S+\t)?[\d\s]*", line) for line in source.sample)
+
+
+def _delimiter(source: Source) -> str | None:
+    """What parts the lines into fields. A tab among numbers or after a label is just a space."""
+    delimiter = io.detect_delimiter(source.sample, source.given_delimiter())
+    follows_label = source.label_first and all(line.count("\t") <= 1 for line in source.sample)
+    is_space = delimiter == " " or (delimiter == "\t" and (follows_label or _are_numbers(source)))
+    return None if is_space else delimiter
+
+
+def _rows(source: Source, delimiter: str) -> list[list[str]]:
+    return [row for row in io.split_rows(source.sample, delimiter) if any(row)]
+
+
+def _fits_table(source: Source) -> bool:
+    """Whether a column is named, or the cells are marks, or a column's cells are lists."""
+    if (delimiter := _delimiter(source)) is None:
+        return False
+    if source.names_target or source["separator"] == delimiter:
+        return source.names_target
+    rows = _rows(source, delimiter)
     cells = [label_key(cell) for row in rows[1:] for cell in row if cell]
-    if quantities or sum(cell in HELD | NOT_HELD for cell in cells) > len(cells) / 2:
-        return ANY_TABLE
-    if len({len(row) for row in rows}) == 1 and any(
-        find_split(column, separator) for column in zip(*rows[1:], strict=True)
-    ):
-        return ANY_TABLE
-    if separator is not None:
-        return "lists"
-    if len(rows) > 2 and len({sum(map(bool, row)) for row in rows}) == 1:
+    if source["quantities"] or sum(cell in MARKS for cell in cells) > len(cells) / 2:
+        return True
+    columns = zip(*rows[1:], strict=True) if len(set(map(len, rows))) == 1 else ()
+    return any(find_split(column, source["separator"]) for column in columns)
+
+
+def _fits_lists(source: Source) -> bool:
+    if delimiter := _delimiter(source):
+        return source["separator"] not in (None, delimiter)
+    if source["delimiter"] in (" ", "space") or _are_numbers(source):
+        return False
+    texts, _ = io.labelled_lines(source.sample, source.label_first)
+    return bool(find_split(texts, source["separator"]))
+
+
+def _fits_basket(source: Source) -> bool:
+    if (delimiter := _delimiter(source)) is None:
+        return _are_words(source) and ".csv" in source.path.suffixes
+    sizes = [sum(map(bool, row)) for row in _rows(source, delimiter)]
+    if len(sizes) > 2 and len(set(sizes)) == 1 and not source.has("separator"):
         raise InputError(
-            f"{path}: every line has the same number of fields, so it may be a table. Pass "
+            f"{source.path}: every line has the same number of fields, so it may be a table. Pass "
             "--id-column and --item-column for a row an item, --quantities for a column an item, "
             "or --format basket for a line a basket."
         )
-    return "basket"
+    return True
 
 
-def _by_marks(path: Path, sample: list[str], label_first: bool) -> str | None:
-    """The formats whose lines leave no doubt."""
-    if any(re.search(r"(^|\s)-1\s+-2(\s+SUtility:\S+)?\s*$", line) for line in sample):
-        raise InputError(f"{path} holds SPMF sequences. Mine it with the sequences language.")
-    if sample and all(UTILITIES.search(line) for line in sample):
-        return "spmf"
-    if sum(bool(_LIBSVM.match(line)) for line in sample) > len(sample) / 2:
-        return "libsvm"
-    if are_bracketed(sample, label_first):
-        return "lists"
-    rows = [line.split()[label_first:] for line in sample]
-    is_matrix = len(set(map(len, rows))) == 1 and any(len(set(row)) < len(row) for row in rows)
-    if is_matrix and {label_key(cell) for row in rows[1:] for cell in set(row)} == {"0", "1"}:
-        return "one-hot"
-    return None
+def _are_words(source: Source) -> bool:
+    """Whether the lines hold names, with only spaces between them."""
+    return not (
+        io.detect_delimiter(source.sample, source.given_delimiter()) or _are_numbers(source)
+    )
 
 
-def _without(baskets: list[list[Any]], items: set[str]) -> list[list[Any]]:
-    return [[item for item in basket if str(item) not in items] for basket in baskets]
+def _fits_spmf(source: Source) -> bool:
+    has_comments = len(io.spmf_lines(source.lines)[0]) < len(source.lines)
+    if has_comments and _are_words(source):
+        raise InputError(
+            f"{source.path}: lines that open with #, % or @ may be baskets or comments. "
+            "Pass --format fimi to keep them or --format spmf to skip them."
+        )
+    return has_comments
+
+
+FORMATS = [
+    Format("table", read_baskets, _is_table, _fits_table),
+    Format("lists", read_listed, _are_lists, _fits_lists, NO_COLUMNS),
+    Format("basket", read_delimited, None, _fits_basket, NO_COLUMNS),
+    Format("spmf", read_spaced, _has_utilities, _fits_spmf, NO_COLUMNS),
+    Format("libsvm", read_libsvm, _is_libsvm, None, NO_COLUMNS),
+    Format("one-hot", read_baskets, _is_matrix),
+    Format("long", read_baskets),
+    Format("fimi", read_spaced, None, lambda source: True, NO_COLUMNS),
+]
+
+
+def _without(basket: list[Any], items: set[str]) -> list[Any]:
+    return [item for item in basket if str(item) not in items]
 
 
 def _label_by_item(found: Dataset, wanted: str) -> Dataset:
@@ -171,7 +148,7 @@ def _label_by_item(found: Dataset, wanted: str) -> Dataset:
     note = f"Baskets with {wanted!r} are positive, and no pattern holds that item."
     return replace(
         found,
-        records=_without(found.records, set(map(str, chosen))),
+        records=[[item for item in basket if item not in chosen] for basket in found.records],
         labels=[not chosen.isdisjoint(basket) for basket in found.records],
         notes=[*found.notes, note],
     )

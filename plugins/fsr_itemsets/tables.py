@@ -6,57 +6,56 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework import Dataset, InputError
+from fsr_framework import Dataset, InputError, io
 from fsr_framework.errors import list_some
-from fsr_framework.io import (
-    RawTable,
-    Roles,
-    fault,
-    find_lists,
-    first_line,
-    read_lists,
-    read_row_items,
-)
+from fsr_framework.io import RawTable, Roles, Source
 from fsr_framework.records.identifiers import is_id_name, numbers_records
 from fsr_framework.records.items import SPACES, find_split, flat, given_split
 from fsr_framework.records.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
-NOT_HELD = frozenset(["0", "false", "f", "no", "n"])
+MARKS = HELD | {"0", "false", "f", "no", "n"}
 SAMPLE_ROWS = 100
 
 
-def read_baskets(
-    roles: Roles,
-    format: str | None,
-    item_column: Any,
-    separator: str | None,
-    split: str | None,
-    quantities: bool,
-) -> tuple[str, Dataset]:
-    """The table's format, which is found if it is None, and its baskets."""
-    table = roles.table
-    names = table.find_all(item_column, "--item-column")
-    if format == "long" or (format is None and (roles.keys_repeat() or (roles.keys and names))):
-        return "long", roles.dataset(_read_long(roles, names, separator, split))
-    given = given_split(split, separator)
-    if split is not None and not names and roles.free:
-        names = [
-            max(roles.free, key=lambda name: table.frame[name].dropna().map(str).map(len).sum())
-        ]
-        table.notes.append(f"The texts are in the column {names[0]!r} (see --item-column).")
-    if format is None and len(names) == 1 and not (given or find_lists(table, names, None)):
-        raise _long_needs_columns(table)
-    if format != "one-hot" and not (names or quantities or _is_marked(table, roles.free)):
-        names = find_lists(table, roles.free, separator)
-        names = names if format or len(names) == 1 or _are_slots(table, names) else []
-    if format == "one-hot" or not (names or format):
-        return "one-hot", roles.dataset(_read_one_hot(table, roles.free, quantities))
+def read_baskets(source: Source) -> Dataset:
+    """A table in the format that was named, or else in the one that its columns show."""
+    roles = source.roles(table := source.table())
+    names = table.find_all(source["item_column"], "--item-column")
+    is_named = source.has("format") or source.format != "table"
+    if not is_named and (roles.keys_repeat() or (roles.keys and names)):
+        source.format = "long"
+    if source.format == "long":
+        return roles.dataset(_read_long(source, roles, names))
+    if source.format == "table":
+        names = _basket_columns(source, roles, names)
+    if source.format == "one-hot" or not (names or is_named):
+        source.format = "one-hot"
+        return roles.dataset(_read_one_hot(table, roles.free, source["quantities"]))
     if not names:
         raise InputError(f"{table.path} shows no column of baskets. Name it with --item-column.")
-    lists = read_lists(table, names, lambda texts: given or find_split(texts) or SPACES)
+    given = given_split(source["split"], source["separator"])
+    lists = io.read_lists(table, names, lambda texts: given or find_split(texts) or SPACES)
     roles.note_unused(names)
-    return "table", roles.dataset([flat(each) for each in lists])
+    return roles.dataset([flat(each) for each in lists])
+
+
+def _basket_columns(source: Source, roles: Roles, named: list[Any]) -> list[Any]:
+    """The column of baskets or the columns of their items, or none for a one-hot table."""
+    table = roles.table
+    if named:
+        is_split = source.has("format", "split", "separator") or io.find_lists(table, named, None)
+        if len(named) == 1 and not is_split:
+            raise _long_needs_columns(table)
+        return named
+    if source.has("split") and roles.free:
+        name = max(roles.free, key=lambda name: table.frame[name].dropna().map(str).map(len).sum())
+        table.notes.append(f"The texts are in the column {name!r} (see --item-column).")
+        return [name]
+    if source["quantities"] or _is_marked(table, roles.free):
+        return []
+    names = io.find_lists(table, roles.free, source["separator"])
+    return names if source.has("format") or len(names) == 1 or _are_slots(table, names) else []
 
 
 def _is_marked(table: RawTable, names: list[Any]) -> bool:
@@ -64,7 +63,7 @@ def _is_marked(table: RawTable, names: list[Any]) -> bool:
     head = table.frame[names].head(SAMPLE_ROWS)
     columns = (column.dropna() for name, column in head.items() if not is_id_name(name))
     cells = {str(cell) for column in columns for cell in column}
-    return set(map(label_key, cells)) <= HELD | NOT_HELD
+    return set(map(label_key, cells)) <= MARKS
 
 
 def _are_slots(table: RawTable, names: list[Any]) -> bool:
@@ -105,10 +104,10 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
     for value in values.tolist():
         key = label_key(value)
         amount = pd.to_numeric(key, errors="coerce") if quantities else np.nan
-        if key not in HELD | NOT_HELD and np.isnan(amount):
-            raise fault(
+        if key not in MARKS and np.isnan(amount):
+            raise io.fault(
                 table.path,
-                first_line(column == value),
+                io.first_line(column == value),
                 f"the column {name!r} holds {value!r}, but a one-hot table holds 0 and 1. Pass "
                 "--quantities for amounts, --ignore for a column that is no item, --item-column "
                 "with --separator or --id-column for one of items, --split words for text, or mine "
@@ -118,16 +117,13 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
     return np.array([*held, False])[codes]
 
 
-def _read_long(
-    roles: Roles, names: list[Any], separator: str | None, split: str | None
-) -> list[list[Any]]:
+def _read_long(source: Source, roles: Roles, names: list[Any]) -> list[list[Any]]:
     if not (roles.keys and names):
         raise _long_needs_columns(roles.table)
     records = roles.group_rows()
     baskets: list[list[Any]] = [[] for _ in range(records.max(initial=-1) + 1)]
-    for record, items in zip(
-        records.tolist(), read_row_items(roles, names, separator, split), strict=True
-    ):
+    rows = io.read_row_items(roles, names, source["separator"], source["split"])
+    for record, items in zip(records.tolist(), rows, strict=True):
         baskets[record] += items
     return baskets
 

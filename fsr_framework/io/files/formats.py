@@ -1,64 +1,64 @@
 """Knows a file by its opening bytes, and names the remedy for one that is not read."""
 
-import codecs
 import re
 from pathlib import Path
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.opening import ZIP, read_bytes
+from fsr_framework.io.files.opening import read_bytes
 
 OPENING_BYTES = 8192
+XML_ROOT = r"\s*(?:<[?!](?:[^<>]|<[^<>]*>)*>\s*)*<(?:\w+:)?"
+_ZIP = r"PK\x03\x04"
 _TABLES = {
-    "parquet": rb"PAR1[^\t\n\r -~]",
-    "excel": ZIP,
-    "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
-    "spss": rb"\$FL[23]",
-    "sas": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
-    "arff": rb"(?i)(?:[ \t]*(?:%[^\r\n]*)?\r?\n)*[ \t]*@(?:relation|attribute)\s",
+    "parquet": r"PAR1[^\t\n\r -~]",
+    "excel": _ZIP,
+    "stata": r"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "spss": r"\$FL[23]",
+    "sas": r"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
 }
-_XML = rb"\s*(?:<[?!](?:[^<>]|<[^<>]*>)*>\s*)*"
-_XES = _XML + rb"<log[\s>]"
+_ARFF = r"(?i)(?:[ \t]*(?:%.*)?\n)*[ \t]*@(?:relation|attribute)\s"
+_XES = XML_ROOT + r"log[\s>]"
 _AS_CSV = "Save it as CSV."
 _UNPACK = "Unpack it, and name the file to read."
 _GRAPHS = "Mine it with the subgraphs language."
 _BINARY = [
-    (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", "Save it as .xlsx or as CSV."),
-    (ZIP + rb"(?s:.{26})mimetype", "an OpenDocument file", "Save it as .xlsx or as CSV."),
+    (r"\xd0\xcf\x11\xe0", "an old or locked Excel file", "Save it as .xlsx or as CSV."),
+    (_ZIP + r"(?s:.{26})mimetype", "an OpenDocument file", "Save it as .xlsx or as CSV."),
     (
-        rb"(?:ARROW1|FEA1)\0",
+        r"(?:ARROW1|FEA1)\0",
         "a Feather file",
         "Convert it: pandas.read_feather(...).to_parquet(...).",
     ),
-    (rb"ORC[\0-\x08\x11]|Obj\x01", "an ORC or Avro file", "Convert it to Parquet."),
-    (rb"\x89HDF", "an HDF5 file", "Load it in Python, and pass the records to fsr.language."),
-    (rb"\x93NUMPY", "a NumPy array", "Pass numpy.load(...) to fsr.language in Python."),
-    (rb"\x80[\x02-\x05]", "a Python pickle, which could run code", "Save its data as Parquet."),
-    (rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", "an R data file", "In R, save it with write.csv."),
-    (rb"MATLAB \d\.\d MAT", "a MATLAB file", "In MATLAB, save it with writetable."),
-    (rb"SQLite format 3\0", "an SQLite database", "Export a table of it as CSV."),
-    (rb"\x6c\x1b\x01", "a PLINK .bed file", "Convert it with plink --recode A."),
-    (rb"\xc1\xe2\xc3\xc9\xc9@\xe2\xd7", "an SPSS portable file", "Save it as .sav."),
-    (rb"%PDF-", "a PDF document", "Save its table as CSV."),
-    (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", _UNPACK),
-    (rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ][0 ]", "a 7z, RAR or tar archive", _UNPACK),
+    (r"ORC[\0-\x08\x11]|Obj\x01", "an ORC or Avro file", "Convert it to Parquet."),
+    (r"\x89HDF", "an HDF5 file", "Load it in Python, and pass the records to fsr.language."),
+    (r"\x93NUMPY", "a NumPy array", "Pass numpy.load(...) to fsr.language in Python."),
+    (r"\x80[\x02-\x05]", "a Python pickle, which could run code", "Save its data as Parquet."),
+    (r"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", "an R data file", "In R, save it with write.csv."),
+    (r"MATLAB \d\.\d MAT", "a MATLAB file", "In MATLAB, save it with writetable."),
+    (r"SQLite format 3\0", "an SQLite database", "Export a table of it as CSV."),
+    (r"\x6c\x1b\x01", "a PLINK .bed file", "Convert it with plink --recode A."),
+    (r"\xc1\xe2\xc3\xc9\xc9@\xe2\xd7", "an SPSS portable file", "Save it as .sav."),
+    (r"%PDF-", "a PDF document", "Save its table as CSV."),
+    (r"\x28\xb5\x2f\xfd", "compressed with Zstandard", _UNPACK),
+    (r"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ][0 ]", "a 7z, RAR or tar archive", _UNPACK),
 ]
 _TEXT = [
-    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch its data with git lfs pull."),
+    (r"version https://git-lfs", "a Git LFS pointer", "Fetch its data with git lfs pull."),
     (_XES, "an XES event log", "Mine it with the sequences language."),
-    (_XML + rb"<graphml[\s>]", "GraphML", _GRAPHS),
-    (rb"(?i)\s*<(?:!doctype html|html|table)[\s>]", "a web page", "Fetch the data as CSV."),
-    (rb"\s*<\?xml", "XML", _AS_CSV),
+    (XML_ROOT + r"graphml[\s>]", "GraphML", _GRAPHS),
+    (r"(?i)\s*<(?:!doctype html|html|table)[\s>]", "a web page", "Fetch the data as CSV."),
+    (r"\s*<\?xml", "XML", _AS_CSV),
     (
-        rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[[ \t]*\r?\n|\s*\[\[[^\n]*\]\]\s*\Z',
+        r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[[ \t]*\n|\s*\[\[[^\n]*\]\]\s*\Z',
         "JSON",
         "Convert it: pandas.read_json(...).to_parquet(...), with lines=True for a record a line.",
     ),
-    (rb"%%MatrixMarket", "a Matrix Market file", "Pass scipy.io.mmread(...) to fsr.language."),
-    (rb"##fileformat=VCF", "a VCF file", "Convert it with plink --recode A."),
-    (rb"@.*\n[A-Z]+\r?\n\+.*\n", "FASTQ", "Convert it to FASTA."),
-    (rb"LOCUS +\S+ +\d+ (?:bp|aa)", "a GenBank file", "Convert it to FASTA."),
-    (rb"t # \d+.*\nv \d", "gSpan text", _GRAPHS),
-    (rb"(?:.*\n){3}[ \d]{6}.*V[23]000\s", "an SDF file of molecules", _GRAPHS),
+    (r"%%MatrixMarket", "a Matrix Market file", "Pass scipy.io.mmread(...) to fsr.language."),
+    (r"##fileformat=VCF", "a VCF file", "Convert it with plink --recode A."),
+    (r"@.*\n[A-Z]+\n\+.*\n", "FASTQ", "Convert it to FASTA."),
+    (r"LOCUS +\S+ +\d+ (?:bp|aa)", "a GenBank file", "Convert it to FASTA."),
+    (r"t # \d+.*\nv \d", "gSpan text", _GRAPHS),
+    (r"(?:.*\n){3}[ \d]{6}.*V[23]000\s", "an SDF file of molecules", _GRAPHS),
 ]
 
 
@@ -67,15 +67,18 @@ def declared_format(path: Path) -> str | None:
 
     A file that is known to be no table, and no plain list of records, is refused.
     """
-    opening = _opening(path)
-    _refuse(path, opening, _BINARY + _TEXT)
-    found = (name for name, magic in _TABLES.items() if re.match(magic, opening))
-    return next(found, "arff" if ".arff" in map(str.lower, path.suffixes) else None)
+    content = read_bytes(path, OPENING_BYTES).decode("latin-1")
+    refuse_kinds(path, content, _BINARY)
+    for format, magic in _TABLES.items():
+        if re.match(magic, content):
+            return format
+    refuse_kinds(path, opening_text(path), _TEXT)
+    is_arff = re.match(_ARFF, opening_text(path, 100_000))  # its comments may be long
+    return "arff" if is_arff or ".arff" in map(str.lower, path.suffixes) else None
 
 
 def is_xes(path: Path) -> bool:
-    named = ".xes" in map(str.lower, path.suffixes)
-    return named or bool(re.match(_XES, _opening(path)))
+    return ".xes" in map(str.lower, path.suffixes) or bool(re.match(_XES, opening_text(path)))
 
 
 def refuse_binary(path: Path, content: bytes) -> None:
@@ -83,19 +86,18 @@ def refuse_binary(path: Path, content: bytes) -> None:
     tables = [
         (magic, f"a table in the {name} format", "Leave out --format, or save it as text.")
         for name, magic in _TABLES.items()
-        if name != "arff"
     ]
-    _refuse(path, content[:OPENING_BYTES], _BINARY + tables)
+    refuse_kinds(path, content[:OPENING_BYTES].decode("latin-1"), _BINARY + tables)
 
 
-def _opening(path: Path) -> bytes:
-    opening = read_bytes(path, OPENING_BYTES)
-    if opening.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return opening.decode("utf-16", "ignore").encode()
-    return opening.removeprefix(codecs.BOM_UTF8)
+def opening_text(path: Path, n_bytes: int = OPENING_BYTES) -> str:
+    """Enough of the text to know its format by, whatever its encoding."""
+    content = read_bytes(path, n_bytes).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return re.sub(r"\r+\n?", "\n", content.replace(b"\xc2\xa0", b" ").decode("latin-1"))
 
 
-def _refuse(path: Path, opening: bytes, kinds: list[tuple[bytes, str, str]]) -> None:
+def refuse_kinds(path: Path, opening: str, kinds: list[tuple[str, str, str]]) -> None:
+    """Each kind is a pattern for the file's opening, what such a file is, and the remedy."""
     for magic, kind, remedy in kinds:
         if re.match(magic, opening):
             raise InputError(f"{path} is {kind}. {remedy}")

@@ -1,10 +1,10 @@
-"""Files with a record a line: their headings, titles and labels."""
+"""Files with a record a line: their headings, titles, comments and labels."""
 
 import re
 from pathlib import Path
 from typing import Any
 
-from fsr_framework.io.files.text import fault, read_lines, split_label
+from fsr_framework.io.files.text import fault, split_label
 from fsr_framework.io.tables.dialect import (
     declared_delimiter,
     detect_delimiter,
@@ -22,41 +22,48 @@ _HEADING = re.compile(
 )
 
 
-def record_lines(
-    path: Path, encoding: str | None, notes: list[str]
-) -> tuple[list[str], str | None]:
-    """The lines without what a spreadsheet adds to them, and the delimiter that they declare."""
-    lines = read_lines(path, encoding)
+def record_lines(path: Path, lines: list[str], notes: list[str]) -> list[str]:
+    """The lines without what a spreadsheet adds to them."""
     if fence := next((n for n, line in enumerate(lines[:SAMPLE], 1) if line[:3] == "```"), None):
         raise fault(path, fence, "this is a Markdown fence. Keep only the lines inside it.")
-    declared = declared_delimiter(lines)
-    return unwrapped(_without_heading(lines[1:] if declared else lines, notes)), declared
+    return unwrapped(_without_heading(lines[1:] if declared_delimiter(lines) else lines, notes))
 
 
 def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
     """Whether each line is a list in brackets."""
-    texts = labelled_lines(lines)[0] if label_first else lines
+    texts, _ = labelled_lines(lines, label_first)
     return bool(texts) and all(map(is_list, texts))
 
 
-def is_table_of_texts(path: Path, lines: list[str], target: Any, are_words: bool) -> bool:
-    """Whether lines of text are the rows of a table, though texts hold delimiters of their own."""
+def is_table_of_texts(path: Path, lines: list[str], names_target: bool) -> bool:
+    """Whether lines of prose are the rows of a table, though prose holds commas of its own."""
+    delimiter, rows = _even_rows(lines)
+    is_even = rows and (delimiter == "\t" or ".csv" in path.suffixes)
+    return bool(delimiter and (names_target or is_even))
+
+
+def is_headed_table(lines: list[str]) -> bool:
+    """A first row that shares nothing with many others is a header, whatever it says."""
+    first, *rows = _even_rows(lines)[1] or [[]]
+    headings = {*first} if len(rows) >= LEAST_ROWS else {*filter(_HEADING.fullmatch, first)}
+    return bool(headings) and all(map(headings.isdisjoint, rows))
+
+
+def _even_rows(lines: list[str]) -> tuple[str | None, list[list[str]]]:
+    """The delimiter, and the first rows if they are all as wide."""
     sample = [line for line in lines[:SAMPLE] if line.strip()]
     if not (delimiter := detect_delimiter(sample)):
-        return False
+        return None, []
     quote = "\0" if delimiter == "\t" else ""  # a sentence may hold a lone quote
-    first, *rows = split_rows(sample, delimiter, quote)
-    is_even = len(first) > 1 and all(len(row) == len(first) for row in rows[:-1])
-    if not are_words:
-        # A first row that shares nothing with many others is a header, whatever it says.
-        headings = {*first} if len(rows) >= LEAST_ROWS else {*filter(_HEADING.fullmatch, first)}
-        return is_even and bool(headings) and all(map(headings.isdisjoint, rows))
-    is_named = target is not None and str(target) != "0"
-    return is_named or (is_even and (delimiter == "\t" or ".csv" in path.suffixes))
+    rows = list(split_rows(sample, delimiter, quote))
+    is_even = len(rows[0]) > 1 and all(len(row) == len(rows[0]) for row in rows[:-1])
+    return delimiter, rows if is_even else []
 
 
-def labelled_lines(lines: list[str]) -> tuple[list[str], list[str | None]]:
-    """The lines that are not blank, each without its first field, and those fields."""
+def labelled_lines(lines: list[str], label_first: bool) -> tuple[list[str], Any]:
+    """The lines, and their first fields if those are labels. A blank line then is no record."""
+    if not label_first:
+        return lines, None
     lines = [line for line in lines if line.strip()]
     sample = lines[:SAMPLE]
     is_delimited = sum(bool(_LABEL.match(line)) for line in sample) > len(sample) / 2
@@ -97,3 +104,22 @@ def _count_titles(rows: list[list[str]]) -> int:
         if opening and len(rows) > 2 * count + 1 and all(map(opening.isdisjoint, rows[count:])):
             return count
     return 0
+
+
+def spmf_lines(lines: list[str]) -> tuple[list[tuple[int, str]], dict[str, str]]:
+    """The lines that are records, with their numbers, and the names that `@ITEM` lines give."""
+    records, names = [], {}
+    for number, line in enumerate(lines, 1):
+        text = line.strip()
+        if not text.startswith(("#", "%", "@")):
+            records.append((number, line))
+        elif text.upper().startswith("@ITEM="):
+            item, _, name = text[len("@ITEM=") :].partition("=")
+            names[item.strip()] = name.strip() or item.strip()
+    owners: dict[str, list[str]] = {}
+    for item, name in names.items():
+        owners.setdefault(name, []).append(item)
+    # Two items with one name stay two items.
+    return records, {
+        item: name if len(owners[name]) == 1 else f"{name}#{item}" for item, name in names.items()
+    }

@@ -85,7 +85,7 @@ def read_lists(
 
 
 def read_row_items(
-    roles: Roles, names: list[Any], separator: str | None, split: str | None = None
+    roles: Roles, names: list[Any], separator: str | None, split: str | None
 ) -> list[list[Any]]:
     """The items of each row of a long table. A name may hold commas, so few cells are split."""
     table = roles.table

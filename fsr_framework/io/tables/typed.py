@@ -152,13 +152,6 @@ class RawTable:
             raise self._fault(name, codes, texts, word, "is not a number. Correct or remove it.")
         return parsed.to_numpy(dtype=float, na_value=np.nan)[codes]
 
-    def required(self, name: Any, column: "pd.Series[Any]") -> "pd.Series[Any]":
-        """The column, which must have no missing value."""
-        if column.isna().any():
-            line = first_line(column.isna())
-            raise fault(self.path, line, f"{name!r} is missing. Fill it in, or delete the row.")
-        return column
-
     def names(self, name: Any) -> "pd.Series[Any]":
         """A column of ids or items as text. Among codes such as MZ and NB, NA is one too."""
         texts = self.text(name)

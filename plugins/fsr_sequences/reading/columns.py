@@ -8,31 +8,15 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import (
-    MISSING,
-    RawTable,
-    Roles,
-    find_lists,
-)
+from fsr_framework.io import MISSING, RawTable, Roles, find_lists
 from fsr_framework.records.identifiers import is_id_name
-from fsr_sequences.reading.xes import NAME, OF_CASE, TIME
 
 SAMPLE_ROWS = 2000
-_UNSET: tuple[Any, ...] = (None, (), [])
 MANY_FLAGS = 6  # fewer columns of yes and no are rather facts about a record than its steps
 _TIME = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d|1[2-9]\d{8}(\d{3})?$"
 )
 _TIME_NAME = re.compile(r"(time|date|stamp|\bts)$", re.I)
-
-
-def standard_columns(table: RawTable, *given: Any) -> tuple[Any, ...] | None:
-    """The columns of id, time and item, if XES's names for them can stand in for absent flags."""
-    headings = {str(name).casefold(): name for name in table.frame}
-    found = map(headings.get, (OF_CASE + NAME, TIME, NAME))
-    columns = tuple(name if own in _UNSET else own for own, name in zip(given, found, strict=True))
-    is_named = given[0] not in _UNSET and given[2] is not None
-    return None if is_named or columns[0] is None or columns[2] is None else columns
 
 
 def are_log_lines(lines: list[str]) -> bool:

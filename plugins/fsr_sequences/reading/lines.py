@@ -2,26 +2,15 @@
 
 import re
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fsr_framework import Dataset, InputError
-from fsr_framework.io import (
-    KeyedDataset,
-    RawTable,
-    Roles,
-    as_label,
-    fault,
-    labelled_lines,
-    read_bytes,
-    spmf_lines,
-    without_titles,
-)
-from fsr_framework.records.items import Split
+from fsr_framework import Dataset, InputError, io
+from fsr_framework.io import RawTable, Roles, Source, as_label, fault
 from fsr_sequences.reading.tables import read_log
+from fsr_sequences.splitting import choose_split
 from fsr_sequences.timed import TimedSequence
 
 _TIMESTAMP = re.compile(r"<(-?\d+)(\.\d*)?>")
@@ -29,23 +18,19 @@ _UTILITIES = re.compile(r"(?<=\S)\[[\d.]+\](?!\S)|\sSUtility:\S+")
 _SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
 
 
-def read_tokens(
-    lines: list[str],
-    label_first: bool,
-    labelled_by_item: bool,
-    choose: Callable[[list[str]], Split],
-) -> Dataset:
+def read_tokens(source: Source) -> Dataset:
     """A line is a sequence. A blank one is empty, unless the lines bring their own labels."""
-    texts, labels = labelled_lines(lines) if label_first else (lines, None)
-    split = choose(texts)
+    texts, labels = io.labelled_lines(source.lines, source.label_first)
+    split = choose_split(texts, source["split"], source["separator"])
     sequences, notes = split(texts), [split.note]
-    return Dataset(
-        without_titles(sequences, notes) if labelled_by_item else sequences, labels, notes
-    )
+    if source.has("label_item"):
+        sequences = io.without_titles(sequences, notes)
+    return Dataset(sequences, labels, notes)
 
 
-def read_spmf(path: Path, lines: list[str], label_first: bool) -> Dataset:
-    numbered, names = spmf_lines(lines)
+def read_spmf(source: Source) -> Dataset:
+    path, label_first = source.path, source.label_first
+    numbered, names = io.spmf_lines(source.lines)
     notes = []
     if any("SUtility:" in line for _, line in numbered[:100]):
         numbered = [(number, _UTILITIES.sub("", line)) for number, line in numbered]
@@ -88,16 +73,16 @@ def _timed(sequences: list[Any], times: list[list[float]], notes: list[str]) -> 
 
 def spade_width(path: Path) -> int:
     """The most items on a line, if each is a sequence, a time, a count and the items. Else 0."""
-    lines = read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()[:-1]
+    lines = io.read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()[:-1]
     found = [_SPADE_ROW.fullmatch(line) for line in lines if line.strip()]
     rows = [row for row in found if row and row[3] == str(len(row[4].split()))]
     is_spade = len(rows) == len(found) and len({row[1] for row in rows}) < len(rows)
     return max(int(row[3]) for row in rows) if is_spade else 0
 
 
-def read_spade(path: Path, lines: list[str]) -> Dataset:
-    rows = {}
-    for number, line in enumerate(lines, 1):
+def read_spade(source: Source) -> Dataset:
+    path, rows = source.path, {}
+    for number, line in enumerate(source.lines, 1):
         if row := _SPADE_ROW.fullmatch(line):
             rows[number] = row[1], row[2], row[4]
         elif line.strip():
@@ -106,13 +91,14 @@ def read_spade(path: Path, lines: list[str]) -> Dataset:
     return read_log(Roles(RawTable(path, frame, []), None, keys="sequence"), "time", "items", " ")
 
 
-def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
-    """`target` numbers the label among the header's fields, which spaces or bars part."""
+def read_fasta(source: Source) -> Dataset:
+    """--target numbers the label among the header's fields, which spaces or bars part."""
+    path, target = source.path, source.target
     if target is not None and not re.fullmatch(r"-?\d+", str(target)):
         raise InputError(f"In FASTA, --target is the number of a header field, not {target!r}.")
     sequences: list[list[str]] = []
     labels, ids = [], {}
-    for number, line in enumerate(map(str.strip, lines), 1):
+    for number, line in enumerate(map(str.strip, source.lines), 1):
         if line.startswith(">"):
             sequences.append([])
             fields = re.split(r"\s*\|\s*|\s+", line[1:].strip())
@@ -128,4 +114,4 @@ def read_fasta(path: Path, lines: list[str], target: Any) -> Dataset:
     notes = ["An item is a letter, in any case."]
     named = RawTable(path, pd.DataFrame({"id": ids}, dtype=object), [])
     given = None if target is None else labels
-    return KeyedDataset(sequences, given, notes, fields=named, keys=("id",))
+    return io.KeyedDataset(sequences, given, notes, fields=named, keys=("id",))

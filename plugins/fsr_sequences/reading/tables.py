@@ -1,43 +1,51 @@
 """Sequences from tables: a row for each sequence, or a log with a row for each item."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework import Dataset
-from fsr_framework.io import (
-    RawTable,
-    Roles,
-    fault,
-    first_line,
-    read_lists,
-    read_row_items,
-)
-from fsr_framework.records.items import Split
+from fsr_framework import Dataset, io
+from fsr_framework.io import RawTable, Roles, Source
 from fsr_sequences.reading.columns import guess_columns, log_needs_columns
+from fsr_sequences.reading.xes import NAME, OF_CASE, TIME
+from fsr_sequences.splitting import choose_split
 from fsr_sequences.timed import TimedSequence
 
+_XES_COLUMNS = {"id_column": OF_CASE + NAME, "time_column": TIME, "item_column": NAME}
 
-def read_rows(
-    roles: Roles, column: Any, separator: str | None, choose: Callable[[list[str]], Split]
-) -> Dataset:
-    names = roles.table.find_all(column, "--sequence-column")
+
+def read_table(source: Source) -> Dataset:
+    table = source.table()
+    _take_xes_columns(source, table)
+    roles, split, separator = source.roles(table), source["split"], source["separator"]
+    if source.format == "log":
+        words = split if split == "words" else None
+        return read_log(roles, source["time_column"], source["item_column"], separator, words)
+    names = table.find_all(source["sequence_column"], "--sequence-column")
     if not names:
         if roles.keys_repeat():
-            raise log_needs_columns(roles.table)
+            raise log_needs_columns(table)
         names = guess_columns(roles, separator)
         roles.note_unused(names)
-    return roles.dataset(read_lists(roles.table, names, choose))
+    lists = io.read_lists(table, names, lambda texts: choose_split(texts, split, separator))
+    return roles.dataset(lists)
+
+
+def _take_xes_columns(source: Source, table: RawTable) -> None:
+    """Columns that are named as in XES make the table a log, and stand in for absent flags."""
+    headings = {str(name).casefold(): name for name in table.frame}
+    absent = [option for option in _XES_COLUMNS if source[option] in (None, (), [])]
+    found = {
+        each: headings[_XES_COLUMNS[each]] for each in absent if _XES_COLUMNS[each] in headings
+    }
+    needed = {*absent} - {"time_column"}
+    if needed and needed <= {*found} and not source.has("sequence_column"):
+        source.format, source.options = "log", source.options | found
 
 
 def read_log(
-    roles: Roles,
-    time_column: Any,
-    item_column: Any,
-    separator: str | None,
-    split: str | None = None,
+    roles: Roles, time_column: Any, item_column: Any, separator: str | None, split: Any = None
 ) -> Dataset:
     table = roles.table
     names = table.find_all(item_column, "--item-column")
@@ -50,7 +58,7 @@ def read_log(
     else:
         ranks, times = pd.factorize(_times(table, table.find(time_column, "--time-column")), True)
         table.notes.append("The rows of a record that share a time are one event.")
-    items = read_row_items(roles, names, separator, split)
+    items = io.read_row_items(roles, names, separator, split)
     events: list[dict[int, list[Any]]] = [{} for _ in range(records.max(initial=-1) + 1)]
     order = np.lexsort((ranks, records))
     for row, record, rank in zip(
@@ -65,7 +73,10 @@ def read_log(
 
 
 def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
-    times = table.required(name, table.typed(name))
+    times = table.typed(name)
+    if times.hasnans:
+        problem = f"{name!r} is missing. Fill it in, or delete the row."
+        raise io.fault(table.path, io.first_line(times.isna()), problem)
     if times.dtype.kind in "iufMm" or pd.api.types.infer_dtype(times) in ("date", "decimal"):
         return times
     texts = times.astype(str)
@@ -77,6 +88,6 @@ def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
     dates = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     if dates.notna().all():  # a typed file may hold them as text
         return dates.dt.tz_localize(None)
-    line = first_line(~clock)
+    line = io.first_line(~clock)
     problem = f"the column {name!r} holds values such as {texts[line]!r}, which have no order."
-    raise fault(table.path, line, f"{problem} Write all as numbers or as 2024-01-31 12:00.")
+    raise io.fault(table.path, line, f"{problem} Write all as numbers or as 2024-01-31 12:00.")

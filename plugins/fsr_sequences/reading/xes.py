@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, fault, opened, read_bytes
+from fsr_framework.io import RawTable, Roles, Source, fault, opened, read_bytes
 from fsr_sequences.timed import TimedSequence
 
 NAME, TIME, TRANSITION = "concept:name", "time:timestamp", "lifecycle:transition"
@@ -66,9 +66,7 @@ class _Log(ContentHandler):
         self.n_nameless = self.n_outside = 0
         self.defaulted: Counter[tuple[str, Any]] = Counter()  # by key and value
         self._defaults: dict[str, dict[str, Any]] = {"trace": {}, "event": {}}
-        self._open: list[
-            tuple[str, dict[str, Any]]
-        ] = []  # each open element's place and attributes
+        self._open: list[tuple[str, dict[str, Any]]] = []  # each element's place and attributes
         self._from_events: dict[str, Any] = {}
 
     def setDocumentLocator(self, locator: Any) -> None:
@@ -134,20 +132,15 @@ class _Log(ContentHandler):
             self.transitions.add(str(event[TRANSITION]).lower())
 
 
-def read_xes(
-    path: Path,
-    target: Any,
-    item_column: Any,
-    time_column: Any,
-    strata: Any,
-    options: dict[str, Any],
-) -> Dataset:
-    """`target` and `strata` are attributes of a trace, or ones that its events agree on."""
+def read_xes(source: Source) -> Dataset:
+    """The target and the strata are attributes of a trace, or ones that its events agree on."""
+    path, target, strata = source.path, source.target, source["strata_columns"] or ()
+    item_column, time_column = source["item_column"], source["time_column"]
     items = str(item_column or NAME).split(",")
     asked = {str(name) for name in (target, *strata) if name is not None}
     lifted = asked | {name.removeprefix(OF_CASE) for name in asked}
-    log = _Log(path, items, time_column or TIME, lifted, options.get("missing", ()))
-    _parse(path, log, options.get("encoding"))
+    log = _Log(path, items, time_column or TIME, lifted, source["missing"] or ())
+    _parse(path, log, source["encoding"])
     for key in [*items, *filter(None, [time_column])] if log.event_keys else ():
         if key not in log.event_keys:
             raise InputError(

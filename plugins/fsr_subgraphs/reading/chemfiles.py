@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, fault
+from fsr_framework.io import RawTable, Roles, Source, fault
 from fsr_subgraphs.chemistry.molecules import chemistry, from_smiles, quietly, why_refused
 
 SAMPLE_ROWS = 50
@@ -21,11 +20,12 @@ _PROPERTY = re.compile(r"^>[^<\n]*<([^\n]*)>[^\n]*((?:\n[ \t]*\S[^\n]*)*)", re.M
 _EXTENSION = re.compile(r"(\S+)[ \t]+(\|[^|]*\|)")  # CXSMILES, which marks dative bonds
 
 
-def smi_table(path: Path, lines: list[str], header: bool | None, target: Any) -> RawTable:
+def _smi_table(source: Source) -> RawTable:
     """SMILES, then a name and further fields. Without tabs, surplus words are part of the name."""
+    path, header, target = source.path, source["header"], source.target
     rows = {
         number: _fields(line.strip(" "))
-        for number, line in enumerate(lines, 1)
+        for number, line in enumerate(source.all_lines, 1)
         if line.strip() and not line.lstrip().startswith("#")
     }
     first = next(iter(rows.values()), [""])
@@ -59,8 +59,10 @@ def _fitted(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
-def read_smiles(roles: Roles, column: Any) -> Dataset:
-    table = roles.table
+def read_smiles(source: Source) -> Dataset:
+    chemistry(f"Reading {source.path} as molecules")
+    table = _smi_table(source) if source.format == "smi" else source.table()
+    roles, column = source.roles(table), source["smiles_column"]
     if table.frame.empty:
         return Dataset([])
     name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
@@ -96,8 +98,10 @@ def _smiles_column(roles: Roles) -> Any:
     return name
 
 
-def sdf_table(path: Path, lines: list[str]) -> tuple[RawTable, list[str]]:
-    """The properties of the entries, with each one's first line as `title`, and their molfiles."""
+def read_sdf(source: Source) -> Dataset:
+    """The properties of the entries are their columns, with each one's first line as `title`."""
+    path, lines = source.path, source.all_lines
+    parse = chemistry(f"Reading {path} as molecules").MolFromMolBlock
     ends = [i for i, line in enumerate(lines) if line.rstrip() == "$$$$"]
     rows, blocks = {}, []
     for start, end in zip([0, *(each + 1 for each in ends)], [*ends, len(lines)], strict=True):
@@ -112,11 +116,7 @@ def sdf_table(path: Path, lines: list[str]) -> tuple[RawTable, list[str]]:
         rows[start + 1] = {"title": lines[start].strip()} | properties
         blocks.append(f"{block}{closing}\n")
     frame = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
-    return RawTable(path, frame, [], comma_delimited=True), blocks
-
-
-def read_sdf(roles: Roles, blocks: list[str]) -> Dataset:
-    parse = chemistry().MolFromMolBlock
+    roles = source.roles(RawTable(path, frame, [], comma_delimited=True))
     with quietly():
         molecules = [parse(block) for block in blocks]
     return _dataset(roles, molecules, lambda row: parse(blocks[row], sanitize=False))

@@ -1,5 +1,6 @@
 """Reads GraphML: every graph of each file, with the types and defaults that its keys declare."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,13 +15,29 @@ from networkx.readwrite.graphml import GraphMLReader
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import suggest
-from fsr_framework.io import RawTable, Roles, read_bytes
+from fsr_framework.io import XML_ROOT, RawTable, Roles, Source, opening_text, read_bytes
+from fsr_framework.records.values import name_order
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
+GRAPHML = XML_ROOT + r"graphml[\s>]"
 
 
-def read_graphml(path: Path, files: list[Path], target: Any, strata: Any, keys: Any) -> Dataset:
+def graphml_files(folder: Path, by_content: bool = True) -> list[Path]:
+    files = sorted(filter(Path.is_file, folder.glob("[!.]*")), key=name_order)
+    named = [each for each in files if ".graphml" in map(str.lower, each.suffixes)]
+    if named or not by_content:
+        return named
+    return [
+        each
+        for each in files
+        if ".xml" in map(str.lower, each.suffixes) or re.match(GRAPHML, opening_text(each))
+    ]
+
+
+def read_graphml(source: Source) -> Dataset:
     """A graph's attributes are its columns. One alone in its file has the file's name as `file`."""
+    path, target = source.path, source.target
+    files = graphml_files(path) if path.is_dir() else [path]
     graphs, rows = [], []
     for file in files:
         found = _graphs_in(file)
@@ -38,7 +55,7 @@ def read_graphml(path: Path, files: list[Path], target: Any, strata: Any, keys: 
     if len(files) > 1:
         notes.append(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
     table = RawTable(path, frame.infer_objects(), notes, settled=set(frame))
-    dataset = Roles(table, None, strata=strata, keys=keys).dataset(graphs)
+    dataset = Roles(table, None, (), source["strata_columns"], source["id_column"]).dataset(graphs)
     return dataset if target is None else replace(dataset, labels=[r.get(target) for r in rows])
 
 

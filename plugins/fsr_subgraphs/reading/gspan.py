@@ -2,10 +2,9 @@
 
 import functools
 import re
-from pathlib import Path
 
 from fsr_framework import Dataset
-from fsr_framework.io import as_label, fault, read_lines
+from fsr_framework.io import Source, as_label, fault
 from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
 
@@ -14,13 +13,14 @@ def as_value(text: str) -> int | str:
     return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
-def read_gspan(path: Path, encoding: str | None) -> Dataset:
+def read_gspan(source: Source) -> Dataset:
+    path = source.path
     graphs: list[ListedGraph] = []
     labels: list[str | None] = []
     graph: ListedGraph | None = None
     vertices: set[str] = set()
     parse = functools.lru_cache(maxsize=2**16)(_parse)  # the same lines recur from graph to graph
-    for number, line in enumerate(read_lines(path, encoding), 1):
+    for number, line in enumerate(source.all_lines, 1):
         kind, ids, label = parse(line)
         if kind == "#":
             continue

@@ -1,53 +1,124 @@
-"""Reads graphs or molecules in any of their formats."""
+"""The formats of graphs and molecules, how each is told, and the remedies for those not read."""
 
-from dataclasses import replace
+import re
 from pathlib import Path
 from typing import Any
 
-from fsr_framework import Dataset, InputError
-from fsr_framework.io import Roles, read_lines, read_table
-from fsr_subgraphs.chemistry.molecules import chemistry
-from fsr_subgraphs.reading.chemfiles import read_sdf, read_smiles, sdf_table, smi_table
-from fsr_subgraphs.reading.formats import detect, graphml_files, tu_folder
-from fsr_subgraphs.reading.graphml import read_graphml
+from fsr_framework import Dataset, InputError, io
+from fsr_framework.io import XML_ROOT, Format, Source
+from fsr_subgraphs.reading.chemfiles import read_sdf, read_smiles
+from fsr_subgraphs.reading.graphml import GRAPHML, graphml_files, read_graphml
 from fsr_subgraphs.reading.gspan import read_gspan
-from fsr_subgraphs.reading.tu import read_tu
+from fsr_subgraphs.reading.tu import EDGE_FILE, read_tu, tu_folder
+
+_COMMENTS = r"(?:[ \t]*(?:(?:[#%]|//).*)?\n)*[ \t]*"
+_SDF = r"(?:.*\n){2,4}.*V[23]000\s|(?:.*\n)*M  END"
+_GSPAN = _COMMENTS + r"(?:t[ \t]*#|t(?:[ \t].*)?\n\s*[tv#%]\s|[ve][ \t]+\d|[#%].*\Z)"
+_NO_COLUMNS = ("target", "label_first", "id_column")
+_AS_SDF = "Convert it to SDF or SMILES, for instance with Open Babel."
+_FROM_TORCH = "Convert each graph with torch_geometric.utils.to_networkx, and mine them in Python."
 
 
-def read(
-    path: Path,
-    *,
-    format: str | None = None,
-    target: Any = None,
-    smiles_column: Any = None,
-    id_column: Any = (),
-    strata_columns: Any = (),
-    **options: Any,
-) -> Dataset:
-    if (
-        smiles_column is not None
-        or options.get("delimiter") is not None
-        or options.get("transpose")
-    ):
-        format = format or "table"
-    format, encoding = format or detect(path), options.get("encoding")
-    if format in ("tu", "gspan"):
-        if target is not None or id_column:
-            raise InputError(
-                f"{path} is read as {format}, which has no columns. Leave out --target and "
-                "--id-column, and give --labels one label a line."
-            )
-        found = read_tu(tu_folder(path), encoding) if format == "tu" else read_gspan(path, encoding)
-    elif format == "graphml":
-        found = read_graphml(path, graphml_files(path), target, strata_columns, id_column)
-    else:
-        chemistry(f"Reading {path} as molecules")
-        if format == "sdf":
-            table, blocks = sdf_table(path, read_lines(path, encoding))
-        elif format == "smi":
-            table = smi_table(path, read_lines(path, encoding), options.get("header"), target)
-        else:
-            table = read_table(path, names_expected=[target, smiles_column], **options)
-        roles = Roles(table, target, strata=strata_columns, keys=id_column)
-        found = read_sdf(roles, blocks) if format == "sdf" else read_smiles(roles, smiles_column)
-    return replace(found, notes=[f"Format: {format}.", *found.notes])
+def _convert(loader: str) -> str:
+    return f"Load it with networkx.{loader}, and write each graph with networkx.write_graphml."
+
+
+_NOT_READ = [
+    (XML_ROOT + r"gexf[\s>]", "GEXF", _convert("read_gexf")),
+    (XML_ROOT + r"(?:gxl|graph)[\s>]", "GXL or XGMML", "Export the graphs as GraphML."),
+    (XML_ROOT + r"(?:cml|molecule|CDXML)[\s>]", "CML or CDXML", _AS_SDF),
+    (_COMMENTS + r"(?:(?:Creator|Version)\s.*\n\s*)*graph\s*\[", "GML", _convert("read_gml")),
+    (
+        _COMMENTS + r"(?i:(?:strict\s+)?(?:di)?graph)\b[^,{\n]*\s*\{",
+        "DOT",
+        _convert("nx_pydot.read_dot"),
+    ),
+    (_COMMENTS + r"(?i:\*(?:vertices|network))\s", "a Pajek file", _convert("read_pajek")),
+    (r">>(?:graph|sparse)6<<", "graph6 or sparse6", _convert("read_graph6 or read_sparse6")),
+    (r'\s*(?:\[\s*)?\{(?s:.*)"(?:nodes|links|edges)"\s*:', "JSON", _convert("node_link_graph")),
+    (_COMMENTS + r"@<TRIPOS>", "a MOL2 file", _AS_SDF),
+    (r"(?:.*\n)*(?:ATOM  |HETATM)[ \d]{5} ", "a PDB file", _AS_SDF),
+    (r"\s*InChI=", "a list of InChI", _AS_SDF),
+    (r"PK\x03\x04(?s:.{,99})/data\.pkl", "a PyTorch file", _FROM_TORCH),
+]
+
+
+def read(path: Path, **options: Any) -> Dataset:
+    return io.read_source(Source(path, options), FORMATS)
+
+
+def _names_columns(source: Source) -> bool:
+    return source.has("smiles_column", "delimiter", "transpose")
+
+
+def _is_tu(source: Source) -> bool:
+    path = source.path
+    if re.fullmatch(r".*_(graph_indicator|(graph|node|edge)_labels)\.txt(\.gz)?", path.name):
+        raise InputError(f"{path} is one part of a data set in the TU format. Name its folder.")
+    if not path.is_dir():
+        return bool(EDGE_FILE.fullmatch(path.name))
+    return not graphml_files(path, by_content=False) and tu_folder(path) is not None
+
+
+def _is_graphml(source: Source) -> bool:
+    if source.path.is_dir() and not graphml_files(source.path):
+        raise _unread_folder(source.path)
+    return source.path.is_dir() or _opens_with(source, GRAPHML)
+
+
+def _unread_folder(folder: Path) -> InputError:
+    if any(folder.glob("raw/edge.csv*")) or any(folder.glob("edge.csv*")):
+        return InputError(
+            f"{folder} is a data set of the Open Graph Benchmark, which is not read. For "
+            f"molecules, name its mapping/mol.csv.gz. Otherwise: {_FROM_TORCH}"
+        )
+    if any(folder.glob("processed/*.pt")) and not any(folder.glob("raw/*")):
+        return InputError(f"{folder} holds PyTorch files, which are not read. {_FROM_TORCH}")
+    files = sorted(folder.glob("raw/[!.]*")) + sorted(folder.glob("[!.]*"))
+    example = next(filter(Path.is_file, files), None)
+    return InputError(
+        f"{folder} holds neither GraphML nor a file NAME_A.txt of the TU format. Name the file "
+        f"that has all the records{f', such as {example}' if example else ''}."
+    )
+
+
+def _opens_with(source: Source, pattern: str) -> bool:
+    return bool(re.match(pattern, io.opening_text(source.path)))
+
+
+def _is_named(source: Source, *suffixes: str) -> bool:
+    return any(each.lower() in suffixes for each in source.path.suffixes[-2:])
+
+
+def _fits_table(source: Source) -> bool:
+    """SMILES hold no comma, semicolon or bar. Tabs part the fields of tables and of .smi alike."""
+    opening = io.opening_text(source.path)
+    io.refuse_kinds(source.path, opening, _NOT_READ)
+    if _is_named(source, ".graphml", ".sdf", ".sd", ".mol", ".gspan"):
+        return False
+    firsts = [line.split()[0] for line in opening.splitlines()[:20] if line.strip()]
+    is_delimited = sum(bool(re.search(r'[,;|"]', each)) for each in firsts) > len(firsts) / 2
+    is_tabbed = "\t" in opening and not _is_named(source, ".smi", ".smiles", ".cxsmiles", ".ism")
+    is_declared = io.declared_format(source.path) or _is_named(source, ".csv", ".tsv")
+    return bool(is_declared or is_delimited or is_tabbed)
+
+
+FORMATS = [
+    Format("table", read_smiles, _names_columns, _fits_table),
+    Format("tu", read_tu, _is_tu, None, _NO_COLUMNS),
+    Format("graphml", read_graphml, _is_graphml, lambda source: _is_named(source, ".graphml")),
+    Format(
+        "sdf",
+        read_sdf,
+        lambda source: _opens_with(source, _SDF),
+        lambda source: _is_named(source, ".sdf", ".sd", ".mol"),
+    ),
+    Format(
+        "gspan",
+        read_gspan,
+        lambda source: _opens_with(source, _GSPAN),
+        lambda source: _is_named(source, ".gspan"),
+        _NO_COLUMNS,
+    ),
+    Format("smi", read_smiles, None, lambda source: True),
+]

@@ -8,15 +8,28 @@ from typing import Any
 import numpy as np
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import as_label, fault, read_lines
+from fsr_framework.io import Source, as_label, fault, read_lines
 from fsr_subgraphs.listed import ListedGraph, listed_dataset
 from fsr_subgraphs.reading.gspan import as_value
 
 EDGE_FILE = re.compile(r"(?!\._)(.*)_A\.txt(\.gz)?")
 
 
-def read_tu(path: Path, encoding: str | None) -> Dataset:
-    """`path` is the folder, or its file of edges."""
+def tu_folder(path: Path) -> Path | None:
+    """PyTorch Geometric keeps the files in NAME/raw, and an unpacked archive in NAME/NAME."""
+    for place in ("", "raw/", "*/", "*/raw/"):
+        files = [each for each in path.glob(f"{place}[!.]*") if EDGE_FILE.fullmatch(each.name)]
+        folders = sorted({each.parent for each in files})
+        if len(folders) > 1:
+            raise InputError(f"{path} holds several data sets. Name one, such as {folders[0]}.")
+        if folders:
+            return folders[0]
+    return None
+
+
+def read_tu(source: Source) -> Dataset:
+    """The source is the folder, or its file of edges."""
+    path = tu_folder(source.path) or source.path
     candidates = sorted(path.iterdir()) if path.is_dir() else [path]
     names = {found[1] for each in candidates if (found := EDGE_FILE.fullmatch(each.name))}
     if len(names) != 1:
@@ -28,7 +41,7 @@ def read_tu(path: Path, encoding: str | None) -> Dataset:
         file = next((each for each in (plain, Path(f"{plain}.gz")) if each.exists()), plain)
         if count is not None and not file.exists():
             return file, None
-        lines = read_lines(file, encoding)
+        lines = read_lines(file, source["encoding"])
         while lines and not lines[-1].strip():
             lines.pop()
         if count is not None and len(lines) != count:
