@@ -19,13 +19,13 @@ FEW_PIECES = 30  # too few to expect that they repeat
 ARROWS = ("-->", "->", "=>", "→", ">>", ">")
 SEPARATORS = ("\t", *ARROWS, "|", ";", ",")
 NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _TOKEN = re.compile(
-    rf"""\s*(?:(?P<quoted>{_QUOTED})|(?P<open>(?:\b(?:c|list|set|frozenset|array))?\(|[\[{{<])"""
+    rf"""\s*(?:(?P<quoted>{QUOTED})|(?P<open>(?:\b(?:c|list|set|frozenset|array))?\(|[\[{{<])"""
     r"|(?P<close>[\])}>])|(?P<comma>[,;])|(?P<bare>[^][(){}<>,;]+))"
 )
 _UNSPLIT = re.compile(r"[,;|]|->|^\[[^]]*$|^[^[]*\]$")
-_NUMPY_SCALAR = re.compile(rf"np\.\w+\(({_QUOTED}|[^()]*)\)")
+_NUMPY_SCALAR = re.compile(rf"np\.\w+\(({QUOTED}|[^()]*)\)")
 
 
 class Split(NamedTuple):
@@ -76,7 +76,7 @@ def find_split(texts: Sequence[str], separator: str | None = None) -> Split | No
     sample = sample_of(texts)
     # Brackets and dots alone are the letters of a folded RNA.
     if sum(map(is_list, sample)) > len(sample) / 2 and re.search(r"\w", "".join(sample)):
-        spaced = not any("," in re.sub(_QUOTED, "", text) for text in sample)
+        spaced = not any("," in re.sub(QUOTED, "", text) for text in sample)
         return Split(lambda text: listed_items(text, spaced), "The items stand in brackets.")
     for outer in SEPARATORS:
         if _parts(outer, sample):
@@ -188,7 +188,7 @@ def _as_list(text: str, spaced: bool = False) -> list[Any] | None:
 
 
 def _unquoted(text: str) -> str:
-    if text[0] not in "'\"" or not re.fullmatch(_QUOTED, text):
+    if text[0] not in "'\"" or not re.fullmatch(QUOTED, text):
         return text
     with contextlib.suppress(ValueError):
         return str(json.loads(text))

@@ -26,6 +26,7 @@ _KINDS = {
 }
 TYPED_CELLS = 1000
 MARKED_CELLS = 16
+_FOR_FILES = "Correct it, or name it in --text or --ignore, or its stray words in --missing."
 
 
 class Part(NamedTuple):
@@ -183,7 +184,7 @@ def joined(pieces: Sequence["pd.Series[Any]"]) -> "pd.Series[Any]":
     return pd.concat(pieces, ignore_index=True)
 
 
-def check_alike(parts: Sequence[Part], remedy: str) -> None:
+def check_alike(parts: Sequence[Part], remedy: str = _FOR_FILES) -> None:
     """Refuse parts whose columns or types disagree, by name. The remedy is for types."""
     full = [each for each in parts if each.length]
     if not full:
@@ -194,8 +195,8 @@ def check_alike(parts: Sequence[Part], remedy: str) -> None:
         extra = [name for name in odd[0].kinds if name not in first.kinds]
         said = [f"{verb} {list_some(n)}" for verb, n in (("lacks", lacking), ("has", extra)) if n]
         raise InputError(
-            f"The parts have different columns: unlike {first.name}, {odd[0].name} "
-            f"{' and '.join(said)}.{_more(odd)} Give all the parts the same columns."
+            f"The columns differ: unlike {first.name}, {odd[0].name} "
+            f"{' and '.join(said)}.{_more(odd)} Give all the same columns."
         )
     for name in first.kinds:
         typed = [each for each in full if each.kinds[name]]

@@ -5,7 +5,6 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework.io.tables import arrow_csv, delimited
-from fsr_framework.io.tables import reading as tables
 
 pytest.importorskip("pyarrow")
 
@@ -60,13 +59,13 @@ def outcome(path):
 def test_arrow_reads_what_pandas_does_or_leaves_it_to_pandas(case, tmp_path, monkeypatch):
     path = tmp_path / "table.csv"
     path.write_bytes((HEADER + "".join(ROWS) + (REGULAR | IRREGULAR)[case]).encode())
-    by_pandas, frames = outcome(path), []
+    by_pandas, frames, read_large = outcome(path), [], delimited._read_large
 
     def read(*arguments):
-        frames.append(delimited.read_large(*arguments))
+        frames.append(read_large(*arguments))
         return frames[-1]
 
     monkeypatch.setattr(arrow_csv, "LEAST_BYTES", 0)
-    monkeypatch.setattr(tables, "read_large", read)
+    monkeypatch.setattr(delimited, "_read_large", read)
     assert outcome(path) == by_pandas
     assert [each is not None for each in frames] == [case in REGULAR]

@@ -131,8 +131,8 @@ def test_a_file_for_each_class(write):
 @pytest.mark.parametrize(
     ("negatives", "options", "message"),
     [
-        ("a,c\n1,x\n", {}, "only one has 'b', 'c'"),
-        ("a,b\nnone,x\n", {}, "numbers in .* and text in"),
+        ("a,c\n1,x\n", {}, "lacks 'b' and has 'c'"),
+        ("a,b\nnone,x\n", {}, "numbers in .* but text in"),
         ("a,b\n1,x\n", {"target": "a"}, "file is its label"),
     ],
 )

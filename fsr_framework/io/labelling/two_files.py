@@ -13,8 +13,7 @@ from fsr_framework.hooks.specs import Dataset
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.items import SAMPLE, flat
 from fsr_framework.tables import is_partitioned, needs_all_rows
-
-_KINDS = {"i": "numbers", "u": "numbers", "f": "numbers", "M": "dates", "m": "durations"}
+from fsr_framework.tables.parts import Part, check_alike, stacked
 
 
 def check_two_files(path: Path, negatives: Path, labelling: list[Any], options: Any) -> None:
@@ -62,10 +61,9 @@ def join_classes(paths: tuple[Path, Path], parts: tuple[Dataset, Dataset]) -> Da
 
 def _stacked(paths: tuple[Path, Path], first: Any, second: Any) -> Any:
     if isinstance(first, pd.DataFrame):
-        _check_columns(paths, first, second)
-        frames = (first, second)
-        columns = {name: _stacked_column(*(each[name] for each in frames)) for name in first}
-        return pd.DataFrame(columns)
+        # A column that one file lacks, or holds in another type, would give the label away.
+        check_alike([Part.of(first, str(paths[0])), Part.of(second, str(paths[1]))])
+        return stacked([first, second])
     if getattr(first, "ndim", 1) > 1:
         if first.shape[1:] != second.shape[1:]:
             raise InputError(
@@ -73,36 +71,6 @@ def _stacked(paths: tuple[Path, Path], first: Any, second: Any) -> Any:
             )
         return (sparse.vstack if hasattr(first, "tocsr") else np.concatenate)([first, second])
     return [*first, *second]
-
-
-def _stacked_column(first: "pd.Series[Any]", second: "pd.Series[Any]") -> "pd.Series[Any]":
-    """A column with no values takes the type of the other."""
-    rows = pd.RangeIndex(len(first) + len(second))
-    parts = first.set_axis(rows[: len(first)]), second.set_axis(rows[len(first) :])
-    filled = [each for each in parts if each.count()]
-    column: pd.Series[Any] = pd.concat(filled or parts[:1]).reindex(rows)
-    are_categories = all(isinstance(each.dtype, pd.CategoricalDtype) for each in filled)
-    return column.astype("category") if are_categories else column
-
-
-def _check_columns(paths: tuple[Path, Path], first: pd.DataFrame, second: pd.DataFrame) -> None:
-    """A column that one file lacks, or holds in another type, would give the label away."""
-    if lone := [name for name in [*first, *second] if (name in first) != (name in second)]:
-        raise InputError(
-            f"{paths[0]} and {paths[1]} must have the same columns, but only one has "
-            f"{list_some(lone)}. Rename or delete those."
-        )
-    for name in first:
-        kinds = [_kind(each[name]) for each in (first, second) if each[name].count()]
-        if len(set(kinds)) > 1:
-            raise InputError(
-                f"The column {name!r} holds {kinds[0]} in {paths[0]} and {kinds[1]} in {paths[1]}. "
-                "Name its words for a missing value in --missing, or keep it as text with --text."
-            )
-
-
-def _kind(column: "pd.Series[Any]") -> str:
-    return "booleans" if column.dtype.kind == "b" else _KINDS.get(column.dtype.kind, "text")
 
 
 def _no_shared_item(paths: tuple[Path, Path], first: Any, second: Any) -> list[str]:

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING, fault, first_line
+from fsr_framework.io.files.text import MISSING, fault, first_line, read_lines
 from fsr_framework.io.tables.cells import plain_number
+from fsr_framework.io.tables.layout import Cells, TableOptions
+from fsr_framework.records.items import QUOTED
 
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_UNCOMMENTED = re.compile(rf"""(?:{_QUOTED}|[^%])*""")
-_FIELD = re.compile(rf"""\s*((?:\d+\s+)?(?:{_QUOTED})|[^,]*?)\s*(,|$)""")
-_ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.I)
-_WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
+_UNCOMMENTED = re.compile(rf"""(?:{QUOTED}|[^%])*""")
+_FIELD = re.compile(rf"""\s*((?:\d+\s+)?(?:{QUOTED})|[^,]*?)\s*(,|$)""")
+_ATTRIBUTE = re.compile(rf"@attribute\s+({QUOTED}|[^\s{{]+)\s*(.+)", re.I)
+_WORD = re.compile(rf"{QUOTED}|[^\s,]+")
 _WEIGHT = re.compile(r"(.+?)[\s,]+\{\s*([\d.eE+-]+)\s*\}")
-_OPENING = re.compile(r"(?:[ \t]*(?:%.*)?\n)*[ \t]*@(?:relation|attribute)\s", re.I)
 # For each of Java's letters, the directives of strptime for one of it, for two, and so on.
 _DATE_LETTERS = {
     "y": "YyY", "M": "mmbB", "d": "d", "D": "j", "E": "aaaA", "H": "H", "h": "I", "a": "p",
@@ -35,7 +35,7 @@ class _Attribute(NamedTuple):
 
 
 def _unquoted(text: str) -> str:
-    if not re.fullmatch(_QUOTED, text):
+    if not re.fullmatch(QUOTED, text):
         return text
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), text[1:-1])
 
@@ -95,15 +95,12 @@ def _row(path: Path, number: int, line: str, attributes: list[_Attribute]) -> li
     return row
 
 
-def is_arff(text: str) -> bool:
-    return bool(_OPENING.match(text[:100_000]))
-
-
-def read_arff(path: Path, text: str) -> tuple[pd.DataFrame, list[int]]:
-    """The rows, indexed by line number, and the positions of the columns whose type is final."""
+def read_arff(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+    if options.transpose:
+        raise InputError(f"{path} is ARFF, whose rows are records. Leave out --transpose.")
     attributes: list[_Attribute] = []
     rows: dict[int, list[str | None]] | None = None
-    for number, whole in enumerate(text.split("\n"), 1):
+    for number, whole in enumerate(read_lines(path, options.encoding), 1):
         line = (_UNCOMMENTED.findall(whole)[0] if "%" in whole else whole).strip()
         if not line or (rows is None and line.lower().startswith("@relation")):
             continue
@@ -120,7 +117,7 @@ def read_arff(path: Path, text: str) -> tuple[pd.DataFrame, list[int]]:
         if attribute.kind == "numeric" or attribute.date_format:
             frame[position] = _typed(path, frame[position], attribute)
     frame.columns = pd.Index([each.name for each in attributes])
-    return frame, [i for i, a in enumerate(attributes) if a.kind != "date" or a.date_format]
+    return Cells(frame, [i for i, a in enumerate(attributes) if a.kind != "date" or a.date_format])
 
 
 def _typed(path: Path, texts: "pd.Series[Any]", attribute: _Attribute) -> "pd.Series[Any]":

@@ -6,10 +6,9 @@ It gives up wherever the usual way might read a cell differently or have somethi
 import importlib
 import io
 import mmap
-from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,18 +17,12 @@ from fsr_framework import runtime
 from fsr_framework.io.files.opening import opened
 from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, tidy
 from fsr_framework.io.tables.cells import are_plain_words
+from fsr_framework.io.tables.layout import Cells, Layout
 from fsr_framework.records.arrow import EXACT_IN_FLOATS
 
 LEAST_BYTES = 2**20  # less is parsed before Arrow has loaded
 SAMPLE_ROWS = 1000
 STRETCH = 2**16
-
-
-class Parsed(NamedTuple):
-    """`settled` are the columns that are sure to stay text, as they stand."""
-
-    frame: pd.DataFrame
-    settled: list[int]
 
 
 class LargeText:
@@ -74,23 +67,17 @@ class LargeText:
         return start
 
     def parse(
-        self,
-        delimiter: str,
-        quote: str,
-        n_above: int,
-        width: int,
-        numeric: Collection[int],
-        whole: Collection[int],
-    ) -> Parsed | None:
-        """The lines after the first `n_above`, if each is a row of `width` cells; otherwise None.
+        self, delimiter: str, quote: str, layout: Layout, numeric: dict[int, bool]
+    ) -> Cells | None:
+        """The records, if each line is a whole row; otherwise None.
 
-        The `numeric` columns are numbers, of which those that open with `whole` ones may be
-        integers. The others are Arrow's strings.
+        `numeric` has the columns of numbers, and whether each may be whole. The others are text.
         """
+        n_above, width = layout.n_above, layout.width()
         pa, csv = map(importlib.import_module, ("pyarrow", "pyarrow.csv"))
         content, has_quotes = self._content, self.holds(quote)
         last_line = content[content.rfind(b"\n", 0) + 1 :]
-        if delimiter == " " or last_line.count(quote.encode()) % 2:
+        if last_line.count(quote.encode()) % 2:
             return None
         types = {str(i): pa.float64() if i in numeric else pa.large_string() for i in range(width)}
         workers = runtime.current().workers
@@ -110,7 +97,7 @@ class LargeText:
             return None
 
         def convert(i: int) -> tuple[Any, bool]:
-            return (_numbers(table[i], i in whole), False) if i in numeric else _texts(table[i])
+            return (_numbers(table[i], numeric[i]), False) if i in numeric else _texts(table[i])
 
         with ThreadPoolExecutor(workers) as pool:
             columns, are_settled = zip(*pool.map(convert, range(width)), strict=True)
@@ -118,7 +105,7 @@ class LargeText:
             return None
         index = pd.RangeIndex(n_above + 1, n_above + 1 + len(table))
         frame = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
-        return Parsed(frame, np.flatnonzero(are_settled).tolist())
+        return Cells(frame, np.flatnonzero(are_settled).tolist())
 
 
 def _numbers(cells: Any, may_be_whole: bool) -> Any:

@@ -7,13 +7,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING, fault, first_line
-from fsr_framework.io.tables.arff import is_arff
+from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, fault, first_line, read_text
 from fsr_framework.io.tables.arrow_csv import LargeText
 from fsr_framework.io.tables.dialect import (
     declared_delimiter,
@@ -26,8 +25,9 @@ from fsr_framework.io.tables.dialect import (
 )
 from fsr_framework.io.tables.layout import (
     SAMPLE_LINES,
+    Cells,
     Layout,
-    LayoutHints,
+    TableOptions,
     find_layout,
     named,
     transposed,
@@ -37,19 +37,15 @@ NO_QUOTE = "\0"  # never in text
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?")
 
 
-def read_delimited(
-    path: Path,
-    text: str,
-    notes: list[str],
-    hints: LayoutHints,
-    delimiter: str | None,
-    parse_numbers: bool,
-) -> tuple[pd.DataFrame, str]:
-    """The rows as text, indexed by line number, and the delimiter.
+def read_delimited(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+    """The rows as text, indexed by line number.
 
     With `parse_numbers`, columns of plain numbers are parsed at once, which saves time and memory.
     """
-    start = hints.skip_rows or 0
+    if large := _read_large(path, options, notes):
+        return large
+    text, delimiter = read_text(path, options.encoding), options.delimiter
+    start = options.skip_rows or 0
     lines = _first_lines(text, start + SAMPLE_LINES)[start:]
     if is_wrapped(lines):
         whole = text.split("\n")
@@ -61,56 +57,41 @@ def read_delimited(
     if delimiter == "\t" and _has_lone_quote(text):
         quote = NO_QUOTE
         notes.append("Quotes are read as text, since one opens a field and does not close it.")
-    if hints.transpose:
+    if options.transpose:
         whole_rows = list(split_rows(text.split("\n")[start:], delimiter, quote))
         delimiter, quote, start = "\t" if delimiter == " " else delimiter, '"', 0
-        text = _written(transposed(whole_rows, notes, hints.skip_rows is None), delimiter)
+        text = _written(transposed(whole_rows, notes, options.skip_rows is None), delimiter)
         lines = text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
     no_commas = delimiter == "," and quote not in text
-    body = _find_body(path, lines, start, delimiter, quote, hints, notes, no_commas)
-    numeric = body.numeric if parse_numbers else []
-    frame = _parse(path, text, delimiter, quote, body.n_above, body.width, numeric)
-    if quote in text and len(frame) + body.n_above < text.count("\n") + (text[-1] != "\n"):
+    layout, numeric = _find_body(path, lines, start, delimiter, quote, options, notes, no_commas)
+    frame = _parse(path, text, delimiter, quote, layout, numeric if options.parse_numbers else {})
+    if quote in text and len(frame) + layout.n_above < text.count("\n") + (text[-1] != "\n"):
         frame = _with_spanning_cells(path, frame, delimiter)
-    return _under_header(path, frame, body.layout), delimiter
+    if "#" in text and (n_errors := sum(map(text.count, SHEET_ERRORS))):
+        notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+    return Cells(_under_header(path, frame, layout), (), delimiter)
 
 
-def read_large(
-    path: Path, notes: list[str], hints: LayoutHints, given: str | None
-) -> tuple[pd.DataFrame, str, list[int]] | None:
-    """`read_delimited` with `parse_numbers`, several times as fast, for a large and regular file.
-
-    It also gives the columns whose type is final. For any other file it gives None.
-    """
-    start, said = hints.skip_rows or 0, list[str]()
-    if hints.transpose or (large := LargeText.of(path, start + SAMPLE_LINES)) is None:
+def _read_large(path: Path, options: TableOptions, notes: list[str]) -> Cells | None:
+    """Arrow parses a large and regular file several times as fast. Any other gives None."""
+    start, said = options.skip_rows or 0, list[str]()
+    is_plain = options.parse_numbers and options.encoding in (None, "utf-8")
+    if options.transpose or not (is_plain and (large := LargeText.of(path, start + SAMPLE_LINES))):
         return None
     lines = _first_lines(large.opening, start + SAMPLE_LINES)[start:]
-    if is_arff(large.opening) or is_wrapped(lines) or declared_delimiter(lines):
+    delimiter = detect_delimiter(lines, options.delimiter)
+    if not delimiter or delimiter == " " or is_wrapped(lines) or declared_delimiter(lines):
         return None
-    if (delimiter := detect_delimiter(lines, given)) is None:
-        return None
-    quote = detect_quote(lines, delimiter)
     if delimiter == "\t" and large.holds('"'):
         return None
+    quote = detect_quote(lines, delimiter)
     no_commas = delimiter == "," and not large.holds(quote)
-    body = _find_body(path, lines, start, delimiter, quote, hints, said, no_commas)
-    parsed = large.parse(delimiter, quote, body.n_above, body.width, body.numeric, body.whole)
-    if parsed is None:
+    layout, numeric = _find_body(path, lines, start, delimiter, quote, options, said, no_commas)
+    if (cells := large.parse(delimiter, quote, layout, numeric)) is None:
         return None
     notes += said
-    frame = _under_header(path, parsed.frame, body.layout)
-    return frame, delimiter, [each for each in parsed.settled if each < frame.shape[1]]
-
-
-class _Body(NamedTuple):
-    """Where the records start, and the columns that open with plain numbers, or whole ones."""
-
-    layout: Layout
-    n_above: int
-    width: int
-    numeric: list[int]
-    whole: list[int]
+    frame = _under_header(path, cells.frame, layout)
+    return Cells(frame, [each for each in cells.settled if each < frame.shape[1]], delimiter)
 
 
 def _find_body(
@@ -119,21 +100,23 @@ def _find_body(
     start: int,
     delimiter: str,
     quote: str,
-    hints: LayoutHints,
+    options: TableOptions,
     notes: list[str],
     no_commas: bool,
-) -> _Body:
-    """`lines` follow the first `start`. `no_commas` says that no cell can hold a decimal comma."""
+) -> tuple[Layout, dict[int, bool]]:
+    """The layout, and for each column that opens with plain numbers, whether those are whole.
+
+    `lines` follow the first `start`. `no_commas` says that no cell can hold a decimal comma.
+    """
     rows = list(split_rows(lines, delimiter, quote))
-    layout = find_layout(path, rows, hints, notes)
-    columns = list(itertools.zip_longest(*layout.sample, fillvalue=""))
-    numeric = [i for i, cells in enumerate(columns) if _all_plain(cells, no_commas)]
-    whole = [i for i in numeric if not re.search("[.eE]", "".join(columns[i]))]
-    above = itertools.chain(*rows[: layout.n_above])
-    n_above = start + layout.n_above + sum(cell.count("\n") for cell in above)
-    return _Body(
-        layout, n_above, max(map(len, [layout.header or [], *layout.sample])), numeric, whole
-    )
+    layout = find_layout(path, rows, options, notes)
+    numeric = {
+        i: not re.search("[.eE]", "".join(cells))
+        for i, cells in enumerate(itertools.zip_longest(*layout.sample, fillvalue=""))
+        if _all_plain(cells, no_commas)
+    }
+    n_breaks = sum(cell.count("\n") for row in rows[: layout.n_above] for cell in row)
+    return layout._replace(n_above=start + layout.n_above + n_breaks), numeric
 
 
 def _under_header(path: Path, frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -178,8 +161,9 @@ def _all_plain(cells: Sequence[str], points_are_decimal: bool) -> bool:
 
 
 def _parse(
-    path: Path, text: str, delimiter: str, quote: str, n_above: int, width: int, numeric: list[int]
+    path: Path, text: str, delimiter: str, quote: str, layout: Layout, numeric: dict[int, bool]
 ) -> pd.DataFrame:
+    n_above, width = layout.n_above, layout.width()
     body = text.split("\n", n_above)[n_above:]
     types: dict[Any, Any] = dict.fromkeys(set(range(width)) - set(numeric), object)
     missing: Any = {column: MISSING if column in numeric else {""} for column in range(width)}

@@ -12,23 +12,30 @@ from fsr_framework.errors import InputError, import_extra, list_some, suggest
 from fsr_framework.io.files.opening import read_bytes
 from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, tidy
 from fsr_framework.io.tables.cells import Number, as_text
-from fsr_framework.io.tables.layout import SAMPLE_LINES, LayoutHints, find_layout, named, transposed
+from fsr_framework.io.tables.layout import (
+    SAMPLE_LINES,
+    Cells,
+    TableOptions,
+    find_layout,
+    named,
+    transposed,
+)
 
 
-def read_excel(path: Path, notes: list[str], sheet: str | None, hints: LayoutHints) -> pd.DataFrame:
+def read_excel(path: Path, options: TableOptions, notes: list[str]) -> Cells:
     """The rows, indexed by their numbers. A sheet has the titles and gaps that its export has."""
-    start = hints.skip_rows or 0
-    rows = _cells(path, sheet, notes)[start:]
-    if hints.transpose:
-        rows, start = transposed(rows, notes, hints.skip_rows is None), 0
+    start = options.skip_rows or 0
+    rows = _cells(path, options.sheet, notes)[start:]
+    if options.transpose:
+        rows, start = transposed(rows, notes, options.skip_rows is None), 0
     texts = [["" if cell is None else as_text(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
-    layout = find_layout(path, texts, hints, notes)
+    layout = find_layout(path, texts, options, notes)
     frame = pd.DataFrame(rows, dtype=object).iloc[layout.n_above :]
     frame.index += start + 1
     if n_errors := int(frame.isin(SHEET_ERRORS).to_numpy().sum()):
         notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
     frame = named(frame, layout.header)
-    return pd.concat([_typed(column) for _, column in frame.items()], axis=1)
+    return Cells(pd.concat([_typed(column) for _, column in frame.items()], axis=1), (), ",")
 
 
 def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":

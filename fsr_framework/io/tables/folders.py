@@ -12,14 +12,16 @@ import pandas as pd
 
 from fsr_framework import runtime
 from fsr_framework.engine.running import tasks
-from fsr_framework.errors import InputError, import_extra
+from fsr_framework.errors import InputError
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.formats import declared_format
 from fsr_framework.io.tables.cells import without_words
+from fsr_framework.io.tables.parquet import declared_kinds, read_row_groups, row_group_runs
 from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import RawTable
-from fsr_framework.records.arrow import arrow_frame
+from fsr_framework.options import listed
+from fsr_framework.records.values import name_order
 from fsr_framework.tables import needs_all_rows
 from fsr_framework.tables import parts as table
 from fsr_framework.tables.parts import Part, Parts
@@ -64,8 +66,7 @@ def read_folder(
     with runtime.stage("reading"):
         looks = tasks.results([tasks.task(_look, piece=each, reading=reading) for each in pieces])
     parts, labels, n_read, notes = zip(*looks, strict=True)
-    remedy = "Correct it, or name it in --text or --ignore, or its stray words in --missing."
-    table.check_alike(parts, remedy)
+    table.check_alike(parts)
     records = Parts(functools.partial(_load, pieces, reading), parts, roles.free)
     files = "1 file" if n_files == 1 else f"{n_files:,} files"
     said = [f"The table lies in {files}, and is read a part at a time."]
@@ -90,7 +91,7 @@ def _pieces(folder: Path, format: str | None) -> tuple[list[_Piece], int]:
         is_hidden = any(name.startswith((".", "_")) for name in path.relative_to(folder).parts)
         return path.is_file() and not is_hidden and bool(format or _PART_NAME.search(path.name))
 
-    paths = sorted(filter(is_part, folder.rglob("*")), key=_numbers_by_size)
+    paths = sorted(filter(is_part, folder.rglob("*")), key=name_order)
     paths = [each for each in paths if each.stat().st_size]
     if not paths:
         raise InputError(
@@ -100,14 +101,9 @@ def _pieces(folder: Path, format: str | None) -> tuple[list[_Piece], int]:
     pieces = []
     for path, keys in zip(paths, _keys(folder, paths), strict=True):
         is_parquet = (format or declared_format(path)) == "parquet"
-        runs: Sequence[Sequence[int] | None] = _row_group_runs(path) if is_parquet else [None]
+        runs: Sequence[Any] = row_group_runs(path, PART_CELLS) if is_parquet else [None]
         pieces += [_Piece(path.resolve(), keys, each) for each in runs]
     return pieces, len(paths)
-
-
-def _numbers_by_size(path: Path) -> list[Any]:
-    """So that part.2 comes before part.10."""
-    return [int(e) if i % 2 else e for i, e in enumerate(re.split(r"([0-9]+)", str(path)))]
 
 
 def _keys(folder: Path, paths: Sequence[Path]) -> list[dict[str, Any]]:
@@ -126,89 +122,28 @@ def _keys(folder: Path, paths: Sequence[Path]) -> list[dict[str, Any]]:
     return found
 
 
-def _open_parquet(path: Path) -> Any:
-    parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
-    try:
-        return parquet.ParquetFile(path)
-    except (ValueError, OSError) as error:
-        raise _damaged(path, error) from error
-
-
-def _damaged(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} is not a whole Parquet file ({error}). Export it again.")
-
-
-def _row_group_runs(path: Path) -> list[list[int]]:
-    about, runs, cells = _open_parquet(path).metadata, [list[int]()], 0
-    for group in range(about.num_row_groups):
-        size = about.row_group(group).num_rows * about.num_columns
-        if cells and cells + size > PART_CELLS:
-            runs, cells = [*runs, []], 0
-        runs[-1].append(group)
-        cells += size
-    return runs
-
-
-def _parquet_kinds(path: Path) -> dict[str, str | None]:
-    from pyarrow import types
-
-    def kind(declared: Any) -> str | None:
-        declared = declared.value_type if types.is_dictionary(declared) else declared
-        if types.is_integer(declared) or types.is_floating(declared) or types.is_decimal(declared):
-            return table.NUMBERS
-        if types.is_timestamp(declared) or types.is_date(declared):
-            return table.ZONED_DATES if getattr(declared, "tz", None) else table.DATES
-        if types.is_duration(declared):
-            return table.DURATIONS
-        if types.is_boolean(declared):
-            return table.BOOLEANS
-        return None if types.is_null(declared) else table.TEXT
-
-    fields = _open_parquet(path).schema_arrow
-    return {e.name: kind(e.type) for e in fields if not e.name.startswith("__index_level_")}
-
-
 def _raw_table(piece: _Piece, options: Mapping[str, Any], names: Sequence[Any]) -> RawTable:
     """Of a Parquet piece it reads only the named columns; given none, no rows of them all."""
     if piece.row_groups is None:
-        text = [each for each in _listed(options.get("text")) if each not in piece.keys]
+        text = [each for each in listed(options.get("text")) if each not in piece.keys]
         found = read_table(piece.path, parse_numbers=True, **{**options, "text": text})
     else:
-        frame = _read_row_groups(piece, names)
+        frame = read_row_groups(piece.path, piece.row_groups, names)
         found = RawTable(piece.path, frame, [], settled=set(frame.columns))
     for key, value in piece.keys.items():
         if key not in found.frame:
             found.frame[key] = value
             found.settled.add(key)
-    for name in found.settled:
-        found.frame[name] = without_words(found.frame[name], _listed(options.get("missing")))
-        if name in _listed(options.get("text")):
-            found.frame[name] = found.text(name).astype("category")
+    found.recode(found.settled, listed(options.get("missing")), listed(options.get("text")))
     return found
-
-
-def _listed(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str | int | float) else list(given or ())
-
-
-def _read_row_groups(piece: _Piece, names: Sequence[Any]) -> pd.DataFrame:
-    stored = list(_parquet_kinds(piece.path))
-    wanted = [each for each in stored if each in names] or stored[: 1 if names else None]
-    try:
-        groups = piece.row_groups if names else []
-        cells = _open_parquet(piece.path).read_row_groups(groups, wanted, use_threads=False)
-        return arrow_frame(cells, ignore_metadata=True, split_blocks=True, use_threads=False)
-    except (ValueError, OSError) as error:
-        raise _damaged(piece.path, error) from error
 
 
 def _labels(found: RawTable, reading: _Reading) -> "pd.Series[Any] | None":
     if reading.target is None:
         return None
     column = found.frame[found.find(reading.target, "--target")]
-    if column.dtype.kind not in "iufb":
-        column = found.labels(column.name)
-    return without_words(column, _listed(reading.options.get("missing")))
+    column = column if column.dtype.kind in "iufb" else found.labels(column.name)
+    return without_words(column, listed(reading.options.get("missing")))
 
 
 def _records(found: RawTable, labels: Any, names: Sequence[Any]) -> pd.DataFrame:
@@ -225,7 +160,7 @@ def _look(piece: _Piece, reading: _Reading) -> tuple[Part, Any, int, list[str]]:
     part = Part.of(_records(found, labels, names), str(piece.path))
     if piece.row_groups is not None:
         texts = dict.fromkeys(reading.options["text"], table.TEXT)
-        declared = {n: texts.get(n, kind) for n, kind in _parquet_kinds(piece.path).items()}
+        declared = {n: texts.get(n, kind) for n, kind in declared_kinds(piece.path).items()}
         kinds = {name: kind for name, kind in declared.items() if name not in aside}
         part = part._replace(kinds={**kinds, **part.kinds})
     if labels is not None:

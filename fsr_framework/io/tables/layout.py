@@ -17,18 +17,33 @@ MOST_TITLES = 20
 MOST_SUBHEADERS = 3
 LEAST_RECORDS = 10  # fewer do not show which values a column takes
 _NUMBER_LIKE = re.compile(r"[-+−(]?[$€£]?\s?\.?\d[\d\s.,:/'TZ+-]*([eE][-+]?\d+)?\s?[%$€£)]?")
+_TITLES = "Skipped {} lines above the table as a title (see --skip-rows)."
 _ORANGE_TYPES = re.compile(r"[cdst]|continuous|discrete|string|text|time")
 _ORANGE_ROLES = re.compile(r"(?:(?:[cimw]|class|ignore|meta|weight|\w+=\S+)(?: |$))*")
 
 
-class LayoutHints(NamedTuple):
-    """What the user said of the layout. None leaves it to be detected."""
+class TableOptions(NamedTuple):
+    """What the user said of a table, as `read_table` is given it. None leaves it to be detected."""
 
+    format: str | None
+    names_expected: Sequence[str]
+    parse_numbers: bool
+    encoding: str | None
+    delimiter: str | None
     header: bool | None
     header_rows: int | None
     skip_rows: int | None
-    names_expected: Sequence[str]
+    missing: Sequence[Any]
+    sheet: str | None
     transpose: bool
+
+
+class Cells(NamedTuple):
+    """What a format's reader gives. The columns whose type is final go by their positions."""
+
+    frame: pd.DataFrame
+    settled: Sequence[int] = ()
+    delimiter: str | None = None
 
 
 class Layout(NamedTuple):
@@ -36,22 +51,27 @@ class Layout(NamedTuple):
     header: list[str] | None
     sample: list[list[str]]  # the first records
 
+    def width(self) -> int:
+        return max(map(len, [self.header or [], *self.sample]))
 
-def find_layout(path: Path, rows: list[list[str]], hints: LayoutHints, notes: list[str]) -> Layout:
-    header, detect_titles = hints.header, hints.skip_rows is None and not hints.transpose
-    names = {n.strip().casefold() for n in hints.names_expected if not _NUMBER_LIKE.fullmatch(n)}
+
+def find_layout(
+    path: Path, rows: list[list[str]], options: TableOptions, notes: list[str]
+) -> Layout:
+    header, detect_titles = options.header, options.skip_rows is None and not options.transpose
+    names = {n.strip().casefold() for n in options.names_expected if not _NUMBER_LIKE.fullmatch(n)}
     if header is not False and _has_row_names(rows, names):
         return Layout(1, ["", *rows[0]], [row for row in rows[1:] if any(row)])
     n_titles = _count_titles(rows, detect_titles)
     if detect_titles and header is not False:
         n_titles = _find_header(rows, names, n_titles)
     if any(map(any, rows[:n_titles])):
-        notes.append(f"Skipped {n_titles} lines above the table as a title (see --skip-rows).")
+        notes.append(_TITLES.format(n_titles))
     if not any(map(any, rows[n_titles:])):
         raise InputError(f"{path} holds no table. Check the file and --skip-rows.")
     first, *body = [row for row in rows[n_titles:] if any(row)]
     if _is_header(first, body, names) if header is None else header:
-        n_more = _count_subheaders(body) if hints.header_rows is None else hints.header_rows - 1
+        n_more = _count_subheaders(body) if options.header_rows is None else options.header_rows - 1
         in_header = [i for i, row in enumerate(rows) if i >= n_titles and any(row)][: 1 + n_more]
         if n_more and body:
             example = next(filter(None, body[0]))[:40]
@@ -80,11 +100,25 @@ def transposed(rows: list[list[Any]], notes: list[str], detect_titles: bool) -> 
     texts = [["" if cell is None else str(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
     n_titles = _count_titles(texts, detect_titles)
     if any(map(any, texts[:n_titles])):
-        notes.append(f"Skipped {n_titles} lines above the table as a title (see --skip-rows).")
+        notes.append(_TITLES.format(n_titles))
     rows = [row for row in rows[n_titles:] if any(cell not in (None, "") for cell in row)]
     if {len(row) - 1 for row in rows[1:]} == {len(row) for row in rows[:1]}:
         rows[0] = [None, *rows[0]]
     return [list(column) for column in itertools.zip_longest(*rows)]
+
+
+def typed_cells(frame: pd.DataFrame, options: TableOptions) -> Cells:
+    """The cells of a format that declares its types, with the rows counted from 1."""
+    for position, (_, column) in enumerate(frame.items()):
+        if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
+            exact: Any = pd.array([None if pd.isna(cell) else cell for cell in column])
+            frame.isetitem(position, exact)
+    if options.transpose:  # its one column of text, if it has one, names the new columns
+        texts: list[Any] = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
+        numbered = [f"column_{i + 1}" for i in range(len(frame))]
+        names = frame.pop(texts[0]).tolist() if len(texts) == 1 else numbered
+        frame = frame.set_axis(names).T.infer_objects().reset_index(names="column_0")
+    return Cells(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)), range(frame.shape[1]))
 
 
 def are_orange_rows(types: list[str], roles: list[str]) -> bool:

@@ -7,17 +7,25 @@ from typing import Any
 
 import pandas as pd
 
-from fsr_framework.errors import InputError, check_count, list_some
+from fsr_framework.errors import check_count, list_some
 from fsr_framework.io.files.formats import declared_format
-from fsr_framework.io.files.text import SHEET_ERRORS, read_text
-from fsr_framework.io.tables.arff import is_arff, read_arff
-from fsr_framework.io.tables.binary import PACKAGES, read_package, read_parquet
+from fsr_framework.io.tables.arff import read_arff
 from fsr_framework.io.tables.cells import without_words
-from fsr_framework.io.tables.delimited import read_delimited, read_large
+from fsr_framework.io.tables.delimited import read_delimited
 from fsr_framework.io.tables.excel import read_excel
-from fsr_framework.io.tables.layout import LayoutHints, are_orange_rows
+from fsr_framework.io.tables.layout import TableOptions, are_orange_rows
+from fsr_framework.io.tables.packages import PACKAGES, read_package
+from fsr_framework.io.tables.parquet import read_parquet
 from fsr_framework.io.tables.typed import RawTable
-from fsr_framework.records.items import flat
+from fsr_framework.options import listed
+
+# `declared_format` tells these apart. Any other file is delimited text.
+_READERS = {
+    "parquet": read_parquet,
+    "excel": read_excel,
+    "arff": read_arff,
+    **dict.fromkeys(PACKAGES, read_package),
+}
 
 
 def read_table(
@@ -42,74 +50,37 @@ def read_table(
 
     `names_expected` are columns that the user named, which help to tell a header from a record.
     `parse_numbers` is for callers that want few columns as text.
+
+    >>> read_table(Path("examples/data/customers.csv")).labels("churned").nunique()
+    2
     """
-    format = format or declared_format(path)
-    expected = [list(each) if isinstance(each, tuple) else each for each in names_expected]
-    hints = LayoutHints(
+    options = TableOptions(
+        format or declared_format(path),
+        [str(name) for each in names_expected for name in listed(each)],
+        parse_numbers and not (text or decimal == ","),
+        encoding,
+        delimiter,
         True if header is None and header_rows else header,
         None if header_rows is None else check_count("header_rows", header_rows),
         None if skip_rows is None else check_count("skip_rows", skip_rows, least=0),
-        [str(name) for name in flat(expected) if name is not None],
+        listed(missing),
+        sheet,
         transpose,
     )
     notes = ["Transposed: a column of the file is a record, and a row is a column."] * transpose
-    settled: Sequence[int] = ()
-    unused: list[int] = []
-    words = [missing] if isinstance(missing, str | int | float) else list(missing)
-    parse_numbers = parse_numbers and not (text or decimal == ",")
-    is_plain = parse_numbers and format != "arff" and encoding in (None, "utf-8")
-    if format == "parquet" or format in PACKAGES:
-        if format == "parquet":
-            frame = read_parquet(path, notes)
-        else:
-            frame = read_package(path, format, encoding, words, notes)
-        frame = _transposed(frame) if transpose else frame
-        settled = range(frame.shape[1])
-    elif format == "excel":
-        frame, delimiter = _without_empty_rows(read_excel(path, notes, sheet, hints)), ","
-    elif is_plain and (large := read_large(path, notes, hints, delimiter)):
-        frame, delimiter, settled = large
-        if delimiter == "\t":
-            frame, unused = _without_orange_header(frame, notes)
-        frame = _without_empty_rows(frame)
-    else:
-        content = read_text(path, encoding)
-        if format == "arff" or (format is None and is_arff(content)):
-            if transpose:
-                raise InputError(f"{path} is ARFF, whose rows are records. Leave out --transpose.")
-            frame, settled = read_arff(path, content)
-        else:
-            frame, delimiter = read_delimited(path, content, notes, hints, delimiter, parse_numbers)
-            if delimiter == "\t":
-                frame, unused = _without_orange_header(frame, notes)
-            frame = _without_empty_rows(frame)
-            if "#" in content and (n_errors := sum(map(content.count, SHEET_ERRORS))):
-                notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+    read = _READERS.get(options.format or "", read_delimited)
+    frame, settled, delimiter = read(path, options, notes)
+    frame, unused = _without_orange_header(frame, notes) if delimiter == "\t" else (frame, [])
+    frame = _without_empty_rows(frame) if delimiter else frame
     unused += [
-        i for i, (name, cells) in enumerate(frame.items()) if name == "" and _is_empty(cells)
+        i for i, (name, cells) in enumerate(frame.items()) if name == "" and not cells.count()
     ]
     frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
-    for name in frame if words else ():
-        frame[name] = without_words(frame[name], words)
     table = RawTable(path, frame, notes, decimal, day_first, delimiter == ",")
     table.settled = set(frame.columns[list(settled)])
     table.unused = set(frame.columns[unused])
-    for name in table.find_all(text, "--text"):
-        frame[name] = table.text(name).astype("category")
+    table.recode(frame.columns, options.missing, table.find_all(text, "--text"))
     return table
-
-
-def _transposed(frame: pd.DataFrame) -> pd.DataFrame:
-    """A typed table turned over. Its one column of text, if it has one, names the new columns."""
-    texts = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
-    names = frame[texts[0]] if len(texts) == 1 else [f"column_{i + 1}" for i in range(len(frame))]
-    turned = frame.drop(columns=texts * (len(texts) == 1)).set_axis(list(names)).T
-    turned = turned.infer_objects().reset_index(names="column_0")
-    return turned.set_axis(pd.RangeIndex(1, len(turned) + 1))
-
-
-def _is_empty(column: "pd.Series[Any]") -> bool:
-    return bool(column.isna().all())
 
 
 def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[int]]:

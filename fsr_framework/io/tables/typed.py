@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.language import FloatArray, IntArray
+from fsr_framework.core.language import FloatArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.io.files.text import MISSING, fault, first_line
 from fsr_framework.io.tables.cells import (
@@ -19,7 +19,9 @@ from fsr_framework.io.tables.cells import (
     evident_decimals,
     parse_dates,
     parse_numbers,
+    without_words,
 )
+from fsr_framework.options import listed
 from fsr_framework.records.frames import find_column
 from fsr_framework.records.labels import factorized
 from fsr_framework.tables.multi_select import find_separator, sample_texts
@@ -48,6 +50,46 @@ def _fits_among(word: str, names: list[str]) -> bool:
     return word.isupper() and len(codes) > len(names) / 2 and n_as_long >= 3
 
 
+class _Column:
+    """A column's distinct `texts`, of which the last is None, and each row's place among them.
+
+    Each text is parsed once, and the result is spread over the rows.
+    """
+
+    def __init__(self, table: "RawTable", name: Any) -> None:
+        self.name, self._path, self._index = name, table.path, table.frame.index
+        try:
+            self.codes, values = factorized(table.frame[name])
+        except TypeError as error:
+            raise InputError(
+                f"{table.path}: the column {name!r} holds lists, where single values are needed. "
+                "Name another column, or leave it out with --ignore."
+            ) from error
+        missing = {""} if name in table.settled else MISSING  # a declared NA is a value
+        texts = [None if text in missing else text for text in map(as_text, values)]
+        self.texts = pd.Series([*texts, None], dtype=object)
+        self.present = [*filter(None, texts)]
+
+    def spread(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
+        if values.dtype == "Int64" and not values.iloc[np.unique(self.codes)].hasnans:
+            values = values.fillna(0).astype(np.int64)
+        spread = values.array.take(self.codes)
+        return pd.Series(spread, self._index, values.dtype, self.name, copy=False)
+
+    def n_rows(self, marked: "pd.Series[bool]") -> int:
+        return int(marked.to_numpy()[self.codes].sum())
+
+    def parsed(self, parse: Callable[..., "pd.Series[Any]"], *options: Any) -> "pd.Series[Any]":
+        try:
+            return parse(self.texts, *options)
+        except Ambiguous as error:
+            raise self.fault(*error.args) from None
+
+    def fault(self, text: str, problem: str) -> InputError:
+        line = first_line(self.spread(self.texts == text))
+        return fault(self._path, line, f"{text!r} in the column {self.name!r} {problem}")
+
+
 @dataclass
 class RawTable:
     """`frame` is indexed by line number. Columns named in `settled` have their final type."""
@@ -71,86 +113,78 @@ class RawTable:
     def find_all(self, wanted: Any, asked_by: str) -> list[Any]:
         """The same for several, each of which may be a list `A,B` or a range `51-55`."""
         names = []
-        for each in [wanted] if isinstance(wanted, str | int) else wanted or ():
+        for each in listed(wanted):
             option = getattr(each, "option", asked_by)
             whole = each in self.frame.columns or not isinstance(each, str)
             for part in [each] if whole else str(each).split(","):
-                span = (
-                    None if part in self.frame.columns else re.fullmatch(r"(\d+)-(\d+)", str(part))
-                )
-                if span:
-                    ends: Any = [
-                        self.frame.columns.get_loc(self.find(end, option)) for end in span.groups()
-                    ]
-                    names += list(self.frame.columns[np.min(ends) : np.max(ends) + 1])
-                else:
-                    names.append(self.find(part, option))
+                span = part not in self.frame.columns and re.fullmatch(r"(\d+)-(\d+)", str(part))
+                ends = [self.find(end, option) for end in (span.groups() if span else [part])]
+                at = self.frame.columns.get_indexer(pd.Index(ends))
+                names += list(self.frame.columns[at.min() : at.max() + 1])
         return names
+
+    def recode(self, names: Iterable[Any], missing: Sequence[Any], text: list[Any]) -> None:
+        """Apply --missing and --text to these columns."""
+        for name in names if missing or text else ():
+            self.frame[name] = without_words(self.frame[name], missing)
+            if name in text:
+                self.frame[name] = self.text(name).astype("category")
 
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
-        codes, values = self._distinct(name)
-        return self._spread(name, codes, pd.Series(values, dtype=object))
+        column = _Column(self, name)
+        return column.spread(column.texts)
 
     def labels(self, name: Any) -> "pd.Series[Any]":
         """The column as labels: its text, or its numbers if they have decimal commas."""
-        codes, values = self._distinct(name)
-        texts, dtype = pd.Series(values, dtype=object), self.frame[name].dtype
-        if isinstance(dtype, pd.StringDtype) and not any("," in each for each in values if each):
-            return self._spread(name, codes, texts.astype(dtype))  # faster than Python's strings
-        is_text = name not in self.settled
-        parts = [set(value.split(",")) for value in values if value and "," in value]
-        alone = set(values) if self.comma_delimited and self.decimal is None else set()
-        if is_text and parts and not any(each <= alone for each in parts):  # else 1,2 is 1 and 2
-            numbers = self._numbers(name, codes, texts)
-            texts = numbers if numbers.notna().equals(texts.notna()) else texts
-        return self._spread(name, codes, texts)
+        column, dtype = _Column(self, name), self.frame[name].dtype
+        parts = [set(text.split(",")) for text in column.present if "," in text]
+        if isinstance(dtype, pd.StringDtype) and not parts:
+            return column.spread(column.texts.astype(dtype))  # faster than Python's strings
+        alone = set(column.present) if self.comma_delimited and self.decimal is None else set()
+        are_several = any(each <= alone for each in parts)  # 1,2 is then the labels 1 and 2
+        if parts and not are_several and name not in self.settled:
+            numbers = self._numbers(column)
+            if numbers.count() == len(column.present):
+                return column.spread(numbers)
+        return column.spread(column.texts)
 
     def typed(self, name: Any) -> "pd.Series[Any]":
         """The column as booleans, numbers or dates if all of it reads so, and otherwise as text."""
-        column: pd.Series[Any] = self.frame[name]
-        if name in self.settled or not pd.api.types.is_string_dtype(column.dtype):
-            return column
-        codes, values = self._distinct(name)
-        texts = pd.Series(values, dtype=object)
-        if {value.casefold() for value in values if value} in (
-            {"true"},
-            {"false"},
-            {"true", "false"},
-        ):
-            truths = [value and value.casefold() == "true" for value in values]
-            return self._spread(name, codes, pd.Series(truths, dtype="boolean"))
-        if any(re.fullmatch(r"0\d+", value) for value in values if value):
-            return self._spread(name, codes, texts)  # postcodes and the like
-        if self._holds_ticked_codes(name, values):
+        cells: pd.Series[Any] = self.frame[name]
+        if name in self.settled or not pd.api.types.is_string_dtype(cells.dtype):
+            return cells
+        column = _Column(self, name)
+        texts = column.texts
+        if column.present and {*map(str.casefold, column.present)} <= {"true", "false"}:
+            truths = [text and text.casefold() == "true" for text in texts]
+            return column.spread(pd.Series(truths, dtype="boolean"))
+        if any(re.fullmatch(r"0\d+", text) for text in column.present):
+            return column.spread(texts)  # postcodes and the like
+        if self._holds_ticked_codes(column):
             self.notes.append(
                 f"The column {name!r} is read as lists of codes. If its commas are decimal marks, "
                 'pass --decimal ",".'
             )
-            return self._spread(name, codes, texts)
-        parsed = self._numbers(name, codes, texts)
+            return column.spread(texts)
+        parsed = self._numbers(column)
         self._note_decimal_commas(name, texts[parsed.notna()])
         if parsed.isna().all():
-            try:
-                parsed = parse_dates(texts, self.day_first)
-            except Ambiguous as error:
-                raise self._fault(name, codes, texts, *error.args) from None
-        strays = texts.notna() & parsed.isna()
-        if not strays.any():
-            return self._spread(name, codes, parsed)
-        self._report_strays(name, codes, texts, parsed, strays)
-        return self._spread(name, codes, texts)
+            parsed = column.parsed(parse_dates, self.day_first)
+        if parsed.count() == len(column.present):
+            return column.spread(parsed)
+        self._report_strays(column, parsed)
+        return column.spread(texts)
 
     def numbers(self, name: Any) -> FloatArray:
         """The column as floats, with NaN for missing values. Anything else is refused."""
         if self.frame[name].dtype.kind in "iuf":
             return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
-        codes, values = self._distinct(name)
-        texts = pd.Series(values, dtype=object)
-        parsed = self._numbers(name, codes, texts)
-        for word in texts[parsed.isna()].dropna():
-            raise self._fault(name, codes, texts, word, "is not a number. Correct or remove it.")
-        return parsed.to_numpy(dtype=float, na_value=np.nan)[codes]
+        column = _Column(self, name)
+        parsed = self._numbers(column)
+        for word in column.texts[parsed.isna()].dropna():
+            raise column.fault(word, "is not a number. Correct or remove it.")
+        return parsed.to_numpy(dtype=float, na_value=np.nan)[column.codes]
 
     def names(self, name: Any) -> "pd.Series[Any]":
         """A column of ids or items as text. Among codes such as MZ and NB, NA is one too."""
@@ -167,12 +201,11 @@ class RawTable:
             self.notes += [note] * (note not in self.notes)
         return texts
 
-    def _holds_ticked_codes(self, name: Any, values: list[str | None]) -> bool:
+    def _holds_ticked_codes(self, column: _Column) -> bool:
         """Whether cells such as 1,3 are the options that were ticked, and no decimals."""
-        present = [value for value in values if value]
-        if self.decimal == "," or not all(re.fullmatch(r"\d+(, ?\d+)*", v) for v in present):
+        if self.decimal == "," or not all(re.fullmatch(r"\d+(, ?\d+)*", t) for t in column.present):
             return False
-        return find_separator(sample_texts(self.text(name))) == ","
+        return find_separator(sample_texts(column.spread(column.texts))) == ","
 
     def _note_decimal_commas(self, name: Any, numbers: "pd.Series[Any]") -> None:
         """They are unusual where commas part the fields too."""
@@ -184,29 +217,8 @@ class RawTable:
                 "If it lists codes, name it in --text and --multi-select."
             )
 
-    def _distinct(self, name: Any) -> tuple[IntArray, list[str | None]]:
-        try:
-            codes, values = factorized(self.frame[name])
-        except TypeError as error:
-            raise InputError(
-                f"{self.path}: the column {name!r} holds lists, where single values are needed. "
-                "Name another column, or leave it out with --ignore."
-            ) from error
-        missing = {""} if name in self.settled else MISSING  # a declared NA is a value
-        texts = (as_text(value) for value in values)
-        return codes, [None if text in missing else text for text in texts] + [None]
-
-    def _spread(self, name: Any, codes: IntArray, values: "pd.Series[Any]") -> "pd.Series[Any]":
-        if values.dtype == "Int64" and not values.iloc[np.unique(codes)].hasnans:
-            values = values.fillna(0).astype(np.int64)
-        spread = values.array.take(codes)
-        return pd.Series(spread, self.frame.index, values.dtype, name, copy=False)
-
-    def _numbers(self, name: Any, codes: IntArray, texts: "pd.Series[Any]") -> "pd.Series[Any]":
-        try:
-            return parse_numbers(texts, self.decimal, self._likely_decimal)
-        except Ambiguous as error:
-            raise self._fault(name, codes, texts, *error.args) from None
+    def _numbers(self, column: _Column) -> "pd.Series[Any]":
+        return column.parsed(parse_numbers, self.decimal, self._likely_decimal)
 
     @functools.cached_property
     def _evident_decimals(self) -> set[str]:
@@ -218,28 +230,15 @@ class RawTable:
             return min(self._evident_decimals)
         return "." if self.comma_delimited and "." in text and not self._evident_decimals else None
 
-    def _fault(
-        self, name: Any, codes: IntArray, texts: "pd.Series[Any]", value: str, problem: str
-    ) -> InputError:
-        line = first_line(self._spread(name, codes, texts == value))
-        return fault(self.path, line, f"{value!r} in the column {name!r} {problem}")
-
-    def _report_strays(
-        self,
-        name: Any,
-        codes: IntArray,
-        texts: "pd.Series[Any]",
-        parsed: "pd.Series[Any]",
-        strays: "pd.Series[bool]",
-    ) -> None:
-        if strays.to_numpy()[codes].sum() >= parsed.notna().to_numpy()[codes].sum():
+    def _report_strays(self, column: _Column, parsed: "pd.Series[Any]") -> None:
+        name, strays = column.name, column.texts.notna() & parsed.isna()
+        if column.n_rows(strays) >= column.n_rows(parsed.notna()):
             return
         kind = "dates" if parsed.dtype.kind == "M" else "numbers"
-        words: Iterable[str] = texts[strays].unique()
-        if len(set(words)) <= FEW_STRAYS and parsed.nunique() >= MANY_VALUES:
-            word = next(iter(words))
-            remedy = f"Correct it, pass --missing {word!r}, or keep the column as text with --text."
-            raise self._fault(name, codes, texts, word, f"stands among {kind}. {remedy}")
+        words = column.texts[strays].unique().tolist()
+        if len(words) <= FEW_STRAYS and parsed.nunique() >= MANY_VALUES:
+            remedy = f"pass --missing {words[0]!r}, or keep the column as text with --text."
+            raise column.fault(words[0], f"stands among {kind}. Correct it, {remedy}")
         self.notes.append(
             f"The column {name!r} is read as text: beside {kind} it holds {list_some(words, 3)}. "
             "If those mean a missing value, name them in --missing."

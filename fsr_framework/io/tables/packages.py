@@ -1,8 +1,7 @@
-"""Parquet, Stata, SPSS and SAS tables, whose columns come with their types."""
+"""Stata, SPSS and SAS tables, whose columns come with their types."""
 
 import tempfile
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,37 +11,15 @@ import pandas as pd
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.io.files.opening import read_bytes
 from fsr_framework.io.tables.cells import missing_key, without_words
+from fsr_framework.io.tables.layout import Cells, TableOptions, typed_cells
 from fsr_framework.io.tables.time_formats import as_declared
-from fsr_framework.records.arrow import arrow_frame
 
 PACKAGES = {"stata": "Stata", "spss": "SPSS", "sas": "SAS"}
 
 
-def read_parquet(path: Path, notes: list[str]) -> pd.DataFrame:
-    arrow = import_extra("pyarrow", "files", "Reading Parquet")
-    parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
-    try:
-        table = parquet.read_table(arrow.BufferReader(read_bytes(path)))
-        frame = arrow_frame(table, integer_object_nulls=True)
-    except (arrow.ArrowException, OSError) as error:
-        raise InputError(
-            f"{path} is not a whole Parquet file ({error}). Export it again."
-        ) from error
-    stored: list[Any] = [name for name in frame.index.names if name not in (None, *frame.columns)]
-    if stored:
-        notes.append(f"The stored index, {list_some(stored)}, follows the other columns.")
-        for name in stored:
-            frame[name] = frame.index.get_level_values(name)
-    return _numbered(frame)
-
-
-def read_package(
-    path: Path, format: str, encoding: str | None, missing: Sequence[Any], notes: list[str]
-) -> pd.DataFrame:
-    """A statistics package's table. A column whose values all have labels takes the labels.
-
-    The words for a `missing` value may be codes or labels.
-    """
+def read_package(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+    """A column whose values all have labels takes the labels. --missing names a code or a label."""
+    format, encoding, missing = str(options.format), options.encoding, options.missing
     readstat = import_extra("pyreadstat", "files", f"Reading {PACKAGES[format]}")
     content = read_bytes(path)
     sas = readstat.read_xport if content.startswith(b"HEADER") else readstat.read_sas7bdat
@@ -82,7 +59,7 @@ def read_package(
             f"Only some values of {list_some(partly)} have labels, so the codes are read. If a "
             "code means a missing value, name it or its label in --missing."
         )
-    return _numbered(frame)
+    return typed_cells(frame, options)
 
 
 def _as_labels(codes: "pd.Series[Any]", labels: dict[Any, str], ordered: bool) -> "pd.Series[Any]":
@@ -91,12 +68,3 @@ def _as_labels(codes: "pd.Series[Any]", labels: dict[Any, str], ordered: bool) -
         return column
     order = dict.fromkeys(labels[code] for code in sorted(codes.dropna().unique()))
     return column.cat.set_categories(list(order), ordered=True)
-
-
-def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-    for position, (_, column) in enumerate(frame.items()):
-        if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
-            exact: Any = pd.array([None if pd.isna(cell) else cell for cell in column])
-            frame.isetitem(position, exact)
-    return frame

@@ -1,0 +1,82 @@
+"""A Parquet file, whole or a few row groups at a time."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fsr_framework.errors import InputError, import_extra, list_some
+from fsr_framework.io.files.opening import read_bytes
+from fsr_framework.io.tables.layout import Cells, TableOptions, typed_cells
+from fsr_framework.records.arrow import arrow_frame
+from fsr_framework.tables import parts
+
+
+@contextmanager
+def _opened(path: Path, whole: bool = False) -> Iterator[Any]:
+    """A whole file may be packed, or a pipe."""
+    arrow = import_extra("pyarrow", "files", "Reading Parquet")
+    parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
+    content = arrow.BufferReader(read_bytes(path)) if whole else path
+    try:
+        yield parquet.ParquetFile(content)
+    except (arrow.ArrowException, ValueError, OSError) as error:
+        raise InputError(
+            f"{path} is not a whole Parquet file ({error}). Export it again."
+        ) from error
+
+
+def read_parquet(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+    with _opened(path, whole=True) as file:
+        frame = arrow_frame(file.read(), integer_object_nulls=True)
+    stored: list[Any] = [name for name in frame.index.names if name not in (None, *frame.columns)]
+    if stored:
+        notes.append(f"The stored index, {list_some(stored)}, follows the other columns.")
+        for name in stored:
+            frame[name] = frame.index.get_level_values(name)
+    return typed_cells(frame, options)
+
+
+def row_group_runs(path: Path, most_cells: int) -> list[list[int]]:
+    """The row groups, in runs of up to so many cells."""
+    with _opened(path) as file:
+        about, runs, cells = file.metadata, [list[int]()], 0
+    for group in range(about.num_row_groups):
+        size = about.row_group(group).num_rows * about.num_columns
+        if cells and cells + size > most_cells:
+            runs, cells = [*runs, []], 0
+        runs[-1].append(group)
+        cells += size
+    return runs
+
+
+def declared_kinds(path: Path) -> dict[str, str | None]:
+    with _opened(path) as file:
+        fields = file.schema_arrow
+    return {e.name: _kind(e.type) for e in fields if not e.name.startswith("__index_level_")}
+
+
+def _kind(declared: Any) -> str | None:
+    from pyarrow import types
+
+    declared = declared.value_type if types.is_dictionary(declared) else declared
+    if types.is_integer(declared) or types.is_floating(declared) or types.is_decimal(declared):
+        return parts.NUMBERS
+    if types.is_timestamp(declared) or types.is_date(declared):
+        return parts.ZONED_DATES if getattr(declared, "tz", None) else parts.DATES
+    if types.is_duration(declared):
+        return parts.DURATIONS
+    if types.is_boolean(declared):
+        return parts.BOOLEANS
+    return None if types.is_null(declared) else parts.TEXT
+
+
+def read_row_groups(path: Path, groups: Sequence[int], names: Sequence[Any]) -> pd.DataFrame:
+    """The named columns of these row groups. With no names, all the columns and no rows."""
+    stored = list(declared_kinds(path))
+    wanted = [each for each in stored if each in names] or stored[: 1 if names else None]
+    with _opened(path) as file:
+        cells = file.read_row_groups(groups if names else [], wanted, use_threads=False)
+        return arrow_frame(cells, ignore_metadata=True, split_blocks=True, use_threads=False)
