@@ -124,5 +124,5 @@ def take(records: Any, rows: IntArray) -> Any:
 
 
 def fixed_generator() -> np.random.Generator:
-    """For choosing records in the same way in every run. No plain seed's data would echo it."""
+    """The same draws in every run, independent of any data generated from an integer seed."""
     return np.random.default_rng(np.random.SeedSequence(0, spawn_key=tuple(b"records")))

@@ -96,7 +96,7 @@ def split_records(
     split: str | None = None,
     find: Callable[[list[str]], Split | None] = find_split,
 ) -> tuple[list[Any], list[str]]:
-    """Records from Python, split as asked or as `find` finds if all are texts; and notes."""
+    """Split records that are all strings, as asked or else as `find` detects. Also gives notes."""
     if split is not None:  # a missing text has no words
         records = ["" if each is None or pd.isna(each) is True else each for each in records]
     if not all(isinstance(record, str) for record in records):
@@ -145,7 +145,7 @@ def _parts(separator: str, texts: list[str]) -> bool:
 
 
 def _nests(separator: str, pieces: set[str]) -> bool:
-    """Whether it joins items that also come alone, rather than standing in an item's name."""
+    """Whether the separator joins several items, rather than being part of one item's name."""
     inner = [part for piece in pieces if separator in piece for part in _pieces(piece, separator)]
     counts = Counter(inner)
     known = [part for part in inner if part in pieces or counts[part] > 1]

@@ -32,7 +32,7 @@ _FOR_FILES = "Correct it, or name it in --text or --ignore, or its stray words i
 class Part(NamedTuple):
     """What a first reading showed. A column of only missing values has the kind None.
 
-    `marks` are a few cells of each column, by which a later reading is known to be the same.
+    `marks` are a few cells of each column, to check that a later pass reads the same rows.
     """
 
     name: str

@@ -25,7 +25,11 @@ _MARKS = [
 
 
 def fault(path: Path, line: int, problem: str) -> InputError:
-    """The error for a problem on a line, counted from 1."""
+    """The error for a problem on a line, counted from 1.
+
+    >>> print(fault(Path("data.txt"), 3, "expected a number."))
+    data.txt, line 3: expected a number.
+    """
     return InputError(f"{path}, line {line}: {problem}")
 
 
@@ -35,7 +39,7 @@ def first_line(marked: "pd.Series[bool]") -> int:
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """A file's text, made tidy. A code page is never guessed."""
+    """A file's decoded text, cleaned by `tidy`. A code page is never guessed."""
     content = read_bytes(path)
     if b"\0" in content[:OPENING_BYTES] or not content[:OPENING_BYTES].isascii():
         refuse_binary(path, content)
@@ -80,7 +84,11 @@ def _unmarked_encoding(content: bytes) -> str:
 
 
 def read_lines(path: Path, encoding: str | None = None) -> list[str]:
-    """Every line of a text file, blank ones too. It may be compressed, and UTF-8 or UTF-16."""
+    """Every line of a text file, blank ones too. It may be compressed, and UTF-8 or UTF-16.
+
+    >>> read_lines(Path("LICENSE"))[0]
+    'MIT License'
+    """
     text = read_text(path, encoding)
     return text.removesuffix("\n").split("\n") if text else []
 
@@ -92,7 +100,11 @@ def as_label(text: str) -> str | None:
 
 
 def split_label(line: str) -> tuple[str | None, str]:
-    """A line's first field, which ends at a tab or else at a space, and the rest."""
+    """A line's first field, which ends at a tab or else at a space, and the rest.
+
+    >>> split_label("yes bread milk")
+    ('yes', 'bread milk')
+    """
     if "\t" not in line.rstrip():
         line = line.strip().replace(" ", "\t", 1)
     label, _, rest = line.partition("\t")

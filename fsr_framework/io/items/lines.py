@@ -96,7 +96,7 @@ def without_titles(rows: list[list[Any]], notes: list[str]) -> list[list[Any]]:
 
 
 def _count_titles(rows: list[list[str]]) -> int:
-    """Opening comments, or lines above an empty row, if they share no item with the rest."""
+    """The opening comments, or lines above an empty row, that share no item with the rest."""
     n_comments = next((i for i, row in enumerate(rows) if not "".join(row).startswith("#")), 0)
     n_apart = next((i for i, row in enumerate(rows[:MOST_TITLES]) if not any(row)), 0)
     for count in (n_apart, n_comments):

@@ -54,7 +54,7 @@ def count_doubts(records: Any, others: list[Any]) -> list[str]:
 
 
 def _is_cross_table(columns: list[Any]) -> bool:
-    """Whether no combination comes twice, though a good share of the possible ones come."""
+    """Whether the rows are unique, and cover at least 1 in 20 of the possible combinations."""
     try:
         codes = np.column_stack([pd.factorize(pd.Series(column))[0] for column in columns])
     except (TypeError, ValueError):  # a column of lists, or labels of another number

@@ -99,7 +99,7 @@ def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
 
 
 def _cut_alike(data: Dataset, has_outcome: BoolArray, shorten: Any) -> Dataset:
-    """The records without the outcome are cut to the lengths of those that end before it."""
+    """Cut the negative sequences to the lengths of the positives, which end at their outcome."""
     lengths = matched_lengths(np.array([len(each) for each in data.records]), has_outcome)
     kept = np.flatnonzero(lengths != DROPPED)
     records = [shorten(data.records[row], int(lengths[row])) for row in kept.tolist()]

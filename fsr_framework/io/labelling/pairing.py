@@ -116,7 +116,7 @@ class Paired:
         return bool(own or named or is_headed)
 
     def _join(self, declared: list[Any], others: list[Any]) -> list[Any]:
-        """Match the records to rows, and give the file's columns that did it."""
+        """Match the records to the file's rows by id. Gives the file's id columns, if any."""
         fields, table = self._fields, self.table
         if fields is None or table.frame.shape[1] < 2:
             return []

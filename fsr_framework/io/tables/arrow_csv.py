@@ -1,6 +1,6 @@
 """Parses a large, regular CSV file with Arrow, straight from its bytes.
 
-It gives up wherever the usual way might read a cell differently or have something to say of it.
+It gives up wherever the pandas reader might read a cell differently, or would warn about it.
 """
 
 import importlib

@@ -29,11 +29,11 @@ _NO_PLAIN_WORD = (
 
 
 class Ambiguous(Exception):
-    """Its arguments are a value, and a sentence on its two readings and the option that decides."""
+    """A text with two readings. The arguments are the text, and the rest of the error message."""
 
 
 class Number(str):
-    """A number that its file typed as one, among text. No decimal mark is guessed for it."""
+    """A cell that a workbook stores as a number, in a column of text. Its decimal mark is "."."""
 
 
 def as_text(value: Any) -> str:
@@ -91,7 +91,7 @@ def _number(text: str, decimal: str) -> int | float | None:
 
 
 def are_plain_words(texts: "pd.Series[Any]") -> bool:
-    """A quick look that spares parsing each: whether all are sure to stay text, as they stand."""
+    """Whether none of the texts can be a number, a date, a boolean or a missing value."""
     return not (texts.str.contains(_NO_PLAIN_WORD, na=False).any() or texts.isin(MISSING).any())
 
 

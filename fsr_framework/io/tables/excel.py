@@ -23,7 +23,7 @@ from fsr_framework.io.tables.layout import (
 
 
 def read_excel(path: Path, options: TableOptions, notes: list[str]) -> Cells:
-    """The rows, indexed by their numbers. A sheet has the titles and gaps that its export has."""
+    """The rows, indexed by their numbers. Titles and headers are detected as in CSV."""
     start = options.skip_rows or 0
     rows = _cells(path, options.sheet, notes)[start:]
     if options.transpose:

@@ -85,7 +85,7 @@ def find_layout(
 
 
 def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
-    """The frame under its header, less the rows that repeat it, as where exports were joined."""
+    """Name the columns, and drop the repeated headers that concatenated exports leave."""
     has_numbers = any(name and frame[i].dtype.kind in "iuf" for i, name in enumerate(header or ()))
     repeats = pd.Series(header is not None and not has_numbers, index=frame.index)
     for column, name in enumerate(header or ()):
@@ -141,7 +141,7 @@ def _count_subheaders(rows: list[list[str]]) -> int:
 
 
 def _describes(row: list[str], below: list[list[str]]) -> bool:
-    """Whether no cell is a value of its column, and two or more clearly are not."""
+    """Whether the row is a subheader: no cell fits its column, and two or more clearly do not."""
     n_unlike = 0
     for cell, column in zip(row, itertools.zip_longest(*below, fillvalue=""), strict=False):
         values = [value for value in column if value not in MISSING]

@@ -1,4 +1,4 @@
-"""What the options make of a table's columns, and of its rows where several form one record."""
+"""Assigns a table's columns their roles, and groups the rows of a long table into records."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -91,7 +91,7 @@ class Roles:
         return [name for name in names if (codes[name] == codes[name][firsts][self.groups]).all()]
 
     def _evident_ids(self) -> Any:
-        """The cells of a column that is named as ids are, if no two are the same."""
+        """The values of a column with a name such as `id`, if they are unique."""
         frame = self.table.frame
         names = [name for name in frame if name != self.target]
         titles = [name for name in names if str(name).casefold() in ("name", "title", "file")]

@@ -86,7 +86,7 @@ def _holds_times(name: Any, cells: "pd.Series[Any]") -> bool:
 
 
 def _is_log(roles: Roles, longest: Any, has_times: bool) -> bool:
-    """Whether a few words fill that column, while another names a record on several rows.
+    """Whether the longest column holds a few repeated items, and another holds repeated ids.
 
     A log may be sorted by case, by time or not at all.
     """
