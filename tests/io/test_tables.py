@@ -221,3 +221,8 @@ def test_a_quote_that_swallows_rows_is_refused(write):
 def test_lines_are_counted_past_a_cell_of_several(write):
     with pytest.raises(fsr.InputError, match="line 5: the column 'a' holds '3'"):
         fsr.read("itemsets", write('n,a\n"p\nq",1\nr,0\ns,3\n'), format="one-hot", ignore="n")
+
+
+def test_a_tab_is_a_space_where_spaces_part_the_fields(write):
+    data = fsr.read("subgroups", write("y\ta\tb\n0\t1\t5\n1\t2\t6\n"), target=0, delimiter="space")
+    assert data.records.to_dict("list") == {"a": [1, 2], "b": [5, 6]}

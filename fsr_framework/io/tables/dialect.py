@@ -17,7 +17,7 @@ _PADDING = re.compile(r"(?<=[;|,]) *\t[ \t]*|\t[ \t]{0,20}(?=[;|,])")
 def split_rows(lines: Iterable[str], delimiter: str, quote: str = "") -> Iterator[list[str]]:
     """Each row's fields, without the spaces around them. `quote` is found if it is not given."""
     csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
-    lines = [f"{line.strip() if delimiter == ' ' else line}\n" for line in lines]
+    lines = [f"{line.strip().expandtabs(1) if delimiter == ' ' else line}\n" for line in lines]
     quote = quote or detect_quote(lines, delimiter)
     for row in csv.reader(lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True):
         yield [field.strip() for field in row]
