@@ -38,12 +38,12 @@ from fsr_framework.engine.goals.goal import (
     too_rare,
     wants_each,
 )
-from fsr_framework.engine.residuals.conditions import Choices, Conditions, Part, Slope
 from fsr_framework.engine.running.intrinsics import prefetch
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.engine.walkable import Walkable
+from fsr_framework.tables.conditions import Choices, Conditions, Part, Slope
 
 __all__ = [
     "LANES",

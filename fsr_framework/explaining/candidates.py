@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsr_framework.core.language import BoolArray, FloatArray
-from fsr_framework.engine.residuals.conditions import Part, Slope
 from fsr_framework.explaining.model import Term, deviance_ratio
+from fsr_framework.tables.conditions import Part, Slope
 
 
 @dataclass(eq=False)

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.guarantee import Test, Verdict
 from fsr_framework.explaining.model import Model, Response
@@ -17,6 +16,7 @@ from fsr_framework.explaining.searches.base import Search
 from fsr_framework.explaining.searches.table import TableSearch
 from fsr_framework.explaining.searches.tree import Covers, TreeSearch
 from fsr_framework.explaining.selection import Selection
+from fsr_framework.tables.conditions import Conditions
 
 MOST_OF_A_CLASS = 2**17  # a taller table is searched on a sample
 MOST_ACCOUNTED_FOR = 3

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.residuals.moments import Expectation
+from fsr_framework.engine.moments import Expectation
 
 # A normal prior on each log odds ratio, with the usual standard deviation of 2.5. Without it two
 # endless terms could pass for one rule that has no exceptions.

@@ -22,12 +22,12 @@ from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal
 from fsr_framework.engine.goals.questions import Answer, Question
-from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.engine.running import tasks
 from fsr_framework.engine.running.simd import LANES
 from fsr_framework.errors import InputError, LimitError
 from fsr_framework.runtime import share_of_stage
 from fsr_framework.tables import needs_all_rows
+from fsr_framework.tables.conditions import Conditions
 from fsr_framework.tables.parts import as_parts, gathered
 from fsr_framework.tables.sampling import draw_sample
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.engine.residuals import moments
-from fsr_framework.engine.residuals.columns import ColumnScan
-from fsr_framework.engine.residuals.cubes import CubeScan
+from fsr_framework.engine import moments
+from fsr_framework.tables.scans.columns import ColumnScan
+from fsr_framework.tables.scans.cubes import CubeScan
 
 M = 500
 

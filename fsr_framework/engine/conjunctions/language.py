@@ -30,13 +30,13 @@ from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_
 from fsr_framework.engine.counting.words import pack
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support, offer
-from fsr_framework.engine.residuals.conditions import Conditions
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.memory import check_memory
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.runtime import refuse_endless
+from fsr_framework.tables.conditions import Conditions
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing

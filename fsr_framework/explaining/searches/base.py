@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.residuals.moments import FITTED, PLAIN, Screen, new_lines, write_moments
+from fsr_framework.engine.moments import FITTED, PLAIN, Screen, new_lines, write_moments
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import (
     BEST_GAINS,

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.core.language import BoolArray
-from fsr_framework.engine.residuals.columns import Child, ColumnScan
-from fsr_framework.engine.residuals.conditions import Conditions, Part, Slope
-from fsr_framework.engine.residuals.cubes import CubeScan, count_steps
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.explaining.candidates import Candidate
 from fsr_framework.explaining.criterion import COST_RATE
 from fsr_framework.explaining.model import Model, Response
 from fsr_framework.explaining.searches.base import PROPOSED, RIVALS, Limits, Search
 from fsr_framework.explaining.searches.trends import Trends
+from fsr_framework.tables.conditions import Conditions, Part, Slope
+from fsr_framework.tables.scans.columns import Child, ColumnScan
+from fsr_framework.tables.scans.cubes import CubeScan, count_steps
 
 Parts = tuple[Part, ...]
 WIDTH = 12

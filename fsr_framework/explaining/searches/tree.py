@@ -17,7 +17,7 @@ from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.goals.questions import CoverBatch
-from fsr_framework.engine.residuals.moments import (
+from fsr_framework.engine.moments import (
     NOTHING,
     find_containing,
     new_lines,

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.residuals.conditions import Conditions, Part, Slope
-from fsr_framework.engine.residuals.moments import EXCESS, VARIANCE
+from fsr_framework.engine.moments import EXCESS, VARIANCE
 from fsr_framework.explaining.criterion import VISIBLE
 from fsr_framework.explaining.model import Term
 from fsr_framework.explaining.searches.base import Limits
+from fsr_framework.tables.conditions import Conditions, Part, Slope
 
 STEPS = 16  # a slope is rounded to so many heights, which keeps the model's cells few
 STEPS_OF_A_NUMBER = 128  # which may hold so little noise that coarser steps would show

@@ -9,8 +9,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.engine.residuals.conditions import Choices, Conditions, Part
-from fsr_framework.engine.residuals.moments import (
+from fsr_framework.engine.moments import (
     COUNT,
     FITTED,
     NOTHING,
@@ -24,6 +23,7 @@ from fsr_framework.engine.residuals.moments import (
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import blank_line, load_line, store_line
 from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.tables.conditions import Choices, Conditions, Part
 
 STEPS_A_PATTERN, STEPS_A_CUBE = 3, 300  # a step adds one record to a histogram, in about 1 ns
 MOST_CELLS = 2**21

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.residuals.conditions import Conditions, Part
-from fsr_framework.engine.residuals.moments import (
+from fsr_framework.engine.moments import (
     COUNT,
     EXCESS,
     FITTED,
@@ -24,6 +23,7 @@ from fsr_framework.engine.residuals.moments import (
 )
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import blank_line, load_line, store_line
+from fsr_framework.tables.conditions import Conditions, Part
 
 MERIT, GAIN, COULD_PASS, SPAN = range(4)  # the figures of a best condition; SPAN is -1 for a set
 SIMPLE, COMPOUND = range(2)  # a compound condition is an interval or a set

@@ -1,1 +1,0 @@
-"""Kernels that rank covers by what a fitted model leaves unexplained, for `explain`."""

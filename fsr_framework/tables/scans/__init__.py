@@ -1,0 +1,1 @@
+"""Compiled scans for the conditions and conjunctions that best fit some residuals."""
