@@ -279,12 +279,21 @@ class FindingFeatures(_PatternFeatures):
         return self.findings_
 
     def _feature(self, language: Any, number: int, pattern: Any) -> Any:
-        trend = self.trends and self.findings_[number].trend
-        return language.slope_values(trend.scale) if trend else language.cover(pattern)
+        finding = self.findings_[number]
+        if self.trends and finding.trend:
+            return language.slope_values(finding.trend.scale)
+        if not (self.trends and finding.bands):
+            return language.cover(pattern)
+        # A value that lies in no band, such as a new category, gets the mean effect.
+        effects, supports = np.array([(each.effect, each.support) for each in finding.bands]).T
+        covers = [language.cover(each.pattern) for each in finding.bands]
+        return np.select(covers, effects, np.average(effects, weights=supports))
 
     def _name(self, number: int, pattern: Any) -> str:
-        trend = self.trends and self.findings_[number].trend
-        return f"trend of {pattern.conditions[0].column}" if trend else str(pattern)
+        finding = self.findings_[number]
+        if self.trends and (finding.trend or finding.bands):
+            return f"{'trend' if finding.trend else 'bands'} of {pattern.conditions[0].column}"
+        return str(pattern)
 
 
 def _seed(random_state: Any) -> int:

@@ -27,15 +27,18 @@ Z_95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Band:
-    """Some values of a trend's column. `mean` is the positive rate there, or the number's mean.
+    """Some values of a column. `mean` is the positive rate there, or the number's mean.
 
-    With strata, `expected` is what they would make that mean.
+    With strata, `expected` is what they would make that mean. `pattern` selects the records, and
+    `effect` is what the model adds for them, from 0 in its lowest band to 1 in its highest.
     """
 
     text: str
     support: int
     mean: float
     expected: float | None = None
+    pattern: Any = field(default=None, compare=False)
+    effect: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,8 @@ class Finding(Generic[P]):
     expected_mean: float | None = None
     r2: float | None = None
     in_tail: bool = False
+    bands: tuple[Band, ...] = ()
+    given: tuple[str, ...] = ()
 
     @property
     def positive_rate(self) -> float:

@@ -57,7 +57,8 @@ class Run:
     def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
         scorer, weights = new_scorer(question.statistic, vectors[0])
         self._function, self._keep = question.statistic.function, question.keep
-        most_positives, self._best_scores = np.zeros((0, 0)), None
+        most_positives: FloatArray = np.zeros((0, 0))
+        self._best_scores = None
         if self._function:
             threshold = np.sort(question.thresholds)[-min(question.rank, len(question.thresholds))]
             boundary = self._function.boundary(threshold, vectors)

@@ -43,7 +43,6 @@ from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.engine.walkable import Walkable
-from fsr_framework.tables.conditions import Choices, Conditions, Part, Slope
 
 __all__ = [
     "LANES",
@@ -51,16 +50,12 @@ __all__ = [
     "VECTORS",
     "WEIGHT",
     "CachedWalk",
-    "Choices",
     "Column",
     "CompiledLanguage",
-    "Conditions",
     "ConjunctionLanguage",
     "Goal",
     "Labels",
     "Lanes",
-    "Part",
-    "Slope",
     "Tally",
     "Walk",
     "Walkable",

@@ -8,59 +8,85 @@ import numpy as np
 from scipy.special import ndtri
 
 from fsr_framework.answers.finding import Band, Contrast, Finding, Trend
-from fsr_framework.core.language import NUMERIC, BoolArray, FloatArray
-from fsr_framework.explaining.candidates import Candidate
-from fsr_framework.explaining.choosing import Chosen
-from fsr_framework.explaining.model import Model, Response
-from fsr_framework.outcomes.deciding import Outcome, Target
+from fsr_framework.core.language import BINARY, CLASSES, NUMERIC, BoolArray, FloatArray
+from fsr_framework.explaining.choosing.listing import Chosen
+from fsr_framework.explaining.guarantee import DIRECTIONS, Test
+from fsr_framework.explaining.source import Source
+from fsr_framework.outcomes.contract import Outcome, Question, Target
 from fsr_framework.output.files import printable
 from fsr_framework.records.strata import Strata
-from fsr_framework.significance.sides import HIGHER, LOWER
+from fsr_framework.tables.conditions import Parts
 
 IN_TAIL = 1 / 3  # the middle differs by less than this share of what the tail does
 
 
-def findings(
-    chosen: Sequence[Chosen], outcome: Outcome, targets: Sequence[Target], strata: Strata | None
-) -> list[Finding[Any]]:
-    values: Any = outcome.values if outcome.kind == NUMERIC else targets[0].labels
-    model = baseline = Model.baseline(Response.of(values, strata.codes if strata else None))
-    found = []
-    for each in chosen:
-        candidate, (value, labels) = each.candidate, targets[each.verdict.label]
-        cover, model = candidate.cover, model.plus(candidate.term)
-        positives = int(np.count_nonzero(cover & labels))
-        fields: dict[str, Any] = _within_strata(cover, labels, strata)
-        if outcome.kind == NUMERIC:
-            fields |= _of_a_number(cover, values, strata)
-            fields |= {"auc": math.nan, "r2": 1 - model.loss / baseline.loss}
-            fields["in_tail"] = _is_in_tail(cover, labels, targets)
-        else:
-            fields["auc"] = model.auc()
-        found.append(
-            Finding(
-                pattern=candidate.pattern,
-                direction=HIGHER if candidate.sign > 0 else LOWER,
-                support=candidate.support,
-                positives=positives,
-                other_rate=(int(np.count_nonzero(labels)) - positives)
-                / max(1, len(cover) - candidate.support),
-                log10_p=each.verdict.log10_p,
-                log10_p_adjusted=each.verdict.log10_p_adjusted,
-                twins=tuple(map(printable, each.twins)),
-                trend=_trend(each, values, strata),
-                target=value,
-                **fields,
-            )
-        )
-    return found
+def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
+    parts, sign, given, verdict = chosen.claim
+    question, codes = test.question, test.strata_at(given)
+    strata = None if codes is None else Strata(codes, ())
+    [cover], labels = source.covers([parts]), question.labels(verdict.target)
+    support, positives = int(np.count_nonzero(cover)), int(np.count_nonzero(cover & labels))
+    fields: dict[str, Any] = _within_strata(cover, labels, strata)
+    if question.kind == NUMERIC:
+        fields |= _of_a_number(cover, question.values, strata)
+        fields |= {"auc": math.nan, "r2": chosen.goodness}
+        fields["in_tail"] = not given and _is_in_tail(cover, labels, question.targets())
+    else:
+        fields["auc"] = chosen.goodness
+    bands, trend = _bands(source, chosen, question.values, strata), chosen.trend
+    twins = zip(chosen.twins, source.covers(chosen.twins), strict=True)
+    return Finding(
+        pattern=source.pattern(parts),
+        direction=DIRECTIONS[sign],
+        support=support,
+        positives=positives,
+        other_rate=(int(np.count_nonzero(labels)) - positives) / max(1, len(cover) - support),
+        log10_p=verdict.log10_p,
+        log10_p_adjusted=verdict.log10_p_adjusted,
+        twins=tuple(printable(source.pattern(e)) for e, own in twins if np.array_equal(own, cover)),
+        trend=trend and Trend(trend.column, trend.rises, bands[: trend.n_bands], trend.scale),
+        bands=bands,
+        given=tuple(map(source.conditions.name, given)),
+        target=verdict.target,
+        **fields,
+    )
 
 
-def contrasts(candidates: Sequence[Candidate], values: Any) -> tuple[Contrast, ...]:
+def contrasts(source: Source, question: Question, rules: Sequence[Parts]) -> tuple[Contrast, ...]:
+    values = question.values
     return tuple(
-        Contrast(printable(each.pattern), float(values[cover].mean()), float(values[~cover].mean()))
-        for each in candidates
-        for cover in [each.cover]
+        Contrast(
+            printable(source.pattern(parts)),
+            float(values[cover].mean()),
+            float(values[~cover].mean()),
+        )
+        for parts, cover in zip(rules, source.covers(rules), strict=True)
+    )
+
+
+def overall(outcome: Outcome, questions: Sequence[Any]) -> dict[str, Any]:
+    if outcome.kind == NUMERIC:
+        middle = {"mean": float(outcome.values.mean()), "median": float(np.median(outcome.values))}
+        return {"outcome": outcome.kind, "n_positives": 0, **middle}
+    counts = [int(np.count_nonzero(each.values)) for each in questions]
+    fields = {"outcome": outcome.kind, "n_positives": counts[0] if outcome.kind == BINARY else 0}
+    classes = zip((each.target for each in questions), counts, strict=True)
+    return fields | ({"classes": tuple(classes)} if outcome.kind == CLASSES else {})
+
+
+def _bands(source: Source, chosen: Chosen, values: Any, strata: Strata | None) -> tuple[Band, ...]:
+    means = None if strata is None or not chosen.bands else strata.rates(values)
+    covers = source.covers([parts for parts, _ in chosen.bands])
+    return tuple(
+        Band(
+            str(pattern := source.pattern(parts)),
+            int(np.count_nonzero(cover)),
+            float(values[cover].mean()),
+            None if means is None else float(means[cover].mean()),
+            pattern,
+            effect,
+        )
+        for (parts, effect), cover in zip(chosen.bands, covers, strict=True)
     )
 
 
@@ -74,7 +100,7 @@ def _within_strata(cover: BoolArray, labels: BoolArray, strata: Strata | None) -
 
 def _of_a_number(cover: BoolArray, values: FloatArray, strata: Strata | None) -> dict[str, Any]:
     inside = values[cover]
-    means = None if strata is None else strata.rates(values)  # type: ignore[arg-type]
+    means = None if strata is None else strata.rates(values)
     return {
         "mean": float(inside.mean()),
         "standard_error": float(inside.std() / math.sqrt(max(1, len(inside) - 1))),
@@ -95,18 +121,3 @@ def _is_in_tail(cover: BoolArray, labels: BoolArray, targets: Sequence[Target]) 
 
     middle = min((each.labels for each in targets), key=lambda reaches: abs(reaches.mean() - 0.5))
     return shift(middle) * shift(labels) < IN_TAIL * shift(labels) ** 2
-
-
-def _trend(chosen: Chosen, values: Any, strata: Strata | None) -> Trend | None:
-    slope, term = chosen.candidate.slope, chosen.candidate.term
-    if slope is None:
-        return None
-    means = None if strata is None else strata.rates(values)
-
-    def band(text: str, rows: BoolArray) -> Band:
-        expected = None if means is None else float(means[rows].mean())
-        return Band(text, int(np.count_nonzero(rows)), float(values[rows].mean()), expected)
-
-    bands = tuple(band(text, rows) for text, rows in chosen.bands if rows.any())
-    is_upper = term.heights[-1] > term.heights[0]
-    return Trend(slope.name, bool(is_upper == (chosen.candidate.sign > 0)), bands, slope.scale)

@@ -1,126 +1,175 @@
 """The test that every finding must pass, on which the guarantee rests.
 
-A method tests the language's own patterns. Where a table has finer conditions, each pattern also
-has a weight, and passes if its exact p-value is at most its weight's share of delta. The two tests
-then have half of delta each. Several binary labels, as for a number, share delta equally.
+A method tests the language's own patterns. Any other pattern has a weight, and passes if its
+p-value is at most that share of delta. docs/method.md has the derivation.
 """
 
+import functools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri_exp
 
-from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.explaining.candidates import Candidate
-from fsr_framework.explaining.criterion import ANY_FINDING
-from fsr_framework.explaining.searches.base import Limits
-from fsr_framework.outcomes.exact_tail import log_upper_tail
+from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.outcomes.contract import Question
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.sides import HIGHER, LOG_10, LOWER
+from fsr_framework.tables.conditions import PATTERN, Conditions, Parts
 
-SIGNS = {HIGHER: 1, LOWER: -1}
+Given = tuple[int, ...]  # the columns at whose equal values a pattern is tested
+DIRECTIONS = {1: HIGHER, -1: LOWER}
+GIVEN_SHARES = 0.8, 0.1, 0.1  # of the weights: alone, given one column, and given two
+MOST_STRATA = 64  # of one column
 LENIENCE = 0.6  # a search's estimate of a pattern's evidence may be this far below the test's
 
 
 class Verdict(NamedTuple):
-    """`label` is the number of the binary label on which the pattern did best."""
+    """`target` is the cut or the class at which the pattern did best."""
 
     passes: bool
-    log10_p_adjusted: float | None
-    log10_p: float | None
-    label: int
+    log10_p_adjusted: float | None = None
+    log10_p: float | None = None
+    target: Any = None
 
 
-class Weights(NamedTuple):
-    """The weighted test of a table, whose patterns have these lengths, at 1 / `shares` of delta."""
+class Limits(NamedTuple):
+    """What a pattern needs to have any chance. `least_gains` are by the length of a pattern."""
 
-    delta: float
-    shares: int
-    lengths: Sequence[int]
-    n_columns: int
+    signs: Sequence[int]
+    least_support: int
+    least_gains: Mapping[int, float]
 
 
 @dataclass(frozen=True)
+class Weights:
+    """The patterns' shares of delta, which add up to `share` at most. None depends on the outcome.
+
+    `log_count(length)` counts the language's own patterns of each of the `pattern_lengths`.
+    """
+
+    delta: float
+    share: float
+    conditions: Conditions
+    pattern_lengths: Sequence[int] = ()
+    log_count: Callable[[int], float] | None = None
+
+    def log_weight(self, parts: Parts, given: Given = ()) -> float:
+        n_columns, is_fine = len(self.conditions.choices), self.conditions.is_fine
+        tests = [part for part in parts if part.column != PATTERN]
+        share, log_count = self.share, sum(part.cost for part in tests) / 2
+        if is_fine and n_columns > 1:
+            share *= GIVEN_SHARES[len(given)] / math.comb(n_columns, len(given))
+        if self.pattern_lengths and n_columns:  # a pattern, conditions, or both
+            share /= 3
+        if tests:
+            n_lengths = (
+                len(self.conditions.lengths)
+                if tests == list(parts)
+                else self.conditions.longest - 1
+            )
+            log_count += math.log(n_lengths * math.comb(n_columns, len(tests)))
+        if self.log_count and len(tests) < len(parts):
+            forms = 2 if tests else 1  # beside conditions, it may be present or absent
+            log_count += math.log(forms * len(self.pattern_lengths)) + self.log_count(
+                _length(parts[:1])
+            )
+        return math.log(share) - log_count
+
+
 class Test:
-    """`criteria` has the method's criterion for each label, or none if the weights alone test."""
+    """The test of one question.
 
-    labels: Sequence[BoolArray]
-    strata: IntArray | None
-    directions: Sequence[str]
-    criteria: Sequence[Criterion]
-    weights: Weights | None
-    min_support: int
-    excess: FloatArray | None = None  # of a number over its stratum's mean
-    marks: bool = False  # as for `Limits`
+    Args:
+        criteria: the method's criterion for each of the question's targets, if a method tests.
+        covers: gives the records that meet each of some conditions.
+        tests_patterns: whether the method tests a pattern tree, and not a table's conditions.
+    """
 
-    def of_label(self, number: int) -> "Test":
-        """The test of one label, at the level that it has among all."""
-        own = slice(number, number + 1)
-        return replace(self, labels=self.labels[own], criteria=self.criteria[own])
+    def __init__(
+        self,
+        question: Question,
+        strata: IntArray | None,
+        signs: Sequence[int],
+        min_support: int,
+        criteria: Sequence[tuple[Any, Criterion]],
+        weights: Weights | None,
+        covers: Callable[[Sequence[Parts]], Iterable[BoolArray]],
+        *,
+        tests_patterns: bool,
+    ) -> None:
+        self.question, self.signs, self.min_support = question, signs, min_support
+        self.criteria, self.weights, self._strata, self._covers = criteria, weights, strata, covers
+        self._tests_patterns = tests_patterns
+        self.allows_given = bool(weights and weights.conditions.is_fine)
+        self._bands = functools.cache(self._find_bands)
+        self.strata_at = functools.cache(self._find_strata)
+        self._question_at = functools.cache(self._find_question)
 
-    def limits(self, share_searched: float = 1.0) -> Limits:
-        """What a pattern needs to have any chance, on a sample with this share of the records."""
-        lengths = {length for each in self.criteria for length in each.lengths}
-        supports, gains = {}, {}
-        for length in sorted(self.weights.lengths if self.weights else lengths):
-            sides = [(each, direction) for each in self.criteria for direction in self.directions]
-            least = [each.least_support(direction, length) for each, direction in sides]
-            levels = [each.log_level(direction, length) for each, direction in sides]
-            if self.weights:
-                least.append(1)
-                levels.append(math.log(self.weights.delta) + self._log_share(self.weights, length))
-            level = max(0.0 if each is None else each for each in levels)
-            evidence = float(ndtri_exp(min(level, -1))) ** 2
-            supports[length] = max(1, int(max(min(least), self.min_support) * share_searched))
-            gains[length] = LENIENCE * max(evidence, ANY_FINDING)
-        return Limits(tuple(SIGNS[each] for each in self.directions), supports, gains, self.marks)
+    def may_pass(self, sign: int, support: int) -> bool:
+        return sign in self.signs and self.min_support <= support < len(self.question.known)
 
-    def _log_share(self, weights: Weights, length: int, log_weight: float | None = None) -> float:
-        """The part of delta for a pattern of this weight; by default, for the heaviest."""
-        if log_weight is None:
-            log_weight = -math.log(max(1, math.comb(weights.n_columns, length)) * 2**length)
-        return log_weight - math.log(weights.shares * len(self.directions) * len(weights.lengths))
-
-    def judge(self, candidate: Candidate) -> Verdict:
-        """The best verdict, in the candidate's own direction."""
-        direction = HIGHER if candidate.sign > 0 else LOWER
-        verdicts = [Verdict(False, None, None, 0)]
-        if direction not in self.directions or candidate.support < self.min_support:
+    def judge(self, parts: Parts, cover: BoolArray, sign: int, given: Given = ()) -> Verdict:
+        """The better verdict of the method and of the weights."""
+        verdicts = [Verdict(False)]
+        if not self.may_pass(sign, int(np.count_nonzero(cover))):
             return verdicts[0]
-        cover = candidate.cover
-        if self.excess is not None and candidate.sign * self.excess.compress(cover).sum() <= 0:
-            return verdicts[0]  # its mean would contradict its direction
-        for number, criterion in enumerate(self.criteria if candidate.is_in_language else ()):
-            found = criterion.judge(cover, candidate.length)
-            if found.direction == direction:
+        is_own = all(e.on_grid and (e.column == PATTERN) == self._tests_patterns for e in parts)
+        for target, criterion in self.criteria if is_own and not given else ():
+            found = criterion.judge(cover, _length(parts))
+            if found.direction == DIRECTIONS[sign]:
                 verdicts.append(
-                    Verdict(found.passes, found.log10_p_adjusted, found.log10_p, number)
+                    Verdict(found.passes, found.log10_p_adjusted, found.log10_p, target)
                 )
-        if self.weights and candidate.length in self.weights.lengths:
-            log_share = self._log_share(self.weights, candidate.length, candidate.log_weight)
-            for number, log_p in enumerate(self._log_p_values(cover, candidate.sign)):
-                passes = log_p - log_share <= math.log(self.weights.delta)
-                verdicts.append(
-                    Verdict(passes, min(0.0, log_p - log_share) / LOG_10, log_p / LOG_10, number)
-                )
-        return min(
-            verdicts,
-            key=lambda each: (not each.passes, each.log10_p_adjusted or 0, each.log10_p or 0),
+        if self.weights and not (is_own and self._tests_patterns and self.criteria and not given):
+            question = self._question_at(given)
+            log_p, n_tests, target = question.test(cover, sign, self.strata_at(given))
+            adjusted = log_p + math.log(n_tests) - self.weights.log_weight(parts, given)
+            passes = adjusted <= math.log(self.weights.delta)
+            verdicts.append(Verdict(passes, min(0.0, adjusted) / LOG_10, log_p / LOG_10, target))
+        return min(verdicts, key=lambda e: (not e.passes, e.log10_p_adjusted or 0, e.log10_p or 0))
+
+    def _find_question(self, given: Given) -> Question:
+        strata = self.strata_at(given)
+        return (
+            self.question.at_equal_values(strata) if given and strata is not None else self.question
         )
 
-    def _log_p_values(self, cover: BoolArray, sign: int) -> list[float]:
-        supports = self._by_stratum(cover)
-        sizes, found = self._by_stratum(np.ones(len(cover), dtype=bool)), []
-        for labels in self.labels:
-            positive = labels if sign > 0 else ~labels
-            hits = int(np.count_nonzero(cover & positive))
-            found.append(log_upper_tail(sizes, self._by_stratum(positive), supports, hits))
-        return found
+    def _find_strata(self, given: Given) -> IntArray | None:
+        """The user's strata, crossed with bands of the given columns: about √m in all."""
+        strata, m = self._strata, len(self.question.known)
+        for column in given:
+            count = min(MOST_STRATA, max(2, round(m ** (0.5 / len(given)))))
+            bands = self._bands(column, count)
+            strata = bands if strata is None else strata * np.int64(bands.max() + 1) + bands
+        if strata is None or not given:
+            return strata
+        numbers = np.cumsum(np.bincount(strata) > 0) - 1
+        return np.asarray(numbers.astype(np.min_scalar_type(-numbers[-1] - 1))[strata])
 
-    def _by_stratum(self, mask: BoolArray) -> IntArray:
-        if self.strata is None:
-            return np.array([np.count_nonzero(mask)])
-        return np.bincount(self.strata.compress(mask), minlength=int(self.strata.max()) + 1)
+    def _find_bands(self, column: int, count: int) -> IntArray:
+        assert self.weights
+        bands = np.zeros(len(self.question.known), dtype=np.uint8)
+        rules = [(part,) for part in self.weights.conditions.strata(column, count)]
+        for number, cover in enumerate(self._covers(rules), 1):
+            bands += cover.view(np.uint8) * np.uint8(number)
+        return bands
+
+    def limits(self, pattern_lengths: Sequence[int]) -> Limits:
+        gains = {}
+        for length in pattern_lengths:
+            levels = [each.log_level(side, length) or 0.0 for each, side in self._sides()]
+            if not levels and self.weights and self.weights.log_count:
+                levels = [math.log(self.weights.delta) - self.weights.log_count(length)]
+            gains[length] = LENIENCE * float(ndtri_exp(min(max(levels), math.log(0.025)))) ** 2
+        return Limits(self.signs, self.min_support, gains)
+
+    def _sides(self) -> list[tuple[Criterion, str]]:
+        return [(each, DIRECTIONS[sign]) for _, each in self.criteria for sign in self.signs]
+
+
+def _length(parts: Any) -> int:
+    """Of a pattern of the language."""
+    return len(parts[0].key.pattern) if parts[0].column == PATTERN else len(parts)

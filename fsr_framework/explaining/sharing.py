@@ -1,25 +1,29 @@
-"""Shares delta among the labels, and between a method and the weights of a table's conditions."""
+"""Shares delta among the questions, and between a method and the patterns' weights."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from fsr_framework import runtime
-from fsr_framework.core.capabilities import offers
-from fsr_framework.core.language import BoolArray
-from fsr_framework.engine.goals.questions import Answers
+from fsr_framework.core.language import BoolArray, PatternLanguage
+from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
-from fsr_framework.explaining.guarantee import Test, Weights
-from fsr_framework.explaining.searches.table import EXACT_STEPS, exact_length
+from fsr_framework.explaining.choosing.tree import PatternTree
+from fsr_framework.explaining.guarantee import DIRECTIONS, Test, Weights
+from fsr_framework.explaining.source import Source
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
-from fsr_framework.sample import Sample
-from fsr_framework.significance.criteria import DIRECTIONS, Criterion, count_draws, set_criterion
-from fsr_framework.tables import is_partitioned
+from fsr_framework.outcomes.contract import Question
+from fsr_framework.records.strata import Strata
+from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
+from fsr_framework.tables.scans.cubes import exact_length
 
 WEIGHTS_ALONE = "weighted-fisher"
+SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
+SMALL_TABLE = 3e7  # steps, in which all its patterns can be counted
+LEAST_SUPPORT = 5  # of a language's patterns where no method sets one: fewer records cannot pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,65 +41,96 @@ class Settings:
     client: Any
 
 
-def has_conditions(language: Any) -> bool:
-    """A subclass with searches of its own may hold other patterns than its conditions give."""
-    return hasattr(language, "conditions") and offers(language, Answers)
+class Tests(NamedTuple):
+    """A test for each question, the method under whose name they go, and the patterns to search."""
+
+    tests: Sequence[Test]
+    method: MethodSpec
+    tree: PatternTree | None
 
 
-def set_test(
-    sample: Sample[Any], labels: Sequence[BoolArray], settings: Settings
-) -> tuple[MethodSpec, Test]:
-    """The test, and the method under whose name it goes. Neither depends on who is positive."""
-    language: Any = sample.language
-    method = settings.method or registry().method_for_explain(strata=sample.strata is not None)
-    conditions = language.conditions(slice(None)) if has_conditions(language) else None
-    weights, criteria = None, []
-    if conditions is None or not conditions.is_fine:
-        criteria = _criteria(sample, labels, method, settings, len(labels))
-    else:
-        lengths = list(language.known_lengths)
-        longest = max(lengths, default=1)
-        # A method gains on the weights where many patterns are too rare to test, or much alike.
-        # On a large table that gain is small, and the method would take most of the time.
-        is_small = not is_partitioned(language) and (
-            exact_length(conditions, language.n_records, longest, EXACT_STEPS / 10) >= longest
+def set_tests(
+    source: Source, questions: Sequence[Question], strata: Strata | None, settings: Settings
+) -> Tests:
+    """Nothing here depends on which record has which outcome."""
+    method = settings.method or registry().method_for_explain(strata=strata is not None)
+    targets = [each.targets(strata=strata) for each in questions]
+    labels = [target.labels for each in targets for target in each]
+    has_weights = source.conditions.is_fine or not labels
+    criteria: list[Criterion] = []
+    if labels and (not has_weights or _needs_a_method(source, settings)):
+        language = source.language if source.walked is None else source.walked
+        criteria = _criteria(language, labels, strata, method, settings, has_weights)
+    elif settings.method or settings.resamples:
+        raise InputError("This outcome has a test of its own. Leave out --method and --resamples.")
+    if not criteria:
+        method = MethodSpec(WEIGHTS_ALONE, "", method.threshold, conditional=True, resamples=0)
+    tree = None
+    if source.walked is not None:
+        tree = PatternTree(source.walked, _least_supports(source.walked, criteria, settings))
+    weights = None
+    if has_weights:
+        share = 1 / (len(questions) * len(SIGNS[settings.alternative]) * (2 if criteria else 1))
+        own = (list(tree.least_supports), tree.log_count) if tree else ((), None)
+        weights = Weights(settings.delta, share, source.conditions, *own)
+    codes, in_turn = strata.codes if strata and strata.count > 1 else None, iter(criteria)
+    tests = [
+        Test(
+            question,
+            codes,
+            SIGNS[settings.alternative],
+            settings.min_support,
+            [(target.value, each) for target, each in zip(own, in_turn, strict=False)],
+            weights,
+            source.covers,
+            tests_patterns=tree is not None,
         )
-        if is_small or settings.method or settings.resamples:
-            criteria = _at_half_of_delta(sample, labels, method, settings)
-        if not criteria:
-            method = MethodSpec(WEIGHTS_ALONE, "", method.threshold, conditional=True, resamples=0)
-        shares = len(labels) + len(criteria)
-        weights = Weights(settings.delta, shares, lengths, len(conditions.choices))
-    strata = sample.strata.codes if sample.strata and sample.strata.count > 1 else None
-    directions = DIRECTIONS[settings.alternative]
-    return method, Test(labels, strata, directions, criteria, weights, settings.min_support)
+        for question, own in zip(questions, targets, strict=True)
+    ]
+    return Tests(tests, method, tree)
 
 
-def _at_half_of_delta(
-    sample: Sample[Any], labels: Sequence[BoolArray], method: MethodSpec, settings: Settings
-) -> list[Criterion]:
-    """No criteria, if the method has only enough resamples for the whole of delta."""
-    try:
-        return _criteria(sample, labels, method, settings, 2 * len(labels))
-    except InputError:
-        _criteria(sample, labels[:1], method, settings, len(labels))  # any other fault recurs
-        return []
+def _needs_a_method(source: Source, settings: Settings) -> bool:
+    """A method gains on the weights where many patterns are too rare to test, or much alike.
+
+    On a large table that gain is small, and the method would take most of the time.
+    """
+    if source.walked is not None or settings.method or settings.resamples:
+        return True
+    choices, longest = source.conditions.choices, source.conditions.longest
+    reached = exact_length(choices, source.language.n_records, longest, SMALL_TABLE)
+    return not source.is_in_parts and reached >= longest
+
+
+def _least_supports(
+    language: PatternLanguage[Any], criteria: Sequence[Criterion], settings: Settings
+) -> dict[int, int]:
+    """By length: no rarer pattern passes."""
+    if not criteria:
+        least = max(LEAST_SUPPORT, settings.min_support)
+        return dict.fromkeys(walkable(language).lengths_from(least), least)
+    sides = [(each, DIRECTIONS[sign]) for each in criteria for sign in SIGNS[settings.alternative]]
+    return {
+        length: max(settings.min_support, min(e.least_support(side, length) for e, side in sides))
+        for length in sorted({length for each in criteria for length in each.lengths})
+    }
 
 
 def _criteria(
-    sample: Sample[Any],
+    language: PatternLanguage[Any],
     labels: Sequence[BoolArray],
+    strata: Strata | None,
     method: MethodSpec,
     settings: Settings,
-    shares: int,
+    has_half: bool,
 ) -> list[Criterion]:
     stage = "resampling" if count_draws(method, settings.resamples) else "counting"
     criteria: dict[int, Criterion] = {}
     # The rarest label goes first: it needs the lowest supports, so its count serves the others.
     order = sorted(range(len(labels)), key=lambda number: labels[number].mean())
     with (
-        runtime.stage(stage, sample.language),
-        on_cluster(sample.language, settings.client) as searcher,
+        runtime.stage(stage, language),
+        on_cluster(language, settings.client) as searcher,
         sharing_counts(),
     ):
         for turn, number in enumerate(order):
@@ -108,8 +143,8 @@ def _criteria(
                     resamples=settings.resamples,
                     seed=settings.seed,
                     alternative=settings.alternative,
-                    strata=sample.strata,
+                    strata=strata,
                     by_length=True,
-                    shares=shares,
+                    shares=len(labels) * (2 if has_half else 1),
                 )
     return [criteria[number] for number in range(len(labels))]

@@ -1,15 +1,10 @@
-"""Decides whether an outcome is binary, a number or classes, and turns it into binary labels.
-
-A number becomes "at least t" for a few cuts t, and classes become each class against the rest. The
-labels share delta, so every method, language and stratum works on them as it is.
-"""
+"""Decides whether an outcome is binary, a number or classes."""
 
 import contextlib
 import difflib
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,87 +15,20 @@ from fsr_framework.core.language import (
     CLASSES,
     NUMERIC,
     OUTCOMES,
-    BoolArray,
     FloatArray,
 )
 from fsr_framework.errors import InputError, list_some
+from fsr_framework.outcomes.binary import Binary
+from fsr_framework.outcomes.classes import Classes
+from fsr_framework.outcomes.contract import Outcome as Outcome
+from fsr_framework.outcomes.numeric import Numeric
 from fsr_framework.records import labels as binary
 from fsr_framework.records.labels import as_series, factorized, label_key
-from fsr_framework.records.strata import Strata
 from fsr_framework.records.values import natural_key, plain
 
-QUANTILES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 MOST_GUESSED_CLASSES, MOST_CLASSES = 20, 200
 MOST_STRAY_VALUES, MOST_STRAY_SHARE, FEW_RECORDS = 5, 0.05, 4
 _CODES_FOR_UNKNOWN = binary.UNKNOWN | {"9", "na", "n/a", "?", "-"}
-
-
-class Target(NamedTuple):
-    """One binary label of an outcome. `value` is its class or its cut, and None if it is binary."""
-
-    value: Any
-    labels: BoolArray
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The `values` are booleans, floats or a Categorical. Index it to take some of the records."""
-
-    kind: str
-    values: Any
-    known: BoolArray
-    name: str | None = None
-    meaning: str = ""  # of a binary one: which values stand against which
-    doubts: tuple[str, ...] = ()
-
-    def __getitem__(self, rows: Any) -> "Outcome":
-        return replace(self, values=self.values[rows], known=self.known[rows])
-
-    def labels(self, value: Any) -> BoolArray:
-        """Which records are of this class, or reach this cut."""
-        if self.kind == CLASSES:
-            same = [label_key(each) == label_key(value) for each in self.values.categories]
-            return np.asarray(np.array([*same, False])[self.values.codes])
-        return np.asarray(self.values if self.kind == BINARY else self.values >= value)
-
-    def targets(self, *, two_sided: bool = False, strata: Strata | None = None) -> list[Target]:
-        """The labels that share delta. They depend on the values, and not on who holds them."""
-        if not self.varies():
-            raise InputError(
-                f"All {len(self.known):,} records have the same outcome, and a test needs two "
-                "values. Check that it is the right column."
-            )
-        if self.kind == CLASSES:
-            values = self.values.remove_unused_categories().categories.tolist()
-            if two_sided and len(values) == 2:  # the lower side of one is the other's upper side
-                values = values[1:]
-        else:
-            values = cuts(self.values[self.known]) if self.kind == NUMERIC else [None]
-        found = [Target(value, self.labels(value)) for value in values]
-        return [each for each in found if not strata or strata.informs(each.labels)] or found[:1]
-
-    def varies(self) -> bool:
-        return len(self.known) > 0 and bool((self.values != self.values[0]).any())
-
-    def most_even(self) -> BoolArray:
-        """The one label that best stands for the outcome, in a check of the records."""
-        if self.kind == BINARY:
-            return self.labels(None)
-        return min((each.labels for each in self.targets()), key=lambda y: abs(y.mean() - 0.5))
-
-    def describe(self) -> str:
-        if self.kind == BINARY:
-            k = np.count_nonzero(self.values)
-            return f"{k:,} positive ({k / max(1, len(self.known)):.1%}), {self.meaning}"
-        if self.kind == NUMERIC and len(self.known):
-            low, middle, high = np.nanquantile(self.values, [0, 0.5, 1])
-            return f"the outcome is a number from {low:,.7g} to {high:,.7g}, median {middle:,.7g}"
-        counts = pd.Series(self.values).value_counts(sort=False)
-        shown = [f"{str(name)!r} ({count:,})" for name, count in counts.items() if count]
-        listed = ", ".join(shown[:MOST_GUESSED_CLASSES]) + ", ..." * (
-            len(shown) > MOST_GUESSED_CLASSES
-        )
-        return f"the outcome has {len(shown)} classes, {listed}"
 
 
 def to_outcome(
@@ -120,13 +48,11 @@ def to_outcome(
         kind = _decide(column, distinct, np.bincount(codes[codes >= 0]).tolist(), kind)
     if kind == NUMERIC and distinct:
         numbers = _numbers(distinct)
-        return Outcome(
-            NUMERIC, np.append(numbers, np.nan)[codes], codes >= 0, name, "", _doubts(numbers)
-        )
+        return Numeric(np.append(numbers, np.nan)[codes], codes >= 0, name, "", _doubts(numbers))
     if kind == CLASSES and distinct:
-        return Outcome(CLASSES, _classes(column, codes, distinct), codes >= 0, name)
+        return Classes(_classes(column, codes, distinct), codes >= 0, name)
     found = binary.choose_positive(codes, distinct, positive, positive_min)
-    return Outcome(BINARY, found.positive, found.known, name, found.meaning, tuple(found.doubts))
+    return Binary(found.positive, found.known, name, found.meaning, tuple(found.doubts))
 
 
 def kind_of(labels: Any) -> str:
@@ -143,7 +69,7 @@ def aligned_outcome(labels: Any, n_records: int, index: Any, kind: str | None) -
     values = binary.aligned_values(labels, n_records, index)
     if values.dtype == bool and kind in (None, AUTO, BINARY):
         name = getattr(values, "name", None)
-        return Outcome(BINARY, np.asarray(values), np.ones(n_records, bool), name and str(name))
+        return Binary(np.asarray(values), np.ones(n_records, bool), name and str(name))
     outcome = to_outcome(values, kind)
     binary.check_none_missing(outcome.known)
     return outcome
@@ -249,17 +175,3 @@ def _classes(column: Any, codes: Any, distinct: list[Any]) -> "pd.Categorical[An
     return pd.Categorical.from_codes(
         np.array([*numbers, -1])[codes], pd.Index(classes, dtype=object)
     )
-
-
-def cuts(values: FloatArray) -> list[float]:
-    """Up to seven round numbers near the quantiles, each of which parts the values differently."""
-    ordered = np.sort(values)
-    starts = 1 + np.flatnonzero(np.diff(ordered))  # where each value but the least begins
-    found: dict[int, float] = {}
-    for quantile in QUANTILES if len(starts) else ():
-        start = int(starts[np.abs(starts - quantile * len(ordered)).argmin()])
-        slack = min(start, len(ordered) - start) // 20
-        rounded = (float(f"{ordered[start]:.{digits}g}") for digits in range(1, 18))
-        cut = next(each for each in rounded if abs(ordered.searchsorted(each) - start) <= slack)
-        found.setdefault(int(ordered.searchsorted(cut)), cut)
-    return sorted(found.values())

@@ -3,11 +3,34 @@
 import numpy as np
 from scipy.special import gammaln
 
-from fsr_framework.core.language import FloatArray, IntArray
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 
 REACH = 12  # in standard deviations: what lies beyond is below the precision of a float
 MOST_STEPS = 60
 MOST_FOLDED = 2**22
+
+
+def fisher_log_p(cover: BoolArray, positive: BoolArray, strata: IntArray | None) -> float:
+    """The logarithm of the p-value for more positives within the cover than chance gives."""
+    hits = int(np.count_nonzero(cover & positive))
+    if strata is None:
+        k, s = int(np.count_nonzero(positive)), int(np.count_nonzero(cover))
+        return _log_hypergeometric_tail(len(cover), k, s, hits)
+    sizes = np.bincount(strata)
+    positives, supports = (
+        np.bincount(strata.compress(each), minlength=len(sizes))[sizes > 0]
+        for each in (positive, cover)
+    )
+    return log_upper_tail(sizes[sizes > 0], positives, supports, hits)
+
+
+def _log_hypergeometric_tail(m: int, k: int, s: int, hits: int) -> float:
+    """`log_upper_tail` for one stratum, whose chances can simply be added."""
+    if hits <= k * s / m:
+        return 0.0
+    counts = np.arange(hits, min(k, s, hits + REACH * (int(s**0.5) + 2)) + 1.0)
+    logs = _log_choose(k, counts) + _log_choose(m - k, s - counts) - _log_choose(m, s)
+    return min(0.0, float(logs[0] + np.log(np.exp(logs - logs[0]).sum())))
 
 
 def log_upper_tail(sizes: IntArray, positives: IntArray, supports: IntArray, hits: int) -> float:
@@ -65,7 +88,7 @@ def _tilted(
     return kind, counts, chances / totals[kind], peaks + np.log(totals) - _log_choose(m, s)
 
 
-def _log_choose(n: FloatArray, k: FloatArray) -> FloatArray:
+def _log_choose(n: FloatArray | int, k: FloatArray | int) -> FloatArray:
     return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
 
 

@@ -38,7 +38,7 @@ class Strata:
     def count(self) -> int:
         return int(self.codes.max()) + 1
 
-    def rates(self, labels: BoolArray) -> FloatArray:
+    def rates(self, labels: BoolArray | FloatArray) -> FloatArray:
         """For each record, the positive rate of its stratum."""
         return stratum_rates(self.codes, labels)
 
@@ -72,7 +72,7 @@ class Strata:
         return float((inside * outside / np.bincount(self.codes)).sum())
 
 
-def stratum_rates(codes: IntArray, labels: BoolArray) -> FloatArray:
+def stratum_rates(codes: IntArray, labels: BoolArray | FloatArray) -> FloatArray:
     return np.asarray((np.bincount(codes, labels) / np.bincount(codes))[codes])
 
 

@@ -3,11 +3,17 @@
 import functools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from fsr_framework.core.capabilities import offers
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
+from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
+from fsr_framework.engine.goals.questions import Answers
+
+ALL_ROWS = slice(None)
+PATTERN = -1  # the column of a part that is one of a language's own patterns
 
 
 @dataclass(frozen=True)
@@ -17,7 +23,8 @@ class Choices:
     A condition's *cost* is -2 ln of its share of the column's weight, and its *size* counts what
     there is to read: 2 for an interval. `set_costs[j]` is the cost of any j of the first
     `len(set_costs) - 1` levels; with no such costs, levels do not form sets. The spans `on_grid`
-    are the language's own conditions, which any method can test.
+    are the language's own conditions, which any method can test. The levels from `n_present` on
+    hold missing values.
     """
 
     n_levels: int
@@ -27,11 +34,33 @@ class Choices:
     sizes: FloatArray
     on_grid: BoolArray
     set_costs: FloatArray = field(default_factory=lambda: np.zeros(0))
+    n_present: int = 0
+    is_ordered: bool = False
 
     @functools.cached_property
     def usual_cost(self) -> float:
         """The cost of a simple condition."""
         return float(np.median(self.costs[self.on_grid & (self.sizes == 1)]))
+
+    @functools.cached_property
+    def grid_edges(self) -> IntArray:
+        return np.unique(np.append(self.spans[self.on_grid], [0, self.n_levels]))
+
+    @functools.cached_property
+    def cut_costs(self) -> FloatArray:
+        """The cost of a cut below each ordered level."""
+        costs, (lows, highs) = np.zeros(self.n_present), self.spans.T
+        is_lowest = (lows == 0) & (highs < self.n_present)
+        costs[highs[is_lowest]] = self.costs[is_lowest]
+        return costs
+
+    def cost_of_bands(self, bands: BoolArray) -> float:
+        """Of some groups of levels, [band, level], that hold all the values between them."""
+        present = bands[:, : self.n_present]
+        if self.is_ordered:
+            return float(self.cut_costs[present.argmax(axis=1)].sum())
+        sizes = np.sort(present.sum(axis=1))[:-1]
+        return float(self.set_costs[sizes[sizes > 0]].sum())
 
 
 class Part(NamedTuple):
@@ -44,18 +73,20 @@ class Part(NamedTuple):
     on_grid: bool
 
 
+Parts = tuple[Part, ...]  # in the order of their columns
+
+
 class Slope(NamedTuple):
     """A column as one number from 0 to 1, which is `heights[level]`.
 
-    `bands` names a few runs of levels, in order. `scale` lets the language work the number out on
-    other records, and can be saved.
+    The levels between two of the `edges` are shown as a band. `scale(height)` lets the language
+    work the number out on other records, with that height for a missing value, and can be saved.
     """
 
-    column: int
     name: str
     heights: FloatArray
-    bands: Sequence[tuple[str, int, int]]
-    scale: tuple[Any, ...]
+    edges: Sequence[int]
+    scale: Callable[[float | None], tuple[Any, ...]]
 
 
 class Conditions:
@@ -64,13 +95,19 @@ class Conditions:
     Args:
         columns: each column's `codes`, `n_levels`, `spans` and `group`.
         decode: gives the pattern of some conditions, which are numbered through the columns.
+        lengths: how many conditions a pattern may have.
     """
 
     is_fine = False
 
     def __init__(
-        self, columns: Sequence[Any], decode: Callable[[list[int]], Any], rows: IntArray | slice
+        self,
+        columns: Sequence[Column] = (),
+        decode: Callable[[list[int]], Any] = tuple,
+        lengths: Sequence[int] = (),
+        rows: IntArray | slice = ALL_ROWS,
     ) -> None:
+        self.lengths, self.longest, self.rows = lengths, max(lengths, default=0), rows
         self._decode, self._codes = decode, [column.codes[rows] for column in columns]
         self._firsts = np.cumsum([0, *(len(column.spans) for column in columns)]).tolist()
         self.choices = [_own_choices(column) for column in columns]
@@ -106,24 +143,59 @@ class Conditions:
         """The pattern of some parts, which come in the order of their columns."""
         return self._decode([part.key for part in parts])
 
-    def subset(self, column: int, members: BoolArray) -> Part:
-        """The condition that the level is among those marked, for a column with `set_costs`."""
+    # Only fine conditions have the members below.
+
+    def name(self, column: int) -> str:
         raise NotImplementedError
 
-    def can_sharpen(self, parts: Sequence[Part]) -> bool:
+    def part(self, column: int, levels: BoolArray) -> Part:
+        """The condition that the level is among those marked: a run, a set, or the missing one."""
+        raise NotImplementedError
+
+    def strata(self, column: int, count: int) -> list[Part]:
+        """Conditions that part the records into about so many groups, with those that meet none."""
+        choices, levels = self.choices[column], np.arange(self.choices[column].n_levels)
+        counts = np.bincount(self.codes(column), minlength=len(levels))[: choices.n_present]
+        groups = np.full(len(levels), -1)  # of the missing values
+        if choices.is_ordered and np.count_nonzero(counts) > count:
+            groups[: len(counts)] = (counts.cumsum() - counts / 2) * count / (counts.sum() + 1)
+        elif choices.is_ordered:
+            groups[: len(counts)] = levels[: len(counts)]
+        else:  # the rarer categories are one group
+            groups[np.argsort(-counts, kind="stable")] = levels[: len(counts)].clip(max=count)
+        return [self.part(column, groups == each) for each in np.unique(groups)[:-1]]
+
+    def can_sharpen(self, part: Part) -> bool:
+        """Whether a cut could move to a place that the scans do not try."""
         return False
 
     def sharpened(
         self, part: Part, within: BoolArray, benefits: FloatArray, cost_rate: float
     ) -> Part:
         """The part with its cuts moved so that the records that it takes in have most benefit."""
-        return part
+        raise NotImplementedError
 
-    def slopes(self) -> list[Slope]:
+    def slopes(self, column: int) -> list[Slope]:
         return []
 
 
-def _own_choices(column: Any) -> Choices:
+@runtime_checkable
+class HasConditions(Protocol):
+    def conditions(self, rows: IntArray | slice) -> Conditions:
+        """On these records. What they are, and their costs, must not depend on the rows."""
+
+
+def conditions_of(language: object, rows: IntArray | slice = ALL_ROWS) -> Conditions | None:
+    """None for a language that is no table, or whose subclass has searches of its own."""
+    is_unchanged = offers(language, Answers)
+    if is_unchanged and isinstance(language, HasConditions):
+        return language.conditions(rows)
+    if is_unchanged and isinstance(language, ConjunctionLanguage):
+        return Conditions(language._columns, language._decode, language.known_lengths, rows)
+    return None
+
+
+def _own_choices(column: Column) -> Choices:
     spans = np.asarray(column.spans, dtype=np.int64)
     # An interval lies within the one-sided conditions that begin and end where it does.
     highest = np.zeros(column.n_levels + 1, dtype=np.int64)

@@ -86,10 +86,9 @@ class PartitionedConjunctions(CompiledLanguage[P]):
     def is_sampled_whole(self) -> bool:
         return len(self.sample.rows) == self.n_records
 
+    @abstractmethod
     def conditions(self, rows: IntArray | slice) -> Conditions:
-        """On these records of the sample."""
-        found: Conditions = self.sampled.conditions(rows)
-        return found
+        """On these of all the records; for a slice, on those of the sample."""
 
     def paired(self, labels: Any) -> Any:
         """Labels are paired by position, so a Series must not have an index that says otherwise."""

@@ -5,8 +5,9 @@ from typing import Any
 
 from fsr_framework import InputError, PatternLanguage
 from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.engine.toolkit import Column, Conditions, ConjunctionLanguage
+from fsr_framework.engine.toolkit import Column, ConjunctionLanguage
 from fsr_framework.tables import is_partitioned, needs_all_rows
+from fsr_framework.tables.conditions import Conditions
 from fsr_subgroups.binning import checked_bins
 from fsr_subgroups.fine.conditions import FineConditions, families_of
 from fsr_subgroups.fine.families import Family
@@ -45,7 +46,7 @@ class FineSubgroups(Subgroups):
         return families_of(self.table)
 
     def conditions(self, rows: IntArray | slice) -> Conditions:
-        return FineConditions(self._families, rows)
+        return FineConditions(self._families, self.known_lengths, rows)
 
     def slope_values(self, scale: tuple[Any, ...]) -> FloatArray:
         return slope_values(self.table.column(scale[0], f"the trend of {scale[0]!r}"), scale)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import Conditions
+from fsr_framework.tables.conditions import Conditions, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 from fsr_subgroups.binning import levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
@@ -43,23 +43,30 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
     def log_cover_count(self) -> float:
         return float(self.sampled.log_cover_count(self.n_records))
 
-    def conditions_on(self, rows: IntArray) -> tuple[IntArray, Conditions]:
-        """The language's conditions on these records, less any of a category that it lacks."""
+    def conditions(self, rows: IntArray | slice) -> Conditions:
+        """Records of a category that the language lacks are left out."""
+        sampled = conditions_of(self.sampled)
+        assert sampled
+        if isinstance(rows, slice):
+            return sampled
         frame, features = self.parts.take(rows), self._table.features
         levels = [_levels(each, frame[each.name]) for each in features]
         pairs = zip(levels, features, strict=True)
         known = np.logical_and.reduce([own < each.n_levels for own, each in pairs], initial=True)
         known = np.broadcast_to(known, len(rows))
         codes = [own[known].astype(e.codes.dtype) for own, e in zip(levels, features, strict=True)]
-        if not self.conditions(slice(0)).is_fine:
+        if sampled.is_fine:
+            numbers = {id(each): number for number, each in enumerate(features)}
+            families = [
+                _moved(e, codes[numbers[id(e.feature)]], frame[e.name][known], self.n_records)
+                for e in self.sampled._families
+            ]
+            taken: Conditions = FineConditions(families, self.known_lengths)
+        else:
             columns = [each._replace(codes=codes[each.group]) for each in self._columns]
-            return rows[known], Conditions(columns, self._decode, slice(None))
-        numbers = {id(each): number for number, each in enumerate(features)}
-        families = [
-            _moved(each, codes[numbers[id(each.feature)]], frame[each.name][known], self.n_records)
-            for each in self.sampled._families
-        ]
-        return rows[known], _WithBands(families, slice(None))
+            taken = Conditions(columns, self._decode, self.known_lengths)
+        taken.rows = rows[known]
+        return taken
 
     def _column_name(self, group: int) -> Any:
         return self._table.features[group].name
@@ -83,11 +90,6 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
 
     def _code(self, pattern: Subgroup) -> list[int]:
         return [self._numbers[each] for each in pattern]
-
-
-class _WithBands(FineConditions):
-    def band(self, column: int, low: int, high: int) -> Subgroup:
-        return Subgroup((self._families[column].condition(low, high),))
 
 
 def _moved(family: Family, codes: IntArray, column: "pd.Series[Any]", n_records: int) -> Family:

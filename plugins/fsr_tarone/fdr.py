@@ -46,7 +46,7 @@ def threshold(
     rising = scores[:n_passed][::-1]
     log_adjusted = np.minimum.accumulate(log_correction - log_ranks[:n_passed][::-1] - rising)
 
-    def log_adjust(given: NDArray[np.float64]) -> NDArray[np.float64]:
+    def log_adjust(given: NDArray[np.floating[Any]]) -> NDArray[np.floating[Any]]:
         """It is known only for the patterns that pass."""
         return np.append(np.nan, log_adjusted)[np.searchsorted(rising, given + margin, "right")]
 

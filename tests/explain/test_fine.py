@@ -9,8 +9,8 @@ from scipy.special import expit
 from sklearn.model_selection import StratifiedShuffleSplit
 
 import fsr_framework as fsr
-from fsr_framework.explaining import choosing
-from fsr_framework.explaining.searches import table as table_search
+from fsr_framework.explaining import source
+from fsr_framework.explaining.choosing import proposals
 from fsr_framework.sklearn import FindingFeatures
 
 M = 3000
@@ -101,7 +101,7 @@ def test_a_motif_is_shown_whole():
 def test_the_search_claims_only_the_lengths_that_it_tried_in_full(frame, monkeypatch):
     table = labelled(frame, 2.0 * frame["flag"] - 1)
     assert "up to length" not in fsr.explain(table, "y").search
-    monkeypatch.setattr(table_search, "EXACT_STEPS", 50_000)
+    monkeypatch.setattr(proposals, "EXACT_STEPS", 50_000)
     assert "every pattern of up to length 2" in fsr.explain(table, "y").search
 
 
@@ -202,7 +202,7 @@ def test_a_wrong_name_is_pointed_out(frame, labels, settings, message):
 
 
 def test_a_tall_table_is_searched_on_a_sample_and_tested_whole(frame, monkeypatch):
-    monkeypatch.setattr(choosing, "MOST_OF_A_CLASS", 300)
+    monkeypatch.setattr(source, "MOST_OF_A_CLASS", 300)
     rule = (frame["x"] >= 0.61374) & (frame["kind"] == "a")
     found = fsr.explain(frame, rule.to_numpy())
     assert [(each.support, each.positives) for each in found] == [(rule.sum(), rule.sum())]
@@ -240,9 +240,8 @@ def test_a_condition_that_the_findings_account_for_is_named():
     assert "who == &#x27;woman&#x27; (28.9% against 52.0%)" in found._repr_html_()
 
 
-def test_resamples_that_suffice_only_for_all_of_delta_leave_it_to_the_weights(frame):
+def test_resamples_that_are_too_few_for_half_of_delta_are_refused(frame):
     table = labelled(frame, 2.0 * frame["flag"] - 1)
-    found = fsr.explain(table, "y", strata="kind", resamples=19)
-    assert (len(found), found.method) == (1, "weighted-fisher")
-    with pytest.raises(fsr.InputError, match="--resamples"):
-        fsr.explain(table, "y", strata="kind", resamples=18)
+    assert fsr.explain(table, "y", strata="kind", resamples=39).method == "wy-fisher"
+    with pytest.raises(fsr.InputError, match="at least 39"):
+        fsr.explain(table, "y", strata="kind", resamples=19)

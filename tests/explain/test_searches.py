@@ -8,6 +8,7 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework.engine import moments
+from fsr_framework.tables.conditions import conditions_of
 from fsr_framework.tables.scans.columns import ColumnScan
 from fsr_framework.tables.scans.cubes import CubeScan
 
@@ -23,10 +24,9 @@ def setting(seed, fine):
     frame["x"] = np.where(rng.random(M) < 0.1, np.nan, rng.integers(4, size=M))
     values = rng.normal(size=M) + frame["c"].isin([*"pru"]).to_numpy() * (seed % 2)
     values -= values.mean()
-    flat = moments.Expectation(np.zeros(M, np.intp), np.zeros(1), np.ones(1), np.zeros(1), 1.0)
     lines = moments.new_lines(M)
-    totals = [moments.write_moments(lines, first, values, flat) for first in (0, moments.PLAIN)]
-    screen = moments.Screen(*totals, 0.0, 0.0, 0.0, 5.0, 0.0, True, True)
+    totals = moments.write_moments(lines, [values, np.ones(M), np.zeros(M)])
+    screen = moments.Screen(*totals, 0.0, 0.0, 5.0)
     language = fsr.language("subgroups", frame, bins="tails", fine=fine)
     return frame, values, lines, screen, language
 
@@ -48,7 +48,7 @@ def grid_masks(column):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_exact_search_finds_the_best_of_each_set_of_columns(seed, length, fine):
     frame, values, lines, screen, language = setting(seed, fine)
-    conditions = language.conditions(slice(None))
+    conditions = conditions_of(language)
     found = CubeScan(conditions).best_conjunctions(screen, lines, length, 0.0, 99)
     best = [
         max(gain(values, np.all(masks, axis=0)) for masks in itertools.product(*columns))
@@ -61,7 +61,7 @@ def test_the_exact_search_finds_the_best_of_each_set_of_columns(seed, length, fi
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_the_best_set_of_categories_is_found(seed):
     frame, values, lines, screen, language = setting(seed, fine=True)
-    conditions = language.conditions(slice(None))
+    conditions = conditions_of(language)
     best = next(ColumnScan(conditions).children(screen, lines, np.arange(M), ()))
     sets = (each for size in range(1, 6) for each in itertools.combinations("pqrstu", size))
     expected = max(gain(values, frame["c"].isin(each).to_numpy()) for each in sets)

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.outcomes.deciding import cuts, to_outcome
+from fsr_framework.outcomes.deciding import to_outcome
+from fsr_framework.outcomes.numeric import cuts
 
 RNG = np.random.default_rng(0)
 

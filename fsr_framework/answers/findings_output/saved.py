@@ -81,7 +81,11 @@ def _entry(finding: Finding[Any]) -> dict[str, Any]:
     twins = {"twins": list(finding.twins)} if finding.twins else {}
     later = _set(finding, _LATER_FIGURES if finding.target is not None else ())
     if trend := finding.trend:
-        later["trend"] = {**asdict(trend), "scale": to_json(list(trend.scale))}
+        later["trend"] = {
+            **asdict(trend),
+            "bands": [{n: getattr(e, n) for n in _BAND} for e in trend.bands],
+            "scale": to_json(list(trend.scale)),
+        }
     return {
         "text": str(finding.pattern),
         **figures,

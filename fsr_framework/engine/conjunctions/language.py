@@ -36,7 +36,6 @@ from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.runtime import refuse_endless
-from fsr_framework.tables.conditions import Conditions
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing
@@ -86,10 +85,6 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         if self.min_length > 1:
             return self._most_frequent()
         return int(self._supports.max(initial=0)) / self.n_records
-
-    def conditions(self, rows: IntArray | slice) -> Conditions:
-        """The conditions on these records, for `explain` to combine."""
-        return Conditions(self._columns, self._decode, rows)
 
     def _span(self, condition: int) -> tuple[Column, int, int]:
         number = self._column_of[condition]

@@ -9,23 +9,21 @@ import numpy as np
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.moments import (
     COUNT,
-    EXCESS,
-    FITTED,
     NOTHING,
+    RESIDUAL,
     UNIT,
     VARIANCE,
     Screen,
-    charge_of,
-    could_pass,
     gain_of,
     may_gain,
     new_lines,
+    penalty_of,
 )
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import blank_line, load_line, store_line
 from fsr_framework.tables.conditions import Conditions, Part
 
-MERIT, GAIN, COULD_PASS, SPAN = range(4)  # the figures of a best condition; SPAN is -1 for a set
+MERIT, GAIN, SPAN = range(3)  # the figures of a best condition; SPAN is -1 for a set
 SIMPLE, COMPOUND = range(2)  # a compound condition is an interval or a set
 PADDING = 0.95
 BLOCK_LEVELS = 4096  # the histograms of so many levels stay in the cache
@@ -50,7 +48,6 @@ class Block(NamedTuple):
 class Child(NamedTuple):
     merit: float
     gain: float
-    could_pass: bool
     part: Part
 
 
@@ -63,23 +60,15 @@ class ColumnScan:
         self._ranges = list(zip(starts, [*starts[1:], len(self._groups)], strict=True))
         self._blocks = [_block(conditions, range(*each)) for each in self._ranges]
 
-    def histograms(self, lines: IntArray, rows: IntArray) -> list[IntArray]:
-        """For each column, the sums of the rows at each level."""
-        found: list[IntArray] = []
-        for block in self._blocks:
-            sums = new_lines(block.first_levels[-1])
-            _add_rows(block.levels, lines, rows, sums)
-            found += [each[1:].view(np.int64) for each in np.split(sums, block.first_levels[1:-1])]
-        return found
-
     def children(
         self, screen: Screen, lines: IntArray, rows: IntArray, parent: Sequence[Part]
     ) -> Iterator[Child]:
         """The conditions to add to the parent, which covers these rows, by falling merit."""
-        best = np.full((len(self._groups), 2, 2, 4), NOTHING)
+        best = np.full((len(self._groups), 2, 2, 3), NOTHING)
         members = np.zeros((2, self._firsts[-1]), dtype=bool)
         # A further condition that leaves out next to nothing would only crowd out better ones.
         too_many = int(len(rows) * PADDING) + 1 if parent else len(rows)
+        used = [part.column for part in parent if part.column >= 0]
         size = float(sum(part.size for part in parent))
         for (start, stop), block in zip(self._ranges, self._blocks, strict=True):
             n_levels = block.first_levels[-1]
@@ -90,20 +79,20 @@ class ColumnScan:
             _best_of_columns(
                 screen, block, sums, too_many, size, order, keys, marks, best[start:stop]
             )
-        best[np.isin(self._groups, self._groups[[part.column for part in parent]])] = NOTHING
-        return self._ranked(best.reshape(-1, 4), members)
+        best[np.isin(self._groups, self._groups[used])] = NOTHING
+        return self._ranked(best.reshape(-1, 3), members)
 
     def _ranked(self, best: FloatArray, members: BoolArray) -> Iterator[Child]:
         useful = np.flatnonzero(best[:, MERIT] > NOTHING)
         for slot in useful[np.argsort(-best[useful, MERIT], kind="stable")].tolist():
-            merit, gain, passes, span = best[slot].tolist()
+            merit, gain, span = best[slot].tolist()
             column = slot // 4
             if span < 0:
                 marked = members[int(gain > 0), self._firsts[column] + 1 : self._firsts[column + 1]]
-                part = self._conditions.subset(column, marked)
+                part = self._conditions.part(column, marked)
             else:
                 part = self._conditions.span(column, int(span))
-            yield Child(merit, gain, bool(passes), part)
+            yield Child(merit, gain, part)
 
 
 def _block(conditions: Conditions, columns: range) -> Block:
@@ -161,7 +150,7 @@ def _best_of_columns(
             low, high = first + block.spans[i, 0], first + block.spans[i, 1]
             store_line(sums, spare, load_line(sums, high) - load_line(sums, low))
             figures = best[
-                column, np.int64(np.int64(own[EXCESS]) > 0), np.int64(block.sizes[i] > 1)
+                column, np.int64(np.int64(own[RESIDUAL]) > 0), np.int64(block.sizes[i] > 1)
             ]
             if _improves(screen, own, too_many, block.costs[i], size + block.sizes[i], figures):
                 figures[SPAN] = i - block.first_spans[column]
@@ -174,14 +163,13 @@ def _improves(
     """Take the cover for the best if it is, and say so."""
     if not screen.least_support <= np.int64(sums[COUNT]) < too_many:
         return False
-    charge = charge_of(screen, sums, cost, size)
-    if not may_gain(screen, sums, max(0.0, figures[MERIT] + charge)):
+    penalty = penalty_of(screen, sums, cost, size)
+    if not may_gain(screen, sums, max(0.0, figures[MERIT] + penalty)):
         return False
-    gain = gain_of(sums, FITTED, screen.totals)
-    if abs(gain) - charge <= figures[MERIT]:
+    gain = gain_of(screen, sums)
+    if abs(gain) - penalty <= figures[MERIT]:
         return False
-    figures[MERIT], figures[GAIN] = abs(gain) - charge, gain
-    figures[COULD_PASS] = could_pass(screen, sums, gain)
+    figures[MERIT], figures[GAIN] = abs(gain) - penalty, gain
     return True
 
 
@@ -212,7 +200,7 @@ def _best_sets(
     for by_effect in range(2):
         for level in order[:n]:
             variance = np.int64(sums[level, VARIANCE]) * UNIT + 0.01
-            keys[level] = np.int64(sums[level, EXCESS]) / (
+            keys[level] = np.int64(sums[level, RESIDUAL]) / (
                 variance if by_effect else sqrt(variance)
             )
         _sort(order[:n], keys)
@@ -224,7 +212,7 @@ def _best_sets(
                 # A set is written by its members or by the others, whichever are fewer.
                 named = min(j, n - j)
                 cost = block.set_costs[first + (j if j <= n - j else n_levels - named)]
-                fits = j > 1 and (np.int64(sums[spare, EXCESS]) > 0) == is_higher
+                fits = j > 1 and (np.int64(sums[spare, RESIDUAL]) > 0) == is_higher
                 parts = size + max(1.0, sqrt(named))
                 if fits and _improves(screen, sums[spare], too_many, cost, parts, figures):
                     figures[SPAN], taken = -1, j

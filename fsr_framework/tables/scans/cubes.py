@@ -11,14 +11,12 @@ from fsr_framework import runtime
 from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.moments import (
     COUNT,
-    FITTED,
     NOTHING,
     Screen,
-    charge_of,
-    could_pass,
     gain_of,
     may_gain,
     new_lines,
+    penalty_of,
 )
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import blank_line, load_line, store_line
@@ -43,7 +41,7 @@ class Grid(NamedTuple):
 
 def count_steps(choices: Sequence[Choices], n_records: int, length: int) -> float:
     """The work of `best_conjunctions` at this length."""
-    widths = [max(len(_edges(each)), int(each.on_grid.sum())) for each in choices]
+    widths = [max(len(each.grid_edges), int(each.on_grid.sum())) for each in choices]
     if math.prod(sorted(widths)[-length:]) > MOST_CELLS:
         return np.inf
     cubes, cells = np.eye(2, length + 1)[[0, 0]]
@@ -52,15 +50,17 @@ def count_steps(choices: Sequence[Choices], n_records: int, length: int) -> floa
     return float(cubes[-1] * (n_records + STEPS_A_CUBE) + STEPS_A_PATTERN * cells[-1])
 
 
-def _edges(choices: Choices) -> IntArray:
-    return np.unique(np.append(choices.spans[choices.on_grid], [0, choices.n_levels]))
+def exact_length(choices: Sequence[Choices], n_records: int, longest: int, steps: float) -> int:
+    """The length up to which all the grid's patterns can be tried in so many steps."""
+    work = np.cumsum([count_steps(choices, n_records, n) for n in range(2, longest + 1)])
+    return 1 + int(np.count_nonzero(work <= steps))
 
 
 class CubeScan:
     def __init__(self, conditions: Conditions) -> None:
         self._conditions, choices = conditions, conditions.choices
         self._numbers = [np.flatnonzero(each.on_grid) for each in choices]
-        edges = list(map(_edges, choices))
+        edges = [each.grid_edges for each in choices]
         codes, spans = [], []
         for column, (each, ends) in enumerate(zip(choices, edges, strict=True)):
             merged = np.searchsorted(ends, np.arange(each.n_levels), side="right") - 1
@@ -78,7 +78,7 @@ class CubeScan:
     def best_conjunctions(
         self, screen: Screen, lines: IntArray, length: int, least_gain: float, count: int
     ) -> list[tuple[Part, ...]]:
-        """The best `count` conjunctions that could pass, no two on the same columns."""
+        """The best `count` conjunctions, no two on the same columns."""
         grid, groups = self._grid, [each.group for each in self._conditions.choices]
         numbers = itertools.chain(*itertools.combinations(range(len(groups)), length))
         cubes = np.fromiter(numbers, dtype=np.int64).reshape(-1, length)
@@ -171,12 +171,12 @@ def _best_cell(
             continue
         if not may_gain(screen, own, max(least_gain, best)):
             continue
-        gain = gain_of(own, FITTED, screen.totals)
+        gain = gain_of(screen, own)
         if abs(gain) < least_gain:
             continue
         cost, size = _unravel(grid, columns, cell, pick)
-        merit = abs(gain) - charge_of(screen, own, cost, size)
-        if merit > best and could_pass(screen, own, gain):
+        merit = abs(gain) - penalty_of(screen, own, cost, size)
+        if merit > best:
             best, best_cell = merit, cell
     _unravel(grid, columns, best_cell, pick)
     return best

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.toolkit import Conditions, Part, Slope, thread_map
+from fsr_framework.engine.toolkit import thread_map
+from fsr_framework.tables.conditions import ALL_ROWS, Conditions, Part, Slope
 from fsr_subgroups.fine.families import Categories, Family, Ranks, Thresholds
 from fsr_subgroups.fine.slopes import slopes_of
 from fsr_subgroups.fine.tiers import roundest_cuts
@@ -43,8 +44,13 @@ def families_of(table: Table) -> list[Family]:
 class FineConditions(Conditions):
     is_fine = True
 
-    def __init__(self, families: Sequence[Any], rows: IntArray | slice) -> None:
-        self._families, self._rows = families, rows
+    def __init__(
+        self, families: Sequence[Any], lengths: Sequence[int], rows: IntArray | slice = ALL_ROWS
+    ) -> None:
+        super().__init__(lengths=lengths, rows=rows)
+        self._families = families
+        self._parts: dict[tuple[int, bytes], Part] = {}
+        self.span = functools.cache(self.span)  # type: ignore[method-assign]
         self.choices = [each.choices for each in families]
         self._cached_codes = functools.cache(lambda column: families[column].codes(rows))
         self._values = functools.cache(lambda column: families[column].values(rows))
@@ -61,8 +67,22 @@ class FineConditions(Conditions):
             return Key(condition, limits=(cuts[low], cuts[high]))
         return Key(condition, range(low, high))
 
-    def subset(self, column: int, members: BoolArray) -> Part:
+    def name(self, column: int) -> str:
+        return str(self._families[column].name)
+
+    def part(self, column: int, levels: BoolArray) -> Part:
+        if (key := (column, levels.tobytes())) not in self._parts:
+            self._parts[key] = self._new_part(column, levels)
+        return self._parts[key]
+
+    def _new_part(self, column: int, members: BoolArray) -> Part:
         family, levels = self._families[column], tuple(np.flatnonzero(members).tolist())
+        low, high = levels[0], levels[-1] + 1
+        listed = np.flatnonzero((family.choices.spans == [low, high]).all(axis=1))
+        if len(listed) and len(levels) == high - low:
+            return self.span(column, int(listed[0]))
+        if isinstance(family, Thresholds):
+            return self._limited(column, [family.cuts.values[e - 1] for e in (low, high)])
         condition = family.subset(members)
         cost, size = family.choices.set_costs[len(levels)], len(condition.values) ** 0.5
         return Part(column, Key(condition, levels), float(cost), size, False)
@@ -91,7 +111,7 @@ class FineConditions(Conditions):
         return found
 
     def wider(self, part: Any) -> list[Part]:
-        if part.key.condition.operator == "between":
+        if part.key.limits is not None and part.size > 1:
             low, high = part.key.limits
             return [self._limited(part.column, each) for each in ((low, None), (None, high))]
         if part.key.condition.operator == "from to":
@@ -104,22 +124,17 @@ class FineConditions(Conditions):
     def pattern(self, parts: Sequence[Any]) -> Subgroup:
         return Subgroup(tuple(part.key.condition for part in parts))
 
-    def slopes(self) -> list[Slope]:
-        return [slope for numbered in enumerate(self._families) for slope in slopes_of(*numbered)]
+    def slopes(self, column: int) -> list[Slope]:
+        return slopes_of(self._families[column])
 
-    def can_sharpen(self, parts: Sequence[Any]) -> bool:
-        """Whether some cut could move to a place that the search does not try."""
-        limited = (part for part in parts if part.key.limits is not None)
-        return any(
-            part.size > 1 or self._families[part.column].cuts.other_weight for part in limited
-        )
+    def can_sharpen(self, part: Any) -> bool:
+        has_cuts = part.key.limits is not None
+        return has_cuts and bool(part.size > 1 or self._families[part.column].cuts.other_weight)
 
     def sharpened(
         self, part: Any, within: BoolArray, benefits: FloatArray, cost_rate: float
     ) -> Part:
         family = self._families[part.column]
-        if not self.can_sharpen([part]):
-            return part  # type: ignore[no-any-return]
         limits = list(part.key.limits)
         for end in (end for end in (0, 1) if limits[end] is not None):
             cuts = family.cuts.values

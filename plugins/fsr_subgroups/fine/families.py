@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.toolkit import Choices
+from fsr_framework.tables.conditions import Choices
 from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.features import Feature
 from fsr_subgroups.fine.tiers import only_grid, sorted_sample, tiered_cuts
@@ -21,6 +21,7 @@ from fsr_subgroups.pattern import Condition
 
 MISSING_SHARE = 0.05  # for `is missing`, and as much for `is not missing`
 INTERVAL_SHARE = 0.2
+SHORT_SET = 6
 NEVER = 1e302  # the cost of a condition that has no share
 
 
@@ -58,6 +59,8 @@ class Family(ABC):
             np.append(sizes, [1.0] * count).astype(float),
             np.append(on_grid, [True, False][:count]).astype(bool),
             np.asarray(set_costs, dtype=float),
+            n,
+            not isinstance(self, Categories),
         )
 
 
@@ -67,6 +70,7 @@ class Categories(Family):
     def __init__(self, feature: Feature) -> None:
         n = feature.n_present
         super().__init__(feature, n)
+        self._counts = np.bincount(feature.codes, minlength=n)
         members = np.arange(1, max(1, n))
         named = np.minimum(members, n - members)
         shares = 1 / (named * (named + 1.0))
@@ -86,7 +90,10 @@ class Categories(Family):
     def subset(self, members: BoolArray) -> Condition:
         members = members[: self.n_present]
         is_short = 2 * np.count_nonzero(members) <= len(members)
-        named = tuple(self.feature.values[i] for i in np.flatnonzero(members == is_short))
+        levels = np.flatnonzero(members == is_short)
+        if len(levels) > SHORT_SET:  # it will be shortened, so its largest members come first
+            levels = levels[np.argsort(-self._counts[levels], kind="stable")]
+        named = tuple(self.feature.values[i] for i in levels)
         operators = ("==", "in") if is_short else ("!=", "not in")
         return Condition(self.name, operators[len(named) > 1], named)
 
@@ -137,6 +144,7 @@ class Thresholds(Family):
         super().__init__(feature, len(cuts.values) + 1)
         self.cuts, self._interval_share = cuts, INTERVAL_SHARE * intervals
         self._values = ordered.spread(ordered.values, ordered.values[0])
+        self._is_whole = self.sample.dtype.kind in "iuf" and not (self.sample % 1).any()
         self._is_flag = len(grid) == 1 and _is_flag(ordered.values)
         n, inner = self.n_present, np.arange(1, self.n_present)
         coarse = inner[cuts.is_coarse & intervals]
@@ -185,6 +193,8 @@ class Thresholds(Family):
         if self._is_flag:
             return Condition(self.name, "==", (int(high is None),))
         cuts = tuple(self.ordered.shown(cut) for cut in (low, high) if cut is not None)
+        if self._is_whole and len(cuts) == 2 and math.ceil(high) - math.ceil(low) == 1:
+            return Condition(self.name, "==", (math.ceil(low),))
         return Condition(
             self.name, "<" if low is None else ">=" if high is None else "between", cuts
         )

@@ -1,13 +1,12 @@
 """An ordered column as one number from 0 to 1, through which a model can follow a smooth effect."""
 
-import itertools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.engine.toolkit import Slope
+from fsr_framework.tables.conditions import Slope
 from fsr_subgroups.columns import as_numbers, as_ordered, wrong_type
 from fsr_subgroups.fine.families import Family, Ranks, Thresholds
 
@@ -20,18 +19,26 @@ SKEWED = 0.15  # a median this far from the middle of the range also gets logari
 BENDS = 1 / 25, 1 / 5, 1, 5  # the last is near the plain logarithm
 
 
-def slopes_of(column: int, family: Family) -> list[Slope]:
+def slopes_of(family: Family) -> list[Slope]:
     if isinstance(family, Ranks):
-        return _rank_slopes(column, family)
+        return _rank_slopes(family)
     if isinstance(family, Thresholds) and not family.is_fixed and family.n_present > LEAST_BANDS:
         tails = [int(share * len(family.sample)) for share in CLIPPED if len(family.sample)]
         ranges = dict.fromkeys((family.sample[n], family.sample[-1 - n]) for n in tails)
-        return [each for ends in ranges for each in _value_slopes(column, family, *ends)]
+        return [each for ends in ranges for each in _value_slopes(family, *ends)]
     return []
 
 
 def slope_values(column: "pd.Series[Any]", scale: tuple[Any, ...]) -> FloatArray:
-    """The number of a `Slope` for each row of a column. A missing value gets the usual one."""
+    """The number of a `Slope` for each row of a column, from 0 to 1.
+
+    A missing value has the height at which the model put it, which may lie beyond both ends.
+    """
+    low, high = min(0, scale[1]), max(1, scale[1])
+    return np.asarray((_heights(column, scale) - low) / (high - low))
+
+
+def _heights(column: "pd.Series[Any]", scale: tuple[Any, ...]) -> FloatArray:
     name, usual, *shape = scale
     if len(shape) == 1:
         [categories] = shape
@@ -59,7 +66,7 @@ def _bent(places: FloatArray, bend: float) -> FloatArray:
     return np.log1p(bend * places) / np.log1p(bend) if bend else places
 
 
-def _rank_slopes(column: int, family: Ranks) -> list[Slope]:
+def _rank_slopes(family: Ranks) -> list[Slope]:
     n = family.n_present
     if n <= LEAST_BANDS:
         return []
@@ -67,11 +74,11 @@ def _rank_slopes(column: int, family: Ranks) -> list[Slope]:
     counts = np.bincount(family.codes(slice(None)), minlength=n)[:n]
     usual = float(np.average(heights, weights=counts))
     edges = np.unique(np.linspace(0, n, BANDS + 1).round().astype(int))
-    scale = family.name, usual, list(family.categories)
-    return [_slope(column, family, np.append(heights, usual), edges, scale)]
+    shape = (list(family.categories),)
+    return [_slope(family, np.append(heights, usual), edges, shape)]
 
 
-def _value_slopes(column: int, family: Thresholds, low: Any, high: Any) -> list[Slope]:
+def _value_slopes(family: Thresholds, low: Any, high: Any) -> list[Slope]:
     if low == high or (low.dtype.kind in "iu" and float(low) == float(high)):
         return []
     sample = family.sample
@@ -92,8 +99,7 @@ def _value_slopes(column: int, family: Thresholds, low: Any, high: Any) -> list[
         usual = float(np.average(heights, weights=counts))
         edges = _band_edges(family, heights, starts / len(sample))
         if len(edges) > LEAST_BANDS:
-            scale = family.name, usual, *ends, bend
-            slopes.append(_slope(column, family, np.append(heights, usual), edges, scale))
+            slopes.append(_slope(family, np.append(heights, usual), edges, (*ends, bend)))
     return slopes
 
 
@@ -111,9 +117,10 @@ def _band_edges(family: Thresholds, heights: FloatArray, shares: FloatArray) -> 
     return np.array([*edges, family.n_present])
 
 
-def _slope(
-    column: int, family: Family, heights: FloatArray, edges: IntArray, scale: tuple[Any, ...]
-) -> Slope:
-    pairs = itertools.pairwise(edges.tolist())
-    bands = [(str(family.condition(low, high)), low, high) for low, high in pairs]
-    return Slope(column, str(family.name), heights[: family.choices.n_levels], bands, scale)
+def _slope(family: Family, heights: FloatArray, edges: IntArray, shape: tuple[Any, ...]) -> Slope:
+    """The last height is the mean of the others."""
+
+    def scale(missing: float | None) -> tuple[Any, ...]:
+        return family.name, float(heights[-1] if missing is None else missing), *shape
+
+    return Slope(str(family.name), heights[: family.choices.n_levels], edges.tolist(), scale)

@@ -1,0 +1,75 @@
+"""From a question and its test to the ordered findings."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fsr_framework.explaining.choosing.claims import Claims
+from fsr_framework.explaining.choosing.criterion import Criterion
+from fsr_framework.explaining.choosing.descent import Descent
+from fsr_framework.explaining.choosing.listing import Chosen, Listing
+from fsr_framework.explaining.choosing.model import Model, Setting
+from fsr_framework.explaining.choosing.pool import Pool
+from fsr_framework.explaining.choosing.proposals import Proposals
+from fsr_framework.explaining.choosing.terms import Terms
+from fsr_framework.explaining.guarantee import Limits, Test
+from fsr_framework.outcomes.losses import Loss
+from fsr_framework.tables.conditions import Parts
+
+ROUGH_TERMS = 5
+
+
+class Choice(NamedTuple):
+    """The findings of one question, among the `n_searched` records.
+
+    The search tried every pattern up to `exact_length`, or of any length if that is None.
+    `overlapping` and `wider_spread` are as in `Listing`. `note` is that of the loss.
+    """
+
+    findings: list[Chosen]
+    is_truncated: bool
+    exact_length: int | None
+    n_searched: int
+    overlapping: Sequence[Parts]
+    wider_spread: Sequence[tuple[Parts, float]]
+    note: str
+
+
+def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
+    limits = test.limits(list(terms.tree.least_supports) if terms.tree else [])
+    losses = test.question.losses(test.strata_at(()))
+    baseline, rough = min((_rough(terms, test, limits, each) for each in losses), key=_misfit)
+    proposals = Proposals(terms, Criterion(baseline, rough, prefers_higher), limits)
+    claims = Claims(terms, test, baseline)
+    descent, listing = Descent(proposals, claims, room), Listing(proposals, claims)
+    model = descent.run()
+    if not model.terms:  # a significant pattern that does not pay its penalty is better than none
+        plainest = Pool(baseline, proposals.any_length(baseline), proposals, claims).best_admitted()
+        model = Model(baseline.setting, plainest, baseline)
+    model = listing.reworded(model)
+    return Choice(
+        list(listing.chosen(model)),
+        descent.is_truncated,
+        proposals.exact_length,
+        terms.n_records,
+        listing.overlapping(model),
+        list(listing.wider_spread(model)),
+        baseline.setting.loss.note if model.terms else "",
+    )
+
+
+def _rough(terms: Terms, test: Test, limits: Limits, loss: Loss) -> tuple[Model, Model]:
+    """The model with no terms, and a quick one of a few terms that need not pass the test."""
+    setting = Setting(loss, test.strata_at(()), terms.n_records)
+    baseline = Model(setting, [], None)
+    proposals = Proposals(terms, Criterion(baseline, None), limits)
+    pool = Pool(baseline, proposals.single(baseline), proposals, None)
+    return baseline, Model(setting, pool.forward(ROUGH_TERMS), baseline)
+
+
+def _misfit(models: tuple[Model, Model]) -> float:
+    """-2 ln of the rough model's likelihood, on the outcome's own scale."""
+    rough, setting = models[1], models[1].setting
+    if not setting.loss.has_free_scale:
+        return rough.loss
+    return setting.n_records * math.log(rough.loss + 1e-9) - 2 * setting.loss.log_jacobian

@@ -1,0 +1,172 @@
+"""A local search for the list of terms with the least value of the criterion.
+
+It has two moves. One adds terms. The other takes out one term or two, and grows the list back. A
+change is accepted only if the criterion falls, and there are at most `MOST_CHANGES`, so it ends.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.explaining.choosing.claims import Claims
+from fsr_framework.explaining.choosing.criterion import LEAST_FALL
+from fsr_framework.explaining.choosing.model import Model
+from fsr_framework.explaining.choosing.pool import Pool
+from fsr_framework.explaining.choosing.proposals import Proposals
+from fsr_framework.explaining.choosing.terms import Term
+
+MOST_CHANGES = 100
+FITS = 3  # for one move
+WALKS = 2  # over the lengths of a language's patterns that do not fit in memory
+RELATED = 0.2  # a change can matter to a term whose effect is this correlated with it
+
+
+class Descent:
+    """There is room for `most` terms. `values` has the criterion after each change."""
+
+    def __init__(self, proposals: Proposals, claims: Claims, most: int) -> None:
+        self._proposals, self._claims, self._most = proposals, claims, most
+        self._criterion, self._terms = proposals.criterion, proposals.terms
+        self.model = self._criterion.baseline
+        self.values = [self._criterion(self.model)]
+        self.is_truncated = False
+        self._tried: set[tuple[frozenset[Term], frozenset[Term]]] = set()
+        self._n_steps = 0
+
+    def run(self) -> Model:
+        """Single columns come first, or a conjunction would blend several of their effects."""
+        proposals, tree = self._proposals, self._terms.tree
+        self._grow(proposals.single)
+        self._settle()
+        for _ in range(WALKS if tree and tree.missing else 0):
+            # A term may be a piece of a longer pattern, which it would hide from the walk.
+            shorter = [each for each in self.model.terms if not self._could_be_a_piece(each)]
+            with self._step():
+                proposals.walk(self._fit(shorter, self.model))
+            before = self.model
+            self._tried.clear()
+            self._settle()
+            if self.model is before:
+                break
+        return self.model
+
+    def _settle(self) -> None:
+        changed = True
+        while changed:
+            self._grow(self._proposals.any_length)
+            changed = self._replace() or self._grow(self._proposals.exhaustive)
+
+    def _could_be_a_piece(self, term: Term) -> bool:
+        tree = self._terms.tree
+        assert tree
+        return not term.columns and term.parts[0].size + tree.shortest == tree.missing[0]
+
+    def _step(self) -> AbstractContextManager[None]:
+        """Each step takes a share of the progress that is left, since their number is unknown."""
+        self._n_steps += 1
+        start, stop = (1 - 30 / (30 + n) for n in (self._n_steps - 1, self._n_steps))
+        return runtime.share_of_stage(start, stop, 1)
+
+    def _grow(self, propose: Callable[[Model], list[Term]]) -> bool:
+        """Add terms until the proposals bring none. Says whether any were added."""
+        before = self.model
+        while len(self.values) <= MOST_CHANGES:
+            with self._step():
+                pool = Pool(self.model, propose(self.model), self._proposals, self._claims)
+                if not self._try(self.model, pool.additions(self._most - len(self.model.terms))):
+                    break
+        return self.model is not before
+
+    def _replace(self) -> bool:
+        """Try to do better without each term, and without each pair that may belong together."""
+        before = self.model
+        while len(self.values) <= MOST_CHANGES:
+            untried = (
+                each
+                for each in _removals(self.model, self._criterion.baseline)
+                if each not in self._tried
+            )
+            if (removal := next(untried, None)) is None:
+                break
+            self._tried.add(removal)
+            with self._step():
+                removed = [each for each in self.model.terms if each in removal[0]]
+                rest = self._fit([e for e in self.model.terms if e not in removed], self.model)
+                proposed = self._proposals.in_place_of(rest, self.model)
+                pool = Pool(rest, [*removed, *proposed], self._proposals, self._claims)
+                needed = self._criterion(rest) - self.values[-1]
+                self._try(rest, pool.replacements(len(removed), needed))
+        return self.model is not before
+
+    def _fit(self, terms: Sequence[Term], start: Model) -> Model:
+        return Model(start.setting, terms, start)
+
+    def _try(self, base: Model, options: Iterator[list[Term]]) -> bool:
+        """Accept the first option that lowers the criterion when it joins the base."""
+        for new in itertools.islice(options, FITS):
+            model = self._pruned(self._fit([*base.terms, *new], base) if new else base, new)
+            if (value := self._criterion(model)) < self.values[-1] - LEAST_FALL:
+                self.model = model
+                self.values.append(value)
+                return True
+        return False
+
+    def _pruned(self, model: Model, new: Sequence[Term]) -> Model:
+        """Without the terms that cannot be findings, that do not pay, or that have no room."""
+        while model.terms:
+            terms, walds = model.terms, np.array([model.wald(each) for each in model.terms])
+            merits = self._criterion.merits(model, terms, walds)
+            weakest = [terms[i] for i in np.argsort(merits, kind="stable")]
+            doubtful = (e for e in weakest[: np.count_nonzero(merits < 0)] if e not in new)
+            smaller = (self._without(model, each) for each in doubtful)
+            value = self._criterion(model)
+            if better := next((e for e in smaller if self._criterion(e) < value), None):
+                model = better
+            elif unproven := [
+                each
+                for each in weakest
+                if not self._claims.find(each, model.coefficients[each], model)
+            ]:
+                model = self._without(model, unproven[0])
+            elif len(terms) > self._most:
+                self.is_truncated |= value < self.values[-1]
+                model = self._without(model, weakest[0])
+            else:
+                break
+        return model
+
+    def _without(self, model: Model, term: Term) -> Model:
+        return self._fit([each for each in model.terms if each is not term], model)
+
+
+def _removals(model: Model, baseline: Model) -> Iterator[tuple[frozenset[Term], frozenset[Term]]]:
+    """The terms to take out, each time with those whose change would make it worth trying again."""
+    terms, covariances = model.terms, model.effect_covariances()
+    spreads = np.sqrt(np.diag(covariances).clip(1e-12))
+    closeness = np.abs(covariances) / np.outer(spreads, spreads)
+    closeness += [[bool(one.columns & other.columns) for one in terms] for other in terms]
+    np.fill_diagonal(closeness, 0)
+    near = [frozenset(itertools.compress(terms, row > RELATED)) for row in closeness]
+    yield from ((frozenset([term]), own) for term, own in zip(terms, near, strict=True))
+    pairs = [(i, int(row.argmax())) for i, row in enumerate(closeness) if row.max() > RELATED]
+    pairs += _conjoined(model, baseline)
+    yield from ((frozenset([terms[i], terms[j]]), frozenset()) for i, j in pairs)
+
+
+def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
+    """The pairs whose high records in common, or their low ones, explain as much as both terms."""
+    if len(model.terms) < 2:
+        return []
+    residuals, variances, _ = baseline.moments
+    effects = (term.values(each) for term, each in model.coefficients.items())
+    high = np.array([each > each.mean() for each in effects], dtype=np.float32)
+    pairs, total = [], variances.sum()
+    for side in (high, 1 - high):
+        sums, weights = (side * each @ side.T for each in (residuals, variances))
+        gains = sums**2 / (np.abs(weights * (1 - weights / total)) + 1)
+        is_joint = np.triu(gains > 0.9 * np.add.outer(np.diag(gains), np.diag(gains)), 1)
+        pairs += [(i, j) for i, j in np.argwhere(is_joint).tolist()]
+    return pairs

@@ -1,0 +1,173 @@
+"""From the model to the list that a person reads: its wording, its order and its remarks."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework.core.capabilities import HasAdjacentParts
+from fsr_framework.explaining.choosing.claims import Claim, Claims
+from fsr_framework.explaining.choosing.constants import NEARLY_ALL, WIDER_SPREAD
+from fsr_framework.explaining.choosing.model import Model
+from fsr_framework.explaining.choosing.proposals import Proposals
+from fsr_framework.explaining.choosing.terms import Term
+from fsr_framework.tables.conditions import PATTERN, Parts
+
+MOST_OVERLAPPING = 3
+SURE_GAIN = 25  # beyond a rule's cost: a remark has no guarantee, so it must be far beyond chance
+
+
+class ChosenTrend(NamedTuple):
+    column: str
+    rises: bool
+    n_bands: int  # a further band holds the missing values
+    scale: tuple[Any, ...]
+
+
+class Chosen(NamedTuple):
+    """A finding. Each of a column's `bands` comes with its effect, scaled from 0 to 1.
+
+    `explained` is the share of the loss that this finding and those before it save, and `goodness`
+    is the outcome's own measure of their fit. Both are those of the records that were searched.
+    """
+
+    claim: Claim
+    bands: Sequence[tuple[Parts, float]]
+    trend: ChosenTrend | None
+    twins: Sequence[Parts]
+    explained: float
+    goodness: float
+
+
+class Listing:
+    def __init__(self, proposals: Proposals, claims: Claims) -> None:
+        self._proposals, self._claims = proposals, claims
+        self._terms, self._baseline = proposals.terms, proposals.criterion.baseline
+
+    def reworded(self, model: Model) -> Model:
+        """A model that fits about as well and reads better, if its terms pass the test too."""
+        for term in model.terms:
+            for other in itertools.chain(self._other_cells(model, term), self._whole_motifs(term)):
+                changed = Model(
+                    model.setting, [other if e is term else e for e in model.terms], model
+                )
+                if all(self._claims.find(*each, changed) for each in changed.coefficients.items()):
+                    model = changed
+                    break
+        return model
+
+    def _other_cells(self, model: Model, parent: Term) -> Iterator[Term]:
+        """If a rule reverses the parent's effect in some records, the rule for the others."""
+        for rule in model.terms if parent.parts else ():
+            is_inside = parent in self._terms.simpler(rule)
+            if is_inside and model.coefficients[rule][0] / model.coefficients[parent][0] < -1:
+                cell = self._terms.cover(parent.parts) & ~self._terms.cover(rule.parts)
+                found = self._proposals.best_for(model, cell.astype(np.float32), parent.parts)
+                yield from (e for e in found if np.array_equal(self._terms.cover(e.parts), cell))
+
+    def _whole_motifs(self, term: Term) -> Iterator[Term]:
+        """Where parts are adjacent, what nearly always stands beside a match belongs to it."""
+        tree = self._terms.tree
+        is_motif = (
+            tree
+            and isinstance(tree.language, HasAdjacentParts)
+            and tree.language.has_adjacent_parts
+        )
+        if not (tree and is_motif and [part.column for part in term.parts] == [PATTERN]):
+            return
+        part: Any = term.parts[0]
+        is_near = (tree.supports >= NEARLY_ALL * term.counts[1]) & (tree.supports <= term.counts[1])
+        numbers = np.flatnonzero(is_near & (tree.lengths == len(part.key.pattern) + 1))
+        longer: list[Any] = [tree.part(int(each)) for each in numbers]
+        rules = [
+            self._terms.rule([e]) for e in longer if part.key.pattern in e.key.pattern.shorter()
+        ]
+        for rule in sorted(rules, key=lambda each: (-each.counts[1], str(each.parts)))[:1]:
+            yield from (*self._whole_motifs(rule), rule)
+
+    def chosen(self, model: Model) -> Iterator[Chosen]:
+        """Each in turn is the one that adds the most, for its length, to those before it."""
+        left, before, setting = list(model.terms), self._baseline, model.setting
+        while left:
+            lengths = [sum(part.size for part in each.parts) or 1 for each in left]
+            term = left.pop(int((before.score(left).gains() / np.sqrt(lengths)).argmax()))
+            before = Model(setting, [*before.terms, term], before) if left else model
+            claim = self._claims.find(term, model.coefficients[term], model)
+            assert claim
+            effects = model.coefficients[term] @ term.design
+            yield Chosen(
+                claim,
+                self._bands(term, effects),
+                self._trend(term, effects),
+                self._twins(term),
+                1 - before.loss / self._baseline.loss,
+                self._claims.test.question.goodness(
+                    setting.loss.expected(before.predictions), setting.strata
+                ),
+            )
+
+    def _bands(self, term: Term, effects: Any) -> list[tuple[Parts, float]]:
+        if term.parts:
+            return []
+        groups = [each for each in self._terms.shown(term) if term.counts @ each.levels]
+        means = np.array([np.average(effects, weights=term.counts * e.levels) for e in groups])
+        scaled = (means - means.min()) / (np.ptp(means) or 1)
+        return [(each.parts, float(effect)) for each, effect in zip(groups, scaled, strict=True)]
+
+    def _trend(self, term: Term, effects: Any) -> ChosenTrend | None:
+        if (slope := term.slope) is None:
+            return None
+        top, heights = slope.edges[-1] - 1, slope.heights
+        rise = (effects[top] - effects[0]) / (heights[top] - heights[0])
+        missing = heights[0] + (effects[-1] - effects[0]) / rise if len(term.design) > 1 else None
+        n_bands = np.count_nonzero((term.bands @ term.counts)[: len(slope.edges) - 1])
+        return ChosenTrend(slope.name, bool(rise > 0), int(n_bands), slope.scale(missing))
+
+    def _twins(self, term: Term) -> list[Parts]:
+        """Others that the search met, with no more parts, which cover exactly the same records."""
+        if not term.parts:
+            return []
+        cover, tree = self._terms.cover(term.parts), self._terms.tree
+        met = [each for each in self._terms.rules if each.columns != term.columns]
+        if tree and not term.columns:
+            lengths = [n for n in tree.least_supports if n - tree.shortest < term.parts[0].size]
+            met += [self._terms.rule([e]) for n in lengths for e in tree.containing(cover, n)]
+        alike = (e for e in dict.fromkeys(met) if e.counts[1] == term.counts[1] and e is not term)
+        short = (each.parts for each in alike if _length(each) <= _length(term))
+        return [each for each in short if np.array_equal(self._terms.cover(each), cover)]
+
+    def overlapping(self, model: Model) -> list[Parts]:
+        """The best conditions on other columns that pass the test, but add little to the model."""
+        told = {column for each in model.terms for column in each.columns}
+        best: dict[int, Term] = {}
+        for each in self._proposals.best_for(self._baseline) if model.terms else ():
+            best.setdefault(each.parts[0].column, each)
+        rules = [rule for column, rule in best.items() if column not in told]
+        alone, beside = (each.score(rules) for each in (self._baseline, model))
+        is_spent = beside.gains() * np.sign(beside.sums * alone.sums) < alone.gains() / 2
+        pairs = itertools.compress(zip(rules, alone.sums, strict=True), is_spent)
+        passing = (
+            e.parts for e, sign in pairs if self._claims.find(e, np.array([sign]), self._baseline)
+        )
+        return list(itertools.islice(passing, MOST_OVERLAPPING))
+
+    def wider_spread(self, model: Model) -> Iterator[tuple[Parts, float]]:
+        """A condition on another column within which a number varies more, and how much more."""
+        residuals, weights, _ = model.moments
+        if not model.setting.loss.has_free_scale or np.ptp(weights):
+            return
+        told = {column for each in model.terms for column in each.columns}
+        distances = np.abs(residuals - np.median(residuals))
+        for rule in self._proposals.best_for(model, distances)[:2]:
+            (others, own), (n_others, n) = rule.sums(distances)[0] / rule.counts, rule.counts
+            gain = (own - others) ** 2 / (distances.var() * (1 / n + 1 / n_others) + 1e-12)
+            is_sure = gain > rule.cost + SURE_GAIN and not rule.columns & told
+            if is_sure and math.inf > own / (others or math.nan) > WIDER_SPREAD:
+                yield rule.parts, float(own / others)
+                return
+
+
+def _length(rule: Term) -> float:
+    return sum(part.size for part in rule.parts)

@@ -1,0 +1,102 @@
+"""Ranks proposed terms by the score test, so that only the best few need a fit."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fsr_framework.core.language import FloatArray
+from fsr_framework.explaining.choosing.claims import Claims
+from fsr_framework.explaining.choosing.criterion import LEAST_FALL
+from fsr_framework.explaining.choosing.model import Model, Scores
+from fsr_framework.explaining.choosing.proposals import Proposals
+from fsr_framework.explaining.choosing.terms import Term
+
+
+class Pool:
+    """Terms that might join one model. Without `claims` they need not pass the test."""
+
+    def __init__(
+        self, model: Model, proposed: Sequence[Term], proposals: Proposals, claims: Claims | None
+    ) -> None:
+        self._model, self._claims, self._criterion = model, claims, proposals.criterion
+        self._simpler = proposals.terms.simpler
+        self.terms = list(dict.fromkeys(proposed))
+        self._scores = model.score(self.terms)
+        self._needs_each_part: dict[Term, bool] = {}
+
+    def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
+        present = [*self._model.terms, *chosen]
+        taken = {each.column for each in present} - {None}
+        is_free = [each not in present and each.column not in taken for each in self.terms]
+        merits = self._criterion.merits(self._model, self.terms, scores.gains())
+        return np.where(is_free, merits, -np.inf)
+
+    def _admits(self, scores: Scores, number: int) -> bool:
+        """Whether the term passes the test, and does better than each form with a part fewer."""
+        term, direction = self.terms[number], scores.directions[number]
+        if self._claims is None:
+            return True
+        if not self._claims.find(term, direction * scores.sums[number], self._model):
+            return False
+        if term not in self._needs_each_part:
+            forms = [term, *self._simpler(term)]
+            gains = self._model.score(forms).gains() if forms[1:] else np.zeros(1)
+            merits = self._criterion.merits(self._model, forms, gains)
+            self._needs_each_part[term] = merits.argmax() == 0
+        return self._needs_each_part[term]
+
+    def _ranked(self, scores: Scores, merits: FloatArray, least: float) -> Iterator[int]:
+        hopeful = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits > least)]
+        return (each for each in hopeful.tolist() if self._admits(scores, each))
+
+    def forward(self, most: int, least_share: float = 0.0) -> list[Term]:
+        """Each is the best beside those before it, and adds `least_share` of the first's merit."""
+        chosen, scores, least = list[Term](), self._scores, 0.0
+        while len(chosen) < most:
+            merits = self._merits(scores, chosen)
+            if (number := next(self._ranked(scores, merits, least), None)) is None:
+                break
+            least = max(least, least_share * merits[number])
+            chosen, scores = [*chosen, self.terms[number]], scores.beside(number)
+        return chosen
+
+    def additions(self, most: int) -> Iterator[list[Term]]:
+        """Several terms at once, and then each alone, the best first."""
+        if len(several := self.forward(most, 1 / 2)) > 1:
+            yield several
+        ranked = self._ranked(self._scores, self._merits(self._scores), 0)
+        yield from ([self.terms[each]] for each in ranked)
+
+    def replacements(self, n_removed: int, needed: float) -> Iterator[list[Term]]:
+        """Up to two terms in place of the pool's first ones, whose merit was `needed`."""
+        if needed < -LEAST_FALL:
+            yield []
+        merits, options = self._merits(self._scores), list[tuple[float, list[int]]]()
+        for first in np.flatnonzero(merits > min(0, merits.max() / 2)).tolist():
+            further = self._merits(self._scores.beside(first), [self.terms[first]])
+            options.append((merits[first], [first]))
+            options += [
+                (merits[first] + further[i], [first, i])
+                for i in np.flatnonzero(further > 0).tolist()
+            ]
+        # The estimates may be off by as much as that of the removed terms is.
+        removed = list(range(n_removed))
+        estimate = next((merit for merit, own in options if own == removed), needed)
+        least, seen = min(estimate, needed) - abs(estimate - needed) / 2, [set(removed)]
+        for merit, numbers in sorted(options, key=lambda each: -each[0]):
+            if merit < least + LEAST_FALL:
+                return
+            views = (
+                [self._scores.beside(each) for each in numbers[::-1]]
+                if numbers[1:]
+                else [self._scores]
+            )
+            if set(numbers) not in seen and all(map(self._admits, views, numbers)):
+                seen.append(set(numbers))
+                yield [self.terms[each] for each in numbers]
+
+    def best_admitted(self) -> list[Term]:
+        """The best term that passes the test, whether it pays its penalty or not."""
+        ranked = self._ranked(self._scores, self._merits(self._scores), -np.inf)
+        return [self.terms[each] for each in itertools.islice(ranked, 1)]

@@ -1,0 +1,258 @@
+"""Proposes terms for what a model leaves unexplained. The descent decides which are taken."""
+
+import functools
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.core.language import BoolArray, FloatArray
+from fsr_framework.engine.moments import Screen, new_lines, write_moments
+from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.explaining.choosing.bands import groupings
+from fsr_framework.explaining.choosing.constants import COST_RATE
+from fsr_framework.explaining.choosing.criterion import Criterion
+from fsr_framework.explaining.choosing.model import Model, fit_to_levels
+from fsr_framework.explaining.choosing.terms import Term, Terms
+from fsr_framework.explaining.guarantee import Limits
+from fsr_framework.tables.conditions import PATTERN, Part, Parts
+from fsr_framework.tables.scans.columns import Child, ColumnScan
+from fsr_framework.tables.scans.cubes import CubeScan, exact_length
+
+COLUMNS = 5  # get a slope and bands in one step
+RULES = 8  # of each length, in one step
+BEAM = 8
+CHILDREN = 6  # of each rule in the beam
+EXACT_STEPS = 1e8  # about a tenth of a second; thirty times as many before "no findings" is said
+LEAST_CELLS_FOR_THREADS = 10**6
+
+Found = dict[Parts, Child]
+
+
+class Proposals:
+    """`exact_length` is the length up to which `exhaustive` tried every pattern; None for all."""
+
+    def __init__(self, terms: Terms, criterion: Criterion, limits: Limits) -> None:
+        self.terms, self.criterion, self._limits = terms, criterion, limits
+        self._conditions, self._tree = terms.conditions, terms.tree
+        self._lines = new_lines(terms.n_records)
+        self._scan = ColumnScan(terms.conditions) if terms.conditions.choices else None
+        self._marginal_gains: FloatArray = np.zeros(0)
+        self.exact_length: int | None = None
+
+    @functools.cached_property
+    def _cubes(self) -> CubeScan:
+        return CubeScan(self._conditions)
+
+    def _look_at(self, model: Model, moments: Sequence[FloatArray] = ()) -> None:
+        """Take the model's residuals, on the scale of the criterion."""
+        rate, m = self.criterion.rate(model), self.terms.n_records
+        self._moments = [each * np.float32(rate) for each in moments or model.moments]
+        totals = write_moments(self._lines, self._moments)
+        size_rate = rate * self.criterion.importance * math.sqrt(2 / m)
+        self._screen = Screen(*totals, COST_RATE, size_rate, float(self._limits.least_support))
+
+    def single(self, model: Model, columns: Iterable[int] = ()) -> list[Term]:
+        """The best terms of one column or one pattern, and also those of the given columns."""
+        return self._single(model, columns)[0]
+
+    def _single(self, model: Model, columns: Iterable[int] = ()) -> tuple[list[Term], Found]:
+        patterns = self._patterns(model)
+        found = self._extend([()], 8 * RULES)
+        taken = {term.column for term in model.terms}
+        free = {parts: child for parts, child in found.items() if child.part.column not in taken}
+        best = dict.fromkeys(child.part.column for child in free.values())
+        wanted = dict.fromkeys([*itertools.islice(best, COLUMNS), *set(columns) - taken])
+        own = [each for column in wanted for each in self._of_column(model, column)]
+        return own + self._best(free, RULES) + self._best(patterns, 2 * RULES), found | patterns
+
+    def any_length(self, model: Model) -> list[Term]:
+        """`single`, and the rules of a beam search."""
+        proposed, found = self._single(model)
+        for _ in range(1, self._conditions.longest):
+            found = self._longer(_narrowed(found))
+            proposed += self._best(found, RULES)
+        return proposed
+
+    def in_place_of(self, rest: Model, model: Model) -> list[Term]:
+        """What might replace the terms that the model has and the rest lacks."""
+        removed = [term for term in model.terms if term not in rest.places]
+        proposed, _ = self._single(rest, [column for each in removed for column in each.columns])
+        rules = [each.parts for each in removed if each.parts]
+        parents = [*rules, *(e for p in rules for e in itertools.combinations(p, len(p) - 1) if e)]
+        columns = {column for each in removed if not each.parts for column in each.columns}
+        parents += [each.parts for each in proposed if each.parts and each.column in columns]
+        found = self._longer(parents)
+        proposed += self._best(found, RULES) + self._best(self._longer(_narrowed(found)[:2]), 2)
+        sharper = (self._sharpened(rest, model, each) for each in removed if each.parts)
+        return [
+            *proposed,
+            *sharper,
+            *(form for each in removed for form in self.terms.simpler(each)),
+        ]
+
+    def exhaustive(self, model: Model) -> list[Term]:
+        """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""
+        self._look_at(model)
+        proposed = self._best(
+            self._longer([each.parts for each in model.terms if each.parts]), RULES
+        )
+        steps, longest = EXACT_STEPS * (1 if model.terms else 30), self._conditions.longest
+        reached = exact_length(self._conditions.choices, self.terms.n_records, longest, steps)
+        self.exact_length = None if reached >= longest else reached
+        for length in range(2, reached + 1):
+            least_gain = length * self.terms.column_cost
+            found = self._cubes.best_conjunctions(
+                self._screen, self._lines, length, least_gain, RULES
+            )
+            proposed += [self.terms.rule(each) for each in found if self.terms.allows(each)]
+        return proposed
+
+    def walk(self, model: Model) -> None:
+        """Search the lengths of the language's patterns that do not fit in memory."""
+        assert self._tree
+        residuals = model.moments.residuals
+        labels, rates = residuals > 0, np.where(residuals > 0, 1 - residuals, -residuals)
+        if not np.allclose(model.moments.variances, rates * (1 - rates), atol=1e-4):
+            # The walks count binary labels, so they see only the signs of other residuals.
+            rates = np.full(len(labels), labels.mean().clip(1e-9, 1 - 1e-9))
+            self.exact_length = self._tree.missing[0] - 1
+        jobs = list(itertools.product(self._tree.missing, self._limits.signs))
+        for number, (length, sign) in enumerate(jobs):
+            least_gain = self._limits.least_gains[length]
+            span = number / len(jobs), (number + 1) / len(jobs)
+            with runtime.share_of_stage(*span, len(self._limits.signs)):
+                own = (labels, rates) if sign > 0 else (~labels, 1 - rates)
+                self._tree.walk(*own, length, least_gain)
+
+    def best_for(
+        self, model: Model, values: FloatArray | None = None, parent: Parts = ()
+    ) -> list[Term]:
+        """The parent with one further condition, best first, for these values or the residuals."""
+        moments = []
+        if values is not None:
+            unit = 1 / self.criterion.rate(model)
+            scores = (values - values.mean()) / (values.std() or 1)
+            moments = [scores * unit, np.full_like(scores, unit), np.zeros_like(scores)]
+        self._look_at(model, moments)
+        return self._best(self._extend([parent], 3 * RULES), 3 * RULES)
+
+    def _best(self, found: Found, count: int) -> list[Term]:
+        sought = (e for e in found if np.sign(found[e].gain) in self._limits.signs)
+        ranked = sorted(filter(self.terms.allows, sought), key=lambda parts: -found[parts].merit)
+        return [self.terms.rule(each) for each in ranked[:count]]
+
+    def _extend(self, parents: Sequence[Parts], count: int = CHILDREN) -> Found:
+        """The best ways to add one condition to each parent."""
+        if (scan := self._scan) is None:
+            return {}
+
+        def children(parent: Parts, cover: BoolArray) -> list[Child]:
+            found = scan.children(self._screen, self._lines, np.flatnonzero(cover), parent)
+            return list(itertools.islice(found, count))
+
+        jobs = [(each, self.terms.cover(each)) for each in parents]
+        n_cells = self.terms.n_records * len(self._conditions.choices)
+        with runtime.using_workers(None if n_cells > LEAST_CELLS_FOR_THREADS else 1):
+            each_ones = thread_map(lambda job: children(*job), jobs)
+        pairs = zip(parents, each_ones, strict=True)
+        return dict(self._joined(parent, child) for parent, own in pairs for child in own)
+
+    def _joined(self, parent: Parts, child: Child) -> tuple[Parts, Child]:
+        parts = tuple(sorted([*parent, child.part], key=lambda part: part.column))
+        unpaid = sum(map(self.terms.cost_of, parts)) - child.part.cost
+        return parts, child._replace(merit=child.merit - COST_RATE * unpaid)
+
+    def _longer(self, parents: Sequence[Parts]) -> Found:
+        parents = [each for each in dict.fromkeys(parents) if len(each) < self._conditions.longest]
+        if not self._tree or not parents:
+            return self._extend(parents)
+        plain = [each for each in parents if each[0].column != PATTERN]
+        absent = [
+            (self._tree.absence(e[0]),) for e in parents if [p.column for p in e] == [PATTERN]
+        ]
+        found = self._extend([*parents, *absent[:2]])
+        return found | dict(pair for each in plain[:2] for pair in self._patterns_within(each))
+
+    def _patterns(self, model: Model) -> Found:
+        """The language's best patterns. It leaves the model's residuals in view."""
+        if not self._tree:
+            self._look_at(model)
+            return {}
+        if len(self._marginal_gains) < len(self._tree.supports):
+            self._look_at(self.criterion.baseline)
+            self._marginal_gains = self._tree.gains(self._screen, self._lines, None)
+        self._look_at(model)
+        least = np.array(
+            [
+                self._limits.least_gains.get(n, np.inf)
+                for n in range(self._tree.lengths.max(initial=0) + 1)
+            ]
+        )
+        could_pass = np.abs(self._marginal_gains) >= least[self._tree.lengths]
+        gains = self._tree.gains(self._screen, self._lines, could_pass)
+        gains[gains * self._marginal_gains < 0] = 0
+        best = itertools.islice(self._tree.best(self._screen, gains), 3 * RULES)
+        return {(part,): Child(merit, gain, part) for merit, gain, part in best}
+
+    def _patterns_within(self, parent: Parts) -> Iterator[tuple[Parts, Child]]:
+        """The parent with the patterns that best part its records, and with their absence."""
+        assert self._tree
+        cover, lines = self.terms.cover(parent), new_lines(self.terms.n_records)
+        residuals, variances, skews = (each * cover for each in self._moments)
+        mean = residuals.sum() / (variances.sum() + 1e-9)
+        totals = write_moments(lines, [residuals - mean * variances, variances, skews])
+        screen = Screen(*totals, *self._screen[2:])
+        gains = self._tree.gains(screen, lines, None)
+        for merit, gain, part in itertools.islice(self._tree.best(screen, gains), 2):
+            own = abs(float(mean * residuals.sum()))
+            yield self._joined(parent, Child(merit + own, gain, part))
+            yield self._joined(parent, Child(merit + own, -gain, self._tree.absence(part)))
+
+    def _of_column(self, model: Model, column: int) -> list[Term]:
+        """The column's best slope, and its best bands."""
+        if not self._conditions.is_fine or 1 not in self._conditions.lengths:
+            return []
+        codes, counts = self._conditions.codes(column), self.terms.counts(column)
+        sums = np.array([*(np.bincount(codes, e, len(counts)) for e in self._moments[:2]), counts])
+        grouped = groupings(self._conditions.choices[column], sums, self._screen)
+        banded = (self.terms.banded(column, each) for each in grouped)
+        best = []
+        for terms in (self.terms.slopes(column), [e for e in banded if len(e.bands) > 2]):
+            gains = np.array([fit_to_levels(each, *sums[:2])[1] for each in terms])
+            merits = self.criterion.merits(model, terms, gains / self.criterion.rate(model))
+            best += [terms[int(merits.argmax())]] if terms else []
+        return best
+
+    def _sharpened(self, rest: Model, model: Model, rule: Term) -> Term:
+        """The rule with each of its cuts moved to the best value nearby."""
+        parts: list[Part] = list(rule.parts)
+        movable = [
+            i for i, e in enumerate(parts) if e.column >= 0 and self._conditions.can_sharpen(e)
+        ]
+        if not movable:
+            return rule
+        coefficient, loss = model.coefficients[rule], model.setting.loss
+        outside = model.predictions - rule.values(coefficient)
+        benefits = loss.of_each(outside) - loss.of_each(outside + np.float32(coefficient[0]))
+        benefits = benefits * self.criterion.rate(model)
+        for i in movable:
+            within = self.terms.cover((*parts[:i], *parts[i + 1 :]))
+            parts[i] = self._conditions.sharpened(parts[i], within, benefits, COST_RATE)
+        return self.terms.rule(parts)
+
+
+def _narrowed(found: Found) -> list[Parts]:
+    """The best, with at most two on the same columns and half on any one column."""
+    beam: list[Parts] = []
+    taken: Counter[object] = Counter()
+    for parts in sorted(found, key=lambda parts: -found[parts].merit):
+        columns = tuple(part.column for part in parts)
+        has_room = taken[columns] < 2 or columns == (PATTERN,)
+        if has_room and all(taken[column] < BEAM / 2 for column in columns):
+            taken.update([columns, *columns])
+            beam.append(parts)
+    return beam[:BEAM]

@@ -1,0 +1,204 @@
+"""The terms of the model. Each may become a finding: a rule, or a column's slope or bands."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray
+from fsr_framework.explaining.choosing.constants import BAND_SIZE
+from fsr_framework.explaining.choosing.tree import PatternTree
+from fsr_framework.tables.conditions import PATTERN, Conditions, Part, Parts, Slope
+
+CACHED_BYTES = 2**27
+_RULE = np.array([[0.0, 1.0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """Record i is at the level `codes()[i]`, and adds `coefficients @ design[:, level]`.
+
+    `bands` marks the levels of each group of records that is shown. A rule has `parts`, and its
+    level is whether a record meets them all. Any other term has the levels of its `column`. A
+    column has one term at most, and a rule of one condition counts as that term.
+
+    `cost` is -2 ln of the term's chance among those like it, and `first_cost` is that of the
+    simplest term on its column. `size` is how much it asks of a reader: 1 for a condition on half
+    the records, and less for a rarer one.
+    """
+
+    codes: Callable[[], IntArray]
+    counts: IntArray
+    design: FloatArray
+    bands: BoolArray
+    cost: float
+    first_cost: float
+    size: float
+    parts: Parts = ()
+    column: int | None = None
+    slope: Slope | None = None
+
+    @property
+    def columns(self) -> set[int]:
+        own = [part.column for part in self.parts] if self.column is None else [self.column]
+        return set(own) - {PATTERN}
+
+    def values(self, coefficients: FloatArray) -> FloatArray:
+        """What the term adds to each record's prediction."""
+        if self.parts:
+            return self.codes() * np.float32(coefficients[0])
+        return (coefficients @ self.design).astype(np.float32).take(self.codes())
+
+    def sums(self, *arrays: FloatArray) -> FloatArray:
+        """[array, level]: the sum over the records at that level."""
+        codes = self.codes()
+        if self.parts:
+            held = codes.astype(np.float32)
+            return np.array([[each.sum() - (own := each @ held), own] for each in arrays], float)
+        return np.array([np.bincount(codes, each, len(self.counts)) for each in arrays])
+
+
+class Group(NamedTuple):
+    """Some levels of a term, which could be tested as one pattern."""
+
+    parts: Parts
+    levels: BoolArray
+
+
+class Terms:
+    """Makes the terms on some records. Equal terms are one object."""
+
+    def __init__(self, conditions: Conditions, tree: PatternTree | None, n_records: int) -> None:
+        self.conditions, self.tree, self.n_records = conditions, tree, n_records
+        self.column_cost = 2 * math.log(max(1, len(conditions.choices)))
+        self._made: dict[Hashable, Term] = {}
+        self.cover = functools.lru_cache(CACHED_BYTES // n_records + 8)(self._cover)
+        self.counts = functools.cache(self._counts)
+        self.slopes = functools.cache(self._slopes)
+        self.simpler = functools.cache(self._simpler)
+        self.testable = functools.cache(self._testable)
+
+    @property
+    def rules(self) -> list[Term]:
+        return [each for each in self._made.values() if each.parts]
+
+    def _cover(self, parts: Parts) -> BoolArray:
+        if len(parts) != 1:
+            covers = (self.cover((part,)) for part in parts)
+            return functools.reduce(np.logical_and, covers, np.ones(self.n_records, dtype=bool))
+        if self.tree and parts[0].column == PATTERN:
+            return self.tree.mask(parts[0])
+        return self.conditions.mask(parts[0])
+
+    def _counts(self, column: int) -> IntArray:
+        n_levels = self.conditions.choices[column].n_levels
+        return np.bincount(self.conditions.codes(column), minlength=n_levels)
+
+    def allows(self, parts: Parts) -> bool:
+        """Whether a finding may be made of these parts."""
+        if [part.column for part in parts] == [PATTERN]:
+            return parts[0].on_grid  # an absence alone says what the pattern says
+        is_joined = any(part.column == PATTERN for part in parts)
+        return len(parts) in self.conditions.lengths or (
+            is_joined and len(parts) <= self.conditions.longest
+        )
+
+    def cost_of(self, part: Part) -> float:
+        return part.cost + self.column_cost * (part.column != PATTERN)
+
+    def _first_cost(self, part: Part) -> float:
+        if self.tree and part.column == PATTERN:
+            return self.tree.first_cost
+        return self.column_cost + min(part.cost, self.conditions.choices[part.column].usual_cost)
+
+    def rule(self, unordered: Iterable[Part]) -> Term:
+        parts = tuple(sorted(unordered, key=lambda part: part.column))
+        if parts not in self._made:
+            support = int(np.count_nonzero(self.cover(parts)))
+            is_a_columns = self.conditions.is_fine and [each.column for each in parts] > [PATTERN]
+            is_a_columns &= len(parts) == 1
+            size = 1.0 if is_a_columns else sum(part.size for part in parts)
+            self._made[parts] = Term(
+                lambda: self.cover(parts).view(np.uint8),
+                np.array([self.n_records - support, support]),
+                _RULE,
+                _RULE > 0,
+                sum(map(self.cost_of, parts)),
+                max(map(self._first_cost, parts)),
+                size * math.sqrt(2 * support / self.n_records),
+                parts,
+                parts[0].column if is_a_columns else None,
+            )
+        return self._made[parts]
+
+    def banded(self, column: int, bands: BoolArray) -> Term:
+        """The term with an effect of its own for each band of levels, and for missing values."""
+        if (key := (column, bands.tobytes())) not in self._made:
+            choices, bands = self.conditions.choices[column], self._with_missing(column, bands)
+            supports = bands @ self.counts(column)
+            others = np.delete(bands, supports.argmax(), axis=0)
+            cost = choices.cost_of_bands(bands)
+            shares = others @ self.counts(column) / self.n_records
+            size = BAND_SIZE * float(np.sqrt(2 * shares).sum())
+            self._made[key] = self._of_column(column, others.astype(float), bands, cost, size)
+        return self._made[key]
+
+    def _slopes(self, column: int) -> list[Term]:
+        counts, choices, found = self.counts(column), self.conditions.choices[column], []
+        for slope in self.conditions.slopes(column):
+            levels = np.arange(choices.n_levels)
+            runs = [(levels >= a) & (levels < b) for a, b in itertools.pairwise(slope.edges)]
+            bands = self._with_missing(column, np.array(runs))
+            centred = slope.heights - np.average(slope.heights, weights=counts)
+            # Two standard deviations count as 1, so that the prior treats it as it does a rule.
+            spread = 2 * math.sqrt(np.average(centred**2, weights=counts)) or 1
+            design = np.vstack([centred / spread, *bands[len(runs) :]])
+            found.append(self._of_column(column, design, bands, choices.usual_cost, 1.0, slope))
+        return found
+
+    def _with_missing(self, column: int, bands: BoolArray) -> BoolArray:
+        missing = ~bands.any(axis=0)
+        return np.vstack([bands, missing]) if missing @ self.counts(column) else bands
+
+    def _of_column(
+        self,
+        column: int,
+        design: FloatArray,
+        bands: BoolArray,
+        cost: float,
+        size: float,
+        slope: Slope | None = None,
+    ) -> Term:
+        first_cost = self.column_cost + min(cost, self.conditions.choices[column].usual_cost)
+        codes, counts = functools.partial(self.conditions.codes, column), self.counts(column)
+        cost += self.column_cost
+        return Term(codes, counts, design, bands, cost, first_cost, size, (), column, slope)
+
+    def _simpler(self, term: Term) -> Sequence[Term]:
+        """The rules with a part fewer, which cover all its records."""
+        forms = []
+        for number, part in enumerate(term.parts):
+            others = term.parts[:number] + term.parts[number + 1 :]
+            source = self.tree if self.tree and part.column == PATTERN else self.conditions
+            forms += [others, *((*others, wider) for wider in source.wider(part))]
+        return [self.rule(each) for each in forms if self.allows(each)]
+
+    def shown(self, term: Term) -> list[Group]:
+        if term.column is None or term.parts:
+            return [Group(term.parts, term.bands[0])]
+        return [Group((self.conditions.part(term.column, each),), each) for each in term.bands]
+
+    def _testable(self, term: Term) -> Sequence[Group]:
+        """The patterns that may stand for a term in the test: a band, or one side of a cut."""
+        groups = [] if term.slope else self.shown(term)
+        if term.column is not None and not term.parts:
+            choices = self.conditions.choices[term.column]
+            present = term.bands[term.bands[:, : choices.n_present].any(axis=1)]
+            below = np.logical_or.accumulate(present) if choices.is_ordered else present[:1]
+            sides = [*(below[-1] & ~below[:-1]), *below[:-1]]
+            groups += [Group((self.conditions.part(term.column, each),), each) for each in sides]
+        return groups

@@ -1,0 +1,181 @@
+"""The patterns of any language, ranked exactly by how well they fit some residuals.
+
+The covers of each length are found once and kept, as far as they fit in memory. A length that does
+not fit is walked again when it is asked for, and the best patterns of that walk are kept.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsr_framework import runtime
+from fsr_framework.core.capabilities import BoundsCovers
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
+from fsr_framework.engine.adapters import walkable
+from fsr_framework.engine.caching import CachedWalk
+from fsr_framework.engine.goals.questions import ENDLESS, CoverBatch
+from fsr_framework.engine.moments import Screen, cover_gains, find_containing, new_lines
+from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.tables.conditions import PATTERN, Part
+
+MOST_COUNTED = 10**7
+WALKED = 40  # patterns kept of each length and direction
+LEAST_ROWS_FOR_THREADS = 10**6
+
+
+class Key(NamedTuple):
+    pattern: Any
+    is_absent: bool = False
+
+
+class PatternTree:
+    """`least_supports` gives the lengths. Kept patterns are numbered through the batches."""
+
+    def __init__(self, language: PatternLanguage[Any], least_supports: Mapping[int, int]) -> None:
+        self.language, self._walker = language, walkable(language)
+        self.least_supports, self.shortest = least_supports, min(least_supports, default=1)
+        self.missing: list[int] = []  # the lengths that did not fit
+        self._batches: list[tuple[CoverBatch, Callable[[list[int]], Any]]] = []
+        self._firsts, self._numbers = [0], dict[Any, int]()
+        self.lengths, self.supports = np.zeros((2, 0), dtype=np.int64)
+        cache = CachedWalk(self._walker)
+        for length in sorted(least_supports):
+            if (covers := cache.cache_length(length, least_supports[length])) is None:
+                self.missing.append(length)
+            else:
+                self._keep([(batch, covers.decode) for batch in covers.batches])
+        self.log_count = functools.cache(self._log_count)
+
+    def _keep(self, batches: Sequence[tuple[CoverBatch, Callable[[list[int]], Any]]]) -> None:
+        self._batches += batches
+        sizes = [len(batch.spans) for batch, _ in batches]
+        self._firsts += (self._firsts[-1] + np.cumsum(sizes, dtype=int)).tolist()
+        lengths = np.repeat([batch.length for batch, _ in batches], sizes).astype(int)
+        self.lengths = np.append(self.lengths, lengths)
+        supports = (np.diff(batch.spans).ravel() for batch, _ in batches)
+        self.supports = np.concatenate([self.supports, *supports])
+
+    def keep(self, patterns: Sequence[Any]) -> None:
+        """Add patterns of a length that did not fit."""
+        new = [each for each in dict.fromkeys(patterns) if each not in self._numbers]
+        for length, group in itertools.groupby(new, key=len):
+            own = list(group)
+            rows = [np.flatnonzero(self.language.cover(each)).astype(np.int32) for each in own]
+            ends = np.cumsum([0, *map(len, rows)])
+            codes = np.arange(len(own), dtype=np.int32)[:, np.newaxis]
+            batch = CoverBatch(length, codes, np.c_[ends[:-1], ends[1:]], np.concatenate(rows))
+            self._numbers.update(zip(own, itertools.count(self._firsts[-1]), strict=False))
+            self._keep([(batch, functools.partial(_listed, own))])
+
+    def _log_count(self, length: int) -> float:
+        """Bounds how many patterns of this length could be proposed. No label decides it."""
+        least = self.least_supports[length]
+        if length not in self.missing:
+            count = int(np.count_nonzero((self.lengths == length) & (self.supports >= least)))
+            return math.log(max(1, count))
+        caps = np.where(np.arange(least + 1) < least, 0, ENDLESS)
+        bounded = self.language if isinstance(self.language, BoundsCovers) else None
+        budget = MOST_COUNTED if bounded else ENDLESS
+        _, count = self._walker.count_testable(caps, budget, (length, length))
+        if bounded and count >= budget:
+            return bounded.log_cover_count()
+        return math.log(max(1, count))
+
+    @functools.cached_property
+    def first_cost(self) -> float:
+        """The cost of one of the shortest patterns."""
+        if self.shortest in self.missing and isinstance(self.language, BoundsCovers):
+            return 2 * self.language.log_cover_count() * self.shortest / max(self.least_supports)
+        return 2 * math.log(max(2, int(np.count_nonzero(self.lengths == self.shortest))))
+
+    def cost(self, length: Any) -> Any:
+        """Each further part is one of about as many as there are patterns of one part."""
+        return self.first_cost * (1 + (length - self.shortest) / max(1, self.shortest))
+
+    def _place(self, number: int) -> tuple[CoverBatch, Callable[[list[int]], Any], int]:
+        group = int(np.searchsorted(self._firsts, number, side="right")) - 1
+        return *self._batches[group], number - self._firsts[group]
+
+    def part(self, number: int) -> Part:
+        batch, decode, own = self._place(number)
+        pattern, size = decode(batch.codes[own].tolist()), batch.length - self.shortest + 1
+        self._numbers.setdefault(pattern, number)
+        return Part(PATTERN, Key(pattern), self.cost(batch.length), size, True)
+
+    def absence(self, part: Any) -> Part:
+        return Part(PATTERN, Key(part.key.pattern, True), part.cost, part.size, False)
+
+    def mask(self, part: Any) -> BoolArray:
+        batch, _, own = self._place(self._numbers[part.key.pattern])
+        mask = np.full(self.language.n_records, part.key.is_absent)
+        mask[batch.rows[slice(*batch.spans[own])]] = not part.key.is_absent
+        return mask
+
+    def gains(self, screen: Screen, lines: IntArray, wanted: BoolArray | None) -> FloatArray:
+        """The signed gain of each kept pattern, or 0 if it is not wanted."""
+        gains = np.zeros(len(self.supports))
+        numbers = np.arange(len(gains)) if wanted is None else np.flatnonzero(wanted)
+
+        def score(group: int) -> None:
+            first, end = self._firsts[group : group + 2]
+            own = numbers[slice(*np.searchsorted(numbers, [first, end]))] - first
+            _, _, spans, rows = self._batches[group][0]
+            cover_gains(screen, lines, spans, rows, own, new_lines(1), gains[first:end])
+
+        is_large = self.supports[numbers].sum() > LEAST_ROWS_FOR_THREADS
+        with runtime.using_workers(None if is_large else 1):
+            thread_map(score, range(len(self._batches)))
+        return gains
+
+    def best(self, screen: Screen, gains: FloatArray) -> Iterator[tuple[float, float, Part]]:
+        """Each pattern with its merit and its gain, by falling merit. Of twins, only the first."""
+        merits = np.abs(gains) - screen.cost_rate * self.cost(self.lengths)
+        merits -= screen.size_rate * (self.lengths - self.shortest + 1) * np.sqrt(self.supports)
+        useful = np.flatnonzero((gains != 0) & (self.supports >= screen.least_support))
+        ranked = useful[np.argsort(-merits[useful], kind="stable")]
+        for merit, tied in itertools.groupby(ranked, key=merits.__getitem__):
+            # Threads fill the batches in any order, so the patterns' texts settle a tie.
+            parts = sorted(((self.part(int(i)), gains[i]) for i in tied), key=lambda e: str(e[0]))
+            distinct = {self.mask(part).tobytes(): (part, gain) for part, gain in reversed(parts)}
+            yield from ((merit, gain, part) for part, gain in reversed(distinct.values()))
+
+    def walk(self, labels: BoolArray, rates: FloatArray, length: int, least_gain: float) -> None:
+        """Keep the patterns of a missing length whose positives most exceed these rates."""
+        matches = self._walker.search_residuals(
+            labels,
+            rates,
+            length=length,
+            least_support=self.least_supports[length],
+            least_z=math.sqrt(least_gain),
+            top_k=WALKED,
+        )
+        self.keep([match.pattern for match in matches])
+
+    def containing(self, cover: BoolArray, length: int) -> list[Part]:
+        """The kept patterns of this length that hold every record of the cover, smallest first."""
+        support, numbers = int(np.count_nonzero(cover)), []
+        for first, (batch, _) in zip(self._firsts, self._batches, strict=False):
+            if batch.length == length:
+                found = np.empty(len(batch.spans), dtype=bool)
+                find_containing(cover.view(np.uint8), support, batch.spans, batch.rows, found)
+                numbers += (first + np.flatnonzero(found)).tolist()
+        ranked = sorted((self.supports[i], str(part := self.part(i)), part) for i in numbers)
+        return [part for *_, part in ranked]
+
+    def wider(self, part: Any) -> list[Part]:
+        """The patterns of the next shorter length that hold all this one's records."""
+        pattern = part.key.pattern
+        shorter = max((each for each in self.least_supports if each < len(pattern)), default=None)
+        if shorter is None or part.key.is_absent:
+            return []
+        if shorter in self.missing:
+            self.keep(getattr(pattern, "shorter", list)())
+        return self.containing(self.mask(part), shorter)
+
+
+def _listed(patterns: Sequence[Any], code: list[int]) -> Any:
+    return patterns[code[0]]

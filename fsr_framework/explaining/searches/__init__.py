@@ -1,1 +1,0 @@
-"""Where `explain` gets its candidates: a table's columns, or any language's pattern tree."""

@@ -1,0 +1,67 @@
+"""Where findings come from: a table's conditions, or a language's own patterns.
+
+A tall table, in memory or in parts, is searched on a sample and then counted on all its records.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
+from fsr_framework.outcomes.contract import Question
+from fsr_framework.tables.conditions import PATTERN, Conditions, Parts, conditions_of
+from fsr_framework.tables.partitioned import PartitionedConjunctions
+
+MOST_OF_A_CLASS = 2**17  # a table with more than twice as many records is searched on a sample
+
+
+class Source:
+    """`walked` is the language whose pattern tree is searched, and None for a table."""
+
+    def __init__(self, language: PatternLanguage[Any]) -> None:
+        if isinstance(language, PartitionedConjunctions) and language.is_sampled_whole:
+            language = language.sampled
+        self.language = language
+        self.is_in_parts = isinstance(language, PartitionedConjunctions)
+        conditions = conditions_of(language)
+        self.walked = language if conditions is None else None
+        self.conditions = conditions or Conditions()
+
+    def sample(self, question: Question) -> Conditions:
+        """The conditions on the records that are to be searched."""
+        m = len(question.known)
+        if self.walked is not None or not (self.is_in_parts or m > 2 * MOST_OF_A_CLASS):
+            return self.conditions
+        return conditions_of(self.language, _sampled_rows(question)) or self.conditions
+
+    def pattern(self, parts: Any) -> Any:
+        if parts[0].column == PATTERN:
+            return parts[0].key.pattern
+        return self.conditions.pattern(parts)
+
+    def fetch(self, rules: Sequence[Parts]) -> None:
+        """Say which covers will be asked for, so that one pass over the parts finds them all."""
+        if isinstance(self.language, PartitionedConjunctions):
+            self.language.keep_covers(map(self.pattern, rules))
+
+    def covers(self, rules: Sequence[Parts]) -> Iterator[BoolArray]:
+        """Among all the records."""
+        if self.is_in_parts:
+            self.fetch(rules)
+        for parts in rules:
+            if self.is_in_parts or parts[0].column == PATTERN:
+                yield np.asarray(self.language.cover(self.pattern(parts)), dtype=bool)
+            else:
+                yield np.logical_and.reduce([self.conditions.mask(each) for each in parts])
+
+
+def _sampled_rows(question: Question) -> IntArray:
+    """Of a label, so many of each class: a logistic model's terms do not depend on their shares."""
+    rng, targets = np.random.default_rng(0), question.targets()
+    groups = [np.arange(len(question.known))]
+    if len(targets) == 1:
+        groups = [np.flatnonzero(targets[0].labels), np.flatnonzero(~targets[0].labels)]
+    most = 2 * MOST_OF_A_CLASS - min([MOST_OF_A_CLASS, *map(len, groups)]) * (len(groups) > 1)
+    drawn = [rng.choice(each, min(most, len(each)), replace=False) for each in groups]
+    return np.sort(np.concatenate(drawn))
