@@ -60,11 +60,14 @@ class Numeric(Question):
         return Binary(is_upper, self.known, target=middle)
 
     def losses(self, strata: IntArray | None) -> Sequence[Loss]:
-        """The number, and its logarithm if none is below 0 (Box and Cox, 1964)."""
-        values = _clipped(self.values)
-        if values.min() < 0 or values.max() == 0:
+        """The number, and its logarithm (Box and Cox, 1964), shifted if some are not above 0."""
+        values = positive = _clipped(self.values)
+        if values.min() == values.max():
             return [SquaredLoss(values)]
-        logs = np.log(values + (values.min() == 0) * values[values > 0].min())
+        if values.min() <= 0:
+            above = values - values.min()
+            positive = above + np.quantile(above[above > 0], 0.1)
+        logs = np.log(positive)
         on_logs = SquaredLoss(logs, inverse=np.exp, log_jacobian=-logs.sum(), note=_ON_LOGARITHMS)
         return [SquaredLoss(values), on_logs]
 

@@ -10,9 +10,17 @@ import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.moments import Screen
-from fsr_framework.explaining.choosing.constants import BAND_SIZE, MOST_BANDS, MOST_TIERS, RIDGE
+from fsr_framework.explaining.choosing.constants import (
+    BAND_SIZE,
+    LEAST_BAND,
+    MOST_BANDS,
+    MOST_TIERS,
+    RARITY,
+    RIDGE,
+)
 from fsr_framework.tables.conditions import Choices
 
+LEAST_RECORDS = 10  # of a band
 MOST_STEPS = 128  # of the categories in their order, between which a tier may end
 
 
@@ -43,9 +51,10 @@ def _best_runs(
     running = np.hstack([np.zeros((3, 1)), sums.cumsum(axis=1)])
     residuals, variances, counts = running[:, np.newaxis, :] - running[:, :, np.newaxis]
     merits = residuals**2 / (np.abs(variances) + RIDGE)  # [first level, last level + 1]
-    merits -= BAND_SIZE * screen.size_rate * np.sqrt(np.abs(counts))
+    half = running[2, -1] / 2
+    merits -= BAND_SIZE * screen.size_rate * math.sqrt(half) * np.abs(counts / half) ** RARITY
     merits -= screen.cost_rate * np.append(costs, 0)[:, np.newaxis]
-    merits[counts < max(1, screen.least_support)] = -np.inf
+    merits[counts < max(LEAST_RECORDS, screen.least_support, 2 * LEAST_BAND * half)] = -np.inf
     best, starts = merits[0], []
     for _ in range(most - 1):
         totals = best[:, np.newaxis] + merits

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsr_framework.core.language import FloatArray
-from fsr_framework.explaining.choosing.constants import COST_RATE, FIRST_PART, IMPORTANCE
+from fsr_framework.explaining.choosing.constants import COST_RATE, FIRST_PART, IMPORTANCE, RARITY
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term
 
@@ -65,7 +65,7 @@ class Criterion:
 
     def _size(self, term: Term) -> float:
         if self._prefers_higher and len(term.parts) == 1 and term.parts[0].size == 1:
-            return term.size * math.sqrt(term.counts.min() / max(1, term.counts[1]))
+            return term.size * float(term.counts.min() / max(1, term.counts[1])) ** RARITY
         return term.size
 
     def _penalty(self, term: Term) -> float:

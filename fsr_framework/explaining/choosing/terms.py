@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.explaining.choosing.constants import BAND_SIZE
+from fsr_framework.explaining.choosing.constants import BAND_SIZE, RARITY
 from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.tables.conditions import PATTERN, Conditions, Part, Parts, Slope
 
@@ -129,7 +129,7 @@ class Terms:
                 _RULE > 0,
                 sum(map(self.cost_of, parts)),
                 max(map(self._first_cost, parts)),
-                size * math.sqrt(2 * support / self.n_records),
+                size * (2 * support / self.n_records) ** RARITY,
                 parts,
                 parts[0].column if is_a_columns else None,
             )
@@ -143,7 +143,7 @@ class Terms:
             others = np.delete(bands, supports.argmax(), axis=0)
             cost = choices.cost_of_bands(bands)
             shares = others @ self.counts(column) / self.n_records
-            size = BAND_SIZE * float(np.sqrt(2 * shares).sum())
+            size = BAND_SIZE * float(((2 * shares) ** RARITY).sum())
             self._made[key] = self._of_column(column, others.astype(float), bands, cost, size)
         return self._made[key]
 
