@@ -5,13 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from fsr_framework.errors import InputError
+
 EXACT_IN_FLOATS = 2**53
 
 
 def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
     """An Arrow or Polars table as a frame, in which integers beside a null are not rounded."""
     types = importlib.import_module("pyarrow.types")
-    frame: pd.DataFrame = table.to_pandas(**conversion)
+    try:
+        frame: pd.DataFrame = table.to_pandas(**conversion)
+    except (ValueError, TypeError, NotImplementedError, OverflowError) as error:
+        raise _not_converted(table) or error from error
     table = table.to_arrow() if hasattr(table, "to_arrow") else table
     for name, column in zip(table.column_names, table.columns, strict=True):
         if list(frame.columns).count(name) != 1 or not types.is_integer(_innermost(column.type)):
@@ -21,6 +26,19 @@ def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
         elif frame[name].dtype.kind == "f" and frame[name].abs().max() >= EXACT_IN_FLOATS:
             frame[name] = pd.array(column.to_pylist())
     return frame
+
+
+def _not_converted(table: Any) -> InputError | None:
+    """The libraries do not say which column failed, so each is tried alone."""
+    for name in getattr(table, "column_names", table.columns):
+        try:
+            table.select([name]).to_pandas()
+        except (ValueError, TypeError, NotImplementedError, OverflowError) as error:
+            return InputError(
+                f"The column {name!r} has a type or a value that pandas cannot hold ({error}). "
+                "Cast it to a 64-bit number or to text, or drop it."
+            )
+    return None
 
 
 def _innermost(kind: Any) -> Any:

@@ -10,24 +10,50 @@ from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some, suggest
 from fsr_framework.records.arrow import arrow_frame, python_values
 
+# By library and class, the tables whose rows are not in memory yet, and the call that fetches them.
+_LAZY_TABLES = {
+    ("polars", "LazyFrame"): ".collect()",
+    ("pyarrow", "FileSystemDataset"): ".to_table()",
+    ("pyarrow", "InMemoryDataset"): ".to_table()",
+    ("pyarrow", "RecordBatchReader"): ".read_all()",
+    ("duckdb", "DuckDBPyRelation"): ".df()",
+    ("pyspark", "DataFrame"): ".toPandas()",
+}
+
 
 def is_table(records: Any) -> bool:
-    return isinstance(records, pd.DataFrame) or _is_foreign_table(records)
+    is_lazy = _class_of(records) in _LAZY_TABLES
+    return isinstance(records, pd.DataFrame) or _is_foreign_table(records) or is_lazy
+
+
+def _class_of(records: Any) -> tuple[str, str]:
+    return type(records).__module__.partition(".")[0].lstrip("_"), type(records).__name__
 
 
 def _is_foreign_table(records: Any) -> bool:
-    tables = ("DataFrame", "Table", "RecordBatch")
-    library = type(records).__module__.partition(".")[0]
-    return library in ("polars", "pyarrow") and type(records).__name__ in tables
+    library, name = _class_of(records)
+    return library in ("polars", "pyarrow") and name in ("DataFrame", "Table", "RecordBatch")
 
 
-def as_frame(records: Any) -> pd.DataFrame:
-    """A pandas, Polars or Arrow table, a NumPy array, or a dict of columns, as a DataFrame."""
+def as_frame(records: Any, *, with_index: bool = True) -> pd.DataFrame:
+    """A pandas, Polars or Arrow table, a NumPy array, or a dict of columns, as a DataFrame.
+
+    `with_index` keeps those columns of an Arrow table that were the named index of a pandas frame.
+    """
+    if call := _LAZY_TABLES.get(_class_of(records)):
+        raise InputError(
+            f"The records are a {type(records).__name__}, whose rows are not computed yet. Call "
+            f"{call} on it first."
+        )
     if _is_foreign_table(records):
+        names = getattr(records, "column_names", ()) if with_index else ()
         try:
             records = arrow_frame(records)
         except ImportError:  # Polars converts through pyarrow
             records = records.to_dict(as_series=False)
+        for name in names:
+            if name in records.index.names and name not in records.columns:
+                records[name] = records.index.get_level_values(name)
     if isinstance(records, np.ndarray | dict | list):
         try:
             records = pd.DataFrame(records, copy=False)
@@ -58,7 +84,7 @@ def lone_column(records: Any) -> Any:
     """The column of a table that has just one, of lists or text. Other records are unchanged."""
     if not is_table(records):
         return records
-    frame = as_frame(records)
+    frame = as_frame(records, with_index=False)
     names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "OU"]
     firsts = {name: next(iter(frame[name].head(100).dropna()), None) for name in names}
     listed = [name for name, cell in firsts.items() if pd.api.types.is_list_like(cell)]
