@@ -40,6 +40,7 @@ TABLE_OPTIONS = (
 LAYOUT_OPTIONS = (
     Option("header_rows", int, "The rows of the header, the first with the names. Detected."),
     Option("transpose", bool, "The records are the columns of the table, not its rows."),
+    Option("numbers", str, "A column of numbers, in which all else is missing.", multiple=True),
 )
 
 

@@ -57,8 +57,10 @@ def _are_ticked(texts: list[str], separator: str) -> bool:
     share = sum(option in firsts for option in later) / len(later)
     if separator in WEAK_SEPARATORS:
         return share >= 0.8 and len(answers) >= 2 * len(options)
-    if separator == "," and all(map(str.isdecimal, options)):
-        return share >= 0.5 and _are_no_decimals(answers)
+    codes = [answer for answer in answers if all(map(str.isdecimal, answer))]
+    if separator == "," and len(codes) > len(answers) / 2:
+        are_rare = sum("," in text for text in texts) < len(texts) / 50
+        return share >= 0.5 and not are_rare and _are_no_decimals(codes)
     return share >= 0.5
 
 

@@ -132,7 +132,8 @@ def _typed(path: Path, texts: "pd.Series[Any]", attribute: _Attribute) -> "pd.Se
             raise fault(path, first_line(texts == text), f"{problem} Write ? for none.") from None
     column = pd.Series([values.get(text) for text in texts], texts.index, dtype=object)
     if attribute.kind == "date":
-        return column.astype("datetime64[us]")
+        dates = column.astype("datetime64[us]")
+        return dates.dt.tz_localize("UTC") if "%z" in _directives(attribute.date_format) else dates
     if {*map(type, column.dropna())} == {int}:
         return column.astype("Int64" if column.hasnans else "int64")
     return column.astype(float)

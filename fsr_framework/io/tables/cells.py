@@ -11,9 +11,13 @@ import pandas as pd
 from fsr_framework.io.files.text import MISSING
 from fsr_framework.records.labels import factorized
 
+PADDED, DAY_FIRST, MONTH_FIRST = "padded", "day first", "month first"
 _GROUPERS = " '\u2019\u202f"
 _DECORATED = re.compile(r"(\()?([-+]?) ?([$€£¥]?) ?([-+]?[\d.,][^%$€£¥()]*?) ?([%$€£¥]?)(?(1)\))")
-_TIME = r"(?:[ T,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?\d\d)?)?"
+_ZONE = r"(?:Z|UTC|[-+]\d\d(?::?\d\d)?)"
+_CLOCK = r"[ T,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])? ?"
+_TIME = rf"(?:{_CLOCK}{_ZONE}?)?"
+_ZONED = re.compile(rf"{_CLOCK}{_ZONE}$", re.I)
 _YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}" + _TIME)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(?:\d{4}|(?<![.])\d\d)" + _TIME)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -102,6 +106,22 @@ def evident_decimals(texts: Iterable[str]) -> set[str]:
     return {marks[0] for marks in readings if len(marks) == 1}
 
 
+def clues_among(texts: list[str]) -> set[str]:
+    """What the texts show of their spelling: decimal marks, PADDED, DAY_FIRST and MONTH_FIRST."""
+    dates = [*filter(None, map(_YEAR_LAST.fullmatch, texts))]
+    shown = {
+        PADDED: is_padded(texts),
+        DAY_FIRST: any(int(date[1]) > 12 for date in dates),
+        MONTH_FIRST: any(int(date[3]) > 12 for date in dates),
+    }
+    return evident_decimals(texts) | {clue for clue in shown if shown[clue]}
+
+
+def is_padded(texts: list[str]) -> bool:
+    """Whether some are digits with leading zeros, as postcodes are."""
+    return any(re.fullmatch(r"0\d+", text) for text in texts)
+
+
 def parse_numbers(
     texts: "pd.Series[Any]", decimal: str | None, likely: Callable[[str], str | None]
 ) -> "pd.Series[Any]":
@@ -134,7 +154,8 @@ def parse_dates(texts: "pd.Series[Any]", day_first: bool | None) -> "pd.Series[A
     if year_last:
         ordered = texts.where(texts.isin([found[0] for found in year_last]))
         dates = dates.fillna(_to_dates(ordered, bool(day_first)))
-    return dates
+    is_zoned = any(map(_ZONED.search, texts[dates.notna()]))
+    return dates.dt.tz_localize("UTC") if is_zoned else dates
 
 
 def _to_dates(texts: "pd.Series[Any]", day_first: bool) -> "pd.Series[Any]":

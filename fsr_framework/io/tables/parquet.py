@@ -21,7 +21,10 @@ def _opened(path: Path, whole: bool = False) -> Iterator[Any]:
     parquet = import_extra("pyarrow.parquet", "files", "Reading Parquet")
     content = arrow.BufferReader(read_bytes(path)) if whole else path
     try:
-        yield parquet.ParquetFile(content)
+        # In nanoseconds, which is the default, a date past 2262 would wrap around.
+        yield parquet.ParquetFile(content, coerce_int96_timestamp_unit="us")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
     except (arrow.ArrowException, ValueError, OSError) as error:
         raise InputError(
             f"{path} is not a whole Parquet file ({error}). Export it again."

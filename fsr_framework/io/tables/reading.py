@@ -45,6 +45,7 @@ def read_table(
     sheet: str | None = None,
     header_rows: int | None = None,
     transpose: bool = False,
+    numbers: Sequence[Any] = (),
 ) -> RawTable:
     """Read a table in any format. The keywords from `encoding` on are the options for tables.
 
@@ -57,7 +58,7 @@ def read_table(
     options = TableOptions(
         format or declared_format(path),
         [str(name) for each in names_expected for name in listed(each)],
-        parse_numbers and not (text or decimal == ","),
+        parse_numbers and not (text or numbers or decimal == ","),
         encoding,
         delimiter,
         True if header is None and header_rows else header,
@@ -79,7 +80,8 @@ def read_table(
     table = RawTable(path, frame, notes, decimal, day_first, delimiter == ",")
     table.settled = set(frame.columns[list(settled)])
     table.unused = set(frame.columns[unused])
-    table.recode(frame.columns, options.missing, table.find_all(text, "--text"))
+    asked = table.find_all(text, "--text"), table.find_all(numbers, "--numbers")
+    table.recode(frame.columns, options.missing, *asked)
     return table
 
 

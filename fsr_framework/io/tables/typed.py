@@ -14,21 +14,30 @@ from fsr_framework.core.language import FloatArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.io.files.text import MISSING, fault, first_line
 from fsr_framework.io.tables.cells import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    PADDED,
     Ambiguous,
     as_text,
+    clues_among,
     evident_decimals,
+    is_padded,
     parse_dates,
     parse_numbers,
     without_words,
 )
 from fsr_framework.options import listed
 from fsr_framework.records.frames import find_column
+from fsr_framework.records.identifiers import is_code_name, is_id_name
 from fsr_framework.records.labels import factorized
 from fsr_framework.tables.multi_select import find_separator, sample_texts
 
-FEW_STRAYS = 2
+Clues = dict[Any, set[str]]  # for each column, what `clues_among` finds
+
+FEW_STRAYS, STRAY_SHARE = 2, 0.05  # distinct words, and of the rows
 MANY_VALUES = 8
 SAMPLE_ROWS = 100
+_CODE = re.compile(r"[A-Z][A-Z./ -]*\d[\w.-]*|[a-z]\d+|\d+[A-Z]\w*")  # V45, PC 175, c16, 851A
 
 
 class ColumnName(str):
@@ -92,7 +101,10 @@ class _Column:
 
 @dataclass
 class RawTable:
-    """`frame` is indexed by line number. Columns named in `settled` have their final type."""
+    """`frame` is indexed by line number. Columns named in `settled` have their final type.
+
+    `clues` come from all the parts of a table, and decide what this part leaves open.
+    """
 
     path: Path
     frame: pd.DataFrame
@@ -102,6 +114,9 @@ class RawTable:
     comma_delimited: bool = False
     settled: set[Any] = field(default_factory=set)
     unused: set[Any] = field(default_factory=set)  # empty margins, and what the file sets aside
+    as_text: set[Any] = field(default_factory=set)  # the columns that --text names
+    clues: Clues = field(default_factory=dict)
+    has_comma_numbers: bool = False
 
     def find(self, wanted: Any, option: str) -> Any:
         """The name of the column that an option asks for, by name or 0-based index."""
@@ -123,12 +138,18 @@ class RawTable:
                 names += list(self.frame.columns[at.min() : at.max() + 1])
         return names
 
-    def recode(self, names: Iterable[Any], missing: Sequence[Any], text: list[Any]) -> None:
-        """Apply --missing and --text to these columns."""
-        for name in names if missing or text else ():
+    def recode(
+        self, names: Iterable[Any], missing: Sequence[Any], text: list[Any], numbers: list[Any]
+    ) -> None:
+        """Apply --missing, --text and --numbers to these columns."""
+        self.as_text |= {*text}
+        for name in names if missing or numbers else ():
             self.frame[name] = without_words(self.frame[name], missing)
-            if name in text:
-                self.frame[name] = self.text(name).astype("category")
+            if name in numbers and self.frame[name].dtype.kind not in "iuf":
+                self.frame[name] = self._only_numbers(_Column(self, name))
+
+    def clues_in(self, name: Any) -> set[str]:
+        return clues_among(_Column(self, name).present)
 
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
@@ -139,11 +160,13 @@ class RawTable:
         """The column as labels: its text, or its numbers if they have decimal commas."""
         column, dtype = _Column(self, name), self.frame[name].dtype
         parts = [set(text.split(",")) for text in column.present if "," in text]
-        if isinstance(dtype, pd.StringDtype) and not parts:
+        may_group = any(re.fullmatch(r"-?\d+(\.\d{3})+", text) for text in column.present)
+        has_marks = parts or (may_group and (self.decimal or self._likely_decimal(name, "")) == ",")
+        if isinstance(dtype, pd.StringDtype) and not has_marks:
             return column.spread(column.texts.astype(dtype))  # faster than Python's strings
         alone = set(column.present) if self.comma_delimited and self.decimal is None else set()
         are_several = any(each <= alone for each in parts)  # 1,2 is then the labels 1 and 2
-        if parts and not are_several and name not in self.settled:
+        if has_marks and not are_several and name not in self.settled:
             numbers = self._numbers(column)
             if numbers.count() == len(column.present):
                 return column.spread(numbers)
@@ -152,15 +175,17 @@ class RawTable:
     def typed(self, name: Any) -> "pd.Series[Any]":
         """The column as booleans, numbers or dates if all of it reads so, and otherwise as text."""
         cells: pd.Series[Any] = self.frame[name]
+        if name in self.as_text:
+            return self._with_codes(name, _fits_among).astype("category")
         if name in self.settled or not pd.api.types.is_string_dtype(cells.dtype):
             return cells
         column = _Column(self, name)
-        texts = column.texts
+        texts, clues = column.texts, self.clues.get(name, set())
         if column.present and {*map(str.casefold, column.present)} <= {"true", "false"}:
             truths = [text and text.casefold() == "true" for text in texts]
             return column.spread(pd.Series(truths, dtype="boolean"))
-        if any(re.fullmatch(r"0\d+", text) for text in column.present):
-            return column.spread(texts)  # postcodes and the like
+        if PADDED in clues or is_padded(column.present):
+            return column.spread(texts)
         if self._holds_ticked_codes(column):
             self.notes.append(
                 f"The column {name!r} is read as lists of codes. If its commas are decimal marks, "
@@ -168,10 +193,12 @@ class RawTable:
             )
             return column.spread(texts)
         parsed = self._numbers(column)
-        self._note_decimal_commas(name, texts[parsed.notna()])
         if parsed.isna().all():
-            parsed = column.parsed(parse_dates, self.day_first)
+            orders = clues & {DAY_FIRST, MONTH_FIRST}
+            shown = DAY_FIRST in orders if len(orders) == 1 else None
+            parsed = column.parsed(parse_dates, shown if self.day_first is None else self.day_first)
         if parsed.count() == len(column.present):
+            self._note_decimal_commas(column)
             return column.spread(parsed)
         self._report_strays(column, parsed)
         return column.spread(texts)
@@ -187,19 +214,28 @@ class RawTable:
         return parsed.to_numpy(dtype=float, na_value=np.nan)[column.codes]
 
     def names(self, name: Any) -> "pd.Series[Any]":
-        """A column of ids or items as text. Among codes such as MZ and NB, NA is one too."""
+        """A column of ids or items as text. NA is one under --text, or among codes such as MZ."""
+        return self._with_codes(name, lambda *both: name in self.as_text or _fits_among(*both))
+
+    def _with_codes(self, name: Any, is_code: Callable[[str, list[str]], bool]) -> "pd.Series[Any]":
+        """The column as text, with those words for a missing value that are codes here."""
         texts = self.text(name)
         cells = self.frame[name][texts.isna()].dropna().map(as_text)
         words = [word for word in cells.unique() if word.isalpha()]
         if not words:
             return texts
         present = texts.dropna().unique().tolist()
-        if kept := [word for word in words if _fits_among(word, present)]:
+        if kept := [word for word in words if is_code(word, present)]:
             texts = texts.fillna(cells[cells.isin(kept)]).astype(object)
             texts = texts.where(texts.notna(), None)
-            note = f"In {name!r}, {list_some(kept)} is read as a name (see --missing)."
-            self.notes += [note] * (note not in self.notes)
+            self._note(f"In {name!r}, {list_some(kept)} is read as a name (see --missing).")
+        elif name not in self.as_text:
+            self._note(f"In {name!r}, {list_some(words)} is missing. If it is a name, see --text.")
         return texts
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _holds_ticked_codes(self, column: _Column) -> bool:
         """Whether cells such as 1,3 are the options that were ticked, and no decimals."""
@@ -207,39 +243,67 @@ class RawTable:
             return False
         return find_separator(sample_texts(column.spread(column.texts))) == ","
 
-    def _note_decimal_commas(self, name: Any, numbers: "pd.Series[Any]") -> None:
+    def _note_decimal_commas(self, column: _Column) -> None:
         """They are unusual where commas part the fields too."""
         if self.decimal is not None or not self.comma_delimited:
             return
-        if example := next((text for text in numbers if re.fullmatch(r"\d+,\d\d?", text)), None):
+        if example := next((t for t in column.present if re.fullmatch(r"\d+,\d\d?", t)), None):
             self.notes.append(
-                f"The column {name!r} is read with decimal commas, so {example!r} is one number. "
-                "If it lists codes, name it in --text and --multi-select."
+                f"The column {column.name!r} is read with decimal commas, so {example!r} is one "
+                "number. If it lists codes, name it in --text and --multi-select."
             )
 
     def _numbers(self, column: _Column) -> "pd.Series[Any]":
-        return column.parsed(parse_numbers, self.decimal, self._likely_decimal)
+        likely = functools.partial(self._likely_decimal, column.name)
+        parsed = column.parsed(parse_numbers, self.decimal, likely)
+        self.has_comma_numbers |= any("," in text for text in column.texts[parsed.notna()])
+        return parsed
+
+    def _only_numbers(self, column: _Column) -> "pd.Series[Any]":
+        """Typed by hand, a column may have 1,5 beside 1.5. Whatever is no number is missing."""
+        parsed = self._numbers(column)
+        if self.decimal is None and parsed.count() < len(column.present):
+            for mark in ".,":
+                other = column.parsed(parse_numbers, mark, None)
+                if (other.notna() & parsed.isna()).any():
+                    parsed = parsed.astype(float).fillna(other.astype(float))
+        if (strays := column.texts.notna() & parsed.isna()).any():
+            self.notes.append(
+                f"In {column.name!r}, {column.n_rows(strays):,} cells are no numbers and are "
+                f"missing: {list_some(column.texts[strays], 3)}."
+            )
+        return column.spread(parsed)
 
     @functools.cached_property
     def _evident_decimals(self) -> set[str]:
         return evident_decimals(map(as_text, self.frame.head(SAMPLE_ROWS).to_numpy(object).flat))
 
-    def _likely_decimal(self, text: str) -> str | None:
-        """For a number such as 1.234: the mark that the table's other numbers use."""
-        if len(self._evident_decimals) == 1:
-            return min(self._evident_decimals)
-        return "." if self.comma_delimited and "." in text and not self._evident_decimals else None
+    def _likely_decimal(self, name: Any, text: str) -> str | None:
+        """For a number such as 1.234: the mark that the column's or the table's others use."""
+        own, others = self.clues.get(name, set()), set[str]().union(*self.clues.values())
+        marks = own & {*".,"} or others & {*".,"} or self._evident_decimals
+        if len(marks) == 1:
+            return min(marks)
+        return "." if self.comma_delimited and "." in text and not marks else None
 
     def _report_strays(self, column: _Column, parsed: "pd.Series[Any]") -> None:
+        """Stop if a few cells keep numbers or dates from being read. With more, give a notice."""
         name, strays = column.name, column.texts.notna() & parsed.isna()
-        if column.n_rows(strays) >= column.n_rows(parsed.notna()):
+        n_strays, n_parsed = column.n_rows(strays), column.n_rows(parsed.notna())
+        if n_strays >= n_parsed:
             return
-        kind = "dates" if parsed.dtype.kind == "M" else "numbers"
         words = column.texts[strays].unique().tolist()
-        if len(words) <= FEW_STRAYS and parsed.nunique() >= MANY_VALUES:
-            remedy = f"pass --missing {words[0]!r}, or keep the column as text with --text."
-            raise column.fault(words[0], f"stands among {kind}. Correct it, {remedy}")
+        kind = "dates" if parsed.dtype.kind == "M" else "numbers"
+        are_codes = is_id_name(name) or is_code_name(name) or any(map(_CODE.fullmatch, words))
+        are_rare = kind == "numbers" and not are_codes and n_strays <= STRAY_SHARE * n_parsed
+        remedy = f"pass --numbers {name!r} to keep only its numbers"
+        if kind == "dates" or (len(words) == 1 and not re.search(r"\d", words[0])):
+            remedy = f"pass --missing {words[0]!r}"
+        if (len(words) <= FEW_STRAYS or are_rare) and parsed.nunique() >= MANY_VALUES:
+            others = f", as do {list_some(words[1:], 4)}" if words[1:] else ""
+            remedy = f"Correct it, {remedy}, or keep the column as text with --text."
+            raise column.fault(words[0], f"stands among {kind}{others}. {remedy}")
         self.notes.append(
             f"The column {name!r} is read as text: beside {kind} it holds {list_some(words, 3)}. "
-            "If those mean a missing value, name them in --missing."
+            f"If those mean a missing value, {remedy}."
         )

@@ -77,6 +77,8 @@ def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
     if times.hasnans:
         problem = f"{name!r} is missing. Fill it in, or delete the row."
         raise io.fault(table.path, io.first_line(times.isna()), problem)
+    if isinstance(times.dtype, pd.DatetimeTZDtype) and name not in table.settled:
+        times = times.dt.tz_localize(None)  # in UTC, as the times of XES are
     if times.dtype.kind in "iufMm" or pd.api.types.infer_dtype(times) in ("date", "decimal"):
         return times
     texts = times.astype(str)
