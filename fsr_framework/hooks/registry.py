@@ -58,7 +58,9 @@ class Registry:
             shelf[spec.name] = spec
             self.owners[key] = plugin
 
-    def language(self, name: str) -> LanguageSpec:
+    def language(self, name: str | LanguageSpec) -> LanguageSpec:
+        if isinstance(name, LanguageSpec):
+            return name
         return self._find(self.languages, "language", name)
 
     def language_of_class(self, name: str, module: str | None = None) -> LanguageSpec | None:
@@ -157,7 +159,7 @@ class Origin(NamedTuple):
 class Source:
     """Records, with the name and the options of the language to build on them."""
 
-    name: str
+    name: str | LanguageSpec
     records: Any
     options: Mapping[str, Any]
 
@@ -169,13 +171,13 @@ class Source:
         return bool, ()
 
 
-def language(name: str, records: Any, **options: Any) -> PatternLanguage[Any]:
-    """Build the registered pattern language `name` on the records. It never sees the labels."""
+def language(name: str | LanguageSpec, records: Any, **options: Any) -> PatternLanguage[Any]:
+    """Build a registered language, or a `LanguageSpec`, on the records. It sees no labels."""
     spec = registry().language(name)
-    options = with_defaults(spec.options, options, f"The language {name!r}")
+    options = with_defaults(spec.options, options, f"The language {spec.name!r}")
     built = spec.build(records, **options)
     with contextlib.suppress(AttributeError):  # a class with slots goes by its own name
-        object.__setattr__(built, "_fsr_origin", Origin(name, options))
+        object.__setattr__(built, "_fsr_origin", Origin(spec.name, options))
         object.__setattr__(built, "_fsr_source", Source(name, _as_they_stand(records), options))
     return built
 

@@ -18,6 +18,8 @@ _FORMATS = {
     "quality": ".6f",
     "p_adjusted": ".2g",
     "threshold": ".6f",
+    "ideal": ".6f",
+    "ratio": ".2f",
     "level": ".2g",
     "score": ".4g",
     "expected": ",.1f",

@@ -1,29 +1,42 @@
 """Measures the error rate and the power of methods on generated data."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsr_framework import runtime
-from fsr_framework.answers.result import Result
-from fsr_framework.core.language import BoolArray, FloatArray
+from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
 from fsr_framework.errors import InputError, PluginError, check_count, check_probability, list_some
 from fsr_framework.hooks.error_rates import FWER
-from fsr_framework.hooks.registry import Methods, method_specs, registry
-from fsr_framework.hooks.specs import MethodSpec
+from fsr_framework.hooks.registry import Methods, method_specs, origin_of, registry
+from fsr_framework.hooks.specs import LanguageSpec, MethodSpec
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import pages, plots
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
-from fsr_framework.significance.sides import HIGHER
+from fsr_framework.significance.sides import HIGHER, LOWER
 from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
+from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_calibration
+from fsr_framework.studies.population import Population, given, simulated
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Language = str | LanguageSpec | PatternLanguage[Any]
+Source = LanguageSpec | Population
+Run = tuple[Design, Draw, int]  # a data set, with a seed for the methods
+Row = dict[str, Any]
+SIGNS = {HIGHER: 1, LOWER: -1}
+LAST_COLUMNS = ["language", "n_records", "conditional", "threshold", "ideal"]
+OWN_RECORDS = (
+    "The labels are generated. The fixed design mines all the given records, and the fresh one "
+    "draws from them. A pattern that covers nearly the same records counts as the planted one."
+)
+NOT_REBUILT = "The fresh design is left out: it needs records in memory, given to fsr.language."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,13 +50,40 @@ class Calibration:
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return "\n".join([self._table.to_string(index=False), *self.notes])
+        return "\n".join([self.shown().to_string(index=False), *self.notes, *self.legend()])
 
     def _repr_html_(self) -> str:
-        return pages.for_notebook(pages.table(self._table))
+        words = pages.paragraphs([*self.notes, *self.legend()])
+        return pages.for_notebook(pages.table(self.shown()) + words)
+
+    def shown(self) -> "pd.DataFrame":
+        """The language and the size come first, if there are several."""
+        table, keys = self._table, ["language", "n_records"]
+        first = [each for each in keys if each in table and table[each].nunique() > 1]
+        return table[[*first, *(each for each in table if each not in keys)]]
+
+    def legend(self) -> list[str]:
+        """Sentences on how to read the table."""
+        lines = {
+            "fwer": "fwer is the share of runs with a false discovery, with its 95% interval.",
+            "error": "error is the rate that the method bounds, with its 95% interval.",
+            "holds": "A method holds unless the interval of its own rate lies above delta.",
+            "power": "power is the share of runs that report the planted pattern.",
+            "fwer_unmended": "fwer unmended is the error rate on the same data without the remedy.",
+            "ideal": "threshold is the mean one on quality. ideal is the least that keeps the "
+            "runs without an effect to delta; it needs 1 / delta of them.",
+        }
+        legend = [line for column, line in lines.items() if column in self._table]
+        best = self._table.groupby("method", sort=False)["power"].max()
+        if weak := ", ".join(best.index[best < 0.5]):
+            legend.append(
+                f"The power of {weak} stays below a half. To see where it rises, give several "
+                "sizes, as in --n-records 500,2000,8000,32000."
+            )
+        return legend
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each method, design and effect.
+        """One row for each `language`, `n_records`, design, effect and method.
 
         `fwer` is the share of runs with a false discovery, within the exact 95% interval from
         `fwer_low` to `fwer_high`. If some method bounds another error rate, `bounds` names each
@@ -51,23 +91,25 @@ class Calibration:
         `holds` is false if the interval of the method's own rate lies above delta. `power` is
         the share of runs that report the planted pattern, on its true side. In the fixed and fresh
         designs its true quality is `effect / 4`. The repeated, outcome and size designs add
-        `fwer_unmended`, the error rate on the same data without the remedy.
+        `fwer_unmended`, the error rate on the same data without the remedy. A method that scores
+        by quality has its mean `threshold`, and the `ideal` one: the 1 - delta quantile of the
+        best quality, over as many runs without an effect.
         """
         return self._table.copy()
 
     def plot(self) -> Any:
-        """A Matplotlib figure of the error rate and the power against the effect."""
+        """A Matplotlib figure of the power and the error rate, against the size or the effect."""
         return plots.new_figure(functools.partial(draw_calibration, self._table, self.delta))
 
 
 def calibrate(
-    language: str,
+    language: Language | Sequence[Language],
     *,
     options: Mapping[str, Any] | None = None,
     methods: Methods = None,
     designs: Sequence[str] = ("fixed", "fresh"),
     effects: Sequence[float] = (0, 0.2, 0.4),
-    n_records: int = 500,
+    n_records: int | Sequence[int] = 500,
     positive_rate: float = 0.4,
     runs: int = 200,
     delta: float = 0.05,
@@ -81,7 +123,9 @@ def calibrate(
     A discovery is false unless its true quality has the sign of its direction.
 
     Args:
-        language: a registered language that offers a simulator; `options` are its options.
+        language: one or a list. Each is a name or a `LanguageSpec` that offers a simulator, or a
+            language on your own records, to which generated labels are given.
+        options: for the languages that are still to be built.
         designs: how each data set is drawn.
             "fixed" keeps the records and the number of positives, and draws only the labels.
             "fresh" draws both anew, independently.
@@ -95,6 +139,7 @@ def calibrate(
         effects: how much the planted pattern raises the positive rate, or lowers it if the
             `alternative` is "less". At 0 every pattern is null; above it, the patterns that owe
             nothing to the planted one still are.
+        n_records: the size of a data set, or a list of sizes.
 
     >>> study = calibrate("itemsets", methods="tarone", effects=[0.4], runs=5, rng=0)
     >>> study.to_frame()["power"].tolist()
@@ -102,96 +147,165 @@ def calibrate(
     """
     import pandas as pd
 
-    specs, names = method_specs(methods), [designs] if isinstance(designs, str) else list(designs)
-    effects = list(effects) if isinstance(effects, Iterable) else [effects]
-    if not effects or not names or not set(names) <= set(DESIGNS):
+    names, effects = _listed(designs), _listed(effects)
+    sizes = sorted({check_count("n_records", each, least=4) for each in _listed(n_records)})
+    sources = _sources(
+        language if isinstance(language, list | tuple) else [language], options or {}
+    )
+    if not (sources and sizes and effects and names and set(names) <= set(DESIGNS)):
         raise InputError(
-            f"Give at least one effect, and designs from {tuple(DESIGNS)}, not {designs!r}."
+            f"Give at least one language, size and effect, and designs from {tuple(DESIGNS)}."
         )
-    setting = Setting(
-        registry().language(language).name,
-        options or {},
-        check_count("n_records", n_records, least=4),
-        check_probability("positive_rate", positive_rate),
-        lowers=check_alternative(alternative) == "less",
+    rate, lowers = check_probability("positive_rate", positive_rate), alternative == "less"
+    study = _Study(
+        method_specs(methods),
+        check_count("runs", runs),
+        check_probability("delta", delta),
+        check_alternative(alternative),
+        as_seed(rng),
+        resamples,
     )
-    runs, seed = check_count("runs", runs), as_seed(rng)
-    cases = [(name, effect) for name in names for effect in DESIGNS[name].effects(effects, setting)]
-    tested = {name: _able(specs, DESIGNS[name]) for name in names}
-    notes = [DESIGNS[name].note for name in tested if DESIGNS[name].note]
-    for name, able in tested.items():
-        if unable := [spec.name for spec in specs if spec not in able]:
-            notes.append(f"{name} leaves out what cannot adjust for strata: {list_some(unable)}.")
-    run = functools.partial(
-        mine, delta=delta, resamples=resamples, top_k=None, workers=workers, alternative=alternative
-    )
-    rows, planted = [], ""
-    for name, effect in cases:
-        runtime.current().monitor.stage(f"{name} records, effect {effect:g}")
-        draws = np.random.default_rng([seed, DESIGNS[name].stream, round(effect * 1e9)])
-        design = DESIGNS[name](setting, effect, draws)
-        planted = design.planted or planted
-        counts = _count_runs(design, tested[name], run, runs, draws)
-        for spec, (errors, finds, loss, unmended) in zip(tested[name], counts, strict=True):
-            case = {"method": spec.title, "design": name, "effect": effect, "runs": runs}
-            power = finds / runs if effect else np.nan
-            beside = {} if np.isnan(unmended) else {"fwer_unmended": unmended / runs}
-            rates = _with_interval("fwer", errors, runs)
-            if any(each.error_rate() != FWER for each in specs):
-                rates |= {"bounds": spec.error_rate().name} | _with_interval("error", loss, runs)
-            holds = _with_interval("error", loss, runs)["error_low"] <= delta
-            rows.append(case | rates | {"holds": holds, "power": power} | beside)
-    return Calibration(pd.DataFrame(rows), planted, delta, seed, tuple(notes))
+    cases = [
+        (title, name, setting, DESIGNS[name].effects(effects, setting))
+        for title, source in sources.items()
+        for name in names
+        for size in study.sizes(name, source, sizes)
+        for setting in [Setting(source, options or {}, size, rate, lowers)]
+    ]
+    if not cases:
+        raise InputError(NOT_REBUILT)
+    with runtime.using_workers(workers):
+        table = pd.DataFrame(row for case in cases for row in study.rows(*case))
+    table = table[[*(each for each in table if each not in LAST_COLUMNS), *LAST_COLUMNS]]
+    planted, notes = (tuple(filter(None, dict.fromkeys(e))) for e in (study.planted, study.notes))
+    return Calibration(table, "; ".join(planted), delta, study.seed, notes)
 
 
-def _able(specs: list[MethodSpec], design: type[Design]) -> list[MethodSpec]:
-    able = [spec for spec in specs if "strata" in spec.takes or not design.gives_strata]
-    if not able:
-        check_adjusts(specs[0])
-    return able
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _count_runs(
-    design: Design,
-    specs: list[MethodSpec],
-    run: Callable[..., Result[Any]],
-    runs: int,
-    draws: np.random.Generator,
-) -> list[list[float]]:
-    """For each method, the sums of what `_judge` gives, and then the runs that erred unmended."""
-    counts = np.zeros((len(specs), 4))
-    sided = {"alternative": design.alternative} if design.alternative else {}
-    for number in range(runs):
-        runtime.current().monitor.progress(number / runs)
-        drawn, seed = design.draw(), as_seed(draws)
-        seeded = functools.partial(run, rng=seed, **sided)
-        counts[:, :3] += _judge(design, drawn, specs, seeded)
-        unmended = drawn.unmended and _judge(design, drawn.unmended, specs, seeded)[:, 0]
-        counts[:, 3] += np.nan if unmended is None else unmended
-    return list(counts.tolist())
+def _sources(languages: Sequence[Any], options: Mapping[str, Any]) -> dict[str, Source]:
+    """Each language under a name of its own."""
+    sources: dict[str, Source] = {}
+    for number, each in enumerate(languages, 1):
+        source: Source
+        if isinstance(each, str | LanguageSpec):
+            source = registry().language(each)
+            name = source.name
+            if len(languages) > 1:  # a fault must show before the others have been run
+                simulated(source, 50, options, np.random.default_rng(0))
+        elif options:
+            raise InputError("A language that is built has its options. Leave out `options`.")
+        else:
+            source, name = given(each), origin_of(each).name
+        sources[f"{name} ({number})" if name in sources else name] = source
+    return sources
 
 
-def _judge(
-    design: Design, drawn: Draw, specs: list[MethodSpec], run: Callable[..., Result[Any]]
-) -> FloatArray:
-    """For each method: whether it erred, whether it found the planted pattern, and its loss."""
-    verdicts = np.zeros((len(specs), 3))
-    with runtime.using_monitor(runtime.Monitor()):
-        sample = prepare(drawn.language, strata=drawn.strata, unit=drawn.unit)
-        for i, spec in enumerate(specs if _classes_meet(sample, drawn.labels) else []):
-            result = run(replace(sample, is_checked=False), drawn.labels, method=spec)
-            signs = {
-                each.pattern: 1 if result.direction(each.pattern) == HIGHER else -1
-                for each in result
-            }
-            true = [pattern for pattern, sign in signs.items() if design.true_sign(pattern) == sign]
-            false = len(signs) - len(true)
-            verdicts[i] = (
-                false > 0,
-                design.planted in map(str, true),
-                _loss(spec, false, len(signs)),
-            )
-    return verdicts
+@dataclass(frozen=True)
+class _Study:
+    """The settings of a call. It gathers the `notes` and the `planted` patterns as it goes."""
+
+    specs: list[MethodSpec]
+    runs: int
+    delta: float
+    alternative: str
+    seed: int
+    resamples: int | None
+    notes: list[str] = field(default_factory=list)
+    planted: list[str] = field(default_factory=list)
+
+    def sizes(self, name: str, source: Source, asked: list[int]) -> list[int]:
+        """The sizes at which the design is run. One that cannot be run is refused."""
+        self.notes.append(DESIGNS[name].note)
+        self._able(name)
+        if not isinstance(source, Population) or name == "joint":
+            return asked
+        if name not in ("fixed", "fresh"):
+            raise InputError(f"The {name} design needs a simulator. Use fixed or fresh.")
+        if name == "fresh" and source.build is None:
+            self.notes.append(NOT_REBUILT)
+            return []
+        self.notes.append(OWN_RECORDS)
+        return asked if name == "fresh" else [len(source.holds)]
+
+    def _able(self, name: str) -> list[MethodSpec]:
+        able = [e for e in self.specs if "strata" in e.takes or not DESIGNS[name].gives_strata]
+        if not able:
+            check_adjusts(self.specs[0])
+        if unable := list_some(spec.name for spec in self.specs if spec not in able):
+            self.notes.append(f"{name} leaves out what cannot adjust for strata: {unable}.")
+        return able
+
+    def rows(self, title: str, name: str, setting: Setting, effects: list[float]) -> list[Row]:
+        """The table's rows for one language, design and size."""
+        specs, stage = self._able(name), f"{title}, {setting.n_records:,} {name} records"
+        rows: list[Row] = []
+        for effect in effects:
+            runtime.current().monitor.stage(f"{stage}, effect {effect:g}")
+            outcomes = [self._outcomes(specs, *run) for run in self._draws(name, setting, effect)]
+            for spec, own in zip(specs, np.transpose(outcomes, (1, 2, 0)), strict=True):
+                case = {"method": spec.title, "design": name, "effect": effect, "runs": self.runs}
+                rows.append(case | self._figures(spec, effect, *own))
+        on_quality = [row for row in rows if not np.isnan(row["threshold"])]
+        ideal = self._ideal(name, setting) if on_quality else np.nan
+        shared = {"language": title, "n_records": setting.n_records}
+        return [row | shared | {"ideal": ideal if row in on_quality else np.nan} for row in rows]
+
+    def _draws(self, name: str, setting: Setting, effect: float) -> Iterator[Run]:
+        rng = np.random.default_rng([self.seed, DESIGNS[name].stream, round(effect * 1e9)])
+        design = DESIGNS[name](setting, effect, rng)
+        self.planted.append(design.planted)
+        for number in range(self.runs):
+            runtime.current().monitor.progress(number / self.runs)
+            yield design, design.draw(), as_seed(rng)
+
+    def _ideal(self, name: str, setting: Setting) -> float:
+        best = np.zeros(self.runs)
+        for i, (design, drawn, _) in enumerate(self._draws(name, setting, 0)):
+            with runtime.using_monitor(runtime.Monitor()):
+                sample = prepare(drawn.language, strata=drawn.strata, unit=drawn.unit)
+                side = design.alternative or self.alternative
+                [best[i]] = best_qualities(sample, sample.drawn(drawn.labels), side)
+        return null_quantile(best, self.delta)
+
+    def _outcomes(
+        self, specs: list[MethodSpec], design: Design, drawn: Draw, seed: int
+    ) -> FloatArray:
+        """A row for each method, with the columns that `_figures` names."""
+        outcomes = np.tile([0, 0, 0, np.nan, np.nan], (len(specs), 1))
+        if drawn.unmended:
+            outcomes[:, -1] = self._outcomes(specs, design, drawn.unmended, seed)[:, 0]
+        side = design.alternative or self.alternative
+        run = functools.partial(
+            mine, delta=self.delta, resamples=self.resamples, top_k=None, rng=seed, alternative=side
+        )
+        with runtime.using_monitor(runtime.Monitor()):
+            sample = prepare(drawn.language, strata=drawn.strata, unit=drawn.unit)
+            for i, spec in enumerate(specs if _classes_meet(sample, drawn.labels) else []):
+                result = run(replace(sample, is_checked=False), drawn.labels, method=spec)
+                true = [
+                    pattern
+                    for pattern, *_ in result
+                    if design.true_sign(pattern) == SIGNS[result.direction(pattern)]
+                ]
+                false, found = len(result) - len(true), any(map(design.is_planted, true))
+                threshold = result.threshold if is_on_quality(result) else np.nan
+                outcomes[i, :-1] = false > 0, found, _loss(spec, false, len(result)), threshold
+        return outcomes
+
+    def _figures(self, spec: MethodSpec, effect: float, *outcomes: FloatArray) -> Row:
+        erred, found, loss, thresholds, erred_unmended = outcomes
+        figures, own = _with_interval("fwer", erred), _with_interval("error", loss)
+        if any(each.error_rate() != FWER for each in self.specs):
+            figures |= {"bounds": spec.error_rate().name} | own
+        figures["holds"] = own["error_low"] <= self.delta
+        figures["power"] = found.mean() if effect else np.nan
+        if not np.isnan(erred_unmended).all():
+            figures["fwer_unmended"] = erred_unmended.mean()
+        figures["threshold"] = np.nan if np.isnan(thresholds).all() else np.nanmean(thresholds)
+        return figures | {"conditional": spec.conditional}
 
 
 def _classes_meet(sample: Sample[Any], labels: BoolArray) -> bool:
@@ -208,10 +322,11 @@ def _loss(spec: MethodSpec, false: int, reported: int) -> float:
     return loss
 
 
-def _with_interval(name: str, total: float, runs: int) -> dict[str, Any]:
+def _with_interval(name: str, losses: FloatArray) -> dict[str, Any]:
     """A mean with its Clopper-Pearson interval, which is wider than a mean of shares needs."""
     from scipy.stats import beta
 
+    total, runs = sum(losses.tolist()), len(losses)
     low = float(beta.ppf(0.025, total, runs - total + 1)) if total > 0 else 0.0
     high = float(beta.ppf(0.975, total + 1, runs - total)) if total < runs else 1.0
     return {name: total / runs, f"{name}_low": low, f"{name}_high": high}

@@ -1,13 +1,18 @@
 """Runs several methods on one data set."""
 
 import functools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fsr_framework import cautions, runtime
 from fsr_framework.answers.result import Result
+from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.core.language import PatternLanguage
+from fsr_framework.core.methods import FSR_U_UB
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count
 from fsr_framework.hooks.error_rates import FWER
@@ -18,45 +23,94 @@ from fsr_framework.output import pages, plots, summary
 from fsr_framework.output.files import write_text
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts
+from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_comparison
 
 if TYPE_CHECKING:
     import pandas as pd
 
 REPEAT_BELOW_SECONDS = 10
+LEAST_PERMUTATIONS = 99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The `results` of the runs, and `notes` on how to read their table."""
+    """The `results` of the runs, and `notes` on how to read their table.
+
+    Each run comes `repeats` times in a row. `ideal` is the 1 - delta quantile of the best quality
+    on permuted labels, or NaN if it was not found.
+    """
 
     results: tuple[Result[Any], ...]
     notes: tuple[str, ...]
+    ideal: float = math.nan
+    repeats: int = 1
 
     def __repr__(self) -> str:
-        return "\n".join([self.shown().to_string(index=False), *self.notes, *self._cautions])
+        return "\n".join([self.shown().to_string(index=False), *self.legend(), *self._cautions])
 
     def _repr_html_(self) -> str:
-        return pages.for_notebook(
-            pages.table(self.shown()) + pages.paragraphs([*self.notes, *self._cautions])
-        )
+        words = pages.paragraphs([*self.legend(), *self._cautions])
+        return pages.for_notebook(pages.table(self.shown()) + words)
 
     @property
     def _cautions(self) -> list[str]:
         return cautions.shown(self.results[0].cautions)
 
     def shown(self) -> "pd.DataFrame":
-        """The table for a reader: a method of p-values shows its level and no threshold."""
-        frame = self.to_frame()
-        if "level" not in frame:
-            return frame
-        return frame.assign(threshold=frame["threshold"].where(frame["level"].isna()))
+        """The summary, with each spread in the cell of its mean."""
+        table = self.summary()
+        for name in [each for each in table if f"{each}_sd" in table]:
+            style = ",.0f" if name == "discoveries" else ".3g"
+            table[name] = [
+                "" if math.isnan(mean) else f"{mean:{style}} ± {sd:{style.replace('3', '2')}}"
+                for mean, sd in zip(table[name], table.pop(f"{name}_sd"), strict=True)
+            ]
+        return table
+
+    def legend(self) -> list[str]:
+        """The notes, and sentences on how to read the table."""
+        legend = list(self.notes)
+        if not math.isnan(self.ideal):
+            legend.append(
+                "The threshold is on quality, and ratio is its multiple of the ideal one, which "
+                f"a share of {self.results[0].delta:g} of permuted labels pass."
+            )
+        if self.repeats > 1:
+            legend.append(f"Means of {self.repeats} runs, ± their standard deviation.")
+        return legend
+
+    def summary(self) -> "pd.DataFrame":
+        """One row for each method and count of resamples, with the means over its repeats.
+
+        Each kind of score has its own column: `threshold` for quality, beside `ideal` and their
+        `ratio`; `level` for p-values; and "threshold on NAME" for a method's own score. With
+        repeats, the columns that end in `_sd` are standard deviations.
+        """
+        import pandas as pd
+
+        runs, limits = self.to_frame(), pd.DataFrame(map(_limit, self.results))
+        limits = limits[sorted(limits, key=lambda name: name != "threshold")]
+        if "threshold" in limits and not math.isnan(self.ideal):
+            limits.insert(1, "ideal", np.where(limits["threshold"].isna(), np.nan, self.ideal))
+            limits.insert(2, "ratio", limits["threshold"] / limits["ideal"])
+        runs["conditional"] = [result.conditional for result in self.results]
+        names = runs.filter(["method", "conditional", "bounds", "resamples"])
+        figures = runs[["center", "discoveries", "truncated", "overlap", "seconds"]]
+        table = pd.concat([names, limits, figures], axis=1)
+        if self.repeats == 1:
+            return table
+        groups = table.groupby(table.index // self.repeats)
+        means = dict.fromkeys(table, "mean") | dict.fromkeys(names, "first") | {"truncated": "any"}
+        varying = [*limits.columns.difference(["ideal", "ratio"]), "discoveries", "seconds"]
+        return groups.agg(means).join(groups[varying].std().add_suffix("_sd"))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
 
-        A method of p-values also has a `level`, whose -log10 is its `threshold`. Unless all
-        the methods bound the family-wise error rate, `bounds` names the error rate of each.
+        Unless every `threshold` is on quality, `score` says what each is on. A method of p-values
+        also has a `level`, whose -log10 is its threshold. Unless all the methods bound the
+        family-wise error rate, `bounds` names the error rate of each. Repeats have a `seed`.
         """
         import pandas as pd
 
@@ -78,6 +132,13 @@ class Comparison:
             frame["level"] = pd.Series([result.level for result in self.results], dtype=float)
         if any(result.error_rate != FWER for result in self.results):
             frame["bounds"] = [result.error_rate.name for result in self.results]
+        if not all(map(is_on_quality, self.results)):
+            frame["score"] = [
+                result.score_name or ("quality" if result.level is None else "-log10 p")
+                for result in self.results
+            ]
+        if self.repeats > 1:
+            frame["seed"] = [result.seed for result in self.results]
         return frame
 
     def guarantees(self) -> list[str]:
@@ -88,17 +149,21 @@ class Comparison:
         return [f"{', '.join(names)}: {guarantee}" for guarantee, names in methods.items()]
 
     def patterns(self) -> "pd.DataFrame":
-        """Every pattern that some run found, best first, with a yes/no column for each run."""
+        """Every pattern that some run found, best first, with a yes/no column for each run.
+
+        Of a run's repeats, only the first counts.
+        """
         import pandas as pd
 
-        frame = pd.concat(result.to_frame() for result in self.results).drop_duplicates("pattern")
+        results = self.results[:: self.repeats]
+        frame = pd.concat(result.to_frame() for result in results).drop_duplicates("pattern")
         sided = ["direction"] if self.results[0].alternative != "greater" else []
         frame = frame[["pattern", *sided, "support", "positive_rate", "quality"]]
         frame = frame.sort_values(
             "quality", key=abs, ascending=False, kind="stable", ignore_index=True
         )
-        repeated = len({result.method_title for result in self.results}) < len(self.results)
-        for result in self.results:
+        repeated = len({result.method_title for result in results}) < len(results)
+        for result in results:
             own = {each.pattern for each in result}
             name = result.method_title + (f" ({result.resamples})" if repeated else "")
             frame[name] = [pattern in own for pattern in frame["pattern"]]
@@ -106,22 +171,30 @@ class Comparison:
 
     def plot(self) -> Any:
         """A Matplotlib figure of the table, or of the curves against the number of resamples."""
-        return plots.new_figure(functools.partial(draw_comparison, self.shown()))
+        return plots.new_figure(functools.partial(draw_comparison, self.summary()))
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
-        first, frame = self.results[0], self.shown()
+        first = self.results[0]
         sections = [
             pages.lead(self.guarantees()),
             pages.warnings(first.cautions),
             pages.what_was_read([*first.notes, f"Seed {first.seed}."]),
             "<h2>The methods</h2>",
-            pages.table(frame),
-            pages.paragraphs(self.notes),
-            pages.image(functools.partial(draw_comparison, frame), "The methods compared"),
+            pages.table(self.shown()),
+            pages.paragraphs(self.legend()),
+            pages.image(functools.partial(draw_comparison, self.summary()), "The methods compared"),
             pages.browser(self.patterns()),
         ]
         write_text(path, pages.page(f"Tests compared on {first.language_name}", sections))
+
+
+def _limit(result: Result[Any]) -> dict[str, float]:
+    """What a pattern must reach, under a name for its kind of score."""
+    if result.level is not None:
+        return {"level": result.level}
+    name = "threshold" if is_on_quality(result) else f"threshold on {result.score_name}"
+    return {name: result.threshold}
 
 
 def compare(
@@ -138,12 +211,19 @@ def compare(
     alternative: str = "greater",
     strata: Any = None,
     unit: Any = None,
+    repeats: int = 1,
+    ideal_resamples: int | None = None,
 ) -> Comparison:
     """Run each method (by default all) with each count of resamples (by default its own).
 
     Each run is what `fsr.mine` gives with the same seed. The guarantee holds for a method chosen
     beforehand, not for whichever found most. With `strata`, the default is all the methods that
     can adjust for them.
+
+    Args:
+        repeats: how often to make each run, with the seed raised by 1 each time.
+        ideal_resamples: the permutations that give the ideal threshold, or 0 to do without it.
+            By default as many as any run draws, and at least 99.
 
     >>> import fsr_framework as fsr
     >>> baskets = fsr.language("itemsets", [["tea"], ["jam"]] * 100)
@@ -166,14 +246,17 @@ def compare(
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
     positive = sample.labels(labels)
     settings: dict[str, Any] = {"delta": delta, "top_k": top_k, "alternative": alternative}
-    settings |= {"labels": labels, "rng": as_seed(rng)}
+    seed, repeats = as_seed(rng), check_count("repeats", repeats)
+    n_permutations = check_count("ideal_resamples", ideal_resamples or 0, least=0)
     results: list[Result[Any]] = []
     with runtime.using_workers(workers), on_cluster(language, client) as searcher:
         unchecked = replace(sample, language=searcher, is_checked=False)
         for spec, count in runs:
-            run = functools.partial(mine, unchecked, method=spec, resamples=count, **settings)
+            run = functools.partial(
+                mine, unchecked, labels, method=spec, resamples=count, **settings
+            )
             try:
-                result = run()
+                result = run(rng=seed)
             except InputError as error:  # this method cannot use these records or this count
                 is_named = methods is not None and count is None
                 if is_named or (not results and (spec, count) == runs[-1]):
@@ -182,18 +265,32 @@ def compare(
                 notes.append(f"Skipped {spec.name}{asked}. {error}")
                 continue
             if sum(result.timings.values()) < REPEAT_BELOW_SECONDS:
-                result = run()  # the second time leaves out imports and the loading of kernels
-            results.append(replace(result, language=language))
+                result = run(rng=seed)  # this time leaves out imports and the loading of kernels
+            results += [result, *(run(rng=seed + i) for i in range(1, repeats))]
+        if ideal_resamples is None:
+            n_permutations = max(LEAST_PERMUTATIONS, *(each.resamples for each in results))
+        ideal = math.nan
+        if n_permutations and any(map(is_on_quality, results)):
+            with runtime.stage("permuting, for the ideal threshold", language):
+                draws = np.random.default_rng([seed, *b"ideal"])
+                best = best_qualities(unchecked, positive, alternative, n_permutations, draws)
+            if math.isnan(ideal := null_quantile(best, delta)):
+                notes.append("The ideal threshold needs at least 1 / delta --ideal-resamples.")
     found = sample.cautions(positive, [each.pattern for each in max(results, key=len)])
-    results = [replace(each, cautions=found) for each in results]
+    results = [replace(each, language=language, cautions=found) for each in results]
     notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method_title}.")
     if len({result.error_rate for result in results}) > 1:
         notes.append("The methods bound different errors, so more discoveries need not be better.")
+    if any(spec.threshold is FSR_U_UB for spec in specs) and not isinstance(language, BoundsCovers):
+        notes.append(
+            "fsr-u-ub had no bound on the number of covers, so it took every set of records for "
+            "one and can find nothing. Give the language a log_cover_count."
+        )
     if any(result.truncated for result in results):
         notes.append(
             f"Truncated: more passed than top_k = {top_k:,}, so counts and overlaps are cut."
         )
-    return Comparison(tuple(results), tuple(notes))
+    return Comparison(tuple(results), tuple(notes), ideal, repeats)
 
 
 def _counts(resamples: int | Sequence[int] | None) -> Sequence[int | None]:

@@ -1,5 +1,6 @@
 """The ways in which `calibrate` draws a data set, each with the truth about its patterns."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 from fsr_framework.core.capabilities import HasItems
 from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
 from fsr_framework.errors import InputError
+from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.records.strata import SIZE, stratum_rates
-from fsr_framework.studies.population import Population, paired_sign
+from fsr_framework.studies.population import Population, simulated
 
 POPULATION_PAIRS = 2000
+LEAST_CORRELATION = 0.9
 RARE_SUPPORT = 30
 HOLDERS_BY_SITE = 0.2, 0.8
 N_COINS, COINS_RATE = 200, 0.1
@@ -22,9 +25,12 @@ LATER_EVENTS = [f"later {i}" for i in range(5)]
 
 
 class Setting(NamedTuple):
-    """What all the runs share. With `lowers`, the planted pattern lowers the positive rate."""
+    """What all the runs share. With `lowers`, the planted pattern lowers the positive rate.
 
-    language: str
+    `language` has a simulator, or else is the population of the user's own records.
+    """
+
+    language: str | LanguageSpec | Population
     options: Mapping[str, Any]
     n_records: int
     positive_rate: float
@@ -73,15 +79,21 @@ class Design(ABC):
     def true_sign(self, pattern: Any) -> int:
         """1 if the pattern truly goes with more positives, -1 with fewer, and 0 if it is null."""
 
+    def is_planted(self, pattern: Any) -> bool:
+        return str(pattern) == self.planted
+
 
 class _Planted(Design):
-    """The language's own generated records. A pattern that lowers the rate favours negatives."""
+    """Records of a population. A planted pattern that lowers the rate favours the negatives."""
 
     def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
         super().__init__(setting, effect, rng)
-        self.population = Population(setting.language, self._n_pairs(), setting.options, rng)
-        self.planted = self.population.planted
-        self._signs: dict[Any, int] = {}
+        if isinstance(setting.language, Population):
+            self.population = setting.language
+        else:
+            self.population = simulated(setting.language, self._n_pairs(), setting.options, rng)
+        self.planted, self._n_rows = self.population.planted, len(self.population.holds)
+        self._association = functools.cache(self._association_of)
 
     def _n_pairs(self) -> int:
         return max(POPULATION_PAIRS, self.setting.n_records)
@@ -92,7 +104,10 @@ class _Planted(Design):
 
     @classmethod
     def effects(cls, asked: Sequence[float], setting: Setting) -> list[float]:
-        most = cls._largest_effect(setting.favoured_rate)
+        most = cls._largest_effect(rate := setting.favoured_rate)
+        if isinstance(setting.language, Population):
+            share = setting.language.holds.mean()
+            most = min((1 - rate) / (1 - share), rate / share)
         for effect in asked:
             if not 0 <= effect <= most + 1e-12:
                 raise InputError(
@@ -102,13 +117,18 @@ class _Planted(Design):
         return [float(effect) for effect in asked]
 
     def true_sign(self, pattern: Any) -> int:
-        if pattern not in self._signs:
-            self._signs[pattern] = self._sign(pattern) if self.effect else 0
-        return -self._signs[pattern] if self.setting.lowers else self._signs[pattern]
+        sign = int(np.sign(self._association(pattern))) if self.effect else 0
+        return -sign if self.setting.lowers else sign
 
-    def _sign(self, pattern: Any) -> int:
-        """The sign of the pattern's true quality for the favoured class, if there is an effect."""
-        return paired_sign(self.population.language.cover(pattern))
+    def is_planted(self, pattern: Any) -> bool:
+        """Cuts move from sample to sample of the user's records, so a near copy counts there."""
+        if isinstance(self.setting.language, Population):
+            return self._association(pattern) >= LEAST_CORRELATION
+        return super().is_planted(pattern)
+
+    def _association_of(self, pattern: Any) -> float:
+        """It has the sign of the pattern's true quality for the favoured class."""
+        return self.population.correlation(self.population.language.cover(pattern))
 
     def _labels(self, chances: NDArray[np.floating[Any]]) -> BoolArray:
         """Independent labels, from each record's chance of being in the favoured class."""
@@ -116,11 +136,12 @@ class _Planted(Design):
 
     def _labels_of(self, rows: IntArray, shift: Any = 0) -> BoolArray:
         """Labels for these records of the population. `shift` is added to their chances."""
-        return self._labels(self.setting.favoured_rate + shift + self.effect * (rows % 2 - 0.5))
+        raised = self.effect * (self.population.holds[rows] - self.population.holds.mean())
+        return self._labels(self.setting.favoured_rate + shift + raised)
 
     def _records(self, holds: BoolArray) -> PatternLanguage[Any]:
         """Independent records, with the planted pattern or without it."""
-        pairs = self.rng.integers(self.population.n_pairs, size=len(holds))
+        pairs = self.rng.integers(self._n_rows // 2, size=len(holds))
         return self.population.sample(2 * pairs + holds)
 
 
@@ -139,7 +160,7 @@ class Fresh(_Planted):
     stream = 1
 
     def draw(self) -> Draw:
-        rows = self.rng.integers(2 * self.population.n_pairs, size=self.setting.n_records)
+        rows = self.rng.integers(self._n_rows, size=self.setting.n_records)
         return Draw(self.population.sample(rows), self._labels_of(rows))
 
 
@@ -222,7 +243,7 @@ class Repeated(_Planted):
     def draw(self) -> Draw:
         m = self.setting.n_records
         units = np.repeat(np.arange(m), self.rng.integers(1, MOST_VISITS + 1, m))[:m]
-        rows = self.rng.integers(2 * self.population.n_pairs, size=units[-1] + 1)
+        rows = self.rng.integers(self._n_rows, size=units[-1] + 1)
         labels = self._labels_of(rows)
         unmended = Draw(self.population.sample(rows[units]), labels[units])
         return unmended._replace(unit=units, unmended=unmended)
@@ -244,24 +265,25 @@ class Outcome(_Planted):
         records = self.population.records
         if not all(isinstance(each, list) for each in records):
             raise InputError(
-                f"The outcome design cuts lists of events, which the records of {setting.language} "
-                "are not. Choose another design."
+                "The outcome design cuts lists of events, and this language has other records. "
+                "Choose another design."
             )
         # Each pair goes on alike, so that the planted pattern often comes before the outcome.
         later = [rng.choice(LATER_EVENTS, len(each)).tolist() for each in records[::2]]
         self._whole = [[*each, *later[i // 2]] for i, each in enumerate(records)]
         self._lengths = np.array(list(map(len, self._whole)))
-        places = np.repeat(rng.random(self.population.n_pairs), 2) * self._lengths
+        places = np.repeat(rng.random(self._n_rows // 2), 2) * self._lengths
         self._cut_pairs = self._cut(np.arange(len(records)), places.astype(int))
 
     def _cut(self, rows: IntArray, lengths: IntArray) -> PatternLanguage[Any]:
         pairs = zip(rows.tolist(), lengths.tolist(), strict=True)
+        assert self.population.build
         return self.population.build([self._whole[row][:length] for row, length in pairs])
 
     def draw(self) -> Draw:
         from fsr_framework.records.matching import DROPPED, matched_lengths
 
-        rows = self.rng.integers(len(self._whole), size=self.setting.n_records)
+        rows = self.rng.integers(self._n_rows, size=self.setting.n_records)
         labels = self._labels_of(rows)
         lengths = np.where(labels, self.rng.integers(self._lengths[rows]), self._lengths[rows])
         unmended = Draw(self._cut(rows, lengths), labels)
@@ -271,8 +293,8 @@ class Outcome(_Planted):
         kept = matched != DROPPED
         return Draw(self._cut(rows[kept], matched[kept]), labels[kept], unmended=unmended)
 
-    def _sign(self, pattern: Any) -> int:
-        return paired_sign(self._cut_pairs.cover(pattern))
+    def _association_of(self, pattern: Any) -> float:
+        return self.population.correlation(self._cut_pairs.cover(pattern))
 
 
 class Size(Confounded):
@@ -290,23 +312,22 @@ class Size(Confounded):
         language = self.population.language
         if not isinstance(language, HasItems):
             raise InputError(
-                f"The size design needs records that have a size, which those of "
-                f"{setting.language} do not. Choose another design."
+                "The size design needs records that have a size, as baskets, sequences and graphs "
+                "do. Choose another design."
             )
         self._sizes = np.unique(np.diff(language.record_items().starts), return_inverse=True)[1]
         counts = np.bincount(self._sizes)
         self._ranks = ((np.cumsum(counts) - counts / 2) / len(self._sizes))[self._sizes]
 
     def draw(self) -> Draw:
-        rows = self.rng.integers(len(self._sizes), size=self.setting.n_records)
+        rows = self.rng.integers(self._n_rows, size=self.setting.n_records)
         by_size = self._largest_effect(self.setting.favoured_rate) * (self._ranks[rows] - 0.5)
         unmended = Draw(self.population.sample(rows), self._labels_of(rows, by_size))
         return unmended._replace(strata=SIZE, unmended=unmended)
 
-    def _sign(self, pattern: Any) -> int:
-        holds = np.arange(len(self._sizes)) % 2 == 1
-        excess = holds - stratum_rates(self._sizes, holds)
-        return int(np.sign(round(excess[self.population.language.cover(pattern)].sum(), 6)))
+    def _association_of(self, pattern: Any) -> float:
+        excess = self.population.holds - stratum_rates(self._sizes, self.population.holds)
+        return float(round(excess[self.population.language.cover(pattern)].sum(), 6))
 
 
 DESIGNS: dict[str, type[Design]] = {

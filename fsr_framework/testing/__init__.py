@@ -8,8 +8,10 @@ import numpy as np
 
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.hooks import registry
+from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.sample import check_members
+from fsr_framework.studies.population import simulation
 from fsr_framework.testing import capabilities, forms, members
 from fsr_framework.testing.case import Case
 
@@ -30,7 +32,7 @@ class ConformanceError(AssertionError):
 
 
 def check_language(
-    language: str | Callable[..., Any],
+    language: str | LanguageSpec | Callable[..., Any],
     records: Any = None,
     *,
     patterns: Callable[[Any], Iterable[Any]] | None = None,
@@ -41,7 +43,7 @@ def check_language(
     """Raise `ConformanceError` at the first rule that the language breaks.
 
     Args:
-        language: a registered name, or a callable that builds the language from records.
+        language: a registered name, a `LanguageSpec`, or a callable that builds it from records.
         records: a few dozen; by default from the registered simulator. Every pattern is listed,
             so keep the `options` small. Only the first 70 are used.
         patterns: given records, lists the language's patterns by other means. Without it, or
@@ -52,9 +54,10 @@ def check_language(
     >>> check_language("itemsets", [["tea", "jam"], ["tea"], ["rice"]], max_length=2)
     """
     draws = np.random.default_rng(rng)
-    if isinstance(language, str):
-        simulate = registry.registry().language(language).simulate
-        records = simulate(15, draws).records if records is None and simulate else records
+    if isinstance(language, str | LanguageSpec):
+        spec = registry.registry().language(language)
+        if records is None and spec.simulate:
+            records = simulation(spec, 15, draws).records
         language = functools.partial(registry.language, language)
     if records is None:
         raise InputError("The check needs records, since this language offers no simulator.")

@@ -44,13 +44,13 @@ def test_a_new_plugin_passes_its_own_tests(fsr_command, tmp_path):
     fsr_command("new-plugin", "word-parts")
     project, site = tmp_path / "fsr-word-parts", tmp_path / "site"
     unpack_wheel(project, site)
-    assert f"{len(RULES) + 1} passed" in run(
+    assert f"{len(RULES) + 2} passed" in run(
         site, sys.executable, "-m", "pytest", "-q", cwd=project
     )
     assert "exists already" in fsr_command("new-plugin", "word-parts", code=2).stderr
 
 
-@pytest.mark.parametrize("name", ["../up", "itemsets", "framework", "Two Words"])
+@pytest.mark.parametrize("name", ["../up", "itemsets", "framework", "bootstrap", "Two Words"])
 def test_unusable_names_are_refused(fsr_command, tmp_path, name):
     fsr_command("new-plugin", name, code=2)
     assert not list(tmp_path.iterdir())

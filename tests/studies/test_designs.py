@@ -52,9 +52,7 @@ def test_strata_remove_a_confounded_pattern_and_keep_a_real_one(alternative):
 def test_the_planted_pattern_shifts_the_rate_by_the_effect(design, lowers):
     setting, rng = Setting("itemsets", {}, 120, 0.3, lowers), np.random.default_rng(0)
     drawn = DESIGNS["stratified" if design == "confounded" else design](setting, 0.2, rng)
-    [[planted, *_]] = drawn.population.language.search(
-        np.arange(2 * drawn.population.n_pairs) % 2 == 1, 0.5, 0, 1
-    )
+    [[planted, *_]] = drawn.population.language.search(drawn.population.holds, 0.5, 0, 1)
     samples = [drawn.draw() for _ in range(100)]
     holds = np.concatenate([each.language.cover(planted) for each in samples])
     labels = np.concatenate([each.labels for each in samples])

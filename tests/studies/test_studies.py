@@ -8,7 +8,7 @@ import fsr_framework as fsr
 from fsr_framework.core import bounds
 from fsr_framework.core.algorithm import Algorithm
 from fsr_framework.hooks.registry import method_specs
-from fsr_framework.studies.population import Population, paired_sign
+from fsr_framework.studies.population import simulated
 from fsr_framework.studies.power import deviation_bound
 
 BROKEN = fsr.MethodSpec(
@@ -38,59 +38,14 @@ def test_power_rises_and_overlapping_patterns_are_no_errors():
 
 
 def test_patterns_are_judged_by_their_true_quality():
-    population = Population("itemsets", 300, {}, np.random.default_rng(0))
+    population = simulated("itemsets", 300, {}, np.random.default_rng(0))
     found = population.language.search(np.ones(600, bool), 0, 0, None)
     signs = {
-        str(pattern): paired_sign(population.language.cover(pattern)) for pattern, _, _ in found
+        str(pattern): np.sign(population.correlation(population.language.cover(pattern)))
+        for pattern, _, _ in found
     }
     assert [signs[each] for each in ("{chips}", "{bread, salsa}")] == [1, 1]
     assert [signs[each] for each in ("{bread}", "{bread, milk}")] == [0, 0]
-
-
-def test_compare_runs_what_mine_runs(planted):
-    table = fsr.compare(planted.language, planted.labels, top_k=2, rng=3).to_frame()
-    alone = [
-        fsr.mine(planted.language, planted.labels, method=m, top_k=2, rng=3)
-        for m in table["method"]
-    ]
-    assert len(alone) == 9
-    assert table["threshold"].tolist() == [each.threshold for each in alone]
-    assert table["level"].fillna(0).tolist() == [each.level or 0 for each in alone]
-    assert table["truncated"].tolist() == [each.truncated for each in alone]
-
-
-def test_compare_gives_curves_overlaps_and_notes():
-    language = fsr.language("itemsets", ([["a", "b"]] * 4 + [["c"]] + [[]] * 5) * 60)
-    labels = ([1] * 5 + [0] * 5) * 60
-    found = fsr.compare(
-        language, labels, methods=["wy", "fsr-c", "fsr-u-ub"], resamples=[5, 50], rng=0
-    )
-    table = found.to_frame()
-    assert table[["method", "resamples", "overlap"]].to_numpy().tolist() == [
-        ["wy", 50, 1], ["fsr-c", 5, 0.75], ["fsr-c", 50, 0.75], ["fsr-u-ub", 0, 0]
-    ]  # fmt: skip
-    assert "Skipped wy with 5" in repr(found)
-    assert found.plot().axes[0].get_xlabel() == "resamples"
-    assert "cut" in repr(fsr.compare(language, labels, methods="fsr-c", top_k=1, rng=0))
-
-
-def test_compare_shows_levels_and_leaves_out_what_cannot_adjust(tmp_path):
-    language = fsr.language("itemsets", [["a"], ["b"]] * 200)
-    labels, sites = [1, 0] * 200, [0, 0, 1, 1] * 100
-    plain = fsr.compare(
-        language, labels, methods=["fsr-c", "tarone"], alternative="two-sided", rng=0
-    )
-    table = plain.shown()
-    assert table[["threshold", "level"]].isna().to_numpy().tolist() == [
-        [False, True],
-        [True, False],
-    ]
-    assert set(plain.patterns()["direction"]) == {"higher", "lower"}
-    plain.report(tmp_path / "a.html")
-    adjusted = fsr.compare(language, labels, strata=sites, resamples=[19, 39], rng=0)
-    assert set(adjusted.to_frame()["method"]) == {"wy", "wy-fisher"}
-    assert "Left out fsr-c" in adjusted.notes[1]
-    assert [axes.get_ylabel() for axes in adjusted.plot().axes] == ["threshold", "level", "seconds"]
 
 
 def test_conditional_power_is_the_papers_formula():

@@ -1,6 +1,7 @@
 """`fsr compare`."""
 
 import functools
+import math
 from dataclasses import replace
 
 from fsr_framework import cautions
@@ -12,7 +13,17 @@ from fsr_framework.hooks.specs import LanguageSpec, Option
 from fsr_framework.output import plots
 from fsr_framework.output.files import write_csv
 from fsr_framework.studies import comparison
+from fsr_framework.studies.ideal import is_on_quality
 from fsr_framework.studies.plots import draw_comparison
+
+REPEATS = [
+    Option("repeats", int, "How often to make each run, to show its spread.", 1),
+    Option(
+        "ideal_resamples",
+        int,
+        "Permutations for the ideal threshold; 0 for none. By default the most of any run, or 99.",
+    ),
+]
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
@@ -24,6 +35,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             dataset.labels,
             methods=methods,
             alternative=values["alternative"],
+            **flags.take(values, REPEATS),
             **settings,
         )
     say(
@@ -33,19 +45,22 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         notice=True,
     )
     results = [replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results]
-    table = found.to_frame()
+    table = found.to_frame().assign(
+        conditional=[each.conditional for each in results],
+        ideal=[found.ideal if is_on_quality(each) else math.nan for each in results],
+    )
     try:
         for path in values["output"]:
             write_csv(table, path)
         if values["plot"]:
-            plots.write_plot(functools.partial(draw_comparison, found.shown()), values["plot"])
+            plots.write_plot(functools.partial(draw_comparison, found.summary()), values["plot"])
         if values["report"]:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
         say([f"Seed {results[0].seed}.", *found.guarantees()])
         say(cautions.shown(results[0].cautions))
         show_table(found.shown())
-        say(found.notes)
+        say(found.legend())
 
 
 compare = flags.PerLanguage(
@@ -63,6 +78,7 @@ compare = flags.PerLanguage(
             flags.listing(int),
             "Counts to try, as 1,10,100. By default each method's own.",
         ),
+        *REPEATS,
         flags.TOP_K,
         flags.SEED,
         flags.WORKERS,

@@ -8,7 +8,7 @@ from fsr_framework.cli import flags
 from fsr_framework.cli.console import say, show_result, showing_progress
 from fsr_framework.errors import PluginError
 from fsr_framework.hooks.registry import registry
-from fsr_framework.studies.population import Population
+from fsr_framework.studies.population import simulated
 
 PAIRS, RATE, EFFECT = 2500, 0.35, 0.3
 
@@ -27,7 +27,7 @@ def demo(language: str | None, method: str, seed: int) -> None:
         raise PluginError("No installed language offers a simulator. See `fsr plugins`.")
     rng = np.random.default_rng(mining.as_seed(seed))
     with showing_progress():
-        population = Population(language or able[0], PAIRS, {}, rng)
+        population = simulated(language or able[0], PAIRS, {}, rng)
         labels = population.fixed_labels(RATE, EFFECT, rng)
         result = mining.mine(population.language, labels, method=method, rng=seed)
     say(
