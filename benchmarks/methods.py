@@ -1,6 +1,6 @@
 """The methods on the four languages: what they find in public data, and their error rates.
 
-python benchmarks/methods.py [real] [simulated] [rare] [joint] [confounded] [leverage]
+python benchmarks/methods.py [real] [paper] [simulated] [rare] [joint] [confounded] [leverage]
 """
 
 from dataclasses import replace
@@ -15,6 +15,7 @@ from fsr_framework.core.algorithm import Algorithm
 from fsr_framework.hooks.registry import method_specs, registry
 
 DATA = {"groceries": 2, "mushroom": 3, "unix": 3, "Mutagenicity": 6}
+PAPERS_TABLES = "abalone", "adult", "bank", "brain-cancer", "mushroom", "theorem-prover"
 NULL_RUNS, PLANTED_RUNS, PERMUTATIONS = 1000, 100, 99
 SIDES = "greater", "less", "two-sided"
 LEVERAGE, FISHER = ["fsr-c", "fsr-u", "fsr-u-sharp", "fsr-u-ub", "wy"], ["tarone", "wy-fisher"]
@@ -29,7 +30,9 @@ BROKEN = fsr.MethodSpec(
 def real() -> None:
     """The number of discoveries, and the threshold on quality or the level for p-values."""
     names = present(*DATA)
-    cells: dict[str, list[str]] = {method: [] for method in [*LEVERAGE, *FISHER, "fdr"]}
+    cells: dict[str, list[str]] = {
+        method: [] for method in [*LEVERAGE, "bootstrap", *FISHER, "fdr"]
+    }
     for name in names:
         data = PUBLIC[name].read()
         language = fsr.language(PUBLIC[name].language, data.records, max_length=DATA[name])
@@ -40,6 +43,29 @@ def real() -> None:
     heading("Method", *(f"{name}, z = {DATA[name]}" for name in names))
     for method in cells:
         row(f"`{method}`", *cells[method])
+
+
+def paper() -> None:
+    """The paper's experiments on those of its tables that are at hand, at its lengths."""
+    methods = ["fsr-c", "wy", "fsr-u", "fsr-u-ub", "bootstrap"]
+    heading(
+        "Threshold (how many of the top 10,000 pass)",
+        *(f"`{each}`" for each in methods),
+        "`fsr-c`, 1 and 100 resamples",
+        "Time, `wy` over `fsr-c`",
+    )
+    for name in present(*PAPERS_TABLES):
+        data = PUBLIC[name].read()
+        language = fsr.language("subgroups", data.records, **PUBLIC[name].options)
+        settings = {"labels": data.labels, "ideal_resamples": 0, "rng": 0, "workers": 1}
+        table = fsr.compare(language, methods=methods, **settings).summary()
+        curve = fsr.compare(language, methods="fsr-c", resamples=[1, 100], **settings).summary()
+        row(
+            name,
+            *(f"{each.threshold:.4f} ({each.discoveries:,})" for each in table.itertuples()),
+            ", ".join(f"{each:.4f}" for each in curve["threshold"]),
+            f"{table['seconds'][1] / table['seconds'][0]:.1f}",
+        )
 
 
 def _study(language: str, methods: list[Any], **settings: Any) -> pd.DataFrame:
@@ -110,4 +136,4 @@ def confounded() -> None:
 
 
 if __name__ == "__main__":
-    run_parts([real, simulated, rare, joint, confounded, leverage])
+    run_parts([real, paper, simulated, rare, joint, confounded, leverage])

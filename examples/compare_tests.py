@@ -1,7 +1,4 @@
-"""The five methods on one generated table, and the threshold against the number of resamples.
-
-Writes resamples.png. Needs the `plot` extra.
-"""
+"""Every method on one generated table, each with its threshold beside the ideal one."""
 
 import numpy as np
 import pandas as pd
@@ -14,6 +11,3 @@ labels = rng.random(len(frame)) < np.where((frame["a"] > 0) & (frame["b"] < 0.5)
 language = fsr.language("subgroups", frame, max_length=2)
 
 print(fsr.compare(language, labels, rng=0))
-
-curve = fsr.compare(language, labels, resamples=[1, 3, 10, 30, 100, 300], rng=0)
-curve.plot().savefig("resamples.png")

@@ -81,3 +81,12 @@ def test_the_reference_names_everything_public():
 def test_example(checkout, capsys, script, expected):
     runpy.run_path(f"examples/{script}.py")
     assert re.search(expected, capsys.readouterr().out)
+
+
+def test_the_papers_figures_have_a_column_for_each_language(checkout):
+    draw = runpy.run_path("examples/paper_figures.py")["draw"]
+    axes = draw(n_records=100, resamples=[19], repeats=2).axes
+    assert (
+        " ".join(each.get_title() for each in axes[:4]) == "subgroups itemsets sequences subgraphs"
+    )
+    assert [each.get_ylabel() for each in axes[::4]] == ["threshold", "discoveries", "seconds"]
