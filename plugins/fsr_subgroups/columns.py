@@ -142,6 +142,8 @@ def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
     try:
         if ordered is None:
             raise TypeError("the column has no order")
+        if ordered.zone is None and getattr(condition.values[0], "tzinfo", None):
+            raise TypeError("the cut has a time zone, and the column has none")
         cuts = [ordered.raw(value) for value in condition.values]
     except (TypeError, ValueError) as error:
         raise wrong_type(column, condition) from error
@@ -167,7 +169,8 @@ def _is_other_type(column: "pd.Series[Any]", value: Any) -> bool:
 
     cells = column.dropna().unique().tolist()
     if isinstance(value, str):
-        return bool(cells) and is_word(value) and not any(isinstance(cell, str) for cell in cells)
+        is_foreign = is_word(value) or any(isinstance(cell, datetime.date) for cell in cells)
+        return bool(cells) and is_foreign and not any(isinstance(cell, str) for cell in cells)
     return bool(cells) and all(map(is_word, cells))
 
 

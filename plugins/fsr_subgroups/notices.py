@@ -13,6 +13,9 @@ from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.features import Feature
 from fsr_subgroups.multi_select import MOST_OPTIONS, OptionFeature
 
+SAMPLE_ROWS, MANY_VALUES = 1000, 8
+# The numbers that often stand for a missing value.
+_CODES = [-9, -100, -200, *(sign * (10**n - 1) for n in range(2, 10) for sign in (1, -1)), -999.9]
 _WITH_UNITS = re.compile(r"([<>~]? ?-?[\d.,]+ ?[^\W\d_][^\d\s]{0,11} ?){1,3}")
 
 
@@ -61,8 +64,10 @@ def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list
     whole = {name: values for name in cut if (values := whole_numbers(frame[name])) is not None}
     found = {
         "Skipped as constant: {}.": [e.name for e in features if not e.count_conditions(False)],
-        "Taken as categories though nearly all their values are numbers: {}. To cut one, make it "
-        "numeric.": [each.name for each in texts if _is_numeric_text(frame[each.name], each)],
+        "Taken as categories though nearly all their values are numbers: {}. To cut one, name it "
+        "in --numbers, or use pandas.to_numeric.": [
+            each.name for each in texts if _is_numeric_text(frame[each.name], each)
+        ],
         "Cut as amounts though named like codes: {}. If they are codes, name them in "
         "--categorical.": [n for n in whole if is_code_name(n) and len(pd.unique(whole[n])) > 2],
         "Mined though they count the rows: {}. If they are no measurements, name them in "
@@ -77,7 +82,27 @@ def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list
         and (others := outside_order(each.values))
     ]
     twins = (near_twins(each.values, f"Categories of {each.name!r}") for each in texts)
-    return notes + [note for each in twins for note in each]
+    notes += [note for each in twins for note in each]
+    return notes + _on_codes(frame, {each.name for each in features if each.order is not None})
+
+
+def _on_codes(frame: pd.DataFrame, names: set[Any]) -> list[str]:
+    """A notice for each number, such as -999, that stands far from the rest of its columns."""
+    sample = frame.iloc[:: len(frame) // SAMPLE_ROWS + 1].select_dtypes("number", "timedelta")
+    ends = pd.concat([sample.min(), sample.max()]).astype(float)
+    found: dict[float, list[Any]] = {}
+    for name, code in ends[ends.isin(_CODES) & ends.index.isin(names)].items():
+        values = frame[name].dropna()
+        rest = values[values != code].astype(float)
+        if len(values) - len(rest) > 1 and rest.nunique() >= MANY_VALUES:
+            low, high = rest.min(), rest.max()
+            if max(low - code, code - high) > high - low or code < 0 <= low:
+                found.setdefault(code, []).append(name)
+    return [
+        f"In {list_some(columns, 5)}, {code:.10g} stands far from all other values. If it means a "
+        f"missing value, pass --missing {code:.10g}."
+        for code, columns in found.items()
+    ]
 
 
 def _has_fractions(cuts: Any) -> bool:
@@ -93,4 +118,4 @@ def _is_numeric_text(column: "pd.Series[Any]", feature: Feature) -> bool:
     if len(feature.values) < 10 or as_ordered(column) is not None:
         return False
     numbers = pd.to_numeric(pd.Series(map(str, feature.values)), errors="coerce")
-    return bool(numbers.isna().sum() <= 1)
+    return bool(numbers.isna().sum() <= max(1, len(numbers) / 5))

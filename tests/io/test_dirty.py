@@ -74,3 +74,25 @@ def test_a_frame_that_does_not_convert_says_why():
             fsr.language(language, frame.lazy())
     with pytest.raises(fsr.InputError, match="The column 'k'"):
         fsr.explain(frame.cast({"k": pl.Int128}), "y")
+
+
+def test_a_cut_with_a_zone_is_not_tested_on_times_without_one():
+    times = pd.DataFrame({"x": pd.date_range("2024-01-01", periods=10, tz="Asia/Tokyo").repeat(9)})
+    found = fsr.explain(times, np.arange(90) >= 45)
+    with pytest.raises(fsr.InputError, match="the type that it had"):
+        fsr.apply(found, times["x"].dt.tz_localize(None).to_frame())
+
+
+def test_dates_that_were_mined_as_text_are_not_sought_among_dates():
+    days = pd.DataFrame({"x": ["2024-01-01", "2024-01-02"] * 30})
+    found = fsr.mine(fsr.language("subgroups", days), [0, 1] * 30, method="tarone")
+    with pytest.raises(fsr.InputError, match="the type that it had"):
+        fsr.apply(found, days.astype("datetime64[us]"))
+
+
+def test_a_code_far_from_the_rest_is_named():
+    ages = np.arange(200) % 80 + 18
+    frame = pd.DataFrame({"a": ages * 20, "b": ages, "c": ages, "d": ages - 100})
+    frame.loc[:4] = -200, 999, 99, -99
+    notes = [each for each in fsr.language("subgroups", frame).describe() if "far from" in each]
+    assert [each.partition(" stands")[0] for each in notes] == ["In 'a', -200", "In 'b', 999"]
