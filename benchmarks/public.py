@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import fsr_framework as fsr
 
 FOLDER = Path(os.environ.get("FSR_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -23,6 +25,11 @@ class Public(NamedTuple):
 
     def read(self) -> fsr.Dataset:
         reading = {k: FOLDER / v if k == "labels" else v for k, v in self.reading.items()}
+        if self.language == "itemsets" and (item := reading.get("label_item")):
+            # The known answers count the baskets of that item alone, which the reader drops.
+            baskets = fsr.read(self.language, FOLDER / self.file).records
+            others = [[each for each in basket if each != item] for basket in baskets]
+            return fsr.Dataset(others, np.array([item in basket for basket in baskets]))
         return fsr.read(self.language, FOLDER / self.file, **reading)
 
     def arguments(self) -> list[str]:

@@ -16,6 +16,7 @@ from fsr_framework.io.files.text import (
     read_lines,
     split_label,
 )
+from fsr_framework.io.items.columns import record_columns
 from fsr_framework.io.items.lines import (
     are_bracketed,
     is_headed_table,
@@ -61,6 +62,7 @@ __all__ = [
     "read_row_items",
     "read_source",
     "read_table",
+    "record_columns",
     "refuse_kinds",
     "split_label",
     "split_rows",

@@ -18,7 +18,7 @@ _LIBSVM = re.compile(r"\s*(?!\S*\d[-/.]\d\d?[-/.]\d)\S+\s+(qid|\d+):")  # not a 
 def read(path: Path, **options: Any) -> Dataset:
     source = Source(path, options)
     found = io.without_ignored(io.read_source(source, FORMATS), source, _without)
-    return _label_by_item(found, str(source["label_item"])) if source.has("label_item") else found
+    return _label_by_item(found, source) if source.has("label_item") else found
 
 
 def _is_table(source: Source) -> bool:
@@ -143,12 +143,21 @@ def _without(basket: list[Any], items: set[str]) -> list[Any]:
     return [item for item in basket if str(item) not in items]
 
 
-def _label_by_item(found: Dataset, wanted: str) -> Dataset:
+def _label_by_item(found: Dataset, source: Source) -> Dataset:
+    """A basket of that item alone has no negative twin, unless empty baskets are recorded too.
+
+    To keep it would make every other item seem to repel this one.
+    """
+    wanted = str(source["label_item"])
     chosen = items_named(wanted, {item for basket in found.records for item in basket})
-    note = f"Baskets with {wanted!r} are positive, and no pattern holds that item."
-    return replace(
-        found,
-        records=[[item for item in basket if item not in chosen] for basket in found.records],
-        labels=[not chosen.isdisjoint(basket) for basket in found.records],
-        notes=[*found.notes, note],
-    )
+    baskets = [[item for item in basket if item not in chosen] for basket in found.records]
+    labels: list[bool | None] = [not chosen.isdisjoint(basket) for basket in found.records]
+    notes = [f"Baskets with {wanted!r} are positive, and no pattern holds that item."]
+    records_empty = source.format in ("one-hot", "libsvm") and not all(found.records)
+    if not (records_empty or all(baskets)):
+        labels = [label if basket else None for label, basket in zip(labels, baskets, strict=True)]
+        notes.append(
+            f"{baskets.count([]):,} baskets hold no other item, and get no label. Empty baskets "
+            "are seldom recorded, so these would be positive by construction."
+        )
+    return replace(found, records=baskets, labels=labels, notes=[*found.notes, *notes])

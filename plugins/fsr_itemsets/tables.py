@@ -48,13 +48,17 @@ def _basket_columns(source: Source, roles: Roles, named: list[Any]) -> list[Any]
         if len(named) == 1 and not is_split:
             raise _long_needs_columns(table)
         return named
-    if source.has("split") and roles.free:
-        name = max(roles.free, key=lambda name: table.frame[name].dropna().map(str).map(len).sum())
-        table.notes.append(f"The texts are in the column {name!r} (see --item-column).")
-        return [name]
-    if source["quantities"] or _is_marked(table, roles.free):
+    if not source.has("split") and (source["quantities"] or _is_marked(table, roles.free)):
         return []
-    names = io.find_lists(table, roles.free, source["separator"])
+    singles = io.record_columns(table, roles.free, "--item-column")
+    if source.has("split"):
+        sizes = {name: table.frame[name].dropna().map(str).map(len).sum() for name in singles}
+        names = sorted(singles, key=lambda name: -sizes[name])[:1]
+    else:
+        names = io.find_lists(table, roles.free, source["separator"], singles)
+    if len(names) == 1:
+        what = "texts" if source.has("split") else "baskets"
+        table.notes.append(f"The {what} are in the column {names[0]!r} (see --item-column).")
     return names if source.has("format") or len(names) == 1 or _are_slots(table, names) else []
 
 
@@ -121,6 +125,7 @@ def _read_long(source: Source, roles: Roles, names: list[Any]) -> list[list[Any]
     if not (roles.keys and names):
         raise _long_needs_columns(roles.table)
     records = roles.group_rows()
+    roles.note_unused(names)
     baskets: list[list[Any]] = [[] for _ in range(records.max(initial=-1) + 1)]
     rows = io.read_row_items(roles, names, source["separator"], source["split"])
     for record, items in zip(records.tolist(), rows, strict=True):

@@ -1,5 +1,6 @@
 """Guesses how a sequence that is written as text parts into events, and checks the guess."""
 
+import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -23,6 +24,9 @@ _HOLE = "\ue000"  # stands for a group while the text around it is split
 _WITHIN_GROUP = re.compile(r"\s*[,;|+&]\s*")
 _MARK = re.compile(r"([^\w\s()[\]{}'\"]|_)\1?")
 _CODE = re.compile(r"(?=.*\d)(?=.*[a-z])[\w-]+", re.I)
+# A state and its duration: (work,12), work/12, work:12 or work(12).
+_SPELL = re.compile(r"\(([^(),]+), ?(\d+)\)|(\w[\w .]{0,40}?)[/:(](\d+)\)?")
+MOST_STEPS = 1000  # in a sequence that is written as spells
 _UNSPEAKABLE = re.compile(r"[^aeiouy_.-]{5}|(.)\1\1|^[^aeiouy]*$|^..?$")
 
 
@@ -45,7 +49,50 @@ def choose_split(texts: Sequence[str], split: str | None, separator: str | None)
 def evident_split(texts: Sequence[str]) -> Split | None:
     """The split that brackets, separators or any other mark in the texts show."""
     sample = sample_of(texts)
-    return _around_groups(sample) or find_split(texts) or _at_any_mark(sample)
+    return (
+        _as_spells(texts, sample)
+        or _around_groups(sample)
+        or find_split(texts)
+        or _at_any_mark(sample)
+    )
+
+
+def _as_spells(texts: Sequence[str], sample: list[str]) -> Split | None:
+    """For states with their durations. TraMineR's forms, which hyphens join, are written out."""
+
+    def spells(text: str) -> list[tuple[str, int]]:
+        return [((a or c).strip(), int(b or d)) for a, b, c, d in _SPELL.findall(text)]
+
+    if not all(map(_SPELL.match, sample)):
+        return None
+    joints = {_SPELL.sub(_HOLE, text).replace(" ", "") for text in sample}
+    if not all(re.fullmatch(f"{_HOLE}([-,;|>]*{_HOLE})*", each) for each in joints):
+        return None
+    rows, joint = [*map(spells, sample)], "".join(joints).replace(_HOLE, "")
+    steps = [pair for row in rows for pair in itertools.pairwise(row)]
+    states, numbers = ({spell[i] for spell in flat(rows)} for i in (0, 1))
+    are_names = not any(str(state).isdecimal() for state in states)  # else (1,2) is one event
+    are_pairs = all(text[0] == "(" for text in sample) and (are_names or {*joint} == {"-"})
+    alternate = are_names and len(numbers) > 4 and all(a[0] != b[0] for a, b in steps)
+    if not (steps and (are_pairs or alternate)):
+        return None
+    are_times = len(steps) > 10 and all(a[1] <= b[1] for a, b in steps)
+    longest = max(sum(count for _, count in spells(text)) for text in texts)
+    if {*joint} != {"-"} or are_times or longest > MOST_STEPS:
+        raise InputError(
+            f"Sequences such as {sample[0][:60]!r} seem to give each state a duration or a time. "
+            "Write them as a log, with a row for each state and --time-column, or name what parts "
+            "them in --separator to keep each number in its item."
+        )
+    for text in texts:
+        if _SPELL.sub("", text).strip("- "):
+            raise InputError(
+                f"{text[:60]!r} is not a run of spells, as the others are. Correct it."
+            )
+    return Split(
+        lambda text: [state for state, count in spells(text) for _ in range(count)],
+        "Each spell, a state and its duration, is read as that many events of the state.",
+    )
 
 
 def _around_groups(sample: list[str]) -> Split | None:

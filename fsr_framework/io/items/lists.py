@@ -26,10 +26,16 @@ from fsr_framework.records.items import (
 _NUMBERED = re.compile(r"(.*?)[ _.]?\d+")
 
 
-def find_lists(table: RawTable, names: list[Any], separator: str | None) -> list[Any]:
-    """Among these columns, the one that holds lists, or those that hold an item each, or none."""
+def find_lists(
+    table: RawTable, names: list[Any], separator: str | None, singles: list[Any] | None = None
+) -> list[Any]:
+    """Among these columns, the one that holds lists, or those that hold an item each, or none.
+
+    Only one of the `singles`, if they are given, may be taken alone.
+    """
+    singles = names if singles is None else singles
     sample = table.frame[names].iloc[:: len(table.frame) // SAMPLE + 1]
-    if typed := [name for name in names if _holds_arrays(sample[name])]:
+    if typed := [name for name in singles if _holds_arrays(sample[name])]:
         return typed[:1]
     texts = {name: [c for c in _texts(sample[name]) if c not in MISSING] for name in names}
     if separator is None and len(steps := _steps(texts)) > 1:
@@ -40,7 +46,7 @@ def find_lists(table: RawTable, names: list[Any], separator: str | None) -> list
         is_amount = all(re.fullmatch(r"-?\d+(,\d+)?", cell) for cell in cells)
         return not is_amount and split is not None and split(cells) != [[c] for c in cells]
 
-    listed = [name for name in names if holds_lists(texts[name])]
+    listed = [name for name in singles if holds_lists(texts[name])]
     return sorted(listed, key=lambda name: -sum(map(len, texts[name])))[:1]
 
 

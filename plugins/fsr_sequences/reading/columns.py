@@ -8,7 +8,7 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import MISSING, RawTable, Roles, find_lists
+from fsr_framework.io import MISSING, RawTable, Roles, find_lists, record_columns
 from fsr_framework.records.identifiers import is_id_name
 
 SAMPLE_ROWS = 2000
@@ -33,16 +33,17 @@ def guess_columns(roles: Roles, separator: str | None) -> list[Any]:
         raise InputError(f"{table.path} has no column of sequences. Check --delimiter.")
     cells = {name: table.frame[name].head(SAMPLE_ROWS).dropna().map(str) for name in roles.free}
     untimed = [name for name in roles.free if not _holds_times(name, cells[name])]
-    if not untimed:
+    possible = record_columns(table, untimed, "--sequence-column")
+    if not possible:
         raise log_needs_columns(table)
-    listed = find_lists(table, untimed, separator)
+    listed = find_lists(table, untimed, separator, possible)
     plain = [name for name in untimed if not is_id_name(name) or any(" " in c for c in cells[name])]
-    varied = [name for name in plain if cells[name].nunique() > 1]
+    varied = [name for name in plain if name in possible and cells[name].nunique() > 1]
 
     def size(names: list[Any]) -> int:
         return sum(sum(map(len, cells[name])) for name in names)
 
-    singles = ([name] for name in varied or plain or untimed)
+    singles = ([name] for name in varied or [n for n in plain if n in possible] or possible)
     names = max(filter(None, [listed, *singles]), key=size)
     is_category = names != listed and cells[names[0]].nunique() <= min(20, len(table.frame) / 2)
     runs = _runs_of_like_columns({name: set(cells[name]) - MISSING for name in plain})

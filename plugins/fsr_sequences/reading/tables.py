@@ -56,8 +56,10 @@ def read_log(
         ranks, times = np.arange(len(records)), None
         table.notes.append("Each row is an event, in the order of the file (see --time-column).")
     else:
-        ranks, times = pd.factorize(_times(table, table.find(time_column, "--time-column")), True)
+        time_column = table.find(time_column, "--time-column")
+        ranks, times = pd.factorize(_times(table, time_column), True)
         table.notes.append("The rows of a record that share a time are one event.")
+    roles.note_unused([*names, time_column])
     items = io.read_row_items(roles, names, separator, split)
     events: list[dict[int, list[Any]]] = [{} for _ in range(records.max(initial=-1) + 1)]
     order = np.lexsort((ranks, records))

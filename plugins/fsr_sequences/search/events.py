@@ -26,6 +26,7 @@ from fsr_sequences.timed import SEVERAL, without_items
 
 MOST_ITEMS = 2**30
 LEAST_BASES, LEAST_RESIDUES = 12, 30  # shorter sequences do not hold nearly every pattern
+_PADDING = re.compile(r"[\W_]*(0+|-1|-?9{2,}|x|n|pad\w*|void|none|null|nan?|empty)?[\W_]*", re.I)
 
 
 class Sequences:
@@ -185,7 +186,25 @@ class Sequences:
             *notes,
             *self._notes,
             *item_doubts(self.items.values),
+            *self._on_padding(),
         ]
+
+    def _on_padding(self) -> list[str]:
+        """A notice on an item that stands only in a run at one end of sequences of one length."""
+        length = int(self.lengths[0])
+        if length < 3 or np.ptp(self.lengths) or len(self.token_items) != len(self.sequence_of):
+            return []
+        steps = self.token_items.reshape(-1, length)
+        for item in np.union1d(steps[:, 0], steps[:, -1]).tolist():
+            if _PADDING.fullmatch(str(self.items.values[item])):
+                changes = np.diff((steps == item).astype(np.int8))
+                if changes.any() and changes.min() * changes.max() == 0:
+                    end = "end" if changes.max() else "start"
+                    return [
+                        f"{self.items.values[item]!r} stands only at the {end} of sequences that "
+                        "are all as long. If it is padding, leave it out with --ignore-item."
+                    ]
+        return []
 
 
 def _check_sequences(sequences: Sequence[Any]) -> None:
