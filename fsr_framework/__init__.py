@@ -11,7 +11,7 @@ from fsr_framework.core.language import Match, PatternLanguage
 from fsr_framework.errors import FSRError, InputError, LimitError, PluginError
 from fsr_framework.explaining import explain
 from fsr_framework.hooks.error_rates import FWER, ErrorRate
-from fsr_framework.hooks.registry import language, method
+from fsr_framework.hooks.registry import language, method, outcome
 from fsr_framework.hooks.specs import (
     JOINT_INDEPENDENCE,
     MAX_LENGTH,
@@ -19,6 +19,7 @@ from fsr_framework.hooks.specs import (
     LanguageSpec,
     MethodSpec,
     Option,
+    OutcomeSpec,
     Simulation,
     hookimpl,
     lazy,
@@ -58,6 +59,7 @@ __all__ = [
     "Match",
     "MethodSpec",
     "Option",
+    "OutcomeSpec",
     "PatternLanguage",
     "PatternSearch",
     "PluginError",
@@ -78,6 +80,7 @@ __all__ = [
     "method",
     "mine",
     "null_suprema",
+    "outcome",
     "permutations",
     "power",
     "read",

@@ -13,11 +13,11 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.answers.result import Discovery, Result
 from fsr_framework.answers.results import Results
-from fsr_framework.core.language import BINARY, NUMERIC, BoolArray, P, PatternLanguage
+from fsr_framework.core.language import BoolArray, P, PatternLanguage
 from fsr_framework.engine.running.cluster import on_cluster
-from fsr_framework.errors import check_count, check_probability
+from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.hooks.registry import origin_of, registry
-from fsr_framework.hooks.specs import MethodSpec
+from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
 from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
@@ -26,7 +26,6 @@ from fsr_framework.significance.scores import CentredQuality
 from fsr_framework.significance.sides import HIGHER, LOG_10, Side
 
 Seed = int | np.random.Generator | None
-FIXED_CUTS = "the cuts, which were taken from these values, could have been fixed beforehand"
 
 
 @overload
@@ -61,7 +60,7 @@ def mine(
     alternative: str = ...,
     strata: Any = ...,
     unit: Any = ...,
-    outcome: str | None,
+    outcome: str | OutcomeSpec | None,
 ) -> Result[P] | Results[P]: ...
 def mine(
     language: PatternLanguage[P] | Sample[P],
@@ -77,7 +76,7 @@ def mine(
     alternative: str = "greater",
     strata: Any = None,
     unit: Any = None,
-    outcome: str | None = None,
+    outcome: str | OutcomeSpec | None = None,
 ) -> Result[P] | Results[P]:
     """Find the patterns whose records are positive more often than chance explains.
 
@@ -101,14 +100,26 @@ def mine(
         unit: who or what each record comes from, given likewise. One record of each is drawn.
         outcome: "numeric" or "classes" tests each of a few cuts, or each class against the rest,
             under the one `delta`, and gives `Results`. "auto" decides from the values.
+
+    >>> import fsr_framework as fsr
+    >>> baskets = fsr.language("itemsets", [["tea"], ["jam"]] * 100)
+    >>> [str(each.pattern) for each in mine(baskets, [1, 0] * 100, rng=0)]
+    ['{tea}']
     """
+    from fsr_framework.outcomes.deciding import columns_of  # this loads pandas
+
     with runtime.using_workers(workers):
-        sample = prepare(language, strata=strata, unit=unit)
+        sample = prepare(language, strata=strata, unit=unit, columns=columns_of(outcome))
     spec = registry().method(method)
     delta, draws = check_probability("delta", delta), count_draws(spec, resamples)
     top_k = None if top_k is None else check_count("top_k", top_k)
     seed, given = as_seed(rng), sample.outcome(labels, outcome)
     targets = given.targets(two_sided=alternative == "two-sided", strata=sample.strata)
+    if not targets:
+        raise InputError(
+            f"`mine` tests binary labels, and the outcome {given.kind!r} has none. `explain` takes "
+            "it, with the same options."
+        )
     run = _Run(sample, spec, delta, draws, top_k, seed, alternative, len(targets))
     with (
         runtime.infrequent_gc(),
@@ -118,9 +129,9 @@ def mine(
         results = [run.test(searcher, each.labels) for each in targets]
     best_first = itertools.chain(*itertools.zip_longest(*(each.patterns for each in results)))
     cautions = sample.cautions(given, [each.pattern for each in best_first if each])
-    if given.kind == BINARY:
+    if targets[0].value is None:
         return replace(results[0], cautions=cautions)
-    assumed = [spec.assumes, FIXED_CUTS if given.kind == NUMERIC and not spec.conditional else None]
+    assumed = [spec.assumes, given.assumes, "" if spec.conditional else given.targets_assume]
     shared: dict[str, Any] = {
         "outcome": given.kind,
         "label": given.name,

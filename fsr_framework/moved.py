@@ -16,7 +16,7 @@ MOVED = {
     "error_rates": ["hooks.error_rates"],
     "explaining.data": ["answers.finding"],
     "explaining.findings": ["answers.findings"],
-    "interface": ["core.language", "core.capabilities"],
+    "interface": ["core.language", "core.capabilities", "outcomes"],
     "methods": ["core.methods", "hooks.builtin"],
     "output.findings.data": ["answers.finding"],
     "output.outcome": ["output.data"],

@@ -1,23 +1,24 @@
 """The records as they are tested: their language, one record of each unit, and their strata."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
 from fsr_framework.cautions import Caution
 from fsr_framework.core.capabilities import HasItems, notes_of, record_index_of
-from fsr_framework.core.language import BINARY, BoolArray, IntArray, P, PatternLanguage
+from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage
 from fsr_framework.errors import InputError, PluginError, suggest
 from fsr_framework.hooks.registry import Source, source_of
+from fsr_framework.hooks.specs import as_flag
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
 from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.outcomes.deciding import Outcome
+    from fsr_framework.outcomes.deciding import Kind, Outcome
 
 _REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
 
@@ -38,6 +39,7 @@ class Sample(Generic[P]):
     unit_notes: tuple[str, ...] = ()
     known: tuple[Caution, ...] = ()
     is_checked: bool = True
+    columns: Mapping[str, Any] = field(default_factory=dict)  # an outcome's, for all the `n_given`
 
     def drawn(self, values: Any) -> Any:
         """From an array with a value for each record that was given, those of the drawn ones."""
@@ -50,15 +52,16 @@ class Sample(Generic[P]):
         given = aligned_labels(gathered_for(self.language, labels), self.n_given, self.given_index)
         return as_labels(self.drawn(given), self.language)
 
-    def outcome(self, labels: Any, kind: str | None) -> "Outcome":
+    def outcome(self, labels: Any, kind: "Kind") -> "Outcome":
         """The user's labels for the drawn records. `kind` is as for `to_outcome`."""
         from fsr_framework.outcomes.deciding import aligned_outcome
         from fsr_framework.records.labels import as_labels
 
         labels = gathered_for(self.language, labels)
-        outcome: Outcome = self.drawn(aligned_outcome(labels, self.n_given, self.given_index, kind))
-        if outcome.kind == BINARY:
-            as_labels(outcome.values, self.language)  # refuses a single class
+        given = aligned_outcome(labels, self.n_given, self.given_index, kind, self.columns)
+        outcome: Outcome = self.drawn(given)
+        if None in outcome.target_values(two_sided=False):
+            as_labels(outcome.labels(None), self.language)  # refuses a single class
         return outcome
 
     def notes(self, positive: BoolArray) -> tuple[str, ...]:
@@ -101,25 +104,27 @@ def prepare(
     strata: Any = None,
     unit: Any = None,
     cautions: Sequence[Caution] = (),
+    columns: Mapping[str, Any] | None = None,
 ) -> Sample[P]:
     """Settle which records are tested, and within which strata. No label is seen.
 
     `strata` and `unit` are each a value for every record, a table, the name of a column of the
     records, or a list of names and tables. A named column leaves the records. Where no column has
     that name, the strata may be "size" and the unit "distinct". A `Source` is built only once.
+    `columns` are an outcome's further columns by their roles, each a name or the values.
     """
     from fsr_framework.records import frames, units  # pandas is slow to import
 
     if isinstance(records, Sample):
-        if strata is not None or unit is not None:
-            raise InputError("This sample already has its strata and units.")
+        if strata is not None or unit is not None or columns:
+            raise InputError("This sample already has its strata, units and columns.")
         return records
     language: Any = None
     if isinstance(records, Source) and is_partitioned(records.records):
-        _refuse_on_parts(strata, unit)
+        _refuse_on_parts(strata, unit, columns)
         records = records.build(records.records)
     if is_partitioned(records):
-        _refuse_on_parts(strata, unit)
+        _refuse_on_parts(strata, unit, columns)
         check_members(language := records)
         return Sample(language, None, language.n_records, known=tuple(cautions))
     if isinstance(records, Source):
@@ -129,9 +134,10 @@ def prepare(
         check_members(records)
         language, source = records, source_of(records)
         m, index = records.n_records, record_index_of(records)
-    given = _Given(source, m, index)
+    given = GivenColumns(source and source.records, m, index)
     strata_table, by_size = given.columns(strata, "strata", SIZE)
     unit_table, by_row = given.columns(unit, "unit", units.DISTINCT)
+    further = {role: given.one_column(each, role) for role, each in (columns or {}).items()}
 
     rows, notes = None, list[str]()
     if unit is not None:
@@ -150,10 +156,12 @@ def prepare(
         groups = strata_of(strata_table if rows is None else strata_table.iloc[rows])
     if by_size:
         groups = with_sizes(groups, _sizes(language))
-    return Sample(language, groups, m, index, rows, tuple(notes), tuple(cautions))
+    return Sample(language, groups, m, index, rows, tuple(notes), tuple(cautions), columns=further)
 
 
-def _refuse_on_parts(strata: Any, unit: Any) -> None:
+def _refuse_on_parts(strata: Any, unit: Any, columns: Mapping[str, Any] | None) -> None:
+    for role in columns or ():
+        raise needs_all_rows(as_flag(role), "Explain a label, a number or classes")
     if strata is not None:
         raise needs_all_rows("A test within strata (--strata)", "Mine each stratum by itself")
     if unit is not None:
@@ -169,11 +177,11 @@ def _sizes(language: object) -> IntArray:
     return np.asarray(np.diff(language.record_items().starts))
 
 
-class _Given:
+class GivenColumns:
     """The user's records, from which named columns are `taken`."""
 
-    def __init__(self, source: Source | None, n_records: int, index: Any) -> None:
-        self._records = source and source.records
+    def __init__(self, records: Any, n_records: int, index: Any) -> None:
+        self._records = records
         self._n_records, self._index = n_records, index
         self.taken: list[Any] = []
 
@@ -211,6 +219,12 @@ class _Given:
                 parts.append(aligned_table(entry, self._n_records, self._index, role))
         parts = [each.reset_index(drop=True) for each in parts]
         return pd.concat(parts, axis=1) if parts else None, has_word
+
+    def one_column(self, given: Any, role: str) -> "pd.Series[Any]":
+        table, _ = self.columns(given, role, "")
+        if table is None or table.shape[1] != 1:
+            raise InputError(f"{role} must be one column's name, or one value for each record.")
+        return table.iloc[:, 0]
 
     def _entries(self, given: Any) -> Sequence[Any]:
         """A short list of names and tables is several entries; any other list, a value a record."""

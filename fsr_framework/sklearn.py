@@ -12,12 +12,12 @@ from scipy import sparse
 
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
-from fsr_framework.core.language import AUTO, BINARY
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.explaining import MAX_FINDINGS, explain
 from fsr_framework.hooks import registry
 from fsr_framework.hooks.registry import language_like
 from fsr_framework.mining import mine
+from fsr_framework.outcomes import AUTO, BINARY
 from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.records.labels import to_binary
 
@@ -135,6 +135,10 @@ class SignificantPatterns(_PatternFeatures):
         n_patterns: keep at most so many, chosen to overlap little. None keeps all the distinct.
         positive: the label or labels of the positive class; by default the greater of the two.
         method, delta, resamples, top_k, alternative, outcome: as for `fsr.mine`.
+
+    >>> step = SignificantPatterns("itemsets", random_state=0)
+    >>> step.fit([["tea"], ["jam"]] * 100, [1, 0] * 100).get_feature_names_out().tolist()
+    ['{tea}']
     """
 
     alternative = "greater"  # for a transformer that was pickled before there was a choice
@@ -224,6 +228,10 @@ class FindingFeatures(_PatternFeatures):
         positive: the label or labels of the positive class; by default the greater of the two.
         trends: give a trend as its column's numbers, scaled from 0 to 1 as the model took them.
         max_findings, min_support, method, alternative, delta, resamples, outcome: as for `explain`.
+
+    >>> step = FindingFeatures("itemsets").fit([["tea"], []] * 50, [1, 0] * 50)
+    >>> step.transform([["tea", "jam"], ["jam"]]).tolist()
+    [[1.0], [0.0]]
     """
 
     trends = False  # for a transformer that was pickled before there was a choice
@@ -320,6 +328,8 @@ def _labels(y: Any, positive: Any, outcome: str | None) -> Any:
         raise InputError(f"`positive` makes the outcome binary. Drop it, or outcome={outcome!r}.")
     is_categorical = isinstance(getattr(y, "dtype", None), pd.CategoricalDtype)
     values = pd.Categorical(y) if is_categorical else _validation.column_or_1d(y)
+    if len(values) == 1:
+        raise InputError("y holds 1 sample, and a test needs more.")
     is_binary = outcome == AUTO and (positive is not None or len(pd.unique(values)) <= 2)
     return _positive_class(y, positive) if is_binary else values
 

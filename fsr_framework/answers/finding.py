@@ -2,35 +2,30 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.core.language import (
-    BINARY,
-    CLASSES,
-    NUMERIC,
-    BoolArray,
-    IntArray,
-    P,
-    PatternLanguage,
-)
+from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage
 from fsr_framework.errors import FSRError
+from fsr_framework.hooks.registry import registry
+from fsr_framework.outcomes import BINARY, Wording, intervals
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Z_95 = 1.959963984540054
+TAIL = 0.025  # on each side of a 95% interval
+_P_VALUES = "p_adjusted", "log10_p_adjusted", "log10_p"
 
 
 @dataclass(frozen=True)
 class Band:
-    """Some values of a column. `mean` is the positive rate there, or the number's mean.
+    """Some values of a column. `mean` is the estimate there, such as a rate or a number's mean.
 
-    With strata, `expected` is what they would make that mean. `pattern` selects the records, and
-    `effect` is what the model adds for them, from 0 in its lowest band to 1 in its highest.
+    With strata or given columns, `expected` is what they would make it. `pattern` selects the
+    records, and `effect` is what the model adds for them, from 0 in its lowest band to 1.
     """
 
     text: str
@@ -76,6 +71,13 @@ class Finding(Generic[P]):
     For classes, positive means of the class `target`. For a number it means at least `target`, the
     cut at which the pattern stands out most, and the fields from `mean` on are set. `r2` then takes
     the place of `auc`, and `in_tail` says that the middle of the values hardly differs.
+
+    A finding on one `column` has its `bands`. `given` are the columns at whose equal values it was
+    tested, which count as strata. `explained` is the share of the model's loss that this finding
+    and those before it save. `figures` are the outcome's own, by name.
+
+    `adjusted_interval` allows for the selection: its end nearer the other records is taken at the
+    level at which the pattern was tested. It is None if the method has no such level.
     """
 
     pattern: P
@@ -100,6 +102,10 @@ class Finding(Generic[P]):
     in_tail: bool = False
     bands: tuple[Band, ...] = ()
     given: tuple[str, ...] = ()
+    column: str | None = None
+    explained: float | None = None
+    figures: Mapping[str, Any] | None = field(default=None, hash=False)
+    adjusted_interval: tuple[float, float] | None = None
 
     @property
     def positive_rate(self) -> float:
@@ -107,16 +113,25 @@ class Finding(Generic[P]):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95% interval of the mean, or Wilson's of the rate. It ignores the selection."""
+        """The 95% interval of the estimate, which for a rate is Wilson's. It ignores selection."""
+        if self.figures and "interval" in self.figures:
+            low, high = self.figures["interval"]
+            return low, high
         if self.mean is not None and self.standard_error is not None:
-            from scipy.special import stdtrit
+            return intervals.of_mean(self.mean, self.standard_error, self.support, TAIL)
+        return intervals.of_rate(self.positives, self.support, TAIL)
 
-            reach = float(stdtrit(max(1, self.support - 1), 0.975)) * self.standard_error
-            return self.mean - reach, self.mean + reach
-        n, a = self.support, self.positives
-        middle = (a + Z_95**2 / 2) / (n + Z_95**2)
-        reach = Z_95 * math.sqrt(a * (n - a) / n + Z_95**2 / 4) / (n + Z_95**2)
-        return (middle - reach if a else 0.0), (middle + reach if a < n else 1.0)
+    def _all_figures(self) -> dict[str, Any]:
+        """The fields and the figures by name, as a `Wording` takes them."""
+        rates = dict.fromkeys(["rate", "positive_rate"], self.positive_rate)
+        if self.expected is not None:
+            rates["expected_rate"] = self.expected / self.support
+        own = {each.name: getattr(self, each.name) for each in fields(self)}
+        derived = {
+            "p_adjusted": self.p_adjusted,
+            "shown_interval": self.adjusted_interval or self.interval,
+        }
+        return rates | own | derived | dict(self.figures or {})
 
     @property
     def p_adjusted(self) -> float | None:
@@ -152,6 +167,9 @@ class FindingsData(Generic[P]):
     classes: tuple[tuple[Any, int], ...] = ()
     mean: float | None = None
     median: float | None = None
+    overall: tuple[Mapping[str, Any], ...] = ()
+    outcome_options: Mapping[str, Any] | None = None
+    remarks: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.findings)
@@ -170,63 +188,87 @@ class FindingsData(Generic[P]):
     def auc(self) -> float:
         """How well all the findings separate the classes on these records: 0.5 is chance.
 
-        For several classes it is the mean over them, and for a number NaN.
+        For several classes it is the mean over them, and for any other outcome NaN.
         """
-        if self.outcome == CLASSES:
-            return float(np.mean([each.auc for each in self.by_class()]))
-        return math.nan if self.outcome == NUMERIC else self.findings[-1].auc if self else 0.5
+        return self._fit("auc")
 
     @property
     def r2(self) -> float:
         """The share of a number's variance that all the findings explain on these records."""
-        return math.nan if self.outcome != NUMERIC else (self and self.findings[-1].r2) or 0.0
+        return self._fit("r2")
+
+    def _fit(self, name: str) -> float:
+        if name != self._wording.fit:
+            return math.nan
+        last = [e[-1]._all_figures()[name] if e else self._wording.chance for e in self.by_class()]
+        return float(np.mean(last))
+
+    @property
+    def _wording(self) -> type[Wording]:
+        return registry().outcome(self.outcome).load().wording  # type: ignore[no-any-return]
+
+    @property
+    def _has_several_lists(self) -> bool:
+        """Also if the one list is that of one of two classes."""
+        return bool(self.classes) or len(self.overall) > 1
 
     def by_class(self) -> list[Self]:
-        """The findings of each class against the rest. Any other outcome gives one list."""
-        return [
-            replace(
-                self,
-                findings=tuple(each for each in self if each.target == value),
-                n_positives=count,
-                label=f"{self.label or 'label'} = {value}",
-                outcome=BINARY,
-                classes=(),
-            )
-            for value, count in self.classes
-        ] or [self]
+        """The findings of each class against the rest, or of each arm. Most give one list."""
+
+        def of(target: Any, **changes: Any) -> Any:
+            return replace(self, findings=tuple(e for e in self if e.target == target), **changes)
+
+        if self.classes:
+            plain: dict[str, Any] = {"outcome": BINARY, "classes": (), "overall": ()}
+            label = self.label or "label"
+            return [of(e, n_positives=n, label=f"{label} = {e}", **plain) for e, n in self.classes]
+        several = self.overall if self._has_several_lists else ()
+        return [of(each["target"], overall=(each,)) for each in several] or [self]
+
+    def _lists(self) -> list[tuple[Self, Wording]]:
+        """Each list with the words for it."""
+        lists = []
+        for own in self.by_class():
+            overall: dict[str, Any] = {"support": own.n_records, "n_positives": own.n_positives}
+            overall |= {"rate": own.positive_rate, "mean": own.mean, "median": own.median}
+            overall |= own.overall[0] if own.overall else {}
+            lists.append((own, self._wording(own.label, overall, [e._all_figures() for e in own])))
+        return lists
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each finding. A p-value that the method does not give is NaN."""
         import pandas as pd
 
-        def column(name: str, kind: Any = float) -> Any:
-            return pd.Series([getattr(each, name) for each in self], dtype=kind)
-
-        def columns(*names: str) -> dict[str, Any]:
-            return {name: column(name) for name in names}
-
-        low, high = (pd.Series([each.interval[i] for each in self], dtype=float) for i in (0, 1))
-        found = {"target": column("target", object)} if self.outcome == CLASSES else {}
-        found |= {
-            "pattern": column("pattern", object),
-            "direction": column("direction", str),
-            "support": column("support", np.int64),
-        }
-        p_values = columns("p_adjusted", "log10_p_adjusted", "log10_p")
-        if self.outcome == NUMERIC:
-            found |= columns("mean") | {"mean_low": low, "mean_high": high}
-            found |= columns("median", "other_mean", *["expected_mean"] * bool(self.strata))
-            found |= {"in_tail": column("in_tail", bool)} | p_values | columns("r2")
-        else:
-            totals = [one.positive_rate for one in self.by_class() for _ in one]
-            found |= {"positives": column("positives", np.int64)} | columns("positive_rate")
-            found |= {"rate_low": low, "rate_high": high} | columns("other_rate")
-            found["lift"] = found["positive_rate"] / totals
-            found |= columns(*["expected", "odds_ratio"] * bool(self.strata))
-            found |= p_values | columns("auc")
-        if any(each.trend for each in self):
-            found["trend"] = pd.Series([str(each.trend or "") for each in self], dtype=str)
-        return pd.DataFrame(found)
+        lists, rows = self._lists(), []
+        for own, words in lists:
+            for each, row in zip(own, words.findings, strict=True):
+                names = [
+                    f"{words.estimate}_low",
+                    f"{words.estimate}_high",
+                    "adjusted_low",
+                    "adjusted_high",
+                ]
+                ends = *each.interval, *(each.adjusted_interval or (None, None))
+                texts = {"trend": str(each.trend or ""), "given": ", ".join(each.given)}
+                lift = each.positive_rate / (own.positive_rate or math.nan)
+                rows.append(
+                    dict(row) | dict(zip(names, ends, strict=True)) | texts | {"lift": lift}
+                )
+        words = max((words for _, words in lists), key=lambda each: len(each.findings))
+        kinds: dict[str, Any] = {"target": object} if self._has_several_lists else {}
+        kinds |= {"pattern": object, "direction": str, "support": int}
+        kinds |= words.columns(bool(self.strata))
+        kinds |= dict.fromkeys(filter(None, [*_P_VALUES, words.fit]), float)
+        kinds |= {"trend": str} if any(each.trend for each in self) else {}
+        kinds |= {"adjusted_low": float, "adjusted_high": float}
+        if any(each.given for each in self):
+            kinds |= {"given": str} | words.columns(True)
+        return pd.DataFrame(
+            {
+                name: pd.Series([e.get(name) for e in rows], dtype=kind)
+                for name, kind in kinds.items()
+            }
+        )
 
     def cover(self, pattern: P) -> BoolArray:
         """Which of the records hold the pattern."""

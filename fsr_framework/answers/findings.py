@@ -1,52 +1,48 @@
 """What `explain` gives."""
 
-import functools
 from dataclasses import dataclass
 from typing import Any
 
+from fsr_framework.answers import findings_plots, findings_text
+from fsr_framework.answers.answer import Answer
 from fsr_framework.answers.finding import FindingsData
-from fsr_framework.answers.findings_output import page, plot, saved
-from fsr_framework.core.language import NUMERIC, P
-from fsr_framework.hooks.specs import PathLike
-from fsr_framework.output import plots
-from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.core.language import P
+from fsr_framework.output import saved
+from fsr_framework.output.writer import Writer
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Findings(FindingsData[P]):
+class Findings(FindingsData[P], Answer):
     """A short list of significant patterns, the most important first. It iterates over `Finding`s.
 
     `guarantee` says in words what the test promises, and `search` how far the search was exact.
     `truncated` says that another finding would have added to the list, had `max_findings` allowed
     it. `label` names the outcome, and `strata` what was held fixed. `cautions` and `rows` are as
-    for a `Result`. `outcome` is "binary", "numeric" with the `mean` and `median` of all records, or
-    "classes" with each class and its count in `classes`. Those two have no `n_positives`.
-    `accounted_for` are a few conditions that are significant, but owe most of that to the findings.
+    for a `Result`.
+
+    `outcome` is the kind of outcome, and `outcome_options` are its options. `overall` has the
+    figures of all the records, once for each list of findings. Those of a label, a number and
+    classes are also in `n_positives`, in `mean` and `median`, and in `classes` with their counts.
+
+    `accounted_for` are a few conditions that are significant, but overlap with the findings and
+    add little to them. `remarks` say what else stood out, with no guarantee.
     """
 
     def __repr__(self) -> str:
-        count = f"{len(self)}{'+' if self.truncated else ''}"
-        fit = f"r2={self.r2:.2f}" if self.outcome == NUMERIC else f"auc={self.auc:.2f}"
+        count, name = f"{len(self)}{'+' if self.truncated else ''}", self._wording.fit
+        fit = f", {name}={self._fit(name):.2f}" if name else ""
         return (
-            f"<Findings: {count} in {self.language_name}, {self.method}, "
-            f"delta={self.delta:g}, {fit}>"
+            f"<Findings: {count} in {self.language_name}, {self.method}, delta={self.delta:g}{fit}>"
         )
 
-    def save(self, path: PathLike) -> None:
-        """Write the findings as JSON, which `fsr.load` reads."""
-        saved.save(self, path)
+    def _describe(self, out: Writer) -> str:
+        findings_text.describe(self, out)
+        return f"Findings on {self.label or 'the outcome'}"
 
-    def to_csv(self, path: PathLike) -> None:
-        """Write the frame as CSV that is safe to open in a spreadsheet."""
-        write_csv(self.to_frame(), path)
+    def _draw(self, figure: Any) -> None:
+        findings_plots.draw_findings(self, figure)
 
-    def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML page."""
-        write_text(path, page.report(self))
-
-    def plot(self) -> Any:
-        """A Matplotlib figure of the rates or means with their intervals, and of any trends."""
-        return plots.new_figure(functools.partial(plot.draw_findings, self))
-
-    def _repr_html_(self) -> str:
-        return page.fragment(self)
+    def _document(self) -> dict[str, Any]:
+        document = saved.stamp(saved.FINDINGS) | saved.encode(Findings, self)
+        document["findings"] = document.pop("findings")
+        return dict(document)

@@ -1,16 +1,17 @@
-"""The outcome of a run."""
+"""What `mine` gives for a label."""
 
 import functools
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.core.language import BINARY, P
+from fsr_framework.answers import results_text
+from fsr_framework.answers.answer import Answer
+from fsr_framework.core.language import P
 from fsr_framework.errors import PluginError, check_count
-from fsr_framework.hooks.specs import PathLike
-from fsr_framework.output import diversity, pages, plots, saved
-from fsr_framework.output.data import Discovery, ResultData
-from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.output import diversity, plots, saved
+from fsr_framework.output.data import Detail, Discovery, ResultData
+from fsr_framework.output.writer import Writer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +20,7 @@ __all__ = ["Discovery", "Result"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(ResultData[P]):
+class Result(ResultData[P], Answer):
     """The significant patterns, best first, with all that is needed to judge and repeat the run.
 
     A pattern passed if its quality, centred at `center`, reached `threshold`. `deviations` are the
@@ -43,7 +44,7 @@ class Result(ResultData[P]):
         limit = (
             f"threshold={self.threshold:.4g}" if self.level is None else f"level={self.level:.3g}"
         )
-        target = "" if self.outcome == BINARY else f" for {self.target_title}"
+        target = "" if self.target is None else f" for {self.target_title}"
         return (
             f"<Result: {count} significant patterns{target} in {self.language_name}, "
             f"{self.method_title}, delta={self.delta:g}, {limit}>"
@@ -72,26 +73,25 @@ class Result(ResultData[P]):
         rest = frame.drop(columns=["pattern", "support", "frequency"])
         return rest.assign(**first)[[*first, *rest]]
 
-    def save(self, path: PathLike) -> None:
-        """Write the whole result as JSON, which `fsr.load` reads."""
-        saved.save(self, path)
-
-    def to_csv(self, path: PathLike) -> None:
-        """Write the frame as CSV that is safe to open in a spreadsheet."""
-        write_csv(self.to_frame(), path)
-
-    def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML page."""
-        write_text(path, pages.result_page(self))
-
-    def plot(self) -> Any:
-        """A Matplotlib figure of the qualities, the threshold and the boundary of significance."""
-        return plots.new_figure(functools.partial(plots.draw_overview, self))
-
     def draw(self, n: int = 8) -> Any:
         """A Matplotlib figure of the first n patterns, if they are of a kind that can be drawn."""
         first = replace(self, patterns=self.patterns[: check_count("n", n)])
         return plots.new_figure(functools.partial(plots.draw_patterns, first))
 
-    def _repr_html_(self) -> str:
-        return pages.result_fragment(self)
+    def _describe(self, out: Writer) -> str:
+        results_text.describe_one(self, out)
+        return f"Significant {self.language_name}"
+
+    def _draw(self, figure: Any) -> None:
+        plots.draw_overview(self, figure)
+
+    def _document(self) -> dict[str, Any]:
+        document: dict[str, Any] = saved.stamp(saved.RESULT) | saved.encode(Result, self)
+        document["patterns"] = document.pop("patterns")
+        entries = zip(
+            [*self, self.closest], [*document["patterns"], document["closest"]], strict=True
+        )
+        for found, entry in entries if self.details else ():
+            detail = saved.encode(Detail, self.detail(found.pattern)) if found else {}
+            (entry or {}).update({name: each for name, each in detail.items() if each is not None})
+        return document

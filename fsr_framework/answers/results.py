@@ -1,24 +1,24 @@
 """What `mine` gives for a number or for classes."""
 
-import functools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from fsr_framework.answers import results_text
+from fsr_framework.answers.answer import Answer
 from fsr_framework.answers.result import Result
 from fsr_framework.cautions import Caution
 from fsr_framework.core.language import P
 from fsr_framework.errors import suggest
-from fsr_framework.hooks.specs import PathLike
-from fsr_framework.output import plots, saved, targets
-from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.output import plots, saved
+from fsr_framework.output.writer import Writer
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results(Mapping[Any, Result[P]]):
+class Results(Mapping[Any, Result[P]], Answer):
     """Maps each class, or each cut t of a number, to its `Result`. They share one bound, `delta`.
 
     The positive records are those of the class, or those whose number is at least t.
@@ -61,7 +61,7 @@ class Results(Mapping[Any, Result[P]]):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(targets.notes(self.results))
+        return tuple(results_text.notes(self.results))
 
     def map(self, change: Callable[[Result[P]], Result[P]]) -> "Results[P]":
         """With each result changed, as in `results.map(lambda each: each.diverse(3))`."""
@@ -69,23 +69,19 @@ class Results(Mapping[Any, Result[P]]):
 
     def to_frame(self) -> "pd.DataFrame":
         """The frames of all the results, with each pattern's class or cut as `target`."""
-        return targets.joined(self.results, Result.to_frame)
+        return results_text.joined(self.results, Result.to_frame)
 
-    def save(self, path: PathLike) -> None:
-        """Write all the results as one JSON file, which `fsr.load` reads."""
-        saved.save_several(self.results, path)
+    def _describe(self, out: Writer) -> str:
+        results_text.describe_several(self.results, out)
+        first = self.results[0]
+        return f"Significant {first.language_name} for {first.label or 'the outcome'}"
 
-    def to_csv(self, path: PathLike) -> None:
-        """Write the frame as CSV that is safe to open in a spreadsheet."""
-        write_csv(self.to_frame(), path)
+    def _draw(self, figure: Any) -> None:
+        plots.draw_boundaries(self.results, figure)
 
-    def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML page."""
-        write_text(path, targets.report(self.results))
-
-    def plot(self) -> Any:
-        """A Matplotlib figure with the boundary of significance for each target."""
-        return plots.new_figure(functools.partial(targets.draw, self.results))
-
-    def _repr_html_(self) -> str:
-        return targets.fragment(self.results)
+    def _document(self) -> dict[str, Any]:
+        """A pattern's `result` is its place among the results."""
+        stamp, own = saved.stamp(saved.RESULT), [each._document() for each in self.results]
+        patterns = [{"result": n, **e} for n, each in enumerate(own) for e in each.pop("patterns")]
+        heads = [{name: each[name] for name in each if name not in stamp} for each in own]
+        return stamp | {"results": heads, "patterns": patterns}

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsr_framework.cautions import Caution, leaks, repeats, sizes
 from fsr_framework.core.capabilities import HasItems, HasTable, record_index_of
-from fsr_framework.core.language import BINARY, NUMERIC, BoolArray, PatternLanguage
+from fsr_framework.core.language import BoolArray, PatternLanguage
 from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.strata import Strata
 
@@ -44,6 +44,9 @@ def check_records(
         single = next((each for each in found[:BEST_PATTERNS] if len(each) == 1), None)
         return None if single is None else leaks.leaking_pattern(single, cover(single), positive)
 
+    if not labels:
+        assert isinstance(outcome, Outcome)
+        return [*filter(None, [repeats.repeated_records(table, index, outcome.most_even(), codes)])]
     (meaning, first), *others = labels
     by_size = (_about(name, size(positive)) for name, positive in labels)
     # What marks one class among several is a finding. A leak gives them all away.
@@ -57,15 +60,10 @@ def check_records(
 
 
 def _binary_labels(outcome: BoolArray | Outcome) -> list[tuple[str, BoolArray]]:
-    """With what positive means in each, the most even first. One cut stands for a number."""
+    """With what positive means in each, the most even first."""
     if not isinstance(outcome, Outcome):
         return [("", outcome)]
-    if outcome.kind == BINARY:
-        return [("", outcome.labels(None))]
-    targets = sorted(outcome.targets(), key=lambda each: abs(each.labels.mean() - 0.5))
-    if outcome.kind == NUMERIC:
-        return [(f"an outcome of at least {targets[0].value:,.7g}", targets[0].labels)]
-    return [(f"the class {str(each.value)!r}", each.labels) for each in targets]
+    return outcome.checked_labels()
 
 
 def _about(meaning: str, caution: Caution | None) -> Caution | None:

@@ -1,21 +1,25 @@
 """What the commands show: results on standard output, progress and notices on standard error."""
 
 import os
+import shutil
 import sys
+import textwrap
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fsr_framework import cautions, runtime
+from fsr_framework import runtime
 from fsr_framework.answers.result import Result
-from fsr_framework.answers.results import Results
+from fsr_framework.answers.results_text import describe_one
+from fsr_framework.cautions import shown
 from fsr_framework.core.capabilities import notes_of
-from fsr_framework.output import summary, tables, targets
+from fsr_framework.output import tables
 from fsr_framework.output.files import printable
+from fsr_framework.output.writer import Writer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 QUIET_SECONDS = 1.0
 LOG_SECONDS = 10.0
 SHOWN_PATTERNS = 10
+WIDTH, GREATEST_WIDTH, LEAST_ROOM = 100, 120, 24  # the last is that of a table's first column
 
 
 def say(lines: Iterable[str], *, notice: bool = False) -> None:
@@ -79,36 +84,42 @@ def new_notes(notes: tuple[str, ...], language: Any) -> tuple[str, ...]:
     return notes[len(notes_of(language)) :]
 
 
-def show_result(
-    result: Result[Any], n: int = SHOWN_PATTERNS, hint: str = "; -o FILE writes them all"
-) -> None:
-    say([summary.settings(result), *summary.assurance(result), *cautions.shown(result.cautions)])
-    say(summary.outcome(result))
-    if result.patterns:
-        few = summary.highlights(result, n)
-        if len(few) < len(result):
-            shown = (
-                f"{len(few)} that overlap little"
-                if len(few) > 1
-                else "the best, which the others overlap"
-            )
-            say([f"Showing {shown}{hint}."])
-        show_table(tables.brief_frame(few))
-        say(summary.twins(result, few))
+class Terminal(Writer):
+    is_report = False
+
+    def text(self, sentences: Sequence[str]) -> None:
+        say(sentences)
+
+    def heading(self, text: str) -> None:
+        say(["", text])
+
+    def cautions(self, cautions: Sequence[Any]) -> None:
+        say(shown(cautions))
+
+    def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
+        if is_text:
+            say(["", *_lines_of(frame), ""])
+        else:
+            show_table(frame)
 
 
-def show_results(results: Results[Any]) -> None:
-    """What they share once, and then a few patterns for each class or cut."""
-    several = results.results
-    say([targets.settings(several), *targets.assurance(several), *cautions.shown(results.cautions)])
-    for result in several:
-        say([f"{targets.heading(result)}: {targets.verdict(result)}"])
-        if result.patterns:
-            few = summary.highlights(result, targets.SHOWN_PATTERNS)
-            show_table(tables.brief_frame(few))
-            say(summary.twins(result, few))
-    closing = "Each table shows a few patterns that overlap little; -o FILE writes them all."
-    say(targets.advice(several) or [closing])
+def _lines_of(frame: "pd.DataFrame") -> Iterator[str]:
+    """A table of texts, whose first column is wrapped so that it fits. A title spans its row."""
+    rows = [[*map(printable, row)] for row in [frame.columns, *frame.to_numpy()]]
+    filled = (row for row in rows if any(row[1:]))
+    first, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
+    taken, screen = sum(widths) + 2 * len(widths), shutil.get_terminal_size().columns
+    room = (min(WIDTH, screen) if sys.stdout.isatty() else WIDTH) - taken
+    first = min(first, max(room, min(LEAST_ROOM, GREATEST_WIDTH - taken), LEAST_ROOM // 2))
+    for number, (text, *cells) in enumerate(rows):
+        width = first if any(cells) else first + taken
+        opening, *rest = textwrap.wrap(text, width, subsequent_indent="    ") or [""]
+        yield "  ".join([opening.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        yield from rest if number else ["─" * (first + taken)]
+
+
+def show_result(result: Result[Any], n: int = SHOWN_PATTERNS) -> None:
+    describe_one(result, Terminal(), n)
 
 
 class _Display(runtime.Monitor):

@@ -12,7 +12,7 @@ import click
 from fsr_framework.cli.console import say
 from fsr_framework.cli.help import OWN, LanguageCommand
 from fsr_framework.cli.method_flags import MethodFlags
-from fsr_framework.core.language import OUTCOMES
+from fsr_framework.cli.outcome_flags import outcome_options, with_outcome
 from fsr_framework.errors import PluginError, list_some
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec, Option
@@ -123,9 +123,7 @@ UNIT = Option(
     'Keep one record of each patient or the like: a column, a file, or "distinct".',
     multiple=True,
 )
-OUTCOME = Option(
-    "outcome", str, "What the label is; auto decides from its values.", choices=OUTCOMES
-)
+OUTCOME = Option("outcome", str, "What the label is; auto decides from its values.")
 ALTERNATIVE = Option(
     "alternative",
     str,
@@ -168,7 +166,8 @@ PATH = click.Argument(["path"], type=click.Path(path_type=Path, readable=False))
 class PerLanguage(click.Group):
     """A command with one subcommand for each registered language.
 
-    With `explains`, a language's `explain_options` take the place of its usual defaults.
+    With `explains`, a language's `explain_options` take the place of its usual defaults, and a
+    table needs no language's name.
     """
 
     def __init__(
@@ -180,12 +179,21 @@ class PerLanguage(click.Group):
         reads_file: bool = True,
         explains: bool = False,
     ) -> None:
-        super().__init__(name, help=help, subcommand_metavar="LANGUAGE [ARGS]...")
+        language = "[LANGUAGE] PATH" if explains else "LANGUAGE"
+        super().__init__(name, help=help, subcommand_metavar=f"{language} [ARGS]...")
         self._run, self._flags, self._reads_file = run, flags, reads_file
         self._explains = explains
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(registry().languages)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A file in the place of the language is a table. A mistyped name is neither."""
+        if self._explains and args and not {*args[:1]} & {*registry().languages, "-h", "--help"}:
+            is_file = Path(args[0]).exists() or not args[0].replace("-", "_").isidentifier()
+            if is_file or (args[0].startswith("-") and not {*args} & {*registry().languages}):
+                args = [registry().language_for_tables().name, *args]
+        return super().parse_args(ctx, args)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         spec = registry().language(cmd_name)
@@ -195,16 +203,26 @@ class PerLanguage(click.Group):
             say(registry().failures(), notice=True)
             for name, value in completed(take(values, spec.options)).items():
                 values[OWN + name if OWN + name in values else name] = value
-            self._run(spec, for_methods.applied(values))
+            self._run(spec, with_outcome(for_methods.applied(values), yielding))
 
         completed = spec.explain_options if self._explains else dict
         # These have no default as flags, since what they become may depend on what is given.
         own = [replace(e, default=None) if e.name in completed({}) else e for e in spec.options]
         yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
+        yielding = with_outcome_flags(yielding)
         params = as_parameters([*reading, *own], spec, yielding)
         for_methods = MethodFlags(str(each.name).removeprefix(OWN) for each in params)
         params += map(flag, for_methods.options)
         return LanguageCommand(spec.name, spec, callback=run, params=params, help=spec.summary)
+
+
+def with_outcome_flags(flags: Sequence[Any]) -> list[Any]:
+    """--outcome gets the installed kinds as its choices, and their options follow it."""
+    return [
+        each
+        for given in flags
+        for each in (outcome_options(given) if given.name == OUTCOME.name else [given])
+    ]
 
 
 def shared_options(spec: LanguageSpec) -> list[Option]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.options import LAYOUT_OPTIONS, TABLE_OPTIONS
 
@@ -11,6 +12,7 @@ OWN = "own_"  # opens the key of a language's option that has the name of a comm
 
 START = "Start with these"
 LABELS = "More on the labels"
+OUTCOMES = "Other kinds of outcome"
 RECORDS = "Records and confounders"
 PATTERNS = "Patterns"
 TEST = "The test"
@@ -22,6 +24,7 @@ RUNNING = "Running"
 _NAMED = {
     START: ["target", "positive", "max_length", "report", "output"],
     LABELS: ["labels", "negatives", "label_first", "label_item", "positive_min", "outcome"],
+    OUTCOMES: [],
     RECORDS: ["ignore", "ignore_item", "strata", "unit", "count"],
     PATTERNS: [],
     TEST: [],
@@ -69,6 +72,9 @@ class LanguageCommand(click.Command):
             if key in names:
                 return title, names.index(key)
         name = key.removeprefix(OWN)
+        kinds = registry().outcomes.values()
+        if key in (each.name for kind in kinds for each in (*kind.columns, *kind.options)):
+            return OUTCOMES, 0
         is_commands = any(each.name == OWN + key for each in self.params)
         for title, options in [(FILE, self._spec.read_options), (PATTERNS, self._spec.options)]:
             if not is_commands and any(each.name == name for each in options):

@@ -1,16 +1,25 @@
-"""Writes the files that --output and --report ask for."""
+"""Shows an answer, and writes the files that the flags ask for."""
 
-from typing import Any
+from pathlib import Path
 
+from fsr_framework.answers.answer import Answer
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say
+from fsr_framework.cli.console import Terminal, say, showing_progress
+from fsr_framework.output.plots import write_plot
 
 
-def write_outputs(found: Any, what: str, values: flags.Values) -> None:
-    """`found` is what `mine` or `explain` gave, and `what` names it for the user."""
-    for path in values["output"]:
-        (found.save if path.suffix.lower() == ".json" else found.to_csv)(path)
-        say([f"Wrote {what} to {path}."], notice=True)
-    if values["report"]:
-        found.report(values["report"])
-        say([f"Wrote the report to {values['report']}."], notice=True)
+def deliver(answer: Answer, what: str, values: flags.Values) -> None:
+    """`what` names the answer for the user."""
+    try:  # files first, so that a closed pipe loses none; a failed write still shows the answer
+        for path in values["output"]:
+            (answer.save if path.suffix.lower() == ".json" else answer.to_csv)(path)
+            say([f"Wrote {what} to {path}."], notice=True)
+        if values["report"]:
+            answer.report(values["report"])
+            say([f"Wrote the report to {values['report']}."], notice=True)
+        if isinstance(path := values.get("plot"), Path):
+            write_plot(answer._draw, path)
+            say([f"Wrote the plot to {path}."], notice=True)
+    finally:
+        with showing_progress():
+            answer._describe(Terminal())

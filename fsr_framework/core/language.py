@@ -12,8 +12,6 @@ IntArray = NDArray[np.integer[Any]]
 
 P = TypeVar("P")
 
-AUTO, BINARY, NUMERIC, CLASSES = OUTCOMES = ("auto", "binary", "numeric", "classes")
-
 
 class Match(NamedTuple, Generic[P]):
     """A pattern, the number of records that hold it, and how many of those are positive."""

@@ -1,19 +1,23 @@
 """`explain`: a test that is exact, and then a choice among the patterns that pass it."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from fsr_framework import runtime
 from fsr_framework.answers.findings import Findings
 from fsr_framework.cautions import qualified
-from fsr_framework.core.language import AUTO, BINARY
 from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
+from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import origin_of, registry
-from fsr_framework.hooks.specs import MethodSpec
+from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
 from fsr_framework.mining import Seed, as_seed
+from fsr_framework.outcomes import AUTO, Outcome
 from fsr_framework.sample import prepare
 from fsr_framework.significance.criteria import check_alternative
+
+if TYPE_CHECKING:
+    from fsr_framework.explaining.run import Found
 
 MAX_FINDINGS = 15
 SEED = 0
@@ -27,7 +31,7 @@ def explain(
     alternative: str = "two-sided",
     strata: Any = None,
     unit: Any = None,
-    outcome: str = AUTO,
+    outcome: str | OutcomeSpec = AUTO,
     delta: float = 0.05,
     resamples: int | None = None,
     max_findings: int = MAX_FINDINGS,
@@ -51,7 +55,8 @@ def explain(
         strata: a confounder to hold fixed: one value a record, a table of several columns, the
             name of a column of the records, or "size" for baskets, sequences and graphs.
         unit: who or what each record comes from, given likewise. One record of each is drawn.
-        outcome: "binary", "numeric" or "classes", if the values should not decide.
+        outcome: "binary", "numeric" or "classes", if the values should not decide. Any other kind
+            comes from `fsr.outcome(name, **options)`.
         delta: the family-wise error rate.
         resamples: how many label vectors to draw. The default is the method's own.
         max_findings: give at most so many, and for classes so many of each.
@@ -60,10 +65,16 @@ def explain(
         rng: a seed or a NumPy generator, for a method that draws. The default is a fixed seed.
         workers: threads to search on, all cores by default. The findings do not depend on it.
         client: a Dask client, whose cluster reads a table in parts, or else runs the test.
+
+    >>> import pandas as pd
+    >>> found = explain(pd.read_csv("examples/data/customers.csv"), "churned")
+    >>> print(found[0].pattern, found[0].direction)
+    plan == 'basic' and calls >= 3 higher
     """
     from fsr_framework.explaining.run import find  # these load pandas and numba
     from fsr_framework.explaining.sharing import Settings
     from fsr_framework.explaining.tables import as_given
+    from fsr_framework.outcomes.deciding import columns_of
 
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
     named = None if method is None else registry().method(method)
@@ -78,27 +89,27 @@ def explain(
         min_support=check_count("min_support", min_support),
         client=client,
     )
+    columns = {} if isinstance(labels, Outcome) else columns_of(outcome)
     with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
-        given = as_given(language, labels, options, strata, unit)
-        sample = prepare(given.records, strata=given.strata, unit=given.unit)
+        given = as_given(language, labels, options, strata, unit, columns)
+        sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
         values = sample.outcome(given.labels, outcome)
         found = find(sample, values, settings)
     positive, origin = values.most_even(), origin_of(sample.language)
     cautions = sample.cautions(values, [each.pattern for each in found.findings])
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
-    guarantee = found.method.guarantee(
-        delta, names, None if values.kind == BINARY else "the outcome"
-    )
     return Findings(
         findings=found.findings,
         accounted_for=found.accounted_for,
         truncated=found.is_truncated,
         n_records=len(positive),
-        label=given.name or (None if values.kind == BINARY else values.name),
+        label=given.name or values.name,
+        outcome=values.kind,
+        outcome_options=dict(values.options),
         language_name=origin.name,
         options=dict(origin.options),
         method=found.method.title,
-        guarantee=qualified(" ".join(guarantee), cautions),
+        guarantee=qualified(_guarantee(values, found, delta, names), cautions),
         search=found.search,
         alternative=alternative,
         strata=names,
@@ -112,3 +123,19 @@ def explain(
         language=sample.language,
         **found.overall,
     )
+
+
+def _guarantee(outcome: Outcome, found: "Found", delta: float, strata: Sequence[str]) -> str:
+    """The binary labels are tested given how often they occur. Another test has no such terms."""
+    subject = outcome.subject + f" within {' and '.join(strata)}" * bool(strata)
+    sentences = [f"{FWER.claim(f'{100 * delta:g}%', subject)}."]
+    if targets := outcome.target_values(two_sided=False):
+        sentences = found.method.guarantee(
+            delta, strata, None if None in targets else outcome.subject
+        )
+    if any(each.given for each in found.findings):
+        sentences.append(
+            "For a finding at equal values of other columns, unrelated means within narrow bands "
+            "of those."
+        )
+    return " ".join(sentences + [f"This assumes that {outcome.assumes}."] * bool(outcome.assumes))

@@ -1,123 +1,107 @@
 """The figures of the chosen findings, on all the records and in the outcome's own units."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
-from fsr_framework.answers.finding import Band, Contrast, Finding, Trend
-from fsr_framework.core.language import BINARY, CLASSES, NUMERIC, BoolArray, FloatArray
+from fsr_framework.answers.finding import TAIL, Band, Contrast, Finding, Trend
+from fsr_framework.core.language import IntArray
 from fsr_framework.explaining.choosing.listing import Chosen
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test
 from fsr_framework.explaining.source import Source
-from fsr_framework.outcomes.contract import Outcome, Question, Target
+from fsr_framework.outcomes import Outcome
 from fsr_framework.output.files import printable
 from fsr_framework.records.strata import Strata
+from fsr_framework.records.values import plain
 from fsr_framework.tables.conditions import Parts
 
-IN_TAIL = 1 / 3  # the middle differs by less than this share of what the tail does
+_FIELDS = {each.name for each in dataclasses.fields(Finding)}
+_WITHOUT_LABELS = {
+    "positives": 0,
+    "other_rate": math.nan,
+    "auc": math.nan,
+    "expected": None,
+    "odds_ratio": None,
+}
+LEAST_LOG_LEVEL = -300.0
 
 
 def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
     parts, sign, given, verdict = chosen.claim
-    question, codes = test.question, test.strata_at(given)
-    strata = None if codes is None else Strata(codes, ())
-    [cover], labels = source.covers([parts]), question.labels(verdict.target)
-    support, positives = int(np.count_nonzero(cover)), int(np.count_nonzero(cover & labels))
-    fields: dict[str, Any] = _within_strata(cover, labels, strata)
-    if question.kind == NUMERIC:
-        fields |= _of_a_number(cover, question.values, strata)
-        fields |= {"auc": math.nan, "r2": chosen.goodness}
-        fields["in_tail"] = not given and _is_in_tail(cover, labels, question.targets())
-    else:
-        fields["auc"] = chosen.goodness
-    bands, trend = _bands(source, chosen, question.values, strata), chosen.trend
+    outcome, strata, [cover] = test.question, test.strata_at(given), source.covers([parts])
+    target = outcome.target if verdict.target is None else verdict.target
+    own = {name: plain(each) for name, each in outcome.figures(cover, strata).items()}
+    fields: dict[str, Any] = {**_WITHOUT_LABELS, "support": int(np.count_nonzero(cover))}
+    if outcome.target_values(two_sided=False):
+        fields |= outcome.label_figures(
+            cover, None if strata is None else Strata(strata, ()), target
+        )
+    if given and "in_tail" in fields:  # the plain tails say nothing of like against like
+        del fields["in_tail"]
+    if outcome.wording.fit:
+        own[outcome.wording.fit] = chosen.goodness
+    fields |= own
+    low, high = own["interval"] = list(map(float, outcome.interval(fields, TAIL)))
+    if verdict.log_level is not None:
+        level = min(TAIL, math.exp(max(verdict.log_level, LEAST_LOG_LEVEL)))
+        far_low, far_high = map(float, outcome.interval(fields, level))
+        fields["adjusted_interval"] = (far_low, high) if sign > 0 else (low, far_high)
+    bands, trend = _bands(source, chosen, outcome, strata), chosen.trend
     twins = zip(chosen.twins, source.covers(chosen.twins), strict=True)
     return Finding(
         pattern=source.pattern(parts),
         direction=DIRECTIONS[sign],
-        support=support,
-        positives=positives,
-        other_rate=(int(np.count_nonzero(labels)) - positives) / max(1, len(cover) - support),
         log10_p=verdict.log10_p,
         log10_p_adjusted=verdict.log10_p_adjusted,
-        twins=tuple(printable(source.pattern(e)) for e, own in twins if np.array_equal(own, cover)),
+        twins=tuple(printable(source.pattern(e)) for e, its in twins if np.array_equal(its, cover)),
         trend=trend and Trend(trend.column, trend.rises, bands[: trend.n_bands], trend.scale),
         bands=bands,
+        column=source.conditions.name(parts[0].column) if bands else None,
         given=tuple(map(source.conditions.name, given)),
-        target=verdict.target,
-        **fields,
+        target=target,
+        explained=float(chosen.explained),
+        figures=own,
+        **{name: each for name, each in fields.items() if name in _FIELDS},
     )
 
 
-def contrasts(source: Source, question: Question, rules: Sequence[Parts]) -> tuple[Contrast, ...]:
-    values = question.values
-    return tuple(
-        Contrast(
-            printable(source.pattern(parts)),
-            float(values[cover].mean()),
-            float(values[~cover].mean()),
-        )
-        for parts, cover in zip(rules, source.covers(rules), strict=True)
-    )
-
-
-def overall(outcome: Outcome, questions: Sequence[Any]) -> dict[str, Any]:
-    if outcome.kind == NUMERIC:
-        middle = {"mean": float(outcome.values.mean()), "median": float(np.median(outcome.values))}
-        return {"outcome": outcome.kind, "n_positives": 0, **middle}
-    counts = [int(np.count_nonzero(each.values)) for each in questions]
-    fields = {"outcome": outcome.kind, "n_positives": counts[0] if outcome.kind == BINARY else 0}
-    classes = zip((each.target for each in questions), counts, strict=True)
-    return fields | ({"classes": tuple(classes)} if outcome.kind == CLASSES else {})
-
-
-def _bands(source: Source, chosen: Chosen, values: Any, strata: Strata | None) -> tuple[Band, ...]:
-    means = None if strata is None or not chosen.bands else strata.rates(values)
+def _bands(
+    source: Source, chosen: Chosen, outcome: Outcome, strata: IntArray | None
+) -> tuple[Band, ...]:
+    bands, name = [], outcome.wording.estimate
     covers = source.covers([parts for parts, _ in chosen.bands])
+    for (parts, effect), cover in zip(chosen.bands, covers, strict=True):
+        own, pattern = outcome.figures(cover, strata), source.pattern(parts)
+        figures = float(own[name]), plain(own.get(f"expected_{name}"))
+        bands.append(Band(str(pattern), int(np.count_nonzero(cover)), *figures, pattern, effect))
+    return tuple(bands)
+
+
+def contrasts(source: Source, outcome: Outcome, rules: Sequence[Parts]) -> tuple[Contrast, ...]:
+    name, texts = outcome.wording.estimate, [printable(source.pattern(each)) for each in rules]
+    figures = (outcome.figures(cover, None) for cover in source.covers(rules))
     return tuple(
-        Band(
-            str(pattern := source.pattern(parts)),
-            int(np.count_nonzero(cover)),
-            float(values[cover].mean()),
-            None if means is None else float(means[cover].mean()),
-            pattern,
-            effect,
-        )
-        for (parts, effect), cover in zip(chosen.bands, covers, strict=True)
+        Contrast(text, float(each[name]), float(each.get(f"other_{name}", math.nan)))
+        for text, each in zip(texts, figures, strict=True)
     )
 
 
-def _within_strata(cover: BoolArray, labels: BoolArray, strata: Strata | None) -> dict[str, Any]:
-    if strata is None:
-        return {"expected": None, "odds_ratio": None}
-    concordant, discordant = strata.discordant(cover, ~labels), strata.discordant(cover, labels)
-    odds_ratio = concordant / discordant if discordant else math.inf
-    return {"expected": float(strata.rates(labels)[cover].sum()), "odds_ratio": odds_ratio}
-
-
-def _of_a_number(cover: BoolArray, values: FloatArray, strata: Strata | None) -> dict[str, Any]:
-    inside = values[cover]
-    means = None if strata is None else strata.rates(values)
+def overall(tests: Sequence[Test]) -> dict[str, Any]:
+    """The fields of `Findings` that describe all the records."""
+    lists = [
+        {name: plain(e) for name, e in test.question.overall(test.strata_at(())).items()}
+        | {"target": test.question.target}
+        for test in tests
+    ]
+    first = lists[0] if lists[0]["target"] is None else {}
+    classes = ((e["target"], e["n_positives"]) for e in lists if not first and "n_positives" in e)
     return {
-        "mean": float(inside.mean()),
-        "standard_error": float(inside.std() / math.sqrt(max(1, len(inside) - 1))),
-        "median": float(np.median(inside)),
-        "other_mean": float(values[~cover].mean()),
-        "expected_mean": None if means is None else float(means[cover].mean()),
+        "overall": tuple(lists),
+        "classes": tuple(classes),
+        "n_positives": first.get("n_positives", 0),
+        "mean": first.get("mean"),
+        "median": first.get("median"),
     }
-
-
-def _is_in_tail(cover: BoolArray, labels: BoolArray, targets: Sequence[Target]) -> bool:
-    def shift(reaches: BoolArray) -> float:
-        """On the normal scale, where a shift of all the values is the same at every cut."""
-        rates = [
-            (np.count_nonzero(reaches & rows) + 0.5) / (np.count_nonzero(rows) + 1)
-            for rows in (cover, ~cover)
-        ]
-        return float(ndtri(rates[0]) - ndtri(rates[1]))
-
-    middle = min((each.labels for each in targets), key=lambda reaches: abs(reaches.mean() - 0.5))
-    return shift(middle) * shift(labels) < IN_TAIL * shift(labels) ** 2

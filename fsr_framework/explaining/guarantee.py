@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri_exp
 
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.outcomes.contract import Question
+from fsr_framework.outcomes import Outcome
 from fsr_framework.significance.criteria import Criterion
 from fsr_framework.significance.sides import HIGHER, LOG_10, LOWER
 from fsr_framework.tables.conditions import PATTERN, Conditions, Parts
@@ -27,12 +27,16 @@ LENIENCE = 0.6  # a search's estimate of a pattern's evidence may be this far be
 
 
 class Verdict(NamedTuple):
-    """`target` is the cut or the class at which the pattern did best."""
+    """`target` is the cut or the class at which the pattern did best.
+
+    `log_level` is the natural logarithm of what its own p-value had to reach, if it has one.
+    """
 
     passes: bool
     log10_p_adjusted: float | None = None
     log10_p: float | None = None
     target: Any = None
+    log_level: float | None = None
 
 
 class Limits(NamedTuple):
@@ -90,7 +94,7 @@ class Test:
 
     def __init__(
         self,
-        question: Question,
+        question: Outcome,
         strata: IntArray | None,
         signs: Sequence[int],
         min_support: int,
@@ -120,18 +124,20 @@ class Test:
         for target, criterion in self.criteria if is_own and not given else ():
             found = criterion.judge(cover, _length(parts))
             if found.direction == DIRECTIONS[sign]:
-                verdicts.append(
-                    Verdict(found.passes, found.log10_p_adjusted, found.log10_p, target)
-                )
+                figures = found.passes, found.log10_p_adjusted, found.log10_p
+                level = criterion.log_level(found.direction, _length(parts))
+                verdicts.append(Verdict(*figures, target, level))
         if self.weights and not (is_own and self._tests_patterns and self.criteria and not given):
             question = self._question_at(given)
             log_p, n_tests, target = question.test(cover, sign, self.strata_at(given))
             adjusted = log_p + math.log(n_tests) - self.weights.log_weight(parts, given)
             passes = adjusted <= math.log(self.weights.delta)
-            verdicts.append(Verdict(passes, min(0.0, adjusted) / LOG_10, log_p / LOG_10, target))
+            figures = passes, min(0.0, adjusted) / LOG_10, log_p / LOG_10
+            level = math.log(self.weights.delta) + log_p - adjusted
+            verdicts.append(Verdict(*figures, target, level))
         return min(verdicts, key=lambda e: (not e.passes, e.log10_p_adjusted or 0, e.log10_p or 0))
 
-    def _find_question(self, given: Given) -> Question:
+    def _find_question(self, given: Given) -> Outcome:
         strata = self.strata_at(given)
         return (
             self.question.at_equal_values(strata) if given and strata is not None else self.question

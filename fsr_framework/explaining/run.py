@@ -16,7 +16,7 @@ from fsr_framework.explaining.guarantee import Test, Weights
 from fsr_framework.explaining.sharing import Settings, set_tests
 from fsr_framework.explaining.source import Source
 from fsr_framework.hooks.specs import MethodSpec
-from fsr_framework.outcomes.contract import Outcome
+from fsr_framework.outcomes import Outcome
 from fsr_framework.output.files import printable
 from fsr_framework.sample import Sample
 from fsr_framework.significance.criteria import count_draws
@@ -24,7 +24,7 @@ from fsr_framework.tables.conditions import Conditions, Parts
 
 
 class Found(NamedTuple):
-    """`overall` has the fields of `Findings` that describe the outcome of all the records."""
+    """`overall` has the fields of `Findings` that speak of all the records."""
 
     findings: tuple[Finding[Any], ...]
     accounted_for: tuple[Contrast, ...]
@@ -55,7 +55,8 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
     # Plain figures say little within strata, and a list that was cut overlaps with less.
     is_plain = len(tests) == 1 and tests[0].strata_at(()) is None and not is_truncated
     notes = [note for test in tests for _, each in test.criteria for note in each.notes]
-    notes += [note for each in choices for note in _remarks(source, each)]
+    notes += [each.note for each in choices if each.note]
+    remarks = [remark for each in choices for remark in _remarks(source, each)]
     return Found(
         tuple(findings),
         figures.contrasts(source, tests[0].question, choices[0].overlapping) if is_plain else (),
@@ -64,7 +65,7 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
         method,
         count_draws(method, settings.resamples),
         tuple(dict.fromkeys(notes)),
-        figures.overall(outcome, questions),
+        figures.overall(tests) | {"remarks": tuple(dict.fromkeys(remarks))},
     )
 
 
@@ -104,7 +105,7 @@ def _covers_within(conditions: Conditions, rules: Sequence[Parts]) -> Iterator[B
 
 
 def _remarks(source: Source, choice: Choice) -> list[str]:
-    return [choice.note] * bool(choice.note) + [
+    return [
         f"With {printable(source.pattern(parts))} the outcome varies more, about {ratio:.1f} times "
         "as widely. That is a remark, and no finding."
         for parts, ratio in choice.wider_spread

@@ -15,12 +15,11 @@ from fsr_framework.explaining.guarantee import DIRECTIONS, Test, Weights
 from fsr_framework.explaining.source import Source
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
-from fsr_framework.outcomes.contract import Question
+from fsr_framework.outcomes import Outcome
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
 from fsr_framework.tables.scans.cubes import exact_length
 
-WEIGHTS_ALONE = "weighted-fisher"
 SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
 SMALL_TABLE = 3e7  # steps, in which all its patterns can be counted
 LEAST_SUPPORT = 5  # of a language's patterns where no method sets one: fewer records cannot pass
@@ -50,7 +49,7 @@ class Tests(NamedTuple):
 
 
 def set_tests(
-    source: Source, questions: Sequence[Question], strata: Strata | None, settings: Settings
+    source: Source, questions: Sequence[Outcome], strata: Strata | None, settings: Settings
 ) -> Tests:
     """Nothing here depends on which record has which outcome."""
     method = settings.method or registry().method_for_explain(strata=strata is not None)
@@ -64,7 +63,8 @@ def set_tests(
     elif settings.method or settings.resamples:
         raise InputError("This outcome has a test of its own. Leave out --method and --resamples.")
     if not criteria:
-        method = MethodSpec(WEIGHTS_ALONE, "", method.threshold, conditional=True, resamples=0)
+        name = f"weighted-{questions[0].test_name}"
+        method = MethodSpec(name, "", method.threshold, conditional=True, resamples=0)
     tree = None
     if source.walked is not None:
         tree = PatternTree(source.walked, _least_supports(source.walked, criteria, settings))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
-from fsr_framework.outcomes.contract import Question
+from fsr_framework.outcomes import Outcome
 from fsr_framework.tables.conditions import PATTERN, Conditions, Parts, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 
@@ -28,7 +28,7 @@ class Source:
         self.walked = language if conditions is None else None
         self.conditions = conditions or Conditions()
 
-    def sample(self, question: Question) -> Conditions:
+    def sample(self, question: Outcome) -> Conditions:
         """The conditions on the records that are to be searched."""
         m = len(question.known)
         if self.walked is not None or not (self.is_in_parts or m > 2 * MOST_OF_A_CLASS):
@@ -56,7 +56,7 @@ class Source:
                 yield np.logical_and.reduce([self.conditions.mask(each) for each in parts])
 
 
-def _sampled_rows(question: Question) -> IntArray:
+def _sampled_rows(question: Outcome) -> IntArray:
     """Of a label, so many of each class: a logistic model's terms do not depend on their shares."""
     rng, targets = np.random.default_rng(0), question.targets()
     groups = [np.arange(len(question.known))]

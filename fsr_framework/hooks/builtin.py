@@ -1,7 +1,7 @@
-"""Registers the FSR methods, as any plugin would."""
+"""Registers the FSR methods and the three plain outcomes, as any plugin would."""
 
 from fsr_framework.core import methods
-from fsr_framework.hooks.specs import JOINT_INDEPENDENCE, MethodSpec, hookimpl
+from fsr_framework.hooks.specs import JOINT_INDEPENDENCE, MethodSpec, OutcomeSpec, hookimpl
 
 
 @hookimpl
@@ -35,4 +35,17 @@ def fsr_methods() -> list[MethodSpec]:
             conditional=False,
             resamples=0,
         ),
+    ]
+
+
+@hookimpl
+def fsr_outcomes() -> list[OutcomeSpec]:
+    kinds = {
+        "binary": "A label: each record is positive or not.",
+        "numeric": "A number or a duration.",
+        "classes": "Classes, each against the rest.",
+    }
+    return [
+        OutcomeSpec(name, summary, f"fsr_framework.outcomes.{name}:{name.title()}")
+        for name, summary in kinds.items()
     ]

@@ -1,4 +1,4 @@
-"""Finds the installed languages and methods, and builds a language by name."""
+"""Finds the installed languages, methods and outcomes, and builds a language by name."""
 
 import contextlib
 import functools
@@ -12,9 +12,9 @@ import pluggy
 from fsr_framework.core.language import PatternLanguage
 from fsr_framework.errors import InputError, PluginError, list_some, suggest
 from fsr_framework.hooks.construction import NOT_RECORDED, options_of
-from fsr_framework.hooks.specs import LanguageSpec, MethodSpec, Option
+from fsr_framework.hooks.specs import LanguageSpec, MethodSpec, Option, OutcomeSpec
 
-Spec = TypeVar("Spec", LanguageSpec, MethodSpec)
+Spec = TypeVar("Spec", LanguageSpec, MethodSpec, OutcomeSpec)
 hookspec = pluggy.HookspecMarker("fsr")
 
 
@@ -27,6 +27,10 @@ class Hooks:
     def fsr_methods(self) -> None:
         """Return the plugin's `MethodSpec`s."""
 
+    @hookspec
+    def fsr_outcomes(self) -> None:
+        """Return the plugin's `OutcomeSpec`s."""
+
 
 class Registry:
     """The specs that plugins offer, the plugin behind each, and the plugins that failed."""
@@ -34,18 +38,20 @@ class Registry:
     def __init__(self) -> None:
         self.languages: dict[str, LanguageSpec] = {}
         self.methods: dict[str, MethodSpec] = {}
+        self.outcomes: dict[str, OutcomeSpec] = {}
         self.owners: dict[tuple[type, str], str] = {}
         self.broken: dict[str, str] = {}
 
     def discover(self) -> None:
         for entry in sorted(entry_points(group="fsr"), key=_listing_order):
             try:
-                languages, methods = _ask(entry.load(), entry.name)
+                languages, methods, outcomes = _ask(entry.load(), entry.name)
             except (Exception, SystemExit) as error:
                 self.broken[entry.name] = f"{type(error).__name__}: {error}"
                 continue
             self._file(self.languages, languages, entry.name)
             self._file(self.methods, methods, entry.name)
+            self._file(self.outcomes, outcomes, entry.name)
 
     def _file(self, shelf: dict[str, Spec], specs: Iterable[Spec], plugin: str) -> None:
         for spec in specs:
@@ -67,6 +73,15 @@ class Registry:
         """The one language whose `build` is the class of this name, or a function that calls it."""
         found = [spec for spec in self.languages.values() if _builds(spec.build, name, module)]
         return found[0] if len(found) == 1 else None
+
+    def language_for_tables(self) -> LanguageSpec:
+        for spec in self.languages.values():
+            if spec.default_for_tables:
+                return spec
+        raise PluginError("No installed language takes tables. Build one with fsr.language.")
+
+    def outcome(self, name: str | OutcomeSpec) -> OutcomeSpec:
+        return name if isinstance(name, OutcomeSpec) else self._find(self.outcomes, "outcome", name)
 
     def method(self, name: str | MethodSpec) -> MethodSpec:
         return name if isinstance(name, MethodSpec) else self._find(self.methods, "method", name)
@@ -102,7 +117,9 @@ def _listing_order(entry: EntryPoint) -> tuple[bool, str]:
     return entry.dist is None or entry.dist.name != "fsr-framework", entry.name
 
 
-def _ask(plugin: object, name: str) -> tuple[list[LanguageSpec], list[MethodSpec]]:
+def _ask(
+    plugin: object, name: str
+) -> tuple[list[LanguageSpec], list[MethodSpec], list[OutcomeSpec]]:
     # A manager for each plugin, so that a hook that raises takes no other plugin with it.
     manager = pluggy.PluginManager("fsr")
     manager.add_hookspecs(Hooks)
@@ -111,6 +128,7 @@ def _ask(plugin: object, name: str) -> tuple[list[LanguageSpec], list[MethodSpec
     return (
         _checked(manager.hook.fsr_languages(), LanguageSpec),
         _checked(manager.hook.fsr_methods(), MethodSpec),
+        _checked(manager.hook.fsr_outcomes(), OutcomeSpec),
     )
 
 
@@ -140,12 +158,29 @@ def method_specs(methods: Methods) -> list[MethodSpec]:
 
 
 def method(name: str | MethodSpec, **options: Any) -> MethodSpec:
-    """A method with its own options set, which serves wherever a method's name does."""
+    """A method with its own options set, which serves wherever a method's name does.
+
+    >>> method("tarone", tolerated=2).title
+    'tarone (tolerated=2)'
+    """
     spec = registry().method(name)
     with_defaults(spec.options, options, f"The method {spec.name!r}")
     spec = replace(spec, settings={**spec.settings, **options})
     spec.error_rate()  # a method may check its options there
     return spec
+
+
+def outcome(name: str | OutcomeSpec, **options: Any) -> OutcomeSpec:
+    """A kind of outcome with its options set, for `outcome=`.
+
+    A further column is given by its name, and then leaves the records, or as a value for each.
+
+    >>> outcome("numeric").summary
+    'A number or a duration.'
+    """
+    spec = registry().outcome(name)
+    with_defaults([*spec.columns, *spec.options], options, f"The outcome {spec.name!r}")
+    return replace(spec, settings={**spec.settings, **options})
 
 
 class Origin(NamedTuple):
@@ -172,7 +207,11 @@ class Source:
 
 
 def language(name: str | LanguageSpec, records: Any, **options: Any) -> PatternLanguage[Any]:
-    """Build a registered language, or a `LanguageSpec`, on the records. It sees no labels."""
+    """Build a registered language, or a `LanguageSpec`, on the records. It sees no labels.
+
+    >>> language("itemsets", [["tea", "jam"], ["tea"]], max_length=2).n_records
+    2
+    """
     spec = registry().language(name)
     options = with_defaults(spec.options, options, f"The language {spec.name!r}")
     built = spec.build(records, **options)

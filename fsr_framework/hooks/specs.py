@@ -1,4 +1,4 @@
-"""What a plugin registers: its languages, its methods and their options."""
+"""What a plugin registers: its languages, methods and outcomes, and their options."""
 
 import importlib
 import os
@@ -10,7 +10,7 @@ import numpy as np
 import pluggy
 
 from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
-from fsr_framework.errors import PluginError
+from fsr_framework.errors import InputError, PluginError
 from fsr_framework.hooks.error_rates import FWER, ErrorRate
 
 PathLike = str | os.PathLike[str]
@@ -143,10 +143,7 @@ class MethodSpec:
     @property
     def arguments(self) -> dict[str, Any]:
         """The options that `threshold` is given: the settings over the defaults."""
-        defaults = {each.name: each.default for each in self.options}
-        return {
-            name: each for name, each in (defaults | {**self.settings}).items() if each is not None
-        }
+        return _over_defaults(self.options, self.settings)
 
     @property
     def title(self) -> str:
@@ -173,6 +170,59 @@ class MethodSpec:
         )
 
 
+@dataclass(frozen=True)
+class OutcomeSpec:
+    """A kind of outcome as a plugin offers it.
+
+    Args:
+        outcome: its subclass of `Outcome`, or "module:Class" to import that when it is needed.
+        columns: the further columns that it needs. Each is given as a column's name, which then
+            leaves the records, or as a value for each record.
+        options: its other keywords. Both become flags, and `fsr.outcome` puts them in `settings`.
+        suspects: `suspects(name, values, table)` gives a caution if a table's outcome that was
+            taken as another kind looks like this one, and otherwise None.
+    """
+
+    name: str
+    summary: str
+    outcome: type | str
+    _: KW_ONLY
+    columns: Sequence[Option] = field(default=(), hash=False)
+    options: Sequence[Option] = field(default=(), hash=False)
+    suspects: Callable[[str, Any, Any], str | None] | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return _over_defaults(self.options, self.settings)
+
+    def load(self) -> Any:
+        return _imported(self.outcome) if isinstance(self.outcome, str) else self.outcome
+
+    def column_settings(self) -> dict[str, Any]:
+        for each in self.columns:
+            if self.settings.get(each.name) is None:
+                raise InputError(
+                    f"The outcome {self.name!r} needs {as_flag(each.name)}, or in Python "
+                    f"outcome=fsr.outcome({self.name!r}, {each.name}=...). {each.help}"
+                )
+        return {each.name: self.settings[each.name] for each in self.columns}
+
+
+def _over_defaults(options: Sequence[Option], settings: Mapping[str, Any]) -> dict[str, Any]:
+    values = {each.name: each.default for each in options} | {**settings}
+    return {name: each for name, each in values.items() if each is not None}
+
+
+def as_flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _imported(target: str) -> Any:
+    module, _, name = target.partition(":")
+    return getattr(importlib.import_module(module), name)
+
+
 def titled(method: str, options: Mapping[str, Any]) -> str:
     """A method's name with its options, as in `name (option=4)`."""
     given = ", ".join(f"{name}={value}" for name, value in options.items())
@@ -180,11 +230,15 @@ def titled(method: str, options: Mapping[str, Any]) -> str:
 
 
 def lazy(target: str) -> Callable[..., Any]:
-    """Stand in for the callable `"module:name"`, importing it at the first call."""
+    """Stand in for the callable `"module:name"`, importing it at the first call.
+
+    >>> lazy("math:sqrt")(9)
+    3.0
+    """
     module, _, name = target.partition(":")
 
     def call(*args: Any, **kwargs: Any) -> Any:
-        return getattr(importlib.import_module(module), name)(*args, **kwargs)
+        return _imported(target)(*args, **kwargs)
 
     call.__module__, call.__name__ = module, name  # so that a class can be matched to its spec
     return call

@@ -1,5 +1,6 @@
 """Reads a file with a language's reader, and gives its records their labels and strata."""
 
+import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from fsr_framework.errors import InputError, PluginError
 from fsr_framework.hooks.registry import registry, with_defaults
-from fsr_framework.hooks.specs import Dataset, LanguageSpec, PathLike
+from fsr_framework.hooks.specs import Dataset, LanguageSpec, PathLike, as_flag
 from fsr_framework.io.files.opening import keeping_pipes
 from fsr_framework.io.labelling.counts import as_counts
 from fsr_framework.io.labelling.keeping import kept_records
@@ -16,7 +17,8 @@ from fsr_framework.io.labelling.set_aside import SetAside
 from fsr_framework.io.labelling.two_files import check_two_files, join_classes
 from fsr_framework.io.tables.cells import without_words
 from fsr_framework.options import STRATA_COLUMNS, listed
-from fsr_framework.outcomes.deciding import Outcome, to_outcome
+from fsr_framework.outcomes.binary import Binary
+from fsr_framework.outcomes.deciding import Kind, Outcome, columns_of, to_outcome
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.labels import as_series
 from fsr_framework.records.strata import SIZE
@@ -35,7 +37,7 @@ def read(
     negatives: PathLike | None = None,
     count: Any = None,
     unit: Any = None,
-    outcome: str | None = None,
+    outcome: Kind = None,
     **options: Any,
 ) -> Dataset:
     """Read records and labels as `fsr mine` does; the options are its flags.
@@ -53,6 +55,7 @@ def read(
         unit: who or what each record comes from, given as `strata` are. One record of each is
             kept. "distinct", if no column has that name, keeps one of each set of equal rows.
         outcome: "numeric" or "classes" keeps labels that are not binary, and "auto" decides.
+            With another kind, from `fsr.outcome`, the labels hold its further columns too.
 
     The labels come back as booleans, as floats for a number, as a pandas Categorical for classes,
     or as None if there are none. Records without one are dropped.
@@ -88,7 +91,7 @@ def read_records(
     negatives: PathLike | None = None,
     count: Any = None,
     unit: Any = None,
-    outcome: str | None = None,
+    outcome: Kind = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -101,7 +104,13 @@ def read_records(
     if negatives is not None:
         check_two_files(path, Path(negatives), [labels, positive, positive_min], options)
 
-    aside = SetAside({"--count": count, "--unit": unit, "--strata": strata}, labels, options)
+    further = columns_of(outcome)
+    if not all(isinstance(each, str | int | os.PathLike) for each in further.values()):
+        raise InputError("To read a file, give the outcome's columns by their names.")
+    named = {as_flag(role): each for role, each in further.items()}
+    aside = SetAside(
+        {"--count": count, **named, "--unit": unit, "--strata": strata}, labels, options
+    )
     found = aside.read(partial(_read_files, spec, path, negatives, options), path)
     counts = as_counts(path, aside.frame("--count"))
     found = aside.join_files(found, path, label_column)
@@ -110,7 +119,8 @@ def read_records(
         check_paired(found, path, labels or path, len(found.labels), "labels")
         if missing:
             found = replace(found, labels=without_words(as_series(found.labels), missing))
-        given = to_outcome(found.labels, outcome, positive, positive_min)
+        columns = {role: aside.column(as_flag(role), missing) for role in further}
+        given = to_outcome(found.labels, outcome, positive, positive_min, columns)
 
     found = replace(found, strata=aside.frame("--strata"))
     data = kept_records(found, given, counts, aside.frame("--unit"), DISTINCT in aside.words)
@@ -155,6 +165,7 @@ def _summary(data: Dataset, outcome: Outcome | None, path: Path, negatives: Any)
     if outcome is None:
         return f"Read {m:,} records from {path}."
     files = path if negatives is None else f"{path} and {negatives}"
-    meaning = outcome.meaning if negatives is None else "those of the first file"
-    kept = replace(outcome if data.rows is None else outcome[data.rows], meaning=meaning)
+    kept = outcome if data.rows is None else outcome[data.rows]
+    if negatives is not None and isinstance(kept, Binary):
+        kept = replace(kept, meaning="those of the first file")
     return f"Read {m:,} records from {files}: {kept.describe()}."

@@ -1,1 +1,20 @@
-"""The kinds of outcome, behind one contract."""
+"""The kinds of outcome, and the public names with which a plugin adds one. It imports cheaply."""
+
+from fsr_framework.outcomes.column import Column
+from fsr_framework.outcomes.contract import Evidence, Outcome, Records
+from fsr_framework.outcomes.losses import BinomialLoss, Loss, PoissonLoss, SquaredLoss
+from fsr_framework.outcomes.wording import Wording
+
+AUTO, BINARY, NUMERIC, CLASSES = OUTCOMES = ("auto", "binary", "numeric", "classes")
+
+__all__ = [
+    "BinomialLoss",
+    "Column",
+    "Evidence",
+    "Loss",
+    "Outcome",
+    "PoissonLoss",
+    "Records",
+    "SquaredLoss",
+    "Wording",
+]

@@ -1,86 +1,111 @@
-"""Decides whether an outcome is binary, a number or classes."""
+"""Reads an outcome as the kind that was asked for, or decides on a label, a number or classes."""
 
 import contextlib
 import difflib
 import math
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.language import (
-    AUTO,
-    BINARY,
-    CLASSES,
-    NUMERIC,
-    OUTCOMES,
-    FloatArray,
-)
 from fsr_framework.errors import InputError, list_some
+from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.specs import OutcomeSpec, as_flag
+from fsr_framework.outcomes import AUTO, BINARY, CLASSES, NUMERIC, Column
 from fsr_framework.outcomes.binary import Binary
-from fsr_framework.outcomes.classes import Classes
 from fsr_framework.outcomes.contract import Outcome as Outcome
-from fsr_framework.outcomes.numeric import Numeric
 from fsr_framework.records import labels as binary
-from fsr_framework.records.labels import as_series, factorized, label_key
-from fsr_framework.records.values import natural_key, plain
+from fsr_framework.records.labels import label_key
+from fsr_framework.records.values import natural_key
 
-MOST_GUESSED_CLASSES, MOST_CLASSES = 20, 200
+Kind = str | OutcomeSpec | None
+MOST_GUESSED_CLASSES = 20
 MOST_STRAY_VALUES, MOST_STRAY_SHARE, FEW_RECORDS = 5, 0.05, 4
 _CODES_FOR_UNKNOWN = binary.UNKNOWN | {"9", "na", "n/a", "?", "-"}
 
 
+def spec_of(kind: Kind) -> OutcomeSpec | None:
+    """None if the kind is left to the values: "auto", or binary unless they say otherwise."""
+    if isinstance(kind, OutcomeSpec):
+        return kind
+    known = [AUTO, *registry().outcomes]
+    if kind is not None and (not isinstance(kind, str) or kind not in known):
+        raise InputError(f"outcome cannot be {kind!r}. Choose from {list_some(known)}.")
+    return None if kind in (None, AUTO, BINARY) else registry().outcome(kind)
+
+
+def columns_of(kind: Kind) -> dict[str, Any]:
+    """What was given for each of the outcome's further columns: a name, or the values."""
+    return spec.column_settings() if (spec := spec_of(kind)) else {}
+
+
 def to_outcome(
-    values: Any, kind: str | None = None, positive: Any = None, positive_min: float | None = None
+    values: Any,
+    kind: Kind = None,
+    positive: Any = None,
+    positive_min: float | None = None,
+    columns: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """`kind` is "binary", which None stands for, "numeric", "classes", or "auto" to decide."""
-    if kind is not None and (not isinstance(kind, str) or kind not in OUTCOMES):
-        raise InputError(f"outcome cannot be {kind!r}. Choose from {list_some(OUTCOMES)}.")
-    column = as_series(values)
-    name = None if column.name is None else str(column.name)
+    """`columns` has the values of each of the outcome's further columns."""
+    spec, column = spec_of(kind), Column(values)
     chosen = positive_min is not None or (positive is not None and np.size(positive) > 0)
-    if chosen and kind in (NUMERIC, CLASSES):
-        raise InputError(f"--positive and --positive-min make it binary. Drop --outcome {kind}.")
-    codes, distinct = factorized(column)
-    codes = codes.astype(np.min_scalar_type(-len(distinct) - 1))  # there may be a hundred million
-    if kind not in (NUMERIC, CLASSES) and distinct and not chosen:
-        kind = _decide(column, distinct, np.bincount(codes[codes >= 0]).tolist(), kind)
-    if kind == NUMERIC and distinct:
-        numbers = _numbers(distinct)
-        return Numeric(np.append(numbers, np.nan)[codes], codes >= 0, name, "", _doubts(numbers))
-    if kind == CLASSES and distinct:
-        return Classes(_classes(column, codes, distinct), codes >= 0, name)
-    found = binary.choose_positive(codes, distinct, positive, positive_min)
-    return Binary(found.positive, found.known, name, found.meaning, tuple(found.doubts))
+    if chosen and spec and not spec.columns:
+        raise InputError(
+            f"--positive and --positive-min make it binary. Drop --outcome {spec.name}."
+        )
+    if chosen or not column.distinct:
+        label = replace(Binary.read(column, positive, positive_min), name=column.name)
+        if spec is None:
+            return label
+        column = Column(pd.Series(label.values, name=label.name).where(label.known))
+    spec = spec or registry().outcome(_decide(column, kind))
+    further = {name: Column(each, as_flag(name)) for name, each in (columns or {}).items()}
+    settings = {name: each for name, each in spec.arguments.items() if name not in further}
+    outcome: Outcome = spec.load().read(column, **further, **settings)
+    for each in further.values():
+        outcome = replace(outcome, known=outcome.known & each.known)
+    named = {name: each for name, each in spec.arguments.items() if np.isscalar(each)}
+    return replace(outcome, name=column.name, options={**named, **outcome.options})
 
 
-def kind_of(labels: Any) -> str:
-    """The kind of the labels that `fsr.read` gave."""
-    if isinstance(labels, pd.Categorical):
-        return CLASSES
-    return BINARY if labels.dtype == bool else NUMERIC
+def as_read(labels: Any, name: str | None = None) -> Outcome:
+    """The outcome of the labels that `fsr.read` gave."""
+    if not isinstance(labels, Outcome):
+        is_classes = isinstance(labels, pd.Categorical)
+        kind = CLASSES if is_classes else BINARY if labels.dtype == bool else NUMERIC
+        labels = aligned_outcome(labels, len(labels), None, kind)
+    return replace(labels, name=name)  # type: ignore[no-any-return]
 
 
-def aligned_outcome(labels: Any, n_records: int, index: Any, kind: str | None) -> Outcome:
+def aligned_outcome(
+    labels: Any, n_records: int, index: Any, kind: Kind, columns: Mapping[str, Any] | None = None
+) -> Outcome:
     """The outcome of each record. A Series is matched to the records' index, if they have one."""
     if isinstance(labels, Outcome):
+        binary.aligned_values(labels.known, n_records, None)
         return labels
     values = binary.aligned_values(labels, n_records, index)
-    if values.dtype == bool and kind in (None, AUTO, BINARY):
-        name = getattr(values, "name", None)
-        return Binary(np.asarray(values), np.ones(n_records, bool), name and str(name))
-    outcome = to_outcome(values, kind)
+    if values.dtype == bool and spec_of(kind) is None:
+        # It takes no name, since `frame["age"] > 60` bears that of a column which it is not.
+        return Binary(np.asarray(values), np.ones(n_records, bool))
+    outcome = to_outcome(values, kind, columns=columns)
     binary.check_none_missing(outcome.known)
     return outcome
 
 
-def _decide(column: Any, distinct: list[Any], counts: list[int], asked: str | None) -> str:
-    if asked == AUTO and len(distinct) > 10 * MOST_GUESSED_CLASSES:
+def _decide(column: Column, asked: Kind) -> str:
+    distinct, is_categorical = column.distinct, isinstance(column.dtype, pd.CategoricalDtype)
+    if asked == AUTO and len(distinct) > 2 and not is_categorical and column.is_duration:
+        return NUMERIC
+    if asked == AUTO and len(distinct) > 10 * MOST_GUESSED_CLASSES and not is_categorical:
         with contextlib.suppress(TypeError, ValueError):  # spares a look at each value
             np.array(distinct, dtype=float)
             return NUMERIC
     held: Counter[str] = Counter()
+    counts = np.bincount(column.codes[column.known]).tolist()
     for value, count in zip(distinct, counts, strict=True):
         held[label_key(value)] += count
     if binary.say_yes_or_no(held):
@@ -94,7 +119,7 @@ def _decide(column: Any, distinct: list[Any], counts: list[int], asked: str | No
         )
     in_numbers = [count for key, count in held.items() if not math.isnan(binary.as_number(key))]
     numeric = len(in_numbers) > 2 and sum(in_numbers) > 0.8 * held.total()
-    kind = NUMERIC if numeric and not isinstance(column.dtype, pd.CategoricalDtype) else CLASSES
+    kind = NUMERIC if numeric and not is_categorical else CLASSES
     listed = list_some(sorted(distinct, key=natural_key))
     if asked != AUTO:
         raise InputError(
@@ -132,46 +157,3 @@ def _strays(held: Counter[str]) -> list[str]:
         held[key] <= FEW_RECORDS or difflib.get_close_matches(key, pair, 1, 0.8) for key in strays
     )
     return strays if is_yes_no or (all(slips) and n_strays < held[pair[1]]) else []
-
-
-def _numbers(distinct: list[Any]) -> FloatArray:
-    numbers = np.array([binary.as_number(str(each)) for each in distinct])
-    if not (finite := np.isfinite(numbers)).all():
-        words = list_some(distinct[i] for i in np.flatnonzero(~finite))
-        raise InputError(
-            f"The outcome is a number, but it also holds {words}. Correct those, drop them with "
-            "--missing, or pass --outcome classes."
-        )
-    return numbers
-
-
-def _doubts(numbers: FloatArray) -> tuple[str, ...]:
-    """Notices on an end of the range that may be a code for unknown."""
-    ordered = np.unique(numbers)
-    ends = [(ordered[0], ordered[1:]), (ordered[-1], ordered[:-1])] if len(ordered) > 2 else []
-    return tuple(
-        f"The outcome {end:g} lies far from the others. If it means unknown, drop those records "
-        f"with --missing {end:g}."
-        for end, rest in ends
-        if label_key(end) in binary.UNKNOWN
-        and (np.abs(rest - end).min() > np.ptp(rest) or end < 0 <= rest[0])
-    )
-
-
-def _classes(column: Any, codes: Any, distinct: list[Any]) -> "pd.Categorical[Any]":
-    """Spellings that differ only in case or spaces are one class, named by the commonest."""
-    counts = np.bincount(codes[codes >= 0])
-    names: dict[str, Any] = {}
-    for i in np.argsort(-counts, kind="stable").tolist():
-        names.setdefault(label_key(distinct[i]), plain(distinct[i]))
-    if len(names) > MOST_CLASSES:
-        raise InputError(
-            f"The outcome has {len(names):,} values, and at most {MOST_CLASSES} classes are "
-            "tested. Merge the rare ones, or pass --outcome numeric if it is a number."
-        )
-    own_order = column.cat.categories.get_loc if getattr(column.dtype, "ordered", False) else None
-    classes = sorted(names.values(), key=own_order or natural_key)
-    numbers = [classes.index(names[label_key(each)]) for each in distinct]
-    return pd.Categorical.from_codes(
-        np.array([*numbers, -1])[codes], pd.Index(classes, dtype=object)
-    )

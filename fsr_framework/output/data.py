@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.core.language import (
-    BINARY,
-    NUMERIC,
-    BoolArray,
-    FloatArray,
-    IntArray,
-    P,
-    PatternLanguage,
-    quality,
-)
+from fsr_framework.core.language import BoolArray, FloatArray, IntArray, P, PatternLanguage, quality
 from fsr_framework.errors import FSRError
 from fsr_framework.hooks.error_rates import FWER, ErrorRate
+from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import titled
+from fsr_framework.outcomes import BINARY, Wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,9 +118,11 @@ class ResultData(Generic[P]):
     @property
     def target_title(self) -> str:
         """Which records are positive, in a result for one cut or class of an outcome."""
-        if self.outcome == NUMERIC:
-            return f"{self.label or 'outcome'} >= {self.target:.15g}"
-        return f"{self.label or 'class'} = {self.target}"
+        return self._wording.target_title(self.label, self.target)
+
+    @property
+    def _wording(self) -> type[Wording]:
+        return registry().outcome(self.outcome).load().wording  # type: ignore[no-any-return]
 
     def detail(self, pattern: P) -> Detail:
         return (self.details or {}).get(pattern, Detail())

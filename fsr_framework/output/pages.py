@@ -1,7 +1,6 @@
-"""Results as HTML: a self-contained report, and a short form for notebooks."""
+"""Answers as HTML: a self-contained report, and a short form for notebooks."""
 
 import base64
-import functools
 import hashlib
 import html
 import json
@@ -11,15 +10,14 @@ from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from fsr_framework.output import plots, summary, tables
-from fsr_framework.output.data import ResultData
+from fsr_framework.output import plots, tables
 from fsr_framework.output.files import printable
+from fsr_framework.output.writer import Writer
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-SHOWN_PATTERNS = 8
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -44,33 +42,49 @@ def for_notebook(content: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
-def result_fragment(result: ResultData[Any]) -> str:
-    lines = [*summary.outcome(result), summary.settings(result), *summary.assurance(result)]
-    best = table(tables.brief_frame(result).head(10)) if result.patterns else ""
-    return for_notebook(paragraphs(lines) + warnings(result.cautions) + best)
+class Page(Writer):
+    def __init__(self, *, is_report: bool) -> None:
+        self.is_report, self.is_notebook = is_report, not is_report
+        self.sections: list[str] = []
+
+    def text(self, sentences: Sequence[str]) -> None:
+        self.sections.append(paragraphs(sentences))
+
+    def lead(self, sentences: Sequence[str]) -> None:
+        self.sections.append(lead(sentences))
+
+    def heading(self, text: str) -> None:
+        tag = "h2" if self.is_report else "h4"
+        self.sections.append(f"<{tag}>{escape(text)}</{tag}>")
+
+    def cautions(self, cautions: Sequence[str]) -> None:
+        self.sections.append(warnings(cautions))
+
+    def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
+        self.sections.append(table(frame).replace("<tr><td>  ", '<tr class="band"><td>· '))
+
+    def image(self, draw: plots.Drawing, description: str) -> None:
+        self.sections.append(image(draw, description))
+
+    def notes(self, notes: Sequence[str]) -> None:
+        self.sections.append(what_was_read(notes))
+
+    def browser(self, frame: "pd.DataFrame") -> None:
+        self.sections.append(browser(frame))
+
+    def card(
+        self, title: str, drawings: Sequence[Any], points: Sequence[str], text: Sequence[str]
+    ) -> None:
+        images = "".join(image(each, "The finding, drawn") for each in drawings)
+        words = f"<h3>{escape(title)}</h3>{_items(points)}{paragraphs(text)}"
+        self.sections.append(
+            f'<section class="finding"><div>{words}</div><div>{images}</div></section>'
+        )
 
 
-def result_page(result: ResultData[Any]) -> str:
-    sections = [
-        lead([*summary.outcome(result), *summary.assurance(result)]),
-        warnings(result.cautions),
-        what_was_read([*result.notes, summary.settings(result)]),
-        "<h2>Patterns against chance</h2>",
-        image(
-            functools.partial(plots.draw_overview, result),
-            "Qualities and the significance boundary",
-        ),
-    ]
-    if result.patterns and result.language is not None:
-        few = summary.highlights(result, SHOWN_PATTERNS)
-        sections += ["<h2>Patterns that overlap little</h2>", table(tables.brief_frame(few))]
-        sections.append(paragraphs(summary.twins(result, few)))
-        if plots.can_draw_patterns(few):
-            sections.append(
-                image(functools.partial(plots.draw_patterns, few), "These patterns, drawn")
-            )
-    sections.append(browser(tables.full_frame(result)))
-    return page(f"Significant {result.language_name}", sections)
+def _items(lines: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(each)}</li>\n" for each in lines)
+    return f"<ul>\n{items}</ul>" if lines else ""
 
 
 def lead(sentences: Sequence[str]) -> str:
@@ -83,8 +97,7 @@ def warnings(cautions: Sequence[str]) -> str:
 
 
 def what_was_read(notes: Sequence[str]) -> str:
-    items = "".join(f"<li>{escape(note)}</li>\n" for note in notes)
-    return f"<h2>What was read</h2>\n<ul>\n{items}</ul>"
+    return f"<h2>What was read</h2>\n{_items(notes)}"
 
 
 def image(draw: plots.Drawing, description: str) -> str:

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,12 @@ import numpy as np
 from fsr_framework.errors import PluginError, import_extra
 from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output.data import Discovery, ResultData, SideThreshold, strength
-from fsr_framework.output.files import write_bytes
+from fsr_framework.output.files import printable, write_bytes
 
 Drawing = Callable[[Any], None]
 BLUE, RED, GREY = "#2a6fb0", "#c0392b", "#7f8c8d"
 WIDE = (9.6, 3.8)
+PLOTS_IN_A_ROW, MOST_PLOTS = 4, 20
 
 
 def require_matplotlib() -> Any:
@@ -125,6 +126,24 @@ def draw_overview(result: ResultData[Any], figure: Any) -> None:
     draw_boundary(result, right)
 
 
+def draw_boundaries(results: Sequence[ResultData[Any]], figure: Any) -> None:
+    """One for each class or cut."""
+    results = results[:MOST_PLOTS]
+    for result, axes in zip(results, _grid(figure, len(results)), strict=True):
+        draw_boundary(result, axes)
+        axes.set_title(printable(result.target_title), fontsize=9, parse_math=False)
+        handles = axes.get_legend_handles_labels()
+        axes.get_legend().remove()
+    figure.legend(*handles, loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+
+
+def _grid(figure: Any, n: int) -> list[Any]:
+    columns = min(PLOTS_IN_A_ROW, n)
+    rows = math.ceil(n / columns)
+    figure.set_size_inches(WIDE[0], 2.7 * rows)
+    return [figure.add_subplot(rows, columns, number + 1) for number in range(n)]
+
+
 def can_draw_patterns(result: ResultData[Any]) -> bool:
     return bool(result.patterns) and hasattr(result.patterns[0].pattern, "draw")
 
@@ -134,11 +153,7 @@ def draw_patterns(result: ResultData[Any], figure: Any) -> None:
     if not can_draw_patterns(result):
         lacking = "its patterns have no draw method" if result.patterns else "it has no patterns"
         raise PluginError(f"This result's patterns cannot be drawn: {lacking}. Use to_frame().")
-    columns = min(4, len(result))
-    rows = math.ceil(len(result) / columns)
-    figure.set_size_inches(WIDE[0], 2.6 * rows)
-    for number, each in enumerate(result, 1):
-        axes = figure.add_subplot(rows, columns, number)
+    for each, axes in zip(result, _grid(figure, len(result)), strict=True):
         each.pattern.draw(axes)
         axes.set_title(
             f"{each.positives / each.support:.0%} positive of {each.support:,}", fontsize=9

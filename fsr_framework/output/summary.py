@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from fsr_framework.cautions import qualified
-from fsr_framework.core.language import BINARY
 from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, SideThreshold
 from fsr_framework.output.diversity import pick_highlights, twins_of
@@ -47,7 +46,7 @@ def thresholds(result: ResultData[Any]) -> str:
 
 
 def settings(result: ResultData[Any]) -> str:
-    target = "" if result.outcome == BINARY else f", for {result.target_title}"
+    target = "" if result.target is None else f", for {result.target_title}"
     return f"{method_line(result)}{target}: {thresholds(result)}."
 
 
@@ -68,7 +67,7 @@ def guarantee(result: ResultData[Any]) -> list[str]:
         conditional=result.conditional,
         assumes=result.assumes,
         strata=result.strata,
-        outcome=None if result.outcome == BINARY else result.label or "the outcome",
+        outcome=None if result.target is None else result.label or "the outcome",
     )
     if rate.holds_for_subsets:
         return sentences

@@ -1,6 +1,7 @@
 """Evaluates mined patterns on other records."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,23 +9,25 @@ import numpy as np
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
+from fsr_framework.answers.results_text import joined
 from fsr_framework.core.capabilities import record_index_of
-from fsr_framework.core.language import BINARY, CLASSES, NUMERIC
 from fsr_framework.errors import InputError
-from fsr_framework.hooks.registry import language_like
-from fsr_framework.output import targets
-from fsr_framework.tables import gathered_for, is_partitioned
+from fsr_framework.hooks.registry import language_like, registry
+from fsr_framework.hooks.specs import OutcomeSpec
+from fsr_framework.outcomes import Outcome
+from fsr_framework.sample import GivenColumns
+from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fsr_framework.outcomes.deciding import Outcome
-
-_NUMBER = object()  # stands beside the targets for the outcome itself
-
 
 def apply(
-    result: Result[Any] | Results[Any] | Findings[Any], records: Any, labels: Any = None
+    result: Result[Any] | Results[Any] | Findings[Any],
+    records: Any,
+    labels: Any = None,
+    *,
+    outcome: OutcomeSpec | None = None,
 ) -> "pd.DataFrame":
     """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
 
@@ -35,23 +38,32 @@ def apply(
     A pattern that was found for a class or a cut has that as `target`, and counts those records as
     positive. Findings, and a result that sought lower rates too, give each pattern's `direction`.
     A table in parts gives no `rows`, which might not fit in memory.
+
+    An outcome with further columns gives its own figures. It takes them from the records, by the
+    names that they had, unless `outcome` is given.
+
+    >>> import fsr_framework as fsr
+    >>> found = fsr.explain(fsr.language("itemsets", [["tea"], []] * 50), [1, 0] * 50)
+    >>> apply(found, [["jam"], ["jam", "tea"]])["rows"][0].tolist()
+    [1]
     """
     import pandas as pd
-
-    from fsr_framework.outcomes.deciding import aligned_outcome
 
     if not isinstance(result, Result | Results | Findings):
         raise InputError(
             f"apply takes a result or findings, not {result!r}. Open a saved one with fsr.load."
         )
     first = result.results[0] if isinstance(result, Results) else result
-    kind, frame = first.outcome, _listed(result)
+    frame = _listed(result)
     language = language_like(first.language_name, first.options, records)
     m, index = language.n_records, record_index_of(language)
-    labels = gathered_for(language, labels)
-    outcome = None if labels is None else aligned_outcome(labels, m, index, kind)
+    given = None
+    if labels is not None:
+        settings = first.outcome_options if isinstance(first, Findings) else None
+        kind = outcome or replace(registry().outcome(first.outcome), settings=settings or {})
+        given = _outcome(kind, records, language, labels)
     if is_partitioned(language):
-        return _applied_to_parts(frame, language, outcome)
+        return _applied_to_parts(frame, language, given)
     covers = {
         each: np.flatnonzero(language.cover(each)).astype(np.int32)
         for each in dict.fromkeys(frame["pattern"])
@@ -59,9 +71,10 @@ def apply(
     rows = [covers[each] for each in frame["pattern"]]
     frame["support"] = np.array([len(each) for each in rows], dtype=np.int64)
     frame["frequency"] = frame["support"] / m
-    if outcome is not None:
-        values = _summed(frame, outcome)
-        _add_outcome(frame, values, lambda key, i: values[key][rows[i]].sum())
+    if given is not None and given.target_values(two_sided=False):
+        _add_sums(frame, given, lambda values: [[e[own].sum() for e in values] for own in rows])
+    elif given is not None:
+        _add_figures(frame, given, rows)
     frame["rows"] = pd.Series(rows, dtype=object)
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):
         frame["ids"] = pd.Series([index.to_numpy()[each] for each in rows], dtype=object)
@@ -72,14 +85,14 @@ def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> "pd.DataFrame"
     """The patterns, with their targets and directions where those say anything."""
     import pandas as pd
 
-    if isinstance(found, Result) and found.outcome != BINARY:
+    if isinstance(found, Result) and found.target is not None:
         found = Results((found,))
     if isinstance(found, Results):
-        return targets.joined(found.results, _patterns)
+        return joined(found.results, _patterns)
     if isinstance(found, Result):
         return _patterns(found)
     frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in found], dtype=object)})
-    if found.outcome == CLASSES:
+    if found._has_several_lists:
         frame.insert(0, "target", found.to_frame()["target"])
     return frame.assign(direction=pd.Series([each.direction for each in found], dtype=str))
 
@@ -93,37 +106,59 @@ def _patterns(result: Result[Any]) -> "pd.DataFrame":
     return frame
 
 
+def _outcome(kind: OutcomeSpec, records: Any, language: Any, labels: Any) -> Outcome:
+    from fsr_framework.outcomes.deciding import aligned_outcome
+
+    m, index, columns = language.n_records, record_index_of(language), {}
+    if kind.columns and is_partitioned(language):
+        raise needs_all_rows(f"The outcome {kind.name!r}", "Leave out the labels")
+    if not isinstance(labels, Outcome):
+        given = GivenColumns(records, m, index)
+        columns = {role: given.one_column(e, role) for role, e in kind.column_settings().items()}
+    return aligned_outcome(gathered_for(language, labels), m, index, kind, columns)
+
+
 def _applied_to_parts(
-    frame: "pd.DataFrame", language: Any, outcome: "Outcome | None"
+    frame: "pd.DataFrame", language: Any, outcome: Outcome | None
 ) -> "pd.DataFrame":
-    values = {} if outcome is None else _summed(frame, outcome)
-    supports, *others = language.sums(frame["pattern"].tolist(), list(values.values())).T
-    sums = dict(zip(values, others, strict=True))
-    frame["support"] = supports.astype(np.int64)
-    frame["frequency"] = frame["support"] / language.n_records
-    if outcome is not None:
-        _add_outcome(frame, values, lambda key, i: sums[key][i])
+    def sums(values: list[Any]) -> Any:
+        """One pass over the parts counts the records too."""
+        found = language.sums(frame["pattern"].tolist(), values)
+        frame["support"] = found[:, 0].astype(np.int64)
+        frame["frequency"] = frame["support"] / language.n_records
+        return found[:, 1:]
+
+    if outcome is None:
+        sums([])
+    else:
+        _add_sums(frame, outcome, sums)
     return frame
 
 
-def _summed(frame: "pd.DataFrame", outcome: "Outcome") -> dict[Any, Any]:
-    """What is added up over a pattern's records: the number, and each target's labels."""
-    values = {_NUMBER: outcome.values} if outcome.kind == NUMERIC else {}
-    wanted = frame["target"].tolist() if "target" in frame else [None] * (outcome.kind == BINARY)
-    return values | {target: outcome.labels(target) for target in set(wanted)}
-
-
-def _add_outcome(
-    frame: "pd.DataFrame", values: Mapping[Any, Any], total: Callable[[Any, int], float]
-) -> None:
-    """`total(key, i)` is the sum of those values over the records of the i-th pattern."""
-    if _NUMBER in values:
-        sums = np.array([total(_NUMBER, i) for i in range(len(frame))], dtype=float)
-        frame["mean"] = sums / frame["support"]
-    if None in values or "target" in frame:
-        wanted = frame["target"].tolist() if "target" in frame else [None] * len(frame)
-        counts = [total(target, i) for i, target in enumerate(wanted)]
-        rates = {target: values[target].mean() for target in set(wanted)}
-        frame["positives"] = np.array(counts, dtype=np.int64)
+def _add_sums(frame: "pd.DataFrame", outcome: Outcome, total: Callable[[list[Any]], Any]) -> None:
+    """`total(arrays)` gives the sum of each array over each pattern's records."""
+    is_label = "target" in frame or None in outcome.target_values(two_sided=False)
+    wanted = frame["target"].tolist() if "target" in frame else [None] * len(frame) * is_label
+    labels, numbers = {each: outcome.labels(each) for each in set(wanted)}, outcome.summed()
+    arrays = [*labels.values(), *numbers.values()]
+    sums = np.array(total(arrays), dtype=float).reshape(len(frame), len(arrays))
+    for name, column in zip(numbers, sums.T[len(labels) :], strict=True):
+        frame[name] = column / frame["support"]
+    if is_label:
+        places = np.array([list(labels).index(each) for each in wanted], dtype=int)
+        rates = np.array([each.mean() for each in labels.values()], dtype=float)
+        frame["positives"] = sums[np.arange(len(frame)), places].astype(np.int64)
         frame["positive_rate"] = frame["positives"] / frame["support"]
-        frame["lift"] = frame["positive_rate"] / np.array([rates[each] for each in wanted], float)
+        frame["lift"] = frame["positive_rate"] / rates[places]
+
+
+def _add_figures(frame: "pd.DataFrame", outcome: Outcome, rows: list[Any]) -> None:
+    """Those of an outcome that has no binary labels. A pattern with no records has none."""
+    questions = outcome.questions(two_sided=True, strata=None)
+    by_target = {str(each.target): each for each in questions} if "target" in frame else {}
+    for i, own in enumerate(rows):
+        question = by_target.get(str(frame["target"][i])) if by_target else questions[0]
+        cover = np.bincount(own, minlength=len(outcome.known)) > 0
+        figures = question.figures(cover, None) if question and len(own) else {}
+        for name in (name for name, each in figures.items() if np.isscalar(each)):
+            frame.loc[i, name] = figures[name]

@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import binomtest
 
 import fsr_framework as fsr
-from fsr_framework.answers.findings_output.text import percent
+from fsr_framework.outcomes import Wording
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 VERSION_1 = Path(__file__).parent / "version_1"
@@ -49,7 +49,7 @@ def test_the_first_format_still_opens(name, first, support):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda saved: saved.update(version=3), "Upgrade"),
+        (lambda saved: saved.update(version=4), "Upgrade"),
         (lambda saved: saved.update(n_records=0), "not a whole"),
         (lambda saved: saved.pop("guarantee"), "not a whole"),
         (lambda saved: saved["findings"][0].update(support=0), "not a whole"),
@@ -75,7 +75,7 @@ def test_the_interval_is_wilsons(positives, support):
 
 
 def test_a_rate_is_not_rounded_to_none_or_all():
-    assert list(map(percent, [0, 0.00024, 0.117, 0.9997, 1])) == [
+    assert list(map(Wording.percent, [0, 0.00024, 0.117, 0.9997, 1])) == [
         "0.0%",
         "0.02%",
         "11.7%",
@@ -90,7 +90,7 @@ def test_the_report_puts_the_findings_first_and_keeps_text_as_text(tmp_path):
     found = fsr.explain(fsr.language("itemsets", [[hostile] if y else [] for y in labels]), labels)
     replace(found, label=hostile).report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    landmarks = ["<img", "60 of these 60 records", "What was read", "do not allow for selection"]
+    landmarks = ["<img", "60 of these 60 records", "What was read", "allow for the selection"]
     assert sorted(landmarks, key=page.index) == landmarks
     assert "<script>$" not in page
     assert "\u202e" not in page
@@ -168,4 +168,17 @@ def test_the_second_format_opens_whole(tmp_path, name, first, support):
     found = fsr.load(path)
     assert (str(found[0].pattern), found[0].support) == (first, support)
     found.save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert_holds(again | {"version": 2}, json.loads(path.read_text()))
+
+
+def assert_holds(later, earlier):
+    """A later version may have further keys."""
+    if isinstance(earlier, dict):
+        for name, each in earlier.items():
+            assert_holds(later[name], each)
+    elif isinstance(earlier, list):
+        for pair in zip(later, earlier, strict=True):
+            assert_holds(*pair)
+    else:
+        assert later == earlier

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
+from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.results import Results
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import SHOWN_PATTERNS, say, show_table, showing_progress
+from fsr_framework.cli.console import SHOWN_PATTERNS, label_name, say, show_table, showing_progress
 from fsr_framework.cli.help import LanguageCommand
 from fsr_framework.cli.inputs import connected, read_dataset
+from fsr_framework.cli.outcome_flags import with_outcome
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import Dataset, Option
 from fsr_framework.loading import load
@@ -44,7 +46,7 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
 
     def run(**values: Any) -> None:
         with showing_progress(), connected(values):
-            dataset = read_dataset(spec, values)
+            dataset = read_dataset(spec, _with_saved_outcome(values, kind, first))
             table = applying.apply(result, dataset.records, dataset.labels)
         table = _as_in_file(table, dataset)
         for path in values["output"]:
@@ -62,14 +64,24 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
         replace(e, default=_as_default(e, mined_with.get(e.name))) for e in spec.read_options
     ]
     outcome = replace(flags.OUTCOME, default=first.outcome, choices=[first.outcome])
+    kind = flags.with_outcome_flags([outcome])
     params = flags.as_parameters(
         [flags.PATH, *reading, *flags.LABELS, flags.SCHEDULER, OUTPUT],
         spec,
-        [flags.NEGATIVES, flags.COUNT, outcome],
+        [flags.NEGATIVES, flags.COUNT, *kind],
     )
     command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:
         command.invoke(inner)
+
+
+def _with_saved_outcome(values: flags.Values, kind: list[Option], saved: Any) -> flags.Values:
+    """Records without labels need not have the outcome's further columns either."""
+    if label_name(values) is None and not values["labels"] and len(kind) > 1:
+        return values | {"outcome": None}
+    return with_outcome(
+        values, kind, saved.outcome_options if isinstance(saved, Findings) else None
+    )
 
 
 def _as_default(option: Option, value: Any) -> Any:

@@ -38,7 +38,7 @@ def demo(language: str | None, method: str, seed: int) -> None:
         ]
     )
     with showing_progress():
-        show_result(result, 4, hint="")
+        show_result(result, 4)
     found = [str(each.pattern) for each in result]
     if population.planted in found:
         say([f"The planted pattern was found, at rank {found.index(population.planted) + 1}."])

@@ -1,31 +1,26 @@
 """`fsr explain`."""
 
-import functools
 from dataclasses import replace
-from typing import Any
 
-from fsr_framework import cautions, explaining
-from fsr_framework.answers.findings import Findings
-from fsr_framework.answers.findings_output import plot, text
+from fsr_framework import explaining
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import label_name, new_notes, say, show_table, showing_progress
+from fsr_framework.cli.console import label_name, new_notes, say, showing_progress
 from fsr_framework.cli.inputs import labelled_sample, run_settings
-from fsr_framework.cli.outputs import write_outputs
-from fsr_framework.core.language import AUTO
+from fsr_framework.cli.outputs import deliver
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec, Option
-from fsr_framework.output.plots import write_plot
+from fsr_framework.outcomes import AUTO
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
-    from fsr_framework.outcomes.deciding import kind_of, to_outcome  # pandas is slow to import
+    from fsr_framework.outcomes.deciding import as_read  # pandas is slow to import
 
     method = values["method"] and registry().method(values["method"])
     with showing_progress(), run_settings(values) as settings:
         sample, dataset = labelled_sample(spec, values)
         found = explaining.explain(
             sample,
-            to_outcome(dataset.labels, kind_of(dataset.labels)),
+            as_read(dataset.labels, label_name(values)),
             method=method,
             alternative=values["alternative"],
             max_findings=values["max_findings"],
@@ -33,31 +28,12 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             **settings,
         )
     say(new_notes(found.notes, sample.language), notice=True)
-    found = replace(found, label=label_name(values), notes=(*dataset.notes, *found.notes))
-    try:  # files first, so that a closed pipe loses none; a failed write still shows the findings
-        _write(found, values)
-    finally:
-        say([text.headline(found)])
-        for group in found.by_class():
-            say(["", text.class_heading(group)] * bool(found.classes))
-            if group.findings:
-                show_table(text.brief_frame(group))
-                say([*text.remarks(group), *text.fit(group), *text.accounted_for(group)])
-        say([""] * bool(found.classes))
-        say([*text.closing(found), text.settings(found), found.guarantee])
-        say([*cautions.shown(found.cautions), *text.caveat(found)])
-
-
-def _write(found: Findings[Any], values: flags.Values) -> None:
-    write_outputs(found, "the findings", values)
-    if values["plot"]:
-        write_plot(functools.partial(plot.draw_findings, found), values["plot"])
-        say([f"Wrote the plot to {values['plot']}."], notice=True)
+    deliver(replace(found, notes=(*dataset.notes, *found.notes)), "the findings", values)
 
 
 explain = flags.PerLanguage(
     "explain",
-    "Show the few patterns that account for the label.",
+    "Show the few patterns that account for the outcome. A table needs no LANGUAGE.",
     run,
     [
         Option("max_findings", int, "Show at most so many.", explaining.MAX_FINDINGS),

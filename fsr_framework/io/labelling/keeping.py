@@ -8,11 +8,11 @@ import pandas as pd
 
 from fsr_framework.cautions import Caution
 from fsr_framework.cautions.repeats import repeated_identifier
-from fsr_framework.core.language import BINARY, BoolArray, IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.labelling.counts import count_doubts
 from fsr_framework.io.tables.roles import KeyedDataset
-from fsr_framework.outcomes.deciding import Outcome
+from fsr_framework.outcomes import BINARY, Outcome
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.identifiers import has_id_word, names_entity
 from fsr_framework.records.matching import DROPPED, matched_lengths
@@ -35,7 +35,7 @@ def kept_records(
     records, strata, notes = found.records, found.strata, list(found.notes)
     notes += outcome.doubts if outcome else ()
     if is_partitioned(records):  # its reader has left out the records without a label
-        return Dataset(records, outcome.values if outcome else None, notes)
+        return Dataset(records, outcome.as_labels() if outcome else None, notes)
     m = count_records(records)
     rows = _labelled_rows(found, outcome, counts, notes)
     if units is not None or distinct:
@@ -52,7 +52,7 @@ def kept_records(
     if found.shorten is not None:
         data = _cut_alike(data, np.asarray(found.labels, dtype=bool)[rows], found.shorten)
         rows = np.asarray(data.rows)
-    labels = None if outcome is None else outcome.values[rows]
+    labels = None if outcome is None else outcome[rows].as_labels()
     ids = None if found.ids is None else np.asarray(found.ids)[rows]
     data = replace(data, labels=labels, ids=ids)
     if outcome is None or counts is not None or not isinstance(found, KeyedDataset):

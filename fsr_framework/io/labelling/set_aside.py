@@ -15,13 +15,14 @@ import pandas as pd
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.labelling.pairing import Paired, columns_among
+from fsr_framework.io.tables.cells import without_words
 from fsr_framework.io.tables.typed import ColumnName
 from fsr_framework.options import listed
 from fsr_framework.records.strata import SIZE
 from fsr_framework.records.units import DISTINCT
 from fsr_framework.tables import is_partitioned, needs_all_rows
 
-# The options that may name a file, with what they call one value and several.
+# What the options call one value and several. All but --count may name a file.
 _NOUNS = {"--unit": ("unit", "units"), "--strata": ("stratum", "strata")}
 # What an option may name besides a column or a file.
 _WORDS = {"--strata": SIZE, "--unit": DISTINCT}
@@ -38,26 +39,36 @@ class SetAside:
         self._labels, self._options = labels, options
         self._frames: dict[str, list[pd.DataFrame]] = {option: [] for option in named}
         self._in_records = {option: [*dict.fromkeys(listed(named[option]))] for option in named}
-        self._files = {option: self._remove(option, _is_path) for option in _NOUNS}
-        names = [name for option in _NOUNS for name in self._in_records[option]]
+        self._nouns = {
+            e: _NOUNS.get(e, ("value", f"{e[2:]} values")) for e in named if e != "--count"
+        }
+        self._files = {option: self._remove(option, _is_path) for option in self._nouns}
+        names = [name for option in self._nouns for name in self._in_records[option]]
         headings = columns_among(labels, names, options) if labels and names else {}
         self._in_labels = {
             option: [headings[name] for name in self._remove(option, headings.__contains__)]
-            for option in _NOUNS
+            for option in self._nouns
         }
 
     def frame(self, option: str) -> pd.DataFrame | None:
         """The option's columns, with a row for each record."""
         return pd.concat(self._frames[option], axis=1) if self._frames[option] else None
 
+    def column(self, option: str, missing: list[Any]) -> "pd.Series[Any]":
+        """The option's one column, in which the words of `missing` are missing values."""
+        frame = self.frame(option)
+        if frame is None or frame.shape[1] != 1:
+            raise InputError(f"{option} takes one column. Name just one.")
+        return without_words(frame.iloc[:, 0], missing) if missing else frame.iloc[:, 0]
+
     def read(self, read: Callable[[list[Any]], Dataset], path: Path) -> Dataset:
         """The records, which `read(columns)` gives with those columns as their strata."""
         named = {option: names for option, names in self._in_records.items() if names}
         optional = [
             (option, name)
-            for option, word in _WORDS.items()
+            for option in self._nouns
             for name in named.get(option, ())
-            if name == word or _is_file(name)
+            if name == _WORDS.get(option) or _is_file(name)
         ]
         try:
             found = read(
@@ -118,12 +129,13 @@ class SetAside:
 
     def _refuse_columns(self, path: Path) -> None:
         for option, names in self._in_records.items():
-            if names and option not in _NOUNS:
+            if names and option not in self._nouns:
                 raise InputError(f"{option} names a column, but {path} is read without columns.")
             if names:
                 raise InputError(
                     f"{option}: there is no file {names[0]!r}, and {path} is read without columns. "
-                    f"Name a file with one {_NOUNS[option][0]} a line, in the order of the records."
+                    f"Name a file with one {self._nouns[option][0]} a line, in the order of the "
+                    "records."
                 )
 
     def _share_out(self, frame: pd.DataFrame, named: dict[str, list[Any]]) -> None:
@@ -138,7 +150,7 @@ class SetAside:
 
     def _add(self, option: str, file: Paired, names: list[Any]) -> None:
         if names:
-            self._frames[option].append(file.columns(names, _NOUNS[option][1]))
+            self._frames[option].append(file.columns(names, self._nouns[option][1]))
 
 
 def _is_file(entry: Any) -> bool:

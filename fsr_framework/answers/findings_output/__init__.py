@@ -1,1 +1,0 @@
-"""The findings of `explain` as sentences, a plot, a page and a file, made from plain data."""
