@@ -63,16 +63,17 @@ def _as_spells(texts: Sequence[str], sample: list[str]) -> Split | None:
     def spells(text: str) -> list[tuple[str, int]]:
         return [((a or c).strip(), int(b or d)) for a, b, c, d in _SPELL.findall(text)]
 
-    if not all(map(_SPELL.match, sample)):
+    def is_run(text: str) -> bool:
+        return bool(_SPELL.match(text)) and not _SPELL.sub("", text).strip("-,;|> ")
+
+    runs = [text for text in sample if is_run(text)]
+    if len(runs) <= len(sample) / 2:
         return None
-    joints = {_SPELL.sub(_HOLE, text).replace(" ", "") for text in sample}
-    if not all(re.fullmatch(f"{_HOLE}([-,;|>]*{_HOLE})*", each) for each in joints):
-        return None
-    rows, joint = [*map(spells, sample)], "".join(joints).replace(_HOLE, "")
+    rows, joint = [*map(spells, runs)], re.sub(r"\s", "", "".join(_SPELL.sub("", e) for e in runs))
     steps = [pair for row in rows for pair in itertools.pairwise(row)]
     states, numbers = ({spell[i] for spell in flat(rows)} for i in (0, 1))
     are_names = not any(str(state).isdecimal() for state in states)  # else (1,2) is one event
-    are_pairs = all(text[0] == "(" for text in sample) and (are_names or {*joint} == {"-"})
+    are_pairs = all(text[0] == "(" for text in runs) and (are_names or {*joint} == {"-"})
     alternate = are_names and len(numbers) > 4 and all(a[0] != b[0] for a, b in steps)
     if not (steps and (are_pairs or alternate)):
         return None
@@ -85,7 +86,7 @@ def _as_spells(texts: Sequence[str], sample: list[str]) -> Split | None:
             "them in --separator to keep each number in its item."
         )
     for text in texts:
-        if _SPELL.sub("", text).strip("- "):
+        if text.strip() and not is_run(text.strip()):
             raise InputError(
                 f"{text[:60]!r} is not a run of spells, as the others are. Correct it."
             )

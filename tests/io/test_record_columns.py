@@ -59,6 +59,8 @@ def spelled(form, joint):
 def test_spells_are_written_out(form, tmp_path):
     records = read("sequences", {"a": spelled(form, "-")}, tmp_path).records
     assert records[:2] == [["school"] * 2 + ["work"], ["school"] * 3 + ["work"] * 2]
+    with pytest.raises(fsr.InputError, match="'unknown' is not a run of spells"):
+        read("sequences", {"a": ["unknown", *spelled(form, "-")[1:]]}, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ class Listing:
             )
         if self._others:
             self.notes.append(
-                f"Not read, since they do not look like parts: {self._names(self._others)}. "
+                f"Not read, as empty or not named like parts: {self._names(self._others)}. "
                 "--format takes files of any name that does not start with . or _."
             )
 
@@ -83,9 +83,7 @@ class Listing:
                 continue
             if path.is_dir() and not is_hidden:
                 self._add_folder(path, [*above, folder.resolve()])
-            elif path.is_file() and not path.stat().st_size:
-                continue
-            elif path.is_file() and not is_hidden and self._is_part(path):
+            elif path.is_file() and path.stat().st_size and not is_hidden and self._is_part(path):
                 self._found[path] = {}
             else:
                 self._others.append(path)

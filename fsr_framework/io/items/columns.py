@@ -55,7 +55,8 @@ def record_columns(table: RawTable, names: list[Any], option: str) -> list[Any]:
 def _doubt(name: Any, lists: list[list[str]]) -> int:
     """0 unless these are lists of numbers, and then higher the less they look like items."""
     items = flat(lists)
-    if len(items) < 1.5 * sum(map(bool, lists)) or not all(map(_NUMBER.fullmatch, items)):
+    n_numbers = sum(bool(_NUMBER.fullmatch(item)) for item in items)
+    if len(items) < 1.5 * sum(map(bool, lists)) or n_numbers <= 0.9 * len(items):
         return 0
     if _TIME_NAME.search(str(name)) or any("." in item or ":" in item for item in items):
         return 3

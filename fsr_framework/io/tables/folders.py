@@ -191,7 +191,7 @@ def _records(found: RawTable, labels: Any, names: Sequence[Any]) -> pd.DataFrame
 
 def _look(piece: _Piece, reading: _Reading) -> _Look:
     found = _raw_table(piece, reading, [reading.target])
-    labels, aside = _labels(found, reading), (*reading.unused, reading.target)
+    labels, aside = _labels(found, reading), (*reading.unused, *found.unused, reading.target)
     names = [name for name in found.frame if name not in aside]
     part = Part.of(_records(found, labels, names), str(piece.path))
     if piece.row_groups is not None:
