@@ -227,4 +227,5 @@ def _is_header(first: list[str], body: Sequence[list[str]], names: set[str]) -> 
             votes += -1 if _NUMBER_LIKE.fullmatch(cell) else 2
         elif len(set(values)) <= len(values) / 2:
             votes += -1 if cell in elsewhere else 1
-    return votes >= 0
+    # Joined exports repeat their header, but a row that comes so often is a record.
+    return votes >= 0 and len(body) - len(others) < max(LEAST_RECORDS, 0.4 * len(body))
