@@ -12,12 +12,18 @@ LABEL_FIRST = Option("label_first", bool, "The first field of each line is its l
 ID_COLUMN = Option("id_column", str, "In a long table, the column that names the record.")
 ITEM_COLUMN = Option("item_column", str, "In a long table, the column of items.")
 ID_COLUMNS = Option("id_column", str, "A column that names the record.", multiple=True)
-# A language may list these three both as its own options and as its reader's.
+# A language may list these four both as its own options and as its reader's.
 SPLIT = Option(
     "split",
     str,
     "How text parts into items. Words lose their case and punctuation.",
     choices=["tokens", "characters", "words"],
+)
+LINKS_AND_EMOJI = Option(
+    "links_and_emoji",
+    bool,
+    "Whether each is an item under --split words, as by default.",
+    on_with=("split", "words"),
 )
 IGNORE_ITEM = Option("ignore_item", str, "An item or a word to leave out.", multiple=True)
 SEPARATOR = Option("separator", str, 'What parts the items in a cell or a line, e.g. "->".')

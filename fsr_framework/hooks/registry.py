@@ -249,7 +249,18 @@ def language_like(name: str, options: Mapping[str, Any], records: Any) -> Patter
             f"recorded, so it cannot be built again. Mine with fsr.language({name!r}, ...), or "
             "build the language yourself and call its cover method."
         )
-    return language(name, records, **options)
+    return language(name, records, **as_mined(name, options))
+
+
+def as_mined(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A result's options, with the flags turned off that did not exist when it was mined."""
+    return {**options, **_implied(registry().language(name).options, options, False)}
+
+
+def _implied(declared: Iterable[Option], given: Mapping[str, Any], on: bool) -> dict[str, bool]:
+    """A value for each flag whose `on_with` holds and that is not given."""
+    flags = (each for each in declared if given.get(each.name) is None)
+    return {e.name: on for e in flags if e.on_with and given.get(e.on_with[0]) == e.on_with[1]}
 
 
 def origin_of(built: PatternLanguage[Any]) -> Origin:
@@ -275,4 +286,4 @@ def with_defaults(
         if choices and not known[name].multiple and value not in (None, *choices):
             raise InputError(f"{name} cannot be {value!r}. {suggest(value, choices)}")
     defaults = {name: each.default for name, each in known.items() if each.default is not None}
-    return {**defaults, **given}
+    return {**defaults, **given, **_implied(known.values(), given, True)}

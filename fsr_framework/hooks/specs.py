@@ -26,6 +26,9 @@ class Option:
 
     `type` turns the typed text into the value, raising ValueError if it cannot; `bool` makes a
     flag. An option left at a default of None is not passed on.
+
+    A flag with `on_with=(name, value)` is on by default where that other option has that value. A
+    result that does not record such a flag is older than the flag, and was mined with it off.
     """
 
     name: str
@@ -35,6 +38,7 @@ class Option:
     _: KW_ONLY
     multiple: bool = False
     choices: Sequence[str] = ()
+    on_with: tuple[str, Any] | None = None
 
 
 MAX_LENGTH = Option("max_length", int, "The length of the longest pattern.", 3)

@@ -15,7 +15,7 @@ from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import RawTable
 from fsr_framework.options import LAYOUT_OPTIONS, TABLE_OPTIONS
-from fsr_framework.records.items import SAMPLE, flat, ignored_items
+from fsr_framework.records.items import SAMPLE, flat, ignored_items, split_name
 
 NO_COLUMNS = ("target", "ignore", "transpose")  # what a format with a record a line refuses
 
@@ -27,7 +27,8 @@ class Source:
     """
 
     def __init__(self, path: Path, options: dict[str, Any]) -> None:
-        self.path, self.options = path, options
+        split = split_name(options.get("split"), options.get("links_and_emoji"))
+        self.path, self.options = path, options | {"split": split}
         self.format = self["format"]
         self.target: Any = 0 if self["label_first"] else self["target"]
         self.label_first = str(self.target) == "0"

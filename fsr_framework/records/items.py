@@ -12,7 +12,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some, suggest
 from fsr_framework.records.labels import label_key
-from fsr_framework.records.words import words_of
+from fsr_framework.records.words import plain_words_of, words_of
 
 SAMPLE = 500
 FEW_PIECES = 30  # too few to expect that they repeat
@@ -46,10 +46,18 @@ SPACES = Split(
 CHARACTERS = Split(
     lambda text: list("".join(text.split())), "An item is a character (see --split)."
 )
-WORDS = Split(words_of, "An item is a word, in any case and without punctuation.")
+WORD_SPLITS = {
+    "words": Split(words_of, "An item is a word in any case, an emoji, or the site of a link."),
+    "plain words": Split(plain_words_of, "An item is a word, in any case and without punctuation."),
+}
 WHOLE = Split(
     lambda text: [text.strip()] if text.strip() else [], "A cell is one item (see --separator)."
 )
+
+
+def split_name(split: str | None, links_and_emoji: bool | None) -> str | None:
+    """The name that `given_split` knows for these two options."""
+    return "plain words" if split == "words" and links_and_emoji is False else split
 
 
 def given_split(split: str | None, separator: str | None) -> Split | None:
@@ -57,7 +65,7 @@ def given_split(split: str | None, separator: str | None) -> Split | None:
     if split is not None and separator is not None:
         raise InputError("Give either --split or --separator, not both.")
     if separator is None:
-        return {"tokens": SPACES, "characters": CHARACTERS, "words": WORDS}.get(str(split))
+        return {"tokens": SPACES, "characters": CHARACTERS, **WORD_SPLITS}.get(str(split))
     if not isinstance(separator, str) or not separator:
         raise InputError(f'separator must be text, such as "," or "->", not {separator!r}.')
     separator = NAMED_SEPARATORS.get(separator, separator)
@@ -108,7 +116,7 @@ def split_records(
 def ignored_items(names: Any, split: str | None) -> set[str]:
     """The items that `ignore_item` names, as text. Among words, "The, a" names two."""
     texts = [*map(str, names if pd.api.types.is_list_like(names) else [names])]
-    return {*flat(WORDS(texts))} if split == "words" else {*texts}
+    return {*flat(WORD_SPLITS[split](texts))} if split in WORD_SPLITS else {*texts}
 
 
 def _pieces(text: str, separator: str) -> list[str]:

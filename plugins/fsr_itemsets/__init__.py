@@ -18,6 +18,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 options.MIN_LENGTH,
                 options.SEPARATOR,
                 options.SPLIT,
+                options.LINKS_AND_EMOJI,
                 options.IGNORE_ITEM,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "mlxtend"]
@@ -35,6 +36,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 options.ID_COLUMNS,
                 options.SEPARATOR,
                 options.SPLIT,
+                options.LINKS_AND_EMOJI,
                 options.IGNORE_ITEM,
                 options.ITEM_COLUMN,
                 options.IGNORE,

@@ -20,6 +20,7 @@ from fsr_framework.engine.toolkit import (
     new_tally,
     sorted_record_order,
 )
+from fsr_framework.records.items import split_name
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset
 from fsr_itemsets.rowlists import row_list_walk
@@ -101,8 +102,10 @@ def build(
     engine: str = "compiled",
     separator: str | None = None,
     split: str | None = None,
+    links_and_emoji: bool | None = None,
     ignore_item: Any = (),
 ) -> PatternLanguage[Itemset]:
+    split = split_name(split, links_and_emoji)
     options: dict[str, Any] = {"min_length": min_length, "separator": separator}
     options |= {"split": split, "ignore_item": ignore_item}
     if engine == "mlxtend":

@@ -27,6 +27,7 @@ def fsr_languages() -> list[LanguageSpec]:
                 Option("both_strands", bool, "In DNA, a motif and its reverse complement are one."),
                 options.SEPARATOR,
                 options.SPLIT,
+                options.LINKS_AND_EMOJI,
                 options.IGNORE_ITEM,
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "prefixspan"]
@@ -46,6 +47,7 @@ def fsr_languages() -> list[LanguageSpec]:
                     "sequence_column", str, "The column of sequences; also A,B or 2-9 for steps."
                 ),
                 options.SPLIT,
+                options.LINKS_AND_EMOJI,
                 options.IGNORE_ITEM,
                 options.SEPARATOR,
                 options.ID_COLUMNS,

@@ -20,6 +20,7 @@ from fsr_framework.engine.toolkit import (
     new_tally,
     starts_of,
 )
+from fsr_framework.records.items import split_name
 from fsr_sequences.pattern import SequentialPattern, pattern_type
 from fsr_sequences.search.events import Sequences
 from fsr_sequences.search.growth import grow, new_stack
@@ -113,9 +114,11 @@ def build(
     engine: str = "compiled",
     separator: str | None = None,
     split: str | None = None,
+    links_and_emoji: bool | None = None,
     ignore_item: Any = (),
     both_strands: bool = False,
 ) -> PatternLanguage[SequentialPattern]:
+    split = split_name(split, links_and_emoji)
     options: dict[str, Any] = {"min_length": min_length, "separator": separator}
     options |= {"split": split, "ignore_item": ignore_item, "both_strands": both_strands}
     if engine == "prefixspan":

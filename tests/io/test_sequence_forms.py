@@ -165,7 +165,7 @@ def test_valid_forms_of_xes(write):
         ("DON\u2019T go", "don't go"),
         ("«Вкусно», — да!", "вкусно да"),
         ("खाना अच्छा है।", "खाना अच्छा है"),
-        ("Cafe\u0301 ❤️", "café"),
+        ("Cafe\u0301 ❤️", "café ❤"),
     ],
 )
 def test_words(text, words):

@@ -16,7 +16,7 @@ from fsr_framework.cli.console import SHOWN_PATTERNS, label_name, say, show_tabl
 from fsr_framework.cli.help import LanguageCommand
 from fsr_framework.cli.inputs import connected, read_dataset
 from fsr_framework.cli.outcome_flags import with_outcome
-from fsr_framework.hooks.registry import registry
+from fsr_framework.hooks.registry import as_mined, registry
 from fsr_framework.hooks.specs import Dataset, Option
 from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
@@ -59,7 +59,7 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
 
     # Text parts into items as it did for the patterns. Only a separator belongs to its own file.
     shared = [each.name for each in flags.shared_options(spec) if each != SEPARATOR]
-    mined_with = {name: first.options.get(name) for name in shared}
+    mined_with = {name: as_mined(spec.name, first.options).get(name) for name in shared}
     reading = [
         replace(e, default=_as_default(e, mined_with.get(e.name))) for e in spec.read_options
     ]
@@ -85,7 +85,7 @@ def _with_saved_outcome(values: flags.Values, kind: list[Option], saved: Any) ->
 
 
 def _as_default(option: Option, value: Any) -> Any:
-    if not value:
+    if not value and value is not False:
         return option.default
     return [value] if option.multiple and isinstance(value, str | int) else value
 

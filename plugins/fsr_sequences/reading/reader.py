@@ -7,6 +7,7 @@ from typing import Any
 
 from fsr_framework import Dataset, InputError, io
 from fsr_framework.io import NO_COLUMNS, Format, Source
+from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import are_log_lines
 from fsr_sequences.reading.lines import read_fasta, read_spade, read_spmf, read_tokens, spade_width
 from fsr_sequences.reading.outcome import label_by_item
@@ -46,7 +47,7 @@ def _is_table(source: Source) -> bool:
 
 
 def _are_words(source: Source) -> bool:
-    return bool(source["split"] == "words")
+    return source["split"] in WORD_SPLITS
 
 
 def _is_fasta(source: Source) -> bool:

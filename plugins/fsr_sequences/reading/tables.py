@@ -7,6 +7,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, io
 from fsr_framework.io import RawTable, Roles, Source
+from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import guess_columns, log_needs_columns
 from fsr_sequences.reading.xes import NAME, OF_CASE, TIME
 from fsr_sequences.splitting import choose_split
@@ -20,7 +21,7 @@ def read_table(source: Source) -> Dataset:
     _take_xes_columns(source, table)
     roles, split, separator = source.roles(table), source["split"], source["separator"]
     if source.format == "log":
-        words = split if split == "words" else None
+        words = split if split in WORD_SPLITS else None
         return read_log(roles, source["time_column"], source["item_column"], separator, words)
     names = table.find_all(source["sequence_column"], "--sequence-column")
     if not names:
