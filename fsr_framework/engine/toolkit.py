@@ -38,9 +38,17 @@ from fsr_framework.engine.goals.goal import (
     too_rare,
     wants_each,
 )
-from fsr_framework.engine.running.intrinsics import prefetch
+from fsr_framework.engine.running.intrinsics import lowest_bit, prefetch
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
-from fsr_framework.engine.running.simd import LANES, counts_of, load, store
+from fsr_framework.engine.running.simd import (
+    LANES,
+    counts_of,
+    equal_lanes,
+    load,
+    load_at,
+    store,
+    store_at,
+)
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.engine.walkable import Walkable
 
@@ -63,6 +71,7 @@ __all__ = [
     "bitset_walk",
     "close_log",
     "counts_of",
+    "equal_lanes",
     "first_child",
     "halted",
     "inlined",
@@ -73,6 +82,8 @@ __all__ = [
     "kernel",
     "level_sums",
     "load",
+    "load_at",
+    "lowest_bit",
     "merge_records",
     "needs_rows",
     "new_tally",
@@ -84,6 +95,7 @@ __all__ = [
     "sorted_record_order",
     "starts_of",
     "store",
+    "store_at",
     "subroutine",
     "thread_map",
     "too_rare",

@@ -70,6 +70,14 @@ def test_a_clique_holds_every_small_connected_graph_once():
     assert len({str(pattern) for pattern, _, _ in found}) == len(found)
 
 
+def test_patterns_of_more_vertices_than_one_vector_holds():
+    graphs = [nx.cycle_graph(35), nx.path_graph(20)]
+    found = fsr.language("subgraphs", graphs, max_length=40).search([1, 1], 0, 0, None)
+    paths = [(n, n + 1, 2 if n < 20 else 1) for n in range(35)]
+    shapes = sorted((len(each), len(each.vertices), support) for each, support, _ in found)
+    assert shapes == [*paths, (35, 35, 1)]
+
+
 def test_covers_agree_with_networkx():
     rng = np.random.default_rng(0)
     graphs = [labelled(nx.gnp_random_graph(8, 0.35, seed=i), rng, 2, 2) for i in range(12)]

@@ -86,6 +86,39 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @instruction
+def load_at(_: Any, array: Any, start: Any) -> Any:
+    """Read 16 counts from any place."""
+    if not (is_array(array, types.int32) and is_integer(start)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = address(context, builder, array, *args)
+        return builder.load(builder.bitcast(first, _COUNTS.llvm.as_pointer()), align=1)
+
+    return _COUNTS(array, types.intp), generate
+
+
+@instruction
+def store_at(_: Any, array: Any, start: Any, counts: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = address(context, builder, array, *args[:2])
+        builder.store(args[2], builder.bitcast(first, _COUNTS.llvm.as_pointer()), align=1)
+
+    return types.void(array, types.intp, _COUNTS), generate
+
+
+@instruction
+def equal_lanes(_: Any, one: Any, other: Any) -> Any:
+    """A word with a bit set for each lane in which the two are equal."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        mask = builder.bitcast(builder.icmp_signed("==", *args), ir.IntType(LANES))
+        return builder.zext(mask, ir.IntType(64))
+
+    return types.uint64(_COUNTS, _COUNTS), generate
+
+
+@instruction
 def store_narrow(_: Any, array: Any, index: Any, words: Any) -> Any:
     """Write 4 words as the i-th run of 4 counts."""
     if not (is_array(array, types.int32) and is_integer(index)):

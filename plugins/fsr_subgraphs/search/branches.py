@@ -1,24 +1,31 @@
 """Cuts the tree of DFS codes into branches of like size, and walks them."""
 
-import heapq
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fsr_framework import LimitError
-from fsr_framework.core.language import IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Tally, Walk, is_probe, judge_roots
-from fsr_subgraphs.search.canonical import FIELDS, new_shape
+from fsr_subgraphs.search.canonical import SOURCE_LABEL, new_shape
 from fsr_subgraphs.search.graphs import Adjacency
-from fsr_subgraphs.search.growth import FULL, Arcs, grow, new_stack
+from fsr_subgraphs.search.growth import EXTENSION_SIZE, Arcs, grow, new_stack, seed
 
-MOST_SPLITS = 48
+LARGEST_SHARE = 1 / 32  # a branch with more of the work is split
+UNSPLIT_LEVELS = 3  # splitting runs on one thread, so it stays clear of the costly, deep levels
 PROBE_MEGABYTES = 256
-UNSPLIT_LEVELS = 3  # splitting runs on one thread, so it stays clear of the dear, deep levels
-GROWTH = 2.5  # a guess at how the embeddings multiply with each edge
+MOST_MEGABYTES = 8191  # places in the arena have 32 bits
 
-Branch = tuple[int, tuple[tuple[int, ...], ...]]  # the first edge's type, and the code
+
+class Branch(NamedTuple):
+    """The patterns below one node. `share` is a guess at its part of the work."""
+
+    first_type: int
+    moves: tuple[int, ...]
+    share: float
 
 
 def holders(keys: IntArray, graphs: IntArray, n_keys: int) -> tuple[IntArray, IntArray]:
@@ -37,8 +44,8 @@ def _ranked(*columns: IntArray) -> tuple[IntArray, IntArray]:
     return np.column_stack([column[examples] for column in columns]), ranks.astype(np.int32)
 
 
-def _earlier_twins(data: Adjacency, sources: IntArray, kinds: IntArray) -> IntArray:
-    """For each leaf, the one before it with the same neighbour, edge and label; or -1.
+def _next_twins(data: Adjacency, sources: IntArray, kinds: IntArray) -> IntArray:
+    """For each leaf, the next one with the same neighbour, edge and label; or -1.
 
     Such twins, like the hydrogens of one carbon, can trade places in any embedding. So it is enough
     to keep the embeddings that use them in order.
@@ -47,7 +54,7 @@ def _earlier_twins(data: Adjacency, sources: IntArray, kinds: IntArray) -> IntAr
     arcs = arcs[np.lexsort((kinds[arcs], sources[arcs]))]
     follows = (np.diff(sources[arcs]) == 0) & (np.diff(kinds[arcs]) == 0)
     twins = np.full(len(data.graph_of), -1, dtype=np.int32)
-    twins[data.targets[arcs[1:][follows]]] = data.targets[arcs[:-1][follows]]
+    twins[data.targets[arcs[:-1][follows]]] = data.targets[arcs[1:][follows]]
     return twins
 
 
@@ -57,99 +64,119 @@ class Edges:
     def __init__(self, data: Adjacency) -> None:
         self.data = data
         vertices = np.arange(len(data.graph_of), dtype=np.int32)
-        self.sources = np.repeat(vertices, np.diff(data.arc_starts))
-        near, far = data.vertex_labels[self.sources], data.vertex_labels[data.targets]
+        sources = np.repeat(vertices, np.diff(data.arc_starts))
+        near, far = data.vertex_labels[sources], data.vertex_labels[data.targets]
         back = data.arc_labels ^ data.directed
         rises = (near < far) | ((near == far) & (data.arc_labels <= back))
         rising_labels = np.where(rises, data.arc_labels, back)
         labels, self.types = _ranked(np.minimum(near, far), rising_labels, np.maximum(near, far))
         self.codes = np.column_stack([np.tile([0, 1], (len(labels), 1)), labels])
         self.kind_labels, self.kinds = _ranked(data.arc_labels, far)
-        self.holders = holders(self.types, data.graph_of[self.sources], len(labels))
-        self.twins = _earlier_twins(data, self.sources, self.kinds)
-        is_first = self.twins < 0
-        upward = np.flatnonzero(rises & is_first[self.sources] & is_first[data.targets])
-        narrow = self.types.astype(np.min_scalar_type(len(labels)))  # sorts by radix
-        upward = upward[np.argsort(narrow[upward], kind="stable")]
-        self.embeddings = np.column_stack([self.sources[upward], data.targets[upward]]).ravel()
-        self.starts = 2 * np.searchsorted(self.types[upward], np.arange(len(labels) + 1))
+        self.holders = holders(self.types, data.graph_of[sources], len(labels))
+        self.twins = _next_twins(data, sources, self.kinds)
+        self.is_first_twin = np.ones(len(vertices), dtype=bool)
+        self.is_first_twin[self.twins[self.twins >= 0]] = False
+        upward = np.flatnonzero(rises & self.is_first_twin[sources])
+        self.first_vertices = holders(self.types[upward], sources[upward], len(labels))
+        self.first_moves = np.zeros(len(labels), dtype=np.int64)
+        self.first_moves[self.types[upward]] = self.kinds[upward]
+
+    def _packed(self, kept: BoolArray) -> tuple[Arcs, IntArray]:
+        """The kept arcs, and each vertex's row among them."""
+        starts = np.append(0, np.cumsum(kept))[self.data.arc_starts]
+        rows = starts[:-1] + np.arange(len(starts) - 1)
+        table = np.empty((len(rows) + starts[-1], 3), dtype=np.int32)
+        twins = np.where(self.twins < 0, -1, rows[self.twins])
+        arc_rows = np.delete(np.arange(len(table)), rows)
+        for field, values in enumerate([self.data.graph_of, twins, np.diff(starts)]):
+            table[rows, field] = values
+        for field, values in enumerate([rows[self.data.targets], self.kinds, self.types]):
+            table[arc_rows, field] = values[kept]
+        return Arcs(table, self.kind_labels), rows
 
     def walk(self, goal: Goal, tally: Tally, max_length: int, megabytes: int) -> Walk:
         """Offer the patterns near the root, and give the branches below them."""
         live = judge_roots(goal, tally, *self.holders, self.codes)
         if max_length < 2 or not live.any():
             return NO_BRANCHES
-        kept = live[self.types]
-        starts = np.append(0, np.cumsum(kept))[self.data.arc_starts].astype(np.int32)
-        columns = self.data.targets[kept], self.kinds[kept], self.types[kept]
-        arcs = Arcs(self.data.graph_of, starts, *columns, self.kind_labels, self.twins)
+        arcs, rows = self._packed(live[self.types] & self.is_first_twin[self.data.targets])
 
         def new_walker(goal: Goal) -> _Walker:
-            return _Walker(
-                self,
-                arcs,
-                tally,
-                goal,
-                max_length,
-                min(megabytes, PROBE_MEGABYTES) if is_probe(goal) else megabytes,
-            )
+            most = PROBE_MEGABYTES if is_probe(goal) else MOST_MEGABYTES
+            return _Walker(self, arcs, rows, tally, goal, max_length, min(megabytes, most))
 
-        sizes = np.diff(self.starts) * GROWTH ** min(max_length, 100)
-        queue: list[tuple[float, Branch]] = [
-            (-sizes[root], (root, (tuple(self.codes[root].tolist()),)))
+        sizes = np.diff(self.first_vertices[0]) * live
+        roots = [
+            Branch(root, (int(self.first_moves[root]),), sizes[root] / sizes.sum())
             for root in np.flatnonzero(live).tolist()
         ]
-        heapq.heapify(queue)
-        splitter, whole = new_walker(goal), []
-        for _ in range(MOST_SPLITS):
-            while queue and len(queue[0][1][1]) + UNSPLIT_LEVELS >= max_length:
-                whole.append(heapq.heappop(queue))
-            if queue:
-                cost, (root, code) = heapq.heappop(queue)
-                children = splitter.children((root, code))
-                for edge in children:
-                    heapq.heappush(queue, (cost / len(children), (root, (*code, edge))))
-        branches = sorted(whole + queue)
+        branches = list(new_walker(goal).split(roots, max_length - UNSPLIT_LEVELS))
 
         def start(goal: Goal) -> Callable[[int], object]:
             walker = new_walker(goal)
-            return lambda number: walker.run(branches[number][1], np.empty((0, FIELDS), np.int32))
+            return lambda number: walker.run(branches[number])
 
-        return Walk(np.array([-cost for cost, _ in branches]), start, by_rows=True)
+        return Walk(np.array([each.share for each in branches]), start, by_rows=True)
 
 
 class _Walker:
-    """One thread's scratch space."""
+    """One thread's scratch space. It keeps the nodes that a branch shares with the one before."""
 
     def __init__(
-        self, edges: Edges, arcs: Arcs, tally: Tally, goal: Goal, max_length: int, megabytes: int
+        self,
+        edges: Edges,
+        arcs: Arcs,
+        rows: IntArray,
+        tally: Tally,
+        goal: Goal,
+        max_length: int,
+        megabytes: int,
     ) -> None:
-        self._edges, self._megabytes = edges, megabytes
+        self._edges, self._rows, self._megabytes = edges, rows, megabytes
         try:
             self._stack = new_stack(arcs, tally.lanes.shape[1], max_length, megabytes * 2**18)
-        except (MemoryError, ValueError) as error:
+        except MemoryError as error:
             raise LimitError(f"{megabytes:,} MB cannot be reserved. Lower memory_limit.") from error
         shape, flat_code = new_shape(max_length, edges.data.directed), self._stack.code.reshape(-1)
         self._arguments = goal, arcs, tally.for_thread(), self._stack, shape, flat_code
+        self._last, self._seed_link = Branch(-1, (), 0), 0
 
-    def children(self, branch: Branch) -> list[tuple[int, ...]]:
-        found = np.empty((len(self._stack.touched), FIELDS), dtype=np.int32)
-        return sorted(map(tuple, found[: self.run(branch, found)].tolist()))
+    def split(self, branches: list[Branch], longest: int) -> Iterator[Branch]:
+        """Small branches in depth-first order. The patterns above them are offered here."""
+        for branch in branches:
+            level = len(branch.moves)
+            if branch.share <= LARGEST_SHARE or level >= longest:
+                yield branch
+                continue
+            self._stack.n_children[level] = 0  # for a walk that is halted
+            self.run(branch, only_children=True)
+            moves, sizes = self._stack.children[level, : self._stack.n_children[level]].T
+            children = [
+                Branch(branch.first_type, (*branch.moves, move), branch.share * size / sizes.sum())
+                for move, size in zip(moves.tolist(), sizes.tolist(), strict=True)
+            ]
+            yield from self.split(sorted(children, key=lambda each: -each.share), longest)
 
-    def run(self, branch: Branch, children: IntArray) -> int:
-        (root, code), stack = branch, self._stack
-        embeddings = self._edges.embeddings[self._edges.starts[root] : self._edges.starts[root + 1]]
-        count = FULL
-        if len(embeddings) <= len(stack.arena):
-            stack.arena[: len(embeddings)] = embeddings
-            stack.spans[0] = 0, len(embeddings), 2
-            stack.code[: len(code)] = code
-            count = grow(*self._arguments, len(code), root, children)
-        if count == FULL:
-            raise LimitError(
-                f"The embeddings of a subgraph need more than {self._megabytes:,} MB on one "
-                "worker, as happens with hubs, cliques or too few labels. Lower max_length "
-                "(--max-length), label the vertices more finely, or raise memory_limit "
-                "(--memory-limit)."
+    def run(self, branch: Branch, only_children: bool = False) -> None:
+        root, n_kept = branch.first_type, 0
+        if root == self._last.first_type:
+            pairs = zip(branch.moves[:-1], self._last.moves, strict=False)
+            n_kept = 1 + len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        else:
+            starts, vertices = self._edges.first_vertices
+            if EXTENSION_SIZE * (starts[root + 1] - starts[root] + 1) >= len(self._stack.arena):
+                raise self._too_large()
+            self._seed_link = seed(
+                self._stack, self._rows[vertices[starts[root] : starts[root + 1]]]
             )
-        return count
+            self._stack.code[0, SOURCE_LABEL] = self._edges.codes[root, SOURCE_LABEL]
+        self._last, path = branch, np.array([self._seed_link, *branch.moves])
+        if not grow(*self._arguments, path, n_kept, root, only_children):
+            raise self._too_large()
+
+    def _too_large(self) -> LimitError:
+        return LimitError(
+            f"The embeddings of a subgraph need more than {self._megabytes:,} MB on one worker, as "
+            "happens with hubs, cliques or too few labels. Lower max_length (--max-length), label "
+            "the vertices more finely, or raise memory_limit (--memory-limit)."
+        )

@@ -1,8 +1,15 @@
 """Grows DFS codes edge by edge, with their embeddings, for all label vectors at once.
 
-An embedding is a row of data vertices. Only the nodes on the path from the root keep theirs, one
-after another in an arena of fixed size. A move names an extension: an arc's kind (edge label and
-target label) with the pattern vertex that it leaves, or that it closes a ring on.
+A *move* names an extension of a pattern: an arc's kind (edge label and target label) with the
+pattern vertex that it leaves, or that it closes a ring on. Moves are numbered by that vertex and
+then by kind, and those that close rings come last.
+
+Each embedding is stored with its *extensions*, the data arcs by which it can grow. A child inherits
+its parent's, so only the arcs of its one new vertex are read. The extensions that make one move
+form a linked list, which gives the move's graphs and the child's embeddings.
+
+Only the nodes on the path from the root keep their embeddings, one after another in an arena of
+fixed size. An embedding there is the place at which it ends, its vertices and its extensions.
 """
 
 from typing import NamedTuple
@@ -11,13 +18,20 @@ import numpy as np
 
 from fsr_framework.core.language import IntArray
 from fsr_framework.engine.toolkit import (
+    LANES,
     Goal,
     Tally,
+    counts_of,
+    equal_lanes,
     first_child,
     halted,
     inlined,
     judge_rows,
     kernel,
+    load_at,
+    lowest_bit,
+    prefetch,
+    store_at,
     subroutine,
     too_rare,
 )
@@ -34,224 +48,275 @@ from fsr_subgraphs.search.canonical import (
     read_code,
 )
 
-FULL = -1  # the arena cannot hold what the walk needs
-POLL = 1023
+GRAPH, NEXT_TWIN, N_ARCS = range(3)  # a vertex's row of `Arcs.table`
+NEIGHBOUR, KIND, TYPE = range(3)  # an arc's row
+MOVE, VERTEX, PREVIOUS, EMBEDDING, IN_GRAPH, EXTENSION_SIZE = range(6)  # an extension
+LAST_EXTENSION, LAST_GRAPH, SUPPORT, INHERITED = range(4)  # the columns of `Stack.moves`
+END = 0  # of a linked list. The arena starts with zeros, which also read as an empty embedding
 
 
 class Arcs(NamedTuple):
-    """The arcs that can matter. An edge's type ranks (lesser label, edge label, other label)."""
+    """The arcs that can matter, in one array, since the walk mostly waits for them to be read.
 
-    graph_of: IntArray
-    starts: IntArray
-    targets: IntArray
-    kinds: IntArray
-    types: IntArray
+    A vertex is known by its row of `table`, which the rows of its arcs follow. `NEXT_TWIN` is the
+    leaf that takes its place once it is used, or -1; only the first of such twins has an arc to it.
+    An edge's `TYPE` ranks (lesser label, edge label, other label).
+    """
+
+    table: IntArray
     kind_labels: IntArray  # [kind]: (edge label, target label)
-    earlier_twins: IntArray  # [vertex]: a leaf just like it, which must be used first; or -1
 
 
 class Stack(NamedTuple):
-    """Level t belongs to the node of t + 1 edges."""
+    """Level t belongs to the node of t edges."""
 
     arena: IntArray
-    spans: IntArray  # [t]: where its embeddings begin and end, and their width
-    children: IntArray  # [t, i]: moves
+    ends: IntArray  # [t]: where its embeddings end
+    widths: IntArray  # [t]: its number of vertices
+    moves: IntArray  # [t, move]
+    touched: IntArray  # [t, i]: the moves that occur
+    n_touched: IntArray
+    children: IntArray  # [t, i]: (move, its number of extensions)
     n_children: IntArray
     cursor: IntArray
-    places: IntArray  # [data vertex]: its number in the embedding at hand, or -1
-    last_graph: IntArray  # [move]
-    last_link: IntArray  # [move]: the head of its list of graphs, kept at the arena's end
-    supports: IntArray  # [move]
-    touched: IntArray
-    path: IntArray  # the rightmost path, from its end
     closable: IntArray  # [pattern vertex + 1]: the `open_ways` to it from the last
-    spent: IntArray  # [t, pattern vertex]: whether all edges to a new vertex from it are too rare
     rows: IntArray
     code: IntArray
 
 
 def new_stack(arcs: Arcs, n_graphs: int, max_length: int, arena_size: int) -> Stack:
-    n_moves = 2 * (max_length + 1) * len(arcs.kind_labels)
+    n_moves = 2 * max_length * len(arcs.kind_labels)
 
-    def filled(value: int, *shape: int) -> IntArray:
-        return np.full(shape, value, dtype=np.int32)
+    def zeros(*shape: int) -> IntArray:
+        return np.zeros(shape, dtype=np.int32)  # only the pages that are used take memory
 
     return Stack(
-        np.empty(arena_size, dtype=np.int32),  # only the pages that are used take memory
-        np.zeros((max_length, 3), dtype=np.int64),
-        np.empty((max_length, n_moves), dtype=np.int32),
-        filled(0, max_length),
-        filled(0, max_length),
-        filled(-1, len(arcs.graph_of)),
-        filled(-1, n_moves),
-        np.zeros(n_moves, dtype=np.int64),
-        filled(0, n_moves),
-        filled(0, n_moves),
-        filled(0, max_length + 1),
-        filled(0, max_length + 2),
-        filled(0, max_length + 1, max_length + 2),
-        filled(0, n_graphs),
-        filled(0, max_length, FIELDS),
+        arena=zeros(arena_size),
+        ends=zeros(max_length),
+        widths=zeros(max_length),
+        moves=zeros(max_length, n_moves, 4),
+        touched=zeros(max_length, n_moves + 1),
+        n_touched=zeros(max_length),
+        children=zeros(max_length, n_moves, 2),
+        n_children=zeros(max_length),
+        cursor=zeros(max_length),
+        closable=zeros(max_length + 1),
+        rows=zeros(n_graphs),
+        code=zeros(max_length, FIELDS),
     )
-
-
-@subroutine
-def _embed(goal: Goal, arcs: Arcs, stack: Stack, level: int) -> bool:
-    """Extend the parent's embeddings by the edge `code[level]`; false if they do not fit."""
-    arena, edge = stack.arena, stack.code[level]
-    start, stop, width = (
-        stack.spans[level - 1, 0],
-        stack.spans[level - 1, 1],
-        stack.spans[level - 1, 2],
-    )
-    forward = edge[TARGET] > edge[SOURCE]
-    source, target, kind = edge[SOURCE], edge[TARGET], 0
-    while (arcs.kind_labels[kind, 0], arcs.kind_labels[kind, 1]) != (
-        edge[EDGE_LABEL],
-        edge[TARGET_LABEL],
-    ):
-        kind += 1
-    free, one = stop, np.uint64(1)
-    for number in range((stop - start) // width):
-        if number & POLL == 0 and halted(goal):
-            break
-        row = start + number * width  # unsigned places spare numba's test for negative ones
-        vertex = np.uint64(arena[np.uint64(row + source)])
-        for arc in range(np.uint64(arcs.starts[vertex]), np.uint64(arcs.starts[vertex + one])):
-            if arcs.kinds[arc] != kind:
-                continue
-            other = arcs.targets[arc]
-            if free + width >= len(arena):
-                return False
-            twin = arcs.earlier_twins[np.uint64(other)]
-            is_used, is_next = False, twin < 0
-            for i in range(width):
-                is_used |= arena[np.uint64(row + i)] == other
-                is_next |= arena[np.uint64(row + i)] == twin
-                arena[np.uint64(free + i)] = arena[np.uint64(row + i)]
-            arena[np.uint64(free + width)] = other
-            fits = is_next & (not is_used) if forward else arena[row + target] == other
-            free += (width + forward) * fits
-    stack.spans[level, 0], stack.spans[level, 1], stack.spans[level, 2] = (
-        stop,
-        free,
-        width + forward,
-    )
-    return True
 
 
 @inlined
-def _closes(arcs: Arcs, arc: int, ways: int) -> bool:
-    return ways != 0 and bool(ways >> (arcs.kind_labels[arcs.kinds[arc], 0] & 1) & 1)
-
-
-@inlined
-def _find_moves(
-    goal: Goal, arcs: Arcs, stack: Stack, level: int, n_path: int, least_type: int
-) -> int:
-    """List the graphs of each move; give the number of moves, or FULL."""
-    arena, places = stack.arena, stack.places
-    start, stop, width = stack.spans[level, 0], stack.spans[level, 1], stack.spans[level, 2]
-    n_kinds, ring_moves = len(arcs.kind_labels), len(stack.path)
-    n_touched, link = 0, len(arena)
-    for number in range((stop - start) // width):
-        if number & POLL == 0 and halted(goal):
-            break
-        row = start + number * width
-        graph = arcs.graph_of[np.uint64(arena[np.uint64(row)])]
-        for i in range(width):
-            places[np.uint64(arena[np.uint64(row + i)])] = i
-        for step in range(n_path):
-            source = stack.path[step]
-            vertex = np.uint64(arena[np.uint64(row + source)])
-            for arc in range(
-                np.uint64(arcs.starts[vertex]), np.uint64(arcs.starts[vertex + np.uint64(1)])
-            ):
-                place = places[np.uint64(arcs.targets[arc])]
-                move = np.uint64(source * n_kinds + arcs.kinds[arc])
-                ways = stack.closable[np.uint64(place + 1)] * (step == 0)
-                # Few arcs pass either test, so the processor seldom mispredicts these branches.
-                if _closes(arcs, arc, ways):
-                    move, place = np.uint64((ring_moves + place) * n_kinds + arcs.kinds[arc]), -1
-                if (place + 1) | (stack.last_graph[move] == graph) | (arcs.types[arc] < least_type):
-                    continue
-                if stack.supports[move] == 0:
-                    stack.touched[n_touched] = move
-                    stack.last_link[move] = link
-                    n_touched += 1
-                link -= 2
-                if link < stop:
-                    return FULL
-                arena[link], arena[link + 1] = graph, stack.last_link[move] - link
-                stack.last_graph[move], stack.last_link[move] = graph, link
-                stack.supports[move] += 1
-        for i in range(width):
-            places[np.uint64(arena[np.uint64(row + i)])] = -1
-    return n_touched
+def _first_ring(arcs: Arcs, stack: Stack) -> int:
+    return len(stack.code) * len(arcs.kind_labels)
 
 
 @subroutine
-def _write_move(arcs: Arcs, stack: Stack, level: int, move: int) -> None:
+def _write_edge(arcs: Arcs, stack: Stack, level: int, move: int) -> None:
     """Make the move from the node at this level the code's next edge."""
-    code, width = stack.code, stack.spans[level, 2]
+    code, width = stack.code, stack.widths[level]
     vertex, kind = divmod(move, len(arcs.kind_labels))
-    ring = vertex >= len(stack.path)
-    edge = code[level + 1]
+    ring = vertex >= len(code)
+    edge = code[level]
     edge[SOURCE] = width - 1 if ring else vertex
-    edge[TARGET] = vertex - len(stack.path) if ring else width
+    edge[TARGET] = vertex - len(code) if ring else width
     edge[EDGE_LABEL], edge[TARGET_LABEL] = arcs.kind_labels[kind, 0], arcs.kind_labels[kind, 1]
     edge[SOURCE_LABEL] = code[0, SOURCE_LABEL]
-    for i in range(level + 1):
+    for i in range(level):
         if code[i, TARGET] == edge[SOURCE]:
             edge[SOURCE_LABEL] = code[i, TARGET_LABEL]
 
 
+@inlined
+def _mark_inherited(goal: Goal, arcs: Arcs, stack: Stack, level: int, chosen: int) -> None:
+    """Mark the node's moves that can follow the chosen one in a least DFS code, and can matter."""
+    n_kinds, first_ring = len(arcs.kind_labels), _first_ring(arcs, stack)
+    own = chosen - chosen % n_kinds  # the first move from the same vertex
+    for move in stack.touched[level, : stack.n_touched[level]]:
+        if chosen >= first_ring:
+            follows = move < first_ring or move > chosen
+        else:
+            follows = move < own or chosen <= move < own + n_kinds
+        row = stack.moves[level, move]
+        row[INHERITED] = follows and not too_rare(goal, row[SUPPORT])
+
+
+@inlined
+def _mark_closable(stack: Stack, shape: Shape, level: int) -> None:
+    for place in range(len(stack.closable)):
+        stack.closable[place] = 0
+    if level:
+        last = read_code(stack.code, level, shape) - 1
+        vertex = shape.parents[last]
+        while vertex >= 0:
+            stack.closable[vertex + 1] = open_ways(shape, last, vertex)
+            vertex = shape.parents[vertex]
+
+
+@inlined
+def _place_of(arena: IntArray, start: int, width: int, vertex: int) -> int:
+    """The data vertex's number in the embedding whose vertices begin at `start`, or -1."""
+    first = 0
+    while True:
+        place = first + lowest_bit(equal_lanes(load_at(arena, start + first), counts_of(vertex)))
+        if first + LANES >= width or place < first + LANES:
+            return place if place < min(width, first + LANES) else -1
+        first += LANES
+
+
+@inlined
+def _add(
+    stack: Stack,
+    level: int,
+    free: int,
+    move: int,
+    vertex: int,
+    embedding: int,
+    graph: int,
+    is_valid: bool,
+    keeps_all: bool,
+) -> int:
+    """Add a valid extension, and give the next free place. Leaves keep one for each graph."""
+    arena, row = stack.arena, stack.moves[np.uint64(level), np.uint64(move)]
+    is_new = is_valid & (row[LAST_GRAPH] != graph + 1)
+    if is_new | (is_valid & keeps_all):
+        if row[SUPPORT] == 0:
+            stack.touched[level, stack.n_touched[level]] = move
+            stack.n_touched[level] += 1
+        arena[np.uint64(free + MOVE)], arena[np.uint64(free + VERTEX)] = move, vertex
+        arena[np.uint64(free + PREVIOUS)] = row[LAST_EXTENSION]
+        arena[np.uint64(free + EMBEDDING)], arena[np.uint64(free + IN_GRAPH)] = embedding, graph
+        row[LAST_EXTENSION], row[LAST_GRAPH] = free, graph + 1
+        row[SUPPORT] += is_new
+        free += EXTENSION_SIZE
+    return free
+
+
+@inlined
+def _fetch_ahead(arcs: Arcs, arena: IntArray, link: int) -> None:
+    """Start to read what the next two extensions need, since they lie far apart."""
+    after = arena[np.uint64(link + PREVIOUS)]
+    vertex, parent = arena[np.uint64(after + VERTEX)], arena[np.uint64(after + EMBEDDING)]
+    prefetch(arena, arena[np.uint64(after + PREVIOUS)])
+    for offset in (0, 14):
+        prefetch(arcs.table, 3 * vertex + offset)
+        prefetch(arena, parent + offset)
+
+
 @subroutine
-def _choose_children(
+def _embed(
     goal: Goal,
     arcs: Arcs,
-    tally: Tally,
     stack: Stack,
-    shape: Shape,
-    flat_code: IntArray,
     level: int,
+    link: int,
+    free: int,
     least_type: int,
+    directed: int,
 ) -> bool:
-    """Offer the node's children and keep those that can gain; false if the arena is full."""
-    last = read_code(stack.code, level + 1, shape) - 1
-    for vertex in range(last + 1):
-        stack.closable[vertex + 1] = 0
-        stack.spent[level + 1, vertex] = 1
-    stack.spent[level + 1, last + 1] = 0
-    vertex, n_path = last, 0
-    while vertex >= 0:
-        stack.path[n_path] = vertex
-        stack.closable[vertex + 1] = open_ways(shape, last, vertex) if vertex != last else 0
-        n_path += vertex == last or not stack.spent[level, vertex]
-        vertex = shape.parents[vertex]
-    n_touched = _find_moves(goal, arcs, stack, level, n_path, least_type)
-    length, n_children = level + 2, 0
-    for move in stack.touched[: max(0, n_touched)]:
-        support = stack.supports[move]
-        stack.supports[move], stack.last_graph[move] = 0, -1
+    """Make an embedding from each of the parent's linked extensions; false if they do not fit.
+
+    Unsigned places spare numba's test for negative ones.
+    """
+    arena, table, inherited = stack.arena, arcs.table, stack.moves[level - 1]
+    width, old_width = stack.widths[level], stack.widths[level - 1] if level else 0
+    n_kinds, first_ring = len(arcs.kind_labels), _first_ring(arcs, stack)
+    keeps_all = level + 1 < len(stack.code)
+    # The arc back is no extension, unless it is another edge's or leads to a twin.
+    source = stack.code[level - 1, SOURCE] if level > 1 and not directed else -1
+    while link != END and not halted(goal):
+        parent, vertex = arena[np.uint64(link + EMBEDDING)], arena[np.uint64(link + VERTEX)]
+        link = arena[np.uint64(link + PREVIOUS)]
+        _fetch_ahead(arcs, arena, link)
+        graph, twin = table[np.uint64(vertex), GRAPH], table[np.uint64(vertex), NEXT_TWIN]
+        parent_end, n_arcs = arena[np.uint64(parent)], table[np.uint64(vertex), N_ARCS]
+        if width == old_width:  # a ring closes
+            vertex, n_arcs = -1, 0
+        needed = parent_end - parent + EXTENSION_SIZE * n_arcs + 2 * LANES
+        if free + needed > len(arena):
+            return False
+        own = free
+        if keeps_all:
+            for i in range(1, 1 + old_width, LANES):
+                store_at(arena, own + i, load_at(arena, parent + i))
+            arena[np.uint64(own + 1 + old_width)] = vertex
+            free += 1 + width
+        for old in range(parent + 1 + old_width, parent_end, EXTENSION_SIZE):
+            move, other = arena[np.uint64(old + MOVE)], arena[np.uint64(old + VERTEX)]
+            other = twin if other == vertex else other
+            is_valid = (other >= 0) & (inherited[np.uint64(move), INHERITED] != 0)
+            free = _add(stack, level, free, move, other, own, graph, is_valid, keeps_all)
+        came_from = arena[np.uint64(parent + 1 + source)] if source >= 0 else -1
+        for arc in range(np.uint64(vertex + 1), np.uint64(vertex + 1 + n_arcs)):
+            other, kind = table[arc, NEIGHBOUR], table[arc, KIND]
+            if other == came_from:
+                continue
+            place = _place_of(arena, parent + 1, old_width, other)
+            move, ways = old_width * n_kinds + kind, stack.closable[np.uint64(place + 1)]
+            if ways and ways >> (arcs.kind_labels[kind, 0] & 1) & 1:
+                move = first_ring + place * n_kinds + kind
+            elif place >= 0:
+                other = table[np.uint64(other), NEXT_TWIN]
+            is_valid = (other >= 0) & (table[arc, TYPE] >= least_type)
+            free = _add(stack, level, free, move, other, own, graph, is_valid, keeps_all)
+        if keeps_all:
+            arena[np.uint64(own)] = free
+    stack.ends[level] = free
+    return True
+
+
+@subroutine
+def _enter(
+    goal: Goal, arcs: Arcs, stack: Stack, shape: Shape, level: int, move: int, least_type: int
+) -> bool:
+    """Make the node at this level, by a move from its parent. At level 0, `move` is a link."""
+    for stale in stack.touched[level, : stack.n_touched[level]]:
+        row = stack.moves[level, stale]
+        row[LAST_EXTENSION] = row[LAST_GRAPH] = row[SUPPORT] = 0
+    stack.n_touched[level], stack.widths[level] = 0, 1
+    link, free = move, move + EXTENSION_SIZE
+    if level:
+        _write_edge(arcs, stack, level - 1, move)
+        _mark_inherited(goal, arcs, stack, level - 1, move)
+        stack.widths[level] = stack.widths[level - 1] + (move < _first_ring(arcs, stack))
+        link, free = stack.moves[level - 1, move, LAST_EXTENSION], stack.ends[level - 1]
+    _mark_closable(stack, shape, level)
+    return _embed(goal, arcs, stack, level, link, free, least_type, shape.directed)
+
+
+@inlined
+def _list_graphs(stack: Stack, link: int) -> int:
+    """Write the graphs of a list of extensions to `rows`, and give the length of the list."""
+    n_graphs, n_extensions, last = 0, 0, -1
+    while link != END:
+        graph = stack.arena[np.uint64(link + IN_GRAPH)]
+        n_graphs += graph != last
+        stack.rows[np.uint64(n_graphs - 1)] = last = graph
+        link = stack.arena[np.uint64(link + PREVIOUS)]
+        n_extensions += 1
+    return n_extensions
+
+
+@subroutine
+def _choose_children(
+    goal: Goal, arcs: Arcs, tally: Tally, stack: Stack, shape: Shape, code: IntArray, level: int
+) -> None:
+    """Offer the node's children, and keep those that can gain."""
+    length, n_children = level + 1, 0
+    for move in stack.touched[level, : stack.n_touched[level]]:
+        support = stack.moves[level, move, SUPPORT]
         if too_rare(goal, support):
             continue
-        if move < len(stack.path) * len(arcs.kind_labels):
-            stack.spent[level + 1, move // len(arcs.kind_labels)] = 0
-        _write_move(arcs, stack, level, move)
+        _write_edge(arcs, stack, level, move)
         if not is_least(goal, stack.code, length, shape):
             continue
-        link = stack.last_link[move]
-        for i in range(support):
-            stack.rows[i] = stack.arena[link]
-            link += stack.arena[link + 1]
-        code = flat_code[: length * FIELDS]
-        if judge_rows(goal, tally, stack.rows[:support], length, code, 0):
-            stack.children[level, n_children] = move
+        n_extensions = _list_graphs(stack, stack.moves[level, move, LAST_EXTENSION])
+        if judge_rows(goal, tally, stack.rows[:support], length, code[: length * FIELDS], 0):
+            child = stack.children[level, n_children]
+            child[0], child[1] = move, n_extensions
             n_children += length < len(stack.code)
-    work = stack.spans[level, 1] - stack.spans[level, 0]
+    work = stack.ends[level] - stack.ends[level - 1]
     stack.n_children[level], stack.cursor[level] = n_children, first_child(goal, n_children, work)
-    return n_touched != FULL
 
 
 @kernel
@@ -262,37 +327,39 @@ def grow(
     stack: Stack,
     shape: Shape,
     flat_code: IntArray,
-    length: int,
+    path: IntArray,
+    n_kept: int,
     least_type: int,
-    children: IntArray,
-) -> int:
-    """Walk below the code's first `length` edges, given the first edge's embeddings.
+    only_children: bool,
+) -> bool:
+    """Walk below the node that `path` leads to; false if the arena is too small.
 
-    If `children` has room, only they are offered; the last edges of those that can gain are
-    written there and counted. Gives FULL if the arena is too small.
+    `path` is the link that `seed` gave, and then a move for each edge. The stack already holds the
+    first `n_kept` nodes of it.
     """
-    for level in range(1, length):
-        if not _embed(goal, arcs, stack, level):
-            return FULL
-    top = level = length - 1
-    for vertex in range(stack.spent.shape[1]):
-        stack.spent[top, vertex] = 0
+    top, level = len(path) - 1, n_kept
+    move = path[level]
     while not halted(goal):
-        if not _choose_children(goal, arcs, tally, stack, shape, flat_code, level, least_type):
-            return FULL
-        if len(children):
-            for i in range(stack.n_children[top]):
-                _write_move(arcs, stack, top, stack.children[top, i])
-                for field in range(FIELDS):
-                    children[i, field] = stack.code[length, field]
-            return int(stack.n_children[top])
-        while stack.cursor[level] == stack.n_children[level]:
+        if not _enter(goal, arcs, stack, shape, level, move, least_type):
+            return False
+        if level < top:
+            level, move = level + 1, path[level + 1]
+            continue
+        _choose_children(goal, arcs, tally, stack, shape, flat_code, level)
+        while only_children or stack.cursor[level] == stack.n_children[level]:
             if level == top:
-                return 0
+                return True
             level -= 1
-        _write_move(arcs, stack, level, stack.children[level, stack.cursor[level]])
+        move = stack.children[level, stack.cursor[level], 0]
         stack.cursor[level] += 1
         level += 1
-        if not _embed(goal, arcs, stack, level):
-            return FULL
-    return 0
+    return True
+
+
+def seed(stack: Stack, vertices: IntArray) -> int:
+    """Store the vertices as extensions of an empty embedding, and give the link to them."""
+    links = EXTENSION_SIZE * np.arange(1, len(vertices) + 1)
+    stack.arena[links + EMBEDDING] = 0
+    stack.arena[links + VERTEX] = vertices
+    stack.arena[links + PREVIOUS] = links - EXTENSION_SIZE
+    return int(links[-1])
