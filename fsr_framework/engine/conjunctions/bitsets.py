@@ -45,6 +45,7 @@ class Conditions(NamedTuple):
     bits: Bits
     ids: IntArray
     groups: IntArray
+    is_alone: BoolArray  # in its group
 
 
 class _Stack(NamedTuple):
@@ -84,7 +85,9 @@ def bitset_walk(
     bits = np.array(thread_map(lambda i: pack(mask_of(i)[order]), ids.tolist()))
     supports = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
     rank = np.argsort(supports, kind="stable")
-    conditions = Conditions(bits[rank], ids[rank].astype(np.int32), groups[rank].astype(np.int64))
+    groups = groups[rank].astype(np.int64)
+    is_alone = np.bincount(groups)[groups] == 1
+    conditions = Conditions(bits[rank], ids[rank].astype(np.int32), groups, is_alone)
     costs = (np.arange(len(ids))[::-1] * (supports[rank] / len(order))) ** min(max_length - 1, 8)
     roots = np.argsort(-costs, kind="stable")
     by_slices = len(labels.vectors) > MOST_VECTORS_BY_WORDS
@@ -137,6 +140,23 @@ def _intersect(stack: _Stack, depth: int, condition: Bits, flip: np.uint64) -> i
         support += popcount(word)
     stack.n_words[depth + 1] = kept
     return support
+
+
+@inlined
+def _repeats_sibling(
+    conditions: Conditions, stack: _Stack, depth: int, n_siblings: int, support: int
+) -> bool:
+    """Whether an earlier sibling has the cover at this depth, and so have its refinements."""
+    places, words = stack.places[depth], stack.words[depth]
+    for sibling in range(n_siblings):
+        condition = stack.heirs[depth - 1, sibling]
+        if stack.heir_supports[depth - 1, sibling] == support and conditions.is_alone[condition]:
+            bits, i = conditions.bits[condition], 0
+            while i < stack.n_words[depth] and not words[i] & ~bits[places[i]]:
+                i += 1
+            if i == stack.n_words[depth]:
+                return True
+    return False
 
 
 @inlined
@@ -221,6 +241,8 @@ def _walk(
                 continue
             # If a shorter pattern has this cover, the same goes for every refinement.
             if skips_repeats and support in (node_support, stack.heir_supports[depth, i]):
+                continue
+            if not goal.listing and _repeats_sibling(conditions, stack, length, survivors, support):
                 continue
             stack.path[depth + 1] = conditions.ids[heir]
             sort_code(stack.path, length, stack.code)
