@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from fsr_framework.errors import LimitError, check_count
 from fsr_framework.machine import usable_cores
@@ -23,6 +23,13 @@ PACE_AFTER_SECONDS = 4.0
 STEADY = 1.6  # two estimates agree if neither is more than so many times the other
 LONG = 10 * MINUTE  # an unsteady pace is worth a word only if it points to this much
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+@runtime_checkable
+class HasShortcuts(Protocol):
+    """A language that names the options which would shorten its search."""
+
+    shortcuts: str
 
 
 class Monitor:
@@ -231,7 +238,7 @@ def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:
 def stage(name: str, language: object = None) -> AbstractContextManager[None]:
     """A stage of a run, with its own progress and forecast."""
     current().monitor.stage(name)
-    forecast = Forecast(getattr(language, "shortcuts", SHORTCUTS))
+    forecast = Forecast(language.shortcuts if isinstance(language, HasShortcuts) else SHORTCUTS)
     return _changed(span=(0.0, 1.0), forecast=forecast, alike=1.0)
 
 

@@ -56,7 +56,13 @@ def in_batches(
 def null_suprema(
     language: PatternLanguage[Any], draw: Callable[[], BoolArray], count: int, center: float
 ) -> FloatArray:
-    """The suprema of `count` label vectors, each from `draw()`, in batches of bounded memory."""
+    """The suprema of `count` label vectors, each from `draw()`, in batches of bounded memory.
+
+    >>> import fsr_framework as fsr
+    >>> language = fsr.language("itemsets", [["a"], ["a"], ["b"], ["b"]])
+    >>> null_suprema(language, lambda: np.array([True, True, False, False]), 2, 0.5).tolist()
+    [0.25, 0.25]
+    """
     suprema = np.zeros(count)
 
     def search(batch: BoolArray, start: int) -> None:

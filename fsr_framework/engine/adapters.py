@@ -15,11 +15,11 @@ from fsr_framework.engine.frequent import visit_by_decreasing_support
 from fsr_framework.engine.goals.cover_log import is_open
 from fsr_framework.engine.goals.goal import least_support
 from fsr_framework.engine.goals.questions import Answer, Answers, Question, combine
-from fsr_framework.engine.running.cluster import RemoteLanguage
+from fsr_framework.engine.running.cluster import Job, RemoteLanguage
 from fsr_framework.engine.walkable import Walkable
 
 
-def walkable(language: Any) -> Walkable:
+def walkable(language: PatternLanguage[Any]) -> Walkable:
     """The language's compiled walk, or one in Python if it has none or has redefined `search`."""
     if isinstance(language, RemoteLanguage):
         return _Remote(language)
@@ -38,7 +38,7 @@ class _InPython(Walkable):
     keeps_logs = True
 
     def __init__(self, language: PatternLanguage[Any]) -> None:
-        self._language: Any = language
+        self._language = language
         self.n_records = language.n_records
 
     @property
@@ -117,11 +117,8 @@ class _Remote(Walkable):
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
     ) -> Answer:
         count = self._remote.n_workers if isinstance(self._local, CompiledLanguage) else 1
-        calls = [(question, each, count) for each in range(count)]
-        return combine(self._remote.run(_answer_part, [labels], calls), question.keep)
 
+        def job(part: int) -> Job:
+            return lambda language, labels: walkable(language).answer(question, labels, part, count)
 
-def _answer_part(
-    language: Any, labels: BoolArray, question: Question, part: int, parts: int
-) -> Answer:
-    return walkable(language).answer(question, labels, part, parts)
+        return combine(self._remote.run([*map(job, range(count))], [labels]), question.keep)

@@ -76,13 +76,9 @@ class CompiledLanguage(Walkable, Generic[P]):
     ) -> Answer:
         shortest, longest = max(question.lengths[0], self.min_length), question.lengths[1]
         is_first = len(question.thresholds) < len(labels) + question.rank  # no earlier batch prunes
-        if (
-            question.statistic.function
-            and not question.keep
-            and is_first
-            and shortest <= 1 < longest
-        ):
-            # A plan weighs its ways by the thresholds, which such a score raises only later.
+        is_python_supremum = question.statistic.function and not question.keep
+        if is_python_supremum and is_first and shortest <= 1 < longest:
+            # The plan chooses its counting by the thresholds, which such a score raises too late.
             shallow = question._replace(lengths=(shortest, 1), log_room=0)
             question = question._replace(thresholds=self.answer(shallow, labels).thresholds)
         run = self._new_run(question, labels)
@@ -109,15 +105,13 @@ class CompiledLanguage(Walkable, Generic[P]):
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> list[Match[P]]:
-        return self._list(labels, center, threshold, top_k, 0, 1).matches()
+        return self._list(labels, center, threshold, top_k).matches()
 
     def search_or_closest(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> list[Match[P]]:
         """As `search`, or if nothing passes the best pattern of positive quality."""
-        labels, least = self._checked(labels, 1, center), least_score(threshold, self.n_records)
-        statistic = Statistic(LEVERAGE, center)
-        return self.ranked(statistic, labels, least, top_k, closest_from=self._close).matches()
+        return self._list(labels, center, threshold, top_k, closest_from=self._close).matches()
 
     def sup_quality_and_search(
         self, resampled: BoolArray, labels: BoolArray, center: float, top_k: int
@@ -155,24 +149,16 @@ class CompiledLanguage(Walkable, Generic[P]):
         part: int,
         parts: int,
     ) -> list[tuple[Any, Match[P]]]:
-        found = self._list(labels, center, threshold, top_k, part, parts)
+        found = self._list(labels, center, threshold, top_k, part=part, parts=parts)
         losses = (-found.figures[:, SCORE]).tolist()
         keys = zip(losses, found.entries[:, LENGTH:].tolist(), strict=True)
         return list(zip(keys, found.matches(), strict=True))
 
     def _list(
-        self,
-        labels: BoolArray,
-        center: float,
-        threshold: float,
-        top_k: int | None,
-        part: int,
-        parts: int,
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None, **options: Any
     ) -> Answer:
         labels, least = self._checked(labels, 1, center), least_score(threshold, self.n_records)
-        return self.ranked(
-            Statistic(LEVERAGE, center), labels, least, top_k, part=part, parts=parts
-        )
+        return self.ranked(Statistic(LEVERAGE, center), labels, least, top_k, **options)
 
     def _checked(self, labels: BoolArray, ndim: int, center: float) -> BoolArray:
         labels = np.require(check_binary(labels), bool, ["C", "W"])  # others would compile anew

@@ -24,6 +24,7 @@ from fsr_framework.errors import LimitError, check_count
 
 MOST_LISTED = 2**24
 FIRST_CAPACITY = 2**16
+MOST_SUPPORTS = 2**16  # that a remembered count tells apart
 
 
 def _larger(capacity: int) -> int:
@@ -33,9 +34,6 @@ def _larger(capacity: int) -> int:
             "with top_k (--top-k), or lower max_length (--max-length)."
         )
     return min(16 * capacity, MOST_LISTED)
-
-
-MOST_SUPPORTS = 2**16  # that a remembered count tells apart
 
 
 class _Counts(NamedTuple):
@@ -146,9 +144,9 @@ class Walkable(ABC):
         while True:  # shortlists have a fixed size, so a long list is found again with larger ones
             question = Question(statistic, thresholds, 1, keep, least_score, lengths, least_support)
             found = self.answer(question, labels[np.newaxis], part, parts)
-            passed = found.count_reaching(least_score)
+            passed = np.count_nonzero(found.figures[:, SCORE] >= least_score)
             if passed < keep or keep == wanted:
-                return found.first(max(1, passed))
+                return found.first(max(1, int(passed)))
             keep = int(min(wanted, _larger(keep)))
 
     def _ranked_by_function(

@@ -25,6 +25,11 @@ class ConditionLanguage(NotesArguments, ConjunctionLanguage[Conjunction]):
     Args:
         conditions: for each name, which records meet it; a dict or a boolean DataFrame.
         groups: a group for some of the names. A pattern takes at most one condition from a group.
+
+    >>> language = ConditionLanguage({"old": [1, 1, 0, 0], "ill": [1, 0, 1, 0]}, max_length=2)
+    >>> [match] = language.search([1, 0, 0, 0], center=0.25, threshold=0, top_k=1)
+    >>> sorted(match.pattern), match.support
+    (['ill', 'old'], 1)
     """
 
     def __init__(

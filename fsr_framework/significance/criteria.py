@@ -61,7 +61,7 @@ class Criterion:
 
         if shared_among := sorted({length for _, length in self.sides if length is not None}):
             return tuple(shared_among)
-        least = min(side.least_support() for side in self.sides.values())
+        least = min(side.least_support for side in self.sides.values())
         return tuple(walkable(self.language).lengths_from(least))
 
     def _side(self, direction: str, length: int) -> Side | None:
@@ -70,7 +70,7 @@ class Criterion:
     def least_support(self, direction: str, length: int) -> int:
         """No rarer pattern of this length passes."""
         side = self._side(direction, length)
-        return self.language.n_records + 1 if side is None else side.least_support()
+        return self.language.n_records + 1 if side is None else side.least_support
 
     def log_level(self, direction: str, length: int) -> float | None:
         """The natural logarithm of the level for a pattern's own p-value, if the method has one."""
@@ -218,7 +218,9 @@ class _MethodRun:
             return SharedWalk(self.language, labels, self.will_list)
         return None
 
-    def _run(self, language: Any, labels: BoolArray, delta: float, **keywords: Any) -> Any:
+    def _run(
+        self, language: PatternLanguage[Any], labels: BoolArray, delta: float, **keywords: Any
+    ) -> Any:
         if self.strata is not None:
             keywords["strata"] = self.strata.codes
         return self.spec.threshold(

@@ -33,7 +33,15 @@ class Scored(NamedTuple):
 
 
 class PatternSearch:
-    """Exact searches of a language by any score, in the fastest way that the language allows."""
+    """Exact searches of a language by any score, in the fastest way that the language allows.
+
+    >>> import fsr_framework as fsr
+    >>> language = fsr.language("itemsets", [["a", "b"], ["a"], ["b"], []])
+    >>> labels = np.array([True, True, False, False])
+    >>> found = PatternSearch(language).best(fsr.LeverageScore(labels), labels, least=0.2)
+    >>> found.patterns, found.scores.tolist()
+    ([{a}], [0.25])
+    """
 
     def __init__(self, language: PatternLanguage[Any]) -> None:
         self.language, self.n_records = language, language.n_records
@@ -136,9 +144,7 @@ class PatternSearch:
             raise InputError(f"labels must have the shape ({self.n_records},), not {labels.shape}.")
         _checked(score).check(labels[np.newaxis])
         if score.statistic.kind == questions.LEVERAGE and least_support <= 1:
-            search = functools.partial(_search_or_closest, self.language)
-            search = search if or_closest else self.language.search  # type: ignore[assignment]
-            matches = search(labels, score.statistic.center, least, top_k)
+            matches = self._by_leverage(labels, score.statistic.center, least, top_k, or_closest)
             support, hits = (np.array([each[i] for each in matches], np.int64) for i in (1, 2))
             return Scored([each[0] for each in matches], support, hits, score(support, hits))
         found = self._tree_for(score).ranked(
@@ -156,18 +162,18 @@ class PatternSearch:
         expected, discordant = found.figures[:, [questions.EXPECTED, questions.DISCORDANT]].T
         return Scored(found.patterns, support, hits, scores, expected, discordant)
 
+    def _by_leverage(
+        self, labels: BoolArray, center: float, least: float, top_k: int | None, or_closest: bool
+    ) -> Sequence[tuple[Any, int, int]]:
+        if or_closest and offers(self.language, FindsClosest):
+            return self.language.search_or_closest(labels, center, least, top_k)
+        passed = list(self.language.search(labels, center, least, top_k))
+        if passed or not or_closest:
+            return passed
+        return list(self.language.search(labels, center, 0.5 / len(labels) ** 2, 1))
+
 
 def _checked(score: Score) -> Score:
     if not isinstance(score, Score):
         raise PluginError(f"A search needs an fsr.Score, not {score!r}. Wrap a function in one.")
     return score
-
-
-def _search_or_closest(
-    language: Any, labels: BoolArray, center: float, threshold: float, top_k: int | None
-) -> Sequence[tuple[Any, int, int]]:
-    """The patterns that reach the threshold, or else the best one of positive quality."""
-    if offers(language, FindsClosest):
-        return list(language.search_or_closest(labels, center, threshold, top_k))
-    passed = list(language.search(labels, center, threshold, top_k))
-    return passed or list(language.search(labels, center, 0.5 / len(labels) ** 2, 1))

@@ -11,7 +11,12 @@ from fsr_framework.errors import check_binary
 def permutations(
     labels: BoolArray, rng: np.random.Generator, strata: IntArray | None = None
 ) -> Callable[[], BoolArray]:
-    """A function that draws a new permutation of the labels at each call, within any strata."""
+    """A function that draws a new permutation of the labels at each call, within any strata.
+
+    >>> draw = permutations(np.array([True, False, False, False]), np.random.default_rng(0))
+    >>> [int(draw().sum()) for _ in range(3)]
+    [1, 1, 1]
+    """
     labels = check_binary(labels)
     m, k = len(labels), int(np.count_nonzero(labels))
     if strata is None:

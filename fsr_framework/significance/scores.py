@@ -27,6 +27,9 @@ class Score:
         function: takes arrays of supports and of positives, and gives an array of scores. At any
             one support the score must never fall as the positives rise, so give it a sign.
         name: what results call the score.
+
+    >>> Score(lambda support, positives: positives / support, "rate")([4, 10], [3, 5]).tolist()
+    [0.75, 0.5]
     """
 
     lowest = -sys.float_info.max  # no best score is given as less than this
@@ -138,6 +141,10 @@ class FisherScore(_Compiled):
     """Minus the natural logarithm of Fisher's one-sided p-value, for as many positives as `labels`.
 
     With `strata` it is the Cochran-Mantel-Haenszel statistic, corrected for skew, as z² / 2.
+
+    >>> score = FisherScore(np.array([True, True, False, False]))
+    >>> round(math.exp(-score(2, 2)), 4)  # one cover in six holds both positives
+    0.1667
     """
 
     worth_showing = 1.0  # a p-value above a third is close to nothing
@@ -171,6 +178,9 @@ class LeverageScore(_Compiled):
     """Quality: the positives beyond those expected, as a share of all records.
 
     They are expected at the rate of `labels`, or with `strata` at the rate of each stratum.
+
+    >>> float(LeverageScore(np.array([True, True, False, False]))(support=2, positives=2))
+    0.25
     """
 
     def __init__(self, labels: BoolArray, strata: IntArray | None = None) -> None:

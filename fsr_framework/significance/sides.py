@@ -53,12 +53,9 @@ class Side:
         return None if log_p is None else float(log_p)
 
     @functools.cached_property
-    def _least_support(self) -> int:
+    def least_support(self) -> int:
         by_score = self.threshold.score.least_support(self.threshold.least, self.labels)
         return max(by_score, self.threshold.least_support)
-
-    def least_support(self) -> int:
-        return self._least_support
 
     def judge(self, cover: BoolArray) -> Verdict:
         support, hits = int(np.count_nonzero(cover)), int(np.count_nonzero(cover & self.labels))

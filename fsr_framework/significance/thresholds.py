@@ -28,6 +28,10 @@ class ScoreThreshold:
         log_adjust: in its place, gives their natural logarithms from an array of scores.
         notes: sentences for the user.
         search: the method's `PatternSearch`, whose earlier walk may spare another.
+
+    >>> rate = Score(lambda support, positives: positives / support, "rate")
+    >>> ScoreThreshold(rate, 0.9, strict=True, least_support=20).least > 0.9
+    True
     """
 
     score: Score

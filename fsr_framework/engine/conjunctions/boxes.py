@@ -169,13 +169,6 @@ def explore(
                     boxes.code[i] = axes.ids[cursor[i + 1]]
                 boxes.code[length - 1] = axes.ids[cursor[0]]
                 positives, prune_threshold = boxes.counts[:VECTORS], goal.prune_threshold[0]
-                offer(
-                    goal,
-                    boxes.counts[WEIGHT],
-                    positives,
-                    length,
-                    boxes.code[:length],
-                    first,
-                )
+                offer(goal, boxes.counts[WEIGHT], positives, length, boxes.code[:length], first)
                 if goal.adds_up or goal.prune_threshold[0] > prune_threshold:
                     refresh_thresholds(goal, axes, boxes, first)

@@ -68,6 +68,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         self._starts = np.cumsum([0, *sizes])
         self._column_of = np.repeat(np.arange(len(sizes)), sizes)
         self._groups = np.array([column.group for column in self._columns], dtype=np.int64)
+        self._is_coarse = all(column.n_levels <= MOST_LEVELS for column in self._columns)
         codes = [column.codes for column in self._columns]
         self._rows = identical_rows(codes, [column.n_levels for column in self._columns])
 
@@ -102,8 +103,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:
         large = self.n_records * len(self._columns) >= LEAST_CELLS_TO_SHARE
-        coarse = all(column.n_levels <= MOST_LEVELS for column in self._columns)
-        return n_vectors < VECTORS and self._depth in (2, 3) and large and coarse
+        return n_vectors < VECTORS and self._depth in (2, 3) and large and self._is_coarse
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         many = len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
@@ -120,11 +120,15 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         if depth < max(2, goal.shortest):
             return NO_BRANCHES
         numbers, recodings, axes = self._axes(live)
-        by_histograms, by_bitsets = self._histogram_seconds(axes, labels, goal, depth), math.inf
+        boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
+        shape = axes.levels.tolist(), len(self._row_codes(0)), len(labels.vectors), depth, boxes
+        # Lanes have no room for the records' weights.
+        by_histograms = math.inf if labels.adjusted else histogram_seconds(*shape)
         by_pairs = self._pair_seconds(axes, labels, goal) if depth == 2 else math.inf
+        by_bitsets = math.inf
         if by_histograms > QUICK_SECONDS and (depth > 2 or by_rows or by_histograms == math.inf):
             by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
-        by_blocks = math.inf if flags is None else self._block_seconds(axes, labels, goal, depth)
+        by_blocks = math.inf if flags is None else blocks.block_seconds(*shape)
         seconds = min(by_histograms, by_pairs, by_bitsets, by_blocks)
         if not goal.budget:
             refuse_endless(seconds, self.shortcuts)
@@ -158,9 +162,8 @@ class ConjunctionLanguage(CompiledLanguage[P]):
 
     @property
     def _suits_blocks(self) -> bool:
-        coarse = all(column.n_levels <= MOST_LEVELS for column in self._columns)
         is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS
-        return is_tall and coarse and bool(self._columns)
+        return is_tall and self._is_coarse and bool(self._columns)
 
     def _level_sums(self, tally: Callable[[], Tally], flags: blocks.Flags | None) -> list[IntArray]:
         levels = [column.n_levels for column in self._columns]
@@ -197,18 +200,6 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         if not few or not goal.adds_up or self._rows is not None or axes.levels.max() > MOST_LEVELS:
             return math.inf
         return pair_seconds(axes.levels.tolist(), labels.vectors)
-
-    def _histogram_seconds(self, axes: Axes, labels: Labels, goal: Goal, depth: int) -> float:
-        if labels.adjusted:  # lanes have no room for the records' weights
-            return math.inf
-        n_rows = self.n_records if self._rows is None else len(self._rows.examples)
-        boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
-        return histogram_seconds(axes.levels.tolist(), n_rows, len(labels.vectors), depth, boxes)
-
-    def _block_seconds(self, axes: Axes, labels: Labels, goal: Goal, depth: int) -> float:
-        boxes = [] if goal.adds_up else np.diff(axes.starts).tolist()
-        n_vectors = len(labels.vectors)
-        return blocks.block_seconds(axes.levels.tolist(), self.n_records, n_vectors, depth, boxes)
 
     def _axes(self, live: IntArray) -> tuple[list[int], list[IntArray], Axes]:
         """The columns that have live conditions. Levels that no live condition parts are merged."""

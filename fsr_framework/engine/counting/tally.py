@@ -1,4 +1,4 @@
-"""Judges a pattern from the rows that it covers, by whichever counting suits the labels."""
+"""Counts the positives among a pattern's rows, in lanes or in slices, and offers it to the goal."""
 
 from typing import NamedTuple
 
@@ -206,7 +206,7 @@ def _discordant(tally: Tally, rows: IntArray) -> float:
 
 
 @kernel
-def judge_each(
+def _judge_each(
     goal: Goal,
     tally: Tally,
     spans: IntArray,
@@ -214,32 +214,20 @@ def judge_each(
     length: int,
     codes: IntArray,
     gains: BoolArray,
+    is_general: bool | None,
 ) -> None:
-    for i in range(len(codes)):
-        cover = rows[spans[i, 0] : spans[i, 1]]
-        skipped = not len(cover) or (len(tally.slices) > 0 and too_rare(goal, len(cover)))
-        gains[i] = not (skipped or halted(goal)) and judge_rows(
-            goal, tally, cover, length, codes[i], 0
-        )
-
-
-@kernel
-def _judge_each_by_lanes(
-    goal: Goal,
-    tally: Tally,
-    spans: IntArray,
-    rows: IntArray,
-    length: int,
-    codes: IntArray,
-    gains: BoolArray,
-) -> None:
-    """`judge_each` without slices or a log, which compiles much sooner."""
+    """If `is_general` is None, numba leaves out slices and the log, and compiles much sooner."""
     for i in range(len(codes)):
         cover, goal.state.newest = rows[spans[i, 0] : spans[i, 1]], -1
-        for group in range(len(tally.lanes) if len(cover) and not halted(goal) else 0):
-            support = _count_lanes(tally.lanes[group], cover, tally.counts)
-            positives = tally.counts[:VECTORS]
-            gains[i] |= offer(goal, support, positives, length, codes[i], group * VECTORS)
+        if not len(cover) or halted(goal):
+            continue
+        if is_general is None:
+            for group in range(len(tally.lanes)):
+                support = _count_lanes(tally.lanes[group], cover, tally.counts)
+                positives = tally.counts[:VECTORS]
+                gains[i] |= offer(goal, support, positives, length, codes[i], group * VECTORS)
+        elif not (len(tally.slices) and too_rare(goal, len(cover))):
+            gains[i] = judge_rows(goal, tally, cover, length, codes[i], 0)
 
 
 def judge_spans(
@@ -248,8 +236,9 @@ def judge_spans(
     """Offer each `codes[i]`, which covers `rows[spans[i, 0]:spans[i, 1]]`; say which can gain."""
     gains = np.zeros(len(codes), dtype=bool)
     spans, codes = np.ascontiguousarray(spans, np.int64), np.ascontiguousarray(codes, np.int32)
-    judge = judge_each if len(tally.slices) or is_open(goal) else _judge_each_by_lanes
-    judge(goal, tally, spans, np.ascontiguousarray(rows, np.int32), int(length), codes, gains)
+    rows = np.ascontiguousarray(rows, np.int32)
+    is_general = True if len(tally.slices) or is_open(goal) else None
+    _judge_each(goal, tally, spans, rows, int(length), codes, gains, is_general)
     return gains
 
 
@@ -259,8 +248,6 @@ def judge_roots(
     """`judge_spans` for covers that follow one another."""
     spans = np.column_stack([starts[:-1], starts[1:]])
     gains = judge_spans(goal, tally, spans, rows, codes, length)
-    if not (
-        goal.listing or is_open(goal)
-    ):  # the later roots may have raised the early ones' threshold
+    if not (goal.listing or is_open(goal)):  # later roots may have raised the threshold
         gains[gains] = judge_spans(goal, tally, spans[gains], rows, codes[gains], length)
     return gains

@@ -106,9 +106,6 @@ class Answer(NamedTuple):
             figures=self.figures[:n], entries=self.entries[:n], patterns=self.patterns[:n]
         )
 
-    def count_reaching(self, least_score: float) -> int:
-        return int(np.count_nonzero(self.figures[:, SCORE] >= least_score))
-
 
 def combine(answers: Sequence[Answer], keep: int) -> Answer:
     """The answer of a whole walk from those of its threads or its parts."""

@@ -7,14 +7,10 @@ import numpy as np
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.goals.goal import STATE
 from fsr_framework.engine.goals.questions import Statistic
-from fsr_framework.engine.goals.statistics import (
-    Scorer,
-    expected_positives,
-    least_positives,
-    new_scorer,
-    score,
-)
+from fsr_framework.engine.goals.statistics import Scorer, least_positives, new_scorer, score
 from fsr_framework.engine.running.jit import kernel
+
+_NO_SUMS = np.zeros(1, STATE)[0]
 
 
 class Scoring:
@@ -28,22 +24,18 @@ class Scoring:
         if len(self._weights):
             totals = self._weights[cover].sum(axis=0) * self._scorer.unit
             sums["expected"], sums["variance"], sums["skew"], sums["room"] = totals
-        return _score(self._scorer, sums, support, positives)
+        expected = sums["expected"] if len(self._weights) else self._scorer.center * support
+        return float(self.of_counts([support], [positives], sums)[0]), float(expected)
 
-    def of_counts(self, support: IntArray, positives: IntArray) -> FloatArray:
-        """The scores of many patterns, for a statistic that needs only their counts."""
+    def of_counts(self, support: Any, positives: Any, sums: Any = _NO_SUMS) -> FloatArray:
+        """The scores of many patterns. An adjusted statistic also needs their `sums`."""
         scores = np.empty(len(support))
         support, positives = np.array(support, np.int64), np.array(positives, np.int64)
-        _score_each(self._scorer, np.zeros(1, STATE)[0], support, positives, scores)
+        _score_each(self._scorer, sums, support, positives, scores)
         return scores
 
     def least_support(self, least_score: float) -> int:
         return _least_support(self._scorer, float(least_score), self._n_records)
-
-
-@kernel
-def _score(scorer: Scorer, sums: Any, support: int, positives: int) -> tuple[float, float]:
-    return score(scorer, sums, support, positives), expected_positives(scorer, sums, support)
 
 
 @kernel

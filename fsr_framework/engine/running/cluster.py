@@ -1,5 +1,6 @@
 """Spreads a language's searches over a Dask cluster."""
 
+import itertools
 import pickle
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -10,11 +11,12 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.capabilities import CountsInPasses, Splittable
-from fsr_framework.core.language import BoolArray, FloatArray
+from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
 from fsr_framework.engine.running import tasks
 from fsr_framework.errors import FSRError, InputError, import_extra
 
 WAIT_SECONDS = 60
+Job = Callable[[PatternLanguage[Any], BoolArray], Any]
 
 
 @contextmanager
@@ -41,7 +43,7 @@ def using_cluster(client: Any) -> Iterator[None]:
 
 
 @contextmanager
-def on_cluster(language: Any, client: Any) -> Iterator[Any]:
+def on_cluster(language: PatternLanguage[Any], client: Any) -> Iterator[Any]:
     """The language with its searches run by the client's workers; itself if the client is None."""
     with using_cluster(client):
         # The workers count the parts of such a table, and this process searches the sums.
@@ -58,7 +60,7 @@ def on_cluster(language: Any, client: Any) -> Iterator[Any]:
 class RemoteLanguage:
     """A splittable language gives each worker a part of its tree; any other, some label vectors."""
 
-    def __init__(self, language: Any, client: Any) -> None:
+    def __init__(self, language: PatternLanguage[Any], client: Any) -> None:
         import cloudpickle
 
         self.local, self._client = language, client
@@ -81,21 +83,21 @@ class RemoteLanguage:
             self._client.cancel(list(self._copies.values()))
 
     def sup_quality(self, labels: BoolArray, center: float) -> FloatArray:
-        workers = self.n_workers
+        n = self.n_workers
         if isinstance(self.local, Splittable):
-            calls = [(center, part, workers) for part in range(workers)]
-            return np.asarray(np.max(self.run("sup_quality_part", [labels], calls), axis=0))
-        shares = np.array_split(labels, min(workers, len(labels)))
-        return np.concatenate(self.run("sup_quality", shares, [(center,)] * len(shares)))
+            jobs = [_method("sup_quality_part", center, part, n) for part in range(n)]
+            return np.asarray(np.max(self.run(jobs, [labels]), axis=0))
+        shares = np.array_split(labels, min(n, len(labels)))
+        return np.concatenate(self.run([_method("sup_quality", center)] * len(shares), shares))
 
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
     ) -> Sequence[Any]:
         if not isinstance(self.local, Splittable):
-            return list(self.run("search", [labels], [(center, threshold, top_k)])[0])
-        workers = self.n_workers
-        calls = [(center, threshold, top_k, part, workers) for part in range(workers)]
-        pairs = [pair for part in self.run("search_part", [labels], calls) for pair in part]
+            return list(self.run([_method("search", center, threshold, top_k)], [labels])[0])
+        n = self.n_workers
+        jobs = [_method("search_part", center, threshold, top_k, part, n) for part in range(n)]
+        pairs = itertools.chain(*self.run(jobs, [labels]))
         return [match for _, match in sorted(pairs, key=lambda pair: pair[0])[:top_k]]
 
     def _send(self, content: Any) -> Any:
@@ -106,23 +108,14 @@ class RemoteLanguage:
     def _submit(self, worker: str, *call: Any) -> Any:
         return self._client.submit(*call, workers=[worker], allow_other_workers=True, pure=False)
 
-    def run(
-        self,
-        method: str | Callable[..., Any],
-        labels: list[BoolArray],
-        calls: Sequence[tuple[Any, ...]],
-    ) -> list[Any]:
-        """One call on each worker, with its own labels or with the same for all."""
+    def run(self, jobs: Sequence[Job], labels: list[BoolArray]) -> list[Any]:
+        """One job on each worker, with its own labels or with the same for all."""
         from distributed import as_completed
 
-        sent = [self._send(np.packbits(each, axis=-1)) for each in labels]
+        sent = itertools.cycle([self._send(np.packbits(each, axis=-1)) for each in labels])
         futures = [
-            self._submit(
-                worker, _call, copy, method, sent[i % len(sent)], call, self._threads[worker]
-            )
-            for i, ((worker, copy), call) in enumerate(
-                zip(self._copies.items(), calls, strict=False)
-            )
+            self._submit(worker, _call, copy, job, next(sent), self._threads[worker])
+            for (worker, copy), job in zip(self._copies.items(), jobs, strict=False)
         ]
         for done, future in enumerate(as_completed(futures, loop=self._client.loop), 1):
             future.result()
@@ -134,15 +127,11 @@ def _as_sent(content: Any) -> Any:
     return content
 
 
-def _call(
-    language: Any,
-    method: str | Callable[..., Any],
-    packed: Any,
-    arguments: tuple[Any, ...],
-    threads: int,
-) -> Any:
+def _call(language: PatternLanguage[Any], job: Job, packed: Any, threads: int) -> Any:
     labels = np.unpackbits(packed, axis=-1, count=language.n_records).view(bool)
     with runtime.using_workers(threads):
-        if callable(method):
-            return method(language, labels, *arguments)
-        return getattr(language, method)(labels, *arguments)
+        return job(language, labels)
+
+
+def _method(name: str, *arguments: Any) -> Job:
+    return lambda language, labels: getattr(language, name)(labels, *arguments)

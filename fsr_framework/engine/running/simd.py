@@ -1,7 +1,8 @@
 """Short vectors for kernels. LLVM maps them onto whatever registers the processor has.
 
 `load(array, i)` reads the i-th run of a contiguous array: 16 counts, widened to 32 bits, or
-4 words of a bitset. `load_line` reads 8 words. Vectors take `+`, `-`, `&`, `|` and `^`.
+4 words of a bitset. `load_line` reads 8 words, and `load_at` 16 counts from any place.
+Vectors take `+`, `-`, `&`, `|` and `^`.
 """
 
 import operator
@@ -34,7 +35,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _COUNTS = _Vector(32, LANES)
-_DIGITS = _Vector(8, 64)
+_DIGITS = _Vector(8, 64)  # one digit of 64 counts, in base 256
 _BITS = _Vector(64, WORDS)
 _LINE = _Vector(64, LINE_WORDS)
 
@@ -43,16 +44,65 @@ def _vector_of(array: Any) -> _Vector:
     return _BITS if array.dtype.bitwidth == 64 else _COUNTS
 
 
-def _run(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> tuple[Any, Any]:
-    """The pointer to a run, and the run's type."""
-    bits = array_type.dtype.bitwidth
-    run = ir.VectorType(ir.IntType(bits), WORDS if bits == 64 else LANES)
-    first = address(context, builder, array_type, array, builder.mul(index, index.type(run.count)))
-    return builder.bitcast(first, run.as_pointer()), run
+def _pointer(context: Any, builder: Any, array: Any, args: Any, run: Any, step: int = 0) -> Any:
+    """To run `args[1]` of the array `args[0]`. Runs start `step` apart, by default end to end."""
+    first = builder.mul(args[1], args[1].type(step or run.count))
+    return builder.bitcast(address(context, builder, array, args[0], first), run.as_pointer())
 
 
-def _read(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    return builder.load(_run(context, builder, array_type, array, index)[0], align=1)
+def _run_of(array: Any) -> Any:
+    return ir.VectorType(ir.IntType(array.dtype.bitwidth), _vector_of(array).llvm.count)
+
+
+def _loader(dtype: Any, vector: _Vector, step: int = 0) -> Any:
+    @instruction
+    def load_vector(_: Any, array: Any, index: Any) -> Any:
+        if not (is_array(array, dtype) and is_integer(index)):
+            return None
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(_pointer(context, builder, array, args, vector.llvm, step), align=1)
+
+        return vector(array, types.intp), generate
+
+    return load_vector
+
+
+def _storer(dtype: Any, vector: _Vector, step: int = 0) -> Any:
+    """Lanes that are wider than the array's elements are narrowed."""
+
+    @instruction
+    def store_vector(_: Any, array: Any, index: Any, value: Any) -> Any:
+        if not (is_array(array, dtype) and is_integer(index)):
+            return None
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+            run = ir.VectorType(ir.IntType(dtype.bitwidth), vector.llvm.count)
+            pointer = _pointer(context, builder, array, args, run, step)
+            builder.store(builder.trunc(args[2], run), pointer, align=1)
+
+        return types.void(array, types.intp, vector), generate
+
+    return store_vector
+
+
+def _zeros(vector: _Vector) -> Any:
+    return instruction(lambda _: (vector(), lambda *_: vector.llvm(None)))
+
+
+load_line, store_line = _loader(types.uint64, _LINE), _storer(types.uint64, _LINE)
+load_at, store_at = _loader(types.int32, _COUNTS, step=1), _storer(types.int32, _COUNTS, step=1)
+store_narrow = _storer(types.int32, _BITS)
+no_bits, blank_line, no_digits = _zeros(_BITS), _zeros(_LINE), _zeros(_DIGITS)
+
+
+def _as_mask(builder: Any, lanes: Any) -> Any:
+    """The lanes of a comparison as the bits of a word."""
+    return builder.zext(builder.bitcast(lanes, ir.IntType(lanes.type.count)), ir.IntType(64))
+
+
+def _any(builder: Any, lanes: Any) -> Any:
+    return builder.icmp_unsigned("!=", _as_mask(builder, lanes), ir.IntType(64)(0))
 
 
 def _repeat(builder: Any, vector: Any, scalar: Any) -> Any:
@@ -66,7 +116,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        run = _read(context, builder, array, *args)
+        run = builder.load(_pointer(context, builder, array, args, _run_of(array)), align=1)
         return builder.zext(run, _COUNTS.llvm) if array.dtype.bitwidth < 32 else run
 
     return _vector_of(array)(array, types.intp), generate
@@ -78,33 +128,10 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer, run = _run(context, builder, array, args[0], args[1])
-        value = args[2] if run == args[2].type else builder.trunc(args[2], run)
-        builder.store(value, pointer, align=1)
+        pointer = _pointer(context, builder, array, args, _run_of(array))
+        builder.store(builder.trunc(args[2], _run_of(array)), pointer, align=1)
 
     return types.void(array, types.intp, vector), generate
-
-
-@instruction
-def load_at(_: Any, array: Any, start: Any) -> Any:
-    """Read 16 counts from any place."""
-    if not (is_array(array, types.int32) and is_integer(start)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = address(context, builder, array, *args)
-        return builder.load(builder.bitcast(first, _COUNTS.llvm.as_pointer()), align=1)
-
-    return _COUNTS(array, types.intp), generate
-
-
-@instruction
-def store_at(_: Any, array: Any, start: Any, counts: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = address(context, builder, array, *args[:2])
-        builder.store(args[2], builder.bitcast(first, _COUNTS.llvm.as_pointer()), align=1)
-
-    return types.void(array, types.intp, _COUNTS), generate
 
 
 @instruction
@@ -112,26 +139,9 @@ def equal_lanes(_: Any, one: Any, other: Any) -> Any:
     """A word with a bit set for each lane in which the two are equal."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        mask = builder.bitcast(builder.icmp_signed("==", *args), ir.IntType(LANES))
-        return builder.zext(mask, ir.IntType(64))
+        return _as_mask(builder, builder.icmp_signed("==", *args))
 
     return types.uint64(_COUNTS, _COUNTS), generate
-
-
-@instruction
-def store_narrow(_: Any, array: Any, index: Any, words: Any) -> Any:
-    """Write 4 words as the i-th run of 4 counts."""
-    if not (is_array(array, types.int32) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        run = ir.VectorType(ir.IntType(32), WORDS)
-        first = address(context, builder, array, args[0], builder.mul(args[1], args[1].type(WORDS)))
-        builder.store(
-            builder.trunc(args[2], run), builder.bitcast(first, run.as_pointer()), align=1
-        )
-
-    return types.void(array, types.intp, _BITS), generate
 
 
 @instruction
@@ -145,8 +155,10 @@ def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> 
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = _run(context, builder, target, args[0], args[1])[0]
-        addend = _read(context, builder, source, args[2], args[3])
+        pointer = _pointer(context, builder, target, args, _run_of(target))
+        addend = builder.load(
+            _pointer(context, builder, source, args[2:], _run_of(source)), align=1
+        )
         builder.store(builder.add(builder.load(pointer, align=1), addend), pointer, align=1)
 
     return types.void(target, types.intp, source, types.intp), generate
@@ -159,10 +171,9 @@ def add_flags(_: Any, target: Any, index: Any, flags: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer, run = _run(context, builder, target, args[0], args[1])
-        minus_ones = builder.sext(
-            builder.bitcast(args[2], ir.VectorType(ir.IntType(1), LANES)), run
-        )
+        pointer = _pointer(context, builder, target, args, _run_of(target))
+        is_set = builder.bitcast(args[2], ir.VectorType(ir.IntType(1), LANES))
+        minus_ones = builder.sext(is_set, _run_of(target))
         builder.store(builder.sub(builder.load(pointer, align=1), minus_ones), pointer, align=1)
 
     return types.void(target, types.intp, types.uint16), generate
@@ -171,15 +182,10 @@ def add_flags(_: Any, target: Any, index: Any, flags: Any) -> Any:
 @instruction
 def counts_of(_: Any, value: Any) -> Any:
     """One count in every lane."""
-    if not (is_integer(value)):
+    if not is_integer(value):
         return None
 
     return _COUNTS(types.int32), lambda _, builder, __, args: _repeat(builder, _COUNTS.llvm, *args)
-
-
-@instruction
-def no_bits(_: Any) -> Any:
-    return _BITS(), lambda *_: _BITS.llvm(None)
 
 
 @instruction
@@ -199,7 +205,7 @@ def common_bits(_: Any, words: Any, mask: Any) -> Any:
 @instruction
 def scaled(_: Any, counts: Any, shift: Any) -> Any:
     """The counts times 2 ** shift."""
-    if not (is_integer(shift)):
+    if not is_integer(shift):
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -242,42 +248,9 @@ def any_reaches(_: Any, counts: Any, thresholds: Any) -> Any:
     """Whether some lane of the first vector is at least the same lane of the second."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        mask = builder.bitcast(builder.icmp_signed(">=", *args), ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", mask, mask.type(0))
+        return _any(builder, builder.icmp_signed(">=", *args))
 
     return types.boolean(_COUNTS, _COUNTS), generate
-
-
-def _line(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    first = address(context, builder, array_type, array, builder.mul(index, index.type(LINE_WORDS)))
-    return builder.bitcast(first, _LINE.llvm.as_pointer())
-
-
-@instruction
-def load_line(_: Any, array: Any, index: Any) -> Any:
-    if not (is_array(array, types.uint64) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_line(context, builder, array, *args), align=1)
-
-    return _LINE(array, types.intp), generate
-
-
-@instruction
-def store_line(_: Any, array: Any, index: Any, line: Any) -> Any:
-    if not (is_array(array, types.uint64) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _line(context, builder, array, args[0], args[1]), align=1)
-
-    return types.void(array, types.intp, _LINE), generate
-
-
-@instruction
-def blank_line(_: Any) -> Any:
-    return _LINE(), lambda *_: _LINE.llvm(None)
 
 
 @instruction
@@ -303,17 +276,9 @@ def add_bits(_: Any, one: Any, other: Any, third: Any) -> Any:
 @instruction
 def any_set(_: Any, line: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        nonzero = builder.icmp_unsigned("!=", args[0], _LINE.llvm(None))
-        mask = builder.bitcast(nonzero, ir.IntType(LINE_WORDS))
-        return builder.icmp_unsigned("!=", mask, mask.type(0))
+        return _any(builder, builder.icmp_unsigned("!=", args[0], _LINE.llvm(None)))
 
     return types.boolean(_LINE), generate
-
-
-@instruction
-def no_digits(_: Any) -> Any:
-    """A byte for each bit of a word: one digit of 64 counts, in base 256."""
-    return _DIGITS(), lambda *_: _DIGITS.llvm(None)
 
 
 @instruction
@@ -337,8 +302,7 @@ def store_digits(_: Any, array: Any, index: Any, digits: Any, follow: Any) -> An
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         run = ir.VectorType(ir.IntType(32), 64)
-        first = address(context, builder, array, args[0], builder.mul(args[1], args[1].type(64)))
-        pointer, counts = builder.bitcast(first, run.as_pointer()), builder.zext(args[2], run)
+        pointer, counts = _pointer(context, builder, array, args, run), builder.zext(args[2], run)
         with builder.if_else(args[3]) as (following, opening):
             with following:
                 higher = builder.shl(builder.load(pointer, align=1), run([8] * 64))

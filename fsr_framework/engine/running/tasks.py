@@ -59,7 +59,7 @@ def _run(wanted: list[Any], steps: Sequence[Any]) -> list[Any]:
 
     scheduler = dask.base.get_scheduler()
     client = _client.get() or getattr(scheduler, "__self__", None)
-    if hasattr(client, "gather"):
+    if hasattr(client, "gather"):  # a client, told without importing distributed
         return _run_on_cluster(client, wanted, steps)
     from dask.callbacks import Callback
 
