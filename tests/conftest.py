@@ -27,6 +27,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_sessionfinish():
+    """pytest ends by collecting garbage, which takes seconds among all that numba has compiled.
+
+    A worker of pytest-xdist that has not ended after five is sent Ctrl-C, and prints its trace.
+    """
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data sets. A test that asks for it is skipped where it is absent."""
