@@ -42,8 +42,7 @@ def as_frame(records: Any, *, with_index: bool = True) -> pd.DataFrame:
     """
     if call := _LAZY_TABLES.get(_class_of(records)):
         raise InputError(
-            f"The records are a {type(records).__name__}, whose rows are not computed yet. Call "
-            f"{call} on it first."
+            f"This {type(records).__name__} has not computed its rows. Call {call} on it first."
         )
     if _is_foreign_table(records):
         names = getattr(records, "column_names", ()) if with_index else ()

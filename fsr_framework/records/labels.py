@@ -211,6 +211,8 @@ def check_none_missing(known: BoolArray) -> None:
 
 
 def _as_array(labels: Any) -> Any:
+    if str(getattr(labels, "dtype", "")).endswith("Int128"):  # Polars has it, and NumPy does not
+        labels = labels.to_list()
     return np.asarray(labels) if hasattr(labels, "__array__") else np.array(labels, dtype=object)
 
 

@@ -21,7 +21,7 @@ _WITH_UNITS = re.compile(r"([<>~]? ?-?[\d.,]+ ?[^\W\d_][^\d\s]{0,11} ?){1,3}")
 
 def skipped(frame: pd.DataFrame, names: list[Any]) -> list[str]:
     numbers = [name for name in names if frame[name].dtype.kind in "iuf"]
-    amounts = [name for name in names if name not in numbers and _has_units(frame[name])]
+    amounts = [name for name in names if name not in numbers and _holds_amounts(frame[name])]
     texts = [name for name in names if name not in numbers + amounts]
     notes = []
     if numbers:
@@ -109,9 +109,12 @@ def _has_fractions(cuts: Any) -> bool:
     return cuts.dtype.kind == "f" and not all(cut.is_integer() for cut in cuts.tolist())
 
 
-def _has_units(column: "pd.Series[Any]") -> bool:
-    cells = column.dropna().head(100).map(str)
-    return not is_id_name(column.name) and all(" " in c and _WITH_UNITS.fullmatch(c) for c in cells)
+def _holds_amounts(column: "pd.Series[Any]") -> bool:
+    """Whether its texts are numbers with units, or numbers with a few others among them."""
+    cells = column.dropna().head(SAMPLE_ROWS).map(str)
+    has_units = all(" " in cell and _WITH_UNITS.fullmatch(cell) for cell in cells[:100])
+    has_strays = 0 < pd.to_numeric(cells, errors="coerce").isna().mean() < 0.1
+    return not is_id_name(column.name) and (has_units or has_strays)
 
 
 def _is_numeric_text(column: "pd.Series[Any]", feature: Feature) -> bool:

@@ -74,6 +74,13 @@ def test_a_frame_that_does_not_convert_says_why():
             fsr.language(language, frame.lazy())
     with pytest.raises(fsr.InputError, match="The column 'k'"):
         fsr.explain(frame.cast({"k": pl.Int128}), "y")
+    labels = frame["y"].cast(pl.Int128)
+    assert len(fsr.mine(fsr.language("subgroups", frame[["k"]]), labels, method="tarone")) == 0
+
+
+def test_varied_amounts_with_a_few_ranges_are_no_identifiers():
+    frame = pd.DataFrame({"x": [*map(str, range(100, 200)), "1 - 5", "2 - 6"]})
+    assert "amounts written as text" in " ".join(fsr.language("subgroups", frame).describe())
 
 
 def test_a_cut_with_a_zone_is_not_tested_on_times_without_one():

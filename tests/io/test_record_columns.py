@@ -63,6 +63,11 @@ def test_spells_are_written_out(form, tmp_path):
         read("sequences", {"a": ["unknown", *spelled(form, "-")[1:]]}, tmp_path)
 
 
+def test_a_comma_in_brackets_makes_no_table_of_lines(write):
+    records = fsr.read("sequences", write("\n".join(spelled("({},{})", "-")))).records
+    assert records[0] == ["school", "school", "work"]
+
+
 @pytest.mark.parametrize(
     ("form", "joint"), [("({},{})", ""), ("{}:{}", " > "), ("{}({})", " "), ("({},{}000)", "-")]
 )

@@ -141,6 +141,13 @@ def test_parts_that_leave_the_decimal_mark_open_are_refused(tmp_path, write):
         read(tmp_path / "t")
 
 
+def test_the_cells_that_numbers_makes_missing_are_counted(tmp_path):
+    part(tmp_path / "0.parquet", x=["1.5", "about 2"], y=[0, 1])
+    values, notes = read(tmp_path, numbers="x")
+    assert values == [1.5, None]
+    assert "1 cells are no numbers" in notes
+
+
 def test_int96_keeps_a_far_date(tmp_path):
     far = datetime.datetime(9999, 12, 31)
     table, path = pa.table({"x": [far], "y": [1]}), tmp_path / "0.parquet"

@@ -190,7 +190,7 @@ def _records(found: RawTable, labels: Any, names: Sequence[Any]) -> pd.DataFrame
 
 
 def _look(piece: _Piece, reading: _Reading) -> _Look:
-    found = _raw_table(piece, reading, [reading.target])
+    found = _raw_table(piece, reading, [reading.target, *reading.options["numbers"]])
     labels, aside = _labels(found, reading), (*reading.unused, *found.unused, reading.target)
     names = [name for name in found.frame if name not in aside]
     part = Part.of(_records(found, labels, names), str(piece.path))

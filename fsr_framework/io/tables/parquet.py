@@ -27,7 +27,7 @@ def _opened(path: Path, whole: bool = False) -> Iterator[Any]:
         raise InputError(f"{path}: {error}") from error
     except (arrow.ArrowException, ValueError, OSError) as error:
         raise InputError(
-            f"{path} is not a whole Parquet file ({error}). Export it again."
+            f"{path} is not a whole Parquet file, or has a rare type ({error}). Export it again."
         ) from error
 
 

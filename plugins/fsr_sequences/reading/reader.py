@@ -62,8 +62,8 @@ def _is_spmf(source: Source) -> bool:
 
 
 def _fits_table(source: Source) -> bool:
-    lines = [*map(str.strip, source.sample)]
-    delimiter, separator = io.detect_delimiter(lines), source["separator"]
+    lines, separator = [*map(str.strip, source.sample)], source["separator"]
+    delimiter = io.detect_delimiter([re.sub(r"\([^()]*\)", "()", line) for line in lines])
     if separator is None and are_log_lines(lines):
         if delimiter is None:
             raise InputError(
