@@ -1,4 +1,4 @@
-"""The best ways to part a column's levels into a few groups, by dynamic programming.
+"""The best way to part a column's levels into a few groups, by dynamic programming.
 
 The method is that of Fisher (1958), "On grouping for maximum homogeneity".
 """
@@ -19,13 +19,40 @@ from fsr_framework.explaining.choosing.constants import (
     RIDGE,
 )
 from fsr_framework.tables.conditions import Choices
+from fsr_framework.tables.scans.columns import MOST_NAMED
 
 LEAST_RECORDS = 10  # of a band
-MOST_STEPS = 128  # of the categories in their order, between which a tier may end
+MOST_STEPS = 64  # of the categories in their order, between which a tier may end
 
 
-def groupings(choices: Choices, sums: FloatArray, screen: Screen) -> Iterator[BoolArray]:
-    """Each is [group, level]. `sums` has each level's residuals, variances and count."""
+def best_bands(choices: Choices, sums: FloatArray, screen: Screen) -> BoolArray | None:
+    """[band, level], if there are any that one condition could not give.
+
+    `sums` has each level's residuals, variances and count.
+    """
+    has_missing = bool(sums[2, choices.n_present :].any())
+
+    def merit(bands: BoolArray) -> float:
+        residuals, variances, counts = sums @ bands.T
+        prices = _prices(counts, sums[2].sum(), screen)
+        gain = residuals**2 @ (1 / (variances + RIDGE)) - prices.sum() + prices.max()
+        return float(gain - screen.cost_rate * choices.cost_of_bands(bands))
+
+    def is_several(bands: BoolArray) -> bool:
+        is_long = not choices.is_ordered and bands.sum(axis=1).min() > MOST_NAMED
+        return len(bands) + has_missing > 2 or bool(is_long)
+
+    return max(filter(is_several, _groupings(choices, sums, screen)), key=merit, default=None)
+
+
+def _prices(counts: FloatArray, n_records: float, screen: Screen) -> FloatArray:
+    """The importance that bands of these sizes must have."""
+    half = n_records / 2
+    return BAND_SIZE * screen.size_rate * math.sqrt(half) * np.abs(counts / half) ** RARITY
+
+
+def _groupings(choices: Choices, sums: FloatArray, screen: Screen) -> Iterator[BoolArray]:
+    """The best for each number of bands. Tiers come with the highest first."""
     n, levels = choices.n_present, np.arange(choices.n_levels)
     if choices.is_ordered:
         for groups in _best_runs(sums[:, :n], choices.cut_costs, screen, MOST_BANDS):
@@ -37,30 +64,29 @@ def groupings(choices: Choices, sums: FloatArray, screen: Screen) -> Iterator[Bo
         stands_out = residuals * means > 2 * math.log(n)
         for keys in [means, means * stands_out] if 0 < stands_out.sum() < n else [means]:
             ranks = np.unique(keys, return_inverse=True)[1]
-            ranks = ranks * min(MOST_STEPS, ranks.max() + 1) // (ranks.max() + 1)
-            merged = np.array([np.bincount(ranks, each) for each in sums[:, :n]], dtype=float)
+            steps = ranks * min(MOST_STEPS, ranks.max() + 1) // (ranks.max() + 1)
+            merged = np.array([np.bincount(steps, each) for each in sums[:, :n]], dtype=float)
             for groups in _best_runs(merged, np.zeros(merged.shape[1]), screen, MOST_TIERS):
                 tiers = np.arange(groups[-1], -1, -1)[:, np.newaxis]
-                yield np.append(groups[ranks], -1)[levels] == tiers
+                yield np.append(groups[steps], -1)[levels] == tiers
 
 
 def _best_runs(
     sums: FloatArray, costs: FloatArray, screen: Screen, most: int
 ) -> Iterator[IntArray]:
     """Each level's group, for 2 to `most` runs. `costs[i]` is that of a cut below level i."""
-    running = np.hstack([np.zeros((3, 1)), sums.cumsum(axis=1)])
-    residuals, variances, counts = running[:, np.newaxis, :] - running[:, :, np.newaxis]
-    merits = residuals**2 / (np.abs(variances) + RIDGE)  # [first level, last level + 1]
-    half = running[2, -1] / 2
-    merits -= BAND_SIZE * screen.size_rate * math.sqrt(half) * np.abs(counts / half) ** RARITY
-    merits -= screen.cost_rate * np.append(costs, 0)[:, np.newaxis]
-    merits[counts < max(LEAST_RECORDS, screen.least_support, 2 * LEAST_BAND * half)] = -np.inf
-    best, starts = merits[0], []
+    running = np.hstack([np.zeros((3, 1)), sums.cumsum(axis=1)]).astype(np.float32)
+    residuals, variances, counts = running[:, :, np.newaxis] - running[:, np.newaxis, :]
+    merits = residuals**2 / (np.abs(variances) + RIDGE)  # [last level + 1, first level]
+    merits -= _prices(counts, float(running[2, -1]) or 1, screen)
+    merits -= screen.cost_rate * np.append(costs, 0).astype(np.float32)
+    merits[counts < max(LEAST_RECORDS, screen.least_support, LEAST_BAND * running[2, -1])] = -np.inf
+    best, starts = merits[:, 0], []
     for _ in range(most - 1):
-        totals = best[:, np.newaxis] + merits
-        starts.append(totals.argmax(axis=0))
-        best = totals[starts[-1], np.arange(len(best))]
-        if best[-1] == -np.inf:
+        totals = best + merits
+        starts.append(totals.argmax(axis=1))
+        before, best = best[-1], totals[np.arange(len(best)), starts[-1]]
+        if best[-1] == -np.inf or (best[-1] < before and len(starts) > 2):
             return
         cuts = [len(costs)]
         for each in reversed(starts):

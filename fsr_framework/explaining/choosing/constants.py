@@ -11,7 +11,7 @@ COST_RATE = 1.3
 FIRST_PART = 0.35
 # On large data nearly everything is significant. So a condition on half the records must also
 # save this share of the loss, times the root of the share that a rough model explains.
-IMPORTANCE = 0.003
+IMPORTANCE = 0.005
 RARITY = 0.25  # a rarer condition must save less, by this power of its share of the records
 LEAST_BAND = 0.01  # of the records
 BAND_SIZE = 0.75  # a band is less to read than a finding of its own

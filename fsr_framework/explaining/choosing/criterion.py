@@ -19,7 +19,6 @@ from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term
 
 CHI_SQUARED_95 = 3.84  # the cost of a term that had no rival
-LEAST_FALL = 0.2  # a smaller change of the criterion may be a rounding error
 TIE = 0.5  # of two halves, the one with the higher outcome is shown
 
 
@@ -55,13 +54,22 @@ class Criterion:
         total = self._loss(model) if self._has_free_scale else model.setting.n_records
         return self._freedom / total
 
-    def merits(self, model: Model, terms: Sequence[Term], gains: FloatArray) -> FloatArray:
+    def least_fall(self, model: Model) -> float:
+        """A smaller change may be a rounding error, or is not worth the search that follows it."""
+        return TIE / 2 + self.rate(model) * self.importance / 50
+
+    def prices(self, terms: Sequence[Term]) -> FloatArray:
+        """For each term, the loss that it must save to be important; and for each, its penalty."""
+        sizes = [self.importance * self._size(each) for each in terms]
+        return np.array([sizes, [self.penalty(each) for each in terms]])
+
+    def merits(self, model: Model, prices: FloatArray, gains: FloatArray) -> FloatArray:
         """About how much the criterion falls if one term joins the model and saves its gain."""
-        saved = gains - self.importance * np.array([self._size(each) for each in terms])
+        saved = gains - prices[0]
         if self._has_free_scale:
             loss = self._loss(model)
             saved = -loss * np.log1p(-(saved / loss).clip(max=1 - 1e-6))
-        return np.asarray(self.rate(model) * saved - [self.penalty(each) for each in terms])
+        return np.asarray(self.rate(model) * saved - prices[1])
 
     def _size(self, term: Term) -> float:
         if self._prefers_higher and len(term.parts) == 1 and term.parts[0].size == 1:

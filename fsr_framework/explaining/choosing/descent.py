@@ -12,7 +12,6 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.explaining.choosing.claims import Claims
-from fsr_framework.explaining.choosing.criterion import LEAST_FALL
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
@@ -22,6 +21,8 @@ MOST_CHANGES = 100
 FITS = 3  # for one move
 WALKS = 2  # over the lengths of a language's patterns that do not fit in memory
 RELATED = 0.2  # a change can matter to a term whose effect is this correlated with it
+
+Removal = tuple[frozenset[Term], frozenset[object]]
 
 
 class Descent:
@@ -33,7 +34,7 @@ class Descent:
         self.model = self._criterion.baseline
         self.values = [self._criterion(self.model)]
         self.is_truncated = False
-        self._tried: set[tuple[frozenset[Term], frozenset[Term]]] = set()
+        self._tried: set[Removal] = set()
         self._n_steps = 0
 
     def run(self) -> Model:
@@ -82,14 +83,11 @@ class Descent:
 
     def _replace(self) -> bool:
         """Try to do better without each term, and without each pair that may belong together."""
-        before = self.model
+        before, listed, removals = self.model, None, iter(list[Removal]())
         while len(self.values) <= MOST_CHANGES:
-            untried = (
-                each
-                for each in _removals(self.model, self._criterion.baseline)
-                if each not in self._tried
-            )
-            if (removal := next(untried, None)) is None:
+            if listed is not self.model:
+                listed, removals = self.model, _removals(self.model, self._criterion.baseline)
+            if (removal := next((e for e in removals if e not in self._tried), None)) is None:
                 break
             self._tried.add(removal)
             with self._step():
@@ -108,7 +106,9 @@ class Descent:
         """Accept the first option that lowers the criterion when it joins the base."""
         for new in itertools.islice(options, FITS):
             model = self._pruned(self._fit([*base.terms, *new], base) if new else base, new)
-            if (value := self._criterion(model)) < self.values[-1] - LEAST_FALL:
+            if (value := self._criterion(model)) < self.values[-1] - self._criterion.least_fall(
+                model
+            ):
                 self.model = model
                 self.values.append(value)
                 return True
@@ -118,7 +118,7 @@ class Descent:
         """Without the terms that cannot be findings, that do not pay, or that have no room."""
         while model.terms:
             terms, walds = model.terms, np.array([model.wald(each) for each in model.terms])
-            merits = self._criterion.merits(model, terms, walds)
+            merits = self._criterion.merits(model, self._criterion.prices(terms), walds)
             weakest = [terms[i] for i in np.argsort(merits, kind="stable")]
             doubtful = (e for e in weakest[: np.count_nonzero(merits < 0)] if e not in new)
             smaller = (self._without(model, each) for each in doubtful)
@@ -142,14 +142,16 @@ class Descent:
         return self._fit([each for each in model.terms if each is not term], model)
 
 
-def _removals(model: Model, baseline: Model) -> Iterator[tuple[frozenset[Term], frozenset[Term]]]:
+def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
     """The terms to take out, each time with those whose change would make it worth trying again."""
     terms, covariances = model.terms, model.effect_covariances()
     spreads = np.sqrt(np.diag(covariances).clip(1e-12))
     closeness = np.abs(covariances) / np.outer(spreads, spreads)
     closeness += [[bool(one.columns & other.columns) for one in terms] for other in terms]
     np.fill_diagonal(closeness, 0)
-    near = [frozenset(itertools.compress(terms, row > RELATED)) for row in closeness]
+    # A neighbour that has only been reworded changes little, so it goes by its columns.
+    names = [frozenset(each.columns) or each for each in terms]
+    near = [frozenset(itertools.compress(names, row > RELATED)) for row in closeness]
     yield from ((frozenset([term]), own) for term, own in zip(terms, near, strict=True))
     pairs = [(i, int(row.argmax())) for i, row in enumerate(closeness) if row.max() > RELATED]
     pairs += _conjoined(model, baseline)

@@ -136,7 +136,11 @@ class Model:
         """The coefficients, up to a factor, that a further term would take by itself."""
         if len(term.design) == 1:
             return np.ones(1)
-        return fit_to_levels(term, *term.sums(self.moments.residuals, self.moments.variances))[0]
+        residuals, variances = term.sums(self.moments.residuals, self.moments.variances)
+        centred = term.design - (term.design @ variances / (variances.sum() + 1e-9))[:, np.newaxis]
+        information = centred * variances @ centred.T + RIDGE * np.eye(len(centred))
+        coefficients = np.linalg.solve(information, centred @ residuals)
+        return np.asarray(coefficients / (np.abs(coefficients).max() or 1))
 
     def score(self, terms: Sequence[Term]) -> "Scores":
         """The score test of many further terms at once, which needs no fit."""
@@ -177,17 +181,6 @@ class Scores(NamedTuple):
         shares = self.covariance[number] / max(RIDGE, self.covariance[number, number])
         covariance = self.covariance - np.outer(shares, self.covariance[number])
         return Scores(self.directions, self.sums - shares * self.sums[number], covariance)
-
-
-def fit_to_levels(
-    term: Term, residuals: FloatArray, variances: FloatArray
-) -> tuple[FloatArray, float]:
-    """A term's coefficients and its gain, from the sums at each level. The others stay fixed."""
-    centred = term.design - (term.design @ variances / (variances.sum() + 1e-9))[:, np.newaxis]
-    information = centred * variances @ centred.T + RIDGE * np.eye(len(centred))
-    coefficients = np.linalg.solve(information, centred @ residuals)
-    gain = float(coefficients @ centred @ residuals)
-    return coefficients / (np.abs(coefficients).max() or 1), gain
 
 
 def _product(left: FloatArray, right: FloatArray) -> FloatArray:

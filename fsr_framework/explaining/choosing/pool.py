@@ -1,5 +1,6 @@
 """Ranks proposed terms by the score test, so that only the best few need a fit."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing.claims import Claims
-from fsr_framework.explaining.choosing.criterion import LEAST_FALL
 from fsr_framework.explaining.choosing.model import Model, Scores
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
+
+MOST_OPTIONS = 12  # for one replacement
 
 
 class Pool:
@@ -23,14 +25,20 @@ class Pool:
         self._simpler = proposals.terms.simpler
         self.terms = list(dict.fromkeys(proposed))
         self._scores = model.score(self.terms)
+        self._prices = self._criterion.prices(self.terms)
+        self._may_join = functools.cache(self._find_may_join)
         self._needs_each_part: dict[Term, bool] = {}
 
     def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
-        present = [*self._model.terms, *chosen]
-        taken = {each.column for each in present} - {None}
-        is_free = [each not in present and each.column not in taken for each in self.terms]
-        merits = self._criterion.merits(self._model, self.terms, scores.gains())
-        return np.where(is_free, merits, -np.inf)
+        is_free = np.all([self._may_join(each) for each in (*self._model.terms, *chosen)], axis=0)
+        return np.where(
+            is_free, self._criterion.merits(self._model, self._prices, scores.gains()), -np.inf
+        )
+
+    def _find_may_join(self, other: Term) -> list[bool]:
+        return [
+            e is not other and (e.column is None or e.column != other.column) for e in self.terms
+        ]
 
     def _admits(self, scores: Scores, number: int) -> bool:
         """Whether the term passes the test, and does better than each form with a part fewer."""
@@ -42,7 +50,7 @@ class Pool:
         if term not in self._needs_each_part:
             forms = [term, *self._simpler(term)]
             gains = self._model.score(forms).gains() if forms[1:] else np.zeros(1)
-            merits = self._criterion.merits(self._model, forms, gains)
+            merits = self._criterion.merits(self._model, self._criterion.prices(forms), gains)
             self._needs_each_part[term] = merits.argmax() == 0
         return self._needs_each_part[term]
 
@@ -70,7 +78,7 @@ class Pool:
 
     def replacements(self, n_removed: int, needed: float) -> Iterator[list[Term]]:
         """Up to two terms in place of the pool's first ones, whose merit was `needed`."""
-        if needed < -LEAST_FALL:
+        if needed < -(least_fall := self._criterion.least_fall(self._model)):
             yield []
         merits, options = self._merits(self._scores), list[tuple[float, list[int]]]()
         for first in np.flatnonzero(merits > min(0, merits.max() / 2)).tolist():
@@ -84,8 +92,8 @@ class Pool:
         removed = list(range(n_removed))
         estimate = next((merit for merit, own in options if own == removed), needed)
         least, seen = min(estimate, needed) - abs(estimate - needed) / 2, [set(removed)]
-        for merit, numbers in sorted(options, key=lambda each: -each[0]):
-            if merit < least + LEAST_FALL:
+        for merit, numbers in sorted(options, key=lambda each: -each[0])[:MOST_OPTIONS]:
+            if merit < least + least_fall:
                 return
             views = (
                 [self._scores.beside(each) for each in numbers[::-1]]

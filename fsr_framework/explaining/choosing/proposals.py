@@ -4,19 +4,19 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.moments import Screen, new_lines, write_moments
-from fsr_framework.engine.running.threads import thread_map
-from fsr_framework.explaining.choosing.bands import groupings
+from fsr_framework.explaining.choosing.bands import best_bands
 from fsr_framework.explaining.choosing.constants import COST_RATE
 from fsr_framework.explaining.choosing.criterion import Criterion
-from fsr_framework.explaining.choosing.model import Model, fit_to_levels
+from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term, Terms
+from fsr_framework.explaining.choosing.tree import map_if_large
 from fsr_framework.explaining.guarantee import Limits
 from fsr_framework.tables.conditions import PATTERN, Part, Parts
 from fsr_framework.tables.scans.columns import Child, ColumnScan
@@ -27,7 +27,6 @@ RULES = 8  # of each length, in one step
 BEAM = 8
 CHILDREN = 6  # of each rule in the beam
 EXACT_STEPS = 1e8  # about a tenth of a second; thirty times as many before "no findings" is said
-LEAST_CELLS_FOR_THREADS = 10**6
 
 Found = dict[Parts, Child]
 
@@ -55,19 +54,23 @@ class Proposals:
         size_rate = rate * self.criterion.importance * math.sqrt(2 / m)
         self._screen = Screen(*totals, COST_RATE, size_rate, float(self._limits.least_support))
 
-    def single(self, model: Model, columns: Iterable[int] = ()) -> list[Term]:
-        """The best terms of one column or one pattern, and also those of the given columns."""
-        return self._single(model, columns)[0]
+    def single(self, model: Model) -> list[Term]:
+        """The best terms of one column or one pattern."""
+        return self._single(model)[0]
 
-    def _single(self, model: Model, columns: Iterable[int] = ()) -> tuple[list[Term], Found]:
+    def _single(self, model: Model, columns: Sequence[int] = ()) -> tuple[list[Term], Found]:
         patterns = self._patterns(model)
-        found = self._extend([()], 8 * RULES)
+        found = self._extend([()], 4 * RULES)
         taken = {term.column for term in model.terms}
         free = {parts: child for parts, child in found.items() if child.part.column not in taken}
         best = dict.fromkeys(child.part.column for child in free.values())
-        wanted = dict.fromkeys([*itertools.islice(best, COLUMNS), *set(columns) - taken])
-        own = [each for column in wanted for each in self._of_column(model, column)]
-        return own + self._best(free, RULES) + self._best(patterns, 2 * RULES), found | patterns
+        wanted = dict.fromkeys(
+            [*itertools.islice(best, 2 if columns else COLUMNS), *set(columns) - taken]
+        )
+        own = [each for column in wanted for each in self._of_column(column)]
+        return own + self._best(free, RULES // (2 if columns else 1)) + self._best(
+            patterns, 2 * RULES
+        ), found | patterns
 
     def any_length(self, model: Model) -> list[Term]:
         """`single`, and the rules of a beam search."""
@@ -97,9 +100,7 @@ class Proposals:
     def exhaustive(self, model: Model) -> list[Term]:
         """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""
         self._look_at(model)
-        proposed = self._best(
-            self._longer([each.parts for each in model.terms if each.parts]), RULES
-        )
+        proposed = []
         steps, longest = EXACT_STEPS * (1 if model.terms else 30), self._conditions.longest
         reached = exact_length(self._conditions.choices, self.terms.n_records, longest, steps)
         self.exact_length = None if reached >= longest else reached
@@ -156,8 +157,7 @@ class Proposals:
 
         jobs = [(each, self.terms.cover(each)) for each in parents]
         n_cells = self.terms.n_records * len(self._conditions.choices)
-        with runtime.using_workers(None if n_cells > LEAST_CELLS_FOR_THREADS else 1):
-            each_ones = thread_map(lambda job: children(*job), jobs)
+        each_ones = map_if_large(n_cells, lambda job: children(*job), jobs)
         pairs = zip(parents, each_ones, strict=True)
         return dict(self._joined(parent, child) for parent, own in pairs for child in own)
 
@@ -212,19 +212,18 @@ class Proposals:
             yield self._joined(parent, Child(merit + own, gain, part))
             yield self._joined(parent, Child(merit + own, -gain, self._tree.absence(part)))
 
-    def _of_column(self, model: Model, column: int) -> list[Term]:
+    def _of_column(self, column: int) -> list[Term]:
         """The column's best slope, and its best bands."""
         if not self._conditions.is_fine or 1 not in self._conditions.lengths:
             return []
         codes, counts = self._conditions.codes(column), self.terms.counts(column)
         sums = np.array([*(np.bincount(codes, e, len(counts)) for e in self._moments[:2]), counts])
-        grouped = groupings(self._conditions.choices[column], sums, self._screen)
-        banded = (self.terms.banded(column, each) for each in grouped)
-        best = []
-        for terms in (self.terms.slopes(column), [e for e in banded if len(e.bands) > 2]):
-            gains = np.array([fit_to_levels(each, *sums[:2])[1] for each in terms])
-            merits = self.criterion.merits(model, terms, gains / self.criterion.rate(model))
-            best += [terms[int(merits.argmax())]] if terms else []
+        bands = best_bands(self._conditions.choices[column], sums, self._screen)
+        best = [] if bands is None else [self.terms.banded(column, bands)]
+        if slopes := self.terms.slopes(column):
+            heights, weights = np.array([each.design[0] for each in slopes]), sums[1] + 1e-9
+            heights -= (heights @ weights / weights.sum())[:, np.newaxis]
+            best.append(slopes[int(((heights @ sums[0]) ** 2 / (heights**2 @ weights)).argmax())])
         return best
 
     def _sharpened(self, rest: Model, model: Model, rule: Term) -> Term:

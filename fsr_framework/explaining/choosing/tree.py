@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,7 +24,9 @@ from fsr_framework.tables.conditions import PATTERN, Part
 
 MOST_COUNTED = 10**7
 WALKED = 40  # patterns kept of each length and direction
-LEAST_ROWS_FOR_THREADS = 10**6
+LEAST_STEPS_FOR_THREADS = 10**6
+
+T = TypeVar("T")
 
 
 class Key(NamedTuple):
@@ -126,9 +128,7 @@ class PatternTree:
             _, _, spans, rows = self._batches[group][0]
             cover_gains(screen, lines, spans, rows, own, new_lines(1), gains[first:end])
 
-        is_large = self.supports[numbers].sum() > LEAST_ROWS_FOR_THREADS
-        with runtime.using_workers(None if is_large else 1):
-            thread_map(score, range(len(self._batches)))
+        map_if_large(int(self.supports[numbers].sum()), score, range(len(self._batches)))
         return gains
 
     def best(self, screen: Screen, gains: FloatArray) -> Iterator[tuple[float, float, Part]]:
@@ -175,6 +175,12 @@ class PatternTree:
         if shorter in self.missing:
             self.keep(getattr(pattern, "shorter", list)())
         return self.containing(self.mask(part), shorter)
+
+
+def map_if_large(steps: int, function: Callable[[Any], T], jobs: Sequence[Any]) -> list[T]:
+    """On threads, if the jobs take so many steps that starting them pays."""
+    is_large = steps > LEAST_STEPS_FOR_THREADS and min(len(jobs), runtime.current().workers) > 1
+    return thread_map(function, jobs) if is_large else list(map(function, jobs))
 
 
 def _listed(patterns: Sequence[Any], code: list[int]) -> Any:

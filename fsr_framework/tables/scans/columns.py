@@ -25,7 +25,8 @@ from fsr_framework.tables.conditions import Conditions, Part
 
 MERIT, GAIN, SPAN = range(3)  # the figures of a best condition; SPAN is -1 for a set
 SIMPLE, COMPOUND = range(2)  # a compound condition is an interval or a set
-PADDING = 0.95
+PADDING = 0.95  # a further condition that keeps more of the records would only crowd out others
+MOST_NAMED = 6  # categories in the set of a rule
 BLOCK_LEVELS = 4096  # the histograms of so many levels stay in the cache
 
 
@@ -66,7 +67,6 @@ class ColumnScan:
         """The conditions to add to the parent, which covers these rows, by falling merit."""
         best = np.full((len(self._groups), 2, 2, 3), NOTHING)
         members = np.zeros((2, self._firsts[-1]), dtype=bool)
-        # A further condition that leaves out next to nothing would only crowd out better ones.
         too_many = int(len(rows) * PADDING) + 1 if parent else len(rows)
         used = [part.column for part in parent if part.column >= 0]
         size = float(sum(part.size for part in parent))
@@ -79,7 +79,8 @@ class ColumnScan:
             _best_of_columns(
                 screen, block, sums, too_many, size, order, keys, marks, best[start:stop]
             )
-        best[np.isin(self._groups, self._groups[used])] = NOTHING
+        for column in used:
+            best[self._groups == self._groups[column]] = NOTHING
         return self._ranked(best.reshape(-1, 3), members)
 
     def _ranked(self, best: FloatArray, members: BoolArray) -> Iterator[Child]:
@@ -212,7 +213,8 @@ def _best_sets(
                 # A set is written by its members or by the others, whichever are fewer.
                 named = min(j, n - j)
                 cost = block.set_costs[first + (j if j <= n - j else n_levels - named)]
-                fits = j > 1 and (np.int64(sums[spare, RESIDUAL]) > 0) == is_higher
+                fits = j > 1 and named <= MOST_NAMED
+                fits = fits and (np.int64(sums[spare, RESIDUAL]) > 0) == is_higher
                 parts = size + max(1.0, sqrt(named))
                 if fits and _improves(screen, sums[spare], too_many, cost, parts, figures):
                     figures[SPAN], taken = -1, j
