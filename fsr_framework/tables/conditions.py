@@ -12,6 +12,7 @@ from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
 from fsr_framework.engine.goals.questions import Answers
 
+CHI_SQUARED_95 = 3.84
 ALL_ROWS = slice(None)
 PATTERN = -1  # the column of a part that is one of a language's own patterns
 
@@ -57,10 +58,14 @@ class Choices:
     def cost_of_bands(self, bands: BoolArray) -> float:
         """Of some groups of levels, [band, level], that hold all the values between them."""
         present = bands[:, : self.n_present]
-        if self.is_ordered:
-            return float(self.cut_costs[present.argmax(axis=1)].sum())
         sizes = np.sort(present.sum(axis=1))[:-1]
-        return float(self.set_costs[sizes[sizes > 0]].sum())
+        costs = (
+            self.cut_costs[present.argmax(axis=1)]
+            if self.is_ordered
+            else self.set_costs[sizes[sizes > 0]]
+        )
+        # Each further band has an effect of its own, which chance alone would let gain this much.
+        return float(costs.sum() + CHI_SQUARED_95 * (len(bands) - 2))
 
 
 class Part(NamedTuple):
@@ -143,14 +148,19 @@ class Conditions:
         """The pattern of some parts, which come in the order of their columns."""
         return self._decode([part.key for part in parts])
 
-    # Only fine conditions have the members below.
-
-    def name(self, column: int) -> str:
-        raise NotImplementedError
-
     def part(self, column: int, levels: BoolArray) -> Part:
         """The condition that the level is among those marked: a run, a set, or the missing one."""
-        raise NotImplementedError
+        low, high = np.flatnonzero(levels)[[0, -1]]
+        return self.span(
+            column, int((self.choices[column].spans == [low, high + 1]).all(axis=1).argmax())
+        )
+
+    def name(self, column: int) -> str:
+        """Only a table's own patterns name their columns, and only those have bands."""
+        [condition] = self.pattern([self.span(column, 0)])
+        return str(condition.column)
+
+    # Only fine conditions have the members below.
 
     def strata(self, column: int, count: int) -> list[Part]:
         """Conditions that part the records into about so many groups, with those that meet none."""
@@ -204,6 +214,9 @@ def _own_choices(column: Column) -> Choices:
     n_intervals = np.count_nonzero(is_interval)
     counts = np.where(is_interval, 4 * n_intervals, len(spans) - n_intervals)
     on_grid = np.ones(len(spans), dtype=bool)
+    # The levels are ordered if every run of them, but the whole, is a condition.
+    n_present = int(spans[np.diff(spans).ravel() > 1, 1].max(initial=0))
+    n_runs = n_present * (n_present + 1) // 2 - 1
     return Choices(
         column.n_levels,
         column.group,
@@ -211,4 +224,6 @@ def _own_choices(column: Column) -> Choices:
         2 * np.log(counts),
         1 + is_interval.astype(float),
         on_grid,
+        n_present=n_present,
+        is_ordered=n_present > 2 and np.count_nonzero(spans[:, 1] <= n_present) == n_runs,
     )

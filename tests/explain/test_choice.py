@@ -95,10 +95,13 @@ def test_separate_effects_are_not_glued_together(table):
     assert shown(explain_table(table, log_odds)) == [("x >= 70", "higher"), ("y >= 70", "higher")]
 
 
-def test_on_a_grid_a_steady_trend_is_not_told_at_every_cut(table):
-    found = explain_table(table, table["x"] / 25 - 2)
-    assert {condition.column for each in found for condition in each.pattern} == {"x"}
-    assert len(found) <= 4
+def test_on_a_grid_a_steady_trend_is_one_finding_in_bands(table):
+    [finding] = explain_table(table, table["x"] / 25 - 2)
+    rates = [band.mean for band in finding.bands]
+    assert len(rates) > 3 and rates == sorted(rates)
+    assert [len(table.query(band.text)) for band in finding.bands] == [
+        band.support for band in finding.bands
+    ]
 
 
 def test_a_pair_whose_parts_show_nothing_alone_is_found():

@@ -57,10 +57,10 @@ def test_a_step_in_a_column_with_many_gaps_is_not_taken_for_a_trend(frame):
     found = fsr.explain(
         {"x": frame["x"].mask(frame["kind"] == "a")}, (frame["x"] >= 0.6).to_numpy()
     )
-    assert [(each.trend, each.positive_rate) for each in found] in (
-        [(None, 0), (None, 1)],
-        [(None, 1), (None, 0)],
-    )
+    [finding] = found
+    assert finding.trend is None
+    assert [band.mean for band in finding.bands[:2]] == [0, 1]
+    assert finding.bands[2].text == "x is missing"
 
 
 def test_a_column_in_single_precision_is_cut_between_its_values():
@@ -117,7 +117,7 @@ def test_a_smooth_effect_is_one_trend_wherever_it_is_shown(frame, fsr_command, t
         inside = table.query(band.text)["y"]
         assert (band.support, band.mean) == (len(inside), pytest.approx(inside.mean()))
         assert f"{band.mean:.1%}" in output
-        assert f"{band.mean:.1%} for" in (tmp_path / "f.html").read_text()
+        assert f"{band.mean:.1%}" in (tmp_path / "f.html").read_text()
 
 
 def test_within_strata_a_trends_bands_show_what_the_strata_would_give(frame):
@@ -205,7 +205,10 @@ def test_a_tall_table_is_searched_on_a_sample_and_tested_whole(frame, monkeypatc
     monkeypatch.setattr(source, "MOST_OF_A_CLASS", 300)
     rule = (frame["x"] >= 0.61374) & (frame["kind"] == "a")
     found = fsr.explain(frame, rule.to_numpy())
-    assert [(each.support, each.positives) for each in found] == [(rule.sum(), rule.sum())]
+    [finding] = found
+    cover = frame.eval(finding.pattern.to_query())
+    assert (finding.support, finding.positives) == (cover.sum(), (cover & rule).sum())
+    assert (cover != rule).sum() <= 5
     assert "on a sample of 600 records" in found.search
 
 

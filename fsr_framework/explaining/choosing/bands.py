@@ -48,7 +48,8 @@ def best_bands(choices: Choices, sums: FloatArray, screen: Screen) -> BoolArray 
 def _prices(counts: FloatArray, n_records: float, screen: Screen) -> FloatArray:
     """The importance that bands of these sizes must have."""
     half = n_records / 2
-    return BAND_SIZE * screen.size_rate * math.sqrt(half) * np.abs(counts / half) ** RARITY
+    sizes: FloatArray = BAND_SIZE * np.abs(counts / half) ** RARITY
+    return sizes * (screen.size_rate * math.sqrt(half))
 
 
 def _groupings(choices: Choices, sums: FloatArray, screen: Screen) -> Iterator[BoolArray]:

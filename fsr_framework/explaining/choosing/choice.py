@@ -38,14 +38,15 @@ class Choice(NamedTuple):
 def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     limits = test.limits(list(terms.tree.least_supports) if terms.tree else [])
     losses = test.question.losses(test.strata_at(()))
-    baseline, rough = min((_rough(terms, test, limits, each) for each in losses), key=_misfit)
+    models = [_rough(terms, test, limits, each) for each in losses]
+    baseline, rough = min(models, key=_misfit)
     proposals = Proposals(terms, Criterion(baseline, rough, prefers_higher), limits)
-    claims = Claims(terms, test, baseline)
+    claims = Claims(terms, test, models[0][0])
     descent, listing = Descent(proposals, claims, room), Listing(proposals, claims)
     model = descent.run()
     if not model.terms:  # a significant pattern that does not pay its penalty is better than none
         plainest = Pool(baseline, proposals.any_length(baseline), proposals, claims).best_admitted()
-        model = Model(baseline.setting, plainest, baseline)
+        model = baseline.changed([], plainest)
     model = listing.reworded(model)
     return Choice(
         list(listing.chosen(model)),
@@ -64,7 +65,7 @@ def _rough(terms: Terms, test: Test, limits: Limits, loss: Loss) -> tuple[Model,
     baseline = Model(setting, [], None)
     proposals = Proposals(terms, Criterion(baseline, None), limits)
     pool = Pool(baseline, proposals.single(baseline), proposals, None)
-    return baseline, Model(setting, pool.forward(ROUGH_TERMS), baseline)
+    return baseline, baseline.changed([], pool.forward(ROUGH_TERMS))
 
 
 def _misfit(models: tuple[Model, Model]) -> float:

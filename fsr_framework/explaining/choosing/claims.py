@@ -15,7 +15,7 @@ from fsr_framework.explaining.choosing.constants import AGREEMENT
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term, Terms
 from fsr_framework.explaining.guarantee import Given, Test, Verdict
-from fsr_framework.tables.conditions import Parts
+from fsr_framework.tables.conditions import CHI_SQUARED_95, Parts
 
 HELD_EQUAL = 3  # the columns of most effect, of which one or two may be held equal
 
@@ -30,10 +30,15 @@ class Claim(NamedTuple):
 
 
 class Claims:
-    def __init__(self, terms: Terms, test: Test, baseline: Model) -> None:
-        self._terms, self.test, self._baseline = terms, test, baseline
+    """`plain` is the model with no terms, on the scale of the figures that will be shown."""
+
+    def __init__(self, terms: Terms, test: Test, plain: Model) -> None:
+        self._terms, self.test, self._plain = terms, test, plain
+        self.whole_motifs: set[Term] = set()  # not each of their parts need make a difference
         self._residuals = functools.cache(self._find_residuals)
-        self._sums = functools.cache(lambda term, given: term.sums(*self._residuals(given)))
+        self._sums = functools.cache(lambda term, given: term.sums(*self._residuals(given)[:2]))
+        self._patterns = functools.cache(self._rank_patterns)
+        self._parts_show = functools.cache(self._find_parts_show)
         self._judge = functools.cache(self._find_verdict)
 
     def find(self, term: Term, coefficients: FloatArray, model: Model) -> Claim | None:
@@ -41,58 +46,84 @@ class Claims:
         effects = coefficients @ term.design
         for choices in self._choices_of_columns(term, model):
             options = [each for given in choices for each in self._options(term, effects, given)]
-            for _, parts, sign, given in sorted(options, key=lambda each: -each[0])[:2]:
-                if (verdict := self._judge(parts, sign, given)).passes:
+            for _, number, sign, given in sorted(options, key=lambda each: -each[0])[:2]:
+                parts = self._terms.testable(term)[number]
+                is_clear = term in self.whole_motifs or self._parts_show(term, sign, given)
+                if is_clear and (verdict := self._judge(parts, sign, given)).passes:
                     return Claim(parts, sign, given, verdict)
         return None
 
+    def all_pass(self, model: Model) -> bool:
+        return all(self.find(term, own, model) for term, own in model.coefficients.items())
+
     def _choices_of_columns(self, term: Term, model: Model) -> Iterator[list[Given]]:
-        """No column, then one, then two."""
+        """No column, then one, then two. At least one of the term's own must be left to vary."""
         yield [()]
         if self.test.allows_given:
-            order = np.argsort(-np.diag(model.effect_covariances()), kind="stable")
-            columns = (column for i in order for column in sorted(model.terms[i].columns))
-            others = [each for each in dict.fromkeys(columns) if each not in term.columns]
+            columns = (column for each in model.by_effect for column in sorted(each.columns))
+            others = [each for each in dict.fromkeys(columns) if each != term.column]
             for count in (1, 2):
-                yield list(itertools.combinations(sorted(others[:HELD_EQUAL]), count))
+                choices = itertools.combinations(sorted(others[:HELD_EQUAL]), count)
+                yield [each for each in choices if not term.is_fixed_by(each)]
 
     def _options(
         self, term: Term, effects: FloatArray, given: Given
-    ) -> Iterator[tuple[float, Parts, int, Given]]:
-        """The patterns on which the effects agree with the figures, each with its evidence."""
+    ) -> list[tuple[float, int, int, Given]]:
+        """The testable patterns on which the effects agree with the figures."""
         residuals, variances = self._sums(term, given)
-        total = variances.sum() + 1e-9
-        effects = (effects - effects @ variances / total) * variances
+        effects = (effects - effects @ variances / (variances.sum() + 1e-9)) * variances
         if not term.parts:
             shown, fitted = (
-                term.bands @ each / np.sqrt(term.bands @ variances + 1e-9)
-                for each in (residuals, effects)
+                [residuals, effects] @ term.bands.T / np.sqrt(term.bands @ variances + 1e-9)
             )
             if shown @ fitted < AGREEMENT * np.linalg.norm(shown) * np.linalg.norm(fitted):
-                return
-        scale = (
-            len(self._baseline.predictions) / self._baseline.loss
-            if self._baseline.setting.loss.has_free_scale
-            else 1
-        )
-        for parts, levels in self._terms.testable(term):
-            excess, variance = residuals @ levels, variances @ levels
-            sign = 1 if excess > 0 else -1
-            if excess * (effects @ levels) > 0 and self.test.may_pass(
-                sign, int(term.counts @ levels)
-            ):
-                evidence = scale * excess**2 / (variance * (1 - variance / total) + 1e-9)
-                yield round(evidence - sum(part.cost for part in parts), 1), parts, sign, given
+                return []
+        in_model = np.sign(term.sides @ effects).tolist()
+        return [
+            (e, n, sign, given) for e, n, sign in self._patterns(term, given) if in_model[n] == sign
+        ]
 
-    def _find_residuals(self, given: Given) -> tuple[FloatArray, FloatArray]:
-        """The residuals and variances of a model that knows only the strata."""
-        residuals, variances, _ = self._baseline.moments
-        if given:
-            strata = self.test.strata_at(given)
-            assert strata is not None
+    def _rank_patterns(self, term: Term, given: Given) -> list[tuple[float, int, int]]:
+        """For each of the term's sides that might pass, its evidence, its number and its sign."""
+        residuals, variances = self._sums(term, given)
+        excess, variance, supports = (term.sides @ e for e in (residuals, variances, term.counts))
+        chi_squared = excess**2 / (variance * (1 - variance / (variances.sum() + 1e-9)) + 1e-9)
+        costs = [sum(part.cost for part in parts) for parts in self._terms.testable(term)]
+        evidence = (chi_squared / self._noise(given) - costs).round(1)
+        signs = np.where(excess > 0, 1, -1)
+        # Of the two sides of a cut, a slope goes by the upper one and bands by the smaller.
+        evidence -= 0.0 if term.slope else 0.2 * supports / supports.max()
+        rows = zip(evidence.tolist(), itertools.count(), signs.tolist(), strict=False)
+        return [
+            (each, number, sign)
+            for each, number, sign in rows
+            if self.test.may_pass(sign, supports[number])
+        ]
+
+    def _find_parts_show(self, term: Term, sign: int, given: Given) -> bool:
+        """Whether each part makes a difference to the figures, by more than the luckiest would."""
+        residual, variance = self._sums(term, given)[:, 1]
+        for wider in self._terms.simpler(term):
+            all_residual, all_variance = self._sums(wider, given)[:, 1]
+            share, noise = variance / (all_variance + 1e-9), self._noise(given)
+            # Half a record less, so that a few records cannot decide.
+            excess = sign * (residual - share * all_residual) - noise**0.5 / 2
+            least = (term.cost - wider.cost + CHI_SQUARED_95) * noise * variance * (1 - share)
+            if excess <= 0 or excess**2 < least:
+                return False
+        return True
+
+    def _noise(self, given: Given) -> float:
+        return self._residuals(given)[2]
+
+    def _find_residuals(self, given: Given) -> tuple[FloatArray, FloatArray, float]:
+        """The residuals, variances and noise of a model that knows only the strata."""
+        residuals, variances, _ = self._plain.moments
+        if given and (strata := self.test.strata_at(given)) is not None:
             means = np.bincount(strata, residuals) / (np.bincount(strata, variances) + 1e-9)
             residuals = residuals - means.astype(np.float32)[strata] * variances
-        return residuals, variances
+        noise = float(residuals @ residuals / (variances.sum() + 1e-9)) + 1e-9
+        return residuals, variances, noise if self._plain.setting.loss.has_free_scale else 1.0
 
     def _find_verdict(self, parts: Parts, sign: int, given: Given) -> Verdict:
         return self.test.judge(parts, self._terms.cover(parts), sign, given)

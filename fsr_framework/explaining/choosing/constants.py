@@ -5,14 +5,14 @@ The other constants of this package only bound its effort.
 
 # A term's cost is -2 ln of its chance among the terms like it. That is about the best gain among
 # them when none matters. At a rate above 1, a further part is seldom the luckiest of many.
-COST_RATE = 1.3
+COST_RATE = 1.15
 # A finding must pass the test anyway, so its first part pays only this share of its cost.
 # Without that, two unrelated effects are cheaper as one conjunction.
 FIRST_PART = 0.35
 # On large data nearly everything is significant. So a condition on half the records must also
 # save this share of the loss, times the root of the share that a rough model explains.
-IMPORTANCE = 0.005
-RARITY = 0.25  # a rarer condition must save less, by this power of its share of the records
+IMPORTANCE = 0.003
+RARITY = 1 / 3  # a rarer condition must save less, by this power of its share of the records
 LEAST_BAND = 0.01  # of the records
 BAND_SIZE = 0.75  # a band is less to read than a finding of its own
 MOST_BANDS = 7

@@ -17,8 +17,8 @@ from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing.constants import COST_RATE, FIRST_PART, IMPORTANCE, RARITY
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term
+from fsr_framework.tables.conditions import CHI_SQUARED_95
 
-CHI_SQUARED_95 = 3.84  # the cost of a term that had no rival
 TIE = 0.5  # of two halves, the one with the higher outcome is shown
 
 
@@ -35,7 +35,7 @@ class Criterion:
         self._has_free_scale = setting.loss.has_free_scale
         self._freedom = max(1, setting.n_records - setting.n_strata)
         explained = max(0.0, 1 - rough.loss / (baseline.loss or 1)) if rough else 0.0
-        self.importance = IMPORTANCE * baseline.loss * math.sqrt(explained)
+        self.importance: float = IMPORTANCE * baseline.loss * explained**RARITY
         self.penalty = functools.cache(self._penalty)
 
     def __call__(self, model: Model) -> float:
@@ -73,7 +73,7 @@ class Criterion:
 
     def _size(self, term: Term) -> float:
         if self._prefers_higher and len(term.parts) == 1 and term.parts[0].size == 1:
-            return term.size * float(term.counts.min() / max(1, term.counts[1])) ** RARITY
+            return term.size * math.pow(term.counts.min() / max(1, term.counts[1]), RARITY)
         return term.size
 
     def _penalty(self, term: Term) -> float:
@@ -83,10 +83,10 @@ class Criterion:
         return COST_RATE * cost * self._noise(term) + side
 
     def _noise(self, term: Term) -> float:
-        """How much more the noise varies in a rule than overall, as chance gains do there."""
+        """How much more a rule gains by chance than it would if the noise were even."""
         if not (self._rough and self._has_free_scale and term.parts):
             return 1.0
         residuals, weights, _ = self._rough.moments
         sums, squares, counts = term.sums(residuals, residuals**2, weights)
         variances = (squares - sums**2 / counts.clip(1e-9)) / counts.clip(1e-9)
-        return max(1.0, float(variances[1] * counts.sum() / (variances @ counts + 1e-9)))
+        return max(1.0, float(variances[::-1] @ counts / (variances @ counts + 1e-9)))

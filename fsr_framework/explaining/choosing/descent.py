@@ -44,9 +44,9 @@ class Descent:
         self._settle()
         for _ in range(WALKS if tree and tree.missing else 0):
             # A term may be a piece of a longer pattern, which it would hide from the walk.
-            shorter = [each for each in self.model.terms if not self._could_be_a_piece(each)]
+            pieces = [each for each in self.model.terms if self._could_be_a_piece(each)]
             with self._step():
-                proposals.walk(self._fit(shorter, self.model))
+                proposals.walk(self.model.changed(pieces))
             before = self.model
             self._tried.clear()
             self._settle()
@@ -92,20 +92,17 @@ class Descent:
             self._tried.add(removal)
             with self._step():
                 removed = [each for each in self.model.terms if each in removal[0]]
-                rest = self._fit([e for e in self.model.terms if e not in removed], self.model)
+                rest = self.model.changed(removed)
                 proposed = self._proposals.in_place_of(rest, self.model)
                 pool = Pool(rest, [*removed, *proposed], self._proposals, self._claims)
                 needed = self._criterion(rest) - self.values[-1]
                 self._try(rest, pool.replacements(len(removed), needed))
         return self.model is not before
 
-    def _fit(self, terms: Sequence[Term], start: Model) -> Model:
-        return Model(start.setting, terms, start)
-
     def _try(self, base: Model, options: Iterator[list[Term]]) -> bool:
         """Accept the first option that lowers the criterion when it joins the base."""
         for new in itertools.islice(options, FITS):
-            model = self._pruned(self._fit([*base.terms, *new], base) if new else base, new)
+            model = self._pruned(base.changed([], new), new)
             if (value := self._criterion(model)) < self.values[-1] - self._criterion.least_fall(
                 model
             ):
@@ -121,7 +118,7 @@ class Descent:
             merits = self._criterion.merits(model, self._criterion.prices(terms), walds)
             weakest = [terms[i] for i in np.argsort(merits, kind="stable")]
             doubtful = (e for e in weakest[: np.count_nonzero(merits < 0)] if e not in new)
-            smaller = (self._without(model, each) for each in doubtful)
+            smaller = (model.changed([each]) for each in doubtful)
             value = self._criterion(model)
             if better := next((e for e in smaller if self._criterion(e) < value), None):
                 model = better
@@ -130,21 +127,18 @@ class Descent:
                 for each in weakest
                 if not self._claims.find(each, model.coefficients[each], model)
             ]:
-                model = self._without(model, unproven[0])
+                model = model.changed(unproven[:1])
             elif len(terms) > self._most:
                 self.is_truncated |= value < self.values[-1]
-                model = self._without(model, weakest[0])
+                model = model.changed(weakest[:1])
             else:
                 break
         return model
 
-    def _without(self, model: Model, term: Term) -> Model:
-        return self._fit([each for each in model.terms if each is not term], model)
-
 
 def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
     """The terms to take out, each time with those whose change would make it worth trying again."""
-    terms, covariances = model.terms, model.effect_covariances()
+    terms, covariances = model.terms, model.effect_covariances
     spreads = np.sqrt(np.diag(covariances).clip(1e-12))
     closeness = np.abs(covariances) / np.outer(spreads, spreads)
     closeness += [[bool(one.columns & other.columns) for one in terms] for other in terms]
@@ -154,11 +148,11 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
     near = [frozenset(itertools.compress(names, row > RELATED)) for row in closeness]
     yield from ((frozenset([term]), own) for term, own in zip(terms, near, strict=True))
     pairs = [(i, int(row.argmax())) for i, row in enumerate(closeness) if row.max() > RELATED]
-    pairs += _conjoined(model, baseline)
+    pairs += conjoined(model, baseline)
     yield from ((frozenset([terms[i], terms[j]]), frozenset()) for i, j in pairs)
 
 
-def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
+def conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
     """The pairs whose high records in common, or their low ones, explain as much as both terms."""
     if len(model.terms) < 2:
         return []

@@ -10,7 +10,9 @@ import numpy as np
 from fsr_framework.core.capabilities import HasAdjacentParts
 from fsr_framework.explaining.choosing.claims import Claim, Claims
 from fsr_framework.explaining.choosing.constants import NEARLY_ALL, WIDER_SPREAD
+from fsr_framework.explaining.choosing.descent import conjoined
 from fsr_framework.explaining.choosing.model import Model
+from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
 from fsr_framework.tables.conditions import PATTERN, Parts
@@ -48,15 +50,25 @@ class Listing:
 
     def reworded(self, model: Model) -> Model:
         """A model that fits about as well and reads better, if its terms pass the test too."""
+        for _ in range(len(model.terms)):
+            passing = (e for e in self._rewordings(model) if self._claims.all_pass(e))
+            if (better := next(passing, None)) is None:
+                break
+            model = better
+        return model
+
+    def _rewordings(self, model: Model) -> Iterator[Model]:
         for term in model.terms:
             for other in itertools.chain(self._other_cells(model, term), self._whole_motifs(term)):
-                changed = Model(
-                    model.setting, [other if e is term else e for e in model.terms], model
-                )
-                if all(self._claims.find(*each, changed) for each in changed.coefficients.items()):
-                    model = changed
-                    break
-        return model
+                yield model.changed([term], [other])
+        # Two huge effects can mimic one rule that has no exceptions, and cost less.
+        for pair in conjoined(model, self._baseline):
+            rest = model.changed([model.terms[each] for each in pair])
+            pool = Pool(
+                rest, self._proposals.in_place_of(rest, model), self._proposals, self._claims
+            )
+            if (whole := rest.changed([], pool.forward(1))).loss < model.loss:
+                yield whole
 
     def _other_cells(self, model: Model, parent: Term) -> Iterator[Term]:
         """If a rule reverses the parent's effect in some records, the rule for the others."""
@@ -85,6 +97,7 @@ class Listing:
             self._terms.rule([e]) for e in longer if part.key.pattern in e.key.pattern.shorter()
         ]
         for rule in sorted(rules, key=lambda each: (-each.counts[1], str(each.parts)))[:1]:
+            self._claims.whole_motifs.add(rule)
             yield from (*self._whole_motifs(rule), rule)
 
     def chosen(self, model: Model) -> Iterator[Chosen]:
@@ -93,7 +106,7 @@ class Listing:
         while left:
             lengths = [sum(part.size for part in each.parts) or 1 for each in left]
             term = left.pop(int((before.score(left).gains() / np.sqrt(lengths)).argmax()))
-            before = Model(setting, [*before.terms, term], before) if left else model
+            before = before.changed([], [term]) if left else model
             claim = self._claims.find(term, model.coefficients[term], model)
             assert claim
             effects = model.coefficients[term] @ term.design
@@ -109,12 +122,13 @@ class Listing:
             )
 
     def _bands(self, term: Term, effects: Any) -> list[tuple[Parts, float]]:
-        if term.parts:
+        if term.parts or term.column is None:
             return []
-        groups = [each for each in self._terms.shown(term) if term.counts @ each.levels]
-        means = np.array([np.average(effects, weights=term.counts * e.levels) for e in groups])
-        scaled = (means - means.min()) / (np.ptp(means) or 1)
-        return [(each.parts, float(effect)) for each, effect in zip(groups, scaled, strict=True)]
+        bands = term.bands[term.bands @ term.counts > 0]
+        means = bands @ (effects * term.counts) / (bands @ term.counts)
+        scaled = ((means - means.min()) / (np.ptp(means) or 1)).tolist()
+        parts = (self._terms.conditions.part(term.column, each) for each in bands)
+        return [((part,), effect) for part, effect in zip(parts, scaled, strict=True)]
 
     def _trend(self, term: Term, effects: Any) -> ChosenTrend | None:
         if (slope := term.slope) is None:

@@ -4,11 +4,12 @@ The intercepts are eliminated first, so that many strata cost little.
 """
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import rel_entr
 
 from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.explaining.choosing.constants import RIDGE
@@ -16,7 +17,7 @@ from fsr_framework.explaining.choosing.terms import Term
 from fsr_framework.outcomes.losses import Loss
 
 TOLERANCE = 0.05  # of the deviance
-LARGE_GAIN = 20.0  # after a step that gains more, the curvature is worked out again
+LARGE_GAIN = 1.0  # after a step that gains more, the curvature is worked out again
 LONGEST_STEP = 5.0
 MOST_STEPS = 40
 BLOCK = 4096  # records: products over so many stay in the cache, and precise in single precision
@@ -72,6 +73,10 @@ class Model:
     def coefficients(self) -> Mapping[Term, FloatArray]:
         return {term: self._coefficients[own] for term, own in self.places.items()}
 
+    def changed(self, removed: Collection[Term], added: Sequence[Term] = ()) -> "Model":
+        kept = [each for each in self.terms if each not in removed]
+        return Model(self.setting, [*kept, *added], self) if removed or added else self
+
     def _evaluate(self, intercepts: FloatArray, coefficients: FloatArray) -> float:
         self.predictions = coefficients.astype(np.float32) @ self._design
         self.predictions += self.setting.spread(intercepts)
@@ -125,6 +130,12 @@ class Model:
         own, coefficients = self.places[term], self.coefficients[term]
         return float(coefficients @ np.linalg.solve(self._covariance[own, own], coefficients))
 
+    @functools.cached_property
+    def by_effect(self) -> list[Term]:
+        order = np.argsort(-np.diag(self.effect_covariances), kind="stable")
+        return [self.terms[each] for each in order]
+
+    @functools.cached_property
     def effect_covariances(self) -> FloatArray:
         """[term, term]: the covariances of what the terms add, summed over the records."""
         owned = np.zeros((len(self.terms), len(self._coefficients)))
@@ -132,37 +143,31 @@ class Model:
             row[own] = self._coefficients[own]
         return np.asarray(owned @ self.information @ owned.T)
 
-    def direction(self, term: Term) -> FloatArray:
-        """The coefficients, up to a factor, that a further term would take by itself."""
-        if len(term.design) == 1:
-            return np.ones(1)
-        residuals, variances = term.sums(self.moments.residuals, self.moments.variances)
-        centred = term.design - (term.design @ variances / (variances.sum() + 1e-9))[:, np.newaxis]
-        information = centred * variances @ centred.T + RIDGE * np.eye(len(centred))
-        coefficients = np.linalg.solve(information, centred @ residuals)
-        return np.asarray(coefficients / (np.abs(coefficients).max() or 1))
-
     def score(self, terms: Sequence[Term]) -> "Scores":
         """The score test of many further terms at once, which needs no fit."""
-        directions = [self.direction(each) for each in terms]
+        residuals, variances, skews = (e.astype(np.float32, copy=False) for e in self.moments)
+        moments = [residuals, variances, skews] if skews.any() else [residuals, variances]
+        directions, ratios = [], np.ones(len(terms))
         columns = np.empty((len(terms), self.setting.n_records), dtype=np.float32)
-        for row, term, direction in zip(columns, terms, directions, strict=True):
-            row[:] = term.values(direction)
-        residuals, weights, skews = (
-            each.astype(np.float32, copy=False)
-            for each in (self.moments.residuals, self._weights, self.moments.skews)
-        )
-        columns -= (columns @ weights / (weights.sum() + 1e-9))[:, np.newaxis]
-        weighted = columns * weights
+        for number, term in enumerate(terms):
+            by_level = term.sums(*moments) if len(term.design) > 1 or moments[2:] else None
+            directions.append(np.ones(1) if by_level is None else _direction(term, *by_level[:2]))
+            columns[number] = term.values(directions[-1])
+            if by_level is not None and moments[2:]:
+                ratios[number] = _deviance_ratio(
+                    *(by_level if term.parts else by_level @ term.bands.T)
+                )
+        weighted = columns * self._weights.astype(np.float32, copy=False)
         by_stratum, covariance = self.setting.by_stratum(weighted), _product(weighted, columns)
-        variances, sums = np.diag(covariance).copy(), (columns @ residuals).astype(float)
         shared = _product(weighted, self._design) - by_stratum @ self._centers.T
+        covariance += np.diag(RIDGE + 1e-6 * np.diag(covariance))
         covariance -= by_stratum / self._stratum_weights @ by_stratum.T
-        covariance += np.diag(RIDGE + 1e-6 * variances) - shared @ self._covariance @ shared.T
-        if skews.any():  # a few surprising records must not pass for a strong pattern
-            skew = np.multiply(np.square(columns, out=weighted), columns, out=weighted) @ skews
-            sums *= np.sqrt(_poisson_ratio(sums * skew / (variances + 0.01) ** 2))
-        return Scores(directions, sums, covariance)
+        covariance -= shared @ self._covariance @ shared.T
+        # What the model's own terms could take up, but for the prior, is no credit to a new one.
+        intercepts = self.setting.by_stratum(residuals)
+        sums = columns @ residuals - by_stratum @ (intercepts / self._stratum_weights)
+        sums -= shared @ self._covariance @ (self._design @ residuals - self._centers @ intercepts)
+        return Scores(directions, sums * np.sqrt(ratios), covariance)
 
 
 class Scores(NamedTuple):
@@ -190,7 +195,29 @@ def _product(left: FloatArray, right: FloatArray) -> FloatArray:
     return total
 
 
-def _poisson_ratio(excess: FloatArray) -> FloatArray:
-    """A Poisson count's deviance over its chi-squared, if it is `1 + excess` times its mean."""
-    x = np.where(np.abs(excess) < 1e-3, 1e-3, excess.clip(-1 + 1e-6))
-    return np.asarray(2 * ((1 + x) * np.log1p(x) - x) / x**2)
+def _direction(term: Term, residuals: FloatArray, variances: FloatArray) -> FloatArray:
+    """The coefficients, up to a factor, that the term would take by itself."""
+    if len(term.design) == 1:
+        return np.ones(1)
+    centred = term.design - (term.design @ variances / (variances.sum() + 1e-9))[:, np.newaxis]
+    information = centred * variances @ centred.T + RIDGE * np.eye(len(centred))
+    coefficients = np.linalg.solve(information, centred @ residuals)
+    return np.asarray(coefficients / (np.abs(coefficients).max() or 1))
+
+
+def _deviance_ratio(residuals: FloatArray, variances: FloatArray, skews: FloatArray) -> float:
+    """The deviance that some groups save over their chi-squared, far from 1 for rates near 0 or 1.
+
+    Each group counts as a binomial with its variance and its third moment.
+    """
+    deviance = chi_squared = 1e-9
+    for residual, variance, skew in zip(
+        residuals.tolist(), variances.tolist(), skews.tolist(), strict=True
+    ):
+        if variance > 1e-6:
+            rate = min(max((1 - skew / variance) / 2, 1e-6), 1 - 1e-6)
+            n = variance / (rate * (1 - rate))
+            reached = min(max(rate + residual / n, 0), 1)
+            deviance += 2 * n * (rel_entr(reached, rate) + rel_entr(1 - reached, 1 - rate))
+            chi_squared += (n * (reached - rate)) ** 2 / variance
+    return max(0.0, deviance / chi_squared)

@@ -27,7 +27,7 @@ class Pool:
         self._scores = model.score(self.terms)
         self._prices = self._criterion.prices(self.terms)
         self._may_join = functools.cache(self._find_may_join)
-        self._needs_each_part: dict[Term, bool] = {}
+        self._is_plainest = functools.cache(self._find_is_plainest)
 
     def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
         is_free = np.all([self._may_join(each) for each in (*self._model.terms, *chosen)], axis=0)
@@ -41,18 +41,20 @@ class Pool:
         ]
 
     def _admits(self, scores: Scores, number: int) -> bool:
-        """Whether the term passes the test, and does better than each form with a part fewer."""
-        term, direction = self.terms[number], scores.directions[number]
+        """Whether the term passes the test, and no form with a part fewer would do better."""
+        term, coefficients = self.terms[number], scores.directions[number] * scores.sums[number]
         if self._claims is None:
             return True
-        if not self._claims.find(term, direction * scores.sums[number], self._model):
-            return False
-        if term not in self._needs_each_part:
-            forms = [term, *self._simpler(term)]
-            gains = self._model.score(forms).gains() if forms[1:] else np.zeros(1)
-            merits = self._criterion.merits(self._model, self._criterion.prices(forms), gains)
-            self._needs_each_part[term] = merits.argmax() == 0
-        return self._needs_each_part[term]
+        return bool(self._claims.find(term, coefficients, self._model)) and self._is_plainest(term)
+
+    def _find_is_plainest(self, term: Term) -> bool:
+        assert self._claims
+        if not (forms := [*self._simpler(term), term])[:-1]:
+            return True
+        scores = self._model.score(forms)
+        merits = self._criterion.merits(self._model, self._criterion.prices(forms), scores.gains())
+        better = np.flatnonzero(merits > merits[-1])
+        return not any(self._claims.find(forms[i], scores.sums[[i]], self._model) for i in better)
 
     def _ranked(self, scores: Scores, merits: FloatArray, least: float) -> Iterator[int]:
         hopeful = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits > least)]
@@ -89,8 +91,9 @@ class Pool:
                 for i in np.flatnonzero(further > 0).tolist()
             ]
         # The estimates may be off by as much as that of the removed terms is.
-        removed = list(range(n_removed))
-        estimate = next((merit for merit, own in options if own == removed), needed)
+        removed, estimate, scores = list(range(n_removed)), 0.0, self._scores
+        for number in removed:
+            estimate, scores = estimate + self._merits(scores)[number], scores.beside(number)
         least, seen = min(estimate, needed) - abs(estimate - needed) / 2, [set(removed)]
         for merit, numbers in sorted(options, key=lambda each: -each[0])[:MOST_OPTIONS]:
             if merit < least + least_fall:
@@ -105,6 +108,9 @@ class Pool:
                 yield [self.terms[each] for each in numbers]
 
     def best_admitted(self) -> list[Term]:
-        """The best term that passes the test, whether it pays its penalty or not."""
-        ranked = self._ranked(self._scores, self._merits(self._scores), -np.inf)
+        """The best term that passes the test and pays at least half of its penalty."""
+        merits = self._merits(self._scores)
+        ranked = self._ranked(
+            self._scores, np.where(merits > -self._prices[1] / 2, merits, -np.inf), -np.inf
+        )
         return [self.terms[each] for each in itertools.islice(ranked, 1)]

@@ -18,7 +18,7 @@ from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term, Terms
 from fsr_framework.explaining.choosing.tree import map_if_large
 from fsr_framework.explaining.guarantee import Limits
-from fsr_framework.tables.conditions import PATTERN, Part, Parts
+from fsr_framework.tables.conditions import PATTERN, Parts
 from fsr_framework.tables.scans.columns import Child, ColumnScan
 from fsr_framework.tables.scans.cubes import CubeScan, exact_length
 
@@ -75,9 +75,11 @@ class Proposals:
     def any_length(self, model: Model) -> list[Term]:
         """`single`, and the rules of a beam search."""
         proposed, found = self._single(model)
+        # What a rule explains leaves no trace for the beam, though some of its records may differ.
+        beam = _narrowed(found) + [each.parts for each in model.by_effect if each.parts]
         for _ in range(1, self._conditions.longest):
-            found = self._longer(_narrowed(found))
-            proposed += self._best(found, RULES)
+            proposed += self._best(found := self._longer(beam), RULES)
+            beam = _narrowed(found)
         return proposed
 
     def in_place_of(self, rest: Model, model: Model) -> list[Term]:
@@ -90,12 +92,11 @@ class Proposals:
         parents += [each.parts for each in proposed if each.parts and each.column in columns]
         found = self._longer(parents)
         proposed += self._best(found, RULES) + self._best(self._longer(_narrowed(found)[:2]), 2)
-        sharper = (self._sharpened(rest, model, each) for each in removed if each.parts)
-        return [
-            *proposed,
-            *sharper,
-            *(form for each in removed for form in self.terms.simpler(each)),
-        ]
+        for term in removed:
+            alike = (e for e in [term, *proposed] if e.parts and e.column == term.column)
+            proposed += [self._sharpened(e, model, term) for e in itertools.islice(alike, 1)]
+            proposed += self.terms.simpler(term)
+        return proposed
 
     def exhaustive(self, model: Model) -> list[Term]:
         """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""
@@ -214,7 +215,7 @@ class Proposals:
 
     def _of_column(self, column: int) -> list[Term]:
         """The column's best slope, and its best bands."""
-        if not self._conditions.is_fine or 1 not in self._conditions.lengths:
+        if 1 not in self._conditions.lengths:
             return []
         codes, counts = self._conditions.codes(column), self.terms.counts(column)
         sums = np.array([*(np.bincount(codes, e, len(counts)) for e in self._moments[:2]), counts])
@@ -226,18 +227,15 @@ class Proposals:
             best.append(slopes[int(((heights @ sums[0]) ** 2 / (heights**2 @ weights)).argmax())])
         return best
 
-    def _sharpened(self, rest: Model, model: Model, rule: Term) -> Term:
-        """The rule with each of its cuts moved to the best value nearby."""
-        parts: list[Part] = list(rule.parts)
-        movable = [
-            i for i, e in enumerate(parts) if e.column >= 0 and self._conditions.can_sharpen(e)
-        ]
-        if not movable:
+    def _sharpened(self, rule: Term, model: Model, term: Term) -> Term:
+        """The rule with each cut at the best value nearby, if it stood for the model's term."""
+        parts, can_move = list(rule.parts), self._conditions.can_sharpen
+        if not (movable := [i for i, e in enumerate(parts) if e.column != PATTERN and can_move(e)]):
             return rule
-        coefficient, loss = model.coefficients[rule], model.setting.loss
-        outside = model.predictions - rule.values(coefficient)
-        benefits = loss.of_each(outside) - loss.of_each(outside + np.float32(coefficient[0]))
-        benefits = benefits * self.criterion.rate(model)
+        effects, loss = term.values(model.coefficients[term]), model.setting.loss.of_each
+        outside, inside = (rule.sums(effects)[0] / rule.counts.clip(1)).astype(np.float32)
+        others = model.predictions - effects
+        benefits = (loss(others + outside) - loss(others + inside)) * self.criterion.rate(model)
         for i in movable:
             within = self.terms.cover((*parts[:i], *parts[i + 1 :]))
             parts[i] = self._conditions.sharpened(parts[i], within, benefits, COST_RATE)

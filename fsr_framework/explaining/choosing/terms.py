@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +21,11 @@ _RULE = np.array([[0.0, 1.0]])
 class Term:
     """Record i is at the level `codes()[i]`, and adds `coefficients @ design[:, level]`.
 
-    `bands` marks the levels of each group of records that is shown. A rule has `parts`, and its
-    level is whether a record meets them all. Any other term has the levels of its `column`. A
-    column has one term at most, and a rule of one condition counts as that term.
+    A rule has `parts`, and its level is whether a record meets them all. Any other term has the
+    levels of its `column`. A column has one term at most, and a rule of one condition counts as it.
+
+    `bands` marks the levels of each group of records that is shown. `sides` marks those of each
+    group that may stand for the term in the test: a band, or one side of a cut.
 
     `cost` is -2 ln of the term's chance among those like it, and `first_cost` is that of the
     simplest term on its column. `size` is how much it asks of a reader: 1 for a condition on half
@@ -35,6 +36,7 @@ class Term:
     counts: IntArray
     design: FloatArray
     bands: BoolArray
+    sides: BoolArray
     cost: float
     first_cost: float
     size: float
@@ -46,6 +48,10 @@ class Term:
     def columns(self) -> set[int]:
         own = [part.column for part in self.parts] if self.column is None else [self.column]
         return set(own) - {PATTERN}
+
+    def is_fixed_by(self, columns: Sequence[int]) -> bool:
+        """Whether records with equal values in these columns all have the same level."""
+        return {part.column for part in self.parts} <= set(columns) if self.parts else False
 
     def values(self, coefficients: FloatArray) -> FloatArray:
         """What the term adds to each record's prediction."""
@@ -60,13 +66,6 @@ class Term:
             held = codes.astype(np.float32)
             return np.array([[each.sum() - (own := each @ held), own] for each in arrays], float)
         return np.array([np.bincount(codes, each, len(self.counts)) for each in arrays])
-
-
-class Group(NamedTuple):
-    """Some levels of a term, which could be tested as one pattern."""
-
-    parts: Parts
-    levels: BoolArray
 
 
 class Terms:
@@ -119,19 +118,23 @@ class Terms:
         parts = tuple(sorted(unordered, key=lambda part: part.column))
         if parts not in self._made:
             support = int(np.count_nonzero(self.cover(parts)))
-            is_a_columns = self.conditions.is_fine and [each.column for each in parts] > [PATTERN]
-            is_a_columns &= len(parts) == 1
+            column, conditions = parts[0].column, self.conditions
+            is_a_columns = len(parts) == 1 and column != PATTERN
+            is_a_columns = is_a_columns and (
+                conditions.is_fine or conditions.choices[column].is_ordered
+            )
             size = 1.0 if is_a_columns else sum(part.size for part in parts)
             self._made[parts] = Term(
                 lambda: self.cover(parts).view(np.uint8),
                 np.array([self.n_records - support, support]),
                 _RULE,
                 _RULE > 0,
+                _RULE > 0,
                 sum(map(self.cost_of, parts)),
                 max(map(self._first_cost, parts)),
                 size * (2 * support / self.n_records) ** RARITY,
                 parts,
-                parts[0].column if is_a_columns else None,
+                column if is_a_columns else None,
             )
         return self._made[parts]
 
@@ -173,10 +176,14 @@ class Terms:
         size: float,
         slope: Slope | None = None,
     ) -> Term:
-        first_cost = self.column_cost + min(cost, self.conditions.choices[column].usual_cost)
+        choices = self.conditions.choices[column]
+        first_cost = self.column_cost + min(cost, choices.usual_cost)
+        present = bands[bands[:, : choices.n_present].any(axis=1)]
+        below = np.logical_or.accumulate(present) if choices.is_ordered else present[:1]
+        sides = np.array([*(below[-1] & ~below[:-1]), *below[:-1], *([] if slope else bands)])
         codes, counts = functools.partial(self.conditions.codes, column), self.counts(column)
         cost += self.column_cost
-        return Term(codes, counts, design, bands, cost, first_cost, size, (), column, slope)
+        return Term(codes, counts, design, bands, sides, cost, first_cost, size, (), column, slope)
 
     def _simpler(self, term: Term) -> Sequence[Term]:
         """The rules with a part fewer, which cover all its records."""
@@ -187,18 +194,8 @@ class Terms:
             forms += [others, *((*others, wider) for wider in source.wider(part))]
         return [self.rule(each) for each in forms if self.allows(each)]
 
-    def shown(self, term: Term) -> list[Group]:
-        if term.column is None or term.parts:
-            return [Group(term.parts, term.bands[0])]
-        return [Group((self.conditions.part(term.column, each),), each) for each in term.bands]
-
-    def _testable(self, term: Term) -> Sequence[Group]:
-        """The patterns that may stand for a term in the test: a band, or one side of a cut."""
-        groups = [] if term.slope else self.shown(term)
-        if term.column is not None and not term.parts:
-            choices = self.conditions.choices[term.column]
-            present = term.bands[term.bands[:, : choices.n_present].any(axis=1)]
-            below = np.logical_or.accumulate(present) if choices.is_ordered else present[:1]
-            sides = [*(below[-1] & ~below[:-1]), *below[:-1]]
-            groups += [Group((self.conditions.part(term.column, each),), each) for each in sides]
-        return groups
+    def _testable(self, term: Term) -> Sequence[Parts]:
+        """The pattern of each of the term's sides."""
+        if term.parts or term.column is None:
+            return [term.parts]
+        return [(self.conditions.part(term.column, each),) for each in term.sides]

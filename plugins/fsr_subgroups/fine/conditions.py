@@ -67,9 +67,6 @@ class FineConditions(Conditions):
             return Key(condition, limits=(cuts[low], cuts[high]))
         return Key(condition, range(low, high))
 
-    def name(self, column: int) -> str:
-        return str(self._families[column].name)
-
     def part(self, column: int, levels: BoolArray) -> Part:
         if (key := (column, levels.tobytes())) not in self._parts:
             self._parts[key] = self._new_part(column, levels)
