@@ -64,8 +64,11 @@ class Sample(Generic[P]):
             as_labels(outcome.labels(None), self.language)  # refuses a single class
         return outcome
 
-    def notes(self, positive: BoolArray) -> tuple[str, ...]:
-        within: Sequence[str] = self.strata.notes(positive) if self.strata else ()
+    def notes(self, positive: BoolArray | None) -> tuple[str, ...]:
+        within: Sequence[str] = ()
+        if self.strata:
+            counted = *self.strata.cuts, f"Strata: {self.strata.count:,}."
+            within = counted if positive is None else self.strata.notes(positive)
         if is_partitioned(self.language):
             from fsr_framework.cautions.sampled import limits_of_checks
 

@@ -48,7 +48,7 @@ def _lines(findings: Numbered, words: Wording) -> list[tuple[str, Row | None]]:
     for number, each in findings:
         label, bands = _wrapped(f"{number}. {title(each)}"), band_rows(each, words)
         lines.append((f"{label}:", None) if bands else (label, tested_row(each, words)))
-        lines += [(_wrapped(row.text), row._replace(figures=None)) for row in bands]
+        lines += [(_wrapped(row.text), row) for row in bands]
     return lines
 
 
@@ -78,12 +78,12 @@ def _draw_panel(lines: Sequence[tuple[str, Row | None]], words: Wording, axes: A
         axes.plot(row.value, place, marker, color=colour, markersize=5)
         if row.expected is not None:
             axes.plot(row.expected, place, "o", color=GREY, fillstyle="none")
-        figures = f"{words.show(row.value)} of {row.support:,}  {compared(row, words)}"
+        figures = f"{words.show(row.value)} ({row.support:,} records) {compared(row, words)}"
         axes.text(1.02, place, figures, transform=axes.get_yaxis_transform(), va="center", size=9)
     axes.set_yticks(places, [label for label, _ in lines], fontsize=9, parse_math=False)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", color="0.92")
-    axes.xaxis.set_major_formatter(lambda x, _: words.show(x))
+    axes.xaxis.set_major_formatter(lambda x, _: words.show(float(x)))
     axes.locator_params(axis="x", nbins=6)
     finish(axes, ylim=(max(top, 0.3), 0))
     axes.spines["left"].set_visible(False)
@@ -128,7 +128,7 @@ def _draw_bands(finding: Finding[Any], words: Wording, axes: Any) -> None:
     axes.use_sticky_edges = False
     names = [_wrapped(_without(column, row.text), 60 // len(rows)) for row in rows]
     axes.set_xticks(range(len(rows)), names, parse_math=False)
-    axes.yaxis.set_major_formatter(lambda y, _: show(y))
+    axes.yaxis.set_major_formatter(lambda y, _: show(float(y)))
     axes.set_xlabel(printable(column), size=9, parse_math=False)
     axes.set_ylabel(label, size=9)
 

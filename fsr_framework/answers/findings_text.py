@@ -43,9 +43,7 @@ def describe(found: FindingsData[Any], out: Writer) -> None:
     if found._has_several_lists:
         out.lead([f"{count} on {found._wording.lists.format(name=found.label or 'the outcome')}."])
     else:
-        out.lead(
-            [f"{count}{', the most important first' * (len(found) > 1)}. {lists[0][1].opening()}"]
-        )
+        out.lead([lists[0][1].headline(count + ", the most important first" * (len(found) > 1))])
     if out.is_report:  # a colleague may read no further than the top
         out.cautions(found.cautions)
         out.text([found.guarantee] * bool(found.cautions))
@@ -82,7 +80,7 @@ def _describe_list(found: FindingsData[Any], words: Wording, out: Writer) -> Non
         out.image(functools.partial(plots.draw_alone, rules, words), "The patterns' intervals")
     for number, each in enumerate(found):
         text = [_evidence(each, words), *_remarks(each, words), *_added(found, number, words)]
-        bands = [f"{row.text}: {_band_text(row, words)}" for row in band_rows(each, words)]
+        bands = [f"{_band_text(row, words)}: {row.text}" for row in band_rows(each, words)]
         out.card(f"{number + 1}. {title(each)}", plots.small_plots(each, words), bands, text)
 
 
@@ -177,7 +175,8 @@ def _remarks(finding: Finding[Any], words: Wording) -> list[str]:
 
 def _overlapping(found: FindingsData[Any], words: Wording) -> list[str]:
     def figures(mean: float, others: float) -> str:
-        return words.show(mean) + ("" if math.isnan(others) else f" against {words.show(others)}")
+        against = f"{words.show(mean)} against {words.show(others)}"
+        return f"{words.heading} {words.show(mean)}" if math.isnan(others) else against
 
     each = "; ".join(f"{e.text} ({figures(e.mean, e.other_mean)})" for e in found.accounted_for)
     return [f"Left out, as each overlaps with the findings: {each}."] if each else []

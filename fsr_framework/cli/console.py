@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 QUIET_SECONDS = 1.0
 LOG_SECONDS = 10.0
 SHOWN_PATTERNS = 10
-WIDTH, GREATEST_WIDTH, LEAST_ROOM = 100, 120, 24  # the last is that of a table's first column
+WIDTH, LEAST_ROOM = 100, 30  # of a table of findings, and for its patterns
 
 
 def say(lines: Iterable[str], *, notice: bool = False) -> None:
@@ -104,18 +104,22 @@ class Terminal(Writer):
 
 
 def _lines_of(frame: "pd.DataFrame") -> Iterator[str]:
-    """A table of texts, whose first column is wrapped so that it fits. A title spans its row."""
+    """A table of texts. A first cell that does not fit stands on lines of its own."""
     rows = [[*map(printable, row)] for row in [frame.columns, *frame.to_numpy()]]
     filled = (row for row in rows if any(row[1:]))
-    first, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
-    taken, screen = sum(widths) + 2 * len(widths), shutil.get_terminal_size().columns
-    room = (min(WIDTH, screen) if sys.stdout.isatty() else WIDTH) - taken
-    first = min(first, max(room, min(LEAST_ROOM, GREATEST_WIDTH - taken), LEAST_ROOM // 2))
+    longest, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
+    width = min(WIDTH, shutil.get_terminal_size().columns) if sys.stdout.isatty() else WIDTH
+    taken = sum(widths) + 2 * len(widths)
+    first = min(longest, max(width - taken, len(rows[0][0])))
+    if first < min(longest, LEAST_ROOM) and "direction" in frame:  # the figures show it too
+        yield from _lines_of(frame.drop(columns="direction"))
+        return
     for number, (text, *cells) in enumerate(rows):
-        width = first if any(cells) else first + taken
-        opening, *rest = textwrap.wrap(text, width, subsequent_indent="    ") or [""]
-        yield "  ".join([opening.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
-        yield from rest if number else ["─" * (first + taken)]
+        if len(text) > first:
+            yield from textwrap.wrap(text, width, subsequent_indent="    ", break_on_hyphens=False)
+            text = ""
+        line = "  ".join([text.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        yield from [line] * bool(line) + ["─" * (first + taken)] * (number == 0)
 
 
 def show_result(result: Result[Any], n: int = SHOWN_PATTERNS) -> None:

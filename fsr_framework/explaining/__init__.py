@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from fsr_framework import runtime
 from fsr_framework.answers.findings import Findings
-from fsr_framework.cautions import qualified
+from fsr_framework.cautions import Caution, qualified
+from fsr_framework.core.capabilities import HasTable
 from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
 from fsr_framework.hooks.error_rates import FWER
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 MAX_FINDINGS = 15
 SEED = 0
+ASSUMPTION, OTHER_OUTCOME = "assumption", "outcome"  # kinds of caution
 
 
 def explain(
@@ -95,14 +97,18 @@ def explain(
         sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
         values = sample.outcome(given.labels, outcome)
         found = find(sample, values, settings)
-    positive, origin = values.most_even(), origin_of(sample.language)
-    cautions = sample.cautions(values, [each.pattern for each in found.findings])
+    origin, has_labels = origin_of(sample.language), values.target_values(two_sided=False)
+    cautions = (
+        *(Caution(each, ASSUMPTION) for each in found.objections),
+        *_suspicions(sample.language, values),
+        *sample.cautions(values, [each.pattern for each in found.findings]),
+    )
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
     return Findings(
         findings=found.findings,
         accounted_for=found.accounted_for,
         truncated=found.is_truncated,
-        n_records=len(positive),
+        n_records=len(values.known),
         label=given.name or values.name,
         outcome=values.kind,
         outcome_options=dict(values.options),
@@ -117,12 +123,26 @@ def explain(
         resamples=found.resamples,
         max_findings=most,
         seed=settings.seed,
-        notes=(*sample.notes(positive), *given.notes(values), *found.notes),
+        notes=(
+            *sample.notes(values.most_even() if has_labels else None),
+            *given.notes(values),
+            *found.notes,
+        ),
         cautions=cautions,
         rows=given.positions(sample.rows),
         language=sample.language,
         **found.overall,
     )
+
+
+def _suspicions(language: Any, outcome: Outcome) -> list[Caution]:
+    """From each kind of outcome that a table's plain one looks like."""
+    specs = registry().outcomes
+    if not (outcome.name and isinstance(language, HasTable)) or specs[outcome.kind].columns:
+        return []
+    suspects = [each.suspects for each in specs.values() if each.suspects]
+    texts = (each(outcome.name, outcome.values, language.record_table()) for each in suspects)
+    return [Caution(each, OTHER_OUTCOME) for each in texts if each]
 
 
 def _guarantee(outcome: Outcome, found: "Found", delta: float, strata: Sequence[str]) -> str:
@@ -138,4 +158,6 @@ def _guarantee(outcome: Outcome, found: "Found", delta: float, strata: Sequence[
             "For a finding at equal values of other columns, unrelated means within narrow bands "
             "of those."
         )
+    if found.objections:
+        return f"The guarantee does not hold here, because it assumes that {outcome.assumes}."
     return " ".join(sentences + [f"This assumes that {outcome.assumes}."] * bool(outcome.assumes))

@@ -13,6 +13,7 @@ from fsr_framework.explaining.choosing.choice import Choice, choose
 from fsr_framework.explaining.choosing.terms import Terms
 from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import Test, Weights
+from fsr_framework.explaining.records import SearchedRecords
 from fsr_framework.explaining.sharing import Settings, set_tests
 from fsr_framework.explaining.source import Source
 from fsr_framework.hooks.specs import MethodSpec
@@ -33,6 +34,7 @@ class Found(NamedTuple):
     method: MethodSpec
     resamples: int
     notes: tuple[str, ...]
+    objections: Sequence[str]
     overall: dict[str, Any]
 
 
@@ -43,11 +45,15 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
         assert strata
         strata.check_informative(target.labels)
     tests, method, tree = set_tests(source, questions, strata, settings)
+    records = SearchedRecords(
+        source, tree, tests[0], settings, lambda *other: find(sample, *other).findings
+    )
     choices, findings = [], list[Finding[Any]]()
     # The matrices are small, and threads that spin on them slow a busy machine tenfold.
     with runtime.stage("choosing", sample.language), single_threaded_blas():
         for number, test in enumerate(tests):
             with runtime.share_of_stage(number / len(tests), (number + 1) / len(tests)):
+                test.question = test.question.prepared(records)
                 choices.append(choice := _choose(source, tree, test, settings, len(tests) > 2))
             shown = choice.findings[: settings.max_findings]
             findings += [figures.finding(source, test, each) for each in shown]
@@ -56,7 +62,9 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
     is_plain = len(tests) == 1 and tests[0].strata_at(()) is None and not is_truncated
     notes = [note for test in tests for _, each in test.criteria for note in each.notes]
     notes += [each.note for each in choices if each.note]
-    remarks = [remark for each in choices for remark in _remarks(source, each)]
+    # An outcome without binary labels may be fitted on scores, whose spread is not its own.
+    has_labels = bool(outcome.target_values(two_sided=False))
+    remarks = [remark for each in choices for remark in _remarks(source, each) if has_labels]
     return Found(
         tuple(findings),
         figures.contrasts(source, tests[0].question, choices[0].overlapping) if is_plain else (),
@@ -65,6 +73,7 @@ def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
         method,
         count_draws(method, settings.resamples),
         tuple(dict.fromkeys(notes)),
+        outcome.objections(records, records.groups(findings)) if outcome.assumes else [],
         figures.overall(tests) | {"remarks": tuple(dict.fromkeys(remarks))},
     )
 

@@ -2,6 +2,7 @@
 
 from fsr_framework.outcomes.column import Column
 from fsr_framework.outcomes.contract import Evidence, Outcome, Records
+from fsr_framework.outcomes.exact_tail import log_upper_tail
 from fsr_framework.outcomes.losses import BinomialLoss, Loss, PoissonLoss, SquaredLoss
 from fsr_framework.outcomes.wording import Wording
 
@@ -17,4 +18,5 @@ __all__ = [
     "Records",
     "SquaredLoss",
     "Wording",
+    "log_upper_tail",
 ]

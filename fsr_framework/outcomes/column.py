@@ -63,13 +63,13 @@ class Column:
         same = [label_key(each) == label_key(value) for each in self.distinct]
         return np.asarray(np.array([*same, False])[self.codes])
 
-    def booleans(self) -> BoolArray:
+    def booleans(self, remedy: str = "Write it so.") -> BoolArray:
         """Which records say 1, true or yes."""
         from fsr_framework.records.labels import choose_positive
 
         if not self.says_yes_or_no():
             raise InputError(
                 f"{self.role} must be 0 or 1, true or false, or yes or no, but it holds "
-                f"{list_some(self.distinct)}. Write it so."
+                f"{list_some(self.distinct)}. {remedy}"
             )
         return choose_positive(self.codes, self.distinct, None, None).positive

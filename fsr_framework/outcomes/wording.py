@@ -35,6 +35,10 @@ class Wording:
         value = self.show(self.overall[self.estimate])
         return f"Of all {self.overall['support']:,} records, the {self.heading} is {value}."
 
+    def headline(self, count: str) -> str:
+        """`count` says how many findings there are."""
+        return f"{count}. {self.opening()}"
+
     def show(self, value: float) -> str:
         """An estimate, with the decimals that the findings' differences need."""
         own = self.overall[self.estimate]
@@ -94,11 +98,11 @@ class Wording:
     @staticmethod
     def duration(seconds: float) -> str:
         """In its two largest units, such as "3d 4h"."""
-        sign, size = "-" * (seconds < 0), abs(seconds)
+        sign, size = "-" if seconds < 0 else "", abs(seconds)
         for (large, unit), (small, part) in itertools.pairwise(_UNITS_OF_TIME):
             whole, rest = divmod(round(size / part), unit // part)
             if size >= unit:
-                return f"{sign}{whole:,}{large}" + f" {rest}{small}" * (rest > 0)
+                return f"{sign}{whole:,}{large}" + f" {rest}{small}" * bool(rest)
         return f"{seconds:.3g}s"
 
     def _fit_line(self, opening: str, shown: str) -> str:

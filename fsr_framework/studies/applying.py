@@ -154,11 +154,15 @@ def _add_sums(frame: "pd.DataFrame", outcome: Outcome, total: Callable[[list[Any
 
 def _add_figures(frame: "pd.DataFrame", outcome: Outcome, rows: list[Any]) -> None:
     """Those of an outcome that has no binary labels. A pattern with no records has none."""
-    questions = outcome.questions(two_sided=True, strata=None)
-    by_target = {str(each.target): each for each in questions} if "target" in frame else {}
-    for i, own in enumerate(rows):
-        question = by_target.get(str(frame["target"][i])) if by_target else questions[0]
+    import pandas as pd
+
+    questions, figures = outcome.questions(two_sided=True, strata=None), []
+    # Where only one of several arms is left, it goes by no name, and so matches none.
+    by_target = {each.target: each for each in questions}
+    for own, target in zip(rows, frame.get("target", [None] * len(rows)), strict=True):
         cover = np.bincount(own, minlength=len(outcome.known)) > 0
-        figures = question.figures(cover, None) if question and len(own) else {}
-        for name in (name for name, each in figures.items() if np.isscalar(each)):
-            frame.loc[i, name] = figures[name]
+        figures.append(
+            by_target[target].figures(cover, None) if target in by_target and len(own) else {}
+        )
+    numbers = pd.DataFrame(figures).select_dtypes("number")
+    frame[numbers.columns] = numbers

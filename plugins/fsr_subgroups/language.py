@@ -52,10 +52,10 @@ class FineSubgroups(Subgroups):
         return slope_values(self.table.column(scale[0], f"the trend of {scale[0]!r}"), scale)
 
     def describe(self) -> list[str]:
-        return [
-            *super().describe(),
-            "A finding may also use any other threshold, a set or range of categories, or a trend.",
-        ]
+        """The grid is only where the search for a finding starts, so it is left unsaid."""
+        grid, most = self.table.grid_notes, self.table.max_length
+        finer = f"A finding is a trend, bands, or up to {most} conditions on any of their values."
+        return [f"{grid[0]} {finer}", *self.table.notes[len(grid) :]]
 
 
 def build(

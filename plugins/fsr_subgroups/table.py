@@ -172,7 +172,8 @@ class Table:
         return self.frame[name]
 
     @functools.cached_property
-    def notes(self) -> list[str]:
+    def grid_notes(self) -> list[str]:
+        """On the columns, and then on the conditions."""
         n_ordered = sum(each.order is not None for each in self._mined)
         lengths = describe_lengths(self.min_length, self.max_length)
         notes = [
@@ -184,6 +185,11 @@ class Table:
             given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
+        return notes
+
+    @functools.cached_property
+    def notes(self) -> list[str]:
+        notes = list(self.grid_notes)
         if self._converted:
             notes.append(
                 f"Read as numbers, though held as text: {list_some(self._converted)}. "
