@@ -13,6 +13,7 @@ from fsr_framework.core.capabilities import notes_of
 from fsr_framework.errors import InputError, import_extra
 from fsr_framework.hooks.registry import language
 from fsr_framework.hooks.specs import Dataset, LanguageSpec
+from fsr_framework.output.saved import check_saves
 from fsr_framework.sample import Sample, prepare
 
 CONNECT_SECONDS = 10
@@ -54,6 +55,8 @@ def labelled_sample(spec: LanguageSpec, values: Values) -> tuple[Sample[Any], Da
         raise InputError(f"The records have no labels. Say where they are with {flags}.")
     with runtime.using_workers(values.get("workers")):
         built = language(spec.name, dataset.records, **take(values, spec.options))
+    if any(path.suffix.lower() == ".json" for path in values["output"]):
+        check_saves(built, spec)
     say(notes_of(built), notice=True)
     return prepare(built, strata=dataset.strata, cautions=dataset.cautions), dataset
 

@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.cautions import Caution
-from fsr_framework.core.language import FloatArray
+from fsr_framework.core.capabilities import offers
+from fsr_framework.core.language import FloatArray, PatternLanguage
+from fsr_framework.engine.goals.questions import Answers
 from fsr_framework.errors import PluginError
 from fsr_framework.hooks.registry import registry
-from fsr_framework.hooks.specs import PathLike
+from fsr_framework.hooks.specs import LanguageSpec, PathLike
+from fsr_framework.output import dataclass_patterns
 from fsr_framework.output.files import write_text
 from fsr_framework.records.conjunction import Conjunction
 from fsr_framework.records.values import from_json, to_json
@@ -88,7 +91,7 @@ def decode(kind: Any, data: Any, read_pattern: Callable[[Any], Any]) -> Any:
     if fields := _fields(origin):
         names = (data.keys() & fields.keys()) - _NOT_SAVED
         given = {name: decode(fields[name], data[name], read_pattern) for name in names}
-        if "pattern" in fields and data.keys() & {"pattern", "value"}:
+        if "pattern" in fields and data.keys() & {"pattern", "value", "instance"}:
             given["pattern"] = read_pattern(data)
         return origin(**given, **dict.fromkeys(fields.keys() & {"loss"}))
     if origin is tuple:
@@ -110,10 +113,19 @@ def _pattern_entry(pattern: Any) -> dict[str, Any]:
         return {"pattern": pattern.to_json()}
     if type(pattern) in _PLAIN_PATTERNS:
         return {"value": to_json(pattern)}
+    if dataclass_patterns.is_frozen(type(pattern)):
+        return {"instance": dataclass_patterns.encode(pattern)}
     raise PluginError(
-        f"Patterns of the type {type(pattern).__name__} cannot be saved as JSON: they need a "
-        "to_json method, and their language a load_pattern. Write CSV instead."
+        f"Patterns of the type {type(pattern).__name__} cannot be saved as JSON. Make it a frozen "
+        "dataclass, or give it a to_json method and its language a load_pattern. Or write CSV."
     )
+
+
+def check_saves(language: PatternLanguage[Any], spec: LanguageSpec) -> None:
+    """Try to save the language's commonest pattern, so that no long search is lost."""
+    if not offers(language, Answers):  # the compiled languages ship with the framework
+        for pattern, *_ in language.search(np.ones(language.n_records, bool), 0.5, 0, 1):
+            dataclass_patterns.decode(_pattern_entry(pattern).get("instance"), spec)
 
 
 def pattern_reader(document: Mapping[str, Any]) -> Callable[[Any], Any]:
@@ -123,6 +135,8 @@ def pattern_reader(document: Mapping[str, Any]) -> Callable[[Any], Any]:
     def read(entry: Any) -> Any:
         if "value" in entry:
             pattern = from_json(entry["value"])
+        elif "instance" in entry:
+            pattern = dataclass_patterns.decode(entry["instance"], _spec(document["language_name"]))
         else:
             pattern = _pattern_loader(document["language_name"])(entry["pattern"])
         hash(pattern)
@@ -132,10 +146,14 @@ def pattern_reader(document: Mapping[str, Any]) -> Callable[[Any], Any]:
     return read
 
 
-def _pattern_loader(name: str) -> Callable[[Any], Any]:
+def _spec(name: str) -> LanguageSpec:
     # The first releases saved a language that was constructed directly under its class's name.
     by_class = None if name in registry().languages else registry().language_of_class(name)
-    loader = (by_class or registry().language(name)).load_pattern
+    return by_class or registry().language(name)
+
+
+def _pattern_loader(name: str) -> Callable[[Any], Any]:
+    loader = _spec(name).load_pattern
     if loader is None:
         raise PluginError(f"The language {name!r} has no load_pattern, so its results cannot load.")
     return loader
