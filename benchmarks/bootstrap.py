@@ -71,7 +71,7 @@ def _hard_case(items: int, frequency: float, side: str, copied: bool, positives:
         language = ConditionLanguage({str(i): each for i, each in enumerate(held)}, max_length=1)
         settings = {"resamples": RESAMPLES, "alternative": side, "rng": run, "workers": 1}
         found = fsr.mine(_unchecked(language), labels, method="bootstrap", **settings)
-        erred[run], warned[run] = len(found) > 0, "may err" in " ".join(found.notes)
+        erred[run], warned[run] = len(found) > 0, bool(found.cautions)
     return f"{erred.mean():.1%} ({(erred & ~warned).mean():.1%})"
 
 

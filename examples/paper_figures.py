@@ -25,7 +25,8 @@ def compared(name, n_records, resamples, repeats):
 
 
 def draw(n_records=10_000, resamples=(1, 3, 10, 30, 100, 300, 1000), repeats=5):
-    figure, grid = plt.subplots(3, 4, figsize=(12, 7.5), sharex=True, layout="constrained")
+    figure = plt.figure(figsize=(12, 7.5), layout="constrained")
+    grid = figure.subplots(3, 4, sharex=True, sharey="row")
     for name, panels in zip(LANGUAGES, grid.T, strict=True):
         comparison = compared(name, n_records, resamples, repeats)
         table = comparison.summary()

@@ -13,6 +13,7 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.answers.result import Discovery, Result
 from fsr_framework.answers.results import Results
+from fsr_framework.cautions import Caution
 from fsr_framework.core.language import BoolArray, P, PatternLanguage
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
@@ -129,6 +130,7 @@ def mine(
         results = [run.test(searcher, each.labels) for each in targets]
     best_first = itertools.chain(*itertools.zip_longest(*(each.patterns for each in results)))
     cautions = sample.cautions(given, [each.pattern for each in best_first if each])
+    cautions += tuple(dict.fromkeys(each for result in results for each in result.cautions))
     if targets[0].value is None:
         return replace(results[0], cautions=cautions)
     assumed = [spec.assumes, given.assumes, "" if spec.conditional else given.targets_assume]
@@ -195,6 +197,7 @@ class _Run(Generic[P]):
         scores = listed.verdicts["strength"] if score_name else [None] * len(found)
         figures = ((listed.verdicts | {"score": scores})[name][:top_k] for name in Detail._fields)
         details = {} if plain else dict(zip(listed.patterns, map(Detail, *figures), strict=False))
+        notes = [each for each in criterion.notes if each not in criterion.cautions]
         return Result(
             patterns=passed[:top_k],
             truncated=top_k is not None and len(passed) > top_k,
@@ -216,7 +219,8 @@ class _Run(Generic[P]):
             top_k=top_k,
             seed=self.seed,
             timings=timings,
-            notes=(*self.sample.notes(positive), *criterion.notes),
+            notes=(*self.sample.notes(positive), *notes),
+            cautions=tuple(Caution(each, "method") for each in criterion.cautions),
             rows=self.sample.rows,
             language=self.sample.language,
             alternative=self.alternative,

@@ -52,7 +52,11 @@ class Criterion:
             for note in side.threshold.notes:
                 sided = length is None and len(self.directions) > 1
                 notes.append(f"{direction.capitalize()} rates. {note}" if sided else note)
-        return tuple(dict.fromkeys(notes))
+        return tuple(dict.fromkeys([*notes, *self.cautions]))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return tuple(each for side in self.sides.values() for each in side.threshold.cautions)
 
     @functools.cached_property
     def lengths(self) -> tuple[int, ...]:

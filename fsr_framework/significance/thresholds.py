@@ -27,6 +27,7 @@ class ScoreThreshold:
         adjust: gives adjusted p-values from arrays of supports and positives; NaN if unknown.
         log_adjust: in its place, gives their natural logarithms from an array of scores.
         notes: sentences for the user.
+        cautions: why the guarantee may fail on these records. They are shown beside it.
         search: the method's `PatternSearch`, whose earlier walk may spare another.
 
     >>> rate = Score(lambda support, positives: positives / support, "rate")
@@ -44,6 +45,7 @@ class ScoreThreshold:
     log_adjust: Callable[[FloatArray], FloatArray] | None = None
     notes: Sequence[str] = ()
     search: PatternSearch | None = None
+    cautions: Sequence[str] = ()
 
     @property
     def least(self) -> float:
@@ -78,5 +80,10 @@ def as_score_threshold(answer: object, labels: BoolArray, method: str) -> ScoreT
         answer,
         value=float(np.nan_to_num(value)),  # an infinite one could not be saved
         null_scores=np.nan_to_num(null_scores.astype(float)),
-        notes=(answer.notes,) if isinstance(answer.notes, str) else tuple(answer.notes),
+        notes=_sentences(answer.notes),
+        cautions=_sentences(answer.cautions),
     )
+
+
+def _sentences(given: Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)

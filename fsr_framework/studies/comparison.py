@@ -10,6 +10,7 @@ import numpy as np
 
 from fsr_framework import cautions, runtime
 from fsr_framework.answers.result import Result
+from fsr_framework.cautions import Caution
 from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.core.language import PatternLanguage
 from fsr_framework.core.methods import FSR_U_UB
@@ -47,15 +48,18 @@ class Comparison:
     repeats: int = 1
 
     def __repr__(self) -> str:
-        return "\n".join([self.shown().to_string(index=False), *self.legend(), *self._cautions])
+        return "\n".join(
+            [self.shown().to_string(index=False), *self.legend(), *cautions.shown(self.cautions)]
+        )
 
     def _repr_html_(self) -> str:
-        words = pages.paragraphs([*self.legend(), *self._cautions])
+        words = pages.paragraphs([*self.legend(), *cautions.shown(self.cautions)])
         return pages.for_notebook(pages.table(self.shown()) + words)
 
     @property
-    def _cautions(self) -> list[str]:
-        return cautions.shown(self.results[0].cautions)
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those on the records, and those of any method."""
+        return tuple(dict.fromkeys(each for result in self.results for each in result.cautions))
 
     def shown(self) -> "pd.DataFrame":
         """The summary, with each spread in the cell of its mean."""
@@ -178,7 +182,7 @@ class Comparison:
         first = self.results[0]
         sections = [
             pages.lead(self.guarantees()),
-            pages.warnings(first.cautions),
+            pages.warnings(self.cautions),
             pages.what_was_read([*first.notes, f"Seed {first.seed}."]),
             "<h2>The methods</h2>",
             pages.table(self.shown()),
@@ -277,7 +281,9 @@ def compare(
             if math.isnan(ideal := null_quantile(best, delta)):
                 notes.append("The ideal threshold needs at least 1 / delta --ideal-resamples.")
     found = sample.cautions(positive, [each.pattern for each in max(results, key=len)])
-    results = [replace(each, language=language, cautions=found) for each in results]
+    results = [
+        replace(each, language=language, cautions=(*found, *each.cautions)) for each in results
+    ]
     notes.insert(0, f"Overlap is the Jaccard index with the patterns of {results[0].method_title}.")
     if len({result.error_rate for result in results}) > 1:
         notes.append("The methods bound different errors, so more discoveries need not be better.")

@@ -62,7 +62,7 @@ def threshold(
             strict=True,
             null_scores=highest,
             log_adjust=log_adjust,
-            notes=_warnings(labels, highest[0]),
+            cautions=_cautions(labels, highest[0]),
         )
         for each in (labels, ~labels)
     )
@@ -83,12 +83,12 @@ def _marks(labels: Array) -> tuple[Array, float]:
     return marks, scale
 
 
-def _warnings(labels: Array, value: float) -> list[str]:
+def _cautions(labels: Array, value: float) -> list[str]:
     rarer, excess = min(int(labels.sum()), int((~labels).sum())), value * len(labels)
     if rarer < LEAST_IN_CLASS:
         cause = f"it needs {LEAST_IN_CLASS} records of each class, and one class has {rarer}"
     elif excess < LEAST_EXCESS:
-        cause = f"the patterns hold so few of a class that an excess of {excess:.1f} records passes"
+        cause = f"the patterns hold so few of a class that an excess of under {LEAST_EXCESS} passes"
     else:
         return []
     return [f"The bootstrap may err more often than delta: {cause}. Use --method tarone or wy."]

@@ -52,7 +52,7 @@ def test_it_finds_the_planted_pattern_and_says_that_it_is_asymptotic(planted):
     )
     assert max(each.p_adjusted for each in result) <= 0.05
     assert not result.conditional and "asymptotic" in result.assumes
-    assert "may err" not in " ".join(result.notes)
+    assert not result.cautions
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,12 @@ def test_it_finds_the_planted_pattern_and_says_that_it_is_asymptotic(planted):
 )
 def test_it_warns_of_too_few_records(positives, frequency, warning):
     items = np.random.default_rng(0).random((M, 5)) < frequency
-    assert warning in mined(items, np.arange(M) < positives, resamples=39).notes[-1]
+    result = mined(items, np.arange(M) < positives, resamples=39, alternative="two-sided")
+    assert result._repr_html_().count(warning) == 1
+    methods = ["tarone", "bootstrap"]
+    assert warning in repr(
+        fsr.compare(result.language, np.arange(M) < positives, methods=methods, rng=0)
+    )
 
 
 def test_too_few_resamples_are_refused():

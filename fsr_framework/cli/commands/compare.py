@@ -58,7 +58,7 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
             replace(found, results=tuple(results)).report(values["report"])
     finally:
         say([f"Seed {results[0].seed}.", *found.guarantees()])
-        say(cautions.shown(results[0].cautions))
+        say(cautions.shown(found.cautions))
         show_table(found.shown())
         say(found.legend())
 
