@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import caution_cases
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -213,18 +214,26 @@ DESERVED: dict[Callable[[Rng], Case], str | None] = {
 )
 
 
-def _cautions(name: str, records: Any, labels: Any) -> Any:
-    language = fsr.language(name, records, max_length=2)
+def _cautions(name: str, records: Any, labels: Any, by_size: bool = False) -> Any:
+    language = fsr.language(name, records, max_length=1 if by_size else 2)
+    if np.asarray(labels).dtype.kind == "f":  # a table's checks do not depend on what is found
+        sample = prepare(language)
+        return sample.cautions(sample.outcome(labels, "numeric"))
     settings = {"method": "tarone", "alternative": "two-sided", "top_k": 1000, "workers": 1}
+    if by_size:
+        settings |= {"method": "wy-fisher", "strata": "size", "resamples": PERMUTATIONS, "rng": 0}
     return fsr.mine(language, labels, **settings).cautions
 
 
 def rates() -> None:
     """The share of generated runs with the caution that they deserve, and with any other."""
     heading("Generated data", "Deserves", "Got it", "Got another")
-    for number, (generate, deserved) in enumerate(DESERVED.items()):
-        runs = (_cautions(*generate(np.random.default_rng([number, i]))) for i in range(RUNS))
+    for number, (generate, deserved) in enumerate((DESERVED | caution_cases.DESERVED).items()):
+        cases = (generate(np.random.default_rng([number, i])) for i in range(RUNS))
+        runs = (_cautions(*each, generate.__name__.endswith("by_size")) for each in cases)
         kinds = [{each.kind for each in cautions} for cautions in runs]
+        if generate is caution_cases.step_or_trend:  # a steep one does give the outcome away
+            kinds = [each - {"leak"} for each in kinds]
         right = f"{np.mean([deserved in each for each in kinds]):.1%}" if deserved else ""
         other = np.mean([bool(each - {deserved}) for each in kinds])
         row(generate.__name__.replace("_", " "), deserved or "none", right, f"{other:.1%}")

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from typing import Self
 
-REPEATS, SIZE, LEAK = "repeats", "size", "leak"
+REPEATS, TIME, OUTLIER, SIZE, LEAK = "repeats", "time", "outlier", "size", "leak"
 # A check that rests on a test cautions from this standard score, which chance gives once in 1000.
 SURE_Z = 3.3
 MOST_COUNTED = 300_000  # among more records than this, a sample settles a check
-_VOID = "The guarantee does not hold here, because records repeat. For independent records: "
+_VOIDING = {REPEATS: "records repeat", TIME: "neighbours in time are alike"}
 
 
 class Caution(str):
-    """A sentence that names a cause and its remedy. `kind` is "repeats", "size" or "leak"."""
+    """A sentence that names a cause and its remedy. docs/cautions.md lists each `kind`."""
 
     kind: str
 
@@ -23,9 +23,13 @@ class Caution(str):
 
 def qualified(guarantee: str, cautions: Iterable[Caution]) -> str:
     """The guarantee's sentence, which says so if a caution voids it."""
-    if all(each.kind != REPEATS for each in cautions):
+    reasons = " and ".join(_VOIDING[each.kind] for each in cautions if each.kind in _VOIDING)
+    if not reasons:
         return guarantee
-    return f"{_VOID}{guarantee[:1].lower()}{guarantee[1:]}"
+    return (
+        f"The guarantee does not hold here, because {reasons}. For independent records: "
+        f"{guarantee[:1].lower()}{guarantee[1:]}"
+    )
 
 
 def shown(cautions: Iterable[Caution]) -> list[str]:

@@ -1,17 +1,17 @@
-"""Runs the checks that a language's records allow, for a label, a number or classes."""
+"""Runs the checks that a language's records and the outcome allow."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fsr_framework.cautions import Caution, leaks, repeats, sizes
+from fsr_framework.cautions import Caution, amounts, leaks, repeats, series, sizes
 from fsr_framework.core.capabilities import HasItems, HasTable, record_index_of
 from fsr_framework.core.language import BoolArray, PatternLanguage
-from fsr_framework.outcomes.deciding import Outcome
+from fsr_framework.outcomes.contract import Outcome
 from fsr_framework.records.strata import Strata
 
-# Of the patterns found, so many of the best and of the shortest may account for a size effect.
+# Of the patterns found, so many of the best and of the shortest are checked against size.
 BEST_PATTERNS, SHORTEST_PATTERNS = 4, 8
 
 
@@ -22,7 +22,14 @@ def check_records(
     found: Sequence[Any],
 ) -> list[Caution]:
     """At most one caution of each kind. `found` are the significant patterns, best first."""
-    labels = _binary_labels(outcome)
+    if isinstance(outcome, Outcome):
+        labels, numbers = (
+            outcome.checked_labels(),
+            outcome.checked_numbers(),
+        )
+        even = labels[0][1] if labels else outcome.most_even()
+    else:
+        labels, numbers, even = [("", outcome)], None, outcome
     codes = strata.codes if strata else None
     table = language.record_table() if isinstance(language, HasTable) else None
     items = language.record_items() if isinstance(language, HasItems) else None
@@ -31,45 +38,35 @@ def check_records(
     def cover(pattern: Any) -> BoolArray:
         return np.asarray(language.cover(pattern), dtype=bool)
 
-    def size(positive: BoolArray) -> Caution | None:
-        if items is None or (strata and strata.holds_size):
+    def size(meaning: str, positive: BoolArray) -> Caution | None:
+        if items is None:
             return None
-        return sizes.size_caution(items, positive, codes, map(cover, _leading(found)))
+        covers = map(cover, _leading(found))
+        if strata and strata.holds_size:
+            return sizes.displacing_caution(items, positive, strata.codes, covers)
+        return sizes.size_caution(items, positive, meaning, codes, covers)
 
-    def leak(positive: BoolArray) -> Caution | None:
+    def leak(meaning: str, positive: BoolArray) -> Caution | None:
         if table is not None:
-            return leaks.leaking_column(table, positive)
+            return leaks.leaking_column(table, positive, meaning)
         if items is not None:
-            return leaks.leaking_item(items, positive)
-        single = next((each for each in found[:BEST_PATTERNS] if len(each) == 1), None)
-        return None if single is None else leaks.leaking_pattern(single, cover(single), positive)
+            return leaks.leaking_item(items, positive, meaning)
+        for single in (each for each in found[:BEST_PATTERNS] if len(each) == 1):
+            return leaks.leaking_pattern(single, cover(single), positive, meaning)
+        return None
 
-    if not labels:
-        assert isinstance(outcome, Outcome)
-        return [*filter(None, [repeats.repeated_records(table, index, outcome.most_even(), codes)])]
-    (meaning, first), *others = labels
-    by_size = (_about(name, size(positive)) for name, positive in labels)
-    # What marks one class among several is a finding. A leak gives them all away.
-    leaked = _about(meaning, leak(first))
+    leaked = None if table is None or numbers is None else amounts.leaking_columns(table, numbers)
+    if not leaked and labels and (first := leak(*labels[0])):
+        # What marks one class among several is a finding. A leak gives them all away.
+        leaked = first if all(leak(*each) for each in labels[1:]) else None
     cautions = [
-        repeats.repeated_records(table, index, first, codes),
-        next(filter(None, by_size), None),
-        leaked if leaked and all(leak(positive) for _, positive in others) else None,
+        repeats.repeated_records(table, index, even, codes),
+        series.alike_in_time(table, index, even if numbers is None else numbers, codes),
+        None if numbers is None else amounts.far_value(numbers),
+        next(filter(None, (size(*each) for each in labels)), None),
+        leaked,
     ]
     return [each for each in cautions if each]
-
-
-def _binary_labels(outcome: BoolArray | Outcome) -> list[tuple[str, BoolArray]]:
-    """With what positive means in each, the most even first."""
-    if not isinstance(outcome, Outcome):
-        return [("", outcome)]
-    return outcome.checked_labels()
-
-
-def _about(meaning: str, caution: Caution | None) -> Caution | None:
-    if caution is None or not meaning:
-        return caution
-    return Caution(f"Take {meaning} as positive. {caution}", caution.kind)
 
 
 def _leading(found: Sequence[Any]) -> list[Any]:

@@ -21,7 +21,7 @@ BY_CHANCE = 0.001  # the most that the chance of so good a guess from noise may 
 # LEAST_CORRELATION squared, and LEAST_PARTED leaves room for the sampling error.
 SAMPLED, LEAST_PARTED = 200, 0.65
 FEW_VALUES = 20  # so few numbers may be codes, whose order means nothing
-COLUMNS_AT_ONCE = 2000
+COLUMNS_AT_ONCE = 200  # each takes some 40 KB of scratch space
 LEAST_OF_A_CLASS = 1000  # in the sample that settles a leak in a tall table
 
 
@@ -33,7 +33,7 @@ class Guess(NamedTuple):
     log_tries: float
 
 
-def leaking_column(table: pd.DataFrame, labels: BoolArray) -> Caution | None:
+def leaking_column(table: pd.DataFrame, labels: BoolArray, meaning: str) -> Caution | None:
     suspects, m = list(_suspect_columns(table, labels)), len(labels)
     rarer = int(min(labels.sum(), m - labels.sum()))
     n = max(MOST_COUNTED, m * LEAST_OF_A_CLASS // rarer)
@@ -41,10 +41,11 @@ def leaking_column(table: pd.DataFrame, labels: BoolArray) -> Caution | None:
         rows = np.sort(np.random.default_rng(0).choice(m, n, replace=False))
         table, labels = table.iloc[rows], labels[rows]
     guesses = (each for name in suspects for each in _guesses(table, name, labels))
-    return _caution(guesses, labels, table.shape[1], "leave it out with --ignore", len(labels) < m)
+    remedy = "leave it out with --ignore"
+    return _caution(guesses, labels, meaning, table.shape[1], remedy, len(labels) < m)
 
 
-def leaking_item(items: RecordItems, labels: BoolArray) -> Caution | None:
+def leaking_item(items: RecordItems, labels: BoolArray, meaning: str) -> Caution | None:
     """An item is a column that counts how often each record holds it."""
     rows = _sample(labels)
     sizes = items.starts[rows + 1] - items.starts[rows]
@@ -59,18 +60,21 @@ def leaking_item(items: RecordItems, labels: BoolArray) -> Caution | None:
         holders = np.searchsorted(items.starts, np.flatnonzero(items.ids == item), "right") - 1
         return _by_threshold(items.names[item], np.bincount(holders, minlength=len(labels)), labels)
 
-    return _caution(map(guess, suspects), labels, len(items.names), items.remedy)
+    return _caution(map(guess, suspects), labels, meaning, len(items.names), items.remedy)
 
 
-def leaking_pattern(pattern: Any, cover: BoolArray, labels: BoolArray) -> Caution | None:
+def leaking_pattern(
+    pattern: Any, cover: BoolArray, labels: BoolArray, meaning: str
+) -> Caution | None:
     """For a language that shows neither columns nor items."""
     guess = _by_threshold(pattern, cover, labels)
-    return _caution([guess], labels, 1, "take it out of the records")
+    return _caution([guess], labels, meaning, 1, "take it out of the records")
 
 
 def _caution(
     guesses: Iterable[Guess],
     labels: BoolArray,
+    meaning: str,
     n_columns: int,
     remedy: str,
     is_sample: bool = False,
@@ -87,9 +91,12 @@ def _caution(
     right = f"{m - errors[best]:,} of {m:,}" if errors[best] else f"all {m:,}"
     right += " sampled" * is_sample
     also = f" So {'does' if len(others) == 1 else 'do'} {list_some(others, 5)}." if others else ""
+    told = f"gives the label away: it alone tells the class of {right} records"
+    if meaning:
+        told = f"tells which records have {meaning}: it alone is right for {right}"
     return Caution(
-        f"{str(best)!r} all but gives the label away: it alone tells the class of {right} records."
-        f"{also} If it was derived from the label or recorded after it, {remedy}.",
+        f"{str(best)!r} all but {told}.{also} If it was derived from the "
+        f"{'outcome' if meaning else 'label'} or recorded after it, {remedy}.",
         LEAK,
     )
 
@@ -115,18 +122,19 @@ def _sample(labels: BoolArray) -> IntArray:
 def _suspect_columns(table: pd.DataFrame, labels: BoolArray) -> Iterator[Any]:
     """The columns that part the classes well in a sample."""
     rows = _sample(labels)
-    sample, sampled = table.iloc[rows], labels[rows]
+    sampled = labels[rows]
     is_number = np.array([dtype.kind in "iufb" for dtype in table.dtypes], dtype=bool)
     numbers, shares = np.flatnonzero(is_number), _shares(sampled)
     for start in range(0, len(numbers), COLUMNS_AT_ONCE):
-        block = sample.iloc[:, numbers[start : start + COLUMNS_AT_ONCE]]
+        block = table.iloc[:, numbers[start : start + COLUMNS_AT_ONCE]].iloc[rows]
         parted = _parted_by_cuts(block.to_numpy(dtype=float, na_value=np.nan).T, sampled)
         yield from block.columns[parted >= LEAST_PARTED]
     for name in table.columns[~is_number]:
-        if (times := _as_numbers(sample[name])) is not None:
+        sample = table[name].iloc[rows]
+        if (times := _as_numbers(sample)) is not None:
             parted = _parted_by_cuts(times[np.newaxis], sampled)[0]
         else:
-            codes = codes_of(sample[name]) + 2
+            codes = codes_of(sample) + 2
             codes[np.bincount(codes)[codes] == 1] = 0  # a value that comes once tells nothing
             parted = np.abs(np.bincount(codes, shares)).sum() / 2
         if parted >= LEAST_PARTED:

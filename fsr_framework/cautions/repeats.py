@@ -99,7 +99,16 @@ def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool)
         return False
     sizes = np.bincount(codes_of(sample))
     is_varied = is_declared or may_be_units(column.name, len(sizes), len(sample))
-    return is_varied and _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
+    do_repeat = _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
+    return is_varied and do_repeat and not are_rounded(sample)
+
+
+def are_rounded(ids: "pd.Series[Any]") -> bool:
+    """Whether the ids that repeat are long numbers that a spreadsheet has cut to 6 or 15 digits."""
+    repeated = pd.Series(ids[ids.duplicated()].unique()[:GLIMPSED]).astype(str)
+    numbers = pd.to_numeric(repeated.str.replace(",", "."), errors="coerce").astype(float)
+    rounded = [e >= 1e11 and float(f"{e:.{6 if e < 1e15 else 15}g}") == e for e in numbers]
+    return sum(rounded) > 0.9 * len(rounded)
 
 
 def _act_as_units(name: Any, units: IntArray, labels: BoolArray, strata: IntArray | None) -> bool:

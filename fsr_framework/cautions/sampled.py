@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsr_framework.cautions import REPEATS, Caution
 from fsr_framework.cautions.checks import check_records
-from fsr_framework.cautions.repeats import LEAST_REPEATS
+from fsr_framework.cautions.repeats import LEAST_REPEATS, are_rounded
 from fsr_framework.core.language import BoolArray
 from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.identifiers import MANY_ENTITIES, names_entity
@@ -42,7 +42,11 @@ def _repeated_entity(sample: pd.DataFrame, n_records: int) -> list[Caution]:
     for name in filter(names_entity, sample.columns):
         sizes = np.bincount(codes_of(sample[name].dropna()))
         others = float(sizes @ (sizes - 1)) * n_records / len(sample) ** 2
-        if len(sizes) >= MANY_ENTITIES and others >= LEAST_REPEATS:
+        if (
+            len(sizes) >= MANY_ENTITIES
+            and others >= LEAST_REPEATS
+            and not are_rounded(sample[name].dropna())
+        ):
             text = (
                 f"{str(name)!r} repeats so often that a record shares it with about {others:,.1f} "
                 "others in the whole table, and chance alone can give findings among records that "

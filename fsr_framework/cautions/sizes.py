@@ -19,7 +19,11 @@ OWN_EFFECT_Z = 4.0
 
 
 def size_caution(
-    items: RecordItems, labels: BoolArray, strata: IntArray | None, covers: Iterable[BoolArray]
+    items: RecordItems,
+    labels: BoolArray,
+    meaning: str,
+    strata: IntArray | None,
+    covers: Iterable[BoolArray],
 ) -> Caution | None:
     """A caution if the label follows size by enough to make findings.
 
@@ -38,25 +42,51 @@ def size_caution(
     z = _standard_score(clipped, labels, groups)
     if abs(z) < needed:
         return None
-    by_size = crossed(groups, size_groups(sizes))
-    for cover in covers:
-        if abs(_standard_score(cover, labels, by_size)) >= OWN_EFFECT_Z:
+    masks = list(covers)
+    # Records that are alike in all of these count as one, with a weight.
+    cells = crossed(groups, sizes, labels, *masks)
+    rows, weights = np.zeros(cells.max() + 1, dtype=np.int64), np.bincount(cells)
+    rows[cells] = np.arange(len(cells))
+    groups, by_size = crossed(groups[rows]), crossed(groups[rows], size_groups(sizes)[rows])
+    for cover in (each[rows] for each in masks):
+        if abs(_standard_score(cover, labels[rows], by_size, weights)) >= OWN_EFFECT_Z:
             groups, by_size = crossed(groups, cover), crossed(by_size, cover)
-            if abs(_standard_score(clipped, labels, groups)) < needed:
+            if abs(_standard_score(clipped[rows], labels[rows], groups, weights)) < needed:
                 return None
+    tendency = "are more often positive: the positives"
+    if meaning:
+        tendency = f"more often have {meaning}: those that do"
     return Caution(
-        f"{'Larger' if z > 0 else 'Smaller'} records are more often positive: the positives hold "
-        f"{positives:,.1f} {items.plural} on average, the others "
-        f"{others:,.1f}. A larger record holds more of every pattern, so a finding "
-        "may show only size. --strata size holds it fixed.",
+        f"{'Larger' if z > 0 else 'Smaller'} records {tendency} hold {positives:,.1f} "
+        f"{items.plural} on average, the others {others:,.1f}. A larger record holds more of every "
+        "pattern, so a finding may show only size. --strata size holds it fixed.",
         SIZE,
     )
 
 
-def _standard_score(values: IntArray | BoolArray, labels: BoolArray, groups: IntArray) -> float:
+def displacing_caution(
+    items: RecordItems, labels: BoolArray, strata: IntArray, covers: Iterable[BoolArray]
+) -> Caution | None:
+    """For strata of size: a caution if they make one of the `covers` look far stronger."""
+    for cover in covers:
+        within, overall = (_standard_score(cover, labels, each) for each in (strata, 0 * strata))
+        if abs(within) >= SURE_Z and overall / within < 2 / 3:
+            return Caution(
+                f"At a fixed size, a pattern is compared with the {items.plural} that it "
+                "displaces. So beside one with a real effect, others can show the opposite though "
+                "they have none. Some found here are much weaker without --strata size.",
+                SIZE,
+            )
+    return None
+
+
+def _standard_score(
+    values: IntArray | BoolArray, labels: BoolArray, groups: IntArray, weights: IntArray | int = 1
+) -> float:
     """Mantel's test of a trend in the positive rate, within groups that are numbered from 0."""
     x = values.astype(float)
-    n, k, total, squares = (np.bincount(groups, each) for each in (None, labels, x, x * x))
-    excess = x[labels].sum() - (k / n) @ total
+    terms = np.ones(len(x)), labels, x, x * x
+    n, k, total, squares = (np.bincount(groups, weights * each) for each in terms)
+    excess = (weights * x)[labels].sum() - (k / n) @ total
     variance = (k * (n - k) / n / np.maximum(n - 1, 1)) @ (squares - total**2 / n)
     return float(excess / math.sqrt(variance)) if variance > 1e-9 else 0.0

@@ -180,6 +180,10 @@ class Outcome(ABC):
         """The labels that no column or size should give away, each with what positive means."""
         return []
 
+    def checked_numbers(self) -> Any:
+        """Its amounts or durations as an array, if it has any. A far one gets a caution."""
+        return None
+
     def most_even(self) -> BoolArray:
         """The one label that best stands for the outcome, in the check for repeated records."""
         labels = [each.labels for each in self.targets()]

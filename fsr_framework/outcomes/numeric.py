@@ -116,6 +116,9 @@ class Numeric(Outcome):
     def checked_labels(self) -> list[tuple[str, BoolArray]]:
         return [(f"an outcome of at least {self._middle_cut:,.7g}", self.labels(self._middle_cut))]
 
+    def checked_numbers(self) -> Any:
+        return self.as_labels()
+
     def labels(self, value: Any) -> BoolArray:
         return np.asarray(self.values >= value)
 

@@ -234,7 +234,7 @@ def test_numbers_and_classes_say_which_label_is_meant(rng, run):
     lists, kinds = random_lists(rng), rng.choice(list("aabc"), M)
     price = np.array(list(map(len, lists))) + rng.normal(0, 2, M)
     (caution,) = said("itemsets", lists, price, "numeric")
-    assert caution.startswith("Take an outcome of at least") and "Larger" in caution
+    assert caution.startswith("Larger records more often have an outcome of at least")
     assert not said("subgroups", table(rng).assign(is_a=kinds == "a"), kinds, "classes")
     (caution,) = said("subgroups", table(rng).assign(code=kinds), kinds, "classes")
-    assert caution.startswith("Take the class 'a' as positive. 'code' all but")
+    assert caution.startswith("'code' all but tells which records have the class 'a'")
