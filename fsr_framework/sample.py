@@ -47,10 +47,7 @@ class Sample(Generic[P]):
 
     def labels(self, labels: Any) -> BoolArray:
         """The user's labels as booleans for the drawn records, which must hold both classes."""
-        from fsr_framework.records.labels import aligned_labels, as_labels
-
-        given = aligned_labels(gathered_for(self.language, labels), self.n_given, self.given_index)
-        return as_labels(self.drawn(given), self.language)
+        return self.outcome(labels, None).labels(None)
 
     def outcome(self, labels: Any, kind: "Kind") -> "Outcome":
         """The user's labels for the drawn records. `kind` is as for `to_outcome`."""

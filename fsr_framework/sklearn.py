@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -26,12 +26,22 @@ _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")
 _validation: Any = import_extra("sklearn.utils.validation", "sklearn", "The transformer")
 
 
+@dataclass(eq=False, repr=False)
 class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ignore[misc]
-    """Gives a 0/1 column for each pattern that a subclass's `fit` found."""
+    """Gives a 0/1 column for each pattern that a subclass's `fit` found.
 
-    language: str
-    outcome: str | None = None  # for a transformer that was pickled before there was a choice
-    _columns: tuple[Any, ...] = ()  # of the table in `fit`; an earlier release did not note them
+    A transformer that an earlier release pickled takes the defaults for what it lacks.
+    """
+
+    language: str = "subgroups"
+    _: KW_ONLY
+    options: Mapping[str, Any] | None = None
+    positive: Any = None
+    delta: float = 0.05
+    resamples: int | None = None
+    random_state: Any = None
+    outcome: str | None = None
+    _columns = tuple[Any, ...]()  # of the table in `fit`
 
     @property
     def _found(self) -> Any:
@@ -122,6 +132,7 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
         return X
 
 
+@dataclass(eq=False, repr=False)
 class SignificantPatterns(_PatternFeatures):
     """Mines in `fit`, and gives one 0/1 column for each pattern in `transform`.
 
@@ -141,34 +152,11 @@ class SignificantPatterns(_PatternFeatures):
     ['{tea}']
     """
 
-    alternative = "greater"  # for a transformer that was pickled before there was a choice
-
-    def __init__(
-        self,
-        language: str = "subgroups",
-        *,
-        options: Mapping[str, Any] | None = None,
-        n_patterns: int | None = 50,
-        positive: Any = None,
-        method: str = "fsr-c",
-        delta: float = 0.05,
-        resamples: int | None = None,
-        top_k: int | None = 10_000,
-        random_state: Any = None,
-        alternative: str = "greater",
-        outcome: str | None = None,
-    ) -> None:
-        self.language = language
-        self.options = options
-        self.n_patterns = n_patterns
-        self.positive = positive
-        self.method = method
-        self.delta = delta
-        self.resamples = resamples
-        self.top_k = top_k
-        self.random_state = random_state
-        self.alternative = alternative
-        self.outcome = outcome
+    _: KW_ONLY
+    n_patterns: int | None = 50
+    method: str = "fsr-c"
+    top_k: int | None = 10_000
+    alternative: str = "greater"
 
     def fit(self, X: Any, y: Any) -> Self:
         records = self._checked(X, reset=True)
@@ -217,6 +205,7 @@ def _thinned(results: Sequence[Result[Any]], n: int | None) -> list[Result[Any]]
     return [replace(e, patterns=own, thinned=True) for e, own in zip(few, kept, strict=True)]
 
 
+@dataclass(eq=False, repr=False)
 class FindingFeatures(_PatternFeatures):
     """Runs `fsr.explain` in `fit`, and gives one 0/1 column for each finding in `transform`.
 
@@ -234,35 +223,13 @@ class FindingFeatures(_PatternFeatures):
     [[1.0], [0.0]]
     """
 
-    trends = False  # for a transformer that was pickled before there was a choice
-    min_support = 1
-
-    def __init__(
-        self,
-        language: str = "subgroups",
-        *,
-        options: Mapping[str, Any] | None = None,
-        positive: Any = None,
-        max_findings: int = MAX_FINDINGS,
-        method: str | None = None,
-        alternative: str = "two-sided",
-        delta: float = 0.05,
-        resamples: int | None = None,
-        random_state: Any = None,
-        min_support: int = 1,
-        trends: bool = False,
-        outcome: str | None = AUTO,
-    ) -> None:
-        self.min_support, self.trends, self.outcome = min_support, trends, outcome
-        self.language = language
-        self.options = options
-        self.positive = positive
-        self.max_findings = max_findings
-        self.method = method
-        self.alternative = alternative
-        self.delta = delta
-        self.resamples = resamples
-        self.random_state = random_state
+    _: KW_ONLY
+    max_findings: int = MAX_FINDINGS
+    method: str | None = None
+    alternative: str = "two-sided"
+    min_support: int = 1
+    trends: bool = False
+    outcome: str | None = AUTO
 
     def fit(self, X: Any, y: Any) -> Self:
         records = self._checked(X, reset=True)

@@ -7,19 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from fsr_framework.answers.finding import Finding, FindingsData
-from fsr_framework.answers.findings_rows import (
-    Row,
-    band_rows,
-    compared,
-    shortened,
-    tested_row,
-    title,
-)
+from fsr_framework.answers.findings_rows import Row, band_rows, shortened, tested_row, title
 from fsr_framework.outcomes import Wording
 from fsr_framework.output.files import printable
 from fsr_framework.output.plots import BLUE, GREY, RED, WIDE, Drawing, finish
 
-Numbered = Sequence[tuple[int, Finding[Any]]]
 STYLES = {"higher": (RED, "^"), "lower": (BLUE, "v")}
 LINE = 0.18  # inches
 SMALL = (4.6, 2.5)
@@ -27,7 +19,7 @@ SMALL = (4.6, 2.5)
 
 def draw_findings(found: FindingsData[Any], figure: Any) -> None:
     """A panel for each list of findings."""
-    lists = [(_lines(list(enumerate(own, 1)), words), words) for own, words in found._lists()]
+    lists = [(_lines(own, words), words) for own, words in found._lists()]
     inches = [max(0.7, sum(_inches(label) for label, _ in lines)) for lines, _ in lists]
     figure.set_size_inches(WIDE[0], sum(inches) + 1.1 * len(lists))
     panels = figure.subplots(len(lists), squeeze=False, height_ratios=inches)
@@ -37,16 +29,10 @@ def draw_findings(found: FindingsData[Any], figure: Any) -> None:
             axes.set_title(_wrapped(words.opening(), 80), fontsize=10, pad=18, parse_math=False)
 
 
-def draw_alone(findings: Numbered, words: Wording, figure: Any) -> None:
-    lines = _lines(findings, words)
-    figure.set_size_inches(WIDE[0], 0.9 + sum(_inches(label) for label, _ in lines))
-    _draw_panel(lines, words, figure.subplots())
-
-
-def _lines(findings: Numbered, words: Wording) -> list[tuple[str, Row | None]]:
+def _lines(found: FindingsData[Any], words: Wording) -> list[tuple[str, Row | None]]:
     lines: list[tuple[str, Row | None]] = []
-    for number, each in findings:
-        label, bands = _wrapped(f"{number}. {title(each)}"), band_rows(each, words)
+    for each in found:
+        label, bands = _wrapped(title(each)), band_rows(each, words)
         lines.append((f"{label}:", None) if bands else (label, tested_row(each, words)))
         lines += [(_wrapped(row.text), row) for row in bands]
     return lines
@@ -78,7 +64,7 @@ def _draw_panel(lines: Sequence[tuple[str, Row | None]], words: Wording, axes: A
         axes.plot(row.value, place, marker, color=colour, markersize=5)
         if row.expected is not None:
             axes.plot(row.expected, place, "o", color=GREY, fillstyle="none")
-        figures = f"{words.show(row.value)} ({row.support:,} records) {compared(row, words)}"
+        figures = f"{words.show(row.value)} ({row.support:,} records) {row.compared(words)}"
         axes.text(1.02, place, figures, transform=axes.get_yaxis_transform(), va="center", size=9)
     axes.set_yticks(places, [label for label, _ in lines], fontsize=9, parse_math=False)
     axes.tick_params(axis="y", length=0)

@@ -21,6 +21,13 @@ class Row(NamedTuple):
     expected: float | None
     figures: Any = None
 
+    def compared(self, words: Wording) -> str:
+        """The value against the expected one, as a ratio or a difference."""
+        if self.expected is None or words.uses_ratios:
+            return f"×{self.value / self.expected:.2f}" if self.expected else ""
+        difference = words.show(self.value - self.expected)
+        return difference if difference[0] in "+-" else f"+{difference}"
+
 
 def shortened(text: str) -> str:
     """A long set of categories keeps its first members, which are its largest."""
@@ -56,12 +63,3 @@ def band_rows(finding: Finding[Any], words: Wording) -> list[Row]:
         tested if e.text == str(finding.pattern) else Row(e.text, e.support, e.mean, e.expected)
         for e in finding.bands or (finding.trend.bands if finding.trend else ())
     ]
-
-
-def compared(row: Row, words: Wording) -> str:
-    """The row's value against the expected one, as a ratio or a difference."""
-    if row.expected is None:
-        return ""
-    if words.uses_ratios:
-        return f"×{row.value / row.expected:.2f}" if row.expected else ""
-    return f"{'+' * (row.value >= row.expected)}{words.show(row.value - row.expected)}"

@@ -2,18 +2,12 @@
 
 import functools
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.answers import findings_plots as plots
 from fsr_framework.answers.finding import Finding, FindingsData
-from fsr_framework.answers.findings_rows import (
-    Row,
-    band_rows,
-    compared,
-    shortened,
-    tested_row,
-    title,
-)
+from fsr_framework.answers.findings_rows import Row, band_rows, shortened, tested_row, title
 from fsr_framework.core.capabilities import advice_of
 from fsr_framework.outcomes import Wording
 from fsr_framework.output.files import printable
@@ -76,8 +70,8 @@ def _describe_list(found: FindingsData[Any], words: Wording, out: Writer) -> Non
         out.text([*map(shortened, remarks + lines)])
         return
     out.text(lines)
-    if rules := [(n, each) for n, each in enumerate(found, 1) if not band_rows(each, words)]:
-        out.image(functools.partial(plots.draw_alone, rules, words), "The patterns' intervals")
+    if rules := replace(found, findings=tuple(e for e in found if not band_rows(e, words))):
+        out.image(functools.partial(plots.draw_findings, rules), "The patterns' intervals")
     for number, each in enumerate(found):
         text = [_evidence(each, words), *_remarks(each, words), *_added(found, number, words)]
         bands = [f"{_band_text(row, words)}: {row.text}" for row in band_rows(each, words)]
@@ -122,7 +116,7 @@ def _cells(row: Row, words: Wording) -> dict[str, str]:
     cells[words.heading] = words.show(row.value)
     if row.expected is not None:
         cells["expected"] = words.show(row.expected)
-        cells["ratio" if words.uses_ratios else "difference"] = compared(row, words)
+        cells["ratio" if words.uses_ratios else "difference"] = row.compared(words)
     if figures := row.figures:
         cells |= {"direction": figures["direction"], **words.cells(figures)}
         cells["95% interval"] = "{} to {}".format(*map(words.show, figures["shown_interval"]))
@@ -138,7 +132,7 @@ def _band_text(row: Row, words: Wording) -> str:
     text = f"{words.show(row.value)} in {row.support:,} records"
     if row.expected is None:
         return text
-    return f"{text}, {compared(row, words)} against the expected {words.show(row.expected)}"
+    return f"{text}, {row.compared(words)} against the expected {words.show(row.expected)}"
 
 
 def _evidence(finding: Finding[Any], words: Wording) -> str:
@@ -146,7 +140,7 @@ def _evidence(finding: Finding[Any], words: Wording) -> str:
     cells = _cells(row, words)
     against = f", against {cells['others']} in the others" if "others" in cells else ""
     if "expected" in cells:
-        against = f", which is {compared(row, words)} against the expected {cells['expected']}"
+        against = f", which is {row.compared(words)} against the expected {cells['expected']}"
     which = f"It was tested as {row.text}. There" if band_rows(finding, words) else "Here"
     sentences = [
         f"{which} the {words.heading} is {finding.direction}: {cells[words.heading]} in "

@@ -13,8 +13,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fsr_framework import runtime
-from fsr_framework.answers.result import Result
-from fsr_framework.answers.results_text import describe_one
 from fsr_framework.cautions import shown
 from fsr_framework.core.capabilities import notes_of
 from fsr_framework.output import tables
@@ -47,23 +45,32 @@ def _tell(text: str, *, newline: bool = True) -> None:
             os.dup2(nowhere.fileno(), sys.stderr.fileno())
 
 
-def show_table(frame: "pd.DataFrame") -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def show_table(frame: "pd.DataFrame", *, is_text: bool = False) -> None:
+    """Only a table of findings is kept narrow in a pipe, where a program may read the others."""
+    width = WIDTH if is_text else sys.maxsize
+    if sys.stdout.isatty():
+        width = min(width, shutil.get_terminal_size().columns)
+    say(["", *_lines_of(frame, width, is_text), ""])
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
-    for name, column in frame.items():
-        numeric = column.dtype.kind in "iufb"
-        heading = Text(tables.heading(name))
-        table.add_column(
-            heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold"
-        )
-    for row in tables.shown_rows(frame):
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 10_000)
-    console.print("", table, "")
+
+def _lines_of(frame: "pd.DataFrame", width: int, is_text: bool) -> Iterator[str]:
+    """A first cell that does not fit stands on lines of its own."""
+    rows = [[printable(tables.heading(name)) for name in frame], *tables.shown_rows(frame)]
+    filled = (row for row in rows if any(row[1:]) or row is rows[0])
+    longest, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
+    pads = [str.rjust if is_text or e.kind in "iufb" else str.ljust for e in frame.dtypes[1:]]
+    taken = sum(widths) + 2 * len(widths)
+    first = min(longest, max(width - taken, len(rows[0][0])))
+    if is_text and first < min(longest, LEAST_ROOM) and "direction" in frame:
+        yield from _lines_of(frame.drop(columns="direction"), width, is_text)  # the figures show it
+        return
+    for number, (text, *cells) in enumerate(rows):
+        if len(text) > first:
+            yield from textwrap.wrap(text, width, subsequent_indent="    ", break_on_hyphens=False)
+            text = ""
+        padded = (pad(cell, n) for pad, cell, n in zip(pads, cells, widths, strict=True))
+        line = "  ".join([text.ljust(first), *padded]).rstrip()
+        yield from [line] * bool(line) + ["─" * (first + taken)] * (number == 0)
 
 
 def label_name(values: Mapping[str, Any]) -> str | None:
@@ -97,33 +104,7 @@ class Terminal(Writer):
         say(shown(cautions))
 
     def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
-        if is_text:
-            say(["", *_lines_of(frame), ""])
-        else:
-            show_table(frame)
-
-
-def _lines_of(frame: "pd.DataFrame") -> Iterator[str]:
-    """A table of texts. A first cell that does not fit stands on lines of its own."""
-    rows = [[*map(printable, row)] for row in [frame.columns, *frame.to_numpy()]]
-    filled = (row for row in rows if any(row[1:]))
-    longest, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
-    width = min(WIDTH, shutil.get_terminal_size().columns) if sys.stdout.isatty() else WIDTH
-    taken = sum(widths) + 2 * len(widths)
-    first = min(longest, max(width - taken, len(rows[0][0])))
-    if first < min(longest, LEAST_ROOM) and "direction" in frame:  # the figures show it too
-        yield from _lines_of(frame.drop(columns="direction"))
-        return
-    for number, (text, *cells) in enumerate(rows):
-        if len(text) > first:
-            yield from textwrap.wrap(text, width, subsequent_indent="    ", break_on_hyphens=False)
-            text = ""
-        line = "  ".join([text.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
-        yield from [line] * bool(line) + ["─" * (first + taken)] * (number == 0)
-
-
-def show_result(result: Result[Any], n: int = SHOWN_PATTERNS) -> None:
-    describe_one(result, Terminal(), n)
+        show_table(frame, is_text=is_text)
 
 
 class _Display(runtime.Monitor):

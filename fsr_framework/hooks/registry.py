@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple, TypeVar
@@ -40,34 +40,44 @@ class Registry:
         self.methods: dict[str, MethodSpec] = {}
         self.outcomes: dict[str, OutcomeSpec] = {}
         self.owners: dict[tuple[type, str], str] = {}
-        self.broken: dict[str, str] = {}
-
-    def discover(self) -> None:
+        self.broken: list[str] = []
         for entry in sorted(entry_points(group="fsr"), key=_listing_order):
             try:
-                languages, methods, outcomes = _ask(entry.load(), entry.name)
+                offers = list(self._offers(entry))
             except (Exception, SystemExit) as error:
-                self.broken[entry.name] = f"{type(error).__name__}: {error}"
-                continue
-            self._file(self.languages, languages, entry.name)
-            self._file(self.methods, methods, entry.name)
-            self._file(self.outcomes, outcomes, entry.name)
-
-    def _file(self, shelf: dict[str, Spec], specs: Iterable[Spec], plugin: str) -> None:
-        for spec in specs:
-            key = type(spec), spec.name
-            if key in self.owners:
-                raise PluginError(
-                    f"The plugins {self.owners[key]!r} and {plugin!r} both offer {spec.name!r}. "
-                    "Uninstall one of them, or rename what it offers."
+                self.broken.append(
+                    f"The plugin {entry.name!r} was skipped ({type(error).__name__}: {error})."
                 )
-            shelf[spec.name] = spec
-            self.owners[key] = plugin
+                continue
+            for shelf, spec in offers:
+                if spec.name in shelf:
+                    raise PluginError(
+                        f"The plugins {self.owners[type(shelf[spec.name]), spec.name]!r} and "
+                        f"{entry.name!r} both offer {spec.name!r}. Uninstall one of them, or "
+                        "rename what it offers."
+                    )
+                shelf[spec.name], self.owners[type(spec), spec.name] = spec, entry.name
+
+    def _offers(self, entry: EntryPoint) -> Iterator[tuple[dict[str, Any], Any]]:
+        # A manager for each plugin, so that a hook that raises takes no other plugin with it.
+        manager = pluggy.PluginManager("fsr")
+        manager.add_hookspecs(Hooks)
+        manager.register(entry.load(), entry.name)
+        manager.check_pending()
+        for hook, kind, shelf in (
+            (manager.hook.fsr_languages, LanguageSpec, self.languages),
+            (manager.hook.fsr_methods, MethodSpec, self.methods),
+            (manager.hook.fsr_outcomes, OutcomeSpec, self.outcomes),
+        ):
+            for spec in (spec for answer in hook() for spec in answer):
+                if not isinstance(spec, kind):
+                    raise TypeError(f"its hook must return a list of {kind.__name__}")
+                yield shelf, spec
 
     def language(self, name: str | LanguageSpec) -> LanguageSpec:
-        if isinstance(name, LanguageSpec):
-            return name
-        return self._find(self.languages, "language", name)
+        return (
+            name if isinstance(name, LanguageSpec) else self._find(self.languages, "language", name)
+        )
 
     def language_of_class(self, name: str, module: str | None = None) -> LanguageSpec | None:
         """The one language whose `build` is the class of this name, or a function that calls it."""
@@ -102,7 +112,7 @@ class Registry:
         raise PluginError(f"No {kind} is named {name!r}. {suggest(name, shelf)}{failures}")
 
     def failures(self) -> list[str]:
-        return [f"The plugin {name!r} was skipped ({why})." for name, why in self.broken.items()]
+        return self.broken
 
 
 def _builds(build: Any, name: str, module: str | None) -> bool:
@@ -117,34 +127,10 @@ def _listing_order(entry: EntryPoint) -> tuple[bool, str]:
     return entry.dist is None or entry.dist.name != "fsr-framework", entry.name
 
 
-def _ask(
-    plugin: object, name: str
-) -> tuple[list[LanguageSpec], list[MethodSpec], list[OutcomeSpec]]:
-    # A manager for each plugin, so that a hook that raises takes no other plugin with it.
-    manager = pluggy.PluginManager("fsr")
-    manager.add_hookspecs(Hooks)
-    manager.register(plugin, name)
-    manager.check_pending()
-    return (
-        _checked(manager.hook.fsr_languages(), LanguageSpec),
-        _checked(manager.hook.fsr_methods(), MethodSpec),
-        _checked(manager.hook.fsr_outcomes(), OutcomeSpec),
-    )
-
-
-def _checked(answers: Iterable[Iterable[Any]], kind: type[Spec]) -> list[Spec]:
-    specs = [spec for answer in answers for spec in answer]
-    if not all(isinstance(spec, kind) for spec in specs):
-        raise TypeError(f"its hook must return a list of {kind.__name__}")
-    return specs
-
-
 @functools.cache
 def registry() -> Registry:
     """The installed plugins, discovered at the first call."""
-    found = Registry()
-    found.discover()
-    return found
+    return Registry()
 
 
 Methods = str | MethodSpec | Iterable[str | MethodSpec] | None

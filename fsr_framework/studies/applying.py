@@ -1,6 +1,5 @@
 """Evaluates mined patterns on other records."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,6 @@ import numpy as np
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
-from fsr_framework.answers.results_text import joined
 from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language_like, registry
@@ -20,6 +18,8 @@ from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Arrays = dict[Any, Any]
 
 
 def apply(
@@ -62,18 +62,15 @@ def apply(
         settings = first.outcome_options if isinstance(first, Findings) else None
         kind = outcome or replace(registry().outcome(first.outcome), settings=settings or {})
         given = _outcome(kind, records, language, labels)
+    counted, numbers = _summed(frame, given)
+    arrays, patterns = [*counted.values(), *numbers.values()], frame["pattern"].tolist()
     if is_partitioned(language):
-        return _applied_to_parts(frame, language, given)
-    covers = {
-        each: np.flatnonzero(language.cover(each)).astype(np.int32)
-        for each in dict.fromkeys(frame["pattern"])
-    }
-    rows = [covers[each] for each in frame["pattern"]]
-    frame["support"] = np.array([len(each) for each in rows], dtype=np.int64)
-    frame["frequency"] = frame["support"] / m
-    if given is not None and given.target_values(two_sided=False):
-        _add_sums(frame, given, lambda values: [[e[own].sum() for e in values] for own in rows])
-    elif given is not None:
+        return _with_sums(frame, m, counted, numbers, language.sums(patterns, arrays))  # type: ignore[attr-defined]
+    covers = {e: np.flatnonzero(language.cover(e)).astype(np.int32) for e in set(patterns)}
+    rows = [covers[each] for each in patterns]
+    sums = [[len(own), *(each[own].sum() for each in arrays)] for own in rows]
+    frame = _with_sums(frame, m, counted, numbers, sums)
+    if given is not None and not given.target_values(two_sided=False):
         _add_figures(frame, given, rows)
     frame["rows"] = pd.Series(rows, dtype=object)
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):
@@ -83,27 +80,12 @@ def apply(
 
 def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> "pd.DataFrame":
     """The patterns, with their targets and directions where those say anything."""
-    import pandas as pd
-
     if isinstance(found, Result) and found.target is not None:
         found = Results((found,))
-    if isinstance(found, Results):
-        return joined(found.results, _patterns)
-    if isinstance(found, Result):
-        return _patterns(found)
-    frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in found], dtype=object)})
-    if found._has_several_lists:
-        frame.insert(0, "target", found.to_frame()["target"])
-    return frame.assign(direction=pd.Series([each.direction for each in found], dtype=str))
-
-
-def _patterns(result: Result[Any]) -> "pd.DataFrame":
-    import pandas as pd
-
-    frame = pd.DataFrame({"pattern": pd.Series([each.pattern for each in result], dtype=object)})
-    if result.alternative != "greater":
-        frame["direction"] = pd.Series(map(result.direction, frame["pattern"]), dtype=str)
-    return frame
+    first = found.results[0] if isinstance(found, Results) else found
+    is_upward = isinstance(first, Result) and first.alternative == "greater"
+    frame = found.to_frame().filter(["target", "pattern", *["direction"] * (not is_upward)])
+    return frame.astype({} if is_upward else {"direction": str})
 
 
 def _outcome(kind: OutcomeSpec, records: Any, language: Any, labels: Any) -> Outcome:
@@ -118,38 +100,29 @@ def _outcome(kind: OutcomeSpec, records: Any, language: Any, labels: Any) -> Out
     return aligned_outcome(gathered_for(language, labels), m, index, kind, columns)
 
 
-def _applied_to_parts(
-    frame: "pd.DataFrame", language: Any, outcome: Outcome | None
+def _summed(frame: "pd.DataFrame", outcome: Outcome | None) -> tuple[Arrays, Arrays]:
+    """What is added up over a pattern's records: each target's labels, and any numbers."""
+    if outcome is None or not (targets := outcome.target_values(two_sided=False)):
+        return {}, {}
+    wanted = set(frame["target"]) if "target" in frame else {None}.intersection(targets)
+    return {each: outcome.labels(each) for each in wanted}, outcome.summed()
+
+
+def _with_sums(
+    frame: "pd.DataFrame", m: int, labels: Arrays, numbers: Arrays, sums: Any
 ) -> "pd.DataFrame":
-    def sums(values: list[Any]) -> Any:
-        """One pass over the parts counts the records too."""
-        found = language.sums(frame["pattern"].tolist(), values)
-        frame["support"] = found[:, 0].astype(np.int64)
-        frame["frequency"] = frame["support"] / language.n_records
-        return found[:, 1:]
-
-    if outcome is None:
-        sums([])
-    else:
-        _add_sums(frame, outcome, sums)
-    return frame
-
-
-def _add_sums(frame: "pd.DataFrame", outcome: Outcome, total: Callable[[list[Any]], Any]) -> None:
-    """`total(arrays)` gives the sum of each array over each pattern's records."""
-    is_label = "target" in frame or None in outcome.target_values(two_sided=False)
-    wanted = frame["target"].tolist() if "target" in frame else [None] * len(frame) * is_label
-    labels, numbers = {each: outcome.labels(each) for each in set(wanted)}, outcome.summed()
-    arrays = [*labels.values(), *numbers.values()]
-    sums = np.array(total(arrays), dtype=float).reshape(len(frame), len(arrays))
-    for name, column in zip(numbers, sums.T[len(labels) :], strict=True):
-        frame[name] = column / frame["support"]
-    if is_label:
-        places = np.array([list(labels).index(each) for each in wanted], dtype=int)
-        rates = np.array([each.mean() for each in labels.values()], dtype=float)
-        frame["positives"] = sums[np.arange(len(frame)), places].astype(np.int64)
+    """`sums` has each pattern's support, and then its sums of the labels and of the numbers."""
+    supports, *others = np.reshape(sums, (len(frame), 1 + len(labels) + len(numbers))).T
+    totals = dict(zip([*labels, *numbers], others, strict=True))
+    frame = frame.assign(support=supports.astype(np.int64), frequency=supports / m)
+    frame = frame.assign(**{name: totals[name] / frame["support"] for name in numbers})
+    if labels:
+        wanted = frame["target"] if "target" in frame else [None] * len(frame)
+        rates = {target: each.mean() for target, each in labels.items()}
+        frame["positives"] = np.array([totals[e][i] for i, e in enumerate(wanted)], dtype=np.int64)
         frame["positive_rate"] = frame["positives"] / frame["support"]
-        frame["lift"] = frame["positive_rate"] / rates[places]
+        frame["lift"] = frame["positive_rate"] / np.array([rates[each] for each in wanted])
+    return frame
 
 
 def _add_figures(frame: "pd.DataFrame", outcome: Outcome, rows: list[Any]) -> None:

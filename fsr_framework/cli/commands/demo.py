@@ -4,8 +4,9 @@ import click
 import numpy as np
 
 from fsr_framework import mining
+from fsr_framework.answers.results_text import describe_one
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say, show_result, showing_progress
+from fsr_framework.cli.console import Terminal, say, showing_progress
 from fsr_framework.errors import PluginError
 from fsr_framework.hooks.registry import registry
 from fsr_framework.studies.population import simulated
@@ -38,7 +39,7 @@ def demo(language: str | None, method: str, seed: int) -> None:
         ]
     )
     with showing_progress():
-        show_result(result, 4)
+        describe_one(result, Terminal(), 4)
     found = [str(each.pattern) for each in result]
     if population.planted in found:
         say([f"The planted pattern was found, at rank {found.index(population.planted) + 1}."])
