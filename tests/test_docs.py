@@ -1,6 +1,8 @@
 """Runs the examples, and the Python and console blocks of the README and the docs."""
 
+import doctest
 import importlib
+import inspect
 import re
 import runpy
 import shlex
@@ -21,6 +23,7 @@ def checkout(tmp_path, monkeypatch, fsr_command):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.syspath_prepend(ROOT / "examples")
     monkeypatch.syspath_prepend(ROOT / "examples" / "fsr-motifs")
+    monkeypatch.syspath_prepend(ROOT / "examples" / "fsr-counts")
 
 
 def shape(text):
@@ -34,6 +37,8 @@ def shape(text):
 def test_page(page, checkout, fsr_command, install):
     if page.name == "new-language.md":
         install(fsr_motifs=lambda: importlib.import_module("fsr_motifs"))
+    if page.name == "new-outcome.md":
+        install(fsr_counts=lambda: importlib.import_module("fsr_counts"))
     names = {"__name__": "page"}
     for kind, block in BLOCK.findall(page.read_text()):
         if kind == "python":
@@ -55,10 +60,29 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_tutorial_shows_the_whole_plugin():
-    source = (ROOT / "examples" / "fsr-motifs" / "fsr_motifs.py").read_text()
-    tutorial = (ROOT / "docs" / "new-language.md").read_text()
+@pytest.mark.parametrize(("name", "page"), [("motifs", "new-language"), ("counts", "new-outcome")])
+def test_the_tutorial_shows_the_whole_plugin(name, page):
+    source = (ROOT / "examples" / f"fsr-{name}" / f"fsr_{name}.py").read_text()
+    tutorial = (ROOT / "docs" / f"{page}.md").read_text()
     assert [line for line in source.splitlines() if line not in tutorial] == []
+
+
+def test_the_examples_in_the_docstrings_of_public_names(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    rows = re.findall(
+        r"^\| `(fsr_framework\.\w+)` \|(.*)", (ROOT / "docs" / "api.md").read_text(), re.M
+    )
+    public = [getattr(fsr, name) for name in fsr.__all__]
+    for name, row in rows:
+        module = importlib.import_module(name)
+        public += [getattr(module, e) for e in re.findall(r"`(\w+)`", row) if hasattr(module, e)]
+    runner, lacking = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE), []
+    for each in filter(lambda each: inspect.isfunction(each) or inspect.isclass(each), public):
+        tests = [test for test in doctest.DocTestFinder().find(each) if test.examples]
+        lacking += [each.__name__] * (inspect.isfunction(each) and not tests)
+        for test in tests:
+            assert not runner.run(test).failed, test.name
+    assert lacking == []
 
 
 def test_the_reference_names_everything_public():

@@ -49,7 +49,7 @@ class EffectWording(Wording):
         )
 
     def headline(self, count: str) -> str:
-        return f"{self.opening()} {count}{'' if self.findings else ' on where it differs'}."
+        return f"{self.opening()} Where it differs: {count.lower()}."
 
     def cells(self, figures: Figures) -> dict[str, str]:
         return dict(zip(("treated", "control"), self._arms(figures), strict=True))

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, expit, ndtri
 
 import fsr_framework as fsr
 from fsr_framework.outcomes import (
@@ -17,6 +17,7 @@ from fsr_framework.outcomes import (
     Loss,
     Outcome,
     Records,
+    SquaredLoss,
     Wording,
     log_upper_tail,
 )
@@ -90,29 +91,35 @@ class Rate(Outcome):
         return [BinomialLoss(self.values, self.trials)]
 
     def objections(self, records: Records, groups: Array) -> list[str]:
-        """Pearson's statistic, around a model of the columns that is rescaled to fit each group."""
-        expected = self.trials * records.predict(self.losses(None)[0])
-        expected *= (np.bincount(groups, self.values) / np.bincount(groups, expected).clip(1e-9))[
-            groups
-        ]
-        rates = expected / self.trials.clip(1)
-        used = (rates > 0) & (rates < 1)
-        freedom, variances = (
-            used.sum() - len(np.unique(groups[used])),
-            (expected * (1 - rates))[used],
+        """A model of the rates suits small counts, and one of their log odds suits large ones."""
+        log_odds = np.log((self.values + 0.5) / (self.trials - self.values + 0.5))
+        models = (
+            self.losses(None)[0],
+            SquaredLoss(log_odds, self.trials / self.trials.mean(), inverse=expit),
         )
-        if freedom < 1:
-            return []
-        dispersion = np.sum((self.values - expected)[used] ** 2 / variances) / freedom
-        # Small counts make the statistic vary more than a chi-squared one does.
-        freedom /= np.mean(1 + (1 - 6 * rates * (1 - rates))[used].clip(0) / variances / 2)
-        if dispersion < MOST_DISPERSION or chdtrc(freedom, freedom * dispersion) > SURE:
+        dispersion, p = min(self._dispersion(records.predict(each), groups) for each in models)
+        if dispersion < MOST_DISPERSION or p > SURE:
             return []
         return [
             f"Beyond the findings, the rows vary {dispersion:,.1f} times as much as independent "
             "trials would, so chance alone can give findings. To take each row as one observation, "
             "explain a column of successes divided by trials, without --trials."
         ]
+
+    def _dispersion(self, rates: Array, groups: Array) -> tuple[float, float]:
+        """Pearson's, around rates that are rescaled to fit each group, and its p-value."""
+        expected = np.bincount(groups, self.trials * rates).clip(1e-9)
+        rates = rates * (np.bincount(groups, self.values) / expected)[groups]
+        variances = self.trials * rates * (1 - rates)
+        used = variances > 0
+        if (freedom := used.sum() - len(np.unique(groups[used]))) < 1:
+            return 1.0, 1.0
+        dispersion = (
+            np.sum((self.values - self.trials * rates)[used] ** 2 / variances[used]) / freedom
+        )
+        # Small counts make the statistic vary more than a chi-squared one does.
+        freedom /= np.mean(1 + (1 - 6 * rates * (1 - rates))[used].clip(0) / variances[used] / 2)
+        return dispersion, chdtrc(freedom, freedom * dispersion)
 
     def figures(self, cover: Array, strata: Array | None) -> dict[str, Any]:
         figures = self._sums(cover) | {"other_rate": self._sums(~cover)["rate"]}

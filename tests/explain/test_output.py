@@ -1,5 +1,6 @@
 """Findings as text, files and reports, from Python and from the command line."""
 
+import html
 import json
 from dataclasses import fields, replace
 from pathlib import Path
@@ -7,10 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binomtest, ttest_1samp
+from sklearn.utils.estimator_checks import check_fit2d_1sample
 
 import fsr_framework as fsr
+from fsr_framework.answers.findings_rows import shortened
 from fsr_framework.outcomes import Wording
+from fsr_framework.sklearn import FindingFeatures, SignificantPatterns
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 VERSION_1 = Path(__file__).parent / "version_1"
@@ -182,3 +186,104 @@ def assert_holds(later, earlier):
             assert_holds(*pair)
     else:
         assert later == earlier
+
+
+@pytest.fixture(scope="module")
+def stones():
+    """Better grades are smaller, so their plain means are lower. Many mines set the price too."""
+    rng = np.random.default_rng(0)
+    grade, mine = rng.integers(0, 3, 1500), rng.integers(0, 60, 1500)
+    weight = np.exp(rng.normal(-0.35 * grade, 0.3)).round(2)
+    price = 1e6 * weight * np.exp(0.3 * grade + 0.3 * (mine % 3) + rng.normal(0, 0.05, 1500))
+    mines = [f"Old mine, no. {each}" for each in mine]
+    frame = pd.DataFrame({"weight": weight, "grade": np.array([*"CBA"])[grade], "mine": mines})
+    return frame.assign(price=price.round())
+
+
+def test_a_masked_effect_is_shown_like_for_like_and_fits_the_terminal(stones, fsr_command):
+    stones.to_csv("t.csv", index=False)
+    words = "t.csv", "--target", "price", "-o", "f.json", "--report", "f.html"
+    shown = fsr_command("explain", *words).stdout
+    _, table, rest = shown.split("\n\n")
+    assert max(map(len, table.splitlines())) <= 100 and " more]" in table
+    by_column = {each.column: each for each in fsr.load("f.json")}
+    best, *_, worst = by_column["grade"].bands
+    assert (best.text, best.mean < worst.mean) == ("grade == 'A'", True)
+    assert best.mean / best.expected > 1 > worst.mean / worst.expected
+    assert f"×{best.mean / best.expected:.2f}" in table and "by grade, at equal weight" in table
+    assert "unrelated means within narrow bands" in rest
+    page = html.unescape(Path("f.html").read_text())
+    assert all(band.text in page for band in by_column["mine"].bands)
+    assert (page.count("<img"), page.count("of what the findings explain")) == (3, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "short"),
+    [
+        ("x in ['a', 'b'] and y < 3", "x in ['a', 'b'] and y < 3"),
+        (
+            f"x not in {list(range(100, 120))} and y",
+            "x not in [100, 101, 102, 103, 104 and 15 more] and y",
+        ),
+        ("x in " + str(["it's, [so]"] * 9), """x in ["it's, [so]", "it's, [so]" and 7 more]"""),
+    ],
+)
+def test_a_long_set_is_shortened(text, short):
+    assert shortened(text) == short
+
+
+@pytest.mark.parametrize("is_number", [False, True])
+def test_the_adjusted_interval_moves_its_inner_end_to_the_level_of_the_test(is_number):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.random((600, 4)) < 0.3, columns=[*"abcd"])
+    values = rng.normal(frame["a"].to_numpy() * 1.0)
+    [each] = fsr.explain(frame, values if is_number else values > 0.5)
+    level = 0.05 * 10 ** (each.log10_p - each.log10_p_adjusted)
+    if is_number:
+        low = ttest_1samp(values[frame["a"]], 0).confidence_interval(1 - 2 * level).low
+    else:
+        low = binomtest(each.positives, each.support).proportion_ci(1 - 2 * level, "wilson").low
+    assert each.adjusted_interval == pytest.approx((low, each.interval[1]))
+
+
+def test_a_duration_is_a_number_that_is_shown_as_one(fsr_command):
+    slow = np.arange(200) % 4 == 0
+    took = pd.Series(pd.to_timedelta(3 + 48 * slow + np.arange(200) % 5, "h"))
+    frame = pd.DataFrame({"slow": slow, "took": took})
+    found = fsr.explain(frame, "took")
+    assert found[0].mean == took[slow].mean().total_seconds() and "2d 5h" in found._repr_html_()
+    frame.to_csv("t.csv", index=False)
+    assert "2d 5h" in fsr_command("explain", "--target", "took", "t.csv").stdout
+    assert fsr.read("subgroups", "t.csv", target="took", outcome="auto").labels[0] == took[0]
+
+
+def test_a_mistyped_language_is_no_file(fsr_command):
+    assert "Did you mean 'itemsets'" in fsr_command("explain", "itemset", "a.txt", code=2).stderr
+
+
+def test_a_column_is_left_out_only_if_the_labels_restate_it():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": np.sin(np.arange(400) / 5) + rng.normal(0, 0.2, 400), "g": 1})
+    frame["g"] = rng.choice([*"ab"], 400)
+    assert "x" in str(fsr.explain(frame, frame["x"].shift(-1) > 0)[0].pattern)
+    for labels in (frame["x"] > 0, frame["x"].abs(), frame["g"] == "a"):
+        found = fsr.explain(frame, labels)
+        assert not found and f"Left out the column {labels.name!r}" in " ".join(found.notes)
+
+
+def test_findings_load_with_a_table_that_lacks_some_outcomes(tmp_path):
+    frame = pd.DataFrame({"a": [True, False] * 50, "y": [None, 0] + [1, 0] * 49})
+    fsr.explain(frame, "y").save(tmp_path / "f.json")
+    found = fsr.load(tmp_path / "f.json", frame)
+    assert (found.rows[0], found.cover(found[0].pattern).sum()) == (1, found[0].support)
+
+
+def test_too_many_classes_are_refused_even_if_they_are_numbers():
+    with pytest.raises(fsr.InputError, match="201 values"):
+        fsr.explain({"a": [1, 0] * 201}, pd.Categorical(np.arange(402) % 201))
+
+
+@pytest.mark.parametrize("outcome", ["numeric", "classes"])
+def test_the_transformers_name_a_single_sample(outcome):
+    for kind in (FindingFeatures, SignificantPatterns):
+        check_fit2d_1sample(kind.__name__, kind(outcome=outcome))
