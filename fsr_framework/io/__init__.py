@@ -1,5 +1,8 @@
 """What readers are made of: one way to open text, to read tables and to word a fault."""
 
+# ruff: noqa: F401
+# mypy: implicit-reexport
+
 from fsr_framework.io.files.formats import (
     XML_ROOT,
     declared_format,
@@ -32,41 +35,3 @@ from fsr_framework.io.tables.folders import read_folder
 from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import KeyedDataset, Roles
 from fsr_framework.io.tables.typed import RawTable
-
-__all__ = [
-    "MISSING",
-    "NO_COLUMNS",
-    "XML_ROOT",
-    "Format",
-    "KeyedDataset",
-    "RawTable",
-    "Roles",
-    "Source",
-    "are_bracketed",
-    "as_label",
-    "declared_format",
-    "detect_delimiter",
-    "fault",
-    "find_lists",
-    "first_line",
-    "is_headed_table",
-    "is_table_of_texts",
-    "is_xes",
-    "labelled_lines",
-    "opened",
-    "opening_text",
-    "read_bytes",
-    "read_folder",
-    "read_lines",
-    "read_lists",
-    "read_row_items",
-    "read_source",
-    "read_table",
-    "record_columns",
-    "refuse_kinds",
-    "split_label",
-    "split_rows",
-    "spmf_lines",
-    "without_ignored",
-    "without_titles",
-]

@@ -109,9 +109,16 @@ def index_of(records: Any) -> "pd.Index[Any] | None":
     return records.index if isinstance(records, pd.DataFrame | pd.Series) else None
 
 
-def can_pair(own: "pd.Index[Any]", records: "pd.Index[Any]") -> bool:
-    """Whether values with their own index give each of the records exactly one."""
-    return bool(records.is_unique and own.is_unique and records.isin(own).all())
+def in_order_of(index: "pd.Index[Any] | None", values: Any, role: str) -> Any:
+    """A Series or a frame of labels, strata or the like, matched to the records' index."""
+    if index is None or values.index.equals(index):
+        return values
+    if not (index.is_unique and values.index.is_unique and index.isin(values.index).all()):
+        raise InputError(
+            f"The index of the {role} does not match the records', so they cannot be paired "
+            f"safely. Give both the same index, or pass {role}.to_numpy() to pair by position."
+        )
+    return values.reindex(index)
 
 
 def find_column(frame: pd.DataFrame, wanted: Any, option: str) -> Any:

@@ -12,7 +12,7 @@ import pandas as pd
 from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.records.frames import can_pair
+from fsr_framework.records.frames import in_order_of
 from fsr_framework.records.values import natural_key
 
 YES = {"1", "true", "yes", "t", "y"}
@@ -182,14 +182,7 @@ def aligned_values(labels: Any, n_records: int, index: "pd.Index[Any] | None") -
         raise InputError(
             f"There are {n_records:,} records but {len(values):,} labels. Give one for each record."
         )
-    if isinstance(values, pd.Series) and index is not None and not values.index.equals(index):
-        if not can_pair(values.index, index):
-            raise InputError(
-                "The labels' index does not match the records', so they cannot be paired safely. "
-                "Give both the same index, or pass labels.to_numpy() to pair them by position."
-            )
-        values = values.reindex(index)
-    return values
+    return in_order_of(index, values, "labels") if isinstance(values, pd.Series) else values
 
 
 def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.errors import InputError
 
@@ -76,14 +75,6 @@ def stratum_rates(codes: IntArray, labels: BoolArray | FloatArray) -> FloatArray
     return np.asarray((np.bincount(codes, labels) / np.bincount(codes))[codes])
 
 
-def as_strata(strata: Any, language: Any) -> Strata | None:
-    """One value a record, or a table whose columns are crossed. A missing value is a stratum."""
-    if strata is None or isinstance(strata, Strata):
-        return strata
-    index = record_index_of(language)
-    return strata_of(aligned_table(strata, language.n_records, index, "strata"))
-
-
 def strata_of(frame: "pd.DataFrame") -> Strata:
     """The columns are crossed. A missing value is a stratum."""
     import pandas as pd
@@ -131,49 +122,26 @@ def size_groups(sizes: IntArray) -> IntArray:
 
 def aligned_table(values: Any, n_records: int, index: Any, role: str) -> "pd.DataFrame":
     """The user's strata or units as a frame with a row for each record, in their order."""
-    return _aligned(*_as_table(values, role), n_records, index, role)
-
-
-def _as_table(strata: Any, role: str) -> tuple["pd.DataFrame", bool]:
-    """A frame, and whether the user gave it its index."""
     import pandas as pd
 
-    from fsr_framework.records.frames import as_frame, is_table
+    from fsr_framework.records.frames import as_frame, in_order_of, is_table
 
-    if isinstance(strata, str | bytes) or not (is_table(strata) or np.iterable(strata)):
+    if isinstance(values, str | bytes) or not (is_table(values) or np.iterable(values)):
         raise InputError(
-            f"{role} must hold a value for each record, not be {strata!r}. Pass the column itself, "
+            f"{role} must hold a value for each record, not be {values!r}. Pass the column itself, "
             "or its name."
         )
-    if isinstance(strata, pd.Series | pd.DataFrame):
-        return as_frame(pd.DataFrame(strata)), True
-    if is_table(strata) or isinstance(strata, dict) or getattr(strata, "ndim", 1) > 1:
-        return as_frame(strata), False
-    values = (
-        strata
-        if isinstance(strata, np.ndarray | pd.api.extensions.ExtensionArray)
-        else list(strata)
-    )
-    return pd.DataFrame(pd.Series(values)), False
-
-
-def _aligned(
-    frame: "pd.DataFrame", has_index: bool, n_records: int, index: Any, role: str
-) -> "pd.DataFrame":
-    from fsr_framework.records.frames import can_pair
-
+    if is_table(values) or isinstance(values, dict) or getattr(values, "ndim", 1) > 1:
+        frame = as_frame(values)
+    else:
+        is_array = isinstance(values, pd.Series | np.ndarray | pd.api.extensions.ExtensionArray)
+        frame = pd.Series(values if is_array else list(values)).to_frame()
     if (given := len(frame) if frame.shape[1] else 0) != n_records:
         raise InputError(
             f"There are {n_records:,} records but {role} for {given:,}. Give a value for each."
         )
-    if has_index and index is not None and not frame.index.equals(index):
-        if not can_pair(frame.index, index):
-            raise InputError(
-                f"The index of the {role} does not match the records', so they cannot be paired "
-                f"safely. Give both the same index, or pass {role}.to_numpy() to pair by position."
-            )
-        frame = frame.reindex(index)
-    return frame
+    has_index = isinstance(values, pd.Series | pd.DataFrame)
+    return pd.DataFrame(in_order_of(index, frame, role)) if has_index else frame
 
 
 def _is_measured(column: "pd.Series[Any]", name: str | None) -> bool:

@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import fractions
+import functools
 import math
 import re
 import uuid
@@ -15,12 +16,6 @@ from fsr_framework.errors import InputError
 from fsr_framework.records.conjunction import Conjunction
 
 _PLAIN_WORD = re.compile(r"""[^\s,{}()\[\]<>'"\\]([^,{}()\[\]<>'"\\]*[^\s,{}()\[\]<>'"\\])?""")
-_WRITTEN_AS_TEXT: dict[type, str] = {
-    complex: "complex",
-    decimal.Decimal: "decimal",
-    fractions.Fraction: "fraction",
-    uuid.UUID: "uuid",
-}
 
 
 def plain(value: Any) -> Any:
@@ -66,48 +61,55 @@ class Vocabulary:
         return self.ids.get(value, self._ids_by_text.get(str(value), -1))
 
 
+@functools.cache
+def _kinds() -> dict[str, tuple[Any, Any, Any]]:
+    """For each kind that JSON lacks: its types, its content, and how to make it from that again.
+
+    The first that fits is taken, so a subclass comes before its base.
+    """
+    import pandas as pd
+
+    date, time = datetime.date, datetime.time
+    return {
+        "float": (float, repr, float),
+        "conjunction": (Conjunction, list, Conjunction),
+        "tuple": (tuple, list, tuple),
+        "set": (set | frozenset, lambda items: sorted(items, key=natural_key), frozenset),
+        "dict": (dict, lambda pairs: [*map(list, pairs.items())], dict),
+        "bytes": (bytes, bytes.hex, bytes.fromhex),
+        "complex": (complex, str, complex),
+        "decimal": (decimal.Decimal, str, decimal.Decimal),
+        "fraction": (fractions.Fraction, str, fractions.Fraction),
+        "uuid": (uuid.UUID, str, uuid.UUID),
+        "time_of_day": (time, time.isoformat, time.fromisoformat),
+        "time": (datetime.datetime | np.datetime64, _iso(pd.Timestamp), pd.Timestamp),
+        "date": (date, date.isoformat, date.fromisoformat),  # it does not equal its midnight
+        "duration": (datetime.timedelta | np.timedelta64, _iso(pd.Timedelta), pd.Timedelta),
+        "period": (
+            pd.Period,
+            lambda p: [p.start_time.isoformat(), p.freqstr],
+            lambda p: pd.Period(*p),
+        ),
+        "interval": (pd.Interval, lambda i: [i.left, i.right, i.closed], lambda i: pd.Interval(*i)),
+    }
+
+
+def _iso(kind: Any) -> Any:
+    return lambda value: kind(value).isoformat()
+
+
 def to_json(value: Any) -> Any:
     """A value as strict JSON. One that JSON lacks becomes `{kind: content}`."""
     value = plain(value)
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"float": repr(value)}
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, str | int):
         return value
-    if isinstance(value, list | range | np.ndarray):
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    if isinstance(value, list | range | np.ndarray) or getattr(value, "ndim", 0) == 1:
         return [to_json(each) for each in value]
-    if isinstance(value, Conjunction):
-        return {"conjunction": list(value)}
-    if isinstance(value, tuple):
-        return {"tuple": [to_json(each) for each in value]}
-    if isinstance(value, set | frozenset):
-        return {"set": [to_json(each) for each in sorted(value, key=natural_key)]}
-    if isinstance(value, dict):
-        return {"dict": [[to_json(key), to_json(each)] for key, each in value.items()]}
-    if isinstance(value, bytes):
-        return {"bytes": value.hex()}
-    if isinstance(value, datetime.time):
-        return {"time_of_day": value.isoformat()}
-    for kind, name in _WRITTEN_AS_TEXT.items():
-        if isinstance(value, kind):
-            return {name: str(value)}
-    return _pandas_to_json(value)
-
-
-def _pandas_to_json(value: Any) -> Any:
-    import pandas as pd
-
-    if type(value) is datetime.date:  # as a category it does not equal its midnight
-        return {"date": value.isoformat()}
-    if isinstance(value, datetime.date | np.datetime64):
-        return {"time": pd.Timestamp(value).isoformat()}
-    if isinstance(value, datetime.timedelta | np.timedelta64):
-        return {"duration": pd.Timedelta(value).isoformat()}
-    if isinstance(value, pd.Period):
-        return {"period": [value.start_time.isoformat(), value.freqstr]}
-    if isinstance(value, pd.Interval):
-        return {"interval": to_json([value.left, value.right, value.closed])}
-    if isinstance(value, pd.Index | pd.Series):
-        return to_json(value.tolist())
+    for name, (types, content, _) in _kinds().items():
+        if isinstance(value, types):
+            return {name: to_json(content(value))}
     raise InputError(
         f"The value {value!r} of type {type(value).__name__} cannot be saved. "
         "Give it to the language as text or as a number."
@@ -120,22 +122,5 @@ def from_json(data: Any) -> Any:
         return [from_json(each) for each in data]
     if not isinstance(data, dict):
         return data
-    import pandas as pd
-
-    makers: dict[str, Any] = {
-        "float": float,
-        "tuple": tuple,
-        "conjunction": Conjunction,
-        "set": frozenset,
-        "dict": dict,
-        "time": pd.Timestamp,
-        "duration": pd.Timedelta,
-        "bytes": bytes.fromhex,
-        "date": datetime.date.fromisoformat,
-        "time_of_day": datetime.time.fromisoformat,
-        "period": lambda parts: pd.Period(*parts),
-        **{name: kind for kind, name in _WRITTEN_AS_TEXT.items()},
-        "interval": lambda parts: pd.Interval(*parts),
-    }
-    [(kind, content)] = data.items()
-    return makers[kind](from_json(content))
+    [(name, content)] = data.items()
+    return _kinds()[name][2](from_json(content))

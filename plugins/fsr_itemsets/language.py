@@ -95,19 +95,9 @@ def _find_equals(starts: IntArray, items: IntArray, table: IntArray, kinds: IntA
 
 
 def build(
-    records: Any,
-    *,
-    max_length: int = 3,
-    min_length: int | None = None,
-    engine: str = "compiled",
-    separator: str | None = None,
-    split: str | None = None,
-    links_and_emoji: bool | None = None,
-    ignore_item: Any = (),
+    records: Any, *, max_length: int = 3, engine: str = "compiled", **options: Any
 ) -> PatternLanguage[Itemset]:
-    split = split_name(split, links_and_emoji)
-    options: dict[str, Any] = {"min_length": min_length, "separator": separator}
-    options |= {"split": split, "ignore_item": ignore_item}
+    options["split"] = split_name(options.get("split"), options.pop("links_and_emoji", None))
     if engine == "mlxtend":
         from fsr_itemsets.reference import MlxtendItemsets
 

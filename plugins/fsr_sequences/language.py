@@ -33,15 +33,9 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
     shortcuts = "a smaller max_length (--max-length) or max_gap (--max-gap)"
     keeps_logs = True
 
-    def __init__(
-        self,
-        records: Any,
-        max_length: int,
-        max_gap: int | None,
-        max_time_gap: Any = None,
-        **options: Any,
-    ) -> None:
-        Sequences.__init__(self, records, max_length, max_gap, max_time_gap, **options)
+    def __init__(self, records: Any, max_length: int, **options: Any) -> None:
+        options = {"max_gap": None, "max_time_gap": None, **options}
+        Sequences.__init__(self, records, max_length, **options)
         sizes = np.bincount(self.sequence_of[self.token_events])
         self._depth = min(self.max_length, int(sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
@@ -105,24 +99,11 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
 
 
 def build(
-    records: Any,
-    *,
-    max_length: int = 3,
-    min_length: int | None = None,
-    max_gap: int | None = None,
-    max_time_gap: Any = None,
-    engine: str = "compiled",
-    separator: str | None = None,
-    split: str | None = None,
-    links_and_emoji: bool | None = None,
-    ignore_item: Any = (),
-    both_strands: bool = False,
+    records: Any, *, max_length: int = 3, engine: str = "compiled", **options: Any
 ) -> PatternLanguage[SequentialPattern]:
-    split = split_name(split, links_and_emoji)
-    options: dict[str, Any] = {"min_length": min_length, "separator": separator}
-    options |= {"split": split, "ignore_item": ignore_item, "both_strands": both_strands}
+    options["split"] = split_name(options.get("split"), options.pop("links_and_emoji", None))
     if engine == "prefixspan":
         from fsr_sequences.reference import PrefixspanSequences
 
-        return PrefixspanSequences(records, max_length, max_gap, max_time_gap, **options)
-    return SequentialPatterns(records, max_length, max_gap, max_time_gap, **options)
+        return PrefixspanSequences(records, max_length, **options)
+    return SequentialPatterns(records, max_length, **options)

@@ -18,23 +18,17 @@ def _prefixspan() -> Any:
 
 
 class PrefixspanSequences(Sequences, MinerLanguage[SequentialPattern]):
-    def __init__(
-        self,
-        records: Any,
-        max_length: int,
-        max_gap: int | None,
-        max_time_gap: Any = None,
-        **options: Any,
-    ) -> None:
+    def __init__(self, records: Any, max_length: int, **options: Any) -> None:
         _prefixspan()
-        if max_time_gap is not None or options.get("both_strands"):
-            lacking = "both_strands" if max_time_gap is None else "max_time_gap"
-            raise InputError(f"prefixspan cannot honour {lacking}. Use the compiled engine.")
-        Sequences.__init__(self, records, max_length, max_gap, None, **options)
+        for name in ("max_time_gap", "both_strands", "max_gap"):
+            if (value := options.pop(name, None)) is not None and value is not False:
+                raise InputError(f"prefixspan cannot honour {name}. Use the compiled engine.")
+        Sequences.__init__(self, records, max_length, None, None, **options)
         MinerLanguage.__init__(self, self.n_records)
-        if max_gap is not None or self.has_sets:
-            lacking = "events of several items" if max_gap is None else "max_gap"
-            raise InputError(f"prefixspan cannot honour {lacking}. Use the compiled engine.")
+        if self.has_sets:
+            raise InputError(
+                "prefixspan cannot honour events of several items. Use the compiled engine."
+            )
         sizes = np.bincount(self.sequence_of[self.token_events], minlength=self.n_records)
         self._lists = [each.tolist() for each in np.split(self.token_items, np.cumsum(sizes)[:-1])]
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.records.strata import as_strata
+from fsr_framework.records.strata import aligned_table, strata_of
 
 RNG = np.random.default_rng(0)
 CODES = RNG.integers(0, 40, 1000)
@@ -33,13 +33,14 @@ RECORDS = SimpleNamespace(n_records=1000)
     ],
 )
 def test_measurements_are_cut_and_groups_are_not(values, count, cut):
-    strata = as_strata(values, RECORDS)
+    strata = strata_of(aligned_table(values, RECORDS.n_records, None, "strata"))
     assert (strata.count, bool(strata.cuts)) == (count, cut)
 
 
 def test_strata_follow_the_records_index():
     records = SimpleNamespace(n_records=3, record_index=pd.Index(["x", "y", "z"]))
-    codes = as_strata(pd.Series({"z": "b", "x": "a", "y": "a"}), records).codes
+    given = pd.Series({"z": "b", "x": "a", "y": "a"})
+    codes = strata_of(aligned_table(given, 3, records.record_index, "strata")).codes
     assert codes[0] == codes[1] != codes[2]
 
 

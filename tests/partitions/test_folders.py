@@ -86,8 +86,7 @@ def test_every_file_is_read_once_or_named(tmp_path, write):
         (folder / name).symlink_to(target)
     values, notes = read(folder)
     assert values == [0, 1, 2]
-    assert "parts: 'README.md', 'a/0.parquet.bak', 'b/0.parquet.bak'." in notes
-    assert "link: 'a/0.parquet', 'a/1'." in notes
+    assert "parts: 'README.md', 'a', 'b/0.parquet.bak', 'b/ring'." in notes
     write(b"\x28\xb5\x2f\xfd....", "t/b/2.csv.zst")
     with pytest.raises(fsr.InputError, match="Zstandard"):
         read(folder)

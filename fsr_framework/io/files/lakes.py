@@ -3,6 +3,7 @@
 A Delta table's log is followed. The others are refused.
 """
 
+import os
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -23,17 +24,25 @@ _HARMLESS_IF_UNUSED = {"columnMapping", "deletionVectors"}
 _EXPORT = "Read it with {}, and write its current rows to a new folder as plain Parquet."
 
 
-def logged_files(table: Path) -> dict[Path, Keys] | None:
-    """The current files of the table in this folder, or None if it holds no log."""
-    if (table / "_delta_log").is_dir():
-        return _delta_files(table)
-    for name, marks, reader in _NOT_READ:
-        if all(any(table.glob(mark)) for mark in marks):
-            raise InputError(
-                f"{table} is {name} table, whose files may hold rows that were deleted or "
-                f"replaced. {_EXPORT.format(reader)}"
-            )
-    return None
+def logged_files(folder: Path, look_above: bool) -> dict[Path, Keys]:
+    """The folder's current files, if it is a table with a log or a partition of one. Else none."""
+    real = folder.resolve()
+    for table in (real, *real.parents) if look_above else (real,):
+        if (table / "_delta_log").is_dir() and (table == real or "=" in real.name):
+            files = _delta_files(table)
+            inside = [path for path in files if table == real or path.is_relative_to(real)]
+            if lost := [path for path in inside if not path.is_file()]:
+                raise InputError(f"The log of {table} lists {lost[0]}, which is not there.")
+            if not inside:
+                raise InputError(f"The log of {table} lists no current file in {folder}.")
+            return {folder / os.path.relpath(path, real): files[path] for path in inside}
+        for name, marks, reader in _NOT_READ:
+            if all(any(table.glob(mark)) for mark in marks):
+                raise InputError(
+                    f"{table} is {name} table, whose files may hold rows that were deleted or "
+                    f"replaced. {_EXPORT.format(reader)}"
+                )
+    return {}
 
 
 def _delta_files(table: Path) -> dict[Path, Keys]:

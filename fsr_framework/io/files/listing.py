@@ -1,7 +1,7 @@
 """Finds the files in a folder that are the parts of one table, and names those that are not."""
 
-import os
 import re
+from collections import deque
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -20,94 +20,45 @@ _BOOKKEEPING = re.compile(r"\.|_(SUCCESS|(common_|spark_)?metadata|started_|comm
 _NO_VALUE = ("__HIVE_DEFAULT_PARTITION__", "")
 
 
-class Listing:
-    """The `parts` of a folder in the order of their names, and `notes` on what was left out.
-
-    Each part comes with the keys that a log gives it, if any.
-    """
-
-    def __init__(self, folder: Path, takes_all: bool) -> None:
-        self._folder, self._takes_all = folder, takes_all
-        self._found: dict[Path, Keys] = {}
-        self._others: list[Path] = []
-        self.notes: list[str] = []
-        try:
-            if not self._add_share_of_table(folder.resolve()):
-                self._add_folder(folder, [])
-        except OSError as error:
-            raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from error
-        self.parts = self._without_repeats()
-        if not self.parts:
-            raise InputError(
-                f"{folder} is a folder without .parquet or .csv files. Name a file in it, or pass "
-                "--format to take all its files as the parts of one table."
-            )
-        if self._others:
-            self.notes.append(
-                f"Not read, as empty or not named like parts: {self._names(self._others)}. "
-                "--format takes files of any name that does not start with . or _."
-            )
-
-    def _add_share_of_table(self, folder: Path) -> bool:
-        """Whether the folder lies within a table that has a log, as one of its partitions does."""
-        for table in folder.parents:
-            if (table / "_delta_log").is_dir() and "=" not in str(folder.relative_to(table)):
-                return False  # it only lies beside that table's files
-            if (files := logged_files(table)) is not None:
-                inside = [path for path in files if path.is_relative_to(folder)]
-                self._add_logged(
-                    table, {self._folder / path.relative_to(folder): files[path] for path in inside}
-                )
-                return True
-        return False
-
-    def _add_logged(self, table: Path, files: dict[Path, Keys]) -> None:
-        if lost := [path for path in files if not path.is_file()]:
-            raise InputError(f"The log of {table} lists {lost[0]}, which is not there. Fetch it.")
-        if not files:
-            raise InputError(f"The log of {table} lists no current file in {self._folder}.")
-        self._found |= files
-        self.notes.append(
-            f"Only the files in the current version of the Delta table {table} count."
+def list_parts(folder: Path, takes_all: bool, notes: list[str]) -> dict[Path, Keys]:
+    """The parts in the order of their names, each with the keys that a log gives it, if any."""
+    parts: dict[Path, Keys] = {}
+    others, seen, waiting = [], set(), deque([folder])
+    while waiting:
+        path = waiting.popleft()
+        is_hidden = path != folder and re.match(r"\.|_[^=]*$", path.name)
+        if is_hidden and _BOOKKEEPING.match(path.name):
+            continue
+        if is_hidden or path.resolve() in seen or not (path.is_dir() or _is_part(path, takes_all)):
+            others.append(path.relative_to(folder))
+        elif not path.is_dir():
+            parts[path] = {}
+        elif logged := logged_files(path, look_above=path == folder or path.is_symlink()):
+            notes.append(f"Only the files that the Delta log lists as current in {path} are read.")
+            parts |= logged
+        else:
+            for entry in sorted(path.iterdir()):  # links come last, so a file keeps its own name
+                (waiting.append if entry.is_symlink() else waiting.appendleft)(entry)
+        seen |= set() if is_hidden else {path.resolve()}
+    if not parts:
+        raise InputError(
+            f"{folder} is a folder without .parquet or .csv files. Name a file in it, or pass "
+            "--format to take all its files as the parts of one table."
         )
+    if others:
+        notes.append(
+            f"Not read, as empty, read already or not named like parts: "
+            f"{list_some(sorted(others), 5)}. --format takes any name that opens without . or _."
+        )
+    return {path: parts[path] for path in sorted(parts, key=name_order)}
 
-    def _add_folder(self, folder: Path, above: list[Path]) -> None:
-        if folder.resolve() in above:  # a link that leads round in a ring
-            return
-        if (files := logged_files(folder)) is not None:
-            self._add_logged(folder, files)
-            return
-        for path in folder.iterdir():
-            is_hidden = path.name[0] in "._" and not (path.is_dir() and "=" in path.name)
-            if is_hidden and _BOOKKEEPING.match(path.name):
-                continue
-            if path.is_dir() and not is_hidden:
-                self._add_folder(path, [*above, folder.resolve()])
-            elif path.is_file() and path.stat().st_size and not is_hidden and self._is_part(path):
-                self._found[path] = {}
-            else:
-                self._others.append(path)
 
-    def _is_part(self, path: Path) -> bool:
-        if self._takes_all or _PART_NAME.search(path.name):
-            return True
-        with path.open("rb") as file:
-            return file.read(4) == b"PAR1" and not _COPY_NAME.search(path.name)
-
-    def _without_repeats(self) -> dict[Path, Keys]:
-        """A file that links lead to is read once, by its own name if that is in the folder."""
-        root = self._folder.resolve()
-        chosen: dict[Path, Path] = {}
-        for path in sorted(self._found, key=name_order):
-            real = path.resolve()
-            if real not in chosen or real == root / os.path.relpath(path, self._folder):
-                chosen[real] = path
-        if repeats := self._found.keys() - chosen.values():
-            self.notes.append(f"Not read a second time through a link: {self._names([*repeats])}.")
-        return {path: self._found[path] for path in sorted(chosen.values(), key=name_order)}
-
-    def _names(self, paths: list[Path]) -> str:
-        return list_some(sorted(path.relative_to(self._folder) for path in paths), 5)
+def _is_part(path: Path, takes_all: bool) -> bool:
+    if not (path.is_file() and path.stat().st_size):
+        return False
+    with path.open("rb") as file:
+        is_parquet = file.read(4) == b"PAR1" and not _COPY_NAME.search(path.name)
+    return bool(takes_all or is_parquet or _PART_NAME.search(path.name))
 
 
 def keys_in_names(path: Path, folder: Path) -> dict[str, str | None]:

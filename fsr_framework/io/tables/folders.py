@@ -3,7 +3,8 @@
 import contextlib
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from fsr_framework.errors import InputError
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.formats import declared_format
 from fsr_framework.io.files.lakes import Keys
-from fsr_framework.io.files.listing import Listing, keys_in_names
+from fsr_framework.io.files.listing import keys_in_names, list_parts
 from fsr_framework.io.tables.cells import without_words
 from fsr_framework.io.tables.parquet import declared_kinds, read_row_groups, row_group_runs
 from fsr_framework.io.tables.reading import read_table
@@ -29,26 +30,6 @@ from fsr_framework.tables.parts import Part, Parts
 PART_CELLS = 2**23  # a larger Parquet file is read a few row groups at a time
 
 
-class _Piece(NamedTuple):
-    """A file, or some row groups of a Parquet file. `keys` come from folders such as year=2024."""
-
-    path: Path
-    keys: Keys
-    row_groups: Sequence[int] | None = None
-
-
-class _Reading(NamedTuple):
-    """How every piece is read. The rows whose `target` is missing are left out.
-
-    `clues` are those of all the parts together, so that each part reads its text alike.
-    """
-
-    options: Mapping[str, Any]
-    target: Any = None
-    unused: Sequence[Any] = ()
-    clues: Clues | None = None
-
-
 class _Look(NamedTuple):
     """What the first pass shows of a piece. `n_read` counts the rows without a label too."""
 
@@ -59,60 +40,126 @@ class _Look(NamedTuple):
     has_comma_numbers: bool
 
 
+@dataclass(frozen=True)
+class _Piece:
+    """A file, or some row groups of a Parquet file. Rows whose `target` is missing are left out.
+
+    `clues` are those of all the pieces together, so that each reads its text alike.
+    """
+
+    path: Path
+    keys: Keys
+    row_groups: Sequence[int] | None
+    options: dict[str, Any]
+    target: Any = None
+    clues: Clues | None = None
+
+    def raw(self, names: Sequence[Any]) -> RawTable:
+        """Of Parquet it reads only the named columns; given none, no rows of them all."""
+        asked = {name: self.options[name] for name in ("text", "numbers")}
+        if self.row_groups is None:
+            own = {name: [each for each in asked[name] if each not in self.keys] for name in asked}
+            found = read_table(self.path, parse_numbers=self.clues is None, **self.options | own)
+            found.clues = self.clues or {}
+        else:
+            frame = read_row_groups(self.path, self.row_groups, names)
+            found = RawTable(self.path, frame, [], self.options.get("decimal"), settled={*frame})
+        for key in [key for key in self.keys if key not in found.frame]:
+            found.frame[key] = self.keys[key]
+            found.settled.add(key)
+        found.recode(found.settled | {*self.keys}, self.options["missing"], **asked)
+        return found
+
+    def own_clues(self) -> Clues:
+        found = replace(self, clues={}).raw([])
+        return {name: found.clues_in(name) for name in found.frame if name not in found.settled}
+
+    def records(self, names: list[Any]) -> pd.DataFrame:
+        return self._typed(self.raw([*names, self.target]), names)[0]
+
+    def look(self, unused: list[Any]) -> _Look:
+        found = self.raw([self.target, *self.options["numbers"]])
+        aside = (*unused, *found.unused)
+        records, labels = self._typed(found, [name for name in found.frame if name not in aside])
+        part = Part.of(records, str(self.path))
+        if self.row_groups is not None:
+            declared = declared_kinds(self.path) | dict.fromkeys(self.options["text"], table.TEXT)
+            kinds = {name: kind for name, kind in declared.items() if name not in aside}
+            part = part._replace(kinds={**kinds, **part.kinds})
+        labels = None if labels is None else table.compact(labels)
+        return _Look(part, labels, len(found.frame), found.notes, found.has_comma_numbers)
+
+    def _typed(self, found: RawTable, names: list[Any]) -> tuple[pd.DataFrame, Any]:
+        """The named columns and the labels, of the rows that have one."""
+        columns = {name: found.typed(name) for name in names if name in found.frame}
+        frame = pd.DataFrame(columns, index=found.frame.index, copy=False)
+        if self.target is None:
+            return frame, None
+        labels = found.frame[found.find(self.target, "--target")]
+        labels = labels if labels.dtype.kind in "iufb" else found.labels(labels.name)
+        labels = without_words(labels, self.options["missing"])
+        return (frame[labels.notna()], labels.dropna()) if labels.hasnans else (frame, labels)
+
+
 def read_folder(
-    folder: Path, target: Any, ignore: Any, id_column: Any, options: Mapping[str, Any]
+    folder: Path, target: Any, ignore: Any, id_column: Any, options: dict[str, Any]
 ) -> Dataset:
     """The records as `Parts`, in the order of the files' names. Only the labels are gathered."""
     if options.get("transpose"):
         raise needs_all_rows("--transpose")
-    options = {**options, "names_expected": [target]}
-    listing = Listing(folder, takes_all=bool(options.get("format")))
-    pieces = _pieces(folder, listing.parts, options)
-    first = _raw_table(pieces[0], _Reading(options), [])
+    lists = {name: listed(options.get(name)) for name in ("missing", "text", "numbers")}
+    options, said = {**options, **lists, "names_expected": [target]}, list[str]()
+    try:
+        files = list_parts(folder, bool(options.get("format")), said)
+    except OSError as error:
+        raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from error
+    pieces = _pieces(folder, files, options)
+    first = pieces[0].raw([])
     n_own = len(first.notes)
     roles = Roles(first, target, ignore, (), id_column)
     if not roles.free:
         raise InputError(f"{folder} has no column left to mine. Check --delimiter and --ignore.")
-    for name in ("text", "numbers"):
-        options[name] = first.find_all(options.get(name), f"--{name}")
-    unused = [name for name in first.frame if name not in (*roles.free, roles.target)]
+    options = options | {
+        name: first.find_all(lists[name], f"--{name}") for name in ("text", "numbers")
+    }
+    pieces = [replace(each, options=options, target=roles.target) for each in pieces]
     with runtime.stage("reading"):
-        reading, looks = _agreed_looks(pieces, _Reading(options, roles.target, unused))
+        pieces, looks = _first_pass(
+            pieces, [name for name in first.frame if name not in roles.free]
+        )
     parts, labels, n_read, notes, _ = zip(*looks, strict=True)
-    records = Parts(functools.partial(_load, pieces, reading), parts, roles.free)
-    files = "1 file" if len(listing.parts) == 1 else f"{len(listing.parts):,} files"
-    said = [f"The table lies in {files}, and is read a part at a time.", *listing.notes]
+    records = Parts(functools.partial(_load, pieces), parts, roles.free)
+    count = "1 file" if len(files) == 1 else f"{len(files):,} files"
+    said.insert(0, f"The table lies in {count}, and is read a part at a time.")
     said += dict.fromkeys([*first.notes[n_own:], *_merged_notes(parts, notes)])
     if n_dropped := sum(n_read) - len(records):
         said.append(f"Dropped {n_dropped:,} records that have no label.")
     return Dataset(records, None if target is None else table.joined(labels), said)
 
 
-def _agreed_looks(pieces: Sequence[_Piece], reading: _Reading) -> tuple[_Reading, list[_Look]]:
-    """The first pass. Text parts may need one another's clues, which costs two passes more."""
+def _load(pieces: list[_Piece], names: list[Any]) -> list[Any]:
+    return [tasks.task(each.records, names=names) for each in pieces]
 
-    def look_at_all(reading: _Reading) -> list[_Look]:
-        looks = tasks.results([tasks.task(_look, piece=each, reading=reading) for each in pieces])
+
+def _first_pass(pieces: list[_Piece], unused: list[Any]) -> tuple[list[_Piece], list[_Look]]:
+    """Text pieces may need one another's clues, which costs two passes more."""
+
+    def look(pieces: list[_Piece]) -> tuple[list[_Piece], list[_Look]]:
+        looks = tasks.results([tasks.task(each.look, unused=unused) for each in pieces])
         table.check_alike([each.part for each in looks])
-        return looks
+        return pieces, looks
 
     texts = [each for each in pieces if each.row_groups is None]
     if len(texts) < 2:
-        return reading, look_at_all(reading)
+        return look(pieces)
     with contextlib.suppress(InputError):  # it comes again, unless the clues settle it
-        looks = look_at_all(reading)
-        if reading.options.get("decimal") or not any(each.has_comma_numbers for each in looks):
-            return reading, looks
+        _, looks = look(pieces)
+        if texts[0].options.get("decimal") or not any(each.has_comma_numbers for each in looks):
+            return pieces, looks
     clues: Clues = {}
-    for own in tasks.results([tasks.task(_clues, piece=each, reading=reading) for each in texts]):
+    for own in tasks.results([tasks.task(each.own_clues) for each in texts]):
         clues |= {name: clues.get(name, set()) | own[name] for name in own}
-    reading = reading._replace(clues=clues)
-    return reading, look_at_all(reading)
-
-
-def _clues(piece: _Piece, reading: _Reading) -> Clues:
-    found = _raw_table(piece, reading._replace(clues={}), [])
-    return {name: found.clues_in(name) for name in found.frame if name not in found.settled}
+    return look([replace(each, clues=clues) for each in pieces])
 
 
 def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list[str]:
@@ -125,7 +172,7 @@ def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list
     return list(merged.values())
 
 
-def _pieces(folder: Path, files: dict[Path, Keys], options: Mapping[str, Any]) -> list[_Piece]:
+def _pieces(folder: Path, files: dict[Path, Keys], options: dict[str, Any]) -> list[_Piece]:
     pieces, untyped = [], set[str]()
     for path, logged in files.items():
         is_parquet = (options.get("format") or declared_format(path)) == "parquet"
@@ -133,18 +180,17 @@ def _pieces(folder: Path, files: dict[Path, Keys], options: Mapping[str, Any]) -
         stored = declared_kinds(path) if is_parquet else {}  # a file's own column goes first
         keys = {k: v for k, v in (keys_in_names(path, folder) | logged).items() if k not in stored}
         untyped |= keys.keys() - logged.keys()
-        pieces += [_Piece(path.resolve(), dict(keys), each) for each in runs]
+        pieces += [_Piece(path.resolve(), dict(keys), each, options) for each in runs]
     for name in sorted(untyped):
         _type_key(folder, name, [each.keys for each in pieces if each.keys.get(name)], options)
     return pieces
 
 
-def _type_key(folder: Path, name: str, holders: list[Keys], options: Mapping[str, Any]) -> None:
+def _type_key(folder: Path, name: str, holders: list[Keys], options: dict[str, Any]) -> None:
     """Give the key the type that a column of these texts would have. A key called NA stays."""
     texts = pd.DataFrame({name: [each[name] for each in holders]}, dtype=object)
     column = RawTable(folder, texts, [], ".", options.get("day_first"))
-    named = ([name] * (name in listed(options.get(each))) for each in ("text", "numbers"))
-    column.recode([name], listed(options.get("missing")), *named)
+    column.recode([name], options["missing"], options["text"], options["numbers"])
     try:
         values = column.typed(name)
     except InputError as error:
@@ -154,61 +200,3 @@ def _type_key(folder: Path, name: str, holders: list[Keys], options: Mapping[str
     if values.dtype.kind != "O":
         for keys, value in zip(holders, values.tolist(), strict=True):
             keys[name] = None if pd.isna(value) else value
-
-
-def _raw_table(piece: _Piece, reading: _Reading, names: Sequence[Any]) -> RawTable:
-    """Of a Parquet piece it reads only the named columns; given none, no rows of them all."""
-    options = reading.options
-    asked = {name: listed(options.get(name)) for name in ("text", "numbers")}
-    if piece.row_groups is None:
-        own = {name: [each for each in asked[name] if each not in piece.keys] for name in asked}
-        found = read_table(piece.path, parse_numbers=reading.clues is None, **{**options, **own})
-        found.clues = reading.clues or {}
-    else:
-        frame = read_row_groups(piece.path, piece.row_groups, names)
-        found = RawTable(piece.path, frame, [], options.get("decimal"), settled=set(frame.columns))
-    for key, value in piece.keys.items():
-        if key not in found.frame:
-            found.frame[key] = value
-            found.settled.add(key)
-    found.recode(found.settled | {*piece.keys}, listed(options.get("missing")), **asked)
-    return found
-
-
-def _labels(found: RawTable, reading: _Reading) -> "pd.Series[Any] | None":
-    if reading.target is None:
-        return None
-    column = found.frame[found.find(reading.target, "--target")]
-    column = column if column.dtype.kind in "iufb" else found.labels(column.name)
-    return without_words(column, listed(reading.options.get("missing")))
-
-
-def _records(found: RawTable, labels: Any, names: Sequence[Any]) -> pd.DataFrame:
-    columns = {name: found.typed(name) for name in names if name in found.frame}
-    frame = pd.DataFrame(columns, index=found.frame.index, copy=False)
-    return frame[labels.notna()] if labels is not None and labels.hasnans else frame
-
-
-def _look(piece: _Piece, reading: _Reading) -> _Look:
-    found = _raw_table(piece, reading, [reading.target, *reading.options["numbers"]])
-    labels, aside = _labels(found, reading), (*reading.unused, *found.unused, reading.target)
-    names = [name for name in found.frame if name not in aside]
-    part = Part.of(_records(found, labels, names), str(piece.path))
-    if piece.row_groups is not None:
-        asked = dict.fromkeys(reading.options["text"], table.TEXT)
-        asked |= dict.fromkeys(reading.options["numbers"], table.NUMBERS)
-        declared = {n: asked.get(n, kind) for n, kind in declared_kinds(piece.path).items()}
-        kinds = {name: kind for name, kind in declared.items() if name not in aside}
-        part = part._replace(kinds={**kinds, **part.kinds})
-    if labels is not None:
-        labels = table.compact(labels.dropna() if labels.hasnans else labels)
-    return _Look(part, labels, len(found.frame), found.notes, found.has_comma_numbers)
-
-
-def _load(pieces: Sequence[_Piece], reading: _Reading, names: list[Any]) -> list[Any]:
-    return [tasks.task(_read_piece, piece=each, reading=reading, names=names) for each in pieces]
-
-
-def _read_piece(piece: _Piece, reading: _Reading, names: list[Any]) -> pd.DataFrame:
-    found = _raw_table(piece, reading, [*names, reading.target])
-    return _records(found, _labels(found, reading), names)
