@@ -56,9 +56,9 @@ class _Piece:
 
     def raw(self, names: Sequence[Any]) -> RawTable:
         """Of Parquet it reads only the named columns; given none, no rows of them all."""
-        asked = {name: self.options[name] for name in ("text", "numbers")}
+        asked: Any = {name: self.options[name] for name in ("text", "numbers")}
         if self.row_groups is None:
-            own = {name: [each for each in asked[name] if each not in self.keys] for name in asked}
+            own: Any = {name: [e for e in asked[name] if e not in self.keys] for name in asked}
             found = read_table(self.path, parse_numbers=self.clues is None, **self.options | own)
             found.clues = self.clues or {}
         else:
