@@ -4,24 +4,40 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.hooks.specs import PathLike
-from fsr_framework.output import pages, plots, saved
+from fsr_framework.output import plots, saved
 from fsr_framework.output.files import write_csv, write_text
+from fsr_framework.output.pages import Page
 from fsr_framework.output.writer import Writer
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Answer(ABC):
-    @abstractmethod
-    def to_frame(self) -> "pd.DataFrame": ...
-
+class Described(ABC):
     @abstractmethod
     def _describe(self, out: Writer) -> str:
         """Gives the title of its report."""
 
     @abstractmethod
     def _draw(self, figure: Any) -> None: ...
+
+    def report(self, path: PathLike) -> None:
+        """Write a self-contained HTML page."""
+        page = Page(is_report=True)
+        write_text(path, page.as_report(self._describe(page)))
+
+    def plot(self) -> Any:
+        """A Matplotlib figure."""
+        return plots.new_figure(self._draw)
+
+    def _repr_html_(self) -> str:
+        self._describe(page := Page(is_report=False))
+        return page.for_notebook()
+
+
+class Answer(Described):
+    @abstractmethod
+    def to_frame(self) -> "pd.DataFrame": ...
 
     @abstractmethod
     def _document(self) -> dict[str, Any]:
@@ -34,16 +50,3 @@ class Answer(ABC):
     def to_csv(self, path: PathLike) -> None:
         """Write the frame as CSV that is safe to open in a spreadsheet."""
         write_csv(self.to_frame(), path)
-
-    def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML page."""
-        page = pages.Page(is_report=True)
-        write_text(path, pages.page(self._describe(page), page.sections))
-
-    def plot(self) -> Any:
-        """A Matplotlib figure: of findings with their intervals, or of patterns against chance."""
-        return plots.new_figure(self._draw)
-
-    def _repr_html_(self) -> str:
-        self._describe(page := pages.Page(is_report=False))
-        return pages.for_notebook("".join(page.sections))

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from fsr_framework.output import plots, summary, tables
-from fsr_framework.output.advice import nothing_passed
 from fsr_framework.output.data import ResultData, strength
 from fsr_framework.output.files import printable
 from fsr_framework.output.writer import Writer
@@ -46,14 +45,12 @@ def describe_several(results: Several, out: Writer) -> None:
         _show_few(each, SHOWN_OF_EACH, out)
     if not any(each.patterns for each in results):
         nearest = max(results, key=_closeness)
-        opening, *rest = nothing_passed(nearest)
+        opening, *rest = summary.nothing_passed(nearest)
         out.text([f"For {nearest.target_title}: {opening}" if nearest.closest else opening, *rest])
     if out.is_report:
         _add_details(results, functools.partial(plots.draw_boundaries, results), out)
-        frame, titles = (
-            joined(results, tables.full_frame),
-            {e.target: e.target_title for e in results},
-        )
+        titles = {each.target: each.target_title for each in results}
+        frame = joined(results, tables.full_frame)
         frame.insert(1, "target", frame.pop("target").map(titles).map(printable))
         out.browser(frame)
 

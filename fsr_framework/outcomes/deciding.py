@@ -91,6 +91,9 @@ def aligned_outcome(
     if values.dtype == bool and spec_of(kind) is None:
         # It takes no name, since `frame["age"] > 60` bears that of a column which it is not.
         return Binary(np.asarray(values), np.ones(n_records, bool))
+    for role, each in (columns or {}).items():
+        if n_missing := each.isna().sum():
+            raise InputError(f"{role} is missing for {n_missing:,} records. Drop those first.")
     outcome = to_outcome(values, kind, columns=columns)
     binary.check_none_missing(outcome.known)
     return outcome

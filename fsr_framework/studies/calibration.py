@@ -53,8 +53,10 @@ class Calibration:
         return "\n".join([self.shown().to_string(index=False), *self.notes, *self.legend()])
 
     def _repr_html_(self) -> str:
-        words = pages.paragraphs([*self.notes, *self.legend()])
-        return pages.for_notebook(pages.table(self.shown()) + words)
+        page = pages.Page(is_report=False)
+        page.table(self.shown())
+        page.text([*self.notes, *self.legend()])
+        return page.for_notebook()
 
     def shown(self) -> "pd.DataFrame":
         """The language and the size come first, if there are several."""

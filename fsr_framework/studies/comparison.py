@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsr_framework import cautions, runtime
+from fsr_framework.answers.answer import Described
 from fsr_framework.answers.result import Result
 from fsr_framework.cautions import Caution
 from fsr_framework.core.capabilities import BoundsCovers
@@ -18,10 +19,9 @@ from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs
-from fsr_framework.hooks.specs import PathLike
 from fsr_framework.mining import Seed, as_seed, mine
-from fsr_framework.output import pages, plots, summary
-from fsr_framework.output.files import write_text
+from fsr_framework.output import summary
+from fsr_framework.output.writer import Writer
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
@@ -35,7 +35,7 @@ LEAST_PERMUTATIONS = 99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Described):
     """The `results` of the runs, and `notes` on how to read their table.
 
     Each run comes `repeats` times in a row. `ideal` is the 1 - delta quantile of the best quality
@@ -51,10 +51,6 @@ class Comparison:
         return "\n".join(
             [self.shown().to_string(index=False), *self.legend(), *cautions.shown(self.cautions)]
         )
-
-    def _repr_html_(self) -> str:
-        words = pages.paragraphs([*self.legend(), *cautions.shown(self.cautions)])
-        return pages.for_notebook(pages.table(self.shown()) + words)
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
@@ -173,24 +169,20 @@ class Comparison:
             frame[name] = [pattern in own for pattern in frame["pattern"]]
         return frame
 
-    def plot(self) -> Any:
-        """A Matplotlib figure of the table, or of the curves against the number of resamples."""
-        return plots.new_figure(functools.partial(draw_comparison, self.summary()))
+    def _draw(self, figure: Any) -> None:
+        draw_comparison(self.summary(), figure)
 
-    def report(self, path: PathLike) -> None:
-        """Write a self-contained HTML page."""
+    def _describe(self, out: Writer) -> str:
         first = self.results[0]
-        sections = [
-            pages.lead(self.guarantees()),
-            pages.warnings(self.cautions),
-            pages.what_was_read([*first.notes, f"Seed {first.seed}."]),
-            "<h2>The methods</h2>",
-            pages.table(self.shown()),
-            pages.paragraphs(self.legend()),
-            pages.image(functools.partial(draw_comparison, self.summary()), "The methods compared"),
-            pages.browser(self.patterns()),
-        ]
-        write_text(path, pages.page(f"Tests compared on {first.language_name}", sections))
+        out.lead(self.guarantees())
+        out.cautions(self.cautions)
+        out.table(self.shown())
+        out.text(self.legend())
+        if out.is_report:
+            out.image(self._draw, "The methods compared")
+            out.notes([*first.notes, f"Seed {first.seed}."])
+            out.browser(self.patterns())
+        return f"Tests compared on {first.language_name}"
 
 
 def _limit(result: Result[Any]) -> dict[str, float]:
