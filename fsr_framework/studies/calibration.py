@@ -14,7 +14,7 @@ from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs, origin_of, registry
 from fsr_framework.hooks.specs import LanguageSpec, MethodSpec
 from fsr_framework.mining import Seed, as_seed, mine
-from fsr_framework.output import pages, plots
+from fsr_framework.output.writer import Writer
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
 from fsr_framework.significance.sides import HIGHER, LOWER
@@ -22,6 +22,7 @@ from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_calibration
 from fsr_framework.studies.population import Population, given, simulated
+from fsr_framework.studies.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,15 @@ Run = tuple[Design, Draw, int]  # a data set, with a seed for the methods
 Row = dict[str, Any]
 SIGNS = {HIGHER: 1, LOWER: -1}
 LAST_COLUMNS = ["language", "n_records", "conditional", "threshold", "ideal"]
+LEGEND = {
+    "fwer": "fwer is the share of runs with a false discovery, with its 95% interval.",
+    "error": "error is the rate that the method bounds, with its 95% interval.",
+    "holds": "A method holds unless the interval of its own rate lies above delta.",
+    "power": "power is the share of runs that report the planted pattern.",
+    "fwer_unmended": "fwer unmended is the error rate on the same data, without the remedy.",
+    "threshold": "threshold is the mean one on quality.",
+    "ideal": "ideal is the 1 - delta quantile of the best quality, over the runs with no effect.",
+}
 OWN_RECORDS = (
     "The labels are generated. The fixed design mines all the given records, and the fresh one "
     "draws from them. A pattern that covers nearly the same records counts as the planted one."
@@ -40,7 +50,7 @@ NOT_REBUILT = "The fresh design is left out: it needs records in memory, given t
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Study):
     """What `fsr.calibrate` measured. `planted` is empty if no design planted a pattern."""
 
     _table: "pd.DataFrame"
@@ -49,40 +59,25 @@ class Calibration:
     seed: int
     notes: tuple[str, ...] = ()
 
-    def __repr__(self) -> str:
-        return "\n".join([self.shown().to_string(index=False), *self.notes, *self.legend()])
-
-    def _repr_html_(self) -> str:
-        page = pages.Page(is_report=False)
-        page.table(self.shown())
-        page.text([*self.notes, *self.legend()])
-        return page.for_notebook()
-
-    def shown(self) -> "pd.DataFrame":
-        """The language and the size come first, if there are several."""
+    def _describe(self, out: Writer) -> str:
         table, keys = self._table, ["language", "n_records"]
-        first = [each for each in keys if each in table and table[each].nunique() > 1]
-        return table[[*first, *(each for each in table if each not in keys)]]
-
-    def legend(self) -> list[str]:
-        """Sentences on how to read the table."""
-        lines = {
-            "fwer": "fwer is the share of runs with a false discovery, with its 95% interval.",
-            "error": "error is the rate that the method bounds, with its 95% interval.",
-            "holds": "A method holds unless the interval of its own rate lies above delta.",
-            "power": "power is the share of runs that report the planted pattern.",
-            "fwer_unmended": "fwer unmended is the error rate on the same data without the remedy.",
-            "ideal": "threshold is the mean one on quality. ideal is the least that keeps the "
-            "runs without an effect to delta; it needs 1 / delta of them.",
-        }
-        legend = [line for column, line in lines.items() if column in self._table]
-        best = self._table.groupby("method", sort=False)["power"].max()
+        planted = f" Planted: {self.planted}." if self.planted else ""
+        out.text([f"Generated data, seed {self.seed}.{planted}", *self.notes])
+        varying = [each for each in table.filter(keys) if table[each].nunique() > 1]
+        out.table(table[[*varying, *table.columns.difference(keys, sort=False)]])
+        out.text([sentence for column, sentence in LEGEND.items() if column in table])
+        best = table.groupby("method", sort=False)["power"].max()
         if weak := ", ".join(best.index[best < 0.5]):
-            legend.append(
-                f"The power of {weak} stays below a half. To see where it rises, give several "
-                "sizes, as in --n-records 500,2000,8000,32000."
-            )
-        return legend
+            remedy = "To see where it rises, give several sizes: --n-records 500,2000,8000,32000."
+            out.text([f"The power of {weak} stays below a half. {remedy}"])
+        if out.is_report:
+            out.image(self._draw, "Power and error rate")
+        return "Power and error rate"
+
+    def _draw(self, figure: Any) -> None:
+        # A study that an earlier release pickled lacks the last columns.
+        lacking = {each: "" for each in LAST_COLUMNS if each not in self._table}
+        draw_calibration(self._table.assign(**lacking), self.delta, figure)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each `language`, `n_records`, design, effect and method.
@@ -98,10 +93,6 @@ class Calibration:
         best quality, over as many runs without an effect.
         """
         return self._table.copy()
-
-    def plot(self) -> Any:
-        """A Matplotlib figure of the power and the error rate, against the size or the effect."""
-        return plots.new_figure(functools.partial(draw_calibration, self._table, self.delta))
 
 
 def calibrate(
@@ -159,7 +150,7 @@ def calibrate(
             f"Give at least one language, size and effect, and designs from {tuple(DESIGNS)}."
         )
     rate, lowers = check_probability("positive_rate", positive_rate), alternative == "less"
-    study = _Study(
+    study = _Runs(
         method_specs(methods),
         check_count("runs", runs),
         check_probability("delta", delta),
@@ -206,7 +197,7 @@ def _sources(languages: Sequence[Any], options: Mapping[str, Any]) -> dict[str, 
 
 
 @dataclass(frozen=True)
-class _Study:
+class _Runs:
     """The settings of a call. It gathers the `notes` and the `planted` patterns as it goes."""
 
     specs: list[MethodSpec]
@@ -251,7 +242,8 @@ class _Study:
                 case = {"method": spec.title, "design": name, "effect": effect, "runs": self.runs}
                 rows.append(case | self._figures(spec, effect, *own))
         on_quality = [row for row in rows if not np.isnan(row["threshold"])]
-        ideal = self._ideal(name, setting) if on_quality else np.nan
+        can_tell = (self.runs + 1) * self.delta > 1 - 1e-9
+        ideal = self._ideal(name, setting) if on_quality and can_tell else np.nan
         shared = {"language": title, "n_records": setting.n_records}
         return [row | shared | {"ideal": ideal if row in on_quality else np.nan} for row in rows]
 

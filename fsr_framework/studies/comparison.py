@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsr_framework import cautions, runtime
-from fsr_framework.answers.answer import Described
+from fsr_framework import runtime
 from fsr_framework.answers.result import Result
 from fsr_framework.cautions import Caution
 from fsr_framework.core.capabilities import BoundsCovers
@@ -19,13 +18,16 @@ from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs
+from fsr_framework.hooks.specs import PathLike
 from fsr_framework.mining import Seed, as_seed, mine
 from fsr_framework.output import summary
+from fsr_framework.output.files import write_csv
 from fsr_framework.output.writer import Writer
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_comparison
+from fsr_framework.studies.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +37,7 @@ LEAST_PERMUTATIONS = 99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Described):
+class Comparison(Study):
     """The `results` of the runs, and `notes` on how to read their table.
 
     Each run comes `repeats` times in a row. `ideal` is the 1 - delta quantile of the best quality
@@ -47,17 +49,12 @@ class Comparison(Described):
     ideal: float = math.nan
     repeats: int = 1
 
-    def __repr__(self) -> str:
-        return "\n".join(
-            [self.shown().to_string(index=False), *self.legend(), *cautions.shown(self.cautions)]
-        )
-
     @property
     def cautions(self) -> tuple[Caution, ...]:
         """Those on the records, and those of any method."""
         return tuple(dict.fromkeys(each for result in self.results for each in result.cautions))
 
-    def shown(self) -> "pd.DataFrame":
+    def _shown(self) -> "pd.DataFrame":
         """The summary, with each spread in the cell of its mean."""
         table = self.summary()
         for name in [each for each in table if f"{each}_sd" in table]:
@@ -67,18 +64,6 @@ class Comparison(Described):
                 for mean, sd in zip(table[name], table.pop(f"{name}_sd"), strict=True)
             ]
         return table
-
-    def legend(self) -> list[str]:
-        """The notes, and sentences on how to read the table."""
-        legend = list(self.notes)
-        if not math.isnan(self.ideal):
-            legend.append(
-                "The threshold is on quality, and ratio is its multiple of the ideal one, which "
-                f"a share of {self.results[0].delta:g} of permuted labels pass."
-            )
-        if self.repeats > 1:
-            legend.append(f"Means of {self.repeats} runs, ± their standard deviation.")
-        return legend
 
     def summary(self) -> "pd.DataFrame":
         """One row for each method and count of resamples, with the means over its repeats.
@@ -125,21 +110,27 @@ class Comparison(Described):
                 "truncated": result.truncated,
                 "overlap": len(own & found[0]) / len(own | found[0]) if own | found[0] else 1.0,
                 "seconds": sum(result.timings.values()),
+                "level": math.nan if result.level is None else result.level,
+                "bounds": result.error_rate.name,
+                "score": result.score_name or ("quality" if result.level is None else "-log10 p"),
+                "seed": result.seed,
             }
             for result, own in zip(self.results, found, strict=True)
         )
-        if any(result.level is not None for result in self.results):
-            frame["level"] = pd.Series([result.level for result in self.results], dtype=float)
-        if any(result.error_rate != FWER for result in self.results):
-            frame["bounds"] = [result.error_rate.name for result in self.results]
-        if not all(map(is_on_quality, self.results)):
-            frame["score"] = [
-                result.score_name or ("quality" if result.level is None else "-log10 p")
-                for result in self.results
-            ]
-        if self.repeats > 1:
-            frame["seed"] = [result.seed for result in self.results]
-        return frame
+        # Each of the further columns is there only if it says something.
+        says = {
+            "level": frame["level"].notna().any(),
+            "bounds": any(result.error_rate != FWER for result in self.results),
+            "score": not all(map(is_on_quality, self.results)),
+            "seed": self.repeats > 1,
+        }
+        return frame.drop(columns=[name for name in says if not says[name]])
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the frame as CSV, with the further columns `conditional` and `ideal`."""
+        frame = self.to_frame().assign(conditional=[each.conditional for each in self.results])
+        frame["ideal"] = [self.ideal if is_on_quality(e) else math.nan for e in self.results]
+        write_csv(frame, path)
 
     def guarantees(self) -> list[str]:
         """Each distinct guarantee in words, after the methods that give it."""
@@ -174,13 +165,15 @@ class Comparison(Described):
 
     def _describe(self, out: Writer) -> str:
         first = self.results[0]
-        out.lead(self.guarantees())
+        out.lead([f"Seed {first.seed}.", *self.guarantees()])
         out.cautions(self.cautions)
-        out.table(self.shown())
-        out.text(self.legend())
+        out.table(self._shown())
+        out.text(self.notes)
+        if not math.isnan(self.ideal):
+            out.text(["ideal is the 1 - delta quantile of the best quality on permuted labels."])
         if out.is_report:
             out.image(self._draw, "The methods compared")
-            out.notes([*first.notes, f"Seed {first.seed}."])
+            out.notes(first.notes)
             out.browser(self.patterns())
         return f"Tests compared on {first.language_name}"
 
@@ -238,7 +231,8 @@ def compare(
         notes.append(f"Left out {', '.join(unable)}, which cannot adjust for strata.")
     for spec in specs if strata is not None else ():
         check_adjusts(spec)
-    counts = _counts(resamples)
+    given = resamples if isinstance(resamples, Iterable) else [resamples]
+    counts: Any = sorted({check_count("resamples", e) for e in given if e is not None}) or [None]
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
     positive = sample.labels(labels)
     settings: dict[str, Any] = {"delta": delta, "top_k": top_k, "alternative": alternative}
@@ -284,16 +278,10 @@ def compare(
             "fsr-u-ub had no bound on the number of covers, so it took every set of records for "
             "one and can find nothing. Give the language a log_cover_count."
         )
+    if repeats > 1:
+        notes.append(f"Means of {repeats} runs, ± their standard deviation.")
     if any(result.truncated for result in results):
         notes.append(
             f"Truncated: more passed than top_k = {top_k:,}, so counts and overlaps are cut."
         )
     return Comparison(tuple(results), tuple(notes), ideal, repeats)
-
-
-def _counts(resamples: int | Sequence[int] | None) -> Sequence[int | None]:
-    """The counts to try, in order. None stands for a method's own."""
-    if resamples is None:
-        return [None]
-    given = resamples if isinstance(resamples, Iterable) else [resamples]
-    return sorted({check_count("resamples", each) for each in given}) or [None]

@@ -56,44 +56,27 @@ class Draw(NamedTuple):
 
 
 class Design(ABC):
-    """Draws data sets of one effect. Each `stream` has its own random numbers from a seed."""
+    """Draws data sets of one effect. Each `stream` has its own random numbers from a seed.
+
+    A planted pattern that lowers the positive rate is said to favour the negatives.
+    """
 
     stream: int
     gives_strata = False
     alternative: str | None = None  # in place of the one that was asked for
     note = ""
-    planted = ""
 
     def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
         self.setting, self.effect, self.rng = setting, effect, rng
-
-    @classmethod
-    @abstractmethod
-    def effects(cls, asked: Sequence[float], setting: Setting) -> list[float]:
-        """The effects to run. One that cannot be drawn is refused."""
-
-    @abstractmethod
-    def draw(self) -> Draw: ...
-
-    @abstractmethod
-    def true_sign(self, pattern: Any) -> int:
-        """1 if the pattern truly goes with more positives, -1 with fewer, and 0 if it is null."""
-
-    def is_planted(self, pattern: Any) -> bool:
-        return str(pattern) == self.planted
-
-
-class _Planted(Design):
-    """Records of a population. A planted pattern that lowers the rate favours the negatives."""
-
-    def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
-        super().__init__(setting, effect, rng)
         if isinstance(setting.language, Population):
             self.population = setting.language
         else:
             self.population = simulated(setting.language, self._n_pairs(), setting.options, rng)
         self.planted, self._n_rows = self.population.planted, len(self.population.holds)
         self._association = functools.cache(self._association_of)
+
+    @abstractmethod
+    def draw(self) -> Draw: ...
 
     def _n_pairs(self) -> int:
         return max(POPULATION_PAIRS, self.setting.n_records)
@@ -104,6 +87,7 @@ class _Planted(Design):
 
     @classmethod
     def effects(cls, asked: Sequence[float], setting: Setting) -> list[float]:
+        """The effects to run. One that cannot be drawn is refused."""
         most = cls._largest_effect(rate := setting.favoured_rate)
         if isinstance(setting.language, Population):
             share = setting.language.holds.mean()
@@ -117,6 +101,7 @@ class _Planted(Design):
         return [float(effect) for effect in asked]
 
     def true_sign(self, pattern: Any) -> int:
+        """1 if the pattern truly goes with more positives, -1 with fewer, and 0 if it is null."""
         sign = int(np.sign(self._association(pattern))) if self.effect else 0
         return -sign if self.setting.lowers else sign
 
@@ -124,7 +109,7 @@ class _Planted(Design):
         """Cuts move from sample to sample of the user's records, so a near copy counts there."""
         if isinstance(self.setting.language, Population):
             return self._association(pattern) >= LEAST_CORRELATION
-        return super().is_planted(pattern)
+        return str(pattern) == self.planted
 
     def _association_of(self, pattern: Any) -> float:
         """It has the sign of the pattern's true quality for the favoured class."""
@@ -145,7 +130,7 @@ class _Planted(Design):
         return self.population.sample(2 * pairs + holds)
 
 
-class Fixed(_Planted):
+class Fixed(Design):
     stream = 0
 
     def _n_pairs(self) -> int:
@@ -156,7 +141,7 @@ class Fixed(_Planted):
         return Draw(self.population.language, favoured ^ self.setting.lowers)
 
 
-class Fresh(_Planted):
+class Fresh(Design):
     stream = 1
 
     def draw(self) -> Draw:
@@ -164,7 +149,7 @@ class Fresh(_Planted):
         return Draw(self.population.sample(rows), self._labels_of(rows))
 
 
-class Rare(_Planted):
+class Rare(Design):
     stream = 2
     note = f"In the rare design, about {RARE_SUPPORT} records hold the planted pattern."
 
@@ -179,7 +164,7 @@ class Rare(_Planted):
         return Draw(self._records(holds), self._labels(chances))
 
 
-class Confounded(_Planted):
+class Confounded(Design):
     """Two sites take half of the largest effect. A pattern is judged within the sites."""
 
     stream = 3
@@ -217,6 +202,9 @@ class Joint(Design):
         f"the {COINS_RATE:.0%} that are positive. The patterns are single items, and all are null."
     )
 
+    def __init__(self, setting: Setting, effect: float, rng: np.random.Generator) -> None:
+        self.setting, self.effect, self.rng, self.planted = setting, 0, rng, ""
+
     @classmethod
     def effects(cls, asked: Sequence[float], setting: Setting) -> list[float]:
         return [0.0]
@@ -229,11 +217,8 @@ class Joint(Design):
         items = {f"coin {i}": np.where(labels, coin, shared) for i, coin in enumerate(own)}
         return Draw(ConditionLanguage(items, max_length=1), labels)
 
-    def true_sign(self, pattern: Any) -> int:
-        return 0
 
-
-class Repeated(_Planted):
+class Repeated(Design):
     stream = 5
     note = (
         f"In the repeated design, each unit has one label and comes 1 to {MOST_VISITS} times. One "
@@ -249,7 +234,7 @@ class Repeated(_Planted):
         return unmended._replace(unit=units, unmended=unmended)
 
 
-class Outcome(_Planted):
+class Outcome(Design):
     """The outcome is an event that ends the positive records, at a place drawn at random."""
 
     stream = 6

@@ -1,23 +1,20 @@
 """`fsr calibrate`."""
 
-import functools
 from dataclasses import replace
 from typing import Any
 
 import click
 
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import say, show_table, showing_progress
+from fsr_framework.cli.console import say, showing_progress
 from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.cli.method_flags import MethodFlags
+from fsr_framework.cli.outputs import deliver
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language, registry
 from fsr_framework.hooks.specs import MAX_LENGTH, LanguageSpec, Option
-from fsr_framework.output import plots
-from fsr_framework.output.files import write_csv
 from fsr_framework.studies import calibration
 from fsr_framework.studies.designs import DESIGNS
-from fsr_framework.studies.plots import draw_calibration
 
 STUDY = [
     flags.METHODS,
@@ -38,7 +35,7 @@ STUDY = [
     flags.RESAMPLES,
     flags.WORKERS,
 ]
-OUTPUTS = [flags.output_flag("Write the table as CSV.", ".csv"), flags.PLOT]
+OUTPUTS = [flags.output_flag("Write the table as CSV.", ".csv"), flags.PLOT, flags.REPORT]
 # Over these sizes, every built-in method's power rises from nearly 0 to nearly 1.
 ACROSS_LANGUAGES = {
     "designs": "fresh",
@@ -68,18 +65,7 @@ def _study(languages: Any, options: flags.Values, values: flags.Values) -> None:
     with showing_progress():
         study = flags.take(values, STUDY)
         found = calibration.calibrate(languages, options=options, rng=values["seed"], **study)
-    table = found.to_frame()
-    try:
-        for path in values["output"]:
-            write_csv(table, path)
-        if values["plot"]:
-            draw = functools.partial(draw_calibration, table, found.delta)
-            plots.write_plot(draw, values["plot"])
-    finally:
-        planted = f" Planted: {found.planted}." if found.planted else ""
-        say([f"Generated data, seed {found.seed}.{planted}", *found.notes])
-        show_table(found.shown())
-        say(found.legend())
+    deliver(found, "the table", values)
 
 
 class Calibrate(flags.PerLanguage):
