@@ -21,8 +21,10 @@ from fsr_framework.significance.criteria import DIRECTIONS
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, ArithmeticError)
 
 
-def load(path: PathLike, records: Any = None) -> Any:
+def load(path: PathLike, records: Any = None, *, columns: Any = None) -> Any:
     """Load a saved `Result`, `Results` or `Findings`. Given the records, it has covers again.
+
+    Findings that use the records' `columns` need those too.
 
     >>> import fsr_framework as fsr, tempfile
     >>> baskets = [["tea"], ["jam"]] * 50
@@ -46,7 +48,10 @@ def load(path: PathLike, records: Any = None) -> Any:
         )
     if isinstance(loaded, Results):
         return loaded.map(lambda each: replace(each, language=rebuilt))
-    return replace(loaded, language=rebuilt, rows=rows)
+    from fsr_framework.tables.joined import covering  # this loads pandas
+
+    patterns = [each.pattern for each in loaded]
+    return replace(loaded, language=covering(rebuilt, patterns, columns), rows=rows)
 
 
 def _with_an_outcome(found: Findings[Any], records: Any) -> tuple[Any, Any]:

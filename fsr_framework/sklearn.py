@@ -17,9 +17,12 @@ from fsr_framework.explaining import MAX_FINDINGS, explain
 from fsr_framework.hooks import registry
 from fsr_framework.hooks.registry import language_like
 from fsr_framework.mining import mine
+from fsr_framework.options import listed
 from fsr_framework.outcomes import AUTO, BINARY
-from fsr_framework.records.frames import as_frame, is_table
+from fsr_framework.records.frames import as_frame, find_column, is_table
+from fsr_framework.records.joined import JoinedPattern
 from fsr_framework.records.labels import to_binary
+from fsr_framework.tables.joined import covering
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
 _utils: Any = import_extra("sklearn.utils", "sklearn", "The transformer")
@@ -63,12 +66,17 @@ class _PatternFeatures(_base.TransformerMixin, _base.BaseEstimator):  # type: ig
 
     def transform(self, X: Any) -> NDArray[np.float32]:
         _validation.check_is_fitted(self)
-        records = self._checked(X, reset=False)
+        records, columns = self._parted(self._checked(X, reset=False))
         language = language_like(self._found.language_name, self._found.options, records)
+        language = covering(language, self._patterns, columns)
         features = np.zeros((language.n_records, max(1, len(self._patterns))), dtype=np.float32)
         for column, pattern in enumerate(self._patterns):
             features[:, column] = self._feature(language, column, pattern)
         return features
+
+    def _parted(self, X: Any) -> tuple[Any, Any]:
+        """The records, and any columns beside them."""
+        return X, None
 
     def _feature(self, language: Any, number: int, pattern: Any) -> Any:
         return language.cover(pattern)
@@ -215,6 +223,8 @@ class FindingFeatures(_PatternFeatures):
         language: a registered language; X is its records.
         options: the language's options, which have the same defaults as in `fsr explain`.
         positive: the label or labels of the positive class; by default the greater of the two.
+        columns: the columns of X that stand beside the records, which are its other column.
+        facts: whether findings may use facts about the records, as for `explain`.
         trends: give a trend as its column's numbers, scaled from 0 to 1 as the model took them.
         max_findings, min_support, method, alternative, delta, resamples, outcome: as for `explain`.
 
@@ -230,13 +240,24 @@ class FindingFeatures(_PatternFeatures):
     min_support: int = 1
     trends: bool = False
     outcome: str | None = AUTO
+    facts: bool | None = None
+    columns: Sequence[Any] | None = None
+
+    def _parted(self, X: Any) -> tuple[Any, Any]:
+        if self.columns is None:
+            return X, None
+        frame = as_frame(X)
+        names = [find_column(frame, each, "columns") for each in listed(self.columns)]
+        return frame.drop(columns=names), frame[names]
 
     def fit(self, X: Any, y: Any) -> Self:
-        records = self._checked(X, reset=True)
+        records, columns = self._parted(self._checked(X, reset=True))
         options = registry.registry().language(self.language).explain_options(self.options or {})
         found = explain(
             registry.language(self.language, records, **options),
             _labels(y, self.positive, self.outcome),
+            columns=columns,
+            facts=self.facts,
             outcome=self.outcome or BINARY,
             min_support=self.min_support,
             method=self.method,
@@ -256,7 +277,8 @@ class FindingFeatures(_PatternFeatures):
     def _feature(self, language: Any, number: int, pattern: Any) -> Any:
         finding = self.findings_[number]
         if self.trends and finding.trend:
-            return language.slope_values(finding.trend.scale)
+            table = language.table_of(pattern) if isinstance(pattern, JoinedPattern) else language
+            return table.slope_values(finding.trend.scale)
         if not (self.trends and finding.bands):
             return language.cover(pattern)
         # A value that lies in no band, such as a new category, gets the mean effect.
@@ -267,7 +289,9 @@ class FindingFeatures(_PatternFeatures):
     def _name(self, number: int, pattern: Any) -> str:
         finding = self.findings_[number]
         if self.trends and (finding.trend or finding.bands):
-            return f"{'trend' if finding.trend else 'bands'} of {pattern.conditions[0].column}"
+            [first], [fitted] = pattern.conditions, finding.pattern.conditions
+            name = finding.column if finding.column and first == fitted else first.column
+            return f"{'trend' if finding.trend else 'bands'} of {name}"
         return str(pattern)
 
 

@@ -123,6 +123,13 @@ UNIT = Option(
     'Keep one record of each patient or the like: a column, a file, or "distinct".',
     multiple=True,
 )
+COLUMNS = Option(
+    "columns",
+    str,
+    'Columns that findings may use beside the patterns: A,B, a file like --labels, or "all".',
+    multiple=True,
+)
+FACTS = Option("facts", bool, "Whether findings may use facts such as a record's size.", True)
 OUTCOME = Option("outcome", str, "What the label is; auto decides from its values.")
 ALTERNATIVE = Option(
     "alternative",
@@ -209,6 +216,8 @@ class PerLanguage(click.Group):
         # These have no default as flags, since what they become may depend on what is given.
         own = [replace(e, default=None) if e.name in completed({}) else e for e in spec.options]
         yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
+        if spec.default_for_tables:  # all its columns are used, and it has its own --facts
+            yielding = [each for each in yielding if each not in (COLUMNS, FACTS)]
         yielding = with_outcome_flags(yielding)
         params = as_parameters([*reading, *own], spec, yielding)
         for_methods = MethodFlags(str(each.name).removeprefix(OWN) for each in params)

@@ -25,7 +25,7 @@ _NAMED = {
     START: ["target", "positive", "max_length", "report", "output"],
     LABELS: ["labels", "negatives", "label_first", "label_item", "positive_min", "outcome"],
     OUTCOMES: [],
-    RECORDS: ["ignore", "ignore_item", "strata", "unit", "count"],
+    RECORDS: ["columns", "facts", "ignore", "ignore_item", "strata", "unit", "count"],
     PATTERNS: [],
     TEST: [],
     OUTPUT: ["max_findings", "min_support", "top_k", "plot"],

@@ -23,10 +23,10 @@ def read_dataset(spec: LanguageSpec, values: Values) -> Dataset:
     """Read the file and say what was read."""
     from fsr_framework.io.reading import read_records  # pandas is slow to import
 
-    names = ("strata", "negatives", "count", "unit", "outcome")
+    names = ("strata", "negatives", "count", "unit", "outcome", "columns")
     ours = {name: values.get(name) for name in names if _is_commands(name, spec, values)}
     files = [values["path"], values["labels"], ours.get("negatives")]
-    files += [*(ours.get("strata") or ()), *(ours.get("unit") or ())]
+    files += [each for name in ("strata", "unit", "columns") for each in ours.get(name) or ()]
     sources = [Path(each) for each in files if each]
     for output in values.get("output", ()):
         if output.exists() and any(each.exists() and output.samefile(each) for each in sources):

@@ -67,6 +67,24 @@ class HasItems(Protocol):
 
 
 @runtime_checkable
+class HasFacts(Protocol):
+    def facts(self) -> Any:
+        """A table or a dict of columns with a row for each record, such as its length.
+
+        `explain` searches conditions on them beside the patterns. No label may decide them.
+        """
+
+
+@runtime_checkable
+class ComputesFacts(Protocol):
+    def fact(self, name: str) -> Any:
+        """One column that `facts()` gave for other records, though it may not list it for these.
+
+        It raises KeyError if these records cannot have it.
+        """
+
+
+@runtime_checkable
 class HasAdjacentParts(Protocol):
     @property
     def has_adjacent_parts(self) -> bool:

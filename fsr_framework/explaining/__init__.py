@@ -33,6 +33,9 @@ def explain(
     alternative: str = "two-sided",
     strata: Any = None,
     unit: Any = None,
+    columns: Any = None,
+    facts: bool | None = None,
+    ignore_facts: Sequence[str] = (),
     outcome: str | OutcomeSpec = AUTO,
     delta: float = 0.05,
     resamples: int | None = None,
@@ -57,6 +60,10 @@ def explain(
         strata: a confounder to hold fixed: one value a record, a table of several columns, the
             name of a column of the records, or "size" for baskets, sequences and graphs.
         unit: who or what each record comes from, given likewise. One record of each is drawn.
+        columns: a table with a row for each record. Findings may have conditions on it.
+        facts: whether they may have conditions on facts about the records, such as their length.
+            By default a table's may, and a language's may not.
+        ignore_facts: the names of facts to leave out.
         outcome: "binary", "numeric" or "classes", if the values should not decide. Any other kind
             comes from `fsr.outcome(name, **options)`.
         delta: the family-wise error rate.
@@ -73,7 +80,8 @@ def explain(
     >>> print(found[0].pattern, found[0].direction)
     plan == 'basic' and calls >= 3 higher
     """
-    from fsr_framework.explaining.run import find  # these load pandas and numba
+    from fsr_framework.explaining import joining  # these load pandas and numba
+    from fsr_framework.explaining.run import find
     from fsr_framework.explaining.sharing import Settings
     from fsr_framework.explaining.tables import as_given
     from fsr_framework.outcomes.deciding import columns_of
@@ -91,17 +99,18 @@ def explain(
         min_support=check_count("min_support", min_support),
         client=client,
     )
-    columns = {} if isinstance(labels, Outcome) else columns_of(outcome)
+    further = {} if isinstance(labels, Outcome) else columns_of(outcome)
     with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
-        given = as_given(language, labels, options, strata, unit, columns)
+        given = as_given(language, labels, options, strata, unit, further, facts)
         sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
         values = sample.outcome(given.labels, outcome)
-        found = find(sample, values, settings)
+        beside = joining.conditions_beside(sample, columns, bool(facts), ignore_facts, values)
+        found = find(sample, beside, values, settings)
     origin, has_labels = origin_of(sample.language), values.target_values(two_sided=False)
     cautions = (
         *(Caution(each, ASSUMPTION) for each in found.objections),
         *_suspicions(sample.language, values),
-        *sample.cautions(values, [each.pattern for each in found.findings]),
+        *joining.cautions(sample, beside, values, [each.pattern for each in found.findings]),
     )
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
     return Findings(
@@ -126,11 +135,12 @@ def explain(
         notes=(
             *sample.notes(values.most_even() if has_labels else None),
             *given.notes(values),
+            *beside.notes,
             *found.notes,
         ),
         cautions=cautions,
         rows=given.positions(sample.rows),
-        language=sample.language,
+        language=beside.language or sample.language,
         **found.overall,
     )
 

@@ -50,13 +50,15 @@ def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
         far_low, far_high = map(float, outcome.interval(fields, level))
         fields["adjusted_interval"] = (far_low, high) if sign > 0 else (low, far_high)
     bands, trend = _bands(source, chosen, outcome, strata), chosen.trend
-    twins = zip(chosen.twins, source.covers(chosen.twins), strict=True)
+    pattern, others = source.pattern(parts), source.covers(chosen.twins)
+    same = (e for e, its in zip(chosen.twins, others, strict=True) if np.array_equal(its, cover))
+    twins = dict.fromkeys(each for each in map(source.pattern, same) if each != pattern)
     return Finding(
-        pattern=source.pattern(parts),
+        pattern=pattern,
         direction=DIRECTIONS[sign],
         log10_p=verdict.log10_p,
         log10_p_adjusted=verdict.log10_p_adjusted,
-        twins=tuple(printable(source.pattern(e)) for e, its in twins if np.array_equal(its, cover)),
+        twins=tuple(map(printable, twins)),
         trend=trend and Trend(trend.column, trend.rises, bands[: trend.n_bands], trend.scale),
         bands=bands,
         column=source.conditions.name(parts[0].column) if bands else None,

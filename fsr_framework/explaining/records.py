@@ -54,7 +54,7 @@ class SearchedRecords:
 
     def groups(self, findings: Sequence[Finding[Any]]) -> IntArray:
         """Numbers the records that no finding and no stratum tells apart."""
-        language, strata = self.source.language, self.strata
+        language, strata = self.source.covering, self.strata
         groups = (
             np.zeros(language.n_records, np.int64) if strata is None else strata.astype(np.int64)
         )

@@ -13,6 +13,7 @@ from fsr_framework.explaining.choosing.choice import Choice, choose
 from fsr_framework.explaining.choosing.terms import Terms
 from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import Test, Weights
+from fsr_framework.explaining.joining import Beside
 from fsr_framework.explaining.records import SearchedRecords
 from fsr_framework.explaining.sharing import Settings, set_tests
 from fsr_framework.explaining.source import Source
@@ -38,15 +39,15 @@ class Found(NamedTuple):
     overall: dict[str, Any]
 
 
-def find(sample: Sample[Any], outcome: Outcome, settings: Settings) -> Found:
-    source, strata = Source(sample.language), sample.strata
+def find(sample: Sample[Any], beside: Beside, outcome: Outcome, settings: Settings) -> Found:
+    source, strata = Source(sample.language, beside), sample.strata
     questions = outcome.questions(two_sided=settings.alternative == "two-sided", strata=strata)
     for target in questions[0].targets(strata=strata)[:1] if strata else ():
         assert strata
         strata.check_informative(target.labels)
     tests, method, tree = set_tests(source, questions, strata, settings)
     records = SearchedRecords(
-        source, tree, tests[0], settings, lambda *other: find(sample, *other).findings
+        source, tree, tests[0], settings, lambda *other: find(sample, beside, *other).findings
     )
     choices, findings = [], list[Finding[Any]]()
     # The matrices are small, and threads that spin on them slow a busy machine tenfold.

@@ -1,4 +1,4 @@
-"""Where findings come from: a table's conditions, or a language's own patterns.
+"""Where findings come from: a table's conditions, a language's own patterns, or both.
 
 A tall table, in memory or in parts, is searched on a sample and then counted on all its records.
 """
@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
+from fsr_framework.explaining.joining import Beside
 from fsr_framework.outcomes import Outcome
+from fsr_framework.records.joined import JoinedPattern
 from fsr_framework.tables.conditions import PATTERN, Conditions, Parts, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 
@@ -17,16 +19,20 @@ MOST_OF_A_CLASS = 2**17  # a table with more than twice as many records is searc
 
 
 class Source:
-    """`walked` is the language whose pattern tree is searched, and None for a table."""
+    """`walked` is the language whose pattern tree is searched, and None for a table.
 
-    def __init__(self, language: PatternLanguage[Any]) -> None:
+    With conditions `beside` it, any language is walked.
+    """
+
+    def __init__(self, language: PatternLanguage[Any], beside: Beside) -> None:
         if isinstance(language, PartitionedConjunctions) and language.is_sampled_whole:
             language = language.sampled
         self.language = language
         self.is_in_parts = isinstance(language, PartitionedConjunctions)
-        conditions = conditions_of(language)
-        self.walked = language if conditions is None else None
-        self.conditions = conditions or Conditions()
+        own, self._facts = None if beside.conditions else conditions_of(language), beside.facts
+        self.walked = language if own is None else None
+        self.covering = beside.language or language  # covers every finding
+        self.conditions = own or beside.conditions or Conditions()
 
     def sample(self, question: Outcome) -> Conditions:
         """The conditions on the records that are to be searched."""
@@ -36,9 +42,14 @@ class Source:
         return conditions_of(self.language, _sampled_rows(question)) or self.conditions
 
     def pattern(self, parts: Any) -> Any:
-        if parts[0].column == PATTERN:
-            return parts[0].key.pattern
-        return self.conditions.pattern(parts)
+        own = parts[0].key if parts[0].column == PATTERN else ()
+        if own and len(parts) == 1:
+            return own.pattern
+        conditions = self.conditions.pattern(parts[bool(own) :])
+        if self.walked is None:
+            return conditions
+        facts = tuple(each.column for each in conditions if each.column in self._facts)
+        return JoinedPattern(conditions, facts, *own)
 
     def fetch(self, rules: Sequence[Parts]) -> None:
         """Say which covers will be asked for, so that one pass over the parts finds them all."""
@@ -50,10 +61,15 @@ class Source:
         if self.is_in_parts:
             self.fetch(rules)
         for parts in rules:
-            if self.is_in_parts or parts[0].column == PATTERN:
+            if self.is_in_parts:
                 yield np.asarray(self.language.cover(self.pattern(parts)), dtype=bool)
             else:
-                yield np.logical_and.reduce([self.conditions.mask(each) for each in parts])
+                yield np.logical_and.reduce([self._mask(each) for each in parts])
+
+    def _mask(self, part: Any) -> BoolArray:
+        if part.column != PATTERN:
+            return self.conditions.mask(part)
+        return np.asarray(self.language.cover(part.key.pattern) != part.key.is_absent)
 
 
 def _sampled_rows(question: Outcome) -> IntArray:

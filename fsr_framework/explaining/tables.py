@@ -1,6 +1,7 @@
 """Lets `explain` take a bare table and the name of its outcome, as the command takes a file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError
-from fsr_framework.hooks.registry import Source, registry
+from fsr_framework.hooks.registry import Source, registry, source_of
 from fsr_framework.outcomes import Outcome
 from fsr_framework.records.frames import as_frame, find_column, is_table
 from fsr_framework.records.labels import aligned_values
@@ -17,6 +18,7 @@ from fsr_framework.tables import is_dask, is_partitioned
 from fsr_framework.tables.parts import gathered
 
 MOST_TURNS = 4
+FACTS = "facts"
 
 
 class Given(NamedTuple):
@@ -54,21 +56,23 @@ def as_given(
     strata: Any,
     unit: Any,
     columns: Mapping[str, Any],
+    facts: bool | None,
 ) -> Given:
     given = Given(records, labels, strata, unit, columns)
     if is_partitioned(records) and hasattr(records, "columns"):
-        return _in_parts(given, options)
+        return _in_parts(given, options, facts)
     if not (is_table(records) or isinstance(records, dict)):
         if options or isinstance(labels, str):
             raise InputError(
                 "options, and the name of a column as labels, go with a table. For a language, "
                 "give its options to fsr.language and pass the labels themselves."
             )
-        return given
+        source = source_of(records)
+        return given if source is None else given._replace(records=_with(source, facts, records))
     frame = as_frame(records)
     if not np.isscalar(labels):
         name = labels.name if _restate_their_column(labels, frame) else None
-        return given._replace(records=_source(frame, name, options), said=_left_out(name))
+        return given._replace(records=_source(frame, name, options, facts), said=_left_out(name))
     name = find_column(frame, labels, "labels")
     for role, each in {"strata": strata, "unit": unit, **columns}.items():
         if any(isinstance(entry, str) and entry == name for entry in _entries(each, len(frame))):
@@ -80,7 +84,8 @@ def as_given(
         strata, unit = _taken(strata, frame, kept, "strata"), _taken(unit, frame, kept, "unit")
         said, frame = _dropped(len(frame) - len(kept)), frame.iloc[kept]
         given = Given(frame, labels, strata, unit, taken, None, kept, said)
-    return given._replace(records=_source(frame, name, options), labels=frame[name], name=str(name))
+    source = _source(frame, name, options, facts)
+    return given._replace(records=source, labels=frame[name], name=str(name))
 
 
 def _restate_their_column(labels: Any, frame: pd.DataFrame) -> bool:
@@ -107,26 +112,35 @@ def _dropped(count: int) -> tuple[str, ...]:
     return (f"Dropped {count:,} records that have no outcome.",) * bool(count)
 
 
-def _in_parts(given: Given, options: Mapping[str, Any] | None) -> Given:
+def _in_parts(given: Given, options: Mapping[str, Any] | None, facts: bool | None) -> Given:
     records, labels = given.records, given.labels
     if not np.isscalar(labels):
         own = labels.name if getattr(labels, "name", None) in records.columns else None
-        return given._replace(records=_source(records, own, options), said=_left_out(own))
+        return given._replace(records=_source(records, own, options, facts), said=_left_out(own))
     name = find_column(pd.DataFrame(columns=records.columns), labels, "labels")
     column, said = gathered(records[name]), _dropped(0)
     if column.hasnans and is_dask(records):
         said = _dropped(int(column.isna().sum()))
         records, column = records.dropna(subset=[name]), column.dropna().reset_index(drop=True)
-    source = _source(records, name, options)
+    source = _source(records, name, options, facts)
     return given._replace(records=source, labels=column, name=str(name), said=said)
 
 
-def _source(frame: Any, outcome: Any, options: Mapping[str, Any] | None) -> Source:
+def _source(frame: Any, outcome: Any, options: Mapping[str, Any] | None, facts: Any) -> Any:
     spec = registry().language_for_tables()
     columns = frame if outcome is None else frame.drop(columns=[outcome])
     if not len(columns.columns):
         raise InputError("The table has no column besides the outcome. Pass the whole table.")
-    return Source(spec.name, columns, spec.explain_options(options or {}))
+    source = Source(spec.name, columns, spec.explain_options(options or {}))
+    return _with(source, facts, source)
+
+
+def _with(source: Source, facts: bool | None, unchanged: Any) -> Any:
+    """A language that has the option `facts`, as that of tables does, takes them in itself."""
+    declared = [each.name for each in registry().language(source.name).options]
+    if facts is None or FACTS not in declared or facts == source.options.get(FACTS, False):
+        return unchanged
+    return replace(source, options={**source.options, FACTS: facts})
 
 
 def _entries(given: Any, n_records: int) -> list[Any]:

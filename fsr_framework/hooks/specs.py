@@ -56,6 +56,7 @@ class Dataset:
 
     A reader that ends each positive record before its outcome gives `shorten(record, length)`, with
     which `fsr.read` cuts the others alike. `cautions` are on columns that left the records.
+    `columns` is a frame like `strata`, of the columns that were asked for beside the records.
     """
 
     records: Any
@@ -67,6 +68,7 @@ class Dataset:
     ids: Any = field(default=None, kw_only=True)
     shorten: Callable[[Any, int], Any] | None = field(default=None, kw_only=True)
     cautions: Sequence[Any] = field(default=(), kw_only=True)
+    columns: Any = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fsr_framework.errors import InputError, PluginError
 from fsr_framework.hooks.registry import registry, with_defaults
 from fsr_framework.hooks.specs import Dataset, LanguageSpec, PathLike, as_flag
@@ -38,6 +40,7 @@ def read(
     count: Any = None,
     unit: Any = None,
     outcome: Kind = None,
+    columns: Any = None,
     **options: Any,
 ) -> Dataset:
     """Read records and labels as `fsr mine` does; the options are its flags.
@@ -56,6 +59,8 @@ def read(
             kept. "distinct", if no column has that name, keeps one of each set of equal rows.
         outcome: "numeric" or "classes" keeps labels that are not binary, and "auto" decides.
             With another kind, from `fsr.outcome`, the labels hold its further columns too.
+        columns: columns to give beside the records, for `explain`. They are given as `strata`
+            are, or "all" for those that have no other use.
 
     The labels come back as booleans, as floats for a number, as a pandas Categorical for classes,
     or as None if there are none. Records without one are dropped.
@@ -71,6 +76,7 @@ def read(
         "count": count,
         "unit": unit,
         "outcome": outcome,
+        "columns": columns,
     }
     for name in ours.keys() & {each.name for each in spec.read_options}:
         if (value := ours.pop(name)) is not None:
@@ -92,6 +98,7 @@ def read_records(
     count: Any = None,
     unit: Any = None,
     outcome: Kind = None,
+    columns: Any = None,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -108,9 +115,8 @@ def read_records(
     if not all(isinstance(each, str | int | os.PathLike) for each in further.values()):
         raise InputError("To read a file, give the outcome's columns by their names.")
     named = {as_flag(role): each for role, each in further.items()}
-    aside = SetAside(
-        {"--count": count, **named, "--unit": unit, "--strata": strata}, labels, options
-    )
+    named |= {"--unit": unit, "--strata": strata, "--columns": columns}
+    aside = SetAside({"--count": count, **named}, labels, options)
     found = aside.read(partial(_read_files, spec, path, negatives, options), path)
     counts = as_counts(path, aside.frame("--count"))
     found = aside.join_files(found, path, label_column)
@@ -119,11 +125,13 @@ def read_records(
         check_paired(found, path, labels or path, len(found.labels), "labels")
         if missing:
             found = replace(found, labels=without_words(as_series(found.labels), missing))
-        columns = {role: aside.column(as_flag(role), missing) for role in further}
-        given = to_outcome(found.labels, outcome, positive, positive_min, columns)
+        own = {role: aside.column(as_flag(role), missing) for role in further}
+        given = to_outcome(found.labels, outcome, positive, positive_min, own)
 
     found = replace(found, strata=aside.frame("--strata"))
     data = kept_records(found, given, counts, aside.frame("--unit"), DISTINCT in aside.words)
+    if (beside := aside.frame("--columns")) is not None:
+        data = replace(data, columns=beside.iloc[np.asarray(data.rows)].reset_index(drop=True))
     if SIZE in aside.words:
         data = replace(data, strata=SIZE if data.strata is None else [data.strata, SIZE])
     return replace(data, notes=[_summary(data, given, path, negatives), *data.notes])

@@ -21,6 +21,7 @@ from fsr_framework.hooks.specs import LanguageSpec, PathLike
 from fsr_framework.output import dataclass_patterns
 from fsr_framework.output.files import write_text
 from fsr_framework.records.conjunction import Conjunction
+from fsr_framework.records.joined import JoinedPattern
 from fsr_framework.records.values import from_json, to_json
 
 RESULT, FINDINGS = "fsr-result", "fsr-findings"
@@ -91,7 +92,7 @@ def decode(kind: Any, data: Any, read_pattern: Callable[[Any], Any]) -> Any:
     if fields := _fields(origin):
         names = (data.keys() & fields.keys()) - _NOT_SAVED
         given = {name: decode(fields[name], data[name], read_pattern) for name in names}
-        if "pattern" in fields and data.keys() & {"pattern", "value", "instance"}:
+        if "pattern" in fields and data.keys() & {"pattern", "value", "instance", "joined"}:
             given["pattern"] = read_pattern(data)
         return origin(**given, **dict.fromkeys(fields.keys() & {"loss"}))
     if origin is tuple:
@@ -109,6 +110,10 @@ def decode(kind: Any, data: Any, read_pattern: Callable[[Any], Any]) -> Any:
 
 
 def _pattern_entry(pattern: Any) -> dict[str, Any]:
+    if isinstance(pattern, JoinedPattern):
+        own = None if pattern.pattern is None else _pattern_entry(pattern.pattern)
+        table = {"conditions": pattern.conditions.to_json(), "facts": list(pattern.facts)}
+        return {"joined": table | {"own": own, "is_absent": pattern.is_absent}}
     if hasattr(pattern, "to_json"):
         return {"pattern": pattern.to_json()}
     if type(pattern) in _PLAIN_PATTERNS:
@@ -133,7 +138,12 @@ def pattern_reader(document: Mapping[str, Any]) -> Callable[[Any], Any]:
     options = {name: from_json(value) for name, value in document["options"].items()}
 
     def read(entry: Any) -> Any:
-        if "value" in entry:
+        if "joined" in entry:
+            joined, tables = entry["joined"], registry().language_for_tables().name
+            conditions = _pattern_loader(tables)(joined["conditions"])
+            own = None if joined["own"] is None else read(joined["own"])
+            pattern: Any = JoinedPattern(conditions, (*joined["facts"],), own, joined["is_absent"])
+        elif "value" in entry:
             pattern = from_json(entry["value"])
         elif "instance" in entry:
             pattern = dataclass_patterns.decode(entry["instance"], _spec(document["language_name"]))

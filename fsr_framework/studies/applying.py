@@ -28,6 +28,7 @@ def apply(
     labels: Any = None,
     *,
     outcome: OutcomeSpec | None = None,
+    columns: Any = None,
 ) -> "pd.DataFrame":
     """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
 
@@ -40,7 +41,7 @@ def apply(
     A table in parts gives no `rows`, which might not fit in memory.
 
     An outcome with further columns gives its own figures. It takes them from the records, by the
-    names that they had, unless `outcome` is given.
+    names that they had, unless `outcome` is given. Findings that use `columns` need them too.
 
     >>> import fsr_framework as fsr
     >>> found = fsr.explain(fsr.language("itemsets", [["tea"], []] * 50), [1, 0] * 50)
@@ -49,6 +50,8 @@ def apply(
     """
     import pandas as pd
 
+    from fsr_framework.tables.joined import covering
+
     if not isinstance(result, Result | Results | Findings):
         raise InputError(
             f"apply takes a result or findings, not {result!r}. Open a saved one with fsr.load."
@@ -56,6 +59,7 @@ def apply(
     first = result.results[0] if isinstance(result, Results) else result
     frame = _listed(result)
     language = language_like(first.language_name, first.options, records)
+    language = covering(language, frame["pattern"].tolist(), columns)
     m, index = language.n_records, record_index_of(language)
     given = None
     if labels is not None:
@@ -65,7 +69,7 @@ def apply(
     counted, numbers = _summed(frame, given)
     arrays, patterns = [*counted.values(), *numbers.values()], frame["pattern"].tolist()
     if is_partitioned(language):
-        return _with_sums(frame, m, counted, numbers, language.sums(patterns, arrays))  # type: ignore[attr-defined]
+        return _with_sums(frame, m, counted, numbers, language.sums(patterns, arrays))
     covers = {e: np.flatnonzero(language.cover(e)).astype(np.int32) for e in set(patterns)}
     rows = [covers[each] for each in patterns]
     sums = [[len(own), *(each[own].sum() for each in arrays)] for own in rows]

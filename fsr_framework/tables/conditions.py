@@ -14,6 +14,7 @@ from fsr_framework.engine.goals.questions import Answers
 
 CHI_SQUARED_95 = 3.84
 ALL_ROWS = slice(None)
+NEVER = 1e302  # the cost of a condition that has no share
 PATTERN = -1  # the column of a part that is one of a language's own patterns
 
 
@@ -116,6 +117,7 @@ class Conditions:
         self._decode, self._codes = decode, [column.codes[rows] for column in columns]
         self._firsts = np.cumsum([0, *(len(column.spans) for column in columns)]).tolist()
         self.choices = [_own_choices(column) for column in columns]
+        self.never_alone: set[Part] = set()  # these are findings only beside another part
 
     def codes(self, column: int) -> IntArray:
         """Each record's level."""

@@ -16,6 +16,7 @@ from fsr_framework.core.capabilities import RecordItems
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.options import describe_lengths
+from fsr_framework.records.facts import COUNT, SIZE, common_items, item_fact
 from fsr_framework.records.frames import (
     as_frame,
     as_list,
@@ -95,6 +96,13 @@ class Baskets:
 
     def record_items(self) -> RecordItems:
         return RecordItems(self.items.values, self.matrix.indptr, self.matrix.indices)
+
+    def facts(self) -> dict[str, IntArray]:
+        counts = (COUNT + each for each in common_items(self.record_items()))
+        return {name: self.fact(name) for name in (SIZE, *counts)}
+
+    def fact(self, name: str) -> IntArray:
+        return item_fact(self.record_items(), name)
 
     def _item_frequency(self) -> float:
         return int(self._supports.max(initial=0)) / self.n_records

@@ -6,7 +6,7 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -37,21 +37,34 @@ _AMOUNT = re.compile(r"(\d+(?:\.\d+)?|\.\d+) *([a-z]+) *")
 class TimedSequence(list[Any]):
     """A list of events with their `times`: numbers, datetimes or timedeltas that never decrease.
 
-    It equals the plain list of its events, and only `max_time_gap` reads the times.
+    It equals the plain list of its events. Only `max_time_gap` and the facts read the times. If the
+    events take time, `starts` says when each began, and `times` when it ended.
     """
 
-    def __init__(self, events: Iterable[Any], times: Iterable[Any]) -> None:
+    starts: list[Any] | None = None
+
+    def __init__(
+        self, events: Iterable[Any], times: Iterable[Any], starts: Iterable[Any] | None = None
+    ) -> None:
         try:
             super().__init__(events)
-            self.times = list(times)
+            self.times, self.starts = list(times), None if starts is None else list(starts)
         except TypeError as error:
             raise InputError(f"TimedSequence takes events and times as lists ({error}).") from error
-        if len(self) != len(self.times):
-            raise InputError(
-                f"There are {len(self):,} events but {len(self.times):,} times. Give one time for "
-                "each event."
-            )
+        for each in (self.times, self.starts):
+            if each is not None and len(each) != len(self):
+                raise InputError(
+                    f"There are {len(self):,} events but {len(each):,} times. Give one time for "
+                    "each event."
+                )
         _check_times(self.times)
+        if self.starts:
+            kind_of([*self.times, *self.starts])
+
+    def at(self, positions: Collection[int], events: Iterable[Any]) -> "TimedSequence":
+        """These events, with the times of those at the positions."""
+        times = ([each[i] for i in positions] for each in (self.times, self.starts) if each)
+        return TimedSequence(events, *times) if self else self
 
     def __repr__(self) -> str:
         return f"TimedSequence({list(self)!r}, {self.times!r})"
@@ -67,7 +80,7 @@ def without_items(sequence: Any, ignored: set[str]) -> list[Any]:
         elif (items := [item for item in event if str(item) not in ignored]) or not len(event):
             kept[position] = items
     if isinstance(sequence, TimedSequence):
-        return TimedSequence(kept.values(), [sequence.times[position] for position in kept])
+        return sequence.at(kept, kept.values())
     return list(kept.values())
 
 

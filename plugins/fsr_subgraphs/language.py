@@ -6,10 +6,12 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from fsr_framework import InputError
 from fsr_framework.core.capabilities import RecordItems
-from fsr_framework.core.language import BoolArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.toolkit import (
     CompiledLanguage,
     Goal,
@@ -19,6 +21,7 @@ from fsr_framework.engine.toolkit import (
     new_tally,
 )
 from fsr_framework.errors import check_count, check_lengths
+from fsr_framework.records.facts import COUNT, SIZE, common_items, item_fact
 from fsr_framework.records.frames import as_frame, as_list, index_of, is_table
 from fsr_subgraphs.chemistry.molecules import are_molecules, flatten_molecules
 from fsr_subgraphs.pattern import DirectedSubgraph, Fragment, Subgraph, steps_of
@@ -26,6 +29,8 @@ from fsr_subgraphs.search.branches import Edges, holders
 from fsr_subgraphs.search.canonical import FIELDS, SOURCE_LABEL
 from fsr_subgraphs.search.graphs import Names, flatten
 from fsr_subgraphs.search.matching import Matcher
+
+RINGS = "rings"
 
 
 class Subgraphs(CompiledLanguage[Subgraph]):
@@ -107,6 +112,21 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         plural = "atoms" if self._pattern_type is Fragment else "vertices"
         remedy = "take the vertices with that label out of the graphs"
         return RecordItems(names, data.vertex_starts, data.vertex_labels, plural, remedy)
+
+    def facts(self) -> dict[str, IntArray]:
+        counts = (COUNT + each for each in common_items(self.record_items()))
+        return {name: self.fact(name) for name in (SIZE, RINGS, *counts)}
+
+    def fact(self, name: str) -> IntArray:
+        if name != RINGS:
+            return item_fact(self.record_items(), name)
+        # Each edge beyond a spanning forest closes one ring.
+        data, n = self._data, len(self._data.graph_of)
+        arcs: Any = csr_array((np.ones(len(data.targets)), data.targets, data.arc_starts), (n, n))
+        parts: Any = connected_components(arcs, directed=False)[1]
+        roots = np.unique(parts, return_index=True)[1]
+        n_parts = np.bincount(data.graph_of[roots], minlength=self.n_records)
+        return np.asarray(self._edge_counts - np.diff(data.vertex_starts) + n_parts)
 
     def max_frequency(self) -> float:
         if self.min_length:

@@ -39,7 +39,8 @@ def _number_or_date(text: str) -> float | str:
 
 def _explain_options(given: Mapping[str, Any]) -> dict[str, Any]:
     fine = "bins" not in given and given.get("engine", "compiled") == "compiled"
-    return {"bins": "tails", "fine": fine, "multi_select": ("auto",), **given}
+    facts = given.get("fine", fine)
+    return {"bins": "tails", "fine": fine, "facts": facts, "multi_select": ("auto",), **given}
 
 
 @hookimpl
@@ -74,6 +75,7 @@ def fsr_languages() -> list[LanguageSpec]:
                     "Whether explain may use any threshold, sets of categories and trends. It "
                     "does unless --bins is given.",
                 ),
+                Option("facts", bool, "Whether a date's hour, weekday and month count as columns."),
                 Option("intervals", bool, "Whether conditions include a <= x < b.", True),
                 Option(
                     "engine", str, "What searches.", "compiled", choices=["compiled", "pysubgroup"]

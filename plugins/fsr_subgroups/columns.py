@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fsr_framework import InputError
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.records.values import Vocabulary, plain
+from fsr_subgroups.filters import DATE_PARTS
 from fsr_subgroups.pattern import Condition
 
 _BLANKS = ("", "?", "-", "--", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL")
@@ -124,8 +125,20 @@ def as_categories(column: "pd.Series[Any]") -> tuple[IntArray, Vocabulary]:
     return np.array(renumbered, dtype=np.min_scalar_type(len(categories) + 1))[codes], categories
 
 
+def date_part(column: "pd.Series[Any]", part: str) -> NDArray[Any]:
+    """Each row's hour, weekday or month in the column's time zone, or -1."""
+    if column.isna().all():
+        return np.full(len(column), -1)
+    if (ordered := as_ordered(column)) is None or ordered.values.dtype.kind != "M":
+        raise wrong_type(column, f"the {part} of {column.name!r}")
+    times = pd.DatetimeIndex(ordered.values, tz="UTC").tz_convert(ordered.zone)
+    return ordered.spread(getattr(times, DATE_PARTS[part]).to_numpy(), -1)
+
+
 def meets(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
     """Which rows meet the condition, which may come from another table with such a column."""
+    if condition.operator in DATE_PARTS:
+        return np.isin(date_part(column, condition.operator), condition.values)
     ordered = as_ordered(column)
     if condition.operator in ("missing", "present"):
         return np.equal(_is_missing(column, ordered), condition.operator == "missing")

@@ -10,6 +10,7 @@ from typing import Any
 
 from fsr_framework import InputError
 
+DATE_PARTS = {"hour": "hour", "weekday": "day_of_week", "month": "month"}  # with pandas' names
 _COMPARISONS = {"<": ("<",), ">=": (">=",), "between": (">=", "<")}
 _NEGATIONS = ("!=", "not in")
 _IN_PARENTHESES = r"\([^()]*\)"
@@ -25,6 +26,9 @@ def as_query(column: Any, operator: str, values: tuple[Any, ...]) -> str:
     if operator in ("missing", "present"):
         return f"{name}.{'isna' if operator == 'missing' else 'notna'}()"
     shown = [_query_value(value) for value in values]
+    if operator in DATE_PARTS:  # the column may hold dates, or times with a zone
+        local = f"{name}.astype('str').str.slice(0, 19).astype('datetime64[us]')"
+        return f"{local}.dt.{DATE_PARTS[operator]} in [{', '.join(shown)}]"
     if operator in _COMPARISONS:
         if all(map(_is_a_day, values)):
             name += ".astype('datetime64[us]')"  # the column may hold dates, as Parquet's do
@@ -90,7 +94,22 @@ def as_sql(column: Any, operator: str, values: tuple[Any, ...]) -> str:
     if operator in _COMPARISONS:
         pairs = zip(_COMPARISONS[operator], values, strict=True)
         return " AND ".join(_sql_comparison(name, sign, cut) for sign, cut in pairs)
-    return _sql_membership(name, values, negated=operator in _NEGATIONS)
+    cells = _sql_date_part(name, operator) if operator in DATE_PARTS else name
+    return _sql_membership(cells, values, negated=operator in _NEGATIONS)
+
+
+def _sql_date_part(name: str, part: str) -> str:
+    """From the date's text, since the databases have no function for this in common."""
+    year, month, day, hour = (
+        f"CAST(SUBSTR(CAST({name} AS TEXT), {place}) AS INTEGER)"
+        for place in ("1, 4", "6, 2", "9, 2", "12, 2")
+    )
+    if part != "weekday":
+        return hour if part == "hour" else month
+    # Gauss's formula, with a year that begins in March and 0 for Monday.
+    year = f"({year} - CAST({month} < 3 AS INTEGER))"
+    shift = f"CAST(SUBSTR('621462403513', {month}, 1) AS INTEGER)"
+    return f"({day} + {shift} + 5 * ({year} % 4) + 4 * ({year} % 100) + 6 * ({year} % 400)) % 7"
 
 
 def _sql_comparison(name: str, sign: str, cut: Any) -> str:

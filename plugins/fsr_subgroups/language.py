@@ -71,9 +71,10 @@ def build(
     engine: str = "compiled",
     multi_select: Any = (),
     fine: bool = False,
+    facts: bool = False,
 ) -> PatternLanguage[Subgroup]:
     def table_of(frame: Any) -> Table:
-        columns = {"keep": keep, "multi_select": multi_select}
+        columns = {"keep": keep, "multi_select": multi_select, "facts": facts}
         return Table(frame, max_length, bins, cuts, categorical, intervals, min_length, **columns)
 
     is_plain = engine == "compiled" and checked_bins(bins) is not None

@@ -15,6 +15,7 @@ from fsr_framework.tables.conditions import Conditions, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 from fsr_subgroups.binning import levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
+from fsr_subgroups.dates import DateFeature, date_levels
 from fsr_subgroups.features import Feature
 from fsr_subgroups.fine.conditions import FineConditions
 from fsr_subgroups.fine.families import Family, Thresholds
@@ -122,6 +123,8 @@ def _levels(feature: Feature, column: "pd.Series[Any]") -> IntArray:
     """The column in a feature's levels. A value for which it has none gets one past the last."""
     if isinstance(feature, OptionFeature):
         return meets_option(column, feature.condition(1, 2)).view(np.uint8)
+    if isinstance(feature, DateFeature):
+        return date_levels(column, feature.part)
     if feature.order is None:
         codes, found = as_categories(column)
         numbers = {value: level for level, value in enumerate(feature.values)}

@@ -1,5 +1,6 @@
 """A subgroup and its conditions."""
 
+import calendar
 import datetime
 import sys
 from collections.abc import Hashable, Iterator, Mapping
@@ -8,7 +9,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from fsr_framework.records.values import from_json, to_json
-from fsr_subgroups.filters import as_query, as_sql
+from fsr_subgroups.filters import DATE_PARTS, as_query, as_sql
 
 _VALUE_COUNTS: dict[str, Any] = {
     "==": [1],
@@ -21,6 +22,7 @@ _VALUE_COUNTS: dict[str, Any] = {
     "!=": [1],
     "present": [0],
     **dict.fromkeys(["in", "not in", "from", "up to", "from to"], range(1, sys.maxsize)),
+    **dict.fromkeys(DATE_PARTS, range(1, 24)),
 }
 _FORMS = {
     "missing": "{name} is missing",
@@ -39,6 +41,7 @@ class Condition(NamedTuple):
 
     `has` and `lacks` take an option, and for a column of text the separator between options.
     `from`, `up to` and `from to` are ranges of ordered categories, and list all that they take in.
+    `hour`, `weekday` (0 is Monday) and `month` list a run of those parts of a date.
     A missing value meets only `missing` and `lacks`.
     """
 
@@ -49,9 +52,21 @@ class Condition(NamedTuple):
     def __str__(self) -> str:
         name = str(self.column)
         name = name if name.isidentifier() else f"`{name}`"
+        if self.operator in DATE_PARTS:
+            return f"{name} {_run_in_words(self.operator, self.values)}"
         shown = [_literal(value) for value in self.values] or [""]
         form = _FORMS.get(self.operator, f"{{name}} {self.operator} {{first}}")
         return form.format(name=name, first=shown[0], last=shown[-1], all=", ".join(shown))
+
+
+def _run_in_words(part: str, values: tuple[int, ...]) -> str:
+    if part == "hour":
+        return f"from {values[0]:02}:00 to {(values[-1] + 1) % 24:02}:00"
+    word, names = ("on", calendar.day_name) if part == "weekday" else ("in", calendar.month_name)
+    first, last = names[values[0]], names[values[-1]]
+    if len(values) > 2:
+        return f"from {first} to {last}"
+    return f"{word} {first}" + f" or {last}" * (first != last)
 
 
 def _literal(value: Any) -> str:

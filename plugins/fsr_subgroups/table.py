@@ -20,6 +20,7 @@ from fsr_framework.records.identifiers import numbers_records
 from fsr_framework.tables.bands import with_order
 from fsr_subgroups.binning import checked_bins, describe_bins
 from fsr_subgroups.columns import as_numbers, as_ordered, meets, opens_with_numbers
+from fsr_subgroups.dates import date_features
 from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing
 from fsr_subgroups.multi_select import (
     AUTO,
@@ -50,6 +51,7 @@ class Table:
         *,
         keep: Any = (),
         multi_select: Any = (),
+        facts: bool = False,
     ) -> None:
         self.frame = as_frame(records).copy(deep=False)
         self.index = index_of(records)
@@ -74,8 +76,11 @@ class Table:
         self._mined = [each for each in made if each is not None]
         self._skipped = [name for name, each in zip(singles, made, strict=True) if each is None]
         gaps = (only_missing(self.frame[name]) for name in [*self._skipped, *self._options])
+        cut = (each.name for each in self._mined if facts and each.order is not None)
+        self._dates = [e for n in self._without_numbers(cut) for e in date_features(self.frame[n])]
         self.features: list[Feature] = [
             *self._mined,
+            *self._dates,
             *itertools.chain(*self._options.values()),
             *(each for each in gaps if each.has_missing),
         ]
@@ -190,6 +195,9 @@ class Table:
     @functools.cached_property
     def notes(self) -> list[str]:
         notes = list(self.grid_notes)
+        if self._dates:
+            parts = [f"{each.part} of {each.name}" for each in self._dates]
+            notes.append(f"Facts about the dates (see --no-facts): {list_some(parts, 6)}.")
         if self._converted:
             notes.append(
                 f"Read as numbers, though held as text: {list_some(self._converted)}. "

@@ -222,3 +222,16 @@ def test_a_given_cut_on_float32_takes_in_the_value_that_it_names():
 )
 def test_literals_are_those_that_postgresql_takes(value, sql):
     assert Subgroup((Condition("x", "<", (value,)),)).to_sql() == sql
+
+
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+@pytest.mark.parametrize(
+    ("part", "values"), [("hour", (22, 23, 0)), ("weekday", (0,)), ("month", (2, 3))]
+)
+def test_the_parts_of_a_date(part, values, zone):
+    times = pd.date_range("1899-01-01", "2101-01-01", freq="2777h", tz=zone)
+    frame = pd.DataFrame({"at": times.insert(0, pd.NaT)})
+    check(frame, condition := Condition("at", part, values))
+    cover = fsr.language("subgroups", frame).cover(Subgroup((condition,)))
+    own = getattr(frame["at"].dt, part.replace("weekday", "day_of_week"))
+    assert cover.tolist() == own.isin(values).tolist()

@@ -21,6 +21,7 @@ from fsr_framework.hooks.specs import Dataset, Option
 from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
 from fsr_framework.output.files import write_csv
+from fsr_framework.records.joined import JoinedPattern
 from fsr_framework.studies import applying
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     def run(**values: Any) -> None:
         with showing_progress(), connected(values):
             dataset = read_dataset(spec, _with_saved_outcome(values, kind, first))
-            table = applying.apply(result, dataset.records, dataset.labels)
+            table = applying.apply(result, dataset.records, dataset.labels, columns=dataset.columns)
         table = _as_in_file(table, dataset)
         for path in values["output"]:
             write_csv(table, path)
@@ -65,10 +66,13 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     ]
     outcome = replace(flags.OUTCOME, default=first.outcome, choices=[first.outcome])
     kind = flags.with_outcome_flags([outcome])
+    patterns = [each.pattern for each in first if isinstance(each.pattern, JoinedPattern)]
+    needed = [*dict.fromkeys(str(name) for each in patterns for name in each.columns)]
+    columns = [replace(flags.COLUMNS, default=needed)] if needed else []
     params = flags.as_parameters(
         [flags.PATH, *reading, *flags.LABELS, flags.SCHEDULER, OUTPUT],
         spec,
-        [flags.NEGATIVES, flags.COUNT, *kind],
+        [flags.NEGATIVES, flags.COUNT, *kind, *columns],
     )
     command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:

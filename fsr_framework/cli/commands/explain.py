@@ -10,6 +10,7 @@ from fsr_framework.cli.outputs import deliver
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec, Option
 from fsr_framework.outcomes import AUTO
+from fsr_framework.records.facts import SET_BY_A_CUT
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
@@ -21,6 +22,9 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
         found = explaining.explain(
             sample,
             as_read(dataset.labels, label_name(values)),
+            columns=dataset.columns,
+            facts=values.get("facts"),
+            ignore_facts=SET_BY_A_CUT if values.get("label_item") else (),
             method=method,
             alternative=values["alternative"],
             max_findings=values["max_findings"],
@@ -40,6 +44,8 @@ explain = flags.PerLanguage(
         Option("min_support", int, "Show only findings that cover so many records or more.", 1),
         replace(flags.ALTERNATIVE, default="two-sided"),
         replace(flags.OUTCOME, default=AUTO),
+        flags.COLUMNS,
+        flags.FACTS,
         flags.STRATA,
         flags.UNIT,
         Option("method", str, "The test. By default it is Fisher's; `fsr plugins` lists all."),

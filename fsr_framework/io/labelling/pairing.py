@@ -38,6 +38,7 @@ class Paired:
         self._found, self._source = found, source
         self.notes: list[str] = []
         self._keys: list[Any] = []  # the records' columns that it is joined on
+        self.unused: list[Any] = []  # the columns besides its ids and the named one
         self._rows: Any = None  # for each record its row, or -1, if the file is joined
         options = _shared(options)
         self._fields = found.fields if isinstance(found, KeyedDataset) else None
@@ -111,7 +112,9 @@ class Paired:
                     f"{table.path} names its rows in {ids[0]!r}, but the records have no such ids. "
                     "Name theirs with --id-column, or give one value a line, in their order."
                 )
-        self.names = named or [name for name in others if name not in own]
+        rest = [name for name in others if name not in own]
+        self.names: list[Any] = named or rest
+        self.unused = rest if named else []
         is_headed = len(table.frame) == m and not all(map(_is_unnamed, table.frame))
         return bool(own or named or is_headed)
 

@@ -1,10 +1,11 @@
-"""The columns that options such as --count, --unit and --strata set aside from the records.
+"""The columns that options such as --count, --strata and --columns set aside from the records.
 
 They come from the records' file, from the table of labels, or from a file of their own. A
 language's reader knows only of strata, so it is asked for all its columns as strata.
 """
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +13,11 @@ from typing import Any
 
 import pandas as pd
 
-from fsr_framework.errors import InputError
+from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.labelling.pairing import Paired, columns_among
 from fsr_framework.io.tables.cells import without_words
+from fsr_framework.io.tables.roles import ALL_COLUMNS, TAKE_COLUMNS
 from fsr_framework.io.tables.typed import ColumnName
 from fsr_framework.options import listed
 from fsr_framework.records.strata import SIZE
@@ -23,7 +25,12 @@ from fsr_framework.records.units import DISTINCT
 from fsr_framework.tables import is_partitioned, needs_all_rows
 
 # What the options call one value and several. All but --count may name a file.
-_NOUNS = {"--unit": ("unit", "units"), "--strata": ("stratum", "strata")}
+_NOUNS = {
+    "--unit": ("unit", "units"),
+    "--strata": ("stratum", "strata"),
+    "--columns": ("value", "columns"),
+}
+COLUMNS = "--columns"  # it comes last among the options, and may name all that they leave
 # What an option may name besides a column or a file.
 _WORDS = {"--strata": SIZE, "--unit": DISTINCT}
 
@@ -39,6 +46,9 @@ class SetAside:
         self._labels, self._options = labels, options
         self._frames: dict[str, list[pd.DataFrame]] = {option: [] for option in named}
         self._in_records = {option: [*dict.fromkeys(listed(named[option]))] for option in named}
+        wanted = self._in_records[COLUMNS]
+        wanted[:] = [n for e in wanted for n in (e.split(",") if isinstance(e, str) else [e])]
+        self._takes_all = bool(self._remove(COLUMNS, lambda name: name == ALL_COLUMNS))
         self._nouns = {
             e: _NOUNS.get(e, ("value", f"{e[2:]} values")) for e in named if e != "--count"
         }
@@ -52,7 +62,10 @@ class SetAside:
 
     def frame(self, option: str) -> pd.DataFrame | None:
         """The option's columns, with a row for each record."""
-        return pd.concat(self._frames[option], axis=1) if self._frames[option] else None
+        frames = [each for each in self._frames[option] if each.shape[1]]
+        if option == COLUMNS and self._takes_all and not frames:
+            raise InputError(f"{COLUMNS} all: no column is left with one value for each record.")
+        return pd.concat(frames, axis=1) if frames else None
 
     def column(self, option: str, missing: list[Any]) -> "pd.Series[Any]":
         """The option's one column, in which the words of `missing` are missing values."""
@@ -64,6 +77,7 @@ class SetAside:
     def read(self, read: Callable[[list[Any]], Dataset], path: Path) -> Dataset:
         """The records, which `read(columns)` gives with those columns as their strata."""
         named = {option: names for option, names in self._in_records.items() if names}
+        named |= {COLUMNS: self._in_records[COLUMNS]} if self._takes_all else {}
         optional = [
             (option, name)
             for option in self._nouns
@@ -71,9 +85,8 @@ class SetAside:
             if name == _WORDS.get(option) or _is_file(name)
         ]
         try:
-            found = read(
-                [ColumnName.of(option, name) for option in named for name in named[option]]
-            )
+            columns = [ColumnName.of(option, name) for option in named for name in named[option]]
+            found = read(columns + [ALL_COLUMNS] * self._takes_all)
         except InputError as error:
             absent = [(option, name) for option, name in optional if repr(name) in str(error)]
             if not absent:
@@ -97,6 +110,11 @@ class SetAside:
             file = Paired(self._labels, found, path, self._options, label_column)
             others = [name for names in self._in_labels.values() for name in names]
             labels = file.labels(others)
+            unused = [name for name in file.unused if name not in others]
+            if self._takes_all:
+                self._in_labels[COLUMNS] += unused
+            elif unused:
+                file.notes.append(f"Columns not used: {list_some(unused)}. {TAKE_COLUMNS}")
             for option, names in self._in_labels.items():
                 self._add(option, file, names)
             found = replace(file.joined(others), labels=labels, shorten=None)
@@ -139,18 +157,25 @@ class SetAside:
                 )
 
     def _share_out(self, frame: pd.DataFrame, named: dict[str, list[Any]]) -> None:
-        """The columns come in the order of the options. An entry `A,B` names two."""
+        """The columns come in the order of the options. An entry `A,B` or `3-4` names two."""
         *others, last = named or ["--strata"]
         for option in others:
-            n = sum(1 if name in frame else str(name).count(",") + 1 for name in named[option])
+            n = sum(1 if name in frame else _count_columns(str(name)) for name in named[option])
             self._frames[option], frame = [frame.iloc[:, :n]], frame.iloc[:, n:]
-            if frame.shape[1] < len(named[last]):
-                raise InputError(f"A column cannot serve both {option} and {last}. Drop one.")
+            later = [each for each in named if each != option and {*named[each]} & {*named[option]}]
+            if later or frame.shape[1] < len(named[last]):
+                both = f"{option} and {(later or [last])[0]}"
+                raise InputError(f"A column cannot serve both {both}. Drop one.")
         self._frames[last] = [frame]
 
     def _add(self, option: str, file: Paired, names: list[Any]) -> None:
         if names:
             self._frames[option].append(file.columns(names, self._nouns[option][1]))
+
+
+def _count_columns(entry: str) -> int:
+    ranges = (re.fullmatch(r"(\d+)-(\d+)", each) for each in entry.split(","))
+    return sum(abs(int(each[2]) - int(each[1])) + 1 if each else 1 for each in ranges)
 
 
 def _is_file(entry: Any) -> bool:

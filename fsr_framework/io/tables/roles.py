@@ -10,10 +10,14 @@ from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.text import fault, first_line
-from fsr_framework.io.tables.typed import RawTable
+from fsr_framework.io.tables.typed import ColumnName, RawTable
+from fsr_framework.options import listed
 from fsr_framework.records.identifiers import is_id_name, names_entity
 from fsr_framework.records.labels import label_key
 from fsr_framework.records.units import codes_of
+
+ALL_COLUMNS = ColumnName.of("--columns", "all")
+TAKE_COLUMNS = "`explain` takes them with --columns."
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,14 @@ class Roles:
     ) -> None:
         self.table = table
         self.target = None if target is None else table.find(target, "--target")
-        self.strata = table.find_all(strata, "--strata")
+        named = [each for each in listed(strata) if each is not ALL_COLUMNS]
+        self.strata = table.find_all(named, "--strata")
+        self._takes_all = len(named) < len(listed(strata))
         self.keys = table.find_all(keys, "--id-column")
         if self.target in self.strata:
-            raise InputError(f"{self.target!r} cannot be both the target and a stratum or a unit.")
+            raise InputError(
+                f"{self.target!r} cannot be both the target and a stratum, a unit or in --columns."
+            )
         if ignored := table.find_all(ignore, "--ignore"):
             table.notes.append(f"Ignored as asked: {list_some(ignored)}.")
         taken = {self.target, *self.strata, *self.keys, *ignored, *table.unused}
@@ -53,8 +61,17 @@ class Roles:
         self.groups: Any = None  # each row's record, in a long table
 
     def note_unused(self, used: list[Any]) -> None:
-        if unused := [name for name in self.free if name not in used]:
-            self.table.notes.append(f"Columns not used: {list_some(unused)}.")
+        """With --columns all, those that have one value for each record are used after all."""
+        unused = [name for name in self.free if name not in used]
+        if self._takes_all:
+            self.strata += [name for name in unused if not self._varies(name)]
+            unused = [name for name in unused if name not in self.strata]
+        if unused:
+            why = "They change within a record." if self._takes_all else TAKE_COLUMNS
+            self.table.notes.append(f"Columns not used: {list_some(unused)}. {why}")
+
+    def _varies(self, name: Any) -> bool:
+        return self.groups is not None and bool(self._changes(self.table.typed(name)).any())
 
     def keys_repeat(self) -> bool:
         return bool(self.keys) and bool(self._key_texts().dropna().duplicated().any())
@@ -122,7 +139,7 @@ class Roles:
         if self.groups is None:
             return values
         if (changes := self._changes(values)).any():
-            problem = f"{name!r} changes within a record, so it cannot be a stratum. Name another."
+            problem = f"{name!r} changes within a record, which must have one value. Name another."
             raise fault(self.table.path, first_line(changes), problem)
         return values.groupby(self.groups).first()
 

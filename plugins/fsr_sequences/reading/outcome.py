@@ -1,16 +1,37 @@
-"""Labels sequences by whether they hold an outcome event, and ends them before it."""
+"""Outcomes that sequences hold themselves: an event, before which they end, or their duration."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from fsr_framework import Dataset
+from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
+from fsr_framework.io import Source
+from fsr_framework.records.facts import DURATION
 from fsr_framework.records.items import flat, items_named
+from fsr_sequences.facts import times_of
 from fsr_sequences.timed import TimedSequence
 
 # A closing item is in the last event of so many sequences, and this share of the times it comes.
 LEAST_CLOSED, CLOSING_SHARE = 10, 0.9
+
+
+def take_duration(source: Source, names: Iterable[Any]) -> None:
+    """Where no column has the name, the target "duration" is that of each case."""
+    known = {str(each).strip().casefold() for each in names}
+    if source.target == DURATION and DURATION not in known:
+        source.target, source.options = None, source.options | {"by_duration": True}
+
+
+def label_by_duration(found: Dataset, source: Source) -> Dataset:
+    if (times := times_of(found.records)) is None:
+        raise InputError(
+            f"{source.path} has no column {DURATION!r}, and no times from which to work it out. "
+            "Name the times with --time-column."
+        )
+    note = "A case's duration runs from its first event to its last."
+    return replace(found, labels=times.durations().rename(DURATION), notes=[*found.notes, note])
 
 
 def label_by_item(found: Dataset, wanted: str) -> Dataset:
@@ -51,5 +72,5 @@ def _up_to(sequence: Any, items: set[Any], inclusive: bool = False) -> Any:
 
 def _first_events(sequence: Any, count: int) -> Any:
     if isinstance(sequence, TimedSequence):
-        return TimedSequence(sequence[:count], sequence.times[:count])
+        return sequence.at(range(len(sequence))[:count], sequence[:count])
     return sequence[:count]

@@ -10,7 +10,7 @@ from fsr_framework.io import NO_COLUMNS, Format, Source
 from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import are_log_lines
 from fsr_sequences.reading.lines import read_fasta, read_spade, read_spmf, read_tokens, spade_width
-from fsr_sequences.reading.outcome import label_by_item
+from fsr_sequences.reading.outcome import label_by_duration, label_by_item
 from fsr_sequences.reading.tables import read_table
 from fsr_sequences.reading.xes import read_xes
 from fsr_sequences.timed import without_items
@@ -20,7 +20,9 @@ def read(path: Path, **options: Any) -> Dataset:
     source = Source(path, options)
     if source.has("label_item") and source.target is not None:
         raise InputError("The labels can come from --label-item or from a column, not both.")
-    found = io.without_ignored(io.read_source(source, FORMATS), source, without_items)
+    found = io.read_source(source, FORMATS)
+    found = label_by_duration(found, source) if source["by_duration"] else found
+    found = io.without_ignored(found, source, without_items)
     return label_by_item(found, str(source["label_item"])) if source.has("label_item") else found
 
 

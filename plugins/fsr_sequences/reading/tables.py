@@ -1,24 +1,29 @@
 """Sequences from tables: a row for each sequence, or a log with a row for each item."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework import Dataset, io
+from fsr_framework import Dataset, InputError, io
 from fsr_framework.io import RawTable, Roles, Source
 from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import guess_columns, log_needs_columns
+from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.reading.xes import NAME, OF_CASE, TIME
 from fsr_sequences.splitting import choose_split
 from fsr_sequences.timed import TimedSequence
 
 _XES_COLUMNS = {"id_column": OF_CASE + NAME, "time_column": TIME, "item_column": NAME}
+START = "start_timestamp"  # as pm4py names it
 
 
 def read_table(source: Source) -> Dataset:
     table = source.table()
     _take_xes_columns(source, table)
+    if source.format == "log":
+        take_duration(source, table.frame)
     roles, split, separator = source.roles(table), source["split"], source["separator"]
     if source.format == "log":
         words = split if split in WORD_SPLITS else None
@@ -60,7 +65,8 @@ def read_log(
         time_column = table.find(time_column, "--time-column")
         ranks, times = pd.factorize(_times(table, time_column), True)
         table.notes.append("The rows of a record that share a time are one event.")
-    roles.note_unused([*names, time_column])
+    starts = None if times is None else _starts(roles, time_column)
+    roles.note_unused([*names, time_column, *([] if starts is None else [START])])
     items = io.read_row_items(roles, names, separator, split)
     events: list[dict[int, list[Any]]] = [{} for _ in range(records.max(initial=-1) + 1)]
     order = np.lexsort((ranks, records))
@@ -72,7 +78,22 @@ def read_log(
     if times is None:
         return roles.dataset([list(each.values()) for each in events])
     by_rank = times.tolist()
-    return roles.dataset([TimedSequence(e.values(), [by_rank[rank] for rank in e]) for e in events])
+    earliest = {} if starts is None else starts.groupby([records, ranks]).min().to_dict()
+
+    def timed(record: int, own: dict[int, list[Any]]) -> TimedSequence:
+        begun = [earliest[record, rank] for rank in own] if earliest else None
+        return TimedSequence(own.values(), [by_rank[rank] for rank in own], begun)
+
+    return roles.dataset([timed(*each) for each in enumerate(events)])
+
+
+def _starts(roles: Roles, time_column: Any) -> "pd.Series[Any] | None":
+    """When each row began, if the log says so for all of them, in the way of its other times."""
+    if START in roles.free and time_column != START:
+        with contextlib.suppress(InputError):
+            starts, ends = _times(roles.table, START), _times(roles.table, time_column)
+            return starts if starts.dtype.kind == ends.dtype.kind else None
+    return None
 
 
 def _times(table: RawTable, name: Any) -> "pd.Series[Any]":

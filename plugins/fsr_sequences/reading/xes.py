@@ -18,6 +18,7 @@ from defusedxml import DefusedXmlException
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
 from fsr_framework.io import RawTable, Roles, Source, fault, opened, read_bytes
+from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.timed import TimedSequence
 
 NAME, TIME, TRANSITION = "concept:name", "time:timestamp", "lifecycle:transition"
@@ -171,8 +172,11 @@ def read_xes(source: Source) -> Dataset:
         is_literal = name is None or name in frame or not str(name).startswith(OF_CASE)
         return name if is_literal else name.removeprefix(OF_CASE)
 
-    target, strata = column(target), [*map(column, strata)]
-    return Roles(table, target, (), strata, [NAME] if NAME in frame else ()).dataset(sequences)
+    take_duration(source, frame)
+    target, strata = column(source.target), [*map(column, strata)]
+    roles = Roles(table, target, (), strata, [NAME] if NAME in frame else ())
+    roles.note_unused([])
+    return roles.dataset(sequences)
 
 
 def _parse(path: Path, log: _Log, encoding: str | None) -> None:

@@ -18,11 +18,12 @@ from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_list, first_misfit, index_of, lone_column
 from fsr_framework.records.items import ignored_items, item_doubts, split_records
 from fsr_framework.records.values import Vocabulary
+from fsr_sequences.facts import Facts, times_of
 from fsr_sequences.pattern import SequentialPattern
 from fsr_sequences.search.gaps import reach_of, within_halves
 from fsr_sequences.splitting import evident_split
 from fsr_sequences.strands import are_bases, with_both_strands
-from fsr_sequences.timed import SEVERAL, without_items
+from fsr_sequences.timed import SEVERAL, TimedSequence, without_items
 
 MOST_ITEMS = 2**30
 LEAST_BASES, LEAST_RESIDUES = 12, 30  # shorter sequences do not hold nearly every pattern
@@ -61,6 +62,7 @@ class Sequences:
         if ignored := ignored_items(ignore_item, split):
             sequences = [without_items(each, ignored) for each in sequences]
             self._notes.append(f"Ignored as asked: {list_some(sorted(ignored))}.")
+        self._timed = sequences if TimedSequence in map(type, sequences) else []
         self.both_strands = bool(both_strands)
         if both_strands:
             if max_time_gap is not None:
@@ -113,6 +115,17 @@ class Sequences:
         if self.both_strands:
             return RecordItems(self.items.values, starts // 2, self.token_items[self._on_forward()])
         return RecordItems(self.items.values, starts, self.token_items)
+
+    def facts(self) -> dict[str, Any]:
+        return {name: self.fact(name) for name in self._facts.names()}
+
+    def fact(self, name: str) -> Any:
+        return self._facts[name]
+
+    @functools.cached_property
+    def _facts(self) -> Facts:
+        lengths, times = self.lengths // (1 + self.both_strands), times_of(self._timed)
+        return Facts(self.record_items(), self.token_events, lengths, times, self.both_strands)
 
     def _on_forward(self) -> BoolArray:
         return np.repeat(np.tile([True, False], self.n_records), np.repeat(self.lengths // 2, 2))

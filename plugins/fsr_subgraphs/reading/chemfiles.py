@@ -67,6 +67,7 @@ def read_smiles(source: Source) -> Dataset:
         return Dataset([])
     name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
     texts = table.text(name).tolist()
+    roles.note_unused([name, *["name"] * (source.format == "smi")])
     return _dataset(roles, _parsed(texts), lambda row: from_smiles(texts[row], sanitize=False))
 
 
@@ -117,6 +118,7 @@ def read_sdf(source: Source) -> Dataset:
         blocks.append(f"{block}{closing}\n")
     frame = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
     roles = source.roles(RawTable(path, frame, [], comma_delimited=True))
+    roles.note_unused(["title"])
     with quietly():
         molecules = [parse(block) for block in blocks]
     return _dataset(roles, molecules, lambda row: parse(blocks[row], sanitize=False))

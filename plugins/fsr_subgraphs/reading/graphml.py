@@ -55,7 +55,9 @@ def read_graphml(source: Source) -> Dataset:
     if len(files) > 1:
         notes.append(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
     table = RawTable(path, frame.infer_objects(), notes, settled=set(frame))
-    dataset = Roles(table, None, (), source["strata_columns"], source["id_column"]).dataset(graphs)
+    roles = Roles(table, None, (), source["strata_columns"], source["id_column"])
+    roles.note_unused([target, "file", "node_default", "edge_default"])
+    dataset = roles.dataset(graphs)
     return dataset if target is None else replace(dataset, labels=[r.get(target) for r in rows])
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.engine.toolkit import thread_map
 from fsr_framework.tables.conditions import ALL_ROWS, Conditions, Part, Slope
-from fsr_subgroups.fine.families import Categories, Family, Ranks, Thresholds
+from fsr_subgroups.dates import DateFeature
+from fsr_subgroups.fine.families import Categories, DateRanks, Family, Ranks, Thresholds
 from fsr_subgroups.fine.slopes import slopes_of
 from fsr_subgroups.fine.tiers import roundest_cuts
 from fsr_subgroups.pattern import Condition, Subgroup
@@ -32,6 +33,8 @@ class Key(NamedTuple):
 def families_of(table: Table) -> list[Family]:
     def family(feature: Any) -> Family:
         column = table.frame[feature.name]
+        if isinstance(feature, DateFeature):
+            return DateRanks(feature)
         if feature.order is not None and len(feature.values):
             return Thresholds(feature, column, table.intervals, table.has_given_cuts(feature.name))
         if getattr(column.dtype, "ordered", False) and 2 < feature.n_present <= MOST_RANKS:
@@ -111,8 +114,8 @@ class FineConditions(Conditions):
         if part.key.limits is not None and part.size > 1:
             low, high = part.key.limits
             return [self._limited(part.column, each) for each in ((low, None), (None, high))]
-        if part.key.condition.operator == "from to":
-            family, levels = self._families[part.column], part.key.levels
+        if isinstance(family := self._families[part.column], Ranks) and part.size > 1:
+            levels = part.key.levels
             wanted = np.array([[levels.start, family.n_present], [0, levels.stop]])
             numbers = (family.choices.spans[:, np.newaxis] == wanted).all(axis=2).any(axis=1)
             return [self.span(part.column, i) for i in np.flatnonzero(numbers).tolist()]
@@ -122,7 +125,11 @@ class FineConditions(Conditions):
         return Subgroup(tuple(part.key.condition for part in parts))
 
     def slopes(self, column: int) -> list[Slope]:
-        return slopes_of(self._families[column])
+        family = self._families[column]
+        return [] if isinstance(family, DateRanks) else slopes_of(family)
+
+    def name(self, column: int) -> str:
+        return str(self._families[column].title)
 
     def can_sharpen(self, part: Any) -> bool:
         has_cuts = part.key.limits is not None

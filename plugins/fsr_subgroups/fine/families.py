@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.tables.conditions import Choices
+from fsr_framework.tables.conditions import NEVER, Choices
 from fsr_subgroups.columns import as_ordered
+from fsr_subgroups.dates import DateFeature
 from fsr_subgroups.features import Feature
 from fsr_subgroups.fine.tiers import only_grid, sorted_sample, tiered_cuts
 from fsr_subgroups.pattern import Condition
@@ -22,7 +23,6 @@ from fsr_subgroups.pattern import Condition
 MISSING_SHARE = 0.05  # for `is missing`, and as much for `is not missing`
 INTERVAL_SHARE = 0.2
 SHORT_SET = 6
-NEVER = 1e302  # the cost of a condition that has no share
 
 
 class Family(ABC):
@@ -32,6 +32,7 @@ class Family(ABC):
 
     def __init__(self, feature: Feature, n_present: int) -> None:
         self.feature, self.name, self.n_present = feature, feature.name, n_present
+        self.title = str(self.name)
         self.missing_share = (MISSING_SHARE if n_present > 1 else 0.5) * feature.has_missing
         self.value_share = 1 - 2 * self.missing_share
 
@@ -127,6 +128,17 @@ class Ranks(Family):
         operator = "up to" if low == 0 else "from" if high == self.n_present else "from to"
         start, stop = (first if low else 0), (None if operator == "from" else last + 1)
         return Condition(self.name, operator, tuple(self._order[start:stop]))
+
+
+class DateRanks(Ranks):
+    """The hours, weekdays or months of some dates. They go round, so they have no slope."""
+
+    def __init__(self, feature: DateFeature) -> None:
+        super().__init__(feature, list(feature.values))
+        self.title = f"{feature.part} of {feature.name}"
+
+    def _condition(self, low: int, high: int) -> Condition:
+        return self.feature.condition(low, high)
 
 
 class Thresholds(Family):
