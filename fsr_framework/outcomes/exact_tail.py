@@ -38,6 +38,10 @@ def log_upper_tail(sizes: IntArray, positives: IntArray, supports: IntArray, hit
     The count is a sum of hypergeometric counts. Each is tilted by exp(theta * count), so that their
     sum is centred on `hits`. Convolving them then loses no precision, however far out the tail is.
     At or below the mean it gives 0, since such a p-value decides nothing.
+
+    >>> sizes, positives, supports = np.array([[4, 2], [2, 1], [2, 1]])
+    >>> round(1 / float(np.exp(log_upper_tail(sizes, positives, supports, 3))))
+    12
     """
     kinds, repeats = np.unique([sizes, positives, supports], axis=1, return_counts=True)
     m, k, s = kinds.astype(float)
