@@ -60,13 +60,13 @@ class Calibration(Study):
     notes: tuple[str, ...] = ()
 
     def _describe(self, out: Writer) -> str:
-        table, keys = self._table, ["language", "n_records"]
+        table, keys = self._table.dropna(axis=1, how="all"), ["language", "n_records"]
         planted = f" Planted: {self.planted}." if self.planted else ""
-        out.text([f"Generated data, seed {self.seed}.{planted}", *self.notes])
+        out.text([f"Simulated with seed {self.seed}.{planted}", *self.notes])
         varying = [each for each in table.filter(keys) if table[each].nunique() > 1]
         out.table(table[[*varying, *table.columns.difference(keys, sort=False)]])
         out.text([sentence for column, sentence in LEGEND.items() if column in table])
-        best = table.groupby("method", sort=False)["power"].max()
+        best = self._table.groupby("method", sort=False)["power"].max()
         if weak := ", ".join(best.index[best < 0.5]):
             remedy = "To see where it rises, give several sizes: --n-records 500,2000,8000,32000."
             out.text([f"The power of {weak} stays below a half. {remedy}"])

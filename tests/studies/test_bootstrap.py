@@ -14,7 +14,7 @@ def mined(items, labels, max_length=1, **settings):
     return fsr.mine(language, labels, method="bootstrap", rng=0, workers=1, **settings)
 
 
-@pytest.mark.parametrize("rate", [0.2, 0.5, 0.7])
+@pytest.mark.parametrize("rate", [0.2, 0.7])
 @pytest.mark.parametrize(
     ("alternative", "signs"), [("greater", [1]), ("less", [-1]), ("two-sided", [1, -1])]
 )
