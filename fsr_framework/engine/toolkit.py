@@ -16,7 +16,6 @@ from fsr_framework.engine.counting.lanes import (
     Lanes,
     aligned_zeros,
     merge_records,
-    pack_lanes,
 )
 from fsr_framework.engine.counting.tally import (
     Labels,

@@ -23,7 +23,7 @@ from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, La
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted
 from fsr_framework.engine.running.jit import kernel, subroutine
-from fsr_framework.engine.running.simd import LANES, add_run, counts_of, load, store
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_framework.engine.running.threads import thread_map
 
 MOST_LEVELS = 256
@@ -202,7 +202,7 @@ def _count_rows(scratch: _Scratch, bundle: IntArray, cells: int, lanes: Lanes) -
         for row in range(len(levels)):
             places[row] = levels[row] * np.uint32(cells) + prefixes[row]
         for row in range(len(levels)):
-            add_run(joint, places[row], source, row)
+            store(joint, places[row], load(joint, places[row]) + load(source, row))
 
 
 @subroutine

@@ -1,7 +1,9 @@
 """Single machine instructions that numba does not offer."""
 
+import functools
+import inspect
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from llvmlite import ir
 from numba import types
@@ -9,87 +11,88 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 
-def instruction(typer: Callable[..., Any]) -> Callable[..., Any]:
-    """numba's `intrinsic`: `typer` takes argument types and gives (signature, code generator).
+class Elements(NamedTuple):
+    """A contiguous array, as an instruction gets it: where its elements start, and their width."""
 
-    It gives None for types that the instruction cannot take, and compiling then fails. An
-    instruction reads memory as it is told to, so a wrong type would otherwise be a wrong result.
+    start: Any
+    bits: int
+
+    def at(self, builder: Any, index: Any) -> Any:
+        """The pointer to an element, counted flat."""
+        return builder.gep(self.start, [index])
+
+
+def instruction(result: Any, *kinds: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Lets kernels call `generate(builder, *arguments)`, which writes LLVM code.
+
+    Each argument's kind is its type, or for an array a tuple of the types that its elements may
+    have; an empty one allows any. A result or kind may be a function of the first argument's type.
+    Compiling fails on other types, since an instruction would silently misread them.
     """
-    return cast(Callable[..., Any], intrinsic(typer))
+
+    def decorate(generate: Callable[..., Any]) -> Callable[..., Any]:
+        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            def plain(kind: Any, value: Any) -> Any:
+                if not isinstance(kind, types.Array):
+                    return value
+                start = cgutils.create_struct_proxy(kind)(context, builder, value=value).data
+                return Elements(start, kind.dtype.bitwidth)
+
+            return generate(builder, *map(plain, signature.args, args))
+
+        @functools.wraps(generate)  # numba reads the number of arguments from it
+        def typer(_: Any, *given: Any) -> Any:
+            returned, *wanted = (
+                e(given[0]) if inspect.isfunction(e) else e for e in (result, *kinds)
+            )
+            if not all(map(_fits, given, wanted)):
+                return None
+            pairs = zip(given, wanted, strict=True)
+            return returned(*(own if isinstance(e, tuple) else e for own, e in pairs)), lower
+
+        return cast(Callable[..., Any], intrinsic(typer))
+
+    return decorate
 
 
-def is_array(array: Any, *dtypes: Any) -> bool:
-    """Whether it is a contiguous array, and of one of these types if any are named."""
-    contiguous = isinstance(array, types.Array) and array.layout == "C"
-    return contiguous and (not dtypes or array.dtype in dtypes)
+def _fits(given: Any, wanted: Any) -> bool:
+    if isinstance(wanted, tuple):
+        is_contiguous = isinstance(given, types.Array) and given.layout == "C"
+        return is_contiguous and (not wanted or given.dtype in wanted)
+    if wanted in (types.intp, types.int32):
+        return isinstance(given, types.Integer)
+    return bool(types.unliteral(given) == wanted)
 
 
-def is_integer(*values: Any) -> bool:
-    return all(isinstance(each, types.Integer) for each in values)
-
-
-def address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    """The pointer to an element of a contiguous array, counted flat."""
-    data = cgutils.create_struct_proxy(array_type)(context, builder, value=array).data
-    return builder.gep(data, [index])
-
-
-@instruction
-def popcount(_: Any, word: Any) -> Any:
+@instruction(types.int64, types.uint64)
+def popcount(builder: Any, word: Any) -> Any:
     """The number of bits set in a 64-bit word."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.ctpop(args[0])
-
-    return (types.int64(types.uint64), generate) if word == types.uint64 else None
+    return builder.ctpop(word)
 
 
-@instruction
-def lowest_bit(_: Any, word: Any) -> Any:
+@instruction(types.int64, types.uint64)
+def lowest_bit(builder: Any, word: Any) -> Any:
     """The place of the lowest bit that is set in a 64-bit word; 64 if there is none."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(0))
-
-    return (types.int64(types.uint64), generate) if word == types.uint64 else None
+    return builder.cttz(word, ir.IntType(1)(0))
 
 
-@instruction
-def prefetch(_: Any, array: Any, index: Any) -> Any:
+@instruction(types.void, (), types.intp)
+def prefetch(builder: Any, array: Elements, index: Any) -> None:
     """Start to bring an element, counted flat, into the cache. Any index is safe."""
-    if not (is_array(array) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        word, pointer = ir.IntType(32), cgutils.voidptr_t
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        place = builder.bitcast(address(context, builder, array, *args), pointer)
-        builder.call(function, [place, word(0), word(3), word(1)])  # to read, keep close, as data
-
-    return types.void(array, types.intp), generate
+    word, pointer = ir.IntType(32), cgutils.voidptr_t
+    kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    place = builder.bitcast(array.at(builder, index), pointer)
+    builder.call(function, [place, word(0), word(3), word(1)])  # to read, keep close, as data
 
 
-@instruction
-def load_shared(_: Any, array: Any, index: Any) -> Any:
+@instruction(lambda array: array.dtype, (types.int64, types.float64), types.intp)
+def load_shared(builder: Any, array: Elements, index: Any) -> Any:
     """Read a 64-bit element that another thread writes. The read is never hoisted from a loop."""
-    if not (is_array(array, types.int64, types.float64) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load_atomic(address(context, builder, array, *args), "monotonic", 8)
-
-    return array.dtype(array, types.intp), generate
+    return builder.load_atomic(array.at(builder, index), "monotonic", 8)
 
 
-@instruction
-def raise_shared(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """Set a float64 element to the larger of itself and the value, atomically."""
-    if not (is_array(array, types.float64) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = address(context, builder, array, args[0], args[1])
-        builder.atomic_rmw("fmax", pointer, args[2], "monotonic")
-
-    return types.void(array, types.intp, types.float64), generate
+@instruction(types.void, (types.float64,), types.intp, types.float64)
+def raise_shared(builder: Any, array: Elements, index: Any, value: Any) -> None:
+    """Set an element to the larger of itself and the value, atomically."""
+    builder.atomic_rmw("fmax", array.at(builder, index), value, "monotonic")

@@ -16,6 +16,7 @@ import numba
 from numba.core import event
 
 from fsr_framework import runtime
+from fsr_framework.engine.running import intrinsics
 from fsr_framework.errors import FSRError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -86,7 +87,7 @@ def _compile(function: F, **options: Any) -> F:
 
 
 def _callee_digest(function: Callable[..., Any]) -> str:
-    files = {__file__, getattr(_internals, "__file__", "")}
+    files = {__file__, intrinsics.__file__, getattr(_internals, "__file__", "")}
     pending = [function]
     while pending:
         for value in list(pending.pop().__globals__.values()):

@@ -1,8 +1,7 @@
 """Short vectors for kernels. LLVM maps them onto whatever registers the processor has.
 
-`load(array, i)` reads the i-th run of a contiguous array: 16 counts, widened to 32 bits, or
-4 words of a bitset. `load_line` reads 8 words, and `load_at` 16 counts from any place.
-Vectors take `+`, `-`, `&`, `|` and `^`.
+A vector holds 16 *counts* of 32 bits, 4 words of a bitset, or a *line* of 8 words. An array is read
+as runs of a vector's length. Vectors take `+`, `-`, `&`, `|` and `^`.
 """
 
 import operator
@@ -11,9 +10,10 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from fsr_framework.engine.running.intrinsics import address, instruction, is_array, is_integer
+from fsr_framework.engine.running.intrinsics import Elements, instruction
 
 LANES = 16
 WORDS = 4
@@ -22,9 +22,13 @@ _RUN_TYPES = types.uint16, types.int32, types.int64, types.uint64
 _TERNARY_LOGIC = "llvm.x86.avx512.pternlog.q.512"
 
 
+def _lanes(bits: int, count: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), count)
+
+
 class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, bits: int, count: int) -> None:
-        self.llvm = ir.VectorType(ir.IntType(bits), count)
+        self.llvm = _lanes(bits, count)
         super().__init__(f"Vector{bits}x{count}")
 
 
@@ -44,56 +48,21 @@ def _vector_of(array: Any) -> _Vector:
     return _BITS if array.dtype.bitwidth == 64 else _COUNTS
 
 
-def _pointer(context: Any, builder: Any, array: Any, args: Any, run: Any, step: int = 0) -> Any:
-    """To run `args[1]` of the array `args[0]`. Runs start `step` apart, by default end to end."""
-    first = builder.mul(args[1], args[1].type(step or run.count))
-    return builder.bitcast(address(context, builder, array, args[0], first), run.as_pointer())
+def _run(builder: Any, array: Elements, index: Any, length: int, step: int = 0) -> Any:
+    """The pointer to a run. Runs start `step` apart, by default end to end."""
+    first = array.at(builder, builder.mul(index, index.type(step or length)))
+    return builder.bitcast(first, _lanes(array.bits, length).as_pointer())
 
 
-def _run_of(array: Any) -> Any:
-    return ir.VectorType(ir.IntType(array.dtype.bitwidth), _vector_of(array).llvm.count)
-
-
-def _loader(dtype: Any, vector: _Vector, step: int = 0) -> Any:
-    @instruction
-    def load_vector(_: Any, array: Any, index: Any) -> Any:
-        if not (is_array(array, dtype) and is_integer(index)):
-            return None
-
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(_pointer(context, builder, array, args, vector.llvm, step), align=1)
-
-        return vector(array, types.intp), generate
-
-    return load_vector
-
-
-def _storer(dtype: Any, vector: _Vector, step: int = 0) -> Any:
+def _write(builder: Any, array: Elements, index: Any, vector: Any, step: int = 0) -> None:
     """Lanes that are wider than the array's elements are narrowed."""
-
-    @instruction
-    def store_vector(_: Any, array: Any, index: Any, value: Any) -> Any:
-        if not (is_array(array, dtype) and is_integer(index)):
-            return None
-
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-            run = ir.VectorType(ir.IntType(dtype.bitwidth), vector.llvm.count)
-            pointer = _pointer(context, builder, array, args, run, step)
-            builder.store(builder.trunc(args[2], run), pointer, align=1)
-
-        return types.void(array, types.intp, vector), generate
-
-    return store_vector
+    narrowed = builder.trunc(vector, _lanes(array.bits, vector.type.count))
+    builder.store(narrowed, _run(builder, array, index, vector.type.count, step), align=1)
 
 
-def _zeros(vector: _Vector) -> Any:
-    return instruction(lambda _: (vector(), lambda *_: vector.llvm(None)))
-
-
-load_line, store_line = _loader(types.uint64, _LINE), _storer(types.uint64, _LINE)
-load_at, store_at = _loader(types.int32, _COUNTS, step=1), _storer(types.int32, _COUNTS, step=1)
-store_narrow = _storer(types.int32, _BITS)
-no_bits, blank_line, no_digits = _zeros(_BITS), _zeros(_LINE), _zeros(_DIGITS)
+def _repeat(builder: Any, vector: Any, scalar: Any) -> Any:
+    first = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _lanes(32, vector.count)(None))
 
 
 def _as_mask(builder: Any, lanes: Any) -> Any:
@@ -105,212 +74,151 @@ def _any(builder: Any, lanes: Any) -> Any:
     return builder.icmp_unsigned("!=", _as_mask(builder, lanes), ir.IntType(64)(0))
 
 
-def _repeat(builder: Any, vector: Any, scalar: Any) -> Any:
-    first = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    """One of LLVM's own functions, whose result is of its first argument's type."""
+    kind = ir.FunctionType(arguments[0].type, [each.type for each in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-@instruction
-def load(_: Any, array: Any, index: Any) -> Any:
-    if not (is_array(array, *_RUN_TYPES) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        run = builder.load(_pointer(context, builder, array, args, _run_of(array)), align=1)
-        return builder.zext(run, _COUNTS.llvm) if array.dtype.bitwidth < 32 else run
-
-    return _vector_of(array)(array, types.intp), generate
+@instruction(_vector_of, _RUN_TYPES, types.intp)
+def load(builder: Any, array: Elements, index: Any) -> Any:
+    """A run of 4 words from an array of 64-bit elements, and of 16 counts from any other."""
+    vector = _BITS.llvm if array.bits == 64 else _COUNTS.llvm
+    return builder.zext(builder.load(_run(builder, array, index, vector.count), align=1), vector)
 
 
-@instruction
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    if not (is_array(array, *_RUN_TYPES) and is_integer(index) and vector == _vector_of(array)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = _pointer(context, builder, array, args, _run_of(array))
-        builder.store(builder.trunc(args[2], _run_of(array)), pointer, align=1)
-
-    return types.void(array, types.intp, vector), generate
+@instruction(types.void, _RUN_TYPES, types.intp, _vector_of)
+def store(builder: Any, array: Elements, index: Any, vector: Any) -> None:
+    _write(builder, array, index, vector)
 
 
-@instruction
-def equal_lanes(_: Any, one: Any, other: Any) -> Any:
-    """A word with a bit set for each lane in which the two are equal."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _as_mask(builder, builder.icmp_signed("==", *args))
-
-    return types.uint64(_COUNTS, _COUNTS), generate
+@instruction(_COUNTS, (types.int32,), types.intp)
+def load_at(builder: Any, array: Elements, start: Any) -> Any:
+    """16 counts from any place."""
+    return builder.load(_run(builder, array, start, LANES, step=1), align=1)
 
 
-@instruction
-def add_run(_: Any, target: Any, index: Any, source: Any, source_index: Any) -> Any:
-    """Add a run to a run of the same type, without widening either."""
-    if not (
-        is_array(target, *_RUN_TYPES)
-        and is_array(source, target.dtype)
-        and is_integer(index, source_index)
-    ):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = _pointer(context, builder, target, args, _run_of(target))
-        addend = builder.load(
-            _pointer(context, builder, source, args[2:], _run_of(source)), align=1
-        )
-        builder.store(builder.add(builder.load(pointer, align=1), addend), pointer, align=1)
-
-    return types.void(target, types.intp, source, types.intp), generate
+@instruction(types.void, (types.int32,), types.intp, _COUNTS)
+def store_at(builder: Any, array: Elements, start: Any, counts: Any) -> None:
+    _write(builder, array, start, counts, step=1)
 
 
-@instruction
-def add_flags(_: Any, target: Any, index: Any, flags: Any) -> Any:
-    """Add 1 to those of a run's 16-bit counts whose bit is set."""
-    if not (is_array(target, types.uint16) and is_integer(index) and flags == types.uint16):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = _pointer(context, builder, target, args, _run_of(target))
-        is_set = builder.bitcast(args[2], ir.VectorType(ir.IntType(1), LANES))
-        minus_ones = builder.sext(is_set, _run_of(target))
-        builder.store(builder.sub(builder.load(pointer, align=1), minus_ones), pointer, align=1)
-
-    return types.void(target, types.intp, types.uint16), generate
+@instruction(_LINE, (types.uint64,), types.intp)
+def load_line(builder: Any, array: Elements, index: Any) -> Any:
+    return builder.load(_run(builder, array, index, LINE_WORDS), align=1)
 
 
-@instruction
-def counts_of(_: Any, value: Any) -> Any:
+@instruction(types.void, (types.uint64,), types.intp, _LINE)
+def store_line(builder: Any, array: Elements, index: Any, line: Any) -> None:
+    _write(builder, array, index, line)
+
+
+@instruction(types.void, (types.int32,), types.intp, _BITS)
+def store_narrow(builder: Any, array: Elements, index: Any, words: Any) -> None:
+    """Write 4 words as a run of 4 counts."""
+    _write(builder, array, index, words)
+
+
+no_bits = instruction(_BITS)(lambda builder: _BITS.llvm(None))
+blank_line = instruction(_LINE)(lambda builder: _LINE.llvm(None))
+no_digits = instruction(_DIGITS)(lambda builder: _DIGITS.llvm(None))
+
+
+@instruction(_COUNTS, types.int32)
+def counts_of(builder: Any, value: Any) -> Any:
     """One count in every lane."""
-    if not is_integer(value):
-        return None
-
-    return _COUNTS(types.int32), lambda _, builder, __, args: _repeat(builder, _COUNTS.llvm, *args)
+    return _repeat(builder, _COUNTS.llvm, value)
 
 
-@instruction
-def common_bits(_: Any, words: Any, mask: Any) -> Any:
+@instruction(types.void, (types.uint16,), types.intp, types.uint16)
+def add_flags(builder: Any, target: Elements, index: Any, flags: Any) -> None:
+    """Add 1 to those of a run's 16-bit counts whose bit is set."""
+    pointer = _run(builder, target, index, LANES)
+    minus_ones = builder.sext(builder.bitcast(flags, _lanes(1, LANES)), _lanes(16, LANES))
+    builder.store(builder.sub(builder.load(pointer, align=1), minus_ones), pointer, align=1)
+
+
+@instruction(_BITS, _BITS, types.uint64)
+def common_bits(builder: Any, words: Any, mask: Any) -> Any:
     """For each word, the number of bits that it shares with the mask."""
-    if mask != types.uint64:
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_BITS.llvm, [_BITS.llvm])
-        ctpop = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{WORDS}i64")
-        return builder.call(ctpop, [builder.and_(args[0], _repeat(builder, _BITS.llvm, args[1]))])
-
-    return _BITS(_BITS, types.uint64), generate
+    common = builder.and_(words, _repeat(builder, _BITS.llvm, mask))
+    return _call(builder, f"llvm.ctpop.v{WORDS}i64", common)
 
 
-@instruction
-def scaled(_: Any, counts: Any, shift: Any) -> Any:
+@instruction(_COUNTS, _COUNTS, types.int32)
+def scaled(builder: Any, counts: Any, shift: Any) -> Any:
     """The counts times 2 ** shift."""
-    if not is_integer(shift):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.shl(args[0], _repeat(builder, _COUNTS.llvm, args[1]))
-
-    return _COUNTS(_COUNTS, types.int32), generate
+    return builder.shl(counts, _repeat(builder, _COUNTS.llvm, shift))
 
 
-@instruction
-def positive_part(_: Any, counts: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        zero = _COUNTS.llvm(None)
-        return builder.select(builder.icmp_signed(">", args[0], zero), args[0], zero)
-
-    return _COUNTS(_COUNTS), generate
-
-
-@instruction
-def larger(_: Any, one: Any, other: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.icmp_signed(">", *args), *args)
-
-    return _COUNTS(_COUNTS, _COUNTS), generate
-
-
-@instruction
-def times(_: Any, counts: Any, factor: Any) -> Any:
+@instruction(_COUNTS, _COUNTS, types.float64)
+def times(builder: Any, counts: Any, factor: Any) -> Any:
     """The counts times a float, without the fraction."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        floats = ir.VectorType(ir.DoubleType(), LANES)
-        product = builder.fmul(builder.sitofp(args[0], floats), _repeat(builder, floats, args[1]))
-        return builder.fptosi(product, _COUNTS.llvm)
-
-    return _COUNTS(_COUNTS, types.float64), generate
+    floats = ir.VectorType(ir.DoubleType(), LANES)
+    product = builder.fmul(builder.sitofp(counts, floats), _repeat(builder, floats, factor))
+    return builder.fptosi(product, _COUNTS.llvm)
 
 
-@instruction
-def any_reaches(_: Any, counts: Any, thresholds: Any) -> Any:
+@instruction(_COUNTS, _COUNTS, _COUNTS)
+def larger(builder: Any, one: Any, other: Any) -> Any:
+    return builder.select(builder.icmp_signed(">", one, other), one, other)
+
+
+@instruction(_COUNTS, _COUNTS)
+def positive_part(builder: Any, counts: Any) -> Any:
+    zero = _COUNTS.llvm(None)
+    return builder.select(builder.icmp_signed(">", counts, zero), counts, zero)
+
+
+@instruction(types.boolean, _COUNTS, _COUNTS)
+def any_reaches(builder: Any, counts: Any, thresholds: Any) -> Any:
     """Whether some lane of the first vector is at least the same lane of the second."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _any(builder, builder.icmp_signed(">=", *args))
-
-    return types.boolean(_COUNTS, _COUNTS), generate
+    return _any(builder, builder.icmp_signed(">=", counts, thresholds))
 
 
-@instruction
-def add_bits(_: Any, one: Any, other: Any, third: Any) -> Any:
+@instruction(types.uint64, _COUNTS, _COUNTS)
+def equal_lanes(builder: Any, one: Any, other: Any) -> Any:
+    """A word with a bit set for each lane in which the two are equal."""
+    return _as_mask(builder, builder.icmp_signed("==", one, other))
+
+
+@instruction(types.boolean, _LINE)
+def any_set(builder: Any, line: Any) -> Any:
+    return _any(builder, builder.icmp_unsigned("!=", line, _LINE.llvm(None)))
+
+
+@instruction(types.UniTuple(_LINE, 2), _LINE, _LINE, _LINE)
+def add_bits(builder: Any, one: Any, other: Any, third: Any) -> Any:
     """The sum of three lines, bit by bit, and the carry."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if "+avx512f" in context.codegen().magic_tuple()[2].split(","):
-            # Each is one instruction, given by its truth table. LLVM by itself takes four in all.
-            table = ir.IntType(32)
-            kind = ir.FunctionType(_LINE.llvm, [_LINE.llvm] * 3 + [table])
-            logic = cgutils.get_or_insert_function(builder.module, kind, _TERNARY_LOGIC)
-            lines = [builder.call(logic, [*args, table(each)]) for each in (0b10010110, 0b11101000)]
-        else:
-            odd = builder.xor(args[0], args[1])
-            carry = builder.or_(builder.and_(args[0], args[1]), builder.and_(odd, args[2]))
-            lines = [builder.xor(odd, args[2]), carry]
-        return context.make_tuple(builder, signature.return_type, lines)
-
-    return types.UniTuple(_LINE, 2)(_LINE, _LINE, _LINE), generate
+    if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2].split(","):
+        # Each is one instruction, given by its truth table. LLVM by itself takes four in all.
+        tables = map(ir.IntType(32), (0b10010110, 0b11101000))
+        lines = [_call(builder, _TERNARY_LOGIC, one, other, third, each) for each in tables]
+    else:
+        odd = builder.xor(one, other)
+        carry = builder.or_(builder.and_(one, other), builder.and_(odd, third))
+        lines = [builder.xor(odd, third), carry]
+    return cgutils.pack_array(builder, lines)
 
 
-@instruction
-def any_set(_: Any, line: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _any(builder, builder.icmp_unsigned("!=", args[0], _LINE.llvm(None)))
-
-    return types.boolean(_LINE), generate
-
-
-@instruction
-def shift_in(_: Any, digits: Any, word: Any) -> Any:
+@instruction(_DIGITS, _DIGITS, types.uint64)
+def shift_in(builder: Any, digits: Any, word: Any) -> Any:
     """Double each digit, and add its bit of the word."""
-    if word != types.uint64:
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, is_set = _DIGITS.llvm, builder.bitcast(args[1], ir.VectorType(ir.IntType(1), 64))
-        return builder.sub(builder.add(args[0], args[0]), builder.sext(is_set, vector))
-
-    return _DIGITS(_DIGITS, word), generate
+    minus_ones = builder.sext(builder.bitcast(word, _lanes(1, 64)), _DIGITS.llvm)
+    return builder.sub(builder.add(digits, digits), minus_ones)
 
 
-@instruction
-def store_digits(_: Any, array: Any, index: Any, digits: Any, follow: Any) -> Any:
-    """Write the digits as the i-th run of 64 counts, or if they `follow`, append them to it."""
-    if not (is_array(array, types.int32) and is_integer(index)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        run = ir.VectorType(ir.IntType(32), 64)
-        pointer, counts = _pointer(context, builder, array, args, run), builder.zext(args[2], run)
-        with builder.if_else(args[3]) as (following, opening):
-            with following:
-                higher = builder.shl(builder.load(pointer, align=1), run([8] * 64))
-                builder.store(builder.add(higher, counts), pointer, align=1)
-            with opening:
-                builder.store(counts, pointer, align=1)
-
-    return types.void(array, types.intp, _DIGITS, types.boolean), generate
+@instruction(types.void, (types.int32,), types.intp, _DIGITS, types.boolean)
+def store_digits(builder: Any, array: Elements, index: Any, digits: Any, follow: Any) -> None:
+    """Write the digits as a run of 64 counts, or if they `follow`, append them to it."""
+    run, pointer = _lanes(32, 64), _run(builder, array, index, 64)
+    counts = builder.zext(digits, run)
+    with builder.if_else(follow) as (following, opening):
+        with following:
+            higher = builder.shl(builder.load(pointer, align=1), run([8] * 64))
+            builder.store(builder.add(higher, counts), pointer, align=1)
+        with opening:
+            builder.store(counts, pointer, align=1)
 
 
 def _define(python_operator: Any, llvm_name: str) -> None:
