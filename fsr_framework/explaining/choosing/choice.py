@@ -12,7 +12,7 @@ from fsr_framework.explaining.choosing.model import Model, Setting
 from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Terms
-from fsr_framework.explaining.guarantee import Limits, Test
+from fsr_framework.explaining.guarantee import Test
 from fsr_framework.outcomes.losses import Loss
 from fsr_framework.tables.conditions import Parts
 
@@ -37,10 +37,11 @@ class Choice(NamedTuple):
 
 def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     limits = test.limits(list(terms.tree.least_supports) if terms.tree else [])
+    proposals = Proposals(terms, limits)
     losses = test.question.losses(test.strata_at(()))
-    models = [_rough(terms, test, limits, each) for each in losses]
+    models = [_rough(proposals, test, each) for each in losses]
     baseline, rough = min(models, key=_misfit)
-    proposals = Proposals(terms, Criterion(baseline, rough, prefers_higher), limits)
+    proposals.criterion = Criterion(baseline, rough, prefers_higher)
     claims = Claims(terms, test, models[0][0])
     descent, listing = Descent(proposals, claims, room), Listing(proposals, claims)
     model = descent.run()
@@ -59,11 +60,11 @@ def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     )
 
 
-def _rough(terms: Terms, test: Test, limits: Limits, loss: Loss) -> tuple[Model, Model]:
+def _rough(proposals: Proposals, test: Test, loss: Loss) -> tuple[Model, Model]:
     """The model with no terms, and a quick one of a few terms that need not pass the test."""
-    setting = Setting(loss, test.strata_at(()), terms.n_records)
+    setting = Setting(loss, test.strata_at(()), proposals.terms.n_records)
     baseline = Model(setting, [], None)
-    proposals = Proposals(terms, Criterion(baseline, None), limits)
+    proposals.criterion = Criterion(baseline, None)
     pool = Pool(baseline, proposals.single(baseline), proposals, None)
     return baseline, baseline.changed([], pool.forward(ROUGH_TERMS))
 

@@ -91,6 +91,12 @@ class Claims:
         costs = [sum(part.cost for part in parts) for parts in self._terms.testable(term)]
         evidence = (chi_squared / self._noise(given) - costs).round(1)
         signs = np.where(excess > 0, 1, -1)
+        if self._plain.setting.loss.has_free_scale:
+            # A wider spread passes the test in both tails, so the mean must differ too.
+            [squares] = term.sums(self._residuals(given)[0] ** 2)
+            inside, share = term.sides @ squares, variance / (variances.sum() + 1e-9)
+            by_chance = inside * (1 - share) ** 2 + (squares.sum() - inside) * share**2
+            signs *= excess**2 > (term.first_cost + CHI_SQUARED_95) * by_chance
         # Of the two sides of a cut, a slope goes by the upper one and bands by the smaller.
         evidence -= 0.0 if term.slope else 0.2 * supports / supports.max()
         rows = zip(evidence.tolist(), itertools.count(), signs.tolist(), strict=False)

@@ -21,6 +21,6 @@ MOST_TIERS = 4
 # infinite effects could pass for one rule that has no exceptions.
 RIDGE = 0.16
 # The least correlation between a column's effects in the model and the figures that are shown.
-AGREEMENT = 0.7
+AGREEMENT = 0.8
 NEARLY_ALL = 0.85  # of a motif's matches: an item that stands beside so many belongs to it
 WIDER_SPREAD = 1.5  # a group whose values spread this much more widely gets a remark

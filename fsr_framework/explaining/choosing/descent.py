@@ -82,7 +82,7 @@ class Descent:
         return self.model is not before
 
     def _replace(self) -> bool:
-        """Try to do better without each term, and without each pair that may belong together."""
+        """Try to do better without each term, and without each pair that may be one rule."""
         before, listed, removals = self.model, None, iter(list[Removal]())
         while len(self.values) <= MOST_CHANGES:
             if listed is not self.model:
@@ -147,9 +147,9 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
     names = [frozenset(each.columns) or each for each in terms]
     near = [frozenset(itertools.compress(names, row > RELATED)) for row in closeness]
     yield from ((frozenset([term]), own) for term, own in zip(terms, near, strict=True))
-    pairs = [(i, int(row.argmax())) for i, row in enumerate(closeness) if row.max() > RELATED]
-    pairs += conjoined(model, baseline)
-    yield from ((frozenset([terms[i], terms[j]]), frozenset()) for i, j in pairs)
+    yield from (
+        (frozenset([terms[i], terms[j]]), frozenset()) for i, j in conjoined(model, baseline)
+    )
 
 
 def conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fsr_framework.core.capabilities import HasAdjacentParts
 from fsr_framework.explaining.choosing.claims import Claim, Claims
-from fsr_framework.explaining.choosing.constants import NEARLY_ALL, WIDER_SPREAD
+from fsr_framework.explaining.choosing.constants import NEARLY_ALL, RIDGE, WIDER_SPREAD
 from fsr_framework.explaining.choosing.descent import conjoined
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.pool import Pool
@@ -62,7 +62,10 @@ class Listing:
             for other in itertools.chain(self._other_cells(model, term), self._whole_motifs(term)):
                 yield model.changed([term], [other])
         # Two huge effects can mimic one rule that has no exceptions, and cost less.
-        for pair in conjoined(model, self._baseline):
+        is_huge = [RIDGE * np.ptp(own @ e.design) ** 2 > 1 for e, own in model.coefficients.items()]
+        for pair in conjoined(model, self._baseline) if sum(is_huge) > 1 else ():
+            if not all(is_huge[each] for each in pair):
+                continue
             rest = model.changed([model.terms[each] for each in pair])
             pool = Pool(
                 rest, self._proposals.in_place_of(rest, model), self._proposals, self._claims

@@ -12,7 +12,7 @@ from fsr_framework.explaining.choosing.model import Model, Scores
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
 
-MOST_OPTIONS = 12  # for one replacement
+FIRSTS = 3  # the best terms, which are each tried with a second
 
 
 class Pool:
@@ -82,30 +82,19 @@ class Pool:
         """Up to two terms in place of the pool's first ones, whose merit was `needed`."""
         if needed < -(least_fall := self._criterion.least_fall(self._model)):
             yield []
-        merits, options = self._merits(self._scores), list[tuple[float, list[int]]]()
-        for first in np.flatnonzero(merits > min(0, merits.max() / 2)).tolist():
-            further = self._merits(self._scores.beside(first), [self.terms[first]])
-            options.append((merits[first], [first]))
-            options += [
-                (merits[first] + further[i], [first, i])
-                for i in np.flatnonzero(further > 0).tolist()
-            ]
-        # The estimates may be off by as much as that of the removed terms is.
-        removed, estimate, scores = list(range(n_removed)), 0.0, self._scores
-        for number in removed:
+        merits, estimate, scores = self._merits(self._scores), 0.0, self._scores
+        for number in range(n_removed):
             estimate, scores = estimate + self._merits(scores)[number], scores.beside(number)
-        least, seen = min(estimate, needed) - abs(estimate - needed) / 2, [set(removed)]
-        for merit, numbers in sorted(options, key=lambda each: -each[0])[:MOST_OPTIONS]:
-            if merit < least + least_fall:
-                return
-            views = (
-                [self._scores.beside(each) for each in numbers[::-1]]
-                if numbers[1:]
-                else [self._scores]
-            )
-            if set(numbers) not in seen and all(map(self._admits, views, numbers)):
-                seen.append(set(numbers))
-                yield [self.terms[each] for each in numbers]
+        # The estimates may be off by as much as that of the removed terms is.
+        least = min(estimate, needed) - abs(estimate - needed) / 2 + least_fall
+        others = (e for e in self._ranked(self._scores, merits, least) if e >= n_removed)
+        yield from ([self.terms[each]] for each in itertools.islice(others, 2))
+        for first in itertools.islice(self._ranked(self._scores, merits, 0), FIRSTS):
+            scores = self._scores.beside(first)
+            further = self._merits(scores, [self.terms[first]])
+            second = next(self._ranked(scores, further, max(0, least - merits[first])), None)
+            if second is not None and max(first, second) >= n_removed:
+                yield [self.terms[first], self.terms[second]]
 
     def best_admitted(self) -> list[Term]:
         """The best term that passes the test and pays at least half of its penalty."""

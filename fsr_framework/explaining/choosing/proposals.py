@@ -34,8 +34,10 @@ Found = dict[Parts, Child]
 class Proposals:
     """`exact_length` is the length up to which `exhaustive` tried every pattern; None for all."""
 
-    def __init__(self, terms: Terms, criterion: Criterion, limits: Limits) -> None:
-        self.terms, self.criterion, self._limits = terms, criterion, limits
+    criterion: Criterion  # set anew for each loss
+
+    def __init__(self, terms: Terms, limits: Limits) -> None:
+        self.terms, self._limits = terms, limits
         self._conditions, self._tree = terms.conditions, terms.tree
         self._lines = new_lines(terms.n_records)
         self._scan = ColumnScan(terms.conditions) if terms.conditions.choices else None
@@ -94,7 +96,10 @@ class Proposals:
         proposed += self._best(found, RULES) + self._best(self._longer(_narrowed(found)[:2]), 2)
         for term in removed:
             alike = (e for e in [term, *proposed] if e.parts and e.column == term.column)
-            proposed += [self._sharpened(e, model, term) for e in itertools.islice(alike, 1)]
+            proposed += [
+                self._sharpened(e, model, term)
+                for e in itertools.islice(alike, 1 if term.parts else 2)
+            ]
             proposed += self.terms.simpler(term)
         return proposed
 

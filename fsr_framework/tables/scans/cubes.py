@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from fsr_framework.engine.moments import (
 )
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import blank_line, load_line, store_line
-from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.engine.running.threads import run_on_threads
 from fsr_framework.tables.conditions import Choices, Conditions, Part
 
 STEPS_A_PATTERN, STEPS_A_CUBE = 3, 300  # a step adds one record to a histogram, in about 1 ns
@@ -87,14 +87,18 @@ class CubeScan:
         widths = np.maximum(grid.n_levels + 1, np.diff(grid.first_spans))
         room, step = int(np.prod(np.sort(widths)[-length:])), len(cubes) // JOBS + 1
 
-        def search(start: int) -> None:
-            own = slice(start, start + step)
+        def start() -> Callable[[int], None]:
             scratch = new_lines(room + 1), new_lines(room + 1), np.empty(len(lines), np.int32)
-            _search_cubes(
-                screen, grid, lines, cubes[own], least_gain, *scratch, merits[own], picks[own]
-            )
 
-        thread_map(search, range(0, len(cubes), step), tick=lambda: runtime.current().progress(0))
+            def search(job: int) -> None:
+                own = slice(job * step, (job + 1) * step)
+                _search_cubes(
+                    screen, grid, lines, cubes[own], least_gain, *scratch, merits[own], picks[own]
+                )
+
+            return search
+
+        run_on_threads(JOBS, start, tick=lambda: runtime.current().progress(0))
         best = np.argsort(-merits, kind="stable")[: min(count, np.count_nonzero(merits > NOTHING))]
         return [tuple(map(self._part, cubes[i].tolist(), picks[i].tolist())) for i in best]
 

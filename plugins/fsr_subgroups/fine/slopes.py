@@ -98,7 +98,8 @@ def _value_slopes(family: Thresholds, low: Any, high: Any) -> list[Slope]:
         heights = _bent(means, bend)
         usual = float(np.average(heights, weights=counts))
         edges = _band_edges(family, heights, starts / len(sample))
-        if len(edges) > LEAST_BANDS:
+        # Across a wider gap between two values, the slope would be a step.
+        if len(edges) > LEAST_BANDS and np.diff(heights).max() <= 1 / 2:
             slopes.append(_slope(family, np.append(heights, usual), edges, (*ends, bend)))
     return slopes
 
