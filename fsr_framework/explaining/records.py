@@ -8,7 +8,8 @@ import numpy as np
 
 from fsr_framework.answers.finding import Finding
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.explaining.choosing.choice import _rough
+from fsr_framework.explaining.choosing.choice import rough_models
+from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Terms
 from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import Test
@@ -43,7 +44,7 @@ class SearchedRecords:
     def predict(self, loss: Loss) -> FloatArray:
         terms = Terms(self.source.conditions, self.tree, self.source.language.n_records)
         limits = self.test.limits(list(self.tree.least_supports) if self.tree else [])
-        _, model = _rough(terms, self.test, limits._replace(signs=(1, -1)), loss)
+        _, model = rough_models(Proposals(terms, limits._replace(signs=(1, -1))), self.test, loss)
         return loss.expected(model.predictions).astype(float)
 
     def predictors(self, labels: BoolArray, delta: float) -> list[str]:

@@ -138,11 +138,12 @@ def test_an_effect_that_rises_and_then_falls_is_no_trend(frame):
 
 def test_the_end_bands_of_a_trend_show_it(data):
     proofs = PUBLIC["theorem-prover"].read()
-    trends = [each.trend for each in fsr.explain(proofs.records, proofs.labels) if each.trend]
+    found = fsr.explain(proofs.records, proofs.labels)
+    trends = [each.trend for each in found if each.trend and not each.given]
     assert trends
     for trend in trends:
         means = [band.mean for band in trend.bands]
-        assert abs(means[-1] - means[0]) > 0.6 * np.ptp(means)
+        assert (means[-1] - means[0]) * (1 if trend.rises else -1) > np.ptp(means) / 2
 
 
 def test_the_transformer_can_give_a_trends_numbers(frame):

@@ -30,7 +30,7 @@ def best_bands(choices: Choices, sums: FloatArray, screen: Screen) -> BoolArray 
 
     `sums` has each level's residuals, variances and count.
     """
-    has_missing = bool(sums[2, choices.n_present :].any())
+    has_missing = bool(sums[2, choices.n_present :].sum() >= LEAST_RECORDS)
 
     def merit(bands: BoolArray) -> float:
         residuals, variances, counts = sums @ bands.T

@@ -39,7 +39,7 @@ def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     limits = test.limits(list(terms.tree.least_supports) if terms.tree else [])
     proposals = Proposals(terms, limits)
     losses = test.question.losses(test.strata_at(()))
-    models = [_rough(proposals, test, each) for each in losses]
+    models = [rough_models(proposals, test, each) for each in losses]
     baseline, rough = min(models, key=_misfit)
     proposals.criterion = Criterion(baseline, rough, prefers_higher)
     claims = Claims(terms, test, models[0][0])
@@ -60,7 +60,7 @@ def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     )
 
 
-def _rough(proposals: Proposals, test: Test, loss: Loss) -> tuple[Model, Model]:
+def rough_models(proposals: Proposals, test: Test, loss: Loss) -> tuple[Model, Model]:
     """The model with no terms, and a quick one of a few terms that need not pass the test."""
     setting = Setting(loss, test.strata_at(()), proposals.terms.n_records)
     baseline = Model(setting, [], None)

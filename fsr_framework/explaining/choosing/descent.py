@@ -18,6 +18,7 @@ from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
 
 MOST_CHANGES = 100
+MOST_REMOVALS = 40  # later ones seldom help
 FITS = 3  # for one move
 WALKS = 2  # over the lengths of a language's patterns that do not fit in memory
 RELATED = 0.2  # a change can matter to a term whose effect is this correlated with it
@@ -84,7 +85,7 @@ class Descent:
     def _replace(self) -> bool:
         """Try to do better without each term, and without each pair that may be one rule."""
         before, listed, removals = self.model, None, iter(list[Removal]())
-        while len(self.values) <= MOST_CHANGES:
+        while len(self.values) <= MOST_CHANGES and len(self._tried) < MOST_REMOVALS:
             if listed is not self.model:
                 listed, removals = self.model, _removals(self.model, self._criterion.baseline)
             if (removal := next((e for e in removals if e not in self._tried), None)) is None:
@@ -153,7 +154,7 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
 
 
 def conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
-    """The pairs whose high records in common, or their low ones, explain as much as both terms."""
+    """The pairs whose high records in common, or their low ones, explain more than both terms."""
     if len(model.terms) < 2:
         return []
     residuals, variances, _ = baseline.moments
@@ -163,6 +164,6 @@ def conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
     for side in (high, 1 - high):
         sums, weights = (side * each @ side.T for each in (residuals, variances))
         gains = sums**2 / (np.abs(weights * (1 - weights / total)) + 1)
-        is_joint = np.triu(gains > 0.9 * np.add.outer(np.diag(gains), np.diag(gains)), 1)
+        is_joint = np.triu(gains > np.add.outer(np.diag(gains), np.diag(gains)), 1)
         pairs += [(i, j) for i, j in np.argwhere(is_joint).tolist()]
     return pairs
