@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 QUIET_SECONDS = 1.0
 LOG_SECONDS = 10.0
-SHOWN_PATTERNS = 10
 WIDTH, LEAST_ROOM = 100, 30  # of a table of findings, and for its patterns
 
 

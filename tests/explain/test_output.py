@@ -158,22 +158,29 @@ def test_patterns_with_the_same_records_are_named(fsr_command, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "first", "support"),
+    ("version", "name", "first", "support"),
     [
-        ("binary", "plan == 'basic' and calls >= 3", 412),
-        ("cautions", "plan == 'basic' and calls >= 3", 135),
-        ("classes", "calls >= 3 and churned == 'yes'", 331),
-        ("numeric", "area >= 80", 537),
-        ("strata", "area >= 80", 537),
+        (2, "binary", "plan == 'basic' and calls >= 3", 412),
+        (2, "cautions", "plan == 'basic' and calls >= 3", 135),
+        (2, "classes", "calls >= 3 and churned == 'yes'", 331),
+        (2, "numeric", "area >= 80", 537),
+        (2, "strata", "area >= 80", 537),
+        (3, "bands", "weight >= 0.8", 556),
+        (3, "classes", "app == False", 1060),
+        (3, "duration", "app == True", 440),
+        (3, "survival", "app == True", 440),
+        (3, "effect", "app == True", 440),
+        (3, "rate", "app == True", 440),
+        (3, "joined", "wait and app == True", 324),
     ],
 )
-def test_the_second_format_opens_whole(tmp_path, name, first, support):
-    path = VERSION_1.with_name("version_2") / f"{name}.json"
+def test_the_later_formats_open_whole(tmp_path, version, name, first, support):
+    path = VERSION_1.with_name(f"version_{version}") / f"{name}.json"
     found = fsr.load(path)
     assert (str(found[0].pattern), found[0].support) == (first, support)
     found.save(tmp_path / "again.json")
     again = json.loads((tmp_path / "again.json").read_text())
-    assert_holds(again | {"version": 2}, json.loads(path.read_text()))
+    assert_holds(again | {"version": version}, json.loads(path.read_text()))
 
 
 def assert_holds(later, earlier):

@@ -11,8 +11,9 @@ import numpy as np
 
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.results import Results
+from fsr_framework.answers.results_text import SHOWN
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import SHOWN_PATTERNS, label_name, say, show_table, showing_progress
+from fsr_framework.cli.console import label_name, say, show_table, showing_progress
 from fsr_framework.cli.help import LanguageCommand
 from fsr_framework.cli.inputs import connected, read_dataset
 from fsr_framework.cli.outcome_flags import with_outcome
@@ -54,9 +55,10 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
             write_csv(table, path)
         held = "rows" if dataset.ids is None else "rows and ids"
         also = f", with their {held}" * ("rows" in table)
-        say([f"Applied {len(table):,} patterns. -o FILE writes them all{also}."])
+        count = f"{len(table):,} pattern{'s' * (len(table) != 1)}"
+        say([f"Applied {count}. -o FILE writes them all{also}."])
         if len(table):
-            show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN_PATTERNS))
+            show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN))
 
     # Text parts into items as it did for the patterns. Only a separator belongs to its own file.
     shared = [each.name for each in flags.shared_options(spec) if each != SEPARATOR]
