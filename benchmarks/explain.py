@@ -95,6 +95,41 @@ def null() -> None:
         row(kind, NULL_SEEDS * NULL_RUNS, *errors)
 
 
+def null_beside_an_effect(runs: int = 1000, m: int = 400) -> None:
+    """One column has a strong effect, so every other is also tried at equal values of that."""
+    heading("Outcome", "Runs", "With a finding on the other columns alone")
+    for name in ("a label", "a number"):
+        errors = 0
+        for seed in range(runs):
+            rng = np.random.default_rng(seed)
+            frame = pd.DataFrame(rng.normal(size=(m, 3)).round(2), columns=["cause", "a", "b"])
+            frame["c"] = rng.choice([*"pqrs"], m)
+            values = 2 * frame["cause"].to_numpy() + rng.logistic(size=m)
+            found = fsr.explain(frame, values > 0 if name == "a label" else values, workers=1)
+            errors += any(all(e.column != "cause" for e in each.pattern) for each in found)
+        row(name, runs, errors)
+
+
+def intervals(runs: int = 600, m: int = 1500) -> None:
+    """A rule so weak that it is found only in its lucky runs. The truth is its cover's own rate."""
+    heading("Outcome", "Findings", "`interval` covers", "`adjusted_interval` covers")
+    for name in ("a label", "a number"):
+        covered = []
+        for seed in range(runs):
+            rng = np.random.default_rng(seed)
+            frame = pd.DataFrame(rng.integers(10, size=(m, 6)), columns=[*"abcdef"])
+            rule = frame.eval("a >= 7 and b < 4").to_numpy()
+            means = 0.2 + 0.13 * rule if name == "a label" else 0.35 * rule
+            values = rng.random(m) < means if name == "a label" else rng.normal(means)
+            found = fsr.explain(frame, values, workers=1)
+            for each in found:
+                truth = means[found.cover(each.pattern)].mean()
+                covered.append(
+                    [a <= truth <= b for a, b in (each.interval, each.adjusted_interval)]
+                )
+        row(name, len(covered), *(f"{each:.1%}" for each in np.mean(covered, axis=0)))
+
+
 def _job(name: str) -> tuple[str, dict[str, Any], Any, Any]:
     """In forms that need neither version to unpickle. The diabetes table's codes are categories."""
     public, data = PUBLIC[name], PUBLIC[name].read()
@@ -152,4 +187,16 @@ def tall(m: int = 5_000_000) -> None:
 
 
 if __name__ == "__main__":
-    run_parts([recovery, off_grid, outcomes, null, speed, outcome_speed, tall])
+    run_parts(
+        [
+            recovery,
+            off_grid,
+            outcomes,
+            null,
+            null_beside_an_effect,
+            intervals,
+            speed,
+            outcome_speed,
+            tall,
+        ]
+    )

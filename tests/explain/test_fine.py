@@ -139,10 +139,10 @@ def test_an_effect_that_rises_and_then_falls_is_no_trend(frame):
 def test_the_end_bands_of_a_trend_show_it(data):
     proofs = PUBLIC["theorem-prover"].read()
     found = fsr.explain(proofs.records, proofs.labels)
-    trends = [each.trend for each in found if each.trend and not each.given]
+    trends = [each.trend for each in found if each.trend]
     assert trends
     for trend in trends:
-        means = [band.mean for band in trend.bands]
+        means = [band.mean - (band.expected or 0) for band in trend.bands]
         assert (means[-1] - means[0]) * (1 if trend.rises else -1) > np.ptp(means) / 2
 
 

@@ -10,9 +10,11 @@ COST_RATE = 1.15
 # Without that, two unrelated effects are cheaper as one conjunction.
 FIRST_PART = 0.35
 # On large data nearly everything is significant. So a condition on half the records must also
-# save this share of the loss, times the root of the share that a rough model explains.
+# save this share of the loss.
 IMPORTANCE = 0.003
-RARITY = 1 / 3  # a rarer condition must save less, by this power of its share of the records
+# A rarer condition must save less, by this power of its share of the records. So must every
+# condition where a rough model explains little, by this power of the share that it explains.
+RARITY = 1 / 3
 LEAST_BAND = 0.01  # of the records
 BAND_SIZE = 0.75  # a band is less to read than a finding of its own
 MOST_BANDS = 7
