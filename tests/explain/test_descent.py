@@ -182,3 +182,9 @@ def test_calls_that_overlap_leave_blas_as_it_was():
         before = threads()
         list(pool.map(lambda shift: fsr.explain(FRAME, FRAME["size"] * shift + NOISE), range(4)))
         assert threads() == before
+
+
+def test_whole_numbers_may_end_in_infinity():
+    days = np.where(FRAME["hour"] > 20, np.inf, FRAME["hour"] % 4)
+    [finding] = fsr.explain({"days": days}, NOISE + 2 * (days == 2) - 2 * (days > 3))
+    assert "days == 2" in [band.text for band in finding.bands]

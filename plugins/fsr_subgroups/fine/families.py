@@ -205,7 +205,8 @@ class Thresholds(Family):
         if self._is_flag:
             return Condition(self.name, "==", (int(high is None),))
         cuts = tuple(self.ordered.shown(cut) for cut in (low, high) if cut is not None)
-        if self._is_whole and len(cuts) == 2 and math.ceil(high) - math.ceil(low) == 1:
+        is_range = self._is_whole and len(cuts) == 2 and np.isfinite([low, high]).all()
+        if is_range and math.ceil(high) - math.ceil(low) == 1:
             return Condition(self.name, "==", (math.ceil(low),))
         return Condition(
             self.name, "<" if low is None else ">=" if high is None else "between", cuts
