@@ -57,12 +57,12 @@ def with_equal_rows(units: pd.DataFrame | None, table: Any) -> pd.DataFrame:
 
 def content_columns(table: pd.DataFrame) -> Iterator[Any]:
     """The columns in which a copy of a row equals it: all but those that number or name rows."""
-    head = table.head(SAMPLED_ROWS)
 
     def names_rows(name: Any) -> bool:
-        if is_text(head[name].dtype):
-            return is_id_name(name) and codes_of(head[name]).max(initial=0) + 1 == len(head)
-        return numbers_records(head[name], table.columns)
+        head = table[name].iloc[:SAMPLED_ROWS]  # the head of a whole wide table is a large copy
+        if is_text(head.dtype):
+            return is_id_name(name) and codes_of(head).max(initial=0) + 1 == len(head)
+        return numbers_records(head, table.columns)
 
     return (name for name in table if not names_rows(name))
 

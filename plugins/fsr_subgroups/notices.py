@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import list_some
@@ -88,10 +89,13 @@ def doubts(frame: pd.DataFrame, features: list[Feature], kept: set[Any]) -> list
 
 def _on_codes(frame: pd.DataFrame, names: set[Any]) -> list[str]:
     """A notice for each number, such as -999, that stands far from the rest of its columns."""
-    sample = frame.iloc[:: len(frame) // SAMPLE_ROWS + 1].select_dtypes("number", "timedelta")
-    ends = pd.concat([sample.min(), sample.max()]).astype(float)
+    step, ends = len(frame) // SAMPLE_ROWS + 1, []
+    for name, column in frame.items():  # on a wide frame, pandas' own min and max take seconds
+        if name in names and column.dtype.kind in "iuf":
+            sample = column.array[::step].to_numpy(float, na_value=np.nan)
+            ends += [(name, float(end.reduce(sample))) for end in (np.fmin, np.fmax)]
     found: dict[float, list[Any]] = {}
-    for name, code in ends[ends.isin(_CODES) & ends.index.isin(names)].items():
+    for name, code in (each for each in ends if each[1] in _CODES):
         values = frame[name].dropna()
         rest = values[values != code].astype(float)
         if len(values) - len(rest) > 1 and rest.nunique() >= MANY_VALUES:
