@@ -113,6 +113,6 @@ def _leave_to_patterns(conditions: Conditions, column: int, counts: Any) -> None
     if counts is not None and np.array_equal(conditions.mask(lowest), counts == 0):
         is_barred |= (lows == 1) & (highs == choices.n_present)
         if (counts == 0).mean() >= 1 / 2:
-            conditions.never_alone.add(lowest)
+            conditions.absences.add(lowest)
     costs, on_grid = np.where(is_barred, NEVER, choices.costs), choices.on_grid & ~is_barred
     conditions.choices[column] = replace(choices, costs=costs, on_grid=on_grid)

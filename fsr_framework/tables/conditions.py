@@ -117,7 +117,7 @@ class Conditions:
         self._decode, self._codes = decode, [column.codes[rows] for column in columns]
         self._firsts = np.cumsum([0, *(len(column.spans) for column in columns)]).tolist()
         self.choices = [_own_choices(column) for column in columns]
-        self.never_alone: set[Part] = set()  # these are findings only beside another part
+        self.absences: set[Part] = set()  # of items; a finding needs another kind of part too
 
     def codes(self, column: int) -> IntArray:
         """Each record's level."""

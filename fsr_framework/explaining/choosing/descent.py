@@ -16,6 +16,7 @@ from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
+from fsr_framework.tables.conditions import PATTERN
 
 MOST_CHANGES = 100
 MOST_REMOVALS = 40  # later ones seldom help
@@ -49,9 +50,9 @@ class Descent:
             with self._step():
                 proposals.walk(self.model.changed(pieces))
             before = self.model
-            self._tried.clear()
+            self._tried = {each for each in self._tried if each[0].isdisjoint(pieces)}
             self._settle()
-            if self.model is before:
+            if not any(self._is_walked(e) and e not in before.places for e in self.model.terms):
                 break
         return self.model
 
@@ -60,6 +61,12 @@ class Descent:
         while changed:
             self._grow(self._proposals.any_length)
             changed = self._replace() or self._grow(self._proposals.exhaustive)
+
+    def _is_walked(self, term: Term) -> bool:
+        tree = self._terms.tree
+        assert tree
+        sizes = (part.size for part in term.parts if part.column == PATTERN)
+        return any(size + tree.shortest > tree.missing[0] for size in sizes)
 
     def _could_be_a_piece(self, term: Term) -> bool:
         tree = self._terms.tree

@@ -100,7 +100,7 @@ class Proposals:
                 self._sharpened(e, model, term)
                 for e in itertools.islice(alike, 1 if term.parts else 2)
             ]
-            proposed += self.terms.simpler(term)
+            proposed += [e for e in self.terms.simpler(term) if self.terms.allows(e.parts)]
         return proposed
 
     def exhaustive(self, model: Model) -> list[Term]:
@@ -205,14 +205,17 @@ class Proposals:
         return {(part,): Child(merit, gain, part) for merit, gain, part in best}
 
     def _patterns_within(self, parent: Parts) -> Iterator[tuple[Parts, Child]]:
-        """The parent with the patterns that best part its records, and with their absence."""
+        """The parent with the patterns that best part its records, and with their absence.
+
+        Only the shortest patterns and those already met are tried, since all would take too long.
+        """
         assert self._tree
         cover, lines = self.terms.cover(parent), new_lines(self.terms.n_records)
         residuals, variances, skews = (each * cover for each in self._moments)
         mean = residuals.sum() / (variances.sum() + 1e-9)
         totals = write_moments(lines, [residuals - mean * variances, variances, skews])
         screen = Screen(*totals, *self._screen[2:])
-        gains = self._tree.gains(screen, lines, None)
+        gains = self._tree.gains(screen, lines, self._tree.is_familiar)
         for merit, gain, part in itertools.islice(self._tree.best(screen, gains), 2):
             own = abs(float(mean * residuals.sum()))
             yield self._joined(parent, Child(merit + own, gain, part))

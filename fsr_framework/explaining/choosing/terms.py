@@ -98,13 +98,15 @@ class Terms:
         return np.bincount(self.conditions.codes(column), minlength=n_levels)
 
     def allows(self, parts: Parts) -> bool:
-        """Whether a finding may be made of these parts."""
-        if [part.column for part in parts] == [PATTERN]:
-            return parts[0].on_grid  # an absence alone says what the pattern says
-        is_joined = any(part.column == PATTERN for part in parts)
-        return len(parts) in self.conditions.lengths or (
-            is_joined and len(parts) <= self.conditions.longest
-        )
+        """Whether a finding may be made of these parts. Absences alone say what patterns say."""
+        absences = self.conditions.absences
+        is_absent = (not e.on_grid if e.column == PATTERN else e in absences for e in parts)
+        return self._has_a_length(parts) and not all(is_absent)
+
+    def _has_a_length(self, parts: Parts) -> bool:
+        if any(part.column == PATTERN for part in parts):
+            return len(parts) <= max(1, self.conditions.longest)
+        return len(parts) in self.conditions.lengths
 
     def cost_of(self, part: Part) -> float:
         return part.cost + self.column_cost * (part.column != PATTERN)
@@ -192,7 +194,7 @@ class Terms:
             others = term.parts[:number] + term.parts[number + 1 :]
             source = self.tree if self.tree and part.column == PATTERN else self.conditions
             forms += [others, *((*others, wider) for wider in source.wider(part))]
-        return [self.rule(each) for each in forms if self.allows(each)]
+        return [self.rule(each) for each in forms if self._has_a_length(each)]
 
     def _testable(self, term: Term) -> Sequence[Parts]:
         """The pattern of each of the term's sides."""

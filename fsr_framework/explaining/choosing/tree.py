@@ -44,6 +44,8 @@ class PatternTree:
         self._batches: list[tuple[CoverBatch, Callable[[list[int]], Any]]] = []
         self._firsts, self._numbers = [0], dict[Any, int]()
         self.lengths, self.supports = np.zeros((2, 0), dtype=np.int64)
+        self._is_counted = np.zeros(0, dtype=bool)  # the weights cover no rarer pattern
+        self.part = functools.cache(self._part)
         cache = CachedWalk(self._walker)
         for length in sorted(least_supports):
             if (covers := cache.cache_length(length, least_supports[length])) is None:
@@ -60,6 +62,16 @@ class PatternTree:
         self.lengths = np.append(self.lengths, lengths)
         supports = (np.diff(batch.spans).ravel() for batch, _ in batches)
         self.supports = np.concatenate([self.supports, *supports])
+        every = range(self.lengths.max(initial=0) + 1)
+        least = np.array([self.least_supports.get(each, ENDLESS) for each in every])
+        self._is_counted = self.supports >= least[self.lengths]
+
+    @property
+    def is_familiar(self) -> BoolArray:
+        """Marks the shortest patterns, and those that have been proposed."""
+        marks = np.asarray(self.lengths == self.shortest)
+        marks[list(self._numbers.values())] = True
+        return marks
 
     def keep(self, patterns: Sequence[Any]) -> None:
         """Add patterns of a length that did not fit."""
@@ -77,8 +89,7 @@ class PatternTree:
         """Bounds how many patterns of this length could be proposed. No label decides it."""
         least = self.least_supports[length]
         if length not in self.missing:
-            count = int(np.count_nonzero((self.lengths == length) & (self.supports >= least)))
-            return math.log(max(1, count))
+            return math.log(max(1, np.count_nonzero(self._is_counted[self.lengths == length])))
         caps = np.where(np.arange(least + 1) < least, 0, ENDLESS)
         bounded = self.language if isinstance(self.language, BoundsCovers) else None
         budget = MOST_COUNTED if bounded else ENDLESS
@@ -96,13 +107,21 @@ class PatternTree:
 
     def cost(self, length: Any) -> Any:
         """Each further part is one of about as many as there are patterns of one part."""
-        return self.first_cost * (1 + (length - self.shortest) / max(1, self.shortest))
+        return self._costs[length]
+
+    @functools.cached_property
+    def _costs(self) -> FloatArray:
+        """By length. Where there are more patterns than that, as on two strands, they decide."""
+        lengths = np.arange(max(self.least_supports, default=0) + 1)
+        costs = self.first_cost * (1 + (lengths - self.shortest) / max(1, self.shortest))
+        counted = [n in self.least_supports and n not in self.missing for n in lengths]
+        return np.maximum(costs, [2 * self.log_count(n) if counted[n] else 0 for n in lengths])
 
     def _place(self, number: int) -> tuple[CoverBatch, Callable[[list[int]], Any], int]:
         group = int(np.searchsorted(self._firsts, number, side="right")) - 1
         return *self._batches[group], number - self._firsts[group]
 
-    def part(self, number: int) -> Part:
+    def _part(self, number: int) -> Part:
         batch, decode, own = self._place(number)
         pattern, size = decode(batch.codes[own].tolist()), batch.length - self.shortest + 1
         self._numbers.setdefault(pattern, number)
@@ -128,16 +147,19 @@ class PatternTree:
             _, _, spans, rows = self._batches[group][0]
             cover_gains(screen, lines, spans, rows, own, new_lines(1), gains[first:end])
 
-        map_if_large(int(self.supports[numbers].sum()), score, range(len(self._batches)))
+        groups = np.flatnonzero(np.diff(np.searchsorted(numbers, self._firsts))).tolist()
+        map_if_large(int(self.supports[numbers].sum()), score, groups)
         return gains
 
     def best(self, screen: Screen, gains: FloatArray) -> Iterator[tuple[float, float, Part]]:
         """Each pattern with its merit and its gain, by falling merit. Of twins, only the first."""
-        merits = np.abs(gains) - screen.cost_rate * self.cost(self.lengths)
-        merits -= screen.size_rate * (self.lengths - self.shortest + 1) * np.sqrt(self.supports)
-        useful = np.flatnonzero((gains != 0) & (self.supports >= screen.least_support))
-        ranked = useful[np.argsort(-merits[useful], kind="stable")]
-        for merit, tied in itertools.groupby(ranked, key=merits.__getitem__):
+        useful = np.flatnonzero(self._is_counted & (gains != 0))
+        useful = useful[self.supports[useful] >= screen.least_support]
+        lengths, supports = self.lengths[useful], self.supports[useful]
+        merits = np.abs(gains[useful]) - screen.cost_rate * self.cost(lengths)
+        merits -= screen.size_rate * (lengths - self.shortest + 1) * np.sqrt(supports)
+        for merit, places in itertools.groupby(np.argsort(-merits), key=merits.__getitem__):
+            tied = useful[list(places)]
             # Threads fill the batches in any order, so the patterns' texts settle a tie.
             parts = sorted(((self.part(int(i)), gains[i]) for i in tied), key=lambda e: str(e[0]))
             distinct = {self.mask(part).tobytes(): (part, gain) for part, gain in reversed(parts)}
@@ -163,7 +185,8 @@ class PatternTree:
                 found = np.empty(len(batch.spans), dtype=bool)
                 find_containing(cover.view(np.uint8), support, batch.spans, batch.rows, found)
                 numbers += (first + np.flatnonzero(found)).tolist()
-        ranked = sorted((self.supports[i], str(part := self.part(i)), part) for i in numbers)
+        counted = filter(self._is_counted.__getitem__, numbers)
+        ranked = sorted((self.supports[i], str(part := self.part(i)), part) for i in counted)
         return [part for *_, part in ranked]
 
     def wider(self, part: Any) -> list[Part]:
