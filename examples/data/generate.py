@@ -88,3 +88,19 @@ def rents(m: int, rng: np.random.Generator) -> pd.DataFrame:
 
 
 rents(2000, np.random.default_rng(2)).to_csv(HERE / "rents.csv", index=False)
+
+
+def journeys(m: int, rng: np.random.Generator) -> pd.DataFrame:
+    """A log. Customers leave after an error on the basic plan, or if they came by an ad."""
+    people = pd.DataFrame(
+        {"plan": rng.choice(["basic", "plus"], m), "age": rng.integers(18, 80, m)}
+    )
+    pages = ["ad", "browse", "error", "export", "help", "pay"]
+    steps = pd.Series([rng.choice(pages, rng.integers(2, 7)).tolist() for _ in range(m)])
+    is_let_down = steps.map(lambda each: "error" in each) & (people["plan"] == "basic")
+    log_odds = -2.2 + 3 * is_let_down + 2 * (steps.str[0] == "ad")
+    people["churned"] = np.where(rng.logistic(size=m) < log_odds, "yes", "no")
+    return steps.explode().to_frame("event").join(people).rename_axis("customer")
+
+
+journeys(800, np.random.default_rng(3)).to_csv(HERE / "journeys.csv")

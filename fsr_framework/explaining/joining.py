@@ -111,8 +111,10 @@ def _leave_to_patterns(conditions: Conditions, column: int, counts: Any) -> None
     is_barred = (lows >= choices.n_present) | ((lows == 0) & (highs == choices.n_present))
     lowest = conditions.span(column, 0)
     if counts is not None and np.array_equal(conditions.mask(lowest), counts == 0):
-        is_barred |= (lows == 1) & (highs == choices.n_present)
+        occurs = (lows == 1) & (highs == choices.n_present)
+        conditions.presences.add(conditions.span(column, int(occurs.argmax())).key)
+        is_barred |= occurs
         if (counts == 0).mean() >= 1 / 2:
-            conditions.absences.add(lowest)
+            conditions.absences.add(lowest.key)
     costs, on_grid = np.where(is_barred, NEVER, choices.costs), choices.on_grid & ~is_barred
     conditions.choices[column] = replace(choices, costs=costs, on_grid=on_grid)

@@ -70,7 +70,8 @@ def find(sample: Sample[Any], beside: Beside, outcome: Outcome, settings: Settin
         tuple(findings),
         figures.contrasts(source, tests[0].question, choices[0].overlapping) if is_plain else (),
         is_truncated,
-        _search(choices, sample.language.n_records, source.conditions.is_fine),
+        _search(choices, sample.language.n_records, source.conditions.is_fine)
+        + " A pattern is joined with conditions by a beam search." * bool(beside.conditions),
         method,
         count_draws(method, settings.resamples),
         tuple(dict.fromkeys(notes)),

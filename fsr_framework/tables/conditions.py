@@ -117,7 +117,8 @@ class Conditions:
         self._decode, self._codes = decode, [column.codes[rows] for column in columns]
         self._firsts = np.cumsum([0, *(len(column.spans) for column in columns)]).tolist()
         self.choices = [_own_choices(column) for column in columns]
-        self.absences: set[Part] = set()  # of items; a finding needs another kind of part too
+        # The keys of conditions that no finding may have, and of those that cannot make one alone.
+        self.presences, self.absences = set[Hashable](), set[Hashable]()
 
     def codes(self, column: int) -> IntArray:
         """Each record's level."""

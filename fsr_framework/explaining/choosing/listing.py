@@ -153,7 +153,7 @@ class Listing:
             met += [self._terms.rule([e]) for n in lengths for e in tree.containing(cover, n)]
         alike = (e for e in dict.fromkeys(met) if e.counts[1] == term.counts[1] and e is not term)
         short = (each.parts for each in alike if _length(each) <= _length(term))
-        return [each for each in short if np.array_equal(self._terms.cover(each), cover)]
+        return [e for e in short if self._terms.allows(e) and (self._terms.cover(e) == cover).all()]
 
     def overlapping(self, model: Model) -> list[Parts]:
         """The best conditions on other columns that pass the test, but add little to the model."""

@@ -100,8 +100,8 @@ class Proposals:
                 self._sharpened(e, model, term)
                 for e in itertools.islice(alike, 1 if term.parts else 2)
             ]
-            proposed += [e for e in self.terms.simpler(term) if self.terms.allows(e.parts)]
-        return proposed
+            proposed += self.terms.simpler(term)
+        return [each for each in proposed if not each.parts or self.terms.allows(each.parts)]
 
     def exhaustive(self, model: Model) -> list[Term]:
         """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""

@@ -99,9 +99,10 @@ class Terms:
 
     def allows(self, parts: Parts) -> bool:
         """Whether a finding may be made of these parts. Absences alone say what patterns say."""
-        absences = self.conditions.absences
-        is_absent = (not e.on_grid if e.column == PATTERN else e in absences for e in parts)
-        return self._has_a_length(parts) and not all(is_absent)
+        presences, absences = self.conditions.presences, self.conditions.absences
+        is_absent = (not e.on_grid if e.column == PATTERN else e.key in absences for e in parts)
+        is_barred = all(is_absent) or any(each.key in presences for each in parts)
+        return self._has_a_length(parts) and not is_barred
 
     def _has_a_length(self, parts: Parts) -> bool:
         if any(part.column == PATTERN for part in parts):
