@@ -65,13 +65,20 @@ def test_a_planted_rule_is_one_finding_that_saves_and_applies(text, cover, tmp_p
 
 
 def test_a_plain_pattern_keeps_its_type_and_no_fact_restates_it():
-    [finding] = explained("sequences", VISITS, drawn(each_visit(lambda e: "help" in e)))
-    assert finding.twins == ()
-    assert finding.pattern == SequentialPattern((("help",),)) or finding.direction == "lower"
+    visits = [each[:2] for each in VISITS]
+    finding = explained("sequences", visits, drawn(np.array(["help" in e for e in visits])))[0]
+    assert (finding.pattern, finding.twins) == (SequentialPattern((("help",),)), ())
     baskets = [set(each[:3]) for each in VISITS]
     labels = drawn(np.array([{"ad", "cart"} <= each for each in baskets]))
     found = explained("itemsets", baskets, labels)
     assert [(repr(e.pattern), e.twins) for e in found] == [("{ad, cart}", ())]
+
+
+def test_a_pattern_of_a_length_that_is_not_kept_joins_a_column():
+    baskets = [set(each[:3]) for each in VISITS]
+    cover = np.array([{"ad", "cart"} <= each for each in baskets]) & BASIC
+    found = explained("itemsets", baskets, drawn(cover), columns=PEOPLE)
+    assert [str(each.pattern) for each in found] == ["{ad, cart} and plan == 'basic'"]
 
 
 def test_an_absent_item_is_tested_on_baskets_in_which_it_is_rare_or_unknown():

@@ -46,13 +46,13 @@ class Descent:
         self._settle()
         for _ in range(WALKS if tree and tree.missing else 0):
             # A term may be a piece of a longer pattern, which it would hide from the walk.
-            pieces = [each for each in self.model.terms if self._could_be_a_piece(each)]
+            pieces = [each for each in self.model.terms if self._beyond_kept(each) == 0]
             with self._step():
                 proposals.walk(self.model.changed(pieces))
             before = self.model
             self._tried = {each for each in self._tried if each[0].isdisjoint(pieces)}
             self._settle()
-            if not any(self._is_walked(e) and e not in before.places for e in self.model.terms):
+            if all(e in before.places or self._beyond_kept(e) <= 0 for e in self.model.terms):
                 break
         return self.model
 
@@ -62,16 +62,12 @@ class Descent:
             self._grow(self._proposals.any_length)
             changed = self._replace() or self._grow(self._proposals.exhaustive)
 
-    def _is_walked(self, term: Term) -> bool:
+    def _beyond_kept(self, term: Term) -> float:
+        """By how much its pattern is longer than the longest of the kept lengths."""
         tree = self._terms.tree
         assert tree
-        sizes = (part.size for part in term.parts if part.column == PATTERN)
-        return any(size + tree.shortest > tree.missing[0] for size in sizes)
-
-    def _could_be_a_piece(self, term: Term) -> bool:
-        tree = self._terms.tree
-        assert tree
-        return not term.columns and term.parts[0].size + tree.shortest == tree.missing[0]
+        sizes = [part.size for part in term.parts if part.column == PATTERN]
+        return sizes[0] + tree.shortest - tree.missing[0] if sizes else -1
 
     def _step(self) -> AbstractContextManager[None]:
         """Each step takes a share of the progress that is left, since their number is unknown."""

@@ -89,7 +89,7 @@ class PatternTree:
         """Bounds how many patterns of this length could be proposed. No label decides it."""
         least = self.least_supports[length]
         if length not in self.missing:
-            return math.log(max(1, np.count_nonzero(self._is_counted[self.lengths == length])))
+            return math.log(max(1, int(self._is_counted[self.lengths == length].sum())))
         caps = np.where(np.arange(least + 1) < least, 0, ENDLESS)
         bounded = self.language if isinstance(self.language, BoundsCovers) else None
         budget = MOST_COUNTED if bounded else ENDLESS
