@@ -105,9 +105,11 @@ class PatternSearch:
             # The rarer class goes first: it needs the lower supports, so its walk serves both.
             turns = list(enumerate(sides))[:: 1 if batch[0].mean() <= 0.5 else -1]
             for turn, (swapped, each) in enumerate(turns):
+                if swapped or turn:  # in place, since a copy of a batch is costly
+                    np.logical_not(batch, out=batch)
                 with runtime.share_of_stage(turn / len(turns), (turn + 1) / len(turns)):
                     known = np.concatenate([scores, highest])
-                    scores[:] = self._best_scores(each, ~batch if swapped else batch, known, rank)
+                    scores[:] = self._best_scores(each, batch, known, rank)
             if rank < count:
                 highest = np.sort(np.concatenate([scores, highest]))[-rank:]
 
