@@ -77,11 +77,12 @@ class Sample(Generic[P]):
     ) -> tuple[Caution, ...]:
         """What undermines an answer about the labels. `found` are its patterns, best first."""
         from fsr_framework.cautions.checks import check_records
-        from fsr_framework.cautions.sampled import check_sample
 
         if not self.is_checked:
             sought = []
         elif is_partitioned(self.language):
+            from fsr_framework.cautions.sampled import check_sample  # this loads numba
+
             sought = check_sample(self.language, labels)
         else:
             sought = check_records(self.language, labels, self.strata, found)

@@ -1,7 +1,5 @@
 """The checks of a table in parts, of which only a random sample can be seen at once."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,11 +10,13 @@ from fsr_framework.core.language import BoolArray
 from fsr_framework.outcomes.deciding import Outcome
 from fsr_framework.records.identifiers import MANY_ENTITIES, names_entity
 from fsr_framework.records.units import codes_of
+from fsr_framework.tables.partitioned import PartitionedConjunctions
 
 REMEDY = "A table in parts takes no --unit, so keep one record of each before it is written."
 
 
-def limits_of_checks(language: Any) -> list[str]:
+def limits_of_checks(language: object) -> list[str]:
+    assert isinstance(language, PartitionedConjunctions)
     if language.is_sampled_whole:
         return []
     return [
@@ -25,7 +25,8 @@ def limits_of_checks(language: Any) -> list[str]:
     ]
 
 
-def check_sample(language: Any, outcome: BoolArray | Outcome) -> list[Caution]:
+def check_sample(language: object, outcome: BoolArray | Outcome) -> list[Caution]:
+    assert isinstance(language, PartitionedConjunctions)
     sample, among = language.sample, ""
     own = outcome[sample.rows]
     is_varied = len(pd.unique(own.values if isinstance(own, Outcome) else own)) > 1
