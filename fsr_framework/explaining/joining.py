@@ -70,6 +70,8 @@ def _drawn_columns(sample: Sample[Any], given: Any) -> pd.DataFrame:
         return pd.DataFrame()
     if isinstance(sample.language, HasTable) or is_partitioned(sample.language):
         raise InputError("All the columns of a table are used. Join further ones to it.")
+    if isinstance(given, str):
+        raise InputError(f"columns must be a table, not {given!r}. Names go to fsr.read.")
     frame = aligned_table(given, sample.n_given, sample.given_index, "columns")
     return frame.iloc[slice(None) if sample.rows is None else sample.rows].reset_index(drop=True)
 

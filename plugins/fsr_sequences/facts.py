@@ -73,14 +73,15 @@ class Facts:
         events = events.astype(self._events.dtype)
         starts, stops = (np.searchsorted(self._events, events, side) for side in ("left", "right"))
         texts = self._texts
-        values = texts[np.where(stops > starts, self._items.ids.take(starts, mode="clip"), -1)]
+        values = np.full(len(starts), None)
+        values[stops > starts] = texts[self._items.ids[starts[stops > starts]]]
         for row in np.flatnonzero(stops - starts > 1):
             values[row] = " & ".join(texts[self._items.ids[starts[row] : stops[row]]])
         return pd.Categorical(values)
 
     @functools.cached_property
     def _texts(self) -> Any:
-        return np.array([*map(str, self._items.names), None], dtype=object)
+        return np.array([*map(str, self._items.names)], dtype=object)
 
 
 class Times:

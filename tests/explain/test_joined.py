@@ -108,6 +108,7 @@ def test_the_facts_of_sequences():
     assert dna.facts()["share of G and C"].tolist() == [0.5, 0.75]
     assert dna.facts()["position 2"].tolist() == ["C", "G"]
     assert dna.fact("position 9").isna().all()
+    assert fsr.language("sequences", [[]]).fact("first item").isna().all()
     stranded = fsr.language("sequences", ["ACGT", "GGCA"], split="characters", both_strands=True)
     assert list(stranded.facts()) == ["length", "share of G and C"]
 
