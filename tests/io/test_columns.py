@@ -23,6 +23,12 @@ def test_the_columns_of_a_log_follow_its_records(write, language, columns):
     assert data.strata is None
 
 
+def test_all_takes_the_columns_beside_a_named_column_of_sequences(write):
+    path = write("steps,plan,y\na b,basic,1\nb c,plus,0\n", "visits.csv")
+    data = fsr.read("sequences", path, sequence_column="steps", target="y", columns="all")
+    assert list(data.columns) == ["plan"]
+
+
 def test_columns_that_are_not_used_or_cannot_be_are_named(write):
     path = write(LOG, "log.csv")
     notes = " ".join(fsr.read("sequences", path, **NAMES).notes)

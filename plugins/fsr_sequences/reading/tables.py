@@ -33,7 +33,7 @@ def read_table(source: Source) -> Dataset:
         if roles.keys_repeat():
             raise log_needs_columns(table)
         names = guess_columns(roles, separator)
-        roles.note_unused(names)
+    roles.note_unused(names)
     lists = io.read_lists(table, names, lambda texts: choose_split(texts, split, separator))
     return roles.dataset(lists)
 
