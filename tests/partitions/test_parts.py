@@ -159,6 +159,15 @@ def test_explain_takes_a_column_of_more_levels_than_mine_does(table):
     assert "age >= 65" in [str(each.pattern) for each in found]
 
 
+def test_a_number_in_parts_is_tested_at_equal_values_on_all_the_records(table):
+    frame = table[["age", "app"]].assign(age=table["age"] - 25 * table["app"])
+    y = (frame["age"] + 10 * frame["app"]).to_numpy(float) + np.random.default_rng(1).normal(size=M)
+    _, hidden = fsr.explain(in_parts(frame, 3), y)
+    cover = frame.eval(hidden.pattern.to_query())
+    assert (hidden.given, hidden.support) == (("age",), cover.sum())
+    assert hidden.mean == pytest.approx(y[cover].mean())
+
+
 def test_a_trend_has_the_bands_of_all_the_records(table):
     y = np.random.default_rng(1).random(M) < 1 / (1 + np.exp(4 - table["age"] / 15))
     [finding] = fsr.explain(in_parts(table[["age", "app"]], 3), y.to_numpy())

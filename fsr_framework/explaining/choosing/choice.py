@@ -44,11 +44,7 @@ def choose(terms: Terms, test: Test, room: int, prefers_higher: bool) -> Choice:
     proposals.criterion = Criterion(baseline, rough, prefers_higher)
     claims = Claims(terms, test, models[0][0])
     descent, listing = Descent(proposals, claims, room), Listing(proposals, claims)
-    model = descent.run()
-    if not model.terms:  # a significant pattern that does not pay its penalty is better than none
-        plainest = Pool(baseline, proposals.any_length(baseline), proposals, claims).best_admitted()
-        model = baseline.changed([], plainest)
-    model = listing.reworded(model)
+    model = listing.reworded(descent.run())
     return Choice(
         list(listing.chosen(model)),
         descent.is_truncated,

@@ -89,7 +89,7 @@ class Claims:
         excess, variance, supports = (term.sides @ e for e in (residuals, variances, term.counts))
         chi_squared = excess**2 / (variance * (1 - variance / (variances.sum() + 1e-9)) + 1e-9)
         costs = [sum(part.cost for part in parts) for parts in self._terms.testable(term)]
-        evidence = (chi_squared / self._noise(given) - costs).round(1)
+        evidence = chi_squared / self._noise(given) - costs
         signs = np.where(excess > 0, 1, -1)
         if self._plain.setting.loss.has_free_scale:
             # A wider spread passes the test in both tails, so the mean must differ too.
@@ -98,7 +98,8 @@ class Claims:
             by_chance = inside * (1 - share) ** 2 + (squares.sum() - inside) * share**2
             signs *= excess**2 > (term.first_cost + CHI_SQUARED_95) * by_chance
         # Of the two sides of a cut, a slope goes by the upper one and bands by the smaller.
-        evidence -= 0.0 if term.slope else 0.2 * supports / supports.max()
+        is_second = term.sides[:, 0] if term.slope else 2 * supports > term.counts.sum()
+        evidence -= is_second * (CHI_SQUARED_95 + np.abs(evidence) / 100)
         rows = zip(evidence.tolist(), itertools.count(), signs.tolist(), strict=False)
         return [
             (each, number, sign)

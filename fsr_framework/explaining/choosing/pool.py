@@ -95,11 +95,3 @@ class Pool:
             second = next(self._ranked(scores, further, max(0, least - merits[first])), None)
             if second is not None and max(first, second) >= n_removed:
                 yield [self.terms[first], self.terms[second]]
-
-    def best_admitted(self) -> list[Term]:
-        """The best term that passes the test and pays at least half of its penalty."""
-        merits = self._merits(self._scores)
-        ranked = self._ranked(
-            self._scores, np.where(merits > -self._prices[1] / 2, merits, -np.inf), -np.inf
-        )
-        return [self.terms[each] for each in itertools.islice(ranked, 1)]
