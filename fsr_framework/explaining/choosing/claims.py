@@ -53,8 +53,9 @@ class Claims:
                     return Claim(parts, sign, given, verdict)
         return None
 
-    def all_pass(self, model: Model) -> bool:
-        return all(self.find(term, own, model) for term, own in model.coefficients.items())
+    def of(self, model: Model, term: Term) -> Claim | None:
+        """The claim of one of the model's own terms."""
+        return self.find(term, model.coefficients[term], model)
 
     def _choices_of_columns(self, term: Term, model: Model) -> Iterator[list[Given]]:
         """No column, then one, then two. At least one of the term's own must be left to vary."""

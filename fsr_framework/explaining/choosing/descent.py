@@ -107,9 +107,8 @@ class Descent:
         """Accept the first option that lowers the criterion when it joins the base."""
         for new in itertools.islice(options, FITS):
             model = self._pruned(base.changed([], new), new)
-            if (value := self._criterion(model)) < self.values[-1] - self._criterion.least_fall(
-                model
-            ):
+            value = self._criterion(model)
+            if value < self.values[-1] - self._criterion.least_fall(model):
                 self.model = model
                 self.values.append(value)
                 return True
@@ -126,12 +125,8 @@ class Descent:
             value = self._criterion(model)
             if better := next((e for e in smaller if self._criterion(e) < value), None):
                 model = better
-            elif unproven := [
-                each
-                for each in weakest
-                if not self._claims.find(each, model.coefficients[each], model)
-            ]:
-                model = model.changed(unproven[:1])
+            elif unproven := next((e for e in weakest if not self._claims.of(model, e)), None):
+                model = model.changed([unproven])
             elif len(terms) > self._most:
                 self.is_truncated |= value < self.values[-1]
                 model = model.changed(weakest[:1])
@@ -151,12 +146,11 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
     names = [frozenset(each.columns) or each for each in terms]
     near = [frozenset(itertools.compress(names, row > RELATED)) for row in closeness]
     yield from ((frozenset([term]), own) for term, own in zip(terms, near, strict=True))
-    yield from (
-        (frozenset([terms[i], terms[j]]), frozenset()) for i, j in conjoined(model, baseline)
-    )
+    for i, j in _conjoined(model, baseline):
+        yield frozenset([terms[i], terms[j]]), frozenset()
 
 
-def conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
+def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
     """The pairs whose high records in common, or their low ones, explain more than both terms."""
     if len(model.terms) < 2:
         return []

@@ -9,10 +9,8 @@ import numpy as np
 
 from fsr_framework.core.capabilities import HasAdjacentParts
 from fsr_framework.explaining.choosing.claims import Claim, Claims
-from fsr_framework.explaining.choosing.constants import NEARLY_ALL, RIDGE, WIDER_SPREAD
-from fsr_framework.explaining.choosing.descent import conjoined
+from fsr_framework.explaining.choosing.constants import NEARLY_ALL, WIDER_SPREAD
 from fsr_framework.explaining.choosing.model import Model
-from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
 from fsr_framework.tables.conditions import PATTERN, Parts
@@ -51,7 +49,8 @@ class Listing:
     def reworded(self, model: Model) -> Model:
         """A model that fits about as well and reads better, if its terms pass the test too."""
         for _ in range(len(model.terms)):
-            passing = (e for e in self._rewordings(model) if self._claims.all_pass(e))
+            others = self._rewordings(model)
+            passing = (e for e in others if all(self._claims.of(e, term) for term in e.terms))
             if (better := next(passing, None)) is None:
                 break
             model = better
@@ -60,18 +59,7 @@ class Listing:
     def _rewordings(self, model: Model) -> Iterator[Model]:
         for term in model.terms:
             for other in itertools.chain(self._other_cells(model, term), self._whole_motifs(term)):
-                yield model.changed([term], [other])
-        # Two huge effects can mimic one rule that has no exceptions, and cost less.
-        is_huge = [RIDGE * np.ptp(own @ e.design) ** 2 > 1 for e, own in model.coefficients.items()]
-        for pair in conjoined(model, self._baseline) if sum(is_huge) > 1 else ():
-            if not all(is_huge[each] for each in pair):
-                continue
-            rest = model.changed([model.terms[each] for each in pair])
-            pool = Pool(
-                rest, self._proposals.in_place_of(rest, model), self._proposals, self._claims
-            )
-            if (whole := rest.changed([], pool.forward(1))).loss < model.loss:
-                yield whole
+                yield model.changed([term], [] if other in model.terms else [other])
 
     def _other_cells(self, model: Model, parent: Term) -> Iterator[Term]:
         """If a rule reverses the parent's effect in some records, the rule for the others."""
@@ -85,12 +73,9 @@ class Listing:
     def _whole_motifs(self, term: Term) -> Iterator[Term]:
         """Where parts are adjacent, what nearly always stands beside a match belongs to it."""
         tree = self._terms.tree
-        is_motif = (
-            tree
-            and isinstance(tree.language, HasAdjacentParts)
-            and tree.language.has_adjacent_parts
-        )
-        if not (tree and is_motif and [part.column for part in term.parts] == [PATTERN]):
+        if not tree or [part.column for part in term.parts] != [PATTERN]:
+            return
+        if not (isinstance(tree.language, HasAdjacentParts) and tree.language.has_adjacent_parts):
             return
         part: Any = term.parts[0]
         is_near = (tree.supports >= NEARLY_ALL * term.counts[1]) & (tree.supports <= term.counts[1])
@@ -110,7 +95,7 @@ class Listing:
             lengths = [sum(part.size for part in each.parts) or 1 for each in left]
             term = left.pop(int((before.score(left).gains() / np.sqrt(lengths)).argmax()))
             before = before.changed([], [term]) if left else model
-            claim = self._claims.find(term, model.coefficients[term], model)
+            claim = self._claims.of(model, term)
             assert claim
             effects = model.coefficients[term] @ term.design
             yield Chosen(

@@ -61,18 +61,17 @@ class Proposals:
         return self._single(model)[0]
 
     def _single(self, model: Model, columns: Sequence[int] = ()) -> tuple[list[Term], Found]:
+        """Also gives all that the scans found. Given `columns` take the place of most others."""
         patterns = self._patterns(model)
         found = self._extend([()], 4 * RULES)
         taken = {term.column for term in model.terms}
         free = {parts: child for parts, child in found.items() if child.part.column not in taken}
         best = dict.fromkeys(child.part.column for child in free.values())
-        wanted = dict.fromkeys(
-            [*itertools.islice(best, 2 if columns else COLUMNS), *set(columns) - taken]
-        )
-        own = [each for column in wanted for each in self._of_column(column)]
-        return own + self._best(free, RULES // (2 if columns else 1)) + self._best(
-            patterns, 2 * RULES
-        ), found | patterns
+        n_columns, n_rules = (2, RULES // 2) if columns else (COLUMNS, RULES)
+        wanted = dict.fromkeys([*itertools.islice(best, n_columns), *set(columns) - taken])
+        proposed = [each for column in wanted for each in self._of_column(column)]
+        proposed += self._best(free, n_rules) + self._best(patterns, 2 * RULES)
+        return proposed, found | patterns
 
     def any_length(self, model: Model) -> list[Term]:
         """`single`, and the rules of a beam search."""
@@ -192,13 +191,9 @@ class Proposals:
             self._look_at(self.criterion.baseline)
             self._marginal_gains = self._tree.gains(self._screen, self._lines, None)
         self._look_at(model)
-        least = np.array(
-            [
-                self._limits.least_gains.get(n, np.inf)
-                for n in range(self._tree.lengths.max(initial=0) + 1)
-            ]
-        )
-        could_pass = np.abs(self._marginal_gains) >= least[self._tree.lengths]
+        could_pass = np.zeros(len(self._marginal_gains), dtype=bool)
+        for length, least in self._limits.least_gains.items():
+            could_pass |= (self._tree.lengths == length) & (np.abs(self._marginal_gains) >= least)
         gains = self._tree.gains(self._screen, self._lines, could_pass)
         gains[gains * self._marginal_gains < 0] = 0
         best = itertools.islice(self._tree.best(self._screen, gains), 3 * RULES)
