@@ -9,7 +9,7 @@ import numpy as np
 
 from fsr_framework.core.capabilities import HasAdjacentParts
 from fsr_framework.explaining.choosing.claims import Claim, Claims
-from fsr_framework.explaining.choosing.constants import NEARLY_ALL, WIDER_SPREAD
+from fsr_framework.explaining.choosing.constants import LEAST_BAND, NEARLY_ALL, WIDER_SPREAD
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
@@ -162,7 +162,8 @@ class Listing:
             return
         told = {column for each in model.terms for column in each.columns}
         distances = np.abs(residuals - np.median(residuals))
-        for rule in self._proposals.best_for(model, distances)[:2]:
+        rules = self._proposals.best_for(model, distances)
+        for rule in [each for each in rules if each.counts.min() >= LEAST_BAND * len(weights)][:2]:
             (others, own), (n_others, n) = rule.sums(distances)[0] / rule.counts, rule.counts
             gain = (own - others) ** 2 / (distances.var() * (1 / n + 1 / n_others) + 1e-12)
             is_sure = gain > rule.cost + SURE_GAIN and not rule.columns & told
