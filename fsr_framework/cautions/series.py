@@ -70,14 +70,21 @@ def _dependence(times: Any, values: FloatArray) -> float:
         return 0.0
     means = (np.bincount(places, values) / np.bincount(places))[:MOST_TIMES]
     ranks = pd.Series(np.round(means / (values.std() or 1), 9)).rank().to_numpy()
-    changes = ranks[LAG:] - ranks[:-LAG]
-    for groups in _calendar(distinct[LAG:MOST_TIMES]):
-        sizes = np.bincount(groups)
-        if len(changes) >= 4 * np.count_nonzero(sizes):
-            changes -= (np.bincount(groups, changes) / np.maximum(sizes, 1))[groups]
+    # At uneven times, a change depends on the hours at both its ends. So the ranks lose them too.
+    ranks = _without(ranks, _calendar(distinct[:MOST_TIMES])[2:])
+    changes = _without(ranks[LAG:] - ranks[:-LAG], _calendar(distinct[LAG:MOST_TIMES]))
     products = changes[1:] * changes[:-1]
     variance = 1.5 * float(products @ products)  # products that lie LAG apart share two values
     return float(products.sum()) / math.sqrt(variance) if variance > 1e-6 else 0.0
+
+
+def _without(values: FloatArray, groupings: list[IntArray]) -> FloatArray:
+    """Less the means of each grouping in turn, if it has enough values to a group."""
+    for groups in groupings:
+        sizes = np.bincount(groups)
+        if len(values) >= 4 * np.count_nonzero(sizes):
+            values = values - (np.bincount(groups, values) / np.maximum(sizes, 1))[groups]
+    return values
 
 
 def _calendar(times: Any) -> list[IntArray]:

@@ -183,13 +183,11 @@ class PerLanguage(click.Group):
         help: str,
         run: Callable[[LanguageSpec, Values], None],
         flags: Sequence[Option | click.Parameter],
-        reads_file: bool = True,
         explains: bool = False,
     ) -> None:
         language = "[LANGUAGE] PATH" if explains else "LANGUAGE"
         super().__init__(name, help=help, subcommand_metavar=f"{language} [ARGS]...")
-        self._run, self._flags, self._reads_file = run, flags, reads_file
-        self._explains = explains
+        self._run, self._flags, self._explains = run, flags, explains
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(registry().languages)
@@ -204,7 +202,7 @@ class PerLanguage(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         spec = registry().language(cmd_name)
-        reading: list[Any] = [PATH, *spec.read_options, *LABELS] if self._reads_file else []
+        reading: list[Any] = [PATH, *spec.read_options, *LABELS]
 
         def run(**values: Any) -> None:
             say(registry().failures(), notice=True)
@@ -215,7 +213,7 @@ class PerLanguage(click.Group):
         completed = spec.explain_options if self._explains else dict
         # These have no default as flags, since what they become may depend on what is given.
         own = [replace(e, default=None) if e.name in completed({}) else e for e in spec.options]
-        yielding = [NEGATIVES, COUNT, *self._flags] if self._reads_file else self._flags
+        yielding = [NEGATIVES, COUNT, *self._flags]
         if spec.default_for_tables:  # all its columns are used, and it has its own --facts
             yielding = [each for each in yielding if each not in (COLUMNS, FACTS)]
         yielding = with_outcome_flags(yielding)

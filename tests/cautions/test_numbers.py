@@ -91,3 +91,10 @@ def test_strata_of_size_say_what_they_compare():
     real, inert = (sample.language._decode([item]) for item in (0, 1))
     assert not sample.cautions(labels, [real])
     assert "the items that it displaces" in sample.cautions(labels, [real, inert])[0]
+
+
+def test_a_rhythm_of_the_day_and_the_week_at_uneven_times_is_no_dependence():
+    rng = np.random.default_rng(0)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(500_000, size=3000), "min")
+    values = rng.normal(size=3000) + 3.0 * (times.hour < 6) + 2.0 * (times.weekday > 4)
+    assert "time" not in cautions({"at": times}, values)

@@ -32,8 +32,6 @@ Found = dict[Parts, Child]
 
 
 class Proposals:
-    """`exact_length` is the length up to which `exhaustive` tried every pattern; None for all."""
-
     criterion: Criterion  # set anew for each loss
 
     def __init__(self, terms: Terms, limits: Limits) -> None:
@@ -42,7 +40,12 @@ class Proposals:
         self._lines = new_lines(terms.n_records)
         self._scan = ColumnScan(terms.conditions) if terms.conditions.choices else None
         self._marginal_gains: FloatArray = np.zeros(0)
-        self.exact_length: int | None = None
+        self._exact_lengths: dict[str, int | None] = {}
+
+    @property
+    def exact_length(self) -> int | None:
+        """The length up to which the last searches tried every pattern; None for all."""
+        return min((e for e in self._exact_lengths.values() if e is not None), default=None)
 
     @functools.cached_property
     def _cubes(self) -> CubeScan:
@@ -108,7 +111,7 @@ class Proposals:
         proposed = []
         steps, longest = EXACT_STEPS * (1 if model.terms else 30), self._conditions.longest
         reached = exact_length(self._conditions.choices, self.terms.n_records, longest, steps)
-        self.exact_length = None if reached >= longest else reached
+        self._exact_lengths["conditions"] = reached if reached < longest else None
         for length in range(2, reached + 1):
             least_gain = length * self.terms.column_cost
             found = self._cubes.best_conjunctions(
@@ -125,7 +128,7 @@ class Proposals:
         if not np.allclose(model.moments.variances, rates * (1 - rates), atol=1e-4):
             # The walks count binary labels, so they see only the signs of other residuals.
             rates = np.full(len(labels), labels.mean().clip(1e-9, 1 - 1e-9))
-            self.exact_length = self._tree.missing[0] - 1
+            self._exact_lengths["patterns"] = self._tree.missing[0] - 1
         jobs = list(itertools.product(self._tree.missing, self._limits.signs))
         for number, (length, sign) in enumerate(jobs):
             least_gain = self._limits.least_gains[length]
