@@ -11,7 +11,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-RELEASE = "f58a9f9"
+RELEASE = "e2af62c"
 HERE = Path(__file__).parent
 SCRATCH = tempfile.TemporaryDirectory()
 
