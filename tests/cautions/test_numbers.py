@@ -96,5 +96,5 @@ def test_strata_of_size_say_what_they_compare():
 def test_a_rhythm_of_the_day_and_the_week_at_uneven_times_is_no_dependence():
     rng = np.random.default_rng(0)
     times = pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(500_000, size=3000), "min")
-    values = rng.normal(size=3000) + 3.0 * (times.hour < 6) + 2.0 * (times.weekday > 4)
+    values = rng.normal(size=3000) + 3.0 * (times.hour < 6) + 2.0 * (times.day_of_week > 4)
     assert "time" not in cautions({"at": times}, values)

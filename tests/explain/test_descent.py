@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fsr_framework as fsr
 from fsr_framework import runtime
 from fsr_framework.engine.moments import Screen
-from fsr_framework.explaining.choosing import bands, descent
+from fsr_framework.explaining.choosing import bands, descent, proposals
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.guarantee import Weights
 from fsr_framework.sklearn import FindingFeatures
@@ -188,3 +188,13 @@ def test_whole_numbers_may_end_in_infinity():
     days = np.where(FRAME["hour"] > 20, np.inf, FRAME["hour"] % 4)
     [finding] = fsr.explain({"days": days}, NOISE + 2 * (days == 2) - 2 * (days > 3))
     assert "days == 2" in [band.text for band in finding.bands]
+
+
+def test_the_best_pairs_are_extended_where_triples_are_too_many_to_try(monkeypatch):
+    monkeypatch.setattr(proposals, "exact_length", lambda *_: 2)
+    for other_way in ("single", "any_length"):
+        monkeypatch.setattr(proposals.Proposals, other_way, lambda *_: [])
+    monkeypatch.setattr(descent, "MOST_REMOVALS", 0)
+    frame = pd.DataFrame(np.random.default_rng(0).random((M, 4)) < 0.4, columns=[*"abcd"])
+    [finding] = fsr.explain(frame, NOISE + 0.7 * frame[[*"abc"]].all(axis=1).to_numpy())
+    assert [each.column for each in finding.pattern] == [*"abc"]

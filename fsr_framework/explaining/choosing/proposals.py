@@ -118,6 +118,8 @@ class Proposals:
                 self._screen, self._lines, length, least_gain, RULES
             )
             proposed += [self.terms.rule(each) for each in found if self.terms.allows(each)]
+            if length == reached:  # a rare rule may show in two of its parts, and in no single one
+                proposed += self._best(self._longer(found), RULES)
         return proposed
 
     def walk(self, model: Model) -> None:
