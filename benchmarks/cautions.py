@@ -286,7 +286,7 @@ def cost() -> None:
         sample = prepare(fsr.language(language, records, max_length=2))
         found = [each.pattern for each in fsr.mine(sample, labels, rng=0)]
         start = time.process_time()
-        sample.cautions(labels, found)
+        sample.cautions(sample.outcome(labels), found)
         row(name, f"{1000 * (time.process_time() - start):.0f}")
 
 

@@ -13,10 +13,13 @@ from fsr_framework.answers.results import Results
 from fsr_framework.errors import FSRError, InputError
 from fsr_framework.hooks.registry import language_like, registry
 from fsr_framework.hooks.specs import PathLike
+from fsr_framework.io.files.text import read_text
 from fsr_framework.output import saved
 from fsr_framework.output.data import Detail
 from fsr_framework.output.writer import Writer
+from fsr_framework.records.frames import as_frame, is_table
 from fsr_framework.significance.criteria import DIRECTIONS
+from fsr_framework.tables.joined import covering
 
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, RecursionError, ArithmeticError)
 
@@ -48,16 +51,12 @@ def load(path: PathLike, records: Any = None, *, columns: Any = None) -> Any:
         )
     if isinstance(loaded, Results):
         return loaded.map(lambda each: replace(each, language=rebuilt))
-    from fsr_framework.tables.joined import covering  # this loads pandas
-
     patterns = [each.pattern for each in loaded]
     return replace(loaded, language=covering(rebuilt, patterns, columns), rows=rows)
 
 
 def _with_an_outcome(found: Findings[Any], records: Any) -> tuple[Any, Any]:
     """The rows of a table that `explain` kept, and their positions if it dropped any."""
-    from fsr_framework.records.frames import as_frame, is_table  # this loads pandas
-
     if not is_table(records) or len(frame := as_frame(records)) == found.n_records:
         return records, None
     further = [each.name for each in registry().outcome(found.outcome).columns]
@@ -67,8 +66,6 @@ def _with_an_outcome(found: Findings[Any], records: Any) -> tuple[Any, Any]:
 
 
 def _read(path: PathLike) -> Any:
-    from fsr_framework.io.files.text import read_text
-
     text = read_text(Path(path))
     try:
         document = json.loads(text)

@@ -19,6 +19,7 @@ from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.hooks.registry import origin_of, registry
 from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
+from fsr_framework.outcomes.deciding import columns_of
 from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
@@ -107,8 +108,6 @@ def mine(
     >>> [str(each.pattern) for each in mine(baskets, [1, 0] * 100, rng=0)]
     ['{tea}']
     """
-    from fsr_framework.outcomes.deciding import columns_of  # this loads pandas
-
     with runtime.using_workers(workers):
         sample = prepare(language, strata=strata, unit=unit, columns=columns_of(outcome))
     spec = registry().method(method)
@@ -142,7 +141,7 @@ def mine(
     }
     return Results(
         tuple(
-            replace(result, target=target.value, notes=(*result.notes, *given.doubts), **shared)
+            replace(result, target=target.value, **shared)
             for target, result in zip(targets, results, strict=True)
         )
     )

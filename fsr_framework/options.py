@@ -1,9 +1,11 @@
-"""The options that readers share. This module imports cheaply."""
+"""The options that readers and commands share. This module imports cheaply."""
 
 import os
 from typing import Any
 
 from fsr_framework.hooks.specs import Option
+
+MAX_FINDINGS, EXPLAIN_SEED = 15, 0  # the defaults of `explain`
 
 ENCODING = Option("encoding", str, "The text encoding, if it is not UTF-8 or UTF-16, e.g. cp1252.")
 TARGET = Option("target", str, "The column of labels, by name or 0-based index.")

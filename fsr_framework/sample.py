@@ -2,25 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.cautions import Caution
+from fsr_framework.cautions.checks import ONLY_SAMPLED, Sampled, check_parts, check_records
 from fsr_framework.core.capabilities import HasItems, notes_of, record_index_of
-from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage
+from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage, check_members
 from fsr_framework.errors import InputError, PluginError, suggest
 from fsr_framework.hooks.registry import Source, source_of
 from fsr_framework.hooks.specs import as_flag
+from fsr_framework.outcomes.deciding import Kind, Outcome, aligned_outcome
+from fsr_framework.records import frames, units
+from fsr_framework.records.frames import as_frame, as_list, is_table
 from fsr_framework.records.strata import SIZE, Strata, aligned_table, strata_of, with_sizes
 from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fsr_framework.outcomes.deciding import Kind, Outcome
-
-_REQUIRED = ("n_records", "cover", "max_frequency", "sup_quality", "search")
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,8 @@ class Sample(Generic[P]):
     """What `prepare` gives. `mine` and `explain` take it in place of a language.
 
     `rows` are the positions of the drawn records among the `n_given`, or None if all are kept.
-    `known` are the cautions of the reader. Without `is_checked` no others are sought.
+    `read_notes` and `known` are the reader's notes and cautions. Without `is_checked` no other
+    cautions are sought.
     """
 
     language: PatternLanguage[P]
@@ -38,6 +37,7 @@ class Sample(Generic[P]):
     rows: IntArray | None = None
     unit_notes: tuple[str, ...] = ()
     known: tuple[Caution, ...] = ()
+    read_notes: tuple[str, ...] = ()
     is_checked: bool = True
     columns: Mapping[str, Any] = field(default_factory=dict)  # an outcome's, for all the `n_given`
 
@@ -45,20 +45,17 @@ class Sample(Generic[P]):
         """From an array with a value for each record that was given, those of the drawn ones."""
         return values if self.rows is None else values[self.rows]
 
-    def labels(self, labels: Any) -> BoolArray:
-        """The user's labels as booleans for the drawn records, which must hold both classes."""
-        return self.outcome(labels, None).labels(None)
-
-    def outcome(self, labels: Any, kind: "Kind") -> "Outcome":
+    def outcome(self, labels: Any, kind: Kind = None) -> Outcome:
         """The user's labels for the drawn records. `kind` is as for `to_outcome`."""
-        from fsr_framework.outcomes.deciding import aligned_outcome
-        from fsr_framework.records.labels import as_labels
-
         labels = gathered_for(self.language, labels)
         given = aligned_outcome(labels, self.n_given, self.given_index, kind, self.columns)
         outcome: Outcome = self.drawn(given)
-        if None in outcome.target_values(two_sided=False):
-            as_labels(outcome.labels(None), self.language)  # refuses a single class
+        if None in outcome.target_values(two_sided=False) and not outcome.varies():
+            raise InputError(
+                f"All {len(outcome.known):,} records are "
+                f"{'positive' if outcome.values.any() else 'negative'}, and a test needs both "
+                "classes. Check the labels and which of them count as positive."
+            )
         return outcome
 
     def notes(self, positive: BoolArray | None) -> tuple[str, ...]:
@@ -66,37 +63,21 @@ class Sample(Generic[P]):
         if self.strata:
             counted = *self.strata.cuts, f"Strata: {self.strata.count:,}."
             within = counted if positive is None else self.strata.notes(positive)
-        if is_partitioned(self.language):
-            from fsr_framework.cautions.sampled import limits_of_checks
+        if isinstance(self.language, Sampled) and not self.language.is_sampled_whole:
+            within = [ONLY_SAMPLED]
+        notes = *self.read_notes, *notes_of(self.language), *self.unit_notes, *within
+        return tuple(dict.fromkeys(notes))
 
-            within = limits_of_checks(self.language)
-        return (*notes_of(self.language), *self.unit_notes, *within)
-
-    def cautions(
-        self, labels: "BoolArray | Outcome", found: Sequence[P] = ()
-    ) -> tuple[Caution, ...]:
-        """What undermines an answer about the labels. `found` are its patterns, best first."""
-        from fsr_framework.cautions.checks import check_records
-
+    def cautions(self, outcome: Outcome, found: Sequence[P] = ()) -> tuple[Caution, ...]:
+        """What undermines an answer about the outcome. `found` are its patterns, best first."""
         if not self.is_checked:
             sought = []
-        elif is_partitioned(self.language):
-            from fsr_framework.cautions.sampled import check_sample  # this loads numba
-
-            sought = check_sample(self.language, labels)
+        elif isinstance(self.language, Sampled):
+            sought = check_parts(self.language, outcome)
         else:
-            sought = check_records(self.language, labels, self.strata, found)
+            sought = check_records(self.language, outcome, self.strata, found, len(outcome.known))
         kinds = {each.kind for each in self.known}
         return (*self.known, *(each for each in sought if each.kind not in kinds))
-
-
-def check_members(language: object) -> None:
-    lacking = [member for member in _REQUIRED if not hasattr(language, member)]
-    if lacking:
-        raise InputError(
-            f"A {type(language).__name__} is not a pattern language: it lacks "
-            f"{', '.join(lacking)}. Build one with fsr.language(name, records)."
-        )
 
 
 def prepare(
@@ -104,7 +85,6 @@ def prepare(
     *,
     strata: Any = None,
     unit: Any = None,
-    cautions: Sequence[Caution] = (),
     columns: Mapping[str, Any] | None = None,
 ) -> Sample[P]:
     """Settle which records are tested, and within which strata. No label is seen.
@@ -114,8 +94,6 @@ def prepare(
     that name, the strata may be "size" and the unit "distinct". A `Source` is built only once.
     `columns` are an outcome's further columns by their roles, each a name or the values.
     """
-    from fsr_framework.records import frames, units  # pandas is slow to import
-
     if isinstance(records, Sample):
         if strata is not None or unit is not None or columns:
             raise InputError("This sample already has its strata, units and columns.")
@@ -127,7 +105,7 @@ def prepare(
     if is_partitioned(records):
         _refuse_on_parts(strata, unit, columns)
         check_members(language := records)
-        return Sample(language, None, language.n_records, known=tuple(cautions))
+        return Sample(language, None, language.n_records)
     if isinstance(records, Source):
         source: Source | None = records
         m, index = frames.count_records(records.records), frames.index_of(records.records)
@@ -157,7 +135,7 @@ def prepare(
         groups = strata_of(strata_table if rows is None else strata_table.iloc[rows])
     if by_size:
         groups = with_sizes(groups, _sizes(language))
-    return Sample(language, groups, m, index, rows, tuple(notes), tuple(cautions), columns=further)
+    return Sample(language, groups, m, index, rows, tuple(notes), columns=further)
 
 
 def _refuse_on_parts(strata: Any, unit: Any, columns: Mapping[str, Any] | None) -> None:
@@ -187,8 +165,6 @@ class GivenColumns:
         self.taken: list[Any] = []
 
     def remaining(self) -> Any:
-        from fsr_framework.records.frames import as_list
-
         if (table := self._table()) is not None:
             return table.drop(columns=self.taken)
         if hasattr(self._records, "shape") and not hasattr(self._records, "to_arrow"):
@@ -198,16 +174,12 @@ class GivenColumns:
             raise InputError("These records cannot be read a second time. Give them as a list.")
         return rows
 
-    def _table(self) -> "pd.DataFrame | None":
-        from fsr_framework.records.frames import as_frame, is_table
-
+    def _table(self) -> pd.DataFrame | None:
         has_columns = is_table(self._records) or isinstance(self._records, dict)
         return as_frame(self._records) if has_columns else None
 
-    def columns(self, given: Any, role: str, word: str) -> tuple["pd.DataFrame | None", bool]:
+    def columns(self, given: Any, role: str, word: str) -> tuple[pd.DataFrame | None, bool]:
         """A row for each record, if any columns were given; and whether `word` was."""
-        import pandas as pd
-
         if given is None or isinstance(given, Strata):
             return None, False
         parts, has_word = [], False
@@ -229,15 +201,13 @@ class GivenColumns:
 
     def _entries(self, given: Any) -> Sequence[Any]:
         """A short list of names and tables is several entries; any other list, a value a record."""
-        from fsr_framework.records.frames import is_table
-
         if not isinstance(given, list | tuple) or not 0 < len(given) < self._n_records:
             return [given]
         names = [each for each in given if isinstance(each, str)]
         others = (each for each in given if not isinstance(each, str))
         return given if len(set(names)) == len(names) and all(map(is_table, others)) else [given]
 
-    def _column(self, name: str, role: str, word: str) -> "pd.DataFrame | None":
+    def _column(self, name: str, role: str, word: str) -> pd.DataFrame | None:
         """The column, or the level of the index, with this name. None stands for `word`."""
         table = self._table()
         columns = [] if table is None else list(table)

@@ -13,11 +13,11 @@ from scipy import sparse
 from fsr_framework.answers.result import Result
 from fsr_framework.answers.results import Results
 from fsr_framework.errors import InputError, import_extra, list_some
-from fsr_framework.explaining import MAX_FINDINGS, explain
+from fsr_framework.explaining import explain
 from fsr_framework.hooks import registry
 from fsr_framework.hooks.registry import language_like
 from fsr_framework.mining import mine
-from fsr_framework.options import listed
+from fsr_framework.options import MAX_FINDINGS, listed
 from fsr_framework.outcomes import AUTO, BINARY
 from fsr_framework.records.frames import as_frame, find_column, is_table
 from fsr_framework.records.joined import JoinedPattern

@@ -1,16 +1,15 @@
 """What every answer can do. Each describes itself once, for the terminal and for the page."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output import plots, saved
 from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.output.pages import Page
 from fsr_framework.output.writer import Writer
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Described(ABC):
@@ -37,7 +36,7 @@ class Described(ABC):
 
 class Answer(Described):
     @abstractmethod
-    def to_frame(self) -> "pd.DataFrame": ...
+    def to_frame(self) -> pd.DataFrame: ...
 
     @abstractmethod
     def _document(self) -> dict[str, Any]:

@@ -3,18 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, Generic, Self
+from typing import Any, Generic, Self
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.cautions import Caution
 from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage
 from fsr_framework.errors import FSRError
 from fsr_framework.hooks.registry import registry
 from fsr_framework.outcomes import BINARY, Wording, intervals
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 TAIL = 0.025  # on each side of a 95% interval
 _P_VALUES = "p_adjusted", "log10_p_adjusted", "log10_p"
@@ -118,8 +116,8 @@ class Finding(Generic[P]):
             low, high = self.figures["interval"]
             return low, high
         if self.mean is not None and self.standard_error is not None:
-            return intervals.of_mean(self.mean, self.standard_error, self.support, TAIL)
-        return intervals.of_rate(self.positives, self.support, TAIL)
+            return intervals.mean_interval(self.mean, self.standard_error, self.support, TAIL)
+        return intervals.rate_interval(self.positives, self.support, TAIL)
 
     def _all_figures(self) -> dict[str, Any]:
         """The fields and the figures by name, as a `Wording` takes them."""
@@ -235,10 +233,8 @@ class FindingsData(Generic[P]):
             lists.append((own, self._wording(own.label, overall, [e._all_figures() for e in own])))
         return lists
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row for each finding. A p-value that the method does not give is NaN."""
-        import pandas as pd
-
         lists, rows = self._lists(), []
         for own, words in lists:
             for each, row in zip(own, words.findings, strict=True):

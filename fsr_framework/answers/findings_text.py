@@ -3,7 +3,9 @@
 import functools
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.answers import findings_plots as plots
 from fsr_framework.answers.finding import Finding, FindingsData
@@ -14,9 +16,6 @@ from fsr_framework.output.files import printable
 from fsr_framework.output.summary import same_records
 from fsr_framework.output.tables import shown_p
 from fsr_framework.output.writer import Writer
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SOUGHT = {"two-sided": "two-sided", "greater": "higher only", "less": "lower only"}
 _NOTHING = (
@@ -89,10 +88,8 @@ def _like_with_like(found: FindingsData[Any], words: Wording) -> list[str]:
     return [f"{opening} set against the {words.heading} that {what} would lead one to expect."]
 
 
-def _table(found: FindingsData[Any], words: Wording) -> "pd.DataFrame":
+def _table(found: FindingsData[Any], words: Wording) -> pd.DataFrame:
     """A column's finding has a row for each band, and one for its tested pattern."""
-    import pandas as pd
-
     cells = []
     for each in found:
         rows, tested = band_rows(each, words), tested_row(each, words)

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.answers import results_text
 from fsr_framework.answers.answer import Answer
@@ -12,9 +14,6 @@ from fsr_framework.core.language import P
 from fsr_framework.errors import suggest
 from fsr_framework.output import plots, saved
 from fsr_framework.output.writer import Writer
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +66,7 @@ class Results(Mapping[Any, Result[P]], Answer):
         """With each result changed, as in `results.map(lambda each: each.diverse(3))`."""
         return Results(tuple(change(each) for each in self.results))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """The frames of all the results, with each pattern's class or cut as `target`."""
         return results_text.joined(self.results, Result.to_frame)
 

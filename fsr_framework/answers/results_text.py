@@ -4,16 +4,15 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.output import plots, summary, tables
 from fsr_framework.output.data import ResultData, strength
 from fsr_framework.output.files import printable
 from fsr_framework.output.writer import Writer
 from fsr_framework.tables import is_partitioned
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Several = Sequence[ResultData[Any]]
 SHOWN, SHOWN_OF_EACH = 10, 4
@@ -95,10 +94,8 @@ def notes(results: Several) -> list[str]:
     return [*common, *(f"For {each.target_title}: {note}" for each, note in own)]
 
 
-def joined(results: Several, frame_of: Callable[[Any], "pd.DataFrame"]) -> "pd.DataFrame":
+def joined(results: Several, frame_of: Callable[[Any], pd.DataFrame]) -> pd.DataFrame:
     """Each result's frame, one below another, with its `target` as the first column."""
-    import pandas as pd
-
     frames = [frame_of(each) for each in results]
     frame = pd.concat([each for each in frames if len(each)] or frames[:1], ignore_index=True)
     targets = [each.target for each, own in zip(results, frames, strict=True) for _ in own.index]

@@ -30,7 +30,3 @@ def qualified(guarantee: str, cautions: Iterable[Caution]) -> str:
         f"The guarantee does not hold here, because {reasons}. For independent records: "
         f"{guarantee[:1].lower()}{guarantee[1:]}"
     )
-
-
-def shown(cautions: Iterable[Caution]) -> list[str]:
-    return [f"Caution: {each}" for each in cautions]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fsr_framework.cautions import LEAK, OUTLIER, Caution
 from fsr_framework.core.language import FloatArray
 from fsr_framework.errors import list_some
+from fsr_framework.records.labels import UNKNOWN, label_key
 
 NEAREST = 10  # the values next to an end, which show how the tail thins out
 LEAST_CODES = 5  # a value that stands so often is no slip of the hand
@@ -24,9 +25,16 @@ def far_value(numbers: NDArray[Any]) -> Caution | None:
         values = sign * inwards.astype(float)
         count = int(np.count_nonzero(values == values[0]))
         n_far = count * _is_code(values) if count >= LEAST_CODES else _count_slips(values)
-        if n_far:
+        if n_far := n_far or count * _is_usual_code(inwards[0], inwards[count:]):
             return Caution(_far_sentence(inwards[0], inwards[n_far], count), OUTLIER)
     return None
+
+
+def _is_usual_code(end: Any, rest: NDArray[Any]) -> bool:
+    """One such as -9 or 999 needs only to be the one negative value, or to double the range."""
+    if label_key(end) not in UNKNOWN or not len(rest) or rest[0] == rest[-1]:
+        return False
+    return bool(end < 0 <= rest.min() or abs(end - rest[0]) > np.ptp(rest))
 
 
 def _is_code(values: FloatArray) -> bool:

@@ -37,7 +37,7 @@ LEAST_DIFFERING = 0.4  # the chance that two rows differ in a part, for it to te
 
 
 def repeated_records(
-    table: pd.DataFrame | None, index: Any, labels: BoolArray, strata: IntArray | None
+    table: pd.DataFrame | None, index: Any, labels: BoolArray, strata: IntArray | None, m: int
 ) -> Caution | None:
     """Looks at the named levels of the records' index, and at their columns if they have any."""
     if table is not None and table.attrs.get(COUNTED):
@@ -47,7 +47,7 @@ def repeated_records(
     found = repeated_identifier(levels, labels, strata)
     if found or table is None:
         return found
-    return repeated_identifier(table, labels, strata) or repeated_rows(table, labels, strata)
+    return repeated_identifier(table, labels, strata, m=m) or repeated_rows(table, labels, strata)
 
 
 def repeated_identifier(
@@ -55,19 +55,21 @@ def repeated_identifier(
     labels: BoolArray,
     strata: IntArray | None = None,
     declared: Collection[Any] = (),
+    m: int | None = None,
 ) -> Caution | None:
     """A caution on the first of the columns that names a unit with several records.
 
-    Being `declared` is enough, and so are many values under a name such as `patient_id`.
+    Being `declared` is enough, and so are many values under a name such as `patient_id`. If the
+    rows are a sample of `m` records, a few pairs among them stand for many.
     """
-    m, rows = len(columns), _screening_rows(len(columns))
-    counted = rows if m > MOST_COUNTED else slice(None)
+    m, rows = m or len(columns), _screening_rows(len(columns), m)
+    counted = rows if len(columns) > MOST_COUNTED else slice(None)
     labels, strata = labels[counted], None if strata is None else strata[counted]
     for name, dtype in columns.dtypes.items():
         if not (name in declared or names_entity(name) or is_text(dtype) or has_id_word(name)):
             continue
         column = columns[name]
-        if not _may_name_units(column, rows, name in declared):
+        if not _may_name_units(column, rows, m, name in declared):
             continue
         units = codes_of(column.iloc[counted])
         sizes = np.bincount(units[units >= 0])
@@ -88,7 +90,7 @@ def repeated_identifier(
     return None
 
 
-def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool) -> bool:
+def _may_name_units(column: "pd.Series[Any]", rows: IntArray, m: int, is_declared: bool) -> bool:
     """A quick look at a sample: whether the column has many values, and some of them repeat."""
     is_named = is_declared or is_id_name(column.name) or names_entity(column.name)
     glimpse = column.iloc[rows[:: 1 + len(rows) // GLIMPSED]]
@@ -99,11 +101,11 @@ def _may_name_units(column: "pd.Series[Any]", rows: IntArray, is_declared: bool)
         return False
     sizes = np.bincount(codes_of(sample))
     is_varied = is_declared or may_be_units(column.name, len(sizes), len(sample))
-    do_repeat = _repeats(sizes, len(rows), len(column)) >= LEAST_REPEATS / 2
-    return is_varied and do_repeat and not are_rounded(sample)
+    do_repeat = _repeats(sizes, len(rows), m) >= LEAST_REPEATS / 2
+    return is_varied and do_repeat and not _are_rounded(sample)
 
 
-def are_rounded(ids: "pd.Series[Any]") -> bool:
+def _are_rounded(ids: "pd.Series[Any]") -> bool:
     """Whether the ids that repeat are long numbers that a spreadsheet has cut to 6 or 15 digits."""
     repeated = pd.Series(ids[ids.duplicated()].unique()[:GLIMPSED]).astype(str)
     numbers = pd.to_numeric(repeated.str.replace(",", "."), errors="coerce").astype(float)
@@ -193,9 +195,9 @@ def _has_equal_rows(table: pd.DataFrame, rows: IntArray) -> bool:
     return True
 
 
-def _screening_rows(m: int) -> IntArray:
+def _screening_rows(m: int, of_all: int | None = None) -> IntArray:
     """Enough rows to hold some 60 pairs from one unit, if there are `LEAST_REPEATS`."""
-    n = max(5000, int(50 * math.sqrt(m)))
+    n = max(5000, int(50 * math.sqrt(of_all or m)))
     return np.arange(m) if m <= n else np.sort(np.random.default_rng(0).choice(m, n, replace=False))
 
 

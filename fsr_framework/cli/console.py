@@ -1,30 +1,19 @@
 """What the commands show: results on standard output, progress and notices on standard error."""
 
 import os
-import shutil
 import sys
-import textwrap
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
 
 from fsr_framework import runtime
-from fsr_framework.cautions import shown
-from fsr_framework.core.capabilities import notes_of
-from fsr_framework.output import tables
 from fsr_framework.output.files import printable
-from fsr_framework.output.writer import Writer
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 QUIET_SECONDS = 1.0
 LOG_SECONDS = 10.0
-WIDTH, LEAST_ROOM = 100, 30  # of a table of findings, and for its patterns
 
 
 def say(lines: Iterable[str], *, notice: bool = False) -> None:
@@ -42,68 +31,6 @@ def _tell(text: str, *, newline: bool = True) -> None:
     except OSError:
         with Path(os.devnull).open("w") as nowhere:
             os.dup2(nowhere.fileno(), sys.stderr.fileno())
-
-
-def show_table(frame: "pd.DataFrame", *, is_text: bool = False) -> None:
-    """Only a table of findings is kept narrow in a pipe, where a program may read the others."""
-    width = WIDTH if is_text else sys.maxsize
-    if sys.stdout.isatty():
-        width = min(width, shutil.get_terminal_size().columns)
-    say(["", *_lines_of(frame, width, is_text), ""])
-
-
-def _lines_of(frame: "pd.DataFrame", width: int, is_text: bool) -> Iterator[str]:
-    """A first cell that does not fit stands on lines of its own."""
-    rows = [[printable(tables.heading(name)) for name in frame], *tables.shown_rows(frame)]
-    filled = (row for row in rows if any(row[1:]) or row is rows[0])
-    longest, *widths = (max(map(len, column)) for column in zip(*filled, strict=True))
-    pads = [str.rjust if is_text or e.kind in "iufb" else str.ljust for e in frame.dtypes[1:]]
-    taken = sum(widths) + 2 * len(widths)
-    first = min(longest, max(width - taken, len(rows[0][0])))
-    if is_text and first < min(longest, LEAST_ROOM) and "direction" in frame:
-        yield from _lines_of(frame.drop(columns="direction"), width, is_text)  # the figures show it
-        return
-    for number, (text, *cells) in enumerate(rows):
-        if len(text) > first:
-            yield from textwrap.wrap(text, width, subsequent_indent="    ", break_on_hyphens=False)
-            text = ""
-        padded = (pad(cell, n) for pad, cell, n in zip(pads, cells, widths, strict=True))
-        line = "  ".join([text.ljust(first), *padded]).rstrip()
-        yield from [line] * bool(line) + ["─" * (first + taken)] * (number == 0)
-
-
-def label_name(values: Mapping[str, Any]) -> str | None:
-    """The name of the label, and what positive means, as far as the flags tell."""
-    named = (value for name, value in values.items() if name.startswith(("target", "label_")))
-    name = next((each for each in named if isinstance(each, str)), None)
-    if name is not None and name.lstrip("-").isdecimal():
-        name = f"column {name}"
-    if values["positive"]:
-        return f"{name or 'label'} = {' or '.join(values['positive'])}"
-    if values["positive_min"] is not None:
-        return f"{name or 'label'} >= {values['positive_min']:g}"
-    return name
-
-
-def new_notes(notes: tuple[str, ...], language: Any) -> tuple[str, ...]:
-    """The notes that the run added to those of its language, which were shown before it."""
-    return notes[len(notes_of(language)) :]
-
-
-class Terminal(Writer):
-    is_report = False
-
-    def text(self, sentences: Sequence[str]) -> None:
-        say(sentences)
-
-    def heading(self, text: str) -> None:
-        say(["", text])
-
-    def cautions(self, cautions: Sequence[Any]) -> None:
-        say(shown(cautions))
-
-    def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
-        show_table(frame, is_text=is_text)
 
 
 class _Display(runtime.Monitor):

@@ -6,8 +6,7 @@ from typing import Any
 
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import outcome, registry
-from fsr_framework.hooks.specs import Option, OutcomeSpec, as_flag
-from fsr_framework.outcomes import AUTO
+from fsr_framework.hooks.specs import AUTO, Option, OutcomeSpec, as_flag
 
 
 def outcome_options(kind: Option) -> list[Option]:

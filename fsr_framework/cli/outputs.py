@@ -4,8 +4,9 @@ from pathlib import Path
 
 from fsr_framework.answers.answer import Answer
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import Terminal, say, showing_progress
+from fsr_framework.cli.console import say, showing_progress
 from fsr_framework.output.plots import write_plot
+from fsr_framework.output.terminal import Terminal
 
 
 def deliver(answer: Answer, what: str, values: flags.Values) -> None:
@@ -22,4 +23,4 @@ def deliver(answer: Answer, what: str, values: flags.Values) -> None:
             say([f"Wrote the plot to {path}."], notice=True)
     finally:
         with showing_progress():
-            answer._describe(Terminal())
+            answer._describe(Terminal(say))

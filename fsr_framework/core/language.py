@@ -6,6 +6,8 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar, runtime_checkabl
 import numpy as np
 from numpy.typing import NDArray
 
+from fsr_framework.errors import InputError
+
 BoolArray = NDArray[np.bool_]
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
@@ -51,6 +53,15 @@ class PatternLanguage(Protocol[P]):
 
         Each comes as (pattern, support, positives), best first, at most `top_k` (None: all).
         """
+
+
+def check_members(language: object) -> None:
+    members = "n_records", "cover", "max_frequency", "sup_quality", "search"
+    if lacking := [each for each in members if not hasattr(language, each)]:
+        raise InputError(
+            f"A {type(language).__name__} is not a pattern language: it lacks "
+            f"{', '.join(lacking)}. Build one with fsr.language(name, records)."
+        )
 
 
 def quality(support: Any, positives: Any, center: float, n_records: int) -> Any:

@@ -1,7 +1,7 @@
 """`explain`: a test that is exact, and then a choice among the patterns that pass it."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.answers.findings import Findings
@@ -9,19 +9,20 @@ from fsr_framework.cautions import Caution, qualified
 from fsr_framework.core.capabilities import HasTable
 from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
+from fsr_framework.explaining import joining
+from fsr_framework.explaining.run import Found, find
+from fsr_framework.explaining.sharing import Settings
+from fsr_framework.explaining.tables import as_given
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import origin_of, registry
 from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
 from fsr_framework.mining import Seed, as_seed
+from fsr_framework.options import EXPLAIN_SEED, MAX_FINDINGS
 from fsr_framework.outcomes import AUTO, Outcome
+from fsr_framework.outcomes.deciding import columns_of
 from fsr_framework.sample import prepare
 from fsr_framework.significance.criteria import check_alternative
 
-if TYPE_CHECKING:
-    from fsr_framework.explaining.run import Found
-
-MAX_FINDINGS = 15
-SEED = 0
 ASSUMPTION, OTHER_OUTCOME = "assumption", "outcome"  # kinds of caution
 
 
@@ -80,12 +81,6 @@ def explain(
     >>> print(found[0].pattern, found[0].direction)
     plan == 'basic' and calls >= 3 higher
     """
-    from fsr_framework.explaining import joining  # these load pandas and numba
-    from fsr_framework.explaining.run import find
-    from fsr_framework.explaining.sharing import Settings
-    from fsr_framework.explaining.tables import as_given
-    from fsr_framework.outcomes.deciding import columns_of
-
     delta, most = check_probability("delta", delta), check_count("max_findings", max_findings)
     named = None if method is None else registry().method(method)
     settings = Settings(
@@ -93,7 +88,7 @@ def explain(
         alternative=check_alternative(alternative),
         delta=delta,
         resamples=resamples,
-        seed=as_seed(SEED if rng is None else rng),
+        seed=as_seed(EXPLAIN_SEED if rng is None else rng),
         max_findings=most,
         room=max(most, MAX_FINDINGS),  # so that a shorter list is the start of the usual one
         min_support=check_count("min_support", min_support),
@@ -155,7 +150,7 @@ def _suspicions(language: Any, outcome: Outcome) -> list[Caution]:
     return [Caution(each, OTHER_OUTCOME) for each in texts if each]
 
 
-def _guarantee(outcome: Outcome, found: "Found", delta: float, strata: Sequence[str]) -> str:
+def _guarantee(outcome: Outcome, found: Found, delta: float, strata: Sequence[str]) -> str:
     """The binary labels are tested given how often they occur. Another test has no such terms."""
     subject = outcome.subject + f" within {' and '.join(strata)}" * bool(strata)
     sentences = [f"{FWER.claim(f'{100 * delta:g}%', subject)}."]

@@ -17,6 +17,8 @@ PathLike = str | os.PathLike[str]
 
 JOINT_INDEPENDENCE = "patterns unrelated to the label one by one are also unrelated to it together"
 
+AUTO = "auto"  # as an outcome: its values decide its kind
+
 hookimpl = pluggy.HookimplMarker("fsr")
 
 

@@ -101,7 +101,7 @@ class Binary(Outcome):
         return {"n_positives": int(np.count_nonzero(self.values))}
 
     def interval(self, figures: Figures, tail: float) -> tuple[float, float]:
-        return intervals.of_rate(figures["positives"], figures["support"], tail)
+        return intervals.rate_interval(figures["positives"], figures["support"], tail)
 
     def goodness(self, expected: FloatArray, strata: IntArray | None) -> float:
         """The AUC: how often a positive ranks above a negative of its stratum. A tie is half."""

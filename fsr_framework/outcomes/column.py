@@ -5,9 +5,18 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.errors import InputError, list_some
+from fsr_framework.records.labels import (
+    as_number,
+    as_series,
+    choose_positive,
+    factorized,
+    label_key,
+    say_yes_or_no,
+)
 
 # As pandas and Python write a duration, or ISO 8601 does.
 _DURATION = re.compile(r"-?\d+ days?|(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|P\d*D?T?[\d.HMS]*")
@@ -20,8 +29,6 @@ class Column:
     """
 
     def __init__(self, values: Any, role: str = "The outcome") -> None:
-        from fsr_framework.records.labels import as_series, factorized  # this loads pandas
-
         series = as_series(values)
         self.name = None if series.name is None else str(series.name)
         self.role = role
@@ -37,10 +44,6 @@ class Column:
 
     def numbers(self, remedy: str = "Correct those, or drop them with --missing.") -> FloatArray:
         """Each record's number, or its duration in seconds. A missing one is NaN."""
-        import pandas as pd
-
-        from fsr_framework.records.labels import as_number
-
         if self.is_duration:
             durations = pd.to_timedelta(self.distinct, errors="coerce")
             numbers = np.asarray(durations / pd.Timedelta(seconds=1))
@@ -52,21 +55,15 @@ class Column:
         return np.asarray(np.append(numbers, np.nan)[self.codes])
 
     def says_yes_or_no(self) -> bool:
-        from fsr_framework.records.labels import label_key, say_yes_or_no
-
         return len(self.distinct) < 20 and say_yes_or_no(map(label_key, self.distinct))
 
     def equals(self, value: Any) -> BoolArray:
         """Which records have this value. Case and spaces are forgiven, and 1 equals 1.0."""
-        from fsr_framework.records.labels import label_key
-
         same = [label_key(each) == label_key(value) for each in self.distinct]
         return np.asarray(np.array([*same, False])[self.codes])
 
     def booleans(self, remedy: str = "Write it so.") -> BoolArray:
         """Which records say 1, true or yes."""
-        from fsr_framework.records.labels import choose_positive
-
         if not self.says_yes_or_no():
             raise InputError(
                 f"{self.role} must be 0 or 1, true or false, or yes or no, but it holds "

@@ -128,7 +128,9 @@ class Outcome(ABC):
     def interval(self, figures: Figures, tail: float) -> tuple[float, float]:
         """Around the estimate, missing on either side with the chance `tail`."""
         estimate = figures[self.wording.estimate]
-        return intervals.of_mean(estimate, figures["standard_error"], figures["support"], tail)
+        return intervals.mean_interval(
+            estimate, figures["standard_error"], figures["support"], tail
+        )
 
     def goodness(self, expected: FloatArray, strata: IntArray | None) -> float:
         """How well a model's expected values fit within the strata, such as by an AUC."""

@@ -1,6 +1,7 @@
 """Fisher's exact test, within strata if there are any, for patterns that carry their own weight."""
 
 import numpy as np
+from scipy.special import gammaln
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 
@@ -92,8 +93,6 @@ def _tilted(
 
 
 def _log_choose(n: FloatArray | int, k: FloatArray | int) -> FloatArray:
-    from scipy.special import gammaln  # slow to import
-
     return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from fsr_framework.core.language import FloatArray
 
@@ -50,8 +51,6 @@ class BinomialLoss(Loss):
     """The predictions are the log odds of a success. Without `trials`, each record has one."""
 
     def __init__(self, successes: FloatArray, trials: FloatArray | None = None) -> None:
-        from scipy.special import xlogy
-
         self._successes = successes.astype(np.float32 if trials is None else float)
         self._trials: FloatArray | int = 1 if trials is None else trials
         self._least: FloatArray | int = 0
@@ -78,8 +77,6 @@ class PoissonLoss(Loss):
     """The predictions are the logarithms of a rate of `events` for each unit of `exposure`."""
 
     def __init__(self, events: FloatArray, exposure: FloatArray) -> None:
-        from scipy.special import xlogy
-
         self._events, self._exposure = events.astype(float), exposure
         self._least = events - xlogy(events, events / exposure.clip(1e-300))
 

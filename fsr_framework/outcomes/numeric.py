@@ -16,7 +16,6 @@ from fsr_framework.outcomes.contract import Evidence, Outcome
 from fsr_framework.outcomes.exact_tail import fisher_log_p
 from fsr_framework.outcomes.losses import Loss, SquaredLoss
 from fsr_framework.outcomes.wording import Figures, Wording
-from fsr_framework.records.labels import UNKNOWN, label_key
 from fsr_framework.records.strata import Strata, stratum_rates
 
 QUANTILES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
@@ -91,8 +90,7 @@ class Numeric(Outcome):
         values = column.numbers(
             "Correct those, drop them with --missing, or pass --outcome classes."
         )
-        doubts = () if column.is_duration else _doubts(values[column.known])
-        return cls(values, column.known, column.is_duration, doubts=doubts)
+        return cls(values, column.known, column.is_duration)
 
     def as_labels(self) -> Any:
         return (1e6 * self.values).round().astype("m8[us]") if self.is_duration else self.values
@@ -156,7 +154,8 @@ class Numeric(Outcome):
 
     def figures(self, cover: BoolArray, strata: IntArray | None) -> dict[str, Any]:
         inside = self.values[cover]
-        error = float(inside.std() / math.sqrt(max(1, len(inside) - 1)))
+        unit = np.abs(inside).max() or 1.0  # the squares of huge numbers would overflow
+        error = float(unit * (inside / unit).std() / math.sqrt(max(1, len(inside) - 1)))
         spread = {"standard_error": error, "median": float(np.median(inside))}
         return means("mean", self.values, cover, strata) | spread
 
@@ -184,19 +183,6 @@ class Numeric(Outcome):
         pair = [each / (np.abs(each).max() or 1) for each in (self.values, expected)]
         x, y = (e - (e.mean() if strata is None else stratum_rates(strata, e)) for e in pair)
         return float((x @ y) ** 2 / ((x @ x) * (y @ y) or 1))
-
-
-def _doubts(numbers: FloatArray) -> tuple[str, ...]:
-    """Notices on an end of the range that may be a code for unknown."""
-    ordered = np.unique(numbers)
-    ends = [(ordered[0], ordered[1:]), (ordered[-1], ordered[:-1])] if len(ordered) > 2 else []
-    return tuple(
-        f"The outcome {end:g} lies far from the others. If it means unknown, drop those records "
-        f"with --missing {end:g}."
-        for end, rest in ends
-        if label_key(end) in UNKNOWN
-        and (np.abs(rest - end).min() > np.ptp(rest) or end < 0 <= rest[0])
-    )
 
 
 def _clipped(values: FloatArray) -> FloatArray:

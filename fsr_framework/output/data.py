@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sized
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
+from typing import Any, Generic, NamedTuple, cast
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.cautions import Caution
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, P, PatternLanguage, quality
@@ -13,9 +14,6 @@ from fsr_framework.hooks.error_rates import FWER, ErrorRate
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import titled
 from fsr_framework.outcomes import BINARY, Wording
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PLAIN_FWER = FWER.without_loss()
 
@@ -140,10 +138,8 @@ class ResultData(Generic[P]):
     def side_of(self, pattern: P) -> SideThreshold:
         return next(each for each in self.sides if each.direction == self.direction(pattern))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row for each pattern. `p_adjusted` is NaN for a method that gives none."""
-        import pandas as pd
-
         support = np.array([each.support for each in self], dtype=np.int64)
         positives = np.array([each.positives for each in self], dtype=np.int64)
         frame = pd.DataFrame(

@@ -8,15 +8,13 @@ import math
 import sys
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.output import plots, tables
 from fsr_framework.output.files import printable
 from fsr_framework.output.writer import Writer
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -53,7 +51,7 @@ class Page(Writer):
         items = "".join(f"<p><strong>Caution:</strong> {escape(each)}</p>\n" for each in cautions)
         self.sections.append(f'<div class="cautions">{items}</div>' if items else "")
 
-    def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
+    def table(self, frame: pd.DataFrame, *, is_text: bool = False) -> None:
         head = _each("th", map(tables.heading, frame))
         body = "".join(f"<tr>{_each('td', row)}</tr>" for row in tables.shown_rows(frame))
         body = body.replace("<tr><td>  ", '<tr class="band"><td>· ')
@@ -72,7 +70,7 @@ class Page(Writer):
         words = f"{_each('h3', [title])}<ul>{_each('li', points)}</ul>{_each('p', text)}"
         self.sections.append(f'<div class="finding"><div>{words}</div><div>{images}</div></div>')
 
-    def browser(self, frame: "pd.DataFrame") -> None:
+    def browser(self, frame: pd.DataFrame) -> None:
         """Its rows travel as data, and the script writes them as text."""
         if frame.empty:
             return

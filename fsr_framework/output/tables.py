@@ -1,15 +1,13 @@
 """Tables as a person should see them, in the terminal, in notebooks and in reports."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.output.data import ResultData
 from fsr_framework.output.files import printable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FORMATS = {
     "frequency": ".1%",
@@ -57,12 +55,12 @@ def shown_p(log10_p: float) -> str:
     return f"{mantissa.removesuffix('.0')}e{math.floor(log10_p) + int(exponent)}"
 
 
-def shown_rows(frame: "pd.DataFrame") -> list[list[str]]:
+def shown_rows(frame: pd.DataFrame) -> list[list[str]]:
     columns = [[shown(str(name), cell) for cell in each.tolist()] for name, each in frame.items()]
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def full_frame(result: ResultData[Any]) -> "pd.DataFrame":
+def full_frame(result: ResultData[Any]) -> pd.DataFrame:
     """The result's frame with p-values as logarithms, and without the columns that say nothing."""
     frame = result.to_frame()
     adjusted = np.log10(frame.pop("p_adjusted").clip(lower=np.finfo(float).tiny))
@@ -76,7 +74,7 @@ def full_frame(result: ResultData[Any]) -> "pd.DataFrame":
     return frame.dropna(axis=1, how="all") if len(frame) else frame
 
 
-def brief_frame(result: ResultData[Any]) -> "pd.DataFrame":
+def brief_frame(result: ResultData[Any]) -> pd.DataFrame:
     frame = full_frame(result)
     unwanted = {"lift"} if result.strata else {"positives"}
     if result.level is not None or result.score_name:

@@ -1,12 +1,10 @@
 """What an answer describes itself to. The terminal and the page each show it in their own way."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from fsr_framework.output.plots import Drawing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Writer:
@@ -23,7 +21,7 @@ class Writer:
 
     def cautions(self, cautions: Sequence[str]) -> None: ...
 
-    def table(self, frame: "pd.DataFrame", *, is_text: bool = False) -> None:
+    def table(self, frame: pd.DataFrame, *, is_text: bool = False) -> None:
         """With `is_text` the cells are written already, and the first column may be wrapped."""
 
     def image(self, draw: Drawing, description: str) -> None: ...
@@ -31,7 +29,7 @@ class Writer:
     def notes(self, notes: Sequence[str]) -> None:
         """What was read."""
 
-    def browser(self, frame: "pd.DataFrame") -> None:
+    def browser(self, frame: pd.DataFrame) -> None:
         """A long table to sort and filter."""
 
     def card(

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.capabilities import record_index_of
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.records.frames import in_order_of
@@ -185,16 +184,6 @@ def aligned_values(labels: Any, n_records: int, index: "pd.Index[Any] | None") -
     return in_order_of(index, values, "labels") if isinstance(values, pd.Series) else values
 
 
-def aligned_labels(labels: Any, n_records: int, index: "pd.Index[Any] | None") -> BoolArray:
-    """One boolean for each record."""
-    values = aligned_values(labels, n_records, index)
-    if values.dtype == bool:
-        return np.asarray(values)
-    binary = to_binary(values)
-    check_none_missing(binary.known)
-    return binary.positive
-
-
 def check_none_missing(known: BoolArray) -> None:
     if not known.all():
         raise InputError(
@@ -207,14 +196,3 @@ def _as_array(labels: Any) -> Any:
     if str(getattr(labels, "dtype", "")).endswith("Int128"):  # Polars has it, and NumPy does not
         labels = labels.to_list()
     return np.asarray(labels) if hasattr(labels, "__array__") else np.array(labels, dtype=object)
-
-
-def as_labels(labels: Any, language: Any) -> BoolArray:
-    """The labels of a language's records, which must hold both classes."""
-    positive = aligned_labels(labels, language.n_records, record_index_of(language))
-    if positive.all() or not positive.any():
-        raise InputError(
-            f"All {len(positive):,} records are {'positive' if positive.any() else 'negative'}, "
-            "and a test needs both classes. Check the labels and which of them count as positive."
-        )
-    return positive

@@ -1,9 +1,10 @@
 """Evaluates mined patterns on other records."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework.answers.findings import Findings
 from fsr_framework.answers.result import Result
@@ -13,11 +14,10 @@ from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language_like, registry
 from fsr_framework.hooks.specs import OutcomeSpec
 from fsr_framework.outcomes import Outcome
+from fsr_framework.outcomes.deciding import aligned_outcome
 from fsr_framework.sample import GivenColumns
 from fsr_framework.tables import gathered_for, is_partitioned, needs_all_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
+from fsr_framework.tables.joined import covering
 
 Arrays = dict[Any, Any]
 
@@ -29,7 +29,7 @@ def apply(
     *,
     outcome: OutcomeSpec | None = None,
     columns: Any = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """One row for each pattern, with its `support`, `frequency` and `rows` among the records.
 
     `rows` are 0-based positions. If the records have a pandas index with a name or of text, `ids`
@@ -48,10 +48,6 @@ def apply(
     >>> apply(found, [["jam"], ["jam", "tea"]])["rows"][0].tolist()
     [1]
     """
-    import pandas as pd
-
-    from fsr_framework.tables.joined import covering
-
     if not isinstance(result, Result | Results | Findings):
         raise InputError(
             f"apply takes a result or findings, not {result!r}. Open a saved one with fsr.load."
@@ -82,7 +78,7 @@ def apply(
     return frame
 
 
-def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> "pd.DataFrame":
+def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> pd.DataFrame:
     """The patterns, with their targets and directions where those say anything."""
     if isinstance(found, Result) and found.target is not None:
         found = Results((found,))
@@ -93,8 +89,6 @@ def _listed(found: Result[Any] | Results[Any] | Findings[Any]) -> "pd.DataFrame"
 
 
 def _outcome(kind: OutcomeSpec, records: Any, language: Any, labels: Any) -> Outcome:
-    from fsr_framework.outcomes.deciding import aligned_outcome
-
     m, index, columns = language.n_records, record_index_of(language), {}
     if kind.columns and is_partitioned(language):
         raise needs_all_rows(f"The outcome {kind.name!r}", "Leave out the labels")
@@ -104,7 +98,7 @@ def _outcome(kind: OutcomeSpec, records: Any, language: Any, labels: Any) -> Out
     return aligned_outcome(gathered_for(language, labels), m, index, kind, columns)
 
 
-def _summed(frame: "pd.DataFrame", outcome: Outcome | None) -> tuple[Arrays, Arrays]:
+def _summed(frame: pd.DataFrame, outcome: Outcome | None) -> tuple[Arrays, Arrays]:
     """What is added up over a pattern's records: each target's labels, and any numbers."""
     if outcome is None or not (targets := outcome.target_values(two_sided=False)):
         return {}, {}
@@ -113,8 +107,8 @@ def _summed(frame: "pd.DataFrame", outcome: Outcome | None) -> tuple[Arrays, Arr
 
 
 def _with_sums(
-    frame: "pd.DataFrame", m: int, labels: Arrays, numbers: Arrays, sums: Any
-) -> "pd.DataFrame":
+    frame: pd.DataFrame, m: int, labels: Arrays, numbers: Arrays, sums: Any
+) -> pd.DataFrame:
     """`sums` has each pattern's support, and then its sums of the labels and of the numbers."""
     supports, *others = np.reshape(sums, (len(frame), 1 + len(labels) + len(numbers))).T
     totals = dict(zip([*labels, *numbers], others, strict=True))
@@ -129,10 +123,8 @@ def _with_sums(
     return frame
 
 
-def _add_figures(frame: "pd.DataFrame", outcome: Outcome, rows: list[Any]) -> None:
+def _add_figures(frame: pd.DataFrame, outcome: Outcome, rows: list[Any]) -> None:
     """Those of an outcome that has no binary labels. A pattern with no records has none."""
-    import pandas as pd
-
     questions, figures = outcome.questions(two_sided=True, strata=None), []
     # Where only one of several arms is left, it goes by no name, and so matches none.
     by_target = {each.target: each for each in questions}

@@ -3,9 +3,10 @@
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
@@ -23,9 +24,6 @@ from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quan
 from fsr_framework.studies.plots import draw_calibration
 from fsr_framework.studies.population import Population, given, simulated
 from fsr_framework.studies.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Language = str | LanguageSpec | PatternLanguage[Any]
 Source = LanguageSpec | Population
@@ -79,7 +77,7 @@ class Calibration(Study):
         lacking = {each: "" for each in LAST_COLUMNS if each not in self._table}
         draw_calibration(self._table.assign(**lacking), self.delta, figure)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row for each `language`, `n_records`, design, effect and method.
 
         `fwer` is the share of runs with a false discovery, within the exact 95% interval from
@@ -138,8 +136,6 @@ def calibrate(
     >>> study.to_frame()["power"].tolist()
     [1.0, 1.0]
     """
-    import pandas as pd
-
     names, effects = _listed(designs), _listed(effects)
     sizes = sorted({check_count("n_records", each, least=4) for each in _listed(n_records)})
     sources = _sources(

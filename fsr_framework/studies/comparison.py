@@ -4,9 +4,10 @@ import functools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework import runtime
 from fsr_framework.answers.result import Result
@@ -28,9 +29,6 @@ from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_comparison
 from fsr_framework.studies.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 REPEAT_BELOW_SECONDS = 10
 LEAST_PERMUTATIONS = 99
@@ -54,7 +52,7 @@ class Comparison(Study):
         """Those on the records, and those of any method."""
         return tuple(dict.fromkeys(each for result in self.results for each in result.cautions))
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> pd.DataFrame:
         """The summary, with each spread in the cell of its mean."""
         table = self.summary()
         for name in [each for each in table if f"{each}_sd" in table]:
@@ -65,15 +63,13 @@ class Comparison(Study):
             ]
         return table
 
-    def summary(self) -> "pd.DataFrame":
+    def summary(self) -> pd.DataFrame:
         """One row for each method and count of resamples, with the means over its repeats.
 
         Each kind of score has its own column: `threshold` for quality, beside `ideal` and their
         `ratio`; `level` for p-values; and "threshold on NAME" for a method's own score. With
         repeats, the columns that end in `_sd` are standard deviations.
         """
-        import pandas as pd
-
         runs, limits = self.to_frame(), pd.DataFrame(map(_limit, self.results))
         limits = limits[sorted(limits, key=lambda name: name != "threshold")]
         if "threshold" in limits and not math.isnan(self.ideal):
@@ -90,15 +86,13 @@ class Comparison(Study):
         varying = [*limits.columns.difference(["ideal", "ratio"]), "discoveries", "seconds"]
         return groups.agg(means).join(groups[varying].std().add_suffix("_sd"))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row a run. `overlap` is the Jaccard index of its patterns and the first run's.
 
         Unless every `threshold` is on quality, `score` says what each is on. A method of p-values
         also has a `level`, whose -log10 is its threshold. Unless all the methods bound the
         family-wise error rate, `bounds` names the error rate of each. Repeats have a `seed`.
         """
-        import pandas as pd
-
         found = [{each.pattern for each in result} for result in self.results]
         frame = pd.DataFrame(
             {
@@ -139,13 +133,11 @@ class Comparison(Study):
             methods.setdefault(" ".join(summary.assurance(result)), {})[result.method_title] = None
         return [f"{', '.join(names)}: {guarantee}" for guarantee, names in methods.items()]
 
-    def patterns(self) -> "pd.DataFrame":
+    def patterns(self) -> pd.DataFrame:
         """Every pattern that some run found, best first, with a yes/no column for each run.
 
         Of a run's repeats, only the first counts.
         """
-        import pandas as pd
-
         results = self.results[:: self.repeats]
         frame = pd.concat(result.to_frame() for result in results).drop_duplicates("pattern")
         sided = ["direction"] if self.results[0].alternative != "greater" else []
@@ -234,7 +226,7 @@ def compare(
     given = resamples if isinstance(resamples, Iterable) else [resamples]
     counts: Any = sorted({check_count("resamples", e) for e in given if e is not None}) or [None]
     runs = [(spec, count) for spec in specs for count in (counts if spec.resamples else [None])]
-    positive = sample.labels(labels)
+    outcome = sample.outcome(labels)
     settings: dict[str, Any] = {"delta": delta, "top_k": top_k, "alternative": alternative}
     seed, repeats = as_seed(rng), check_count("repeats", repeats)
     n_permutations = check_count("ideal_resamples", ideal_resamples or 0, least=0)
@@ -263,10 +255,10 @@ def compare(
         if n_permutations and any(map(is_on_quality, results)):
             with runtime.stage("permuting, for the ideal threshold", language):
                 draws = np.random.default_rng([seed, *b"ideal"])
-                best = best_qualities(unchecked, positive, alternative, n_permutations, draws)
+                best = best_qualities(unchecked, outcome.values, alternative, n_permutations, draws)
             if math.isnan(ideal := null_quantile(best, delta)):
                 notes.append("The ideal threshold needs at least 1 / delta --ideal-resamples.")
-    found = sample.cautions(positive, [each.pattern for each in max(results, key=len)])
+    found = sample.cautions(outcome, [each.pattern for each in max(results, key=len)])
     results = [
         replace(each, language=language, cautions=(*found, *each.cautions)) for each in results
     ]

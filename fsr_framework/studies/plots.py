@@ -1,11 +1,10 @@
 """Plots of the studies. Each function draws on a Matplotlib figure that it is given."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fsr_framework.output.plots import BLUE, RED, finish
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MARKERS, LINES = "osD^vP<X>*", ("-", "--", ":", "-.")
 
@@ -21,7 +20,7 @@ def _look(number: int, is_conditional: bool) -> dict[str, Any]:
     }
 
 
-def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
+def draw_comparison(table: pd.DataFrame, figure: Any) -> None:
     """From `Comparison.summary`: bars, or curves if a method had several counts of resamples."""
     limits = [each for each in table.columns if each.startswith(("threshold", "level"))]
     columns = [*(each for each in limits if not each.endswith("_sd")), "discoveries", "seconds"]
@@ -32,7 +31,7 @@ def draw_comparison(table: "pd.DataFrame", figure: Any) -> None:
         draw(table, column, axes)
 
 
-def _draw_bars(table: "pd.DataFrame", column: str, axes: Any) -> None:
+def _draw_bars(table: pd.DataFrame, column: str, axes: Any) -> None:
     runs = table.dropna(subset=column)
     cut = runs["truncated"] & (column == "discoveries")
     style = ",.0f" if column == "discoveries" else ".3g"
@@ -47,7 +46,7 @@ def _draw_bars(table: "pd.DataFrame", column: str, axes: Any) -> None:
     finish(axes, xlabel=column + (" (+: cut at top_k)" if cut.any() else ""))
 
 
-def _draw_curves(table: "pd.DataFrame", column: str, axes: Any) -> None:
+def _draw_curves(table: pd.DataFrame, column: str, axes: Any) -> None:
     for number, (method, runs) in enumerate(table.groupby("method", sort=False)):
         look = _look(number, runs["conditional"].iloc[0])
         look["label"] = method if column == "seconds" else None
@@ -63,7 +62,7 @@ def _draw_curves(table: "pd.DataFrame", column: str, axes: Any) -> None:
         axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def draw_calibration(table: "pd.DataFrame", delta: float, figure: Any) -> None:
+def draw_calibration(table: pd.DataFrame, delta: float, figure: Any) -> None:
     """Each language's power and error, against the number of records or else against the effect."""
     languages, methods = (list(table[each].unique()) for each in ("language", "method"))
     by_size = table.groupby(["language", "design"])["n_records"].nunique().max() > 1

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage
+from fsr_framework.core.language import BoolArray, IntArray, PatternLanguage, check_members
 from fsr_framework.errors import InputError, PluginError, list_some
 from fsr_framework.hooks.registry import Source, registry, source_of, with_defaults
 from fsr_framework.hooks.specs import LanguageSpec, Simulation
-from fsr_framework.sample import check_members
 from fsr_framework.tables import is_partitioned
 
 CANDIDATES = 50

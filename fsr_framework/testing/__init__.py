@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from fsr_framework.core.language import check_members
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.hooks import registry
 from fsr_framework.hooks.specs import LanguageSpec
 from fsr_framework.records.frames import count_records, take
-from fsr_framework.sample import check_members
 from fsr_framework.studies.population import simulation
 from fsr_framework.testing import capabilities, forms, members
 from fsr_framework.testing.case import Case

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc, expit, ndtri
+from scipy.special import chdtrc, expit
 
 import fsr_framework as fsr
 from fsr_framework.outcomes import (
@@ -20,6 +20,7 @@ from fsr_framework.outcomes import (
     SquaredLoss,
     Wording,
     log_upper_tail,
+    rate_interval,
 )
 
 Array = NDArray[Any]
@@ -138,10 +139,7 @@ class Rate(Outcome):
         return {"rate": rate, "successes": successes, "trials": trials}
 
     def interval(self, figures: Figures, tail: float) -> tuple[float, float]:
-        """Wilson's."""
-        z, rate, n = -ndtri(tail), figures["rate"], figures["trials"]
-        middle, reach = rate * n + z**2 / 2, z * math.sqrt(n * rate * (1 - rate) + z**2 / 4)
-        return max(0.0, (middle - reach) / (n + z**2)), min(1.0, (middle + reach) / (n + z**2))
+        return rate_interval(figures["successes"], figures["trials"], tail)
 
 
 def _counts(column: Column) -> Array:

@@ -31,7 +31,7 @@ def table(rng, m=M):
 
 def cautions(name, records, labels, **given):
     sample = prepare(fsr.language(name, records, max_length=1), **given)
-    return {each.kind: each for each in sample.cautions(sample.labels(labels))}
+    return {each.kind: each for each in sample.cautions(sample.outcome(labels))}
 
 
 def visits(rng, name="patient_id"):

@@ -60,6 +60,20 @@ def test_a_value_far_from_the_rest_is_named(value, count, said):
     assert caution is None if said is None else said in caution and f"--missing {value}." in caution
 
 
+def test_a_usual_code_is_named_once_though_it_lies_near():
+    values = np.where(np.arange(M) < 40, -9, 100 * np.abs(NOISE[0]).round(2))
+    found = fsr.explain(pd.DataFrame({"x": NOISE[1]}), values)
+    assert sum("--missing -9." in each for each in (*found.notes, *found.cautions)) == 1
+    assert "outlier" not in cautions({"x": NOISE[1]}, np.where(values < 0, -8, values))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_huge_outcome_has_a_standard_error():
+    frame, values = pd.DataFrame({"x": NOISE[1] > 0}), NOISE[0] + 3 * (NOISE[1] > 0)
+    [plain], [huge] = (fsr.explain(frame, unit * values) for unit in (1, 1e200))
+    assert huge.standard_error == pytest.approx(1e200 * plain.standard_error)
+
+
 def test_a_heavy_tail_is_no_mistake():
     assert not cautions({"x": NOISE[1]}, np.exp(2.5 * NOISE[0]))
 
@@ -89,8 +103,10 @@ def test_strata_of_size_say_what_they_compare():
     labels = rng.random(2000) < [0.8 if 0 in each else 0.1 for each in baskets]
     sample = prepare(fsr.language("itemsets", baskets), strata="size")
     real, inert = (sample.language._decode([item]) for item in (0, 1))
-    assert not sample.cautions(labels, [real])
-    assert "the items that it displaces" in sample.cautions(labels, [real, inert])[0]
+    assert not sample.cautions(sample.outcome(labels), [real])
+    assert (
+        "the items that it displaces" in sample.cautions(sample.outcome(labels), [real, inert])[0]
+    )
 
 
 def test_a_rhythm_of_the_day_and_the_week_at_uneven_times_is_no_dependence():

@@ -42,7 +42,7 @@ def test_named_columns_leave_the_records_and_all_is_paired_by_index():
     for records in (fsr.language("subgroups", frame), Source("subgroups", frame, {})):
         sample = prepare(records, strata=["site"], unit="who")
         assert list(sample.language.record_table()) == ["x"]
-        assert sample.labels(labels).tolist() == [True, False, False]
+        assert sample.outcome(labels).values.tolist() == [True, False, False]
         assert (sample.strata.names, sample.strata.codes.tolist()) == (("site",), [0, 1, 1])
         assert sample.unit_notes[1] == "Dropped 1 records that have no unit."
     assert list(frame) == ["Who", "site", "x"]
@@ -121,7 +121,8 @@ def test_missing_ids_and_counted_rows_are_no_repeats(write):
     path = write("patient_id,a,b,y,n\n" + rows)
     assert not fsr.read("subgroups", path, target="y", ignore="patient_id").cautions
     data = fsr.read("subgroups", path, target="y", count="n")
-    assert not prepare(fsr.language("subgroups", data.records)).cautions(data.labels)
+    sample = prepare(fsr.language("subgroups", data.records))
+    assert not sample.cautions(sample.outcome(data.labels))
 
 
 def test_only_rare_and_close_sizes_are_pooled():

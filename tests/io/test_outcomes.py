@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fsr_framework as fsr
+from fsr_framework.cautions.amounts import far_value
 from fsr_framework.outcomes.deciding import to_outcome
 from fsr_framework.outcomes.numeric import cuts
 
@@ -85,8 +86,8 @@ def test_spellings_of_a_class_are_one_and_two_sides_need_one_of_two():
 
 
 def test_a_code_for_unknown_is_pointed_out():
-    assert "--missing -999" in to_outcome([-999, *range(30)], "auto").doubts[0]
-    assert not to_outcome(list(range(100)), "auto").doubts
+    assert "--missing -999" in far_value(np.array([-999.0, *range(30)]))
+    assert not far_value(np.arange(100.0))
 
 
 @pytest.mark.parametrize("values", [RNG.normal(size=5000), 1e-9 * RNG.pareto(0.5, 5000)])

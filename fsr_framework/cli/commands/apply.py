@@ -9,21 +9,16 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from fsr_framework.answers.findings import Findings
-from fsr_framework.answers.results import Results
-from fsr_framework.answers.results_text import SHOWN
+import fsr_framework as fsr
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import label_name, say, show_table, showing_progress
+from fsr_framework.cli.console import say, showing_progress
 from fsr_framework.cli.help import LanguageCommand
-from fsr_framework.cli.inputs import connected, read_dataset
 from fsr_framework.cli.outcome_flags import with_outcome
 from fsr_framework.hooks.registry import as_mined, registry
 from fsr_framework.hooks.specs import Dataset, Option
-from fsr_framework.loading import load
 from fsr_framework.options import SEPARATOR
 from fsr_framework.output.files import write_csv
 from fsr_framework.records.joined import JoinedPattern
-from fsr_framework.studies import applying
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,14 +37,22 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     options are those of the saved language's reader, which `fsr apply SAVED --help` lists.
     Labels are optional.
     """
-    result = load(saved)
-    first = result.results[0] if isinstance(result, Results) else result
+    from fsr_framework.answers.results_text import SHOWN  # these load pandas
+    from fsr_framework.cli.inputs import connected, label_name, read_dataset
+    from fsr_framework.output.terminal import Terminal
+
+    result = fsr.load(saved)
+    first = result.results[0] if isinstance(result, fsr.Results) else result
     spec = registry().language(first.language_name)
 
     def run(**values: Any) -> None:
+        if label_name(values) is None and not values["labels"] and len(kind) > 1:
+            values["outcome"] = None  # records without labels need no further columns either
+        else:
+            values = with_outcome(values, kind, getattr(first, "outcome_options", None))
         with showing_progress(), connected(values):
-            dataset = read_dataset(spec, _with_saved_outcome(values, kind, first))
-            table = applying.apply(result, dataset.records, dataset.labels, columns=dataset.columns)
+            dataset = read_dataset(spec, values)
+            table = fsr.apply(result, dataset.records, dataset.labels, columns=dataset.columns)
         table = _as_in_file(table, dataset)
         for path in values["output"]:
             write_csv(table, path)
@@ -58,7 +61,7 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
         count = f"{len(table):,} pattern{'s' * (len(table) != 1)}"
         say([f"Applied {count}. -o FILE writes them all{also}."])
         if len(table):
-            show_table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN))
+            Terminal(say).table(table.drop(columns=["rows", "ids"], errors="ignore").head(SHOWN))
 
     # Text parts into items as it did for the patterns. Only a separator belongs to its own file.
     shared = [each.name for each in flags.shared_options(spec) if each != SEPARATOR]
@@ -79,15 +82,6 @@ def apply(ctx: click.Context, saved: Path, rest: tuple[str, ...]) -> None:
     command = LanguageCommand("apply", spec, callback=run, params=params)
     with command.make_context(f"apply {saved}", list(rest), parent=ctx.parent) as inner:
         command.invoke(inner)
-
-
-def _with_saved_outcome(values: flags.Values, kind: list[Option], saved: Any) -> flags.Values:
-    """Records without labels need not have the outcome's further columns either."""
-    if label_name(values) is None and not values["labels"] and len(kind) > 1:
-        return values | {"outcome": None}
-    return with_outcome(
-        values, kind, saved.outcome_options if isinstance(saved, Findings) else None
-    )
 
 
 def _as_default(option: Option, value: Any) -> Any:

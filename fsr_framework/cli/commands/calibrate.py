@@ -5,15 +5,13 @@ from typing import Any
 
 import click
 
+import fsr_framework as fsr
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import say, showing_progress
-from fsr_framework.cli.inputs import read_dataset
 from fsr_framework.cli.method_flags import MethodFlags
-from fsr_framework.cli.outputs import deliver
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language, registry
 from fsr_framework.hooks.specs import MAX_LENGTH, LanguageSpec, Option
-from fsr_framework.studies import calibration
 from fsr_framework.studies.designs import DESIGNS
 
 STUDY = [
@@ -46,6 +44,8 @@ ACROSS_LANGUAGES = {
 
 
 def run(spec: LanguageSpec, values: flags.Values) -> None:
+    from fsr_framework.cli.inputs import read_dataset  # this loads pandas
+
     options = flags.take(values, spec.options)
     if values["path"] is None:
         for each in (*spec.read_options, *flags.LABELS):
@@ -62,9 +62,11 @@ def run(spec: LanguageSpec, values: flags.Values) -> None:
 
 
 def _study(languages: Any, options: flags.Values, values: flags.Values) -> None:
+    from fsr_framework.cli.outputs import deliver  # this loads pandas
+
     with showing_progress():
         study = flags.take(values, STUDY)
-        found = calibration.calibrate(languages, options=options, rng=values["seed"], **study)
+        found = fsr.calibrate(languages, options=options, rng=values["seed"], **study)
     deliver(found, "the table", values)
 
 

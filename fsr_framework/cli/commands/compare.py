@@ -1,17 +1,11 @@
 """`fsr compare`."""
 
-from dataclasses import replace
-
+import fsr_framework as fsr
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import new_notes, say, showing_progress
-from fsr_framework.cli.inputs import labelled_sample, run_settings
-from fsr_framework.cli.outputs import deliver
-from fsr_framework.hooks.specs import LanguageSpec, Option
-from fsr_framework.studies import comparison
+from fsr_framework.hooks.specs import Option
 
 STUDY = [
     flags.METHODS,
-    flags.ALTERNATIVE,
     Option("repeats", int, "How often to make each run, to show its spread.", 1),
     Option(
         "ideal_resamples",
@@ -21,14 +15,13 @@ STUDY = [
 ]
 
 
-def run(spec: LanguageSpec, values: flags.Values) -> None:
-    with showing_progress(), run_settings(values) as settings:
-        sample, dataset = labelled_sample(spec, values)
-        found = comparison.compare(sample, dataset.labels, **flags.take(values, STUDY), **settings)
-    notes = (note for each in found.results for note in new_notes(each.notes, sample.language))
-    say(dict.fromkeys(notes), notice=True)
-    results = tuple(replace(each, notes=(*dataset.notes, *each.notes)) for each in found.results)
-    deliver(replace(found, results=results), "the table", values)
+def run(spec: fsr.LanguageSpec, values: flags.Values) -> None:
+    from fsr_framework.cli import inputs, outputs  # these load pandas
+
+    with inputs.labelled_run(spec, values) as (sample, outcome, settings):
+        found = fsr.compare(sample, outcome, **flags.take(values, STUDY), **settings)
+    inputs.say_new((note for each in found.results for note in each.notes), sample)
+    outputs.deliver(found, "the table", values)
 
 
 compare = flags.PerLanguage(
@@ -37,6 +30,7 @@ compare = flags.PerLanguage(
     run,
     [
         *STUDY,
+        flags.ALTERNATIVE,
         flags.STRATA,
         flags.UNIT,
         flags.DELTA,

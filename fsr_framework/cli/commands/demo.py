@@ -3,11 +3,10 @@
 import click
 import numpy as np
 
-from fsr_framework import mining
-from fsr_framework.answers.results_text import describe_one
+import fsr_framework as fsr
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import Terminal, say, showing_progress
-from fsr_framework.errors import PluginError
+from fsr_framework.cli.console import say, showing_progress
+from fsr_framework.errors import PluginError, check_count
 from fsr_framework.hooks.registry import registry
 from fsr_framework.studies.population import simulated
 
@@ -22,15 +21,18 @@ def demo(language: str | None, method: str, seed: int) -> None:
 
     LANGUAGE is any that offers a simulator; by default the first that `fsr plugins` lists.
     """
+    from fsr_framework.answers.results_text import describe_one  # these load pandas
+    from fsr_framework.output.terminal import Terminal
+
     able = [name for name, spec in registry().languages.items() if spec.simulate]
     say(registry().failures(), notice=True)
     if language is None and not able:
         raise PluginError("No installed language offers a simulator. See `fsr plugins`.")
-    rng = np.random.default_rng(mining.as_seed(seed))
+    rng = np.random.default_rng(check_count("--seed", seed, least=0))
     with showing_progress():
         population = simulated(language or able[0], PAIRS, {}, rng)
         labels = population.fixed_labels(RATE, EFFECT, rng)
-        result = mining.mine(population.language, labels, method=method, rng=seed)
+        result = fsr.mine(population.language, labels, method=method, rng=seed)
     say(
         [
             f"Generated {2 * PAIRS:,} records and planted the pattern {population.planted}.",
@@ -39,7 +41,7 @@ def demo(language: str | None, method: str, seed: int) -> None:
         ]
     )
     with showing_progress():
-        describe_one(result, Terminal(), 4)
+        describe_one(result, Terminal(say), 4)
     found = [str(each.pattern) for each in result]
     if population.planted in found:
         say([f"The planted pattern was found, at rank {found.index(population.planted) + 1}."])

@@ -2,37 +2,30 @@
 
 from dataclasses import replace
 
-from fsr_framework import explaining
+import fsr_framework as fsr
 from fsr_framework.cli import flags
-from fsr_framework.cli.console import label_name, new_notes, say, showing_progress
-from fsr_framework.cli.inputs import labelled_sample, run_settings
-from fsr_framework.cli.outputs import deliver
-from fsr_framework.hooks.registry import registry
-from fsr_framework.hooks.specs import LanguageSpec, Option
-from fsr_framework.outcomes import AUTO
+from fsr_framework.hooks.specs import AUTO, Option
+from fsr_framework.options import EXPLAIN_SEED, MAX_FINDINGS
 from fsr_framework.records.facts import SET_BY_A_CUT
 
 
-def run(spec: LanguageSpec, values: flags.Values) -> None:
-    from fsr_framework.outcomes.deciding import as_read  # pandas is slow to import
+def run(spec: fsr.LanguageSpec, values: flags.Values) -> None:
+    from fsr_framework.cli import inputs, outputs  # these load pandas
 
-    method = values["method"] and registry().method(values["method"])
-    with showing_progress(), run_settings(values) as settings:
-        sample, dataset = labelled_sample(spec, values)
-        found = explaining.explain(
+    method = values["method"] and fsr.method(values["method"])
+    with inputs.labelled_run(spec, values) as (sample, outcome, settings):
+        found = fsr.explain(
             sample,
-            as_read(dataset.labels, label_name(values)),
-            columns=dataset.columns,
+            outcome,
             facts=values.get("facts"),
             ignore_facts=SET_BY_A_CUT if values.get("label_item") else (),
             method=method,
-            alternative=values["alternative"],
             max_findings=values["max_findings"],
             min_support=values["min_support"],
             **settings,
         )
-    say(new_notes(found.notes, sample.language), notice=True)
-    deliver(replace(found, notes=(*dataset.notes, *found.notes)), "the findings", values)
+    inputs.say_new(found.notes, sample)
+    outputs.deliver(found, "the findings", values)
 
 
 explain = flags.PerLanguage(
@@ -40,7 +33,7 @@ explain = flags.PerLanguage(
     "Show the few patterns that account for the outcome. A table needs no LANGUAGE.",
     run,
     [
-        Option("max_findings", int, "Show at most so many.", explaining.MAX_FINDINGS),
+        Option("max_findings", int, "Show at most so many.", MAX_FINDINGS),
         Option("min_support", int, "Show only findings that cover so many records or more.", 1),
         replace(flags.ALTERNATIVE, default="two-sided"),
         replace(flags.OUTCOME, default=AUTO),
@@ -51,7 +44,7 @@ explain = flags.PerLanguage(
         Option("method", str, "The test. By default it is Fisher's; `fsr plugins` lists all."),
         flags.DELTA,
         flags.RESAMPLES,
-        Option("seed", int, "For a method that draws.", explaining.SEED),
+        Option("seed", int, "For a method that draws.", EXPLAIN_SEED),
         flags.WORKERS,
         flags.SCHEDULER,
         flags.output_flag(
