@@ -27,7 +27,7 @@ MOVED = {
     "studies.findings": ["answers.findings"],
     "values": ["records.conjunction"],
 }
-RENAMED = {"Bar": "SideThreshold"}
+RENAMED = {"Bar": "SideThreshold", "Evidence": "Observed"}
 
 
 class _FormerModule(ModuleType):

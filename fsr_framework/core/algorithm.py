@@ -92,7 +92,7 @@ def checked_suprema(language: PatternLanguage[Any], batch: BoolArray, center: fl
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Observed:
     """What a bounding procedure may use: m records, k positives and the mean of c suprema."""
 
     language: PatternLanguage[Any]
@@ -112,9 +112,9 @@ class Algorithm:
     """
 
     bound_rate: Callable[[int, int, float], Interval]
-    bound_statistic: Callable[[Evidence], float]
+    bound_statistic: Callable[[Observed], float]
     shifted: bool = False
-    p_values: Callable[[Evidence, IntArray, IntArray], FloatArray] | None = None
+    p_values: Callable[[Observed, IntArray, IntArray], FloatArray] | None = None
 
     def __call__(
         self,
@@ -129,7 +129,7 @@ class Algorithm:
         center, rate = (low, high) if self.shifted else (k / m, k / m)
         deviations = null_suprema(language, lambda: _draw(rng, m, rate), resamples, center)
         mean = float(deviations.mean()) if resamples else 0.0
-        evidence = Evidence(language, m, k, resamples, delta, mean)
+        observed = Observed(language, m, k, resamples, delta, mean)
         p_values = self.p_values
-        adjust = None if p_values is None else lambda *counts: p_values(evidence, *counts)
-        return Threshold(self.bound_statistic(evidence), high, deviations, adjust)
+        adjust = None if p_values is None else lambda *counts: p_values(observed, *counts)
+        return Threshold(self.bound_statistic(observed), high, deviations, adjust)

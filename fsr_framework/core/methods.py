@@ -3,7 +3,7 @@
 from math import log
 
 from fsr_framework.core import bounds
-from fsr_framework.core.algorithm import Algorithm, Evidence
+from fsr_framework.core.algorithm import Algorithm, Observed
 from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.core.language import FloatArray, IntArray, quality
 
@@ -12,30 +12,32 @@ def _observed_rate(m: int, k: int, delta: float) -> bounds.Interval:
     return k / m, k / m
 
 
-def _conditional(e: Evidence) -> float:
-    frequency = e.language.max_frequency()
-    return bounds.conditional_threshold(e.deviation, e.m, e.k, e.c, e.delta, frequency)
+def _conditional(seen: Observed) -> float:
+    frequency = seen.language.max_frequency()
+    return bounds.conditional_threshold(
+        seen.deviation, seen.m, seen.k, seen.c, seen.delta, frequency
+    )
 
 
-def _conditional_p_values(e: Evidence, support: IntArray, positives: IntArray) -> FloatArray:
-    qualities = quality(support, positives, e.k / e.m, e.m)
-    frequency = e.language.max_frequency()
-    return bounds.conditional_p_values(qualities, e.deviation, e.m, e.k, e.c, frequency)
+def _conditional_p_values(seen: Observed, support: IntArray, positives: IntArray) -> FloatArray:
+    qualities = quality(support, positives, seen.k / seen.m, seen.m)
+    frequency = seen.language.max_frequency()
+    return bounds.conditional_p_values(qualities, seen.deviation, seen.m, seen.k, seen.c, frequency)
 
 
-def _unconditional(e: Evidence) -> float:
-    return bounds.unconditional_threshold(e.deviation, e.m, e.k, e.c, e.delta)
+def _unconditional(seen: Observed) -> float:
+    return bounds.unconditional_threshold(seen.deviation, seen.m, seen.k, seen.c, seen.delta)
 
 
-def _sharp(e: Evidence) -> float:
-    return bounds.sharp_threshold(e.deviation, e.m, e.k, e.c, e.delta)
+def _sharp(seen: Observed) -> float:
+    return bounds.sharp_threshold(seen.deviation, seen.m, seen.k, seen.c, seen.delta)
 
 
-def _union(e: Evidence) -> float:
-    log_covers = e.m * log(2)
-    if isinstance(e.language, BoundsCovers):
-        log_covers = min(log_covers, max(0.0, e.language.log_cover_count()))
-    return bounds.union_threshold(log_covers, e.m, e.k, e.delta)
+def _union(seen: Observed) -> float:
+    log_covers = seen.m * log(2)
+    if isinstance(seen.language, BoundsCovers):
+        log_covers = min(log_covers, max(0.0, seen.language.log_cover_count()))
+    return bounds.union_threshold(log_covers, seen.m, seen.k, seen.delta)
 
 
 FSR_C = Algorithm(_observed_rate, _conditional, p_values=_conditional_p_values)

@@ -24,7 +24,7 @@ class SeveralLabels(str):
     """Labels with commas between them, where the format says that a record may have several."""
 
 
-class Binary(NamedTuple):
+class Positives(NamedTuple):
     """Which records are positive, which have a label at all, and the values of each class."""
 
     positive: BoolArray
@@ -70,17 +70,17 @@ def factorized(column: "pd.Series[Any]") -> tuple[IntArray, list[Any]]:
     return codes, distinct.tolist()
 
 
-def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Binary:
+def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Positives:
     """Positive are the labels among `positive`, or from `positive_min` up, or that say yes."""
     return choose_positive(*factorized(as_series(values)), positive, positive_min)
 
 
 def choose_positive(
     codes: IntArray, distinct: list[Any], positive: Any, positive_min: float | None
-) -> Binary:
+) -> Positives:
     """`to_binary` for labels that are `factorized` already."""
     chosen = _choose(distinct, positive, positive_min)
-    return Binary(
+    return Positives(
         np.array([*chosen, False])[codes],
         codes >= 0,
         _meaning(distinct, chosen),

@@ -61,6 +61,7 @@ class Design(ABC):
     A planted pattern that lowers the positive rate is said to favour the negatives.
     """
 
+    name: str
     stream: int
     gives_strata = False
     alternative: str | None = None  # in place of the one that was asked for
@@ -96,7 +97,7 @@ class Design(ABC):
             if not 0 <= effect <= most + 1e-12:
                 raise InputError(
                     f"At a positive rate of {setting.positive_rate:g}, an effect of the "
-                    f"{cls.__name__.lower()} design lies from 0 to {most:g}, not {effect!r}."
+                    f"{cls.name} design lies from 0 to {most:g}, not {effect!r}."
                 )
         return [float(effect) for effect in asked]
 
@@ -131,7 +132,7 @@ class Design(ABC):
 
 
 class Fixed(Design):
-    stream = 0
+    name, stream = "fixed", 0
 
     def _n_pairs(self) -> int:
         return self.setting.n_records // 2
@@ -142,7 +143,7 @@ class Fixed(Design):
 
 
 class Fresh(Design):
-    stream = 1
+    name, stream = "fresh", 1
 
     def draw(self) -> Draw:
         rows = self.rng.integers(self._n_rows, size=self.setting.n_records)
@@ -150,7 +151,7 @@ class Fresh(Design):
 
 
 class Rare(Design):
-    stream = 2
+    name, stream = "rare", 2
     note = f"In the rare design, about {RARE_SUPPORT} records hold the planted pattern."
 
     @staticmethod
@@ -167,7 +168,7 @@ class Rare(Design):
 class Confounded(Design):
     """Two sites take half of the largest effect. A pattern is judged within the sites."""
 
-    stream = 3
+    name, stream = "confounded", 3
     note = (
         "In the confounded design, two sites differ in their positive rate and in the planted "
         "pattern. The methods are not told of them, and the truth is that within a site."
@@ -188,14 +189,14 @@ class Confounded(Design):
 
 
 class Stratified(Confounded):
-    gives_strata = True
+    name, gives_strata = "stratified", True
     note = "The stratified design draws the confounded one's data, and gives its sites as strata."
 
 
 class Joint(Design):
     """Patterns that are null one by one but not together. It makes its own records."""
 
-    stream = 4
+    name, stream = "joint", 4
     note = (
         f"The joint design has its own records, whatever the language, rate and effects: "
         f"{N_COINS} items are copies of one coin among the negatives, and independent coins among "
@@ -219,7 +220,7 @@ class Joint(Design):
 
 
 class Repeated(Design):
-    stream = 5
+    name, stream = "repeated", 5
     note = (
         f"In the repeated design, each unit has one label and comes 1 to {MOST_VISITS} times. One "
         "record is drawn from each, and unmended, all are mined."
@@ -234,10 +235,10 @@ class Repeated(Design):
         return unmended._replace(unit=units, unmended=unmended)
 
 
-class Outcome(Design):
+class OutcomeEvent(Design):
     """The outcome is an event that ends the positive records, at a place drawn at random."""
 
-    stream = 6
+    name, stream = "outcome", 6
     alternative = "two-sided"
     note = (
         "In the outcome design, the positive records end at a random place. The others are cut to "
@@ -285,7 +286,7 @@ class Outcome(Design):
 class Size(Confounded):
     """Size is the confounder. A pattern is judged among records of one size."""
 
-    stream = 7
+    name, stream = "size", 7
     gives_strata = True
     note = (
         "In the size design, larger records are more often positive. The size is held fixed, and "
@@ -316,6 +317,6 @@ class Size(Confounded):
 
 
 DESIGNS: dict[str, type[Design]] = {
-    each.__name__.lower(): each
-    for each in (Fixed, Fresh, Rare, Confounded, Stratified, Joint, Repeated, Outcome, Size)
+    each.name: each
+    for each in (Fixed, Fresh, Rare, Confounded, Stratified, Joint, Repeated, OutcomeEvent, Size)
 }
