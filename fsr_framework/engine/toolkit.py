@@ -14,6 +14,7 @@ from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,
     Lanes,
+    Rows,
     aligned_zeros,
     merge_records,
 )

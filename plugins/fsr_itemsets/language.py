@@ -1,5 +1,6 @@
 """Itemsets in compiled code: bitsets for dense baskets, row lists for sparse or repeated ones."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from fsr_framework.engine.toolkit import (
     CompiledLanguage,
     Goal,
     Labels,
+    Rows,
     Walk,
     bitset_walk,
     close_log,
@@ -36,8 +38,14 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
         Baskets.__init__(self, records, max_length, **options)
         self._depth = min(self.max_length, int(self.sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
-        self._rows = merge_records(_kinds(self.matrix))
-        self._distinct = self.matrix[self._rows.examples].tocsc()
+
+    @functools.cached_property
+    def _rows(self) -> Rows:
+        return merge_records(_kinds(self.matrix))
+
+    @functools.cached_property
+    def _distinct(self) -> Any:
+        return self.matrix[self._rows.examples].tocsc()
 
     def max_frequency(self) -> float:
         return self._item_frequency() if self.min_length < 2 else self._most_frequent()

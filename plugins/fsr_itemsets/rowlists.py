@@ -36,6 +36,7 @@ from fsr_framework.engine.toolkit import (
 )
 
 AHEAD = 12  # baskets fetched early, since those of a node lie far apart
+MOST_BRANCHES = 256
 END = -1  # closes each basket in `items`
 
 
@@ -64,13 +65,16 @@ def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> 
     items = np.empty(len(rows) + n_rows, dtype=np.int32)
     places, sizes = np.empty(len(rows), dtype=np.int64), np.zeros(n_items, dtype=np.int64)
     _lay_out(starts, rows, np.zeros((n_rows, 2), dtype=np.int64), items, places, sizes)
-    room = int(sizes.max()) * max_length
-    roots = np.argsort(-sizes, kind="stable")
-    ids = ids.astype(np.int32)
+    # A branch is a run of first items, since each call of a kernel has its price.
+    shares = np.cumsum(sizes) * MOST_BRANCHES // sizes.sum()
+    firsts = np.append(np.flatnonzero(np.diff(shares, prepend=-1)), n_items)
+    costs = np.add.reduceat(sizes, firsts[:-1])
+    runs = np.column_stack([firsts[:-1], firsts[1:]])[np.argsort(-costs, kind="stable")].tolist()
+    room, ids = int(costs.max()) * max_length, ids.astype(np.int32)
 
     def start(goal: Goal) -> Callable[[int], None]:
         stack = _Stack(
-            np.concatenate([items, np.empty(room, dtype=np.int32)]),
+            np.empty(len(items) + room, dtype=np.int32),  # only the pages that are used take memory
             np.empty(room, dtype=np.int64),
             np.empty(room, dtype=np.int32),
             np.empty((max_length, n_items + 1, 2), dtype=np.int64),
@@ -84,21 +88,20 @@ def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> 
             np.zeros(max_length, dtype=np.int32),
             np.zeros(max_length, dtype=np.int32),
         )
-
-        own = tally.for_thread()
+        stack.items[: len(items)], own = items, tally.for_thread()
 
         def walk(branch: int) -> None:
-            root = roots[branch]
-            span = slice(starts[root], starts[root + 1])
-            count = span.stop - span.start
+            first, stop = runs[branch]
+            span, count = slice(starts[first], starts[stop]), starts[stop] - starts[first]
             stack.places[:count], stack.rows[:count] = places[span], rows[span]
-            stack.children[0, :2] = (root, 0), (END, count)
-            stack.free[1] = len(items), count
+            roots = stack.children[0, : stop - first + 1]
+            roots[:, 0], roots[:, 1] = range(first, stop + 1), starts[first : stop + 1] - span.start
+            stack.free[1], stack.n_children[0] = (len(items), count), stop - first
             _walk(goal, ids, own, stack)
 
         return walk
 
-    return Walk(sizes[roots], start, by_rows=True)
+    return Walk(np.sort(costs)[::-1], start, by_rows=True)
 
 
 @kernel
@@ -239,7 +242,7 @@ def _choose_children(
 @kernel
 def _walk(goal: Goal, ids: IntArray, tally: Tally, stack: _Stack) -> None:
     level = 0
-    stack.cursor[0], stack.n_children[0] = 0, 1
+    stack.cursor[0] = first_child(goal, stack.n_children[0], 0)
     while level >= 0 and not halted(goal):
         chosen = stack.cursor[level]
         if chosen == stack.n_children[level]:
