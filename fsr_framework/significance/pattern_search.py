@@ -12,7 +12,7 @@ from fsr_framework.core.capabilities import offers
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
 from fsr_framework.engine.goals import questions
 from fsr_framework.errors import InputError, PluginError, check_binary, check_count
-from fsr_framework.significance.scores import Score
+from fsr_framework.significance.scores import Score, both_sides
 from fsr_framework.significance.shared_walk import FindsClosest
 
 if TYPE_CHECKING:
@@ -94,7 +94,9 @@ class PatternSearch:
         are left somewhere below those. With `lower`, each vector is also given that score with its
         classes swapped, and the higher of the two counts.
         """
-        sides = [_checked(score), *([_checked(lower)] if lower else [])]
+        sides = [(False, _checked(score)), *([(True, _checked(lower))] if lower else [])]
+        if both := both_sides(score, lower):
+            sides = [(False, both)]
         rank = count if exact is None else min(count, check_count("exact", exact))
         best = np.full(count, score.lowest)
         highest = np.zeros(0)  # of the earlier batches
@@ -103,11 +105,10 @@ class PatternSearch:
             nonlocal highest
             scores = best[start : start + len(batch)]
             # The rarer class goes first: it needs the lower supports, so its walk serves both.
-            turns = list(enumerate(sides))[:: 1 if batch[0].mean() <= 0.5 else -1]
-            for turn, (swapped, each) in enumerate(turns):
+            for turn, (swapped, each) in enumerate(sides[:: 1 if batch[0].mean() <= 0.5 else -1]):
                 if swapped or turn:  # in place, since a copy of a batch is costly
                     np.logical_not(batch, out=batch)
-                with runtime.share_of_stage(turn / len(turns), (turn + 1) / len(turns)):
+                with runtime.share_of_stage(turn / len(sides), (turn + 1) / len(sides)):
                     known = np.concatenate([scores, highest])
                     scores[:] = self._best_scores(each, batch, known, rank)
             if rank < count:

@@ -1,5 +1,6 @@
 """How a method scores a pattern. A higher score is stronger evidence of more positives."""
 
+import copy
 import functools
 import math
 import sys
@@ -172,6 +173,17 @@ class FisherScore(_Compiled):
                 f"This FisherScore is for labels with {self.k:,} positives, and was given others. "
                 "Draw permutations, or write a Score of your own."
             )
+
+
+def both_sides(upper: Score, lower: Score | None) -> Score | None:
+    """The higher of the two scores as one, if a single walk can find its suprema."""
+    if not (isinstance(upper, FisherScore) and isinstance(lower, FisherScore)):
+        return None
+    if {upper.statistic.kind, lower.statistic.kind} != {questions.FISHER}:
+        return None
+    both = copy.copy(upper)
+    both.statistic = upper.statistic._replace(two_sided=True)
+    return both if upper.k + lower.k == upper.m else None
 
 
 class LeverageScore(_Compiled):

@@ -51,7 +51,7 @@ def test_the_cache_has_each_frequent_pattern_once_with_its_rows(path, monkeypatc
 
 
 @pytest.mark.parametrize("path", LOGGING)
-@pytest.mark.parametrize(("room", "n_walks"), [(10**6, 1), (400, 4), (3, 4)])
+@pytest.mark.parametrize(("room", "n_walks"), [(10**6, 1), (400, 3), (3, 3)])
 def test_one_walk_serves_both_sides_and_their_lists_if_it_fits(path, room, n_walks, monkeypatch):
     rng = np.random.default_rng(LOGGING.index(path))
     oracle = exhaustive(path, 200, rng, monkeypatch)

@@ -5,7 +5,7 @@ that survived beside them, and rare conditions come first, so that covers shrink
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -187,18 +187,16 @@ def sort_code(path: IntArray, length: int, code: IntArray) -> None:
 
 @inlined
 def _judge_by_slices(
-    goal: Goal,
-    tally: Tally,
-    stack: _Stack,
-    condition: Bits,
-    length: int,
-    support: int,
-    node_support: int,
-    node_most: int,
+    goal: Goal, tally: Tally, stack: _Stack, condition: Bits, length: int, support: int, node: Any
 ) -> bool:
-    """If a child keeps most of the node's rows, count the rows that it loses and subtract."""
-    is_leaf, adjusted = length == len(stack.path) - 1, len(tally.weights) > 0
-    if is_leaf and not adjusted and not can_matter(goal, support, min(support, node_most)):
+    """If a child keeps most of the node's rows, count the rows that it loses and subtract.
+
+    `node` is the node's support and its most positives.
+    """
+    node_support, node_most = node
+    is_bounded = not (len(tally.weights) or goal.scorer.two_sided)  # by the node's most positives
+    is_leaf = length == len(stack.path) - 1
+    if is_leaf and is_bounded and not can_matter(goal, support, min(support, node_most), 0):
         return False
     parent_support = 0
     if 2 * support > node_support:
@@ -236,7 +234,8 @@ def _walk(
                 continue
             if halted(goal):
                 return
-            support = _intersect(stack, depth + 1, conditions.bits[heir], keep)
+            bits = conditions.bits[heir]
+            support = _intersect(stack, depth + 1, bits, keep)
             if support == 0 or too_rare(goal, support):
                 continue
             # If a shorter pattern has this cover, the same goes for every refinement.
@@ -257,16 +256,8 @@ def _walk(
                 if node_most == UNCOUNTED:
                     rows = stack.rows[: _list_rows(stack, depth + 1)]
                     node_most = count_slices(tally, rows, PARENT, n_planes(len(rows)))
-                gains = _judge_by_slices(
-                    goal,
-                    tally,
-                    stack,
-                    conditions.bits[heir],
-                    length,
-                    support,
-                    node_support,
-                    node_most,
-                )
+                node = node_support, node_most
+                gains = _judge_by_slices(goal, tally, stack, bits, length, support, node)
             if gains and length < max_length:
                 stack.heirs[depth + 1, survivors] = heir
                 stack.heir_supports[depth + 1, survivors] = support

@@ -3,7 +3,7 @@
 Scores are screened in fixed point, rounded up, 15 label vectors at a time. The positive cells of
 a slice bound every box inside it. A box that passes the screen is counted exactly. That is
 for leverage, which adds up over cells. For any other goal the running sums are the counts
-themselves, a slice is left out only if it has too few positives, and every box in it is offered.
+themselves, a slice is left out only if it is too small, and every box in it is offered.
 """
 
 from math import ceil
@@ -69,6 +69,7 @@ def refresh_thresholds(goal: Goal, axes: Axes, boxes: Boxes, first: int) -> None
     least = -NEVER if goal.listing else 1
     if not goal.adds_up:
         least = least_positives(goal.scorer, goal.prune_threshold[0], NEVER - 1)
+    boxes.thresholds[WEIGHT] = least if goal.scorer.two_sided else NEVER
     for j in range(VECTORS):
         boxes.thresholds[j] = NEVER
         if first + j < goal.n_vectors:

@@ -33,10 +33,12 @@ PACKED_ROWS = 4096
 
 
 def pack_slices(labels: BoolArray) -> Bits:
-    """Labels of shape (c, m) as slices. One more row, which is blank, pads the additions."""
+    """Labels of shape (c, m) as slices. Row m is positive in each, and a blank row follows."""
     c, m = labels.shape
-    slices = aligned_zeros((-(-c // BLOCK), m + 1, LINE_WORDS), np.uint64)
+    slices = aligned_zeros((-(-c // BLOCK), m + 2, LINE_WORDS), np.uint64)
     flags, lines = labels.view(np.uint8), slices.view(np.uint8)
+    in_use = np.arange(len(slices) * BLOCK).reshape(-1, BLOCK) < c
+    lines[:, m] = np.packbits(in_use, axis=1, bitorder="little")
     thread_map(
         lambda start: _pack(flags, start, np.empty(min(PACKED_ROWS, m - start), np.uint8), lines),
         range(0, m, PACKED_ROWS),
@@ -143,6 +145,19 @@ def highest_count(planes: Bits, n: int) -> int:
         if any_set(ahead):
             most, leaders = most | 1 << plane, ahead
     return most
+
+
+@inlined
+def lowest_count(source: Bits, planes: Bits, n: int) -> int:
+    """The lowest of the counts of a block of slices, among the vectors that it holds."""
+    fewest, leaders = 0, load_line(source, len(source) - 2)
+    for plane in range(n - 1, -1, -1):
+        behind = leaders ^ (leaders & load_line(planes, plane))
+        if any_set(behind):
+            leaders = behind
+        else:
+            fewest |= 1 << plane
+    return fewest
 
 
 @inlined

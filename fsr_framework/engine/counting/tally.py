@@ -18,6 +18,7 @@ from fsr_framework.engine.counting.slices import (
     Bits,
     add_rows,
     highest_count,
+    lowest_count,
     n_planes,
     new_planes,
     pack_slices,
@@ -106,7 +107,7 @@ def new_tally(labels: Labels, rows: Rows | None = None, sliced: bool | None = No
 def reordered(tally: Tally, order: IntArray) -> Tally:
     """A sliced tally with its records in this order."""
     slices = aligned_zeros(tally.slices.shape, np.uint64)
-    tally.slices.take(np.append(order, len(order)), axis=1, out=slices, mode="clip")
+    tally.slices.take(np.append(order, [-2, -1]), axis=1, out=slices, mode="wrap")
     weights, strata = (each[order] if len(each) else each for each in (tally.weights, tally.strata))
     return tally._replace(slices=slices, weights=weights, strata=strata)
 
@@ -155,8 +156,9 @@ def judge_rows(
             if parent_support:
                 subtract_from(tally.planes[PARENT, part], planes, n)
             most = highest_count(planes, n)
-            if not can_matter(goal, support, most):
-                gains |= can_gain(goal, support, most, length)
+            fewest = lowest_count(tally.slices[part], planes, n) if goal.scorer.two_sided else 0
+            if not can_matter(goal, support, most, fewest):
+                gains |= can_gain(goal, support, most, fewest, length)
                 continue
             write_counts(planes, n, tally.counts)
         else:

@@ -178,15 +178,18 @@ def too_rare(goal: Goal, support: int) -> bool:
 
 
 @inlined
-def can_matter(goal: Goal, support: int, most: int) -> bool:
-    """Whether the pattern itself can matter, if no label vector gives it more positives."""
-    return _reaches(goal, screen(goal.scorer, goal.state, support, most), goal.prune_threshold[0])
+def can_matter(goal: Goal, support: int, most: int, fewest: int) -> bool:
+    """Whether the pattern itself can matter, with from `fewest` to `most` positives."""
+    best = screen(goal.scorer, goal.state, support, most)
+    if goal.scorer.two_sided:
+        best = max(best, screen(goal.scorer, goal.state, support, fewest))
+    return _reaches(goal, best, goal.prune_threshold[0])
 
 
 @inlined
-def can_gain(goal: Goal, support: int, most: int, length: int) -> bool:
-    """Whether a refinement of the pattern can matter, if no label vector gives it more."""
-    best = upper_bound(goal.scorer, goal.state, support, most)
+def can_gain(goal: Goal, support: int, most: int, fewest: int, length: int) -> bool:
+    """Whether a refinement of the pattern can matter."""
+    best = upper_bound(goal.scorer, goal.state, support, most, fewest)
     if length >= goal.longest or support < goal.least_support:
         return False
     if best == goal.state.tie_score and length >= goal.state.tie_length and goal.n_vectors == 1:
@@ -208,12 +211,14 @@ def offer(
             _count(goal, support)
         return length < goal.longest and bool(support >= goal.prune_threshold[0])
     positives = positives[: goal.n_vectors - first]
-    most = 0
+    most, fewest = 0, support
     for j in range(len(positives)):
         most = max(most, positives[j])
-    if can_matter(goal, support, most):
+    for j in range(len(positives) if goal.scorer.two_sided else 0):
+        fewest = min(fewest, positives[j])
+    if can_matter(goal, support, most, fewest):
         _score_vectors(goal, support, positives, length, code, first)
-    if not can_gain(goal, support, most, length):
+    if not can_gain(goal, support, most, fewest, length):
         return False
     if goal.scorer.kind != LEVERAGE or goal.listing:
         return True
@@ -244,11 +249,7 @@ def _score_vectors(
     """Score the pattern on each label vector, and raise the thresholds that it beats."""
     if not goal.shortest <= length <= goal.longest or support < goal.least_support:
         return
-    scorer, thresholds, prune_threshold = (
-        goal.scorer,
-        goal.thresholds[first:],
-        goal.prune_threshold[0],
-    )
+    scorer, thresholds = goal.scorer, goal.thresholds[first:]
     if is_linear(scorer):
         expected, reached = expected_positives(scorer, goal.state, support), False
         for j in range(len(positives)):  # free of branches, so that it is vectorised
@@ -261,7 +262,7 @@ def _score_vectors(
             if positives[j] >= scorer.table[support] and positives[j] > most[j]:
                 raise_shared(most, j, float(positives[j]))
         return
-    raised = False
+    raised, prune_threshold = False, goal.prune_threshold[0]
     for j in range(len(positives)):
         least = max(prune_threshold, thresholds[j])
         if not _reaches(goal, screen(scorer, goal.state, support, positives[j]), least):

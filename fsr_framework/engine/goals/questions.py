@@ -27,7 +27,8 @@ class Statistic(NamedTuple):
     | ADJUSTED_DEVIANCE | that excess against its variance, as z² / 2 |
     | FUNCTION | what `function` gives: see boundary.py |
 
-    `strata` numbers each record's stratum, if the rates are those of strata.
+    `strata` numbers each record's stratum, if the rates are those of strata. If FISHER is
+    `two_sided`, the score is the higher of those for the two classes. That serves only suprema.
     """
 
     kind: int
@@ -35,6 +36,7 @@ class Statistic(NamedTuple):
     rates: FloatArray | None = None
     strata: IntArray | None = None
     function: ScoreFunction | None = None
+    two_sided: bool = False
 
 
 class Question(NamedTuple):

@@ -3,6 +3,7 @@
 A higher score is better, and never falls as the positives rise. Each statistic gives three things:
 the `score` itself, a cheap `screen` that is at least the score, and an `upper_bound` on the score
 of any refinement. For the adjusted statistics, `sums` holds a pattern's sums of record weights.
+A two-sided score also rises as the positives fall, so its bounds need the fewest of them as well.
 """
 
 from math import exp, inf, log, log1p
@@ -33,21 +34,22 @@ class Scorer(NamedTuple):
     center: float
     n_positives: int
     table: FloatArray  # for FISHER the logarithms of factorials, and for FUNCTION its boundary
-    unit: float  # weights are whole multiples of it, so that their sums are the same in any order
-    least_room: float
-    most_room: float
-    total_variance: float
+    two_sided: bool
+    unit: float = 0.0  # weights are whole multiples of it, so their sums are the same in any order
+    least_room: float = 0.0
+    most_room: float = 0.0
+    total_variance: float = 0.0
 
 
 def new_scorer(statistic: Statistic, labels: BoolArray) -> tuple[Scorer, IntArray]:
     """The scorer for one of the label vectors, and each record's weights if it uses any."""
     m, k = len(labels), int(np.count_nonzero(labels))
-    plain = Scorer(statistic.kind, float(statistic.center), k, np.zeros(0), 0.0, 0.0, 0.0, 0.0)
+    plain = Scorer(statistic.kind, float(statistic.center), k, np.zeros(0), statistic.two_sided)
     if statistic.kind == FISHER:
         plain = plain._replace(center=k / m, table=_log_factorials(m))
     if statistic.rates is None:
         return plain, np.zeros((0, 4), dtype=np.int64)
-    unit = weight_unit(m)
+    unit = 2.0 ** (m.bit_length() - 48)  # the least for which every sum is exact in a float
     weights = np.rint(_weights(statistic, statistic.rates) / unit).astype(np.int64)
     rooms, variance = weights[:, ROOM] * unit, weights[:, VARIANCE].sum() * unit
     scorer = plain._replace(
@@ -66,11 +68,6 @@ def _log_factorials(m: int) -> FloatArray:
     return table
 
 
-def weight_unit(m: int) -> float:
-    """Small enough to be harmless, and large enough for every sum to be exact in a float."""
-    return 2.0 ** (m.bit_length() - 48)
-
-
 def _weights(statistic: Statistic, rates: FloatArray) -> FloatArray:
     variances = rates * (1 - rates)
     if statistic.strata is not None:
@@ -82,9 +79,8 @@ def _weights(statistic: Statistic, rates: FloatArray) -> FloatArray:
 
 
 @inlined
-def _neg_log_probability(scorer: Scorer, support: int, positives: int) -> float:
-    """Minus the log-probability of exactly these counts. Mirrored tables add up alike."""
-    logs, k = scorer.table, scorer.n_positives
+def _neg_log_probability(logs: FloatArray, k: int, support: int, positives: int) -> float:
+    """Of exactly these counts, with k positives in all. Mirrored tables add up alike."""
     m = len(logs) - 1
     margins = (logs[support] + logs[m - support]) + (logs[k] + logs[m - k])
     agreeing = logs[positives] + logs[m - k - support + positives]
@@ -105,17 +101,29 @@ def _tail_ratio(a: float, b: float, c: float, d: float) -> float:
 
 
 @inlined
-def _fisher(scorer: Scorer, support: int, positives: int) -> float:
+def _fisher(logs: FloatArray, k: int, support: int, positives: int) -> float:
     """Minus the logarithm of Fisher's one-sided p-value."""
-    m, k = len(scorer.table) - 1, scorer.n_positives
+    m = len(logs) - 1
     a, b = float(positives), float(support - positives)
     c, d = float(k - positives), float(m - k - support + positives)
     if a == 0 or d == 0:
         return 0.0
     if a * d > b * c:
-        return _neg_log_probability(scorer, support, positives) - log(_tail_ratio(a, b, c, d))
+        return _neg_log_probability(logs, k, support, positives) - log(_tail_ratio(a, b, c, d))
     other_tail = _tail_ratio(b + 1, a - 1, d - 1, c + 1)  # the short way round
-    return -log1p(-exp(-_neg_log_probability(scorer, support, positives - 1)) * other_tail)
+    return -log1p(-exp(-_neg_log_probability(logs, k, support, positives - 1)) * other_tail)
+
+
+@inlined
+def _best_fisher(logs: FloatArray, k: int, positives: int) -> float:
+    """That of a pattern which covers so many positives and nothing else."""
+    positives = min(positives, k)
+    return max(0.0, _neg_log_probability(logs, k, positives, positives))
+
+
+@inlined
+def _n_negatives(scorer: Scorer) -> int:
+    return len(scorer.table) - 1 - scorer.n_positives
 
 
 @inlined
@@ -179,7 +187,10 @@ def score(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
     if scorer.kind == FUNCTION:
         return _against_boundary(scorer, support, positives)
     if scorer.kind == FISHER:
-        return _fisher(scorer, support, positives)
+        upper = _fisher(scorer.table, scorer.n_positives, support, positives)
+        if not scorer.two_sided:
+            return upper
+        return max(upper, _fisher(scorer.table, _n_negatives(scorer), support, support - positives))
     if scorer.kind == ADJUSTED_DEVIANCE:
         return _deviance(scorer, sums, support, positives)
     return positives - expected_positives(scorer, sums, support)
@@ -192,19 +203,21 @@ def screen(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
         return excess
     if scorer.kind == FUNCTION:
         return _against_boundary(scorer, support, positives)
-    if excess <= 0:
+    if excess <= 0 and not scorer.two_sided:
         return BELOW_THE_MEAN
     if scorer.kind == FISHER:
-        return max(BELOW_THE_MEAN, _neg_log_probability(scorer, support, positives))
+        point = _neg_log_probability(scorer.table, scorer.n_positives, support, positives)
+        return max(BELOW_THE_MEAN, point)
     return (excess * excess + 1e-6) / (2 * _variance(scorer, sums) + 1e-300)
 
 
 @inlined
 def best_possible(scorer: Scorer, positives: int) -> float:
-    """The highest score of any pattern with at most this many positives."""
+    """The highest score of any pattern with at most this many positives; if two-sided, records."""
     if scorer.kind == FISHER:
-        positives = min(positives, scorer.n_positives)
-        return max(0.0, _neg_log_probability(scorer, positives, positives))
+        k = scorer.n_positives
+        rarer = min(k, _n_negatives(scorer))
+        return _best_fisher(scorer.table, rarer if scorer.two_sided else k, positives)
     if is_adjusted(scorer):
         return positives * scorer.most_room
     if scorer.kind == FUNCTION:
@@ -213,10 +226,13 @@ def best_possible(scorer: Scorer, positives: int) -> float:
 
 
 @inlined
-def upper_bound(scorer: Scorer, sums: Any, support: int, positives: int) -> float:
+def upper_bound(scorer: Scorer, sums: Any, support: int, most: int, fewest: int) -> float:
     if is_adjusted(scorer):
-        return _room(scorer, sums, support, positives)
-    return best_possible(scorer, positives)
+        return _room(scorer, sums, support, most)
+    if scorer.two_sided:
+        lower = _best_fisher(scorer.table, _n_negatives(scorer), support - fewest)
+        return max(lower, _best_fisher(scorer.table, scorer.n_positives, most))
+    return best_possible(scorer, most)
 
 
 @inlined
