@@ -3,6 +3,7 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
+from fsr_framework.io.files.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files.formats import (
     XML_ROOT,
     declared_format,
@@ -30,7 +31,6 @@ from fsr_framework.io.items.lines import (
 )
 from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items
 from fsr_framework.io.source import NO_COLUMNS, Format, Source, read_source, without_ignored
-from fsr_framework.io.tables.dialect import detect_delimiter, split_rows
 from fsr_framework.io.tables.folders import read_folder
 from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import KeyedDataset, Roles

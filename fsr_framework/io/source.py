@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.files.dialect import declared_delimiter
 from fsr_framework.io.files.text import read_lines
 from fsr_framework.io.items.lines import record_lines, spmf_lines
-from fsr_framework.io.tables.dialect import declared_delimiter
 from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import RawTable

@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fsr_framework.io.files.text import fault, split_label
-from fsr_framework.io.tables.dialect import (
+from fsr_framework.io.files.dialect import (
     declared_delimiter,
     detect_delimiter,
     split_rows,
     unwrapped,
 )
+from fsr_framework.io.files.text import fault, split_label
 from fsr_framework.records.items import SAMPLE, flat, is_list
 
 MOST_TITLES, LEAST_ROWS = 6, 10

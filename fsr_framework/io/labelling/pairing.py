@@ -11,10 +11,10 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.files.dialect import detect_delimiter, is_spaced, split_rows
 from fsr_framework.io.files.formats import declared_format
 from fsr_framework.io.files.text import as_label, fault, first_line, read_lines
 from fsr_framework.io.tables.cells import missing_key, without_words
-from fsr_framework.io.tables.dialect import detect_delimiter, is_spaced, split_rows
 from fsr_framework.io.tables.layout import SAMPLE_LINES
 from fsr_framework.io.tables.reading import read_table
 from fsr_framework.io.tables.roles import KeyedDataset

@@ -12,9 +12,7 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, fault, first_line, read_text
-from fsr_framework.io.tables.arrow_csv import LargeText
-from fsr_framework.io.tables.dialect import (
+from fsr_framework.io.files.dialect import (
     declared_delimiter,
     detect_delimiter,
     detect_quote,
@@ -23,6 +21,8 @@ from fsr_framework.io.tables.dialect import (
     split_rows,
     unwrapped,
 )
+from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, fault, first_line, read_text
+from fsr_framework.io.tables.arrow_csv import LargeText
 from fsr_framework.io.tables.layout import (
     SAMPLE_LINES,
     Cells,

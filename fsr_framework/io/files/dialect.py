@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.tables.layout import SAMPLE_LINES
 from fsr_framework.records.items import NAMED_SEPARATORS
 
+SAMPLE_LINES = 500
 DELIMITERS = "\t;|,"  # a tie goes to the earlier: commas also stand inside numbers and names
 _QUOTED = re.compile(r'(?<![^\n\t;|, ])"[^"]*(?:""[^"]*)*"(?![^\n\t;|, ])')
 _PADDING = re.compile(r"(?<=[;|,]) *\t[ \t]*|\t[ \t]{0,20}(?=[;|,])")
