@@ -29,9 +29,9 @@ from fsr_framework.io.items.lines import (
     spmf_lines,
     without_titles,
 )
-from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items
-from fsr_framework.io.source import NO_COLUMNS, Format, Source, read_source, without_ignored
+from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items, without_ignored
+from fsr_framework.io.source import COMMENT_MARKS, NO_COLUMNS, Format, Source, read_source
 from fsr_framework.io.tables.folders import read_folder
-from fsr_framework.io.tables.reading import read_table
+from fsr_framework.io.tables.reading import read_table, table_in
 from fsr_framework.io.tables.roles import KeyedDataset, Roles
 from fsr_framework.io.tables.typed import RawTable

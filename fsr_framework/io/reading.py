@@ -1,12 +1,10 @@
 """Reads a file with a language's reader, and gives its records their labels and strata."""
 
 import os
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from fsr_framework.errors import InputError, PluginError
 from fsr_framework.hooks.registry import registry, with_defaults
@@ -14,18 +12,20 @@ from fsr_framework.hooks.specs import Dataset, LanguageSpec, PathLike, as_flag
 from fsr_framework.io.files.opening import keeping_pipes
 from fsr_framework.io.labelling.counts import as_counts
 from fsr_framework.io.labelling.keeping import kept_records
-from fsr_framework.io.labelling.pairing import check_paired
+from fsr_framework.io.labelling.pairing import NOT_BOTH, check_paired
 from fsr_framework.io.labelling.set_aside import SetAside
 from fsr_framework.io.labelling.two_files import check_two_files, join_classes
 from fsr_framework.io.tables.cells import without_words
+from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.options import STRATA_COLUMNS, listed
 from fsr_framework.outcomes.binary import Binary
 from fsr_framework.outcomes.deciding import Kind, Outcome, columns_of, to_outcome
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.labels import as_series
-from fsr_framework.records.strata import SIZE
-from fsr_framework.records.units import DISTINCT
 from fsr_framework.runtime import infrequent_gc
+
+# A reader may have options of these names, which then go first.
+OWN_OPTIONS = ("strata", "negatives", "count", "unit", "outcome", "columns")
 
 
 def read(
@@ -69,15 +69,8 @@ def read(
     >>> len(data.records) == len(data.labels), data.labels.dtype
     (True, dtype('bool'))
     """
+    ours = {name: each for name, each in locals().items() if name in OWN_OPTIONS}
     spec = registry().language(language)
-    ours = {
-        "strata": strata,
-        "negatives": negatives,
-        "count": count,
-        "unit": unit,
-        "outcome": outcome,
-        "columns": columns,
-    }
     for name in ours.keys() & {each.name for each in spec.read_options}:
         if (value := ours.pop(name)) is not None:
             options[name] = value  # the reader's own option, with its own meaning
@@ -93,12 +86,7 @@ def read_records(
     labels: PathLike | None = None,
     positive: Any = None,
     positive_min: float | None = None,
-    strata: Any = None,
-    negatives: PathLike | None = None,
-    count: Any = None,
-    unit: Any = None,
-    outcome: Kind = None,
-    columns: Any = None,
+    **ours: Any,
 ) -> Dataset:
     """`read`, with the reader's options kept apart from ours."""
     if spec.read is None:
@@ -108,39 +96,31 @@ def read_records(
         options["missing"] = missing
     path, labels = Path(path), None if labels is None else Path(labels)
     label_column = None if labels is None else _take_label_column(path, labels, options)
-    if negatives is not None:
+    if (negatives := ours.get("negatives")) is not None:
         check_two_files(path, Path(negatives), [labels, positive, positive_min], options)
 
-    further = columns_of(outcome)
+    further = columns_of(kind := ours.get("outcome"))
     if not all(isinstance(each, str | int | os.PathLike) for each in further.values()):
         raise InputError("To read a file, give the outcome's columns by their names.")
-    named = {as_flag(role): each for role, each in further.items()}
-    named |= {"--unit": unit, "--strata": strata, "--columns": columns}
-    aside = SetAside({"--count": count, **named}, labels, options)
+    named = further | {name: ours.get(name) for name in ("count", "unit", "strata", "columns")}
+    aside = SetAside({as_flag(name): each for name, each in named.items()}, labels, options)
     found = aside.read(partial(_read_files, spec, path, negatives, options), path)
-    counts = as_counts(path, aside.frame("--count"))
-    found = aside.join_files(found, path, label_column)
-    given = None
+    found, outcome = aside.join_files(found, path, label_column), None
+    counts = None if named["count"] is None else as_counts(path, aside.column("--count"))
     if found.labels is not None:
         check_paired(found, path, labels or path, len(found.labels), "labels")
         if missing:
             found = replace(found, labels=without_words(as_series(found.labels), missing))
-        own = {role: aside.column(as_flag(role), missing) for role in further}
-        given = to_outcome(found.labels, outcome, positive, positive_min, own)
-
-    found = replace(found, strata=aside.frame("--strata"))
-    data = kept_records(found, given, counts, aside.frame("--unit"), DISTINCT in aside.words)
-    if (beside := aside.frame("--columns")) is not None:
-        data = replace(data, columns=beside.iloc[np.asarray(data.rows)].reset_index(drop=True))
-    if SIZE in aside.words:
-        data = replace(data, strata=SIZE if data.strata is None else [data.strata, SIZE])
-    return replace(data, notes=[_summary(data, given, path, negatives), *data.notes])
+        own = {role: aside.column(as_flag(role)) for role in further}
+        outcome = to_outcome(found.labels, kind, positive, positive_min, own)
+    data = kept_records(found, outcome, counts, aside)
+    return replace(data, notes=[_summary(data, outcome, path, negatives), *data.notes])
 
 
 def _take_label_column(path: Path, labels: Path, options: dict[str, Any]) -> Any:
     """With a file of labels, --target names a column of that file, and is not the reader's."""
     if options.get("label_first"):
-        raise InputError("The labels can come from --labels or from the records' file, not both.")
+        raise InputError(NOT_BOTH)
     if labels == path == Path("-"):
         raise InputError("Standard input can hold the records or the labels. Put one in a file.")
     return options.pop("target", None)
@@ -148,7 +128,7 @@ def _take_label_column(path: Path, labels: Path, options: dict[str, Any]) -> Any
 
 def _read_files(
     spec: LanguageSpec, path: Path, negatives: Any, options: dict[str, Any], columns: list[Any]
-) -> Dataset:
+) -> KeyedDataset:
     if columns and STRATA_COLUMNS in spec.read_options:
         options = {**options, STRATA_COLUMNS.name: columns}
     found = _read_file(spec, path, options)
@@ -158,14 +138,16 @@ def _read_files(
     return join_classes((path, Path(negatives)), (found, others))
 
 
-def _read_file(spec: LanguageSpec, path: Path, options: dict[str, Any]) -> Dataset:
+def _read_file(spec: LanguageSpec, path: Path, options: dict[str, Any]) -> KeyedDataset:
     assert spec.read is not None
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{path} is empty. Check that it is the right file.")
     found = spec.read(path, **options)
     if not count_records(found.records):
         raise InputError(f"{path} holds no records. Check that it is the right file.")
-    return found
+    if isinstance(found, KeyedDataset):
+        return found
+    return KeyedDataset(**{each.name: getattr(found, each.name) for each in fields(Dataset)})
 
 
 def _summary(data: Dataset, outcome: Outcome | None, path: Path, negatives: Any) -> str:

@@ -5,8 +5,8 @@ import re
 import sys
 
 from fsr_framework import Dataset, io
-from fsr_framework.io import Source, as_label, fault
-from fsr_framework.records.items import SPACES, Split, find_split, flat, given_split
+from fsr_framework.io import Source, as_label
+from fsr_framework.records.items import SPACES, Split, find_split, flat
 from fsr_framework.records.labels import SeveralLabels, as_number
 
 UTILITIES = re.compile(r":-?[\d.]+:[-\d. ]+$")  # of the basket, and of each item
@@ -17,53 +17,55 @@ def read_spaced(source: Source) -> Dataset:
     """FIMI or SPMF. A blank line is an empty basket."""
     if source.has("split"):
         return read_listed(source)
-    is_spmf, notes = source.format == "spmf", []
+    is_spmf = source.format == "spmf"
     numbered, names = io.spmf_lines(source.lines) if is_spmf else (enumerate(source.lines), {})
     texts, labels = io.labelled_lines([line for _, line in numbered], source.label_first)
     if is_spmf and any(map(UTILITIES.search, texts)):
         texts = [UTILITIES.sub("", text) for text in texts]
-        notes.append("The utilities are left out: an item is held or it is not.")
+        source.note("The utilities are left out: an item is held or it is not.")
     named = Split(lambda text: [sys.intern(names.get(item, item)) for item in text.split()], "")
-    return Dataset((named if names else SPACES)(texts), labels, notes)
+    return Dataset((named if names else SPACES)(texts), labels)
 
 
 def read_listed(source: Source) -> Dataset:
     """Lines that are lists in brackets, or whose items a separator parts."""
     texts, labels = io.labelled_lines(source.lines, source.label_first)
-    split = given_split(source["split"], source["separator"]) or find_split(texts) or SPACES
-    return Dataset([flat(items) for items in split(texts)], labels, [split.note])
+    split = source.given_split() or find_split(texts) or SPACES
+    source.note(split.note)
+    return Dataset([*map(flat, split(texts))], labels)
 
 
 def read_delimited(source: Source) -> Dataset:
     """An empty row is a basket only where a file of labels may be counting on it."""
     if source.has("split"):
         return read_listed(source)
-    path, label_first = source.path, source.label_first
+    label_first = source.label_first
     delimiter = io.detect_delimiter(source.lines, source.given_delimiter()) or ","
     rows = list(io.split_rows(source.lines, delimiter))
     for number, row in enumerate(rows, 1):
         if any("\n" in item for item in row):
-            raise fault(path, number, "a quote opens here and runs past the line. Close it.")
-    notes: list[str] = []
+            raise source.fault(number, "a quote opens here and runs past the line. Close it.")
     if label_first or source.has("label_item"):
-        rows = io.without_titles(rows, notes)
+        rows = io.without_titles(source, rows)
     first = rows[0][label_first:] if rows else []
     numbered = len(first) > 1 and all(map(_NUMBERED_HEADING.fullmatch, first))
     if numbered and all(map(set(first).isdisjoint, rows[1:])):
-        notes.append(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
+        source.note(f"Took the first line ({first[0]}, {first[1]}, ...) as a header.")
         del rows[0]
     labels = [as_label(row.pop(0)) for row in rows] if label_first else None
-    return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels, notes)
+    return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels)
 
 
 def read_libsvm(source: Source) -> Dataset:
-    path, baskets, labels = source.path, [], []
+    baskets, labels = [], []
     for number, line in enumerate(source.lines, 1):
         label, *entries = line.partition("#")[0].split() or [""]
         if not label:
             continue
         if ":" in label:
-            raise fault(path, number, f"the line opens with {label!r}, not a label. Add the label.")
+            raise source.fault(
+                number, f"the line opens with {label!r}, not a label. Add the label."
+            )
         basket = []
         for entry in entries:
             index, _, text = entry.partition(":")
@@ -71,10 +73,10 @@ def read_libsvm(source: Source) -> Dataset:
                 continue
             amount = as_number(text)
             if not index.isdecimal() or math.isnan(amount):
-                raise fault(path, number, f"{entry!r} is not INDEX:VALUE. Check it and --format.")
+                raise source.fault(number, f"{entry!r} is not INDEX:VALUE. Check it and --format.")
             if amount not in (0, 1) and not source["quantities"]:
                 remedy = "To take any amount above 0 as holding the item, pass --quantities."
-                raise fault(path, number, f"{entry!r} has a value other than 0 and 1. {remedy}")
+                raise source.fault(number, f"{entry!r} has a value other than 0 and 1. {remedy}")
             if amount > 0:
                 basket.append(sys.intern(index))
         baskets.append(basket)

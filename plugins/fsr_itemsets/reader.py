@@ -24,9 +24,7 @@ def read(path: Path, **options: Any) -> Dataset:
 def _is_table(source: Source) -> bool:
     if io.declared_format(source.path) or source.has("id_column", "item_column", "transpose"):
         return True
-    return source.has("split") and io.is_table_of_texts(
-        source.path, source.lines, source.names_target
-    )
+    return source.has("split") and io.is_table_of_texts(source)
 
 
 def _are_lists(source: Source) -> bool:
@@ -64,7 +62,7 @@ def _are_numbers(source: Source) -> bool:
 
 def _delimiter(source: Source) -> str | None:
     """What parts the lines into fields. A tab among numbers or after a label is just a space."""
-    delimiter = io.detect_delimiter(source.sample, source.given_delimiter())
+    delimiter = source.delimiter
     follows_label = source.label_first and all(line.count("\t") <= 1 for line in source.sample)
     is_space = delimiter == " " or (delimiter == "\t" and (follows_label or _are_numbers(source)))
     return None if is_space else delimiter
@@ -99,7 +97,7 @@ def _fits_lists(source: Source) -> bool:
 
 def _fits_basket(source: Source) -> bool:
     if (delimiter := _delimiter(source)) is None:
-        return _are_words(source) and ".csv" in source.path.suffixes
+        return not (source.delimiter or _are_numbers(source)) and ".csv" in source.path.suffixes
     sizes = [sum(map(bool, row)) for row in _rows(source, delimiter)]
     if len(sizes) > 2 and len(set(sizes)) == 1 and not source.has("separator"):
         raise InputError(
@@ -110,16 +108,9 @@ def _fits_basket(source: Source) -> bool:
     return True
 
 
-def _are_words(source: Source) -> bool:
-    """Whether the lines hold names, with only spaces between them."""
-    return not (
-        io.detect_delimiter(source.sample, source.given_delimiter()) or _are_numbers(source)
-    )
-
-
 def _fits_spmf(source: Source) -> bool:
-    has_comments = len(io.spmf_lines(source.lines)[0]) < len(source.lines)
-    if has_comments and _are_words(source):
+    has_comments = any(line.lstrip().startswith(io.COMMENT_MARKS) for line in source.lines)
+    if has_comments and not (source.delimiter or _are_numbers(source)):
         raise InputError(
             f"{source.path}: lines that open with #, % or @ may be baskets or comments. "
             "Pass --format fimi to keep them or --format spmf to skip them."
@@ -152,12 +143,12 @@ def _label_by_item(found: Dataset, source: Source) -> Dataset:
     chosen = items_named(wanted, {item for basket in found.records for item in basket})
     baskets = [[item for item in basket if item not in chosen] for basket in found.records]
     labels: list[bool | None] = [not chosen.isdisjoint(basket) for basket in found.records]
-    notes = [f"Baskets with {wanted!r} are positive, and no pattern holds that item."]
+    source.note(f"Baskets with {wanted!r} are positive, and no pattern holds that item.")
     records_empty = source.format in ("one-hot", "libsvm") and not all(found.records)
     if not (records_empty or all(baskets)):
         labels = [label if basket else None for label, basket in zip(labels, baskets, strict=True)]
-        notes.append(
+        source.note(
             f"{baskets.count([]):,} baskets hold no other item, and get no label. Empty baskets "
             "are seldom recorded, so these would be positive by construction."
         )
-    return replace(found, records=baskets, labels=labels, notes=[*found.notes, *notes])
+    return replace(found, records=baskets, labels=labels)

@@ -10,7 +10,7 @@ from fsr_framework import Dataset, InputError, io
 from fsr_framework.errors import list_some
 from fsr_framework.io import RawTable, Roles, Source
 from fsr_framework.records.identifiers import is_id_name, numbers_records
-from fsr_framework.records.items import SPACES, find_split, flat, given_split
+from fsr_framework.records.items import SPACES, find_split, flat
 from fsr_framework.records.labels import label_key
 
 HELD = frozenset(["1", "true", "t", "yes", "y", "x"])
@@ -20,13 +20,13 @@ SAMPLE_ROWS = 100
 
 def read_baskets(source: Source) -> Dataset:
     """A table in the format that was named, or else in the one that its columns show."""
-    roles = source.roles(table := source.table())
+    roles = Roles(table := io.table_in(source))
     names = table.find_all(source["item_column"], "--item-column")
     is_named = source.has("format") or source.format != "table"
     if not is_named and (roles.keys_repeat() or (roles.keys and names)):
         source.format = "long"
     if source.format == "long":
-        return roles.dataset(_read_long(source, roles, names))
+        return roles.dataset(_read_long(roles, names))
     if source.format == "table":
         names = _basket_columns(source, roles, names)
     if source.format == "one-hot" or not (names or is_named):
@@ -34,8 +34,7 @@ def read_baskets(source: Source) -> Dataset:
         return roles.dataset(_read_one_hot(table, roles.free, source["quantities"]))
     if not names:
         raise InputError(f"{table.path} shows no column of baskets. Name it with --item-column.")
-    given = given_split(source["split"], source["separator"])
-    lists = io.read_lists(table, names, lambda texts: given or find_split(texts) or SPACES)
+    lists = io.read_lists(table, names, lambda texts: find_split(texts) or SPACES)
     roles.note_unused(names)
     return roles.dataset([flat(each) for each in lists])
 
@@ -44,7 +43,7 @@ def _basket_columns(source: Source, roles: Roles, named: list[Any]) -> list[Any]
     """The column of baskets or the columns of their items, or none for a one-hot table."""
     table = roles.table
     if named:
-        is_split = source.has("format", "split", "separator") or io.find_lists(table, named, None)
+        is_split = source.has("format", "split", "separator") or io.find_lists(table, named)
         if len(named) == 1 and not is_split:
             raise _long_needs_columns(table)
         return named
@@ -55,7 +54,7 @@ def _basket_columns(source: Source, roles: Roles, named: list[Any]) -> list[Any]
         sizes = {name: table.frame[name].dropna().map(str).map(len).sum() for name in singles}
         names = sorted(singles, key=lambda name: -sizes[name])[:1]
     else:
-        names = io.find_lists(table, roles.free, source["separator"], singles)
+        names = io.find_lists(table, roles.free, singles)
     if len(names) == 1:
         what = "texts" if source.has("split") else "baskets"
         table.notes.append(f"The {what} are in the column {names[0]!r} (see --item-column).")
@@ -121,13 +120,13 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
     return np.array([*held, False])[codes]
 
 
-def _read_long(source: Source, roles: Roles, names: list[Any]) -> list[list[Any]]:
+def _read_long(roles: Roles, names: list[Any]) -> list[list[Any]]:
     if not (roles.keys and names):
         raise _long_needs_columns(roles.table)
     records = roles.group_rows()
     roles.note_unused(names)
     baskets: list[list[Any]] = [[] for _ in range(records.max(initial=-1) + 1)]
-    rows = io.read_row_items(roles, names, source["separator"], source["split"])
+    rows = io.read_row_items(roles, names)
     for record, items in zip(records.tolist(), rows, strict=True):
         baskets[record] += items
     return baskets

@@ -13,7 +13,6 @@ from fsr_framework.records.items import (
     Split,
     find_split,
     flat,
-    given_split,
     is_list,
     sample_of,
     split_at,
@@ -30,9 +29,9 @@ MOST_STEPS = 1000  # in a sequence that is written as spells
 _UNSPEAKABLE = re.compile(r"[^aeiouy_.-]{5}|(.)\1\1|^[^aeiouy]*$|^..?$")
 
 
-def choose_split(texts: Sequence[str], split: str | None, separator: str | None) -> Split:
-    """For a file: as asked, or at the marks that the texts show, or at spaces, or into letters."""
-    if found := given_split(split, separator) or evident_split(texts):
+def guess_split(texts: Sequence[str]) -> Split:
+    """For a file: at the marks that the texts show, or at spaces, or into letters."""
+    if found := evident_split(texts):
         return found
     if any(len(text.split()) > 1 for text in texts):
         return SPACES

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 
 from fsr_framework import Dataset
-from fsr_framework.io import fault
+from fsr_framework.io import Source, fault
 
 
 class ListedGraph(nx.Graph):  # type: ignore[type-arg]
@@ -43,9 +43,7 @@ class ListedGraph(nx.Graph):  # type: ignore[type-arg]
         return graph
 
 
-def listed_dataset(graphs: list[ListedGraph], labels: Any) -> Dataset:
-    clash = next((graph.clash for graph in graphs if graph.clash), None)
-    if clash is None:
-        return Dataset(graphs, labels)
-    note = f"{clash}, so the graphs are read as directed."
-    return Dataset([graph.as_listed() for graph in graphs], labels, [note])
+def listed_dataset(source: Source, graphs: list[ListedGraph], labels: Any) -> Dataset:
+    if clash := next((graph.clash for graph in graphs if graph.clash), None):
+        source.note(f"{clash}, so the graphs are read as directed.")
+    return Dataset([graph.as_listed() for graph in graphs] if clash else graphs, labels)

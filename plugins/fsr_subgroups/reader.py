@@ -6,25 +6,14 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import Roles, read_folder, read_table
-from fsr_framework.tables import needs_all_rows
+from fsr_framework.io import Roles, Source, read_folder, table_in
 
 
-def read(
-    path: Path,
-    *,
-    target: Any = None,
-    ignore: Any = (),
-    strata_columns: Any = (),
-    id_column: Any = (),
-    **options: Any,
-) -> Dataset:
+def read(path: Path, **options: Any) -> Dataset:
+    source = Source(path, options | {"parse_numbers": True})
     if path.is_dir():
-        if strata_columns:
-            raise needs_all_rows(getattr(strata_columns[0], "option", "--strata"))
-        return read_folder(path, target, ignore, id_column, options)
-    table = read_table(path, names_expected=[target], parse_numbers=True, **options)
-    roles = Roles(table, target, ignore, strata_columns, id_column)
+        return read_folder(source)
+    roles = Roles(table := table_in(source))
     columns = {name: table.typed(name) for name in roles.free}
     if not columns:
         raise InputError(f"{path} has no column left to mine. Check --delimiter and --ignore.")

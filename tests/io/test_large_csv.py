@@ -20,6 +20,7 @@ REGULAR = {
     "Windows": f"Z,1.5,{TAIL}".replace("\n", "\r\n"),
     "accent": f"Z\u00e9,1.5,{TAIL}",
     "a fraction among counts": "Z,1.5,3.5,a,2024-02-01,True,1\n",
+    "sheet error": f"Z,#N/A,{TAIL}",
     "no label": "Z,1.5,3,a,2024-02-01,True,\n",
     "missing id": f"N/A,1.5,{TAIL}",
     "padded id": f"Z ,1.5,{TAIL}",
@@ -32,10 +33,9 @@ IRREGULAR = {
     "hexadecimal": "Z,1.5,0x1F,a,2024-02-01,True,1\n",
     "other NaN": f"Z,NAN,{TAIL}",
     "huge": "Z,1.5,18446744073709551615,a,2024-02-01,True,1\n",
-    "sheet error": f"Z,#N/A,{TAIL}",
     "not text": f"Z\0,1.5,{TAIL}",
-    "loose accent": f"Ze\u0301,1.5,{TAIL}",
     "open quote at the very end": 'Z,1.5,3,a,2024-02-01,True,"1',
+    "loose accent": f"Ze\u0301,1.5,{TAIL}",
     "short row": "Z,1.5\n",
     "long row": f"Z,1.5,9,{TAIL}",
     "spanning cell": f'"Z\nz",1.5,{TAIL}',
@@ -59,13 +59,13 @@ def outcome(path):
 def test_arrow_reads_what_pandas_does_or_leaves_it_to_pandas(case, tmp_path, monkeypatch):
     path = tmp_path / "table.csv"
     path.write_bytes((HEADER + "".join(ROWS) + (REGULAR | IRREGULAR)[case]).encode())
-    by_pandas, frames, read_large = outcome(path), [], delimited._read_large
+    by_pandas, frames = outcome(path), []
 
     def read(*arguments):
-        frames.append(read_large(*arguments))
+        frames.append(arrow_csv.parse_large(*arguments))
         return frames[-1]
 
     monkeypatch.setattr(arrow_csv, "LEAST_BYTES", 0)
-    monkeypatch.setattr(delimited, "_read_large", read)
+    monkeypatch.setattr(delimited, "parse_large", read)
     assert outcome(path) == by_pandas
-    assert [each is not None for each in frames] == [case in REGULAR]
+    assert len(frames) == (case in REGULAR)

@@ -72,7 +72,7 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 def _source(path: Path) -> IO[bytes]:
     if path.is_file():
-        return path.open("rb")
+        return path.open("rb", buffering=0)  # a buffer would copy a large file once more
     kept = _piped.get({})
     if path not in kept:
         kept[path] = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING
+from fsr_framework.io.items.lists import cell_texts
 from fsr_framework.io.tables.typed import RawTable
-from fsr_framework.records.items import SAMPLE, flat
+from fsr_framework.records.items import flat
 
 LEAST_FILLED = 0.1
 _PIECE = re.compile(r"[^][\s,;|(){}'\"<>]+")
@@ -21,11 +21,10 @@ def record_columns(table: RawTable, names: list[Any], option: str) -> list[Any]:
     """The columns less those that are nearly empty, or that list the times of another's items."""
     if table.frame.empty:
         return names
-    sample = table.frame[names].iloc[:: len(table.frame) // SAMPLE + 1].astype(object)
-    cells = {name: [*map(str, sample[name].where(sample[name].notna(), ""))] for name in names}
-    pieces = {n: [[] if c in MISSING else _PIECE.findall(c) for c in cells[n]] for n in names}
+    cells = {name: cell_texts(table.sample(name)) for name in names}
+    pieces = {name: [*map(_PIECE.findall, cells[name])] for name in names}
     counts = {name: np.array([*map(len, pieces[name])]) for name in names}
-    filled = [name for name in names if np.count_nonzero(counts[name]) > LEAST_FILLED * len(sample)]
+    filled = [name for name in names if (counts[name] > 0).mean() > LEAST_FILLED]
     doubts = {name: _doubt(name, pieces[name]) for name in filled}
 
     def runs_beside(name: Any, other: Any) -> bool:

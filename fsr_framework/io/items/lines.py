@@ -1,32 +1,19 @@
-"""Files with a record a line: their headings, titles, comments and labels."""
+"""Files with a record a line: their titles, comments and labels."""
 
 import re
-from pathlib import Path
+from collections import Counter
 from typing import Any
 
 from fsr_framework.io.files.dialect import (
-    declared_delimiter,
     detect_delimiter,
     split_rows,
-    unwrapped,
 )
-from fsr_framework.io.files.text import fault, split_label
+from fsr_framework.io.files.text import split_label
+from fsr_framework.io.source import COMMENT_MARKS, HEADING, Source
 from fsr_framework.records.items import SAMPLE, flat, is_list
 
 MOST_TITLES, LEAST_ROWS = 6, 10
 _LABEL = re.compile(r"\s*[^][\s,;|(){}]+[,;|]")
-_HEADING = re.compile(
-    r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey'
-    r'|texts?|sentences?|reviews?)"?',
-    re.I,
-)
-
-
-def record_lines(path: Path, lines: list[str], notes: list[str]) -> list[str]:
-    """The lines without what a spreadsheet adds to them."""
-    if fence := next((n for n, line in enumerate(lines[:SAMPLE], 1) if line[:3] == "```"), None):
-        raise fault(path, fence, "this is a Markdown fence. Keep only the lines inside it.")
-    return unwrapped(_without_heading(lines[1:] if declared_delimiter(lines) else lines, notes))
 
 
 def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
@@ -35,17 +22,17 @@ def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
     return bool(texts) and all(map(is_list, texts))
 
 
-def is_table_of_texts(path: Path, lines: list[str], names_target: bool) -> bool:
+def is_table_of_texts(source: Source) -> bool:
     """Whether lines of prose are the rows of a table, though prose holds commas of its own."""
-    delimiter, rows = _even_rows(lines)
-    is_even = rows and (delimiter == "\t" or ".csv" in path.suffixes)
-    return bool(delimiter and (names_target or is_even))
+    delimiter, rows = _even_rows(source.lines)
+    is_even = rows and (delimiter == "\t" or ".csv" in source.path.suffixes)
+    return bool(delimiter and (source.names_target or is_even))
 
 
 def is_headed_table(lines: list[str]) -> bool:
     """A first row that shares nothing with many others is a header, whatever it says."""
     first, *rows = _even_rows(lines)[1] or [[]]
-    headings = {*first} if len(rows) >= LEAST_ROWS else {*filter(_HEADING.fullmatch, first)}
+    headings = {*first} if len(rows) >= LEAST_ROWS else {*filter(HEADING.fullmatch, first)}
     return bool(headings) and all(map(headings.isdisjoint, rows))
 
 
@@ -73,25 +60,13 @@ def labelled_lines(lines: list[str], label_first: bool) -> tuple[list[str], Any]
     return [rest for _, rest in pairs], [label for label, _ in pairs]
 
 
-def _without_heading(lines: list[str], notes: list[str]) -> list[str]:
-    """The lines of a one-column file, less a first that only names the column."""
-    heading = lines[0].strip() if lines else ""
-    if not _HEADING.fullmatch(heading):
-        return lines
-    word = re.compile(r"\b" + heading.strip('"') + r"\b")
-    if any(map(word.search, lines[1:])):
-        return lines
-    notes.append(f"Took the first line, {heading!r}, as a header.")
-    return lines[1:]
-
-
-def without_titles(rows: list[list[Any]], notes: list[str]) -> list[list[Any]]:
+def without_titles(source: Source, rows: list[list[Any]]) -> list[list[Any]]:
     """The rows less titles and empty ones, for a file whose records bring their own labels."""
     if n_titles := _count_titles([flat(row) for row in rows]):
-        notes.append(f"Skipped {n_titles} lines above the records as a title.")
+        source.note(f"Skipped {n_titles} lines above the records as a title.")
     kept = list(filter(any, rows[n_titles:]))
     if n_empty := len(rows) - n_titles - len(kept):
-        notes.append(f"Skipped {n_empty:,} empty rows.")
+        source.note(f"Skipped {n_empty:,} empty rows.")
     return kept
 
 
@@ -111,15 +86,12 @@ def spmf_lines(lines: list[str]) -> tuple[list[tuple[int, str]], dict[str, str]]
     records, names = [], {}
     for number, line in enumerate(lines, 1):
         text = line.strip()
-        if not text.startswith(("#", "%", "@")):
+        if not text.startswith(COMMENT_MARKS):
             records.append((number, line))
         elif text.upper().startswith("@ITEM="):
             item, _, name = text[len("@ITEM=") :].partition("=")
             names[item.strip()] = name.strip() or item.strip()
-    owners: dict[str, list[str]] = {}
-    for item, name in names.items():
-        owners.setdefault(name, []).append(item)
-    # Two items with one name stay two items.
+    uses = Counter(names.values())  # two items with one name stay two items
     return records, {
-        item: name if len(owners[name]) == 1 else f"{name}#{item}" for item, name in names.items()
+        item: f"{name}#{item}" if uses[name] > 1 else name for item, name in names.items()
     }

@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fsr_framework.errors import list_some
+from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.text import MISSING
 from fsr_framework.io.items.lines import are_bracketed
+from fsr_framework.io.source import Source
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import RawTable
 from fsr_framework.records.items import (
@@ -20,24 +23,21 @@ from fsr_framework.records.items import (
     Split,
     find_split,
     flat,
-    given_split,
+    ignored_items,
 )
 
 _NUMBERED = re.compile(r"(.*?)[ _.]?\d+")
 
 
-def find_lists(
-    table: RawTable, names: list[Any], separator: str | None, singles: list[Any] | None = None
-) -> list[Any]:
+def find_lists(table: RawTable, names: list[Any], singles: list[Any] | None = None) -> list[Any]:
     """Among these columns, the one that holds lists, or those that hold an item each, or none.
 
     Only one of the `singles`, if they are given, may be taken alone.
     """
-    singles = names if singles is None else singles
-    sample = table.frame[names].iloc[:: len(table.frame) // SAMPLE + 1]
-    if typed := [name for name in singles if _holds_arrays(sample[name])]:
+    singles, separator = names if singles is None else singles, table.source["separator"]
+    if typed := [name for name in singles if _holds_arrays(table.sample(name))]:
         return typed[:1]
-    texts = {name: [c for c in _texts(sample[name]) if c not in MISSING] for name in names}
+    texts = {name: [*filter(None, cell_texts(table.sample(name)))] for name in names}
     if separator is None and len(steps := _steps(texts)) > 1:
         return steps
 
@@ -73,9 +73,9 @@ def _steps(texts: dict[Any, list[str]]) -> list[Any]:
 
 
 def read_lists(
-    table: RawTable, names: list[Any], choose: Callable[[list[str]], Split]
+    table: RawTable, names: list[Any], guess: Callable[[list[str]], Split]
 ) -> list[list[Any]]:
-    """Each row's items. `choose` gives the split for the cells of a single column."""
+    """Each row's items. `guess` gives the split of a single column, unless an option does."""
     if len(names) > 1:
         table.notes.append(f"Each of the columns {list_some(names, 3)} holds one item.")
         rows = zip(*(table.names(name) for name in names), strict=True)
@@ -83,25 +83,20 @@ def read_lists(
     column = table.frame[names[0]]
     if _holds_arrays(column):
         return [_plain(cell) if isinstance(cell, np.ndarray | list) else [] for cell in column]
-    texts = _texts(column)
-    present = ["" if text in MISSING else text for text in texts]
-    split = choose(present)
+    texts = cell_texts(column)
+    split = table.source.given_split() or guess(texts)
     table.notes.append(split.note)
-    return split(texts if split is CHARACTERS else present)  # NA may be a peptide
+    return split(cell_texts(column, ()) if split is CHARACTERS else texts)  # NA may be a peptide
 
 
-def read_row_items(
-    roles: Roles, names: list[Any], separator: str | None, split: str | None
-) -> list[list[Any]]:
+def read_row_items(roles: Roles, names: list[Any]) -> list[list[Any]]:
     """The items of each row of a long table. A name may hold commas, so few cells are split."""
     table = roles.table
     cells = table.frame[names[0]].head(SAMPLE)
-    is_listed = _holds_arrays(cells) or are_bracketed([*filter(None, _texts(cells))])
-    is_whole_record = not roles.keys_repeat() and find_lists(table, names, None)
-    given = given_split(split, separator)
-    if len(names) > 1 or given or is_listed or is_whole_record:
-        lists = read_lists(table, names, lambda texts: given or find_split(texts) or WHOLE)
-        rows = [flat(items) for items in lists]
+    is_listed = _holds_arrays(cells) or are_bracketed([*filter(None, cell_texts(cells))])
+    is_whole_record = not roles.keys_repeat() and find_lists(table, names)
+    if len(names) > 1 or table.source.given_split() or is_listed or is_whole_record:
+        rows = [*map(flat, read_lists(table, names, lambda texts: find_split(texts) or WHOLE))]
     else:
         rows = [[] if item is None else [item] for item in table.names(names[0]).tolist()]
     if n_empty := rows.count([]):
@@ -109,8 +104,20 @@ def read_row_items(
     return rows
 
 
-def _texts(column: "pd.Series[Any]") -> list[str]:
-    return ["" if pd.isna(cell) else str(cell).strip() for cell in column.tolist()]
+def without_ignored(found: Dataset, source: Source, remove: Callable[..., Any]) -> Dataset:
+    """The records less the items that --ignore-item and --missing name."""
+    ignored = ignored_items(source.options.get("ignore_item", ()), source["split"])
+    if not (unwanted := ignored | set(map(str, source["missing"]))):
+        return found
+    if absent := ignored and ignored - {str(item) for each in found.records for item in flat(each)}:
+        source.note(f"--ignore-item: no record holds {list_some(sorted(absent), 5)}.")
+    return replace(found, records=[remove(each, unwanted) for each in found.records])
+
+
+def cell_texts(column: "pd.Series[Any]", missing: Container[str] = MISSING) -> list[str]:
+    """The cells as trimmed text, which is empty for a missing value."""
+    texts = ("" if pd.isna(cell) is True else str(cell).strip() for cell in column.tolist())
+    return ["" if text in missing else text for text in texts]
 
 
 def _holds_arrays(column: "pd.Series[Any]") -> bool:

@@ -15,11 +15,8 @@ MOST_RECORDS = 20_000_000
 _COUNT_NAME = re.compile(r"counts?|cnt|freq|frequency|n|number|total|weight|wt|_freq_", re.I)
 
 
-def as_counts(path: Path, frame: pd.DataFrame | None) -> "pd.Series[int] | None":
-    """The column that --count names, if it names one, as whole numbers."""
-    if frame is None:
-        return None
-    column = frame.iloc[:, 0]
+def as_counts(path: Path, column: "pd.Series[Any]") -> "pd.Series[int]":
+    """The column that --count names, as whole numbers."""
     numbers = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
     valid = (numbers >= 0) & (numbers == np.floor(numbers)) & (column.dtype.kind != "b")
     if not valid.all():

@@ -1,8 +1,5 @@
 """Settles which of the records that were read are kept, and gives them their labels."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -11,53 +8,58 @@ from fsr_framework.cautions.repeats import repeated_identifier
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.labelling.counts import count_doubts
+from fsr_framework.io.labelling.set_aside import SetAside
 from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.outcomes import BINARY, Outcome
 from fsr_framework.records.frames import count_records, take
 from fsr_framework.records.identifiers import has_id_word, names_entity
 from fsr_framework.records.matching import DROPPED, matched_lengths
-from fsr_framework.records.strata import strata_of
-from fsr_framework.records.units import COUNTED, draw_one_each, with_equal_rows
+from fsr_framework.records.strata import SIZE, strata_of
+from fsr_framework.records.units import COUNTED, DISTINCT, draw_one_each, with_equal_rows
 from fsr_framework.tables import is_partitioned
 
 
 def kept_records(
-    found: Dataset,
-    outcome: Outcome | None,
-    counts: "pd.Series[int] | None",
-    units: pd.DataFrame | None,
-    distinct: bool,
+    found: KeyedDataset, outcome: Outcome | None, counts: "pd.Series[int] | None", aside: SetAside
 ) -> Dataset:
-    """The records that have a label, each as often as it counts, or one of each unit.
-
-    With `distinct`, equal rows are a unit too.
-    """
-    records, strata, notes = found.records, found.strata, list(found.notes)
-    notes += outcome.doubts if outcome else ()
+    """The records that have a label, each as often as it counts, or one of each unit."""
+    records, notes = found.records, [*found.notes, *(outcome.doubts if outcome else ())]
     if is_partitioned(records):  # its reader has left out the records without a label
         return Dataset(records, outcome.as_labels() if outcome else None, notes)
-    m = count_records(records)
+    strata, units, columns = map(aside.frame, ("--strata", "--unit", "--columns"))
     rows = _labelled_rows(found, outcome, counts, notes)
-    if units is not None or distinct:
-        units = with_equal_rows(units, records if distinct else None)
+    if counts is None:
+        others = [] if strata is None else [column for _, column in strata.items()]
+        notes += count_doubts(records, others if outcome is None else [*others, found.labels])
+    if units is not None or DISTINCT in aside.words:
+        units = with_equal_rows(units, records if DISTINCT in aside.words else None)
         drawn, said = draw_one_each(units.iloc[rows])
         rows, notes = rows[drawn], notes + said
-    if len(rows) < m or counts is not None:
+    if found.shorten is not None:
+        rows, lengths = _cut_alike(found, rows, notes)
+        records = [*map(found.shorten, take(records, rows), lengths.tolist())]
+    elif len(rows) < count_records(records) or counts is not None:
         records = take(records, rows)
-        strata = None if strata is None else strata.iloc[rows].reset_index(drop=True)
     if counts is not None and isinstance(records, pd.DataFrame | pd.Series):
         records = records.reset_index(drop=True)
         records.attrs[COUNTED] = True
-    data = Dataset(records, None, notes, rows, strata)
-    if found.shorten is not None:
-        data = _cut_alike(data, np.asarray(found.labels, dtype=bool)[rows], found.shorten)
-        rows = np.asarray(data.rows)
-    labels = None if outcome is None else outcome[rows].as_labels()
-    ids = None if found.ids is None else np.asarray(found.ids)[rows]
-    data = replace(data, labels=labels, ids=ids)
-    if outcome is None or counts is not None or not isinstance(found, KeyedDataset):
-        return data
-    return replace(data, cautions=_on_ids_set_aside(found, data, outcome[rows], rows))
+    strata, columns = (
+        e if e is None else e.iloc[rows].reset_index(drop=True) for e in (strata, columns)
+    )
+    if found.shorten is not None and strata is not None:
+        # The lengths are alike overall, but need not be within a stratum.
+        strata = pd.concat([strata, pd.Series(lengths, dtype="category", name="length")], axis=1)
+    kept = None if outcome is None else outcome[rows]
+    return Dataset(
+        records,
+        None if kept is None else kept.as_labels(),
+        notes,
+        rows,
+        (SIZE if strata is None else [strata, SIZE]) if SIZE in aside.words else strata,
+        ids=None if found.ids is None else np.asarray(found.ids)[rows],
+        cautions=_on_ids_set_aside(found, kept, rows, strata) if counts is None else (),
+        columns=columns,
+    )
 
 
 def _labelled_rows(
@@ -75,11 +77,7 @@ def _labelled_rows(
             n_dropped = unlabelled.sum() if counts is None else counts[unlabelled].sum()
             notes.append(f"Dropped {n_dropped:,} records that have no label.")
         kept &= outcome.known
-    if counts is not None:
-        return np.repeat(np.flatnonzero(kept), counts.to_numpy()[kept])
-    others = [] if found.strata is None else [column for _, column in found.strata.items()]
-    notes += count_doubts(found.records, others if outcome is None else [*others, found.labels])
-    return np.flatnonzero(kept)
+    return np.repeat(np.flatnonzero(kept), 1 if counts is None else counts.to_numpy()[kept])
 
 
 def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
@@ -98,46 +96,40 @@ def _on_dropped(positive: BoolArray, usable: BoolArray) -> list[str]:
     return [note]
 
 
-def _cut_alike(data: Dataset, has_outcome: BoolArray, shorten: Any) -> Dataset:
-    """Cut the negative sequences to the lengths of the positives, which end at their outcome."""
-    lengths = matched_lengths(np.array([len(each) for each in data.records]), has_outcome)
-    kept = np.flatnonzero(lengths != DROPPED)
-    records = [shorten(data.records[row], int(lengths[row])) for row in kept.tolist()]
-    notes = [
+def _cut_alike(found: Dataset, rows: IntArray, notes: list[str]) -> tuple[IntArray, IntArray]:
+    """The rows that stay, and their lengths: the negatives are cut to those of the positives."""
+    has_outcome = np.asarray(found.labels, dtype=bool)[rows]
+    lengths = matched_lengths(np.array([*map(len, take(found.records, rows))]), has_outcome)
+    notes.append(
         "The other sequences are cut to the same lengths, always before their last event, so that "
         "a sequence's length says nothing of its label."
-    ]
-    if len(kept) < len(lengths):
-        n_with = np.count_nonzero(has_outcome & (lengths == DROPPED))
+    )
+    if (dropped := lengths == DROPPED).any():
         notes.append(
-            f"Dropped {len(lengths) - len(kept):,} of {len(lengths):,} sequences, {n_with:,} of "
-            "them with the outcome, for lack of a match in length. The rates are among the rest."
+            f"Dropped {dropped.sum():,} of {len(rows):,} sequences, {has_outcome[dropped].sum():,} "
+            "of them with the outcome, for lack of a match in length. The rates are among the rest."
         )
-    strata = data.strata
-    if strata is not None:  # the lengths are alike overall, but need not be within a stratum
-        by_length = pd.DataFrame({"length": pd.Categorical(lengths[kept])})
-        strata = pd.concat([strata.iloc[kept].reset_index(drop=True), by_length], axis=1)
-    return Dataset(records, None, [*data.notes, *notes], np.asarray(data.rows)[kept], strata)
+    return rows[~dropped], lengths[~dropped]
 
 
 def _on_ids_set_aside(
-    found: KeyedDataset, data: Dataset, outcome: Outcome, rows: IntArray
+    found: KeyedDataset, outcome: Outcome | None, rows: IntArray, strata: pd.DataFrame | None
 ) -> tuple[Caution, ...]:
     """A caution if an id repeats in a column that the language will not see."""
     fields, declared = found.fields, found.keys if len(found.keys) == 1 else ()
-    if fields is None or not outcome.varies():
+    if fields is None or outcome is None or not outcome.varies():
         return ()
-    seen = data.records.columns if isinstance(data.records, pd.DataFrame) else ()
-    unseen = [name for name in fields.frame if name not in seen]
-    names = [n for n in unseen if n in declared or names_entity(n) or has_id_word(n)]
-    if not names:
-        return ()
-    positive = outcome.most_even()
-    strata = None if data.strata is None else strata_of(data.strata).codes
-    for name in names:
-        if repeated_identifier(fields.frame[[name]].iloc[rows], positive, strata, declared):
-            # Only the slower reading as text tells a missing id from one that repeats.
-            texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
-            if caution := repeated_identifier(texts, positive, strata, declared):
-                return (caution,)
+    seen = found.records.columns if isinstance(found.records, pd.DataFrame) else ()
+    for name in fields.frame:
+        if name not in seen and (name in declared or names_entity(name) or has_id_word(name)):
+            test = (
+                outcome.most_even(),
+                None if strata is None else strata_of(strata).codes,
+                declared,
+            )
+            if repeated_identifier(fields.frame[[name]].iloc[rows], *test):
+                # Only the slower reading as text tells a missing id from one that repeats.
+                texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
+                if caution := repeated_identifier(texts, *test):
+                    return (caution,)
     return ()

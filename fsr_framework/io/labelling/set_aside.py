@@ -5,34 +5,26 @@ language's reader knows only of strata, so it is asked for all its columns as st
 """
 
 import os
-import re
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.hooks.specs import Dataset
-from fsr_framework.io.labelling.pairing import Paired, columns_among
+from fsr_framework.io.labelling.pairing import Paired, headings_of
 from fsr_framework.io.tables.cells import without_words
-from fsr_framework.io.tables.roles import ALL_COLUMNS, TAKE_COLUMNS
-from fsr_framework.io.tables.typed import ColumnName
+from fsr_framework.io.tables.roles import ALL_COLUMNS, TAKE_COLUMNS, ColumnName, KeyedDataset
 from fsr_framework.options import listed
 from fsr_framework.records.strata import SIZE
 from fsr_framework.records.units import DISTINCT
 from fsr_framework.tables import is_partitioned, needs_all_rows
 
-# What the options call one value and several. All but --count may name a file.
-_NOUNS = {
-    "--unit": ("unit", "units"),
-    "--strata": ("stratum", "strata"),
-    "--columns": ("value", "columns"),
-}
-COLUMNS = "--columns"  # it comes last among the options, and may name all that they leave
-# What an option may name besides a column or a file.
-_WORDS = {"--strata": SIZE, "--unit": DISTINCT}
+COLUMNS = "--columns"  # it may name all that the other options leave
+_WORDS = {"--strata": SIZE, "--unit": DISTINCT}  # what an option may name besides columns and files
+_NOUNS = {"--strata": "stratum", "--unit": "unit"}
 
 
 class SetAside:
@@ -44,138 +36,93 @@ class SetAside:
     def __init__(self, named: dict[str, Any], labels: Path | None, options: dict[str, Any]) -> None:
         self.words: set[str] = set()
         self._labels, self._options = labels, options
-        self._frames: dict[str, list[pd.DataFrame]] = {option: [] for option in named}
-        self._in_records = {option: [*dict.fromkeys(listed(named[option]))] for option in named}
-        wanted = self._in_records[COLUMNS]
-        wanted[:] = [n for e in wanted for n in (e.split(",") if isinstance(e, str) else [e])]
-        self._takes_all = bool(self._remove(COLUMNS, lambda name: name == ALL_COLUMNS))
-        self._nouns = {
-            e: _NOUNS.get(e, ("value", f"{e[2:]} values")) for e in named if e != "--count"
-        }
-        self._files = {option: self._remove(option, _is_path) for option in self._nouns}
-        names = [name for option in self._nouns for name in self._in_records[option]]
-        headings = columns_among(labels, names, options) if labels and names else {}
-        self._in_labels = {
-            option: [headings[name] for name in self._remove(option, headings.__contains__)]
-            for option in self._nouns
-        }
+        self._columns: dict[str, list[pd.Series[Any]]] = defaultdict(list)
+        wanted = [
+            n for e in listed(named[COLUMNS]) for n in (e.split(",") if isinstance(e, str) else [e])
+        ]
+        self._takes_all = ALL_COLUMNS in wanted
+        named = named | {COLUMNS: [each for each in wanted if each != ALL_COLUMNS]}
+        given = [
+            (option, each) for option in named for each in dict.fromkeys(listed(named[option]))
+        ]
+        self._files = [ColumnName.of(option, each) for option, each in given if _is_path(each)]
+        names = [ColumnName.of(option, each) for option, each in given if not _is_path(each)]
+        headings = headings_of(labels, options, names) if labels and names else {}
+        self._in_labels = [
+            (headings[n.casefold()], n.option) for n in names if n.casefold() in headings
+        ]
+        self._in_records = [name for name in names if name.casefold() not in headings]
 
     def frame(self, option: str) -> pd.DataFrame | None:
         """The option's columns, with a row for each record."""
-        frames = [each for each in self._frames[option] if each.shape[1]]
-        if option == COLUMNS and self._takes_all and not frames:
+        if option == COLUMNS and self._takes_all and not self._columns[option]:
             raise InputError(f"{COLUMNS} all: no column is left with one value for each record.")
-        return pd.concat(frames, axis=1) if frames else None
+        return pd.concat(self._columns[option], axis=1) if self._columns[option] else None
 
-    def column(self, option: str, missing: list[Any]) -> "pd.Series[Any]":
-        """The option's one column, in which the words of `missing` are missing values."""
-        frame = self.frame(option)
-        if frame is None or frame.shape[1] != 1:
+    def column(self, option: str) -> "pd.Series[Any]":
+        """The option's one column."""
+        if len(self._columns[option]) != 1:
             raise InputError(f"{option} takes one column. Name just one.")
-        return without_words(frame.iloc[:, 0], missing) if missing else frame.iloc[:, 0]
+        return without_words(self._columns[option][0], listed(self._options.get("missing")))
 
-    def read(self, read: Callable[[list[Any]], Dataset], path: Path) -> Dataset:
+    def read(self, read: Callable[[list[Any]], KeyedDataset], path: Path) -> KeyedDataset:
         """The records, which `read(columns)` gives with those columns as their strata."""
-        named = {option: names for option, names in self._in_records.items() if names}
-        named |= {COLUMNS: self._in_records[COLUMNS]} if self._takes_all else {}
-        optional = [
-            (option, name)
-            for option in self._nouns
-            for name in named.get(option, ())
-            if name == _WORDS.get(option) or _is_file(name)
-        ]
+        names = self._in_records
+        optional = [name for name in names if name == _WORDS.get(name.option) or _is_file(name)]
         try:
-            columns = [ColumnName.of(option, name) for option in named for name in named[option]]
-            found = read(columns + [ALL_COLUMNS] * self._takes_all)
+            found = read(names + [ALL_COLUMNS] * self._takes_all)
         except InputError as error:
-            absent = [(option, name) for option, name in optional if repr(name) in str(error)]
-            if not absent:
+            if not (absent := [name for name in optional if repr(name) in str(error)]):
                 raise
             self._take_as_no_columns(absent)
             return self.read(read, path)
-        if found.strata is None:
-            self._take_as_no_columns(optional)
-            self._refuse_columns(path)
-        else:
-            self._share_out(found.strata, named)
+        if found.strata is not None:
+            # A reader of another package gives a column for each name, or strata of its own.
+            options = found.options or [name.option for name in names]
+            if found.strata.shape[1] < len(options):
+                raise InputError(f"A column cannot serve both {' and '.join(options)}. Drop one.")
+            for option, (_, column) in zip_longest(options, found.strata.items()):
+                self._columns[option or "--strata"].append(column)
+            return found
+        self._take_as_no_columns(optional)
+        for name in self._in_records:
+            raise InputError(
+                f"{name.option}: there is no file {name!r}, and {path} is read without columns. "
+                f"Name a file with one {_NOUNS.get(name.option, 'value')} a line, in order."
+            )
         return found
 
-    def join_files(self, found: Dataset, path: Path, label_column: Any) -> Dataset:
+    def join_files(self, found: KeyedDataset, path: Path, label_column: Any) -> KeyedDataset:
         """The records with the labels of their file, and with notes on every file that is used."""
         if self._labels is not None:
             if is_partitioned(found.records):
-                raise needs_all_rows(
-                    "--labels", "Put the label in a column and name it in --target"
-                )
+                raise needs_all_rows("--labels", "Name the label's column in --target")
             file = Paired(self._labels, found, path, self._options, label_column)
-            others = [name for names in self._in_labels.values() for name in names]
-            labels = file.labels(others)
+            file.take_labels(others := [name for name, _ in self._in_labels])
             unused = [name for name in file.unused if name not in others]
             if self._takes_all:
-                self._in_labels[COLUMNS] += unused
+                self._in_labels += [(name, COLUMNS) for name in unused]
             elif unused:
-                file.notes.append(f"Columns not used: {list_some(unused)}. {TAKE_COLUMNS}")
-            for option, names in self._in_labels.items():
-                self._add(option, file, names)
-            found = replace(file.joined(others), labels=labels, shorten=None)
-        for option, entries in self._files.items():
-            for entry in map(Path, map(str, entries)):
-                if is_partitioned(found.records):
-                    raise needs_all_rows(option)
-                if self._labels is not None and entry.resolve() == self._labels.resolve():
-                    raise InputError(
-                        f"{entry} holds the labels. Give {option} the name of its column."
-                    )
-                file = Paired(entry, found, path, self._options)
-                self._add(option, file, file.names)
-                found = file.joined()
+                file.note(f"Columns not used: {list_some(unused)}. {TAKE_COLUMNS}")
+            for name, option in self._in_labels:
+                self._columns[option].append(file.column(name, option))
+            found = file.found
+        for entry in self._files:
+            if is_partitioned(found.records):
+                raise needs_all_rows(entry.option)
+            if self._labels is not None and Path(entry).resolve() == self._labels.resolve():
+                raise InputError(
+                    f"{entry} holds the labels. Give {entry.option} its column's name."
+                )
+            file = Paired(Path(entry), found, path, self._options)
+            self._columns[entry.option] += [file.column(name, entry.option) for name in file.names]
+            found = file.found
         return found
 
-    def _remove(self, option: str, is_chosen: Callable[[Any], bool]) -> list[Any]:
-        """The option's entries that are chosen, which are no longer sought in the records."""
-        entries = self._in_records[option]
-        self._in_records[option] = [each for each in entries if not is_chosen(each)]
-        return [*filter(is_chosen, entries)]
-
-    def _take_as_no_columns(self, entries: list[tuple[str, Any]]) -> None:
-        for option, name in entries:
-            self._in_records[option].remove(name)
-            if _is_file(name):
-                self._files[option].append(name)
-            else:
-                self.words.add(name)
-
-    def _refuse_columns(self, path: Path) -> None:
-        for option, names in self._in_records.items():
-            if names and option not in self._nouns:
-                raise InputError(f"{option} names a column, but {path} is read without columns.")
-            if names:
-                raise InputError(
-                    f"{option}: there is no file {names[0]!r}, and {path} is read without columns. "
-                    f"Name a file with one {self._nouns[option][0]} a line, in the order of the "
-                    "records."
-                )
-
-    def _share_out(self, frame: pd.DataFrame, named: dict[str, list[Any]]) -> None:
-        """The columns come in the order of the options. An entry `A,B` or `3-4` names two."""
-        *others, last = named or ["--strata"]
-        for option in others:
-            n = sum(1 if name in frame else _count_columns(str(name)) for name in named[option])
-            self._frames[option], frame = [frame.iloc[:, :n]], frame.iloc[:, n:]
-            later = [each for each in named if each != option and {*named[each]} & {*named[option]}]
-            if later or frame.shape[1] < len(named[last]):
-                both = f"{option} and {(later or [last])[0]}"
-                raise InputError(f"A column cannot serve both {both}. Drop one.")
-        self._frames[last] = [frame]
-
-    def _add(self, option: str, file: Paired, names: list[Any]) -> None:
-        if names:
-            self._frames[option].append(file.columns(names, self._nouns[option][1]))
-
-
-def _count_columns(entry: str) -> int:
-    ranges = (re.fullmatch(r"(\d+)-(\d+)", each) for each in entry.split(","))
-    return sum(abs(int(each[2]) - int(each[1])) + 1 if each else 1 for each in ranges)
+    def _take_as_no_columns(self, names: list[ColumnName]) -> None:
+        for name in names:
+            self._in_records = [each for each in self._in_records if each is not name]
+            (self._files.append if _is_file(name) else self.words.add)(name)
 
 
 def _is_file(entry: Any) -> bool:

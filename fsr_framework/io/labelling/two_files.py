@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.hooks.specs import Dataset
+from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.records.frames import count_records
 from fsr_framework.records.items import SAMPLE, flat
 from fsr_framework.tables import is_partitioned, needs_all_rows
@@ -28,19 +28,16 @@ def check_two_files(path: Path, negatives: Path, labelling: list[Any], options: 
         )
 
 
-def join_classes(paths: tuple[Path, Path], parts: tuple[Dataset, Dataset]) -> Dataset:
+def join_classes(
+    paths: tuple[Path, Path], parts: tuple[KeyedDataset, KeyedDataset]
+) -> KeyedDataset:
     """The positives and then the negatives. Labels that come with the format are replaced."""
     if any(is_partitioned(part.records) for part in parts):
         raise needs_all_rows("--negatives", "Put the label in a column and name it in --target")
     sizes = [count_records(part.records) for part in parts]
     first, second = parts
-    shared = [note for note in first.notes if note in second.notes]
-    own = [
-        f"{path}: {note}"
-        for path, part in zip(paths, parts, strict=True)
-        for note in part.notes
-        if note not in shared
-    ]
+    notes = [note for note in first.notes if note in second.notes]
+    notes += [f"{paths[i]}: {note}" for i in (0, 1) for note in parts[i].notes if note not in notes]
 
     def joined(field: str, absent: Any) -> Any:
         given = [getattr(part, field) for part in parts]
@@ -49,13 +46,14 @@ def join_classes(paths: tuple[Path, Path], parts: tuple[Dataset, Dataset]) -> Da
         pairs = zip(given, sizes, strict=True)
         return np.concatenate([np.full(n, absent) if each is None else each for each, n in pairs])
 
-    return Dataset(
+    return KeyedDataset(
         _stacked(paths, first.records, second.records),
         np.repeat([True, False], sizes),
-        [*shared, *own, *_no_shared_item(paths, first.records, second.records)],
+        notes + _no_shared_item(paths, first.records, second.records),
         strata=None if first.strata is None else _stacked(paths, first.strata, second.strata),
         unusable=joined("unusable", False),
         ids=joined("ids", None),
+        options=first.options,
     )
 
 

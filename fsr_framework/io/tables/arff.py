@@ -3,19 +3,20 @@
 import datetime
 import functools
 import re
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING, fault, first_line, read_lines
-from fsr_framework.io.tables.cells import plain_number
-from fsr_framework.io.tables.layout import Cells, TableOptions
+from fsr_framework.io.files.text import MISSING, first_line
+from fsr_framework.io.source import Source
+from fsr_framework.io.tables.cells import in_own_type, plain_number
+from fsr_framework.io.tables.layout import Cells
 from fsr_framework.records.items import QUOTED
 
 _UNCOMMENTED = re.compile(rf"""(?:{QUOTED}|[^%])*""")
-_FIELD = re.compile(rf"""\s*((?:\d+\s+)?(?:{QUOTED})|[^,]*?)\s*(,|$)""")
+_FIELD = re.compile(rf"""\s*((?:\d+\s+)?(?:{QUOTED})|[^,]*?)\s*,""")
 _ATTRIBUTE = re.compile(rf"@attribute\s+({QUOTED}|[^\s{{]+)\s*(.+)", re.I)
 _WORD = re.compile(rf"{QUOTED}|[^\s,]+")
 _WEIGHT = re.compile(r"(.+?)[\s,]+\{\s*([\d.eE+-]+)\s*\}")
@@ -24,14 +25,46 @@ _DATE_LETTERS = {
     "y": "YyY", "M": "mmbB", "d": "d", "D": "j", "E": "aaaA", "H": "H", "h": "I", "a": "p",
     "m": "M", "s": "S", "S": "f", "Z": "z", "X": "z", "z": "Z",
 }  # fmt: skip
+_NUMERIC = ("numeric", "real", "integer")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 
 class _Attribute(NamedTuple):
     name: str
     kind: str
-    values: list[str]  # of a nominal attribute
+    values: Sequence[str] = ()  # of a nominal attribute
     date_format: str = ""
+
+    def parse(self, text: str) -> Any:
+        if self.kind in _NUMERIC:
+            return None if text in MISSING else plain_number(text)
+        if self.values and text not in self.values:
+            raise ValueError(text)
+        return _date(text, self.date_format) if self.date_format else text
+
+
+def read_arff(source: Source) -> Cells:
+    if source["transpose"]:
+        raise InputError(f"{source.path} is ARFF, whose rows are records. Leave out --transpose.")
+    attributes: list[_Attribute] = []
+    rows: dict[int, list[str]] | None = None
+    for number, whole in enumerate(source.all_lines, 1):
+        line = (_UNCOMMENTED.findall(whole)[0] if "%" in whole else whole).strip()
+        try:
+            if line and rows is not None:
+                rows[number] = _row(line, attributes)
+            elif line.lower() == "@data":
+                rows = {}
+            elif line and not line.lower().startswith("@relation"):
+                attributes.append(_attribute(line))
+        except InputError as error:
+            raise source.fault(number, str(error)) from None
+    if not rows:
+        raise InputError(f"{source.path} has no rows under a line @data. Check that it is whole.")
+    frame = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
+    columns = [_typed(source, frame[i], each) for i, each in enumerate(attributes)]
+    settled = [i for i, each in enumerate(attributes) if each.kind != "date" or each.date_format]
+    return Cells(pd.concat(columns, axis=1), settled)
 
 
 def _unquoted(text: str) -> str:
@@ -41,106 +74,59 @@ def _unquoted(text: str) -> str:
 
 
 def _fields(text: str) -> list[str]:
-    fields = []
-    for found in _FIELD.finditer(text):
-        fields.append(found[1])
-        if not found[2]:
-            break
-    return fields
+    return _FIELD.findall(text + ",")
 
 
-def _attribute(path: Path, number: int, line: str) -> _Attribute:
+def _attribute(line: str) -> _Attribute:
     found = _ATTRIBUTE.fullmatch(line)
-    if found and found[2].startswith("{") and found[2].endswith("}"):
-        listed = found[2][1:-1]
+    name, declared = (_unquoted(found[1]), found[2]) if found else ("", "?")
+    if declared.startswith("{") and declared.endswith("}"):
+        listed = declared[1:-1]
         values = _fields(listed) if "," in listed else [*_WORD.findall(listed), listed.strip()]
-        return _Attribute(_unquoted(found[1]), "nominal", [*map(_unquoted, values)])
-    kind = found[2].split()[0].lower() if found else ""
+        return _Attribute(name, "nominal", [*map(_unquoted, values)])
+    kind = declared.split()[0].lower()
     if kind == "relational":
-        raise fault(path, number, "a relational attribute nests a table. Flatten it in Weka.")
-    if not found or kind not in ("numeric", "real", "integer", "string", "date"):
-        raise fault(path, number, "expected @attribute NAME and numeric, string, date or {values}.")
-    date_format = _unquoted(found[2][len(kind) :].strip()) if kind == "date" else ""
-    kind = kind if kind in ("string", "date") else "numeric"
-    return _Attribute(_unquoted(found[1]), kind, [], date_format)
+        raise InputError("a relational attribute nests a table. Flatten it in Weka.")
+    if kind not in (*_NUMERIC, "string", "date"):
+        raise InputError("expected @attribute NAME and numeric, string, date or {values}.")
+    return _Attribute(name, kind, (), _unquoted(declared[4:].strip()) if kind == "date" else "")
 
 
-def _row(path: Path, number: int, line: str, attributes: list[_Attribute]) -> list[str | None]:
+def _row(line: str, attributes: list[_Attribute]) -> list[str]:
     if line.endswith("}") and (weighted := _WEIGHT.fullmatch(line)):
-        if not re.fullmatch(r"1(\.0*)?", weighted[2]):
-            problem = (
-                f"the row has a weight of {weighted[2]}, but the tests count each record once."
-            )
-            raise fault(path, number, f"{problem} Remove the weights.")
-        line = weighted[1]
+        line, weight = weighted.groups()
+        if not re.fullmatch(r"1(\.0*)?", weight):
+            problem = f"the row has a weight of {weight}, but the tests count each record once."
+            raise InputError(f"{problem} Remove the weights.")
     if line.startswith("{") and line.endswith("}"):
         cells = [repr(each.values[0]) if each.values else "0" for each in attributes]
         for entry in filter(None, _fields(line[1:-1])):
             found = re.fullmatch(r"(\d{1,9})\s+(.+)", entry)
             if not found or int(found[1]) >= len(cells):
-                raise fault(path, number, f"{entry!r} is not an attribute's index and its value.")
+                raise InputError(f"{entry!r} is not an attribute's index and its value.")
             cells[int(found[1])] = found[2]
-    else:
-        cells = _fields(line)
-        if len(cells) < len(attributes):  # tabs and spaces part values too
-            cells = _WORD.findall(line)
+    elif len(cells := _fields(line)) < len(attributes):  # tabs and spaces part values too
+        cells = _WORD.findall(line)
     if len(cells) != len(attributes):
-        raise fault(
-            path, number, f"there are {len(cells)} values for {len(attributes)} attributes."
-        )
-    row = [None if cell in ("?", "") else _unquoted(cell) for cell in cells]
-    for value, attribute in zip(row, attributes, strict=True):
-        if value is not None and attribute.values and value not in attribute.values:
-            raise fault(path, number, f"{value!r} is not declared for {attribute.name!r}. Add it.")
-    return row
+        raise InputError(f"there are {len(cells)} values for {len(attributes)} attributes.")
+    return cells
 
 
-def read_arff(path: Path, options: TableOptions, notes: list[str]) -> Cells:
-    if options.transpose:
-        raise InputError(f"{path} is ARFF, whose rows are records. Leave out --transpose.")
-    attributes: list[_Attribute] = []
-    rows: dict[int, list[str | None]] | None = None
-    for number, whole in enumerate(read_lines(path, options.encoding), 1):
-        line = (_UNCOMMENTED.findall(whole)[0] if "%" in whole else whole).strip()
-        if not line or (rows is None and line.lower().startswith("@relation")):
-            continue
-        if rows is not None:
-            rows[number] = _row(path, number, line, attributes)
-        elif line.lower() == "@data":
-            rows = {}
-        else:
-            attributes.append(_attribute(path, number, line))
-    if not rows:
-        raise InputError(f"{path} has no rows under a line @data. Check that it is whole.")
-    frame = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
-    for position, attribute in enumerate(attributes):
-        if attribute.kind == "numeric" or attribute.date_format:
-            frame[position] = _typed(path, frame[position], attribute)
-    frame.columns = pd.Index([each.name for each in attributes])
-    return Cells(frame, [i for i, a in enumerate(attributes) if a.kind != "date" or a.date_format])
-
-
-def _typed(path: Path, texts: "pd.Series[Any]", attribute: _Attribute) -> "pd.Series[Any]":
+def _typed(source: Source, cells: "pd.Series[Any]", attribute: _Attribute) -> "pd.Series[Any]":
     values = {}
-    for text in texts.dropna().unique():
+    for cell in cells.unique():
         try:
-            is_date = attribute.kind == "date"
-            values[text] = _date(text, attribute.date_format) if is_date else _number(text)
+            values[cell] = None if cell in ("?", "") else attribute.parse(_unquoted(cell))
         except (ValueError, re.error):
             declared = f"{attribute.kind} {attribute.date_format}".strip()
-            problem = f"{text!r} does not fit {attribute.name!r}, which is declared {declared}."
-            raise fault(path, first_line(texts == text), f"{problem} Write ? for none.") from None
-    column = pd.Series([values.get(text) for text in texts], texts.index, dtype=object)
-    if attribute.kind == "date":
+            problem = f"{_unquoted(cell)!r} is not declared for {attribute.name!r} ({declared})."
+            remedy = "Correct it or the @attribute line, or write ? for none."
+            raise source.fault(first_line(cells == cell), f"{problem} {remedy}") from None
+    column = pd.Series([values[cell] for cell in cells], cells.index, object, attribute.name)
+    if attribute.date_format:
         dates = column.astype("datetime64[us]")
         return dates.dt.tz_localize("UTC") if "%z" in _directives(attribute.date_format) else dates
-    if {*map(type, column.dropna())} == {int}:
-        return column.astype("Int64" if column.hasnans else "int64")
-    return column.astype(float)
-
-
-def _number(text: str) -> int | float | None:
-    return None if text in MISSING else plain_number(text)
+    return in_own_type(column)
 
 
 def _date(text: str, java_format: str) -> datetime.datetime:

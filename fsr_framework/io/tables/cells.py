@@ -67,6 +67,18 @@ def without_words(column: "pd.Series[Any]", words: Sequence[Any]) -> "pd.Series[
     return (column.convert_dtypes() if column.dtype.kind in "iub" else column).mask(named)
 
 
+def in_own_type(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Python numbers, times or durations in the type that they share. Integers stay exact."""
+    kind = pd.api.types.infer_dtype(column) if column.dtype == object else None
+    if kind in ("integer", "integer-na") and column.hasnans:
+        return pd.Series(
+            pd.array(column.where(column.notna(), None).tolist()), column.index, name=column.name
+        )
+    if kind in ("floating", "mixed-integer-float"):
+        return column.astype(float)
+    return column.infer_objects() if kind in ("integer", "datetime", "timedelta") else column
+
+
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}{_GROUPERS}]\d{{3}})+"
     return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")

@@ -1,18 +1,19 @@
 """Delimited text as a frame. It is parsed once the dialect and the layout are known."""
 
+import contextlib
 import csv
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
 from fsr_framework.io.files.dialect import (
+    SAMPLE_LINES,
     declared_delimiter,
     detect_delimiter,
     detect_quote,
@@ -21,129 +22,104 @@ from fsr_framework.io.files.dialect import (
     split_rows,
     unwrapped,
 )
-from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, fault, first_line, read_text
-from fsr_framework.io.tables.arrow_csv import LargeText
-from fsr_framework.io.tables.layout import (
-    SAMPLE_LINES,
-    Cells,
-    Layout,
-    TableOptions,
-    find_layout,
-    named,
-    transposed,
+from fsr_framework.io.files.text import (
+    MISSING,
+    SHEET_ERRORS,
+    first_line,
+    read_text,
+    tidy,
 )
+from fsr_framework.io.source import Source
+from fsr_framework.io.tables.arrow_csv import Irregular, parse_large, regular_bytes
+from fsr_framework.io.tables.layout import Cells, find_layout, named, transposed
 
 NO_QUOTE = "\0"  # never in text
+_UNCLOSED = re.compile(rb'(?<![^\t\n]) *"[^"\t\n]*(?:\t[^"\n]*)?(?:\n|\Z)')
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?")
 
 
-def read_delimited(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+def read_delimited(source: Source) -> Cells:
     """The rows as text, indexed by line number.
 
     With `parse_numbers`, columns of plain numbers are parsed at once, which saves time and memory.
     """
-    if large := _read_large(path, options, notes):
-        return large
-    text, delimiter = read_text(path, options.encoding), options.delimiter
-    start = options.skip_rows or 0
-    lines = _first_lines(text, start + SAMPLE_LINES)[start:]
-    if is_wrapped(lines):
-        whole = text.split("\n")
-        text, lines = "\n".join(whole[:start] + unwrapped(whole[start:])), unwrapped(lines)
-    if declared := declared_delimiter(lines):
-        delimiter, lines, start = delimiter or declared, lines[1:], start + 1
-    delimiter = detect_delimiter(lines, delimiter) or (" " if is_spaced(lines) else ",")
+    as_text = source["text"] or source["numbers"] or source["decimal"] == ","
+    parses = bool(source["parse_numbers"] and not as_text)
+    if parses and not source["transpose"] and (content := regular_bytes(source)):
+        with contextlib.suppress(Irregular, UnicodeDecodeError):
+            return _read(source, content, parses, by_arrow=True)
+    return _read(source, read_text(source.path, source["encoding"]).encode(), parses)
+
+
+def _read(source: Source, content: bytes, parses: bool, by_arrow: bool = False) -> Cells:
+    content, n_above, delimiter, quote = _dialect(source, content)
+    rows = list(split_rows(_first_lines(content), delimiter, quote))
+    layout = find_layout(source, rows)
+    n_lines = layout.n_above + sum("".join(row).count("\n") for row in rows[: layout.n_above])
+    start, first = _after(content, n_lines), n_above + n_lines + 1
+    quote = quote if quote.encode() in content else ""
+    width = max(map(len, [layout.header or [], *layout.sample]))
+    numeric = _numeric_columns(layout.sample, delimiter == "," and not quote) if parses else {}
+    if by_arrow:
+        frame, settled = parse_large(content, start, delimiter, quote, width, numeric)
+    else:
+        frame, settled = (
+            _parse(source, content[start:], first, delimiter, quote, width, numeric),
+            [],
+        )
+    frame.index += first
+    if quote and not by_arrow and n_lines + len(frame) <= content.count(b"\n", 0, -1):
+        frame = _with_spanning_cells(source, frame, delimiter)
+    if b"#" in content and (n_errors := sum(content.count(e.encode()) for e in SHEET_ERRORS)):
+        source.note(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+
+    width = len(layout.header) if layout.header else _usual_width(layout.sample)
+    beyond = frame.iloc[:, width:].map(lambda cell: pd.notna(cell) and bool(str(cell).strip()))
+    if beyond.to_numpy().any():
+        raise _too_wide(source, first_line(beyond.any(axis=1)), width)
+    settled = [each for each in settled if each < width]
+    return Cells(named(frame.iloc[:, :width], layout.header), settled, delimiter)
+
+
+def _dialect(source: Source, content: bytes) -> tuple[bytes, int, str, str]:
+    """The table's text, the number of lines above it, its delimiter and its quote."""
+    n_above = source["skip_rows"] or 0
+    content = content[_after(content, n_above) :]
+    if is_wrapped(_first_lines(content)):
+        content = "\n".join(unwrapped(content.decode().split("\n"))).encode()
+    if declared := declared_delimiter(_first_lines(content)):
+        content, n_above = content[_after(content, 1) :], n_above + 1
+    lines = _first_lines(content)
+    delimiter = detect_delimiter(lines, source["delimiter"] or declared)
+    delimiter = delimiter or (" " if is_spaced(lines) else ",")
     quote = detect_quote(lines, delimiter)
-    if delimiter == "\t" and _has_lone_quote(text):
+    if delimiter == "\t" and _has_lone_quote(content):
         quote = NO_QUOTE
-        notes.append("Quotes are read as text, since one opens a field and does not close it.")
-    if options.transpose:
-        whole_rows = list(split_rows(text.split("\n")[start:], delimiter, quote))
-        delimiter, quote, start = "\t" if delimiter == " " else delimiter, '"', 0
-        text = _written(transposed(whole_rows, notes, options.skip_rows is None), delimiter)
-        lines = text.split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
-    no_commas = delimiter == "," and quote not in text
-    layout, numeric = _find_body(path, lines, start, delimiter, quote, options, notes, no_commas)
-    frame = _parse(path, text, delimiter, quote, layout, numeric if options.parse_numbers else {})
-    if quote in text and len(frame) + layout.n_above < text.count("\n") + (text[-1] != "\n"):
-        frame = _with_spanning_cells(path, frame, delimiter)
-    if "#" in text and (n_errors := sum(map(text.count, SHEET_ERRORS))):
-        notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
-    return Cells(_under_header(path, frame, layout), (), delimiter)
+        source.note("Quotes are read as text, since one opens a field and does not close it.")
+    if not source["transpose"]:
+        return content, n_above, delimiter, quote
+    rows = list(split_rows(content.decode().split("\n"), delimiter, quote))
+    text, delimiter = io.StringIO(), delimiter.replace(" ", "\t")
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(transposed(source, rows))
+    return text.getvalue().encode(), 0, delimiter, '"'
 
 
-def _read_large(path: Path, options: TableOptions, notes: list[str]) -> Cells | None:
-    """Arrow parses a large and regular file several times as fast. Any other gives None."""
-    start, said = options.skip_rows or 0, list[str]()
-    is_plain = options.parse_numbers and options.encoding in (None, "utf-8")
-    if options.transpose or not (is_plain and (large := LargeText.of(path, start + SAMPLE_LINES))):
-        return None
-    lines = _first_lines(large.opening, start + SAMPLE_LINES)[start:]
-    delimiter = detect_delimiter(lines, options.delimiter)
-    if not delimiter or delimiter == " " or is_wrapped(lines) or declared_delimiter(lines):
-        return None
-    if delimiter == "\t" and large.holds('"'):
-        return None
-    quote = detect_quote(lines, delimiter)
-    no_commas = delimiter == "," and not large.holds(quote)
-    layout, numeric = _find_body(path, lines, start, delimiter, quote, options, said, no_commas)
-    if (cells := large.parse(delimiter, quote, layout, numeric)) is None:
-        return None
-    notes += said
-    frame = _under_header(path, cells.frame, layout)
-    return Cells(frame, [each for each in cells.settled if each < frame.shape[1]], delimiter)
+def _after(content: bytes, n_lines: int) -> int:
+    start = 0
+    for _ in range(n_lines):
+        start = content.find(b"\n", start) + 1 or len(content)
+    return start
 
 
-def _find_body(
-    path: Path,
-    lines: list[str],
-    start: int,
-    delimiter: str,
-    quote: str,
-    options: TableOptions,
-    notes: list[str],
-    no_commas: bool,
-) -> tuple[Layout, dict[int, bool]]:
-    """The layout, and for each column that opens with plain numbers, whether those are whole.
-
-    `lines` follow the first `start`. `no_commas` says that no cell can hold a decimal comma.
-    """
-    rows = list(split_rows(lines, delimiter, quote))
-    layout = find_layout(path, rows, options, notes)
-    numeric = {
-        i: not re.search("[.eE]", "".join(cells))
-        for i, cells in enumerate(itertools.zip_longest(*layout.sample, fillvalue=""))
-        if _all_plain(cells, no_commas)
-    }
-    n_breaks = sum(cell.count("\n") for row in rows[: layout.n_above] for cell in row)
-    return layout._replace(n_above=start + layout.n_above + n_breaks), numeric
+def _first_lines(content: bytes) -> list[str]:
+    return tidy(content[: _after(content, SAMPLE_LINES)].decode()).split("\n")[:SAMPLE_LINES]
 
 
-def _under_header(path: Path, frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    usual = len(layout.header) if layout.header else _usual_width(layout.sample)
-    return named(_without_overflow(path, frame, usual), layout.header)
-
-
-def _first_lines(text: str, count: int) -> list[str]:
-    """`split` would copy all the rest."""
-    end = -1
-    for _ in range(count):
-        if (end := text.find("\n", end + 1)) < 0:
-            return text.split("\n")
-    return text[:end].split("\n")
-
-
-def _written(rows: list[list[str]], delimiter: str) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def _has_lone_quote(text: str) -> bool:
+def _has_lone_quote(content: bytes) -> bool:
     """In tab-separated text whose lines are all whole rows, no quoted field can span two."""
-    if '"' not in text or not re.search(r'(?<![^\t\n]) *"[^"\t\n]*(?:\t[^"\n]*)?(?:\n|\Z)', text):
+    if b'"' not in content or not _UNCLOSED.search(content):
         return False
-    counts = [line.count("\t") for line in text.split("\n") if "\t" in line or '"' in line]
+    counts = [line.count(b"\t") for line in content.split(b"\n") if b"\t" in line or b'"' in line]
     return len(set(counts)) == 1
 
 
@@ -153,28 +129,38 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
     return max(width for width, count in widths.items() if count >= max(widths.values()) / 10)
 
 
-def _all_plain(cells: Sequence[str], points_are_decimal: bool) -> bool:
-    present = [cell for cell in cells if cell not in MISSING]
-    may_group_thousands = all(re.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})?)", c) for c in present)
-    is_ambiguous = may_group_thousands and not points_are_decimal and "." in "".join(present)
-    return all(map(_PLAIN_NUMBER.fullmatch, present)) and not is_ambiguous
+def _numeric_columns(rows: list[list[str]], points_are_decimal: bool) -> dict[int, bool]:
+    """For each column that holds plain numbers in these rows, whether they are whole."""
+    numeric = {}
+    for i, cells in enumerate(itertools.zip_longest(*rows, fillvalue="")):
+        present = [cell for cell in cells if cell not in MISSING]
+        may_group_thousands = all(re.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})?)", c) for c in present)
+        is_ambiguous = may_group_thousands and not points_are_decimal and "." in "".join(present)
+        if all(map(_PLAIN_NUMBER.fullmatch, present)) and not is_ambiguous:
+            numeric[i] = not re.search("[.eE]", "".join(cells))
+    return numeric
 
 
 def _parse(
-    path: Path, text: str, delimiter: str, quote: str, layout: Layout, numeric: dict[int, bool]
+    source: Source,
+    body: bytes,
+    first: int,
+    delimiter: str,
+    quote: str,
+    width: int,
+    numeric: Any,
 ) -> pd.DataFrame:
-    n_above, width = layout.n_above, layout.width()
-    body = text.split("\n", n_above)[n_above:]
+    """The rows, of which the first stands on the line `first`."""
     types: dict[Any, Any] = dict.fromkeys(set(range(width)) - set(numeric), object)
     missing: Any = {column: MISSING if column in numeric else {""} for column in range(width)}
     # The added first line sets the width, so that pandas never makes an index of a column.
-    content = "\n".join([delimiter.join("0" * width), *body])
+    content = delimiter.join("0" * width).encode() + b"\n" + body
     try:
-        frame = pd.read_csv(
-            io.BytesIO(content.encode()),
+        return pd.read_csv(
+            io.BytesIO(content),
             sep=r"\s+" if delimiter == " " else delimiter,
-            quotechar=quote,
-            quoting=csv.QUOTE_NONE if quote == NO_QUOTE else csv.QUOTE_MINIMAL,
+            quotechar=quote or NO_QUOTE,
+            quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
             header=0,
             names=range(width),
             dtype=types,
@@ -185,18 +171,15 @@ def _parse(
             low_memory=False,
         )
     except pd.errors.ParserError as error:
-        found = re.search(r"line (\d+), saw (\d+)|row (\d+)", str(error))
+        found = re.search(r"line (\d+), saw|row (\d+)", str(error))
         if found and found[1]:
-            raise _too_wide(path, int(found[1]) + n_above - 1, width) from error
-        line = int(found[3]) + n_above if found else n_above + 1
-        raise fault(
-            path, line, "a quote opens here and never closes. Close or remove it."
-        ) from error
-    frame.index += n_above + 1
-    return frame
+            raise _too_wide(source, first + int(found[1]) - 2, width) from error
+        line = first + int(found[2]) - 1 if found else first
+        problem = "a quote opens here and never closes. Close or remove it."
+        raise source.fault(line, problem) from error
 
 
-def _with_spanning_cells(path: Path, frame: pd.DataFrame, delimiter: str) -> pd.DataFrame:
+def _with_spanning_cells(source: Source, frame: pd.DataFrame, delimiter: str) -> pd.DataFrame:
     """Number the rows by their first lines, and check that no quote has swallowed other rows."""
     extra = pd.Series(0, index=frame.index)
     spanning: dict[Any, str] = {}
@@ -212,21 +195,13 @@ def _with_spanning_cells(path: Path, frame: pd.DataFrame, delimiter: str) -> pd.
 
     if spanning and frame.shape[1] > 1 and all(map(holds_rows, spanning.values())):
         problem = "a quote opens here and swallows the rows below it. Close or remove it."
-        raise fault(path, lines[min(spanning)], problem)
+        raise source.fault(lines[min(spanning)], problem)
     return frame.set_axis(pd.Index(lines))
 
 
-def _too_wide(path: Path, line: int, width: int) -> InputError:
-    return fault(
-        path,
+def _too_wide(source: Source, line: int, width: int) -> InputError:
+    return source.fault(
         line,
         f"this row has more fields than the table's {width}. Put quotes around a value that holds "
         "the delimiter, or check --delimiter and --skip-rows.",
     )
-
-
-def _without_overflow(path: Path, frame: pd.DataFrame, width: int) -> pd.DataFrame:
-    beyond = frame.iloc[:, width:].map(lambda cell: pd.notna(cell) and bool(str(cell).strip()))
-    if beyond.to_numpy().any():
-        raise _too_wide(path, first_line(beyond.any(axis=1)), width)
-    return frame.iloc[:, :width]

@@ -9,45 +9,36 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some, suggest
+from fsr_framework.io.files.dialect import SAMPLE_LINES
 from fsr_framework.io.files.opening import read_bytes
 from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, tidy
-from fsr_framework.io.tables.cells import Number, as_text
-from fsr_framework.io.tables.layout import (
-    SAMPLE_LINES,
-    Cells,
-    TableOptions,
-    find_layout,
-    named,
-    transposed,
-)
+from fsr_framework.io.source import Source
+from fsr_framework.io.tables.cells import Number, as_text, in_own_type
+from fsr_framework.io.tables.layout import Cells, find_layout, named, transposed
 
 
-def read_excel(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+def read_excel(source: Source) -> Cells:
     """The rows, indexed by their numbers. Titles and headers are detected as in CSV."""
-    start = options.skip_rows or 0
-    rows = _cells(path, options.sheet, notes)[start:]
-    if options.transpose:
-        rows, start = transposed(rows, notes, options.skip_rows is None), 0
+    start = source["skip_rows"] or 0
+    rows = _cells(source)[start:]
+    if source["transpose"]:
+        rows, start = transposed(source, rows), 0
     texts = [["" if cell is None else as_text(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
-    layout = find_layout(path, texts, options, notes)
+    layout = find_layout(source, texts)
     frame = pd.DataFrame(rows, dtype=object).iloc[layout.n_above :]
     frame.index += start + 1
     if n_errors := int(frame.isin(SHEET_ERRORS).to_numpy().sum()):
-        notes.append(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
+        source.note(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
     frame = named(frame, layout.header)
     return Cells(pd.concat([_typed(column) for _, column in frame.items()], axis=1), (), ",")
 
 
 def _typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """A column of one type gets it. Any other is text, in which numbers keep their values."""
-    values = column.mask(column.isin(MISSING), None)
+    values = in_own_type(column.mask(column.isin(MISSING), None))
+    if values.dtype != object:
+        return values
     kinds = set(map(type, values.dropna()))
-    if kinds == {int}:
-        return values.convert_dtypes() if values.hasnans else values.infer_objects()
-    if kinds in ({float}, {int, float}):
-        return values.astype(float)
-    if kinds in ({datetime.datetime}, {datetime.timedelta}):
-        return values.infer_objects()
     if datetime.time in kinds and len(kinds) > 1 and all(map(_is_duration, values.dropna())):
         return pd.to_timedelta(values.map(_duration, na_action="ignore"))
     cells = [Number(cell) if type(cell) in (int, float) else cell for cell in column]
@@ -67,21 +58,21 @@ def _duration(cell: Any) -> Any:
     return cell if isinstance(cell, datetime.timedelta) else cell - datetime.datetime(1899, 12, 31)
 
 
-def _cells(path: Path, name: str | None, notes: list[str]) -> list[list[Any]]:
-    content = read_bytes(path)
-    book = _workbook(path, content, formulas=True)
+def _cells(source: Source) -> list[list[Any]]:
+    path, name = source.path, source["sheet"]
+    book = _workbook(path, formulas=True)
     names = [each.title for each in book.worksheets]
     chosen = names[0] if name is None and names else name
     if chosen not in names:
         raise InputError(f"{path} has no sheet {name!r}. {suggest(name, names)}")
     if len(names) > 1:
-        notes.append(f"Read the sheet {chosen!r} of {list_some(names)} (see --sheet).")
+        source.note(f"Read the sheet {chosen!r} of {list_some(names)} (see --sheet).")
     sheet = book[chosen]
     if formulas := [cell.coordinate for row in sheet for cell in row if cell.data_type == "f"]:
-        sheet = _workbook(path, content, formulas=False)[chosen]
+        sheet = _workbook(path, formulas=False)[chosen]
         unsaved = [at for at in formulas if sheet[at].value is None and sheet[at].data_type == "n"]
         if unsaved:
-            notes.append(
+            source.note(
                 f"{len(unsaved):,} formulas, such as {unsaved[0]}, have no stored value and are "
                 "missing. To compute them, open the workbook in a spreadsheet and save it."
             )
@@ -91,15 +82,16 @@ def _cells(path: Path, name: str | None, notes: list[str]) -> list[list[Any]]:
         for row in rows[span.min_row : span.max_row]:
             row[span.min_col - 1] = rows[span.min_row - 1][span.min_col - 1]
     if merged:
-        notes.append(
+        source.note(
             f"{len(merged):,} ranges of merged cells, such as {merged[0]}, give their value to "
             "each of their rows, in their first column."
         )
     return rows
 
 
-def _workbook(path: Path, content: bytes, formulas: bool) -> Any:
+def _workbook(path: Path, formulas: bool) -> Any:
     openpyxl = import_extra("openpyxl", "files", "Reading Excel")
+    content = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)

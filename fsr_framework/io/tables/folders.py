@@ -17,12 +17,11 @@ from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.formats import declared_format
 from fsr_framework.io.files.lakes import Keys
 from fsr_framework.io.files.listing import keys_in_names, list_parts
-from fsr_framework.io.tables.cells import without_words
+from fsr_framework.io.source import Source
 from fsr_framework.io.tables.parquet import declared_kinds, read_row_groups, row_group_runs
-from fsr_framework.io.tables.reading import read_table
+from fsr_framework.io.tables.reading import table_in
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import Clues, RawTable
-from fsr_framework.options import listed
 from fsr_framework.tables import needs_all_rows
 from fsr_framework.tables import parts as table
 from fsr_framework.tables.parts import Part, Parts
@@ -42,7 +41,7 @@ class _Look(NamedTuple):
 
 @dataclass(frozen=True)
 class _Piece:
-    """A file, or some row groups of a Parquet file. Rows whose `target` is missing are left out.
+    """A file, or some row groups of a Parquet file. Rows whose target is missing are left out.
 
     `clues` are those of all the pieces together, so that each reads its text alike.
     """
@@ -51,23 +50,19 @@ class _Piece:
     keys: Keys
     row_groups: Sequence[int] | None
     options: dict[str, Any]
-    target: Any = None
     clues: Clues | None = None
 
     def raw(self, names: Sequence[Any]) -> RawTable:
         """Of Parquet it reads only the named columns; given none, no rows of them all."""
-        asked: Any = {name: self.options[name] for name in ("text", "numbers")}
+        source = Source(self.path, self.options | {"parse_numbers": self.clues is None})
         if self.row_groups is None:
-            own: Any = {name: [e for e in asked[name] if e not in self.keys] for name in asked}
-            found = read_table(self.path, parse_numbers=self.clues is None, **self.options | own)
+            found = table_in(source, self.keys)
             found.clues = self.clues or {}
         else:
             frame = read_row_groups(self.path, self.row_groups, names)
-            found = RawTable(self.path, frame, [], self.options.get("decimal"), settled={*frame})
-        for key in [key for key in self.keys if key not in found.frame]:
-            found.frame[key] = self.keys[key]
-            found.settled.add(key)
-        found.recode(found.settled | {*self.keys}, self.options["missing"], **asked)
+            found = RawTable(source, frame, frame.columns)
+            found.add_constants(self.keys)
+            found.recode(source["text"], source["numbers"])
         return found
 
     def own_clues(self) -> Clues:
@@ -75,10 +70,10 @@ class _Piece:
         return {name: found.clues_in(name) for name in found.frame if name not in found.settled}
 
     def records(self, names: list[Any]) -> pd.DataFrame:
-        return self._typed(self.raw([*names, self.target]), names)[0]
+        return self._typed(self.raw([*names, self.options["target"]]), names)[0]
 
     def look(self, unused: list[Any]) -> _Look:
-        found = self.raw([self.target, *self.options["numbers"]])
+        found = self.raw([self.options["target"], *self.options["numbers"]])
         aside = (*unused, *found.unused)
         records, labels = self._typed(found, [name for name in found.frame if name not in aside])
         part = Part.of(records, str(self.path))
@@ -93,36 +88,33 @@ class _Piece:
         """The named columns and the labels, of the rows that have one."""
         columns = {name: found.typed(name) for name in names if name in found.frame}
         frame = pd.DataFrame(columns, index=found.frame.index, copy=False)
-        if self.target is None:
+        if found.source.target is None:
             return frame, None
-        labels = found.frame[found.find(self.target, "--target")]
+        labels = found.frame[found.find(found.source.target, "--target")]
         labels = labels if labels.dtype.kind in "iufb" else found.labels(labels.name)
-        labels = without_words(labels, self.options["missing"])
         return (frame[labels.notna()], labels.dropna()) if labels.hasnans else (frame, labels)
 
 
-def read_folder(
-    folder: Path, target: Any, ignore: Any, id_column: Any, options: dict[str, Any]
-) -> Dataset:
+def read_folder(source: Source) -> Dataset:
     """The records as `Parts`, in the order of the files' names. Only the labels are gathered."""
-    if options.get("transpose"):
+    folder, said = source.path, source.notes
+    if source["strata_columns"]:
+        raise needs_all_rows(getattr(source["strata_columns"][0], "option", "--strata"))
+    if source["transpose"]:
         raise needs_all_rows("--transpose")
-    lists = {name: listed(options.get(name)) for name in ("missing", "text", "numbers")}
-    options, said = {**options, **lists, "names_expected": [target]}, list[str]()
     try:
-        files = list_parts(folder, bool(options.get("format")), said)
+        files = list_parts(folder, source.has("format"), said)
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from error
-    pieces = _pieces(folder, files, options)
+    pieces = _pieces(source, files)
     first = pieces[0].raw([])
     n_own = len(first.notes)
-    roles = Roles(first, target, ignore, (), id_column)
+    roles = Roles(first)
     if not roles.free:
         raise InputError(f"{folder} has no column left to mine. Check --delimiter and --ignore.")
-    options = options | {
-        name: first.find_all(lists[name], f"--{name}") for name in ("text", "numbers")
-    }
-    pieces = [replace(each, options=options, target=roles.target) for each in pieces]
+    found = {name: first.find_all(source[name], f"--{name}") for name in ("text", "numbers")}
+    options = source.options | found | {"target": roles.target}
+    pieces = [replace(each, options=options) for each in pieces]
     with runtime.stage("reading"):
         pieces, looks = _first_pass(
             pieces, [name for name in first.frame if name not in roles.free]
@@ -134,7 +126,7 @@ def read_folder(
     said += dict.fromkeys([*first.notes[n_own:], *_merged_notes(parts, notes)])
     if n_dropped := sum(n_read) - len(records):
         said.append(f"Dropped {n_dropped:,} records that have no label.")
-    return Dataset(records, None if target is None else table.joined(labels), said)
+    return Dataset(records, None if roles.target is None else table.joined(labels), said)
 
 
 def _load(pieces: list[_Piece], names: list[Any]) -> list[Any]:
@@ -172,25 +164,27 @@ def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list
     return list(merged.values())
 
 
-def _pieces(folder: Path, files: dict[Path, Keys], options: dict[str, Any]) -> list[_Piece]:
+def _pieces(source: Source, files: dict[Path, Keys]) -> list[_Piece]:
     pieces, untyped = [], set[str]()
     for path, logged in files.items():
-        is_parquet = (options.get("format") or declared_format(path)) == "parquet"
+        is_parquet = (source["format"] or declared_format(path)) == "parquet"
         runs: Sequence[Any] = row_group_runs(path, PART_CELLS) if is_parquet else [None]
         stored = declared_kinds(path) if is_parquet else {}  # a file's own column goes first
-        keys = {k: v for k, v in (keys_in_names(path, folder) | logged).items() if k not in stored}
+        keys = {
+            k: v for k, v in (keys_in_names(path, source.path) | logged).items() if k not in stored
+        }
         untyped |= keys.keys() - logged.keys()
-        pieces += [_Piece(path.resolve(), dict(keys), each, options) for each in runs]
+        pieces += [_Piece(path.resolve(), dict(keys), each, source.options) for each in runs]
     for name in sorted(untyped):
-        _type_key(folder, name, [each.keys for each in pieces if each.keys.get(name)], options)
+        _type_key(source, name, [each.keys for each in pieces if each.keys.get(name)])
     return pieces
 
 
-def _type_key(folder: Path, name: str, holders: list[Keys], options: dict[str, Any]) -> None:
+def _type_key(source: Source, name: str, holders: list[Keys]) -> None:
     """Give the key the type that a column of these texts would have. A key called NA stays."""
     texts = pd.DataFrame({name: [each[name] for each in holders]}, dtype=object)
-    column = RawTable(folder, texts, [], ".", options.get("day_first"))
-    column.recode([name], options["missing"], options["text"], options["numbers"])
+    column = RawTable(Source(source.path, source.options | {"decimal": "."}), texts)
+    column.recode(source["text"], source["numbers"])
     try:
         values = column.typed(name)
     except InputError as error:

@@ -4,38 +4,22 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from fsr_framework.errors import InputError
+from fsr_framework.io.files.dialect import SAMPLE_LINES
 from fsr_framework.io.files.text import MISSING
+from fsr_framework.io.source import Source
+from fsr_framework.options import listed
 
-SAMPLE_LINES = 500
 MOST_TITLES = 20
 MOST_SUBHEADERS = 3
 LEAST_RECORDS = 10  # fewer do not show which values a column takes
 _NUMBER_LIKE = re.compile(r"[-+−(]?[$€£]?\s?\.?\d[\d\s.,:/'TZ+-]*([eE][-+]?\d+)?\s?[%$€£)]?")
-_TITLES = "Skipped {} lines above the table as a title (see --skip-rows)."
 _ORANGE_TYPES = re.compile(r"[cdst]|continuous|discrete|string|text|time")
 _ORANGE_ROLES = re.compile(r"(?:(?:[cimw]|class|ignore|meta|weight|\w+=\S+)(?: |$))*")
-
-
-class TableOptions(NamedTuple):
-    """What the user said of a table, as `read_table` is given it. None leaves it to be detected."""
-
-    format: str | None
-    names_expected: Sequence[str]
-    parse_numbers: bool
-    encoding: str | None
-    delimiter: str | None
-    header: bool | None
-    header_rows: int | None
-    skip_rows: int | None
-    missing: Sequence[Any]
-    sheet: str | None
-    transpose: bool
 
 
 class Cells(NamedTuple):
@@ -51,37 +35,46 @@ class Layout(NamedTuple):
     header: list[str] | None
     sample: list[list[str]]  # the first records
 
-    def width(self) -> int:
-        return max(map(len, [self.header or [], *self.sample]))
 
-
-def find_layout(
-    path: Path, rows: list[list[str]], options: TableOptions, notes: list[str]
-) -> Layout:
-    header, detect_titles = options.header, options.skip_rows is None and not options.transpose
-    names = {n.strip().casefold() for n in options.names_expected if not _NUMBER_LIKE.fullmatch(n)}
+def find_layout(source: Source, rows: list[list[str]]) -> Layout:
+    header, header_rows = source["header"], source["header_rows"]
+    header = True if header is None and header_rows else header
+    detect_titles = source["skip_rows"] is None and not source["transpose"]
+    names = _expected_names(source)
     if header is not False and _has_row_names(rows, names):
         return Layout(1, ["", *rows[0]], [row for row in rows[1:] if any(row)])
     n_titles = _count_titles(rows, detect_titles)
     if detect_titles and header is not False:
         n_titles = _find_header(rows, names, n_titles)
-    if any(map(any, rows[:n_titles])):
-        notes.append(_TITLES.format(n_titles))
+    _note_titles(source, rows[:n_titles])
     if not any(map(any, rows[n_titles:])):
-        raise InputError(f"{path} holds no table. Check the file and --skip-rows.")
+        raise InputError(f"{source.path} holds no table. Check the file and --skip-rows.")
     first, *body = [row for row in rows[n_titles:] if any(row)]
     if _is_header(first, body, names) if header is None else header:
-        n_more = _count_subheaders(body) if options.header_rows is None else options.header_rows - 1
+        n_more = _count_subheaders(body) if header_rows is None else header_rows - 1
         in_header = [i for i, row in enumerate(rows) if i >= n_titles and any(row)][: 1 + n_more]
         if n_more and body:
             example = next(filter(None, body[0]))[:40]
-            notes.append(
+            source.note(
                 f"The header has {1 + n_more} rows. Those under the names, such as the one with "
                 f"{example!r}, are skipped (see --header-rows)."
             )
         return Layout(in_header[-1] + 1, first, body[n_more:])
-    notes.append("No header: the first row is a record, and columns go by number (see --header).")
+    source.note("No header: the first row is a record, and columns go by number (see --header).")
     return Layout(n_titles, None, [first, *body])
+
+
+def _expected_names(source: Source) -> set[str]:
+    """The columns that the user named, which help to tell a header from a record."""
+    given = [source[option] for option in source.options if option.endswith("_column")]
+    given += [source.target, *listed(source["names_expected"])]
+    names = (str(name).strip().casefold() for each in given for name in listed(each))
+    return {*itertools.filterfalse(_NUMBER_LIKE.fullmatch, names)}
+
+
+def _note_titles(source: Source, titles: list[list[str]]) -> None:
+    if any(map(any, titles)):
+        source.note(f"Skipped {len(titles)} lines above the table as a title (see --skip-rows).")
 
 
 def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
@@ -95,25 +88,20 @@ def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
     return frame.set_axis(header or [""] * frame.shape[1], axis=1)
 
 
-def transposed(rows: list[list[Any]], notes: list[str], detect_titles: bool) -> list[list[Any]]:
+def transposed(source: Source, rows: list[list[Any]]) -> list[list[Any]]:
     """The columns as rows, without the titles above the table. R leaves out the corner."""
     texts = [["" if cell is None else str(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
-    n_titles = _count_titles(texts, detect_titles)
-    if any(map(any, texts[:n_titles])):
-        notes.append(_TITLES.format(n_titles))
+    n_titles = _count_titles(texts, source["skip_rows"] is None)
+    _note_titles(source, texts[:n_titles])
     rows = [row for row in rows[n_titles:] if any(cell not in (None, "") for cell in row)]
     if {len(row) - 1 for row in rows[1:]} == {len(row) for row in rows[:1]}:
         rows[0] = [None, *rows[0]]
     return [list(column) for column in itertools.zip_longest(*rows)]
 
 
-def typed_cells(frame: pd.DataFrame, options: TableOptions) -> Cells:
+def typed_cells(source: Source, frame: pd.DataFrame) -> Cells:
     """The cells of a format that declares its types, with the rows counted from 1."""
-    for position, (_, column) in enumerate(frame.items()):
-        if column.dtype == object and pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
-            exact: Any = pd.array([None if pd.isna(cell) else cell for cell in column])
-            frame.isetitem(position, exact)
-    if options.transpose:  # its one column of text, if it has one, names the new columns
+    if source["transpose"]:  # its one column of text, if it has one, names the new columns
         texts: list[Any] = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]
         numbered = [f"column_{i + 1}" for i in range(len(frame))]
         names = frame.pop(texts[0]).tolist() if len(texts) == 1 else numbered

@@ -10,16 +10,17 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.io.files.opening import read_bytes
-from fsr_framework.io.tables.cells import missing_key, without_words
-from fsr_framework.io.tables.layout import Cells, TableOptions, typed_cells
+from fsr_framework.io.source import Source
+from fsr_framework.io.tables.cells import in_own_type, missing_key, without_words
+from fsr_framework.io.tables.layout import Cells, typed_cells
 from fsr_framework.io.tables.time_formats import as_declared
 
 PACKAGES = {"stata": "Stata", "spss": "SPSS", "sas": "SAS"}
 
 
-def read_package(path: Path, options: TableOptions, notes: list[str]) -> Cells:
+def read_package(format: str, source: Source) -> Cells:
     """A column whose values all have labels takes the labels. --missing names a code or a label."""
-    format, encoding, missing = str(options.format), options.encoding, options.missing
+    path, encoding, missing = source.path, source["encoding"], source["missing"]
     readstat = import_extra("pyreadstat", "files", f"Reading {PACKAGES[format]}")
     content = read_bytes(path)
     sas = readstat.read_xport if content.startswith(b"HEADER") else readstat.read_sas7bdat
@@ -37,11 +38,9 @@ def read_package(path: Path, options: TableOptions, notes: list[str]) -> Cells:
     partly = []
     keys = set(map(missing_key, missing))
     for name in frame:
-        column = frame[name]
+        column = in_own_type(frame[name])
         if about.readstat_variable_types.get(name) == "float":
             column = column.astype(np.float32)
-        elif pd.api.types.infer_dtype(column) in ("integer", "integer-na"):
-            column = column.convert_dtypes() if column.hasnans else column
         elif column.dtype.kind == "O":
             column = column.mask(column == "")  # how these packages leave text out
         labels = about.variable_value_labels.get(name, {})
@@ -55,11 +54,11 @@ def read_package(path: Path, options: TableOptions, notes: list[str]) -> Cells:
             column = as_declared(column, format, about.original_variable_types.get(name) or "")
         frame[name] = column
     if partly:
-        notes.append(
+        source.note(
             f"Only some values of {list_some(partly)} have labels, so the codes are read. If a "
             "code means a missing value, name it or its label in --missing."
         )
-    return typed_cells(frame, options)
+    return typed_cells(source, frame)
 
 
 def _as_labels(codes: "pd.Series[Any]", labels: dict[Any, str], ordered: bool) -> "pd.Series[Any]":

@@ -9,7 +9,9 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.io.files.opening import read_bytes
-from fsr_framework.io.tables.layout import Cells, TableOptions, typed_cells
+from fsr_framework.io.source import Source
+from fsr_framework.io.tables.cells import in_own_type
+from fsr_framework.io.tables.layout import Cells, typed_cells
 from fsr_framework.records.arrow import arrow_frame
 from fsr_framework.tables import parts
 
@@ -31,15 +33,15 @@ def _opened(path: Path, whole: bool = False) -> Iterator[Any]:
         ) from error
 
 
-def read_parquet(path: Path, options: TableOptions, notes: list[str]) -> Cells:
-    with _opened(path, whole=True) as file:
+def read_parquet(source: Source) -> Cells:
+    with _opened(source.path, whole=True) as file:
         frame = arrow_frame(file.read(), integer_object_nulls=True)
     stored: list[Any] = [name for name in frame.index.names if name not in (None, *frame.columns)]
     if stored:
-        notes.append(f"The stored index, {list_some(stored)}, follows the other columns.")
+        source.note(f"The stored index, {list_some(stored)}, follows the other columns.")
         for name in stored:
             frame[name] = frame.index.get_level_values(name)
-    return typed_cells(frame, options)
+    return typed_cells(source, pd.concat([in_own_type(each) for _, each in frame.items()], axis=1))
 
 
 def row_group_runs(path: Path, most_cells: int) -> list[list[int]]:

@@ -1,7 +1,8 @@
 """Reads a table in any of its formats."""
 
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +10,22 @@ import pandas as pd
 
 from fsr_framework.errors import check_count, list_some
 from fsr_framework.io.files.formats import declared_format
+from fsr_framework.io.source import Source
 from fsr_framework.io.tables.arff import read_arff
 from fsr_framework.io.tables.cells import without_words
 from fsr_framework.io.tables.delimited import read_delimited
 from fsr_framework.io.tables.excel import read_excel
-from fsr_framework.io.tables.layout import TableOptions, are_orange_rows
+from fsr_framework.io.tables.layout import Cells, are_orange_rows
 from fsr_framework.io.tables.packages import PACKAGES, read_package
 from fsr_framework.io.tables.parquet import read_parquet
 from fsr_framework.io.tables.typed import RawTable
-from fsr_framework.options import listed
 
-# `declared_format` tells these apart. Any other file is delimited text.
-_READERS = {
+_READERS: dict[str, Callable[[Source], Cells]] = {
+    "csv": read_delimited,
     "parquet": read_parquet,
     "excel": read_excel,
     "arff": read_arff,
-    **dict.fromkeys(PACKAGES, read_package),
+    **{format: functools.partial(read_package, format) for format in PACKAGES},
 }
 
 
@@ -55,37 +56,32 @@ def read_table(
     >>> read_table(Path("examples/data/customers.csv")).labels("churned").nunique()
     2
     """
-    options = TableOptions(
-        format or declared_format(path),
-        [str(name) for each in names_expected for name in listed(each)],
-        parse_numbers and not (text or numbers or decimal == ","),
-        encoding,
-        delimiter,
-        True if header is None and header_rows else header,
-        None if header_rows is None else check_count("header_rows", header_rows),
-        None if skip_rows is None else check_count("skip_rows", skip_rows, least=0),
-        listed(missing),
-        sheet,
-        transpose,
-    )
-    notes = ["Transposed: a column of the file is a record, and a row is a column."] * transpose
-    read = _READERS.get(options.format or "", read_delimited)
-    frame, settled, delimiter = read(path, options, notes)
-    frame, unused = _without_orange_header(frame, notes) if delimiter == "\t" else (frame, [])
+    return table_in(Source(path, locals()))
+
+
+def table_in(source: Source, constants: Mapping[str, Any] = {}) -> RawTable:
+    """The table, with a column for each of the `constants` that it lacks."""
+    for name, least in (("header_rows", 1), ("skip_rows", 0)):
+        if source[name] is not None:
+            check_count(name, source[name], least=least)
+    if source["transpose"]:
+        source.note("Transposed: a column of the file is a record, and a row is a column.")
+    format = source["format"] if source["format"] in _READERS else declared_format(source.path)
+    frame, settled, delimiter = _READERS[format or "csv"](source)
+    frame, unused = _without_orange_header(source, frame) if delimiter == "\t" else (frame, [])
     frame = _without_empty_rows(frame) if delimiter else frame
     unused += [
         i for i, (name, cells) in enumerate(frame.items()) if name == "" and not cells.count()
     ]
-    frame = frame.set_axis(_unique_names(list(frame.columns), notes), axis=1)
-    table = RawTable(path, frame, notes, decimal, day_first, delimiter == ",")
-    table.settled = set(frame.columns[list(settled)])
+    frame = frame.set_axis(_unique_names(source, frame.columns), axis=1)
+    table = RawTable(source, frame, frame.columns[list(settled)], delimiter == ",")
     table.unused = set(frame.columns[unused])
-    asked = table.find_all(text, "--text"), table.find_all(numbers, "--numbers")
-    table.recode(frame.columns, options.missing, *asked)
+    table.add_constants(constants)
+    table.recode(*(table.find_all(source[name], f"--{name}") for name in ("text", "numbers")))
     return table
 
 
-def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[int]]:
+def _without_orange_header(source: Source, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
     """Orange puts a line of types and one of roles under the names. Also the columns to skip."""
     if len(frame) < 3:
         return frame, []
@@ -94,7 +90,7 @@ def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.Da
     )
     if not (are_orange_rows(types, roles) and not (frame.iloc[2:] == frame.iloc[0]).any().all()):
         return frame, []
-    notes.append("Lines 2 and 3 are Orange's types and roles, and no records.")
+    source.note("Lines 2 and 3 are Orange's types and roles, and no records.")
     frame = frame.iloc[2:].copy()
     for position, kind in enumerate(types):
         if kind in ("d", "discrete") or " " in kind:
@@ -102,7 +98,7 @@ def _without_orange_header(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.Da
             frame.isetitem(position, cells)
     unused = [i for i, role in enumerate(roles) if re.match(r"([imw]|ignore|meta|weight)\b", role)]
     if unused:
-        notes.append(f"Left out for their roles: {list_some(frame.columns[unused])}.")
+        source.note(f"Left out for their roles: {list_some(frame.columns[unused])}.")
     return frame, unused
 
 
@@ -117,7 +113,7 @@ def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(index=empty) if len(empty) else frame.copy(deep=False)
 
 
-def _unique_names(given: Sequence[Any], notes: list[str]) -> list[str]:
+def _unique_names(source: Source, given: Any) -> list[str]:
     names: dict[str, None] = {}
     renamed = []
     for number, each in enumerate(given):
@@ -127,5 +123,5 @@ def _unique_names(given: Sequence[Any], notes: list[str]) -> list[str]:
         names[name] = None
         renamed += [name] * (name != base)
     if renamed:
-        notes.append(f"Columns with a repeated name are called {list_some(renamed)}.")
+        source.note(f"Columns with a repeated name are called {list_some(renamed)}.")
     return list(names)

@@ -1,6 +1,8 @@
 """Assigns a table's columns their roles, and groups the rows of a long table into records."""
 
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,14 +12,28 @@ from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.text import fault, first_line
-from fsr_framework.io.tables.typed import ColumnName, RawTable
+from fsr_framework.io.tables.typed import RawTable
 from fsr_framework.options import listed
 from fsr_framework.records.identifiers import is_id_name, names_entity
 from fsr_framework.records.labels import label_key
 from fsr_framework.records.units import codes_of
 
-ALL_COLUMNS = ColumnName.of("--columns", "all")
 TAKE_COLUMNS = "`explain` takes them with --columns."
+
+
+class ColumnName(str):
+    """A column that reaches a reader among the strata, with the option that really names it."""
+
+    option: str
+
+    @classmethod
+    def of(cls, option: str, name: Any) -> "ColumnName":
+        column = cls(name)
+        column.option = option
+        return column
+
+
+ALL_COLUMNS = ColumnName.of("--columns", "all")
 
 
 @dataclass(frozen=True)
@@ -25,36 +41,31 @@ class KeyedDataset(Dataset):
     """Records that other files can be joined to.
 
     `fields` has a row for each record, and `keys` are those of its columns that name the record.
+    `options` says which option asked for each column of `strata`.
     """
 
     fields: RawTable | None = None
-    keys: tuple[Any, ...] = ()
-
-
-def _joined_ids(table: RawTable, keys: tuple[Any, ...]) -> Any:
-    if len(keys) == 1:
-        return table.frame[keys[0]].to_numpy()
-    parts = zip(*(table.names(name) for name in keys), strict=True)
-    return np.array([" / ".join(filter(None, each)) for each in parts], dtype=object)
+    keys: Sequence[Any] = ()
+    options: Sequence[str] = ()
 
 
 class Roles:
     """Sets aside the target, the strata, the keys and what is ignored; `free` is the rest."""
 
-    def __init__(
-        self, table: RawTable, target: Any, ignore: Any = (), strata: Any = (), keys: Any = ()
-    ) -> None:
-        self.table = table
-        self.target = None if target is None else table.find(target, "--target")
-        named = [each for each in listed(strata) if each is not ALL_COLUMNS]
-        self.strata = table.find_all(named, "--strata")
-        self._takes_all = len(named) < len(listed(strata))
-        self.keys = table.find_all(keys, "--id-column")
-        if self.target in self.strata:
-            raise InputError(
-                f"{self.target!r} cannot be both the target and a stratum, a unit or in --columns."
-            )
-        if ignored := table.find_all(ignore, "--ignore"):
+    def __init__(self, table: RawTable) -> None:
+        self.table, source = table, table.source
+        self.target = None if source.target is None else table.find(source.target, "--target")
+        self.strata: dict[Any, str] = {}  # with the option that names each
+        asked = listed(source["strata_columns"])
+        self._takes_all = any(each is ALL_COLUMNS for each in asked)
+        for each in asked[: len(asked) - self._takes_all]:
+            option = getattr(each, "option", "--strata")
+            for name in table.find_all(each, option):
+                first = "--target" if name == self.target else self.strata.setdefault(name, option)
+                if first != option:
+                    raise InputError(f"{name!r} cannot serve both {first} and {option}. Drop one.")
+        self.keys = table.find_all(source["id_column"], "--id-column")
+        if ignored := table.find_all(source["ignore"], "--ignore"):
             table.notes.append(f"Ignored as asked: {list_some(ignored)}.")
         taken = {self.target, *self.strata, *self.keys, *ignored, *table.unused}
         self.free = [name for name in table.frame if name not in taken]
@@ -64,14 +75,12 @@ class Roles:
         """With --columns all, those that have one value for each record are used after all."""
         unused = [name for name in self.free if name not in used]
         if self._takes_all:
-            self.strata += [name for name in unused if not self._varies(name)]
+            steady = [name for name in unused if not self._first_change(self.table.typed(name))]
+            self.strata |= dict.fromkeys(steady, ALL_COLUMNS.option)
             unused = [name for name in unused if name not in self.strata]
         if unused:
             why = "They change within a record." if self._takes_all else TAKE_COLUMNS
             self.table.notes.append(f"Columns not used: {list_some(unused)}. {why}")
-
-    def _varies(self, name: Any) -> bool:
-        return self.groups is not None and bool(self._changes(self.table.typed(name)).any())
 
     def keys_repeat(self) -> bool:
         return bool(self.keys) and bool(self._key_texts().dropna().duplicated().any())
@@ -95,10 +104,13 @@ class Roles:
         frame = pd.DataFrame(strata).reset_index(drop=True) if strata else None
         if self.groups is not None:
             firsts = np.unique(self.groups, return_index=True)[1]
-            table = replace(table, frame=table.frame[self.keys + self._owners(firsts)].iloc[firsts])
-        keys = tuple(self.keys)
-        ids = _joined_ids(table, keys) if keys else self._evident_ids()
-        return KeyedDataset(records, labels, table.notes, None, frame, table, keys, ids=ids)
+            table = copy.copy(table)
+            table.frame = table.frame[self.keys + self._owners(firsts)].iloc[firsts]
+        keys, options = self.keys, [*self.strata.values()]
+        ids = table.ids(keys).to_numpy() if len(keys) > 1 else self._ids(table)
+        return KeyedDataset(
+            records, labels, table.notes, None, frame, table, keys, options, ids=ids
+        )
 
     def _owners(self, firsts: IntArray) -> list[Any]:
         """The columns that name whom a record of several rows belongs to, such as a customer."""
@@ -107,9 +119,11 @@ class Roles:
         codes = {name: codes_of(frame[name]) for name in names}
         return [name for name in names if (codes[name] == codes[name][firsts][self.groups]).all()]
 
-    def _evident_ids(self) -> Any:
-        """The values of a column with a name such as `id`, if they are unique."""
-        frame = self.table.frame
+    def _ids(self, table: RawTable) -> Any:
+        """The values of the key, or else of a unique column with a name such as `id`."""
+        frame = table.frame
+        if self.keys:
+            return frame[self.keys[0]].to_numpy()
         names = [name for name in frame if name != self.target]
         titles = [name for name in names if str(name).casefold() in ("name", "title", "file")]
         is_corner = "column_0" in names[:1] and "column_1" not in frame  # above R's row names
@@ -127,8 +141,7 @@ class Roles:
         if self.groups is None:
             return labels
         keys = labels.map({value: label_key(value) for value in labels.dropna().unique()})
-        if (changes := self._changes(keys)).any():
-            line = first_line(changes)
+        if line := self._first_change(keys):
             record = " and ".join(f"{key} {self.table.text(key)[line]!r}" for key in self.keys)
             problem = f"the rows of {record} have different labels. Give them all the same one."
             raise fault(self.table.path, line, problem)
@@ -136,14 +149,15 @@ class Roles:
 
     def _stratum(self, name: Any) -> "pd.Series[Any]":
         values = self.table.typed(name)
-        if self.groups is None:
-            return values
-        if (changes := self._changes(values)).any():
+        if line := self._first_change(values):
             problem = f"{name!r} changes within a record, which must have one value. Name another."
-            raise fault(self.table.path, first_line(changes), problem)
-        return values.groupby(self.groups).first()
+            raise fault(self.table.path, line, problem)
+        return values if self.groups is None else values.groupby(self.groups).first()
 
-    def _changes(self, column: "pd.Series[Any]") -> "pd.Series[bool]":
-        """The rows whose value is not the first that their record has."""
+    def _first_change(self, column: "pd.Series[Any]") -> int | None:
+        """The first line whose value is not the first that its record has."""
+        if self.groups is None:
+            return None
         codes = pd.Series(pd.factorize(column)[0], column.index).where(column.notna())
-        return codes.notna() & (codes != codes.groupby(self.groups).transform("first"))
+        changes = codes.notna() & (codes != codes.groupby(self.groups).transform("first"))
+        return first_line(changes) if changes.any() else None

@@ -2,9 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ import pandas as pd
 from fsr_framework.core.language import FloatArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.io.files.text import MISSING, fault, first_line
+from fsr_framework.io.source import Source
 from fsr_framework.io.tables.cells import (
     DAY_FIRST,
     MONTH_FIRST,
@@ -22,6 +21,7 @@ from fsr_framework.io.tables.cells import (
     clues_among,
     evident_decimals,
     is_padded,
+    missing_key,
     parse_dates,
     parse_numbers,
     without_words,
@@ -29,6 +29,7 @@ from fsr_framework.io.tables.cells import (
 from fsr_framework.options import listed
 from fsr_framework.records.frames import find_column
 from fsr_framework.records.identifiers import is_code_name, is_id_name
+from fsr_framework.records.items import SAMPLE
 from fsr_framework.records.labels import factorized
 from fsr_framework.tables.multi_select import find_separator, sample_texts
 
@@ -38,18 +39,6 @@ FEW_STRAYS, STRAY_SHARE = 2, 0.05  # distinct words, and of the rows
 MANY_VALUES = 8
 SAMPLE_ROWS = 100
 _CODE = re.compile(r"[A-Z][A-Z./ -]*\d[\w.-]*|[a-z]\d+|\d+[A-Z]\w*")  # V45, PC 175, c16, 851A
-
-
-class ColumnName(str):
-    """A column that reaches a reader among the strata, with the option that really names it."""
-
-    option: str
-
-    @classmethod
-    def of(cls, option: str, name: Any) -> "ColumnName":
-        column = cls(name)
-        column.option = option
-        return column
 
 
 def _fits_among(word: str, names: list[str]) -> bool:
@@ -99,24 +88,26 @@ class _Column:
         return fault(self._path, line, f"{text!r} in the column {self.name!r} {problem}")
 
 
-@dataclass
 class RawTable:
     """`frame` is indexed by line number. Columns named in `settled` have their final type.
 
     `clues` come from all the parts of a table, and decide what this part leaves open.
     """
 
-    path: Path
-    frame: pd.DataFrame
-    notes: list[str]
-    decimal: str | None = None
-    day_first: bool | None = None
-    comma_delimited: bool = False
-    settled: set[Any] = field(default_factory=set)
-    unused: set[Any] = field(default_factory=set)  # empty margins, and what the file sets aside
-    as_text: set[Any] = field(default_factory=set)  # the columns that --text names
-    clues: Clues = field(default_factory=dict)
-    has_comma_numbers: bool = False
+    def __init__(
+        self,
+        source: Source,
+        frame: pd.DataFrame,
+        settled: Iterable[Any] = (),
+        comma_delimited: bool = False,
+    ) -> None:
+        self.source, self.path, self.notes = source, source.path, source.notes
+        self.frame, self.settled, self.comma_delimited = frame, set(settled), comma_delimited
+        self.decimal: str | None = source["decimal"]
+        self.unused: set[Any] = set()  # empty margins, and what the file sets aside
+        self.as_text: list[Any] = []  # the columns that --text names
+        self.clues: Clues = {}
+        self.has_comma_numbers = False
 
     def find(self, wanted: Any, option: str) -> Any:
         """The name of the column that an option asks for, by name or 0-based index."""
@@ -125,11 +116,10 @@ class RawTable:
         except InputError as error:
             raise InputError(" ".join([f"{self.path}: {error}", *self.notes])) from None
 
-    def find_all(self, wanted: Any, asked_by: str) -> list[Any]:
+    def find_all(self, wanted: Any, option: str) -> list[Any]:
         """The same for several, each of which may be a list `A,B` or a range `51-55`."""
         names = []
         for each in listed(wanted):
-            option = getattr(each, "option", asked_by)
             whole = each in self.frame.columns or not isinstance(each, str)
             for part in [each] if whole else str(each).split(","):
                 span = part not in self.frame.columns and re.fullmatch(r"(\d+)-(\d+)", str(part))
@@ -138,18 +128,25 @@ class RawTable:
                 names += list(self.frame.columns[at.min() : at.max() + 1])
         return names
 
-    def recode(
-        self, names: Iterable[Any], missing: Sequence[Any], text: list[Any], numbers: list[Any]
-    ) -> None:
-        """Apply --missing, --text and --numbers to these columns."""
-        self.as_text |= {*text}
-        for name in names if missing or numbers else ():
+    def add_constants(self, values: Mapping[str, Any]) -> None:
+        for name in [name for name in values if name not in self.frame]:
+            self.frame[name] = values[name]
+            self.settled.add(name)
+
+    def recode(self, text: list[Any], numbers: list[Any]) -> None:
+        """Apply --missing, and --text and --numbers to the columns that they name."""
+        self.as_text, missing = text, self.source["missing"]
+        for name in self.frame.columns if missing or numbers else ():
             self.frame[name] = without_words(self.frame[name], missing)
             if name in numbers and self.frame[name].dtype.kind not in "iuf":
                 self.frame[name] = self._only_numbers(_Column(self, name))
 
     def clues_in(self, name: Any) -> set[str]:
         return clues_among(_Column(self, name).present)
+
+    def sample(self, name: Any) -> "pd.Series[Any]":
+        """Some of the column's cells, from all its length."""
+        return pd.Series(self.frame[name].iloc[:: len(self.frame) // SAMPLE + 1])
 
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
@@ -187,7 +184,7 @@ class RawTable:
         if PADDED in clues or is_padded(column.present):
             return column.spread(texts)
         if self._holds_ticked_codes(column):
-            self.notes.append(
+            self.source.note(
                 f"The column {name!r} is read as lists of codes. If its commas are decimal marks, "
                 'pass --decimal ",".'
             )
@@ -196,7 +193,9 @@ class RawTable:
         if parsed.isna().all():
             orders = clues & {DAY_FIRST, MONTH_FIRST}
             shown = DAY_FIRST in orders if len(orders) == 1 else None
-            parsed = column.parsed(parse_dates, shown if self.day_first is None else self.day_first)
+            parsed = column.parsed(
+                parse_dates, shown if self.source["day_first"] is None else self.source["day_first"]
+            )
         if parsed.count() == len(column.present):
             self._note_decimal_commas(column)
             return column.spread(parsed)
@@ -217,6 +216,12 @@ class RawTable:
         """A column of ids or items as text. NA is one under --text, or among codes such as MZ."""
         return self._with_codes(name, lambda *both: name in self.as_text or _fits_among(*both))
 
+    def ids(self, names: Iterable[Any]) -> "pd.Series[Any]":
+        """Each row's id, or None. 7.0 is 7, since a column with a gap is often saved as floats."""
+        parts = zip(*map(self.names, names), strict=True)
+        ids = [None if None in each else " / ".join(map(missing_key, each)) for each in parts]
+        return pd.Series(ids, self.frame.index, dtype=object)
+
     def _with_codes(self, name: Any, is_code: Callable[[str, list[str]], bool]) -> "pd.Series[Any]":
         """The column as text, with those words for a missing value that are codes here."""
         texts = self.text(name)
@@ -228,14 +233,12 @@ class RawTable:
         if kept := [word for word in words if is_code(word, present)]:
             texts = texts.fillna(cells[cells.isin(kept)]).astype(object)
             texts = texts.where(texts.notna(), None)
-            self._note(f"In {name!r}, {list_some(kept)} is read as a name (see --missing).")
+            self.source.note(f"In {name!r}, {list_some(kept)} is read as a name (see --missing).")
         elif name not in self.as_text:
-            self._note(f"In {name!r}, {list_some(words)} is missing. If it is a name, see --text.")
+            self.source.note(
+                f"In {name!r}, {list_some(words)} is missing. If it is a name, see --text."
+            )
         return texts
-
-    def _note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
 
     def _holds_ticked_codes(self, column: _Column) -> bool:
         """Whether cells such as 1,3 are the options that were ticked, and no decimals."""
@@ -248,7 +251,7 @@ class RawTable:
         if self.decimal is not None or not self.comma_delimited:
             return
         if example := next((t for t in column.present if re.fullmatch(r"\d+,\d\d?", t)), None):
-            self.notes.append(
+            self.source.note(
                 f"The column {column.name!r} is read with decimal commas, so {example!r} is one "
                 "number. If it lists codes, name it in --text and --multi-select."
             )
@@ -268,7 +271,7 @@ class RawTable:
                 if (other.notna() & parsed.isna()).any():
                     parsed = parsed.astype(float).fillna(other.astype(float))
         if (strays := column.texts.notna() & parsed.isna()).any():
-            self.notes.append(
+            self.source.note(
                 f"In {column.name!r}, {column.n_rows(strays):,} cells are no numbers and are "
                 f"missing: {list_some(column.texts[strays], 3)}."
             )
@@ -303,7 +306,7 @@ class RawTable:
             others = f", as do {list_some(words[1:], 4)}" if words[1:] else ""
             remedy = f"Correct it, {remedy}, or keep the column as text with --text."
             raise column.fault(words[0], f"stands among {kind}{others}. {remedy}")
-        self.notes.append(
+        self.source.note(
             f"The column {name!r} is read as text: beside {kind} it holds {list_some(words, 3)}. "
             f"If those mean a missing value, {remedy}."
         )

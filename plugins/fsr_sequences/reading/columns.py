@@ -26,7 +26,7 @@ def are_log_lines(lines: list[str]) -> bool:
     return len(rows) > 2 and any(all(map(_TIME.match, cells)) for cells in fields)
 
 
-def guess_columns(roles: Roles, separator: str | None) -> list[Any]:
+def guess_columns(roles: Roles) -> list[Any]:
     """The longest column that holds neither times nor ids, or the columns of the steps."""
     table = roles.table
     if not roles.free:
@@ -34,9 +34,9 @@ def guess_columns(roles: Roles, separator: str | None) -> list[Any]:
     cells = {name: table.frame[name].head(SAMPLE_ROWS).dropna().map(str) for name in roles.free}
     untimed = [name for name in roles.free if not _holds_times(name, cells[name])]
     possible = record_columns(table, untimed, "--sequence-column")
-    if not possible:
+    if not possible or roles.keys_repeat():
         raise log_needs_columns(table)
-    listed = find_lists(table, untimed, separator, possible)
+    listed = find_lists(table, untimed, possible)
     plain = [name for name in untimed if not is_id_name(name) or any(" " in c for c in cells[name])]
     varied = [name for name in plain if name in possible and cells[name].nunique() > 1]
 

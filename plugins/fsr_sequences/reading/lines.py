@@ -3,14 +3,13 @@
 import re
 import sys
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from fsr_framework import Dataset, InputError, io
-from fsr_framework.io import RawTable, Roles, Source, as_label, fault
+from fsr_framework.io import RawTable, Roles, Source, as_label
 from fsr_sequences.reading.tables import read_log
-from fsr_sequences.splitting import choose_split
+from fsr_sequences.splitting import guess_split
 from fsr_sequences.timed import TimedSequence
 
 _TIMESTAMP = re.compile(r"<(-?\d+)(\.\d*)?>")
@@ -21,32 +20,31 @@ _SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
 def read_tokens(source: Source) -> Dataset:
     """A line is a sequence. A blank one is empty, unless the lines bring their own labels."""
     texts, labels = io.labelled_lines(source.lines, source.label_first)
-    split = choose_split(texts, source["split"], source["separator"])
-    sequences, notes = split(texts), [split.note]
-    if source.has("label_item"):
-        sequences = io.without_titles(sequences, notes)
-    return Dataset(sequences, labels, notes)
+    split = source.given_split() or guess_split(texts)
+    source.note(split.note)
+    sequences = split(texts)
+    return Dataset(
+        io.without_titles(source, sequences) if source.has("label_item") else sequences, labels
+    )
 
 
 def read_spmf(source: Source) -> Dataset:
-    path, label_first = source.path, source.label_first
     numbered, names = io.spmf_lines(source.lines)
-    notes = []
     if any("SUtility:" in line for _, line in numbered[:100]):
         numbered = [(number, _UTILITIES.sub("", line)) for number, line in numbered]
-        notes.append("The utilities are left out: an item is held or it is not.")
+        source.note("The utilities are left out: an item is held or it is not.")
     closed = any("-2" in line.split() for _, line in numbered[:100])
     sequences, labels, times = [], [], []
     for number, line in numbered:
         tokens = line.split()
         if not tokens:
             continue
-        if label_first:
+        if source.label_first:
             labels.append(as_label(tokens.pop(0)))
         if closed and tokens[-1:] != ["-2"]:
-            raise fault(path, number, "the sequence does not end in -2. Is the line cut short?")
+            raise source.fault(number, "the sequence does not end in -2. Is the line cut short?")
         if "-2" in tokens[:-1]:
-            raise fault(path, number, "items follow -2. Put each sequence on a line of its own.")
+            raise source.fault(number, "items follow -2. Put each sequence on a line of its own.")
         events: list[list[str]] = [[]]
         stamps: list[float] = []
         for token in tokens:
@@ -58,17 +56,11 @@ def read_spmf(source: Source) -> Dataset:
                 events[-1].append(sys.intern(names.get(token, token)))
         sequences.append(events if events[-1] else events[:-1])
         times.append(stamps)
-    if any(times):
-        sequences = _timed(sequences, times, notes)
-    return Dataset(sequences, labels if label_first else None, notes)
-
-
-def _timed(sequences: list[Any], times: list[list[float]], notes: list[str]) -> list[Any]:
     try:
-        return [*map(TimedSequence, sequences, times)]
+        sequences = [*map(TimedSequence, sequences, times)] if any(times) else sequences
     except InputError:
-        notes.append("The timestamps are not used: some events have none, or they fall.")
-        return sequences
+        source.note("The timestamps are not used: some events have none, or they fall.")
+    return Dataset(sequences, labels if source.label_first else None)
 
 
 def spade_width(path: Path) -> int:
@@ -81,19 +73,21 @@ def spade_width(path: Path) -> int:
 
 
 def read_spade(source: Source) -> Dataset:
-    path, rows = source.path, {}
+    rows = {}
     for number, line in enumerate(source.lines, 1):
         if row := _SPADE_ROW.fullmatch(line):
             rows[number] = row[1], row[2], row[4]
         elif line.strip():
-            raise fault(path, number, "expected a sequence, a time, a count and the items.")
+            raise source.fault(number, "expected a sequence, a time, a count and the items.")
     frame = pd.DataFrame(list(rows.values()), list(rows), ["sequence", "time", "items"], object)
-    return read_log(Roles(RawTable(path, frame, []), None, keys="sequence"), "time", "items", " ")
+    source.options |= {"id_column": "sequence", "time_column": "time", "item_column": "items"}
+    source.options |= {"separator": " ", "split": None}
+    return read_log(Roles(RawTable(source, frame)))
 
 
 def read_fasta(source: Source) -> Dataset:
     """--target numbers the label among the header's fields, which spaces or bars part."""
-    path, target = source.path, source.target
+    target = source.target
     if target is not None and not re.fullmatch(r"-?\d+", str(target)):
         raise InputError(f"In FASTA, --target is the number of a header field, not {target!r}.")
     sequences: list[list[str]] = []
@@ -105,13 +99,12 @@ def read_fasta(source: Source) -> Dataset:
             ids[number] = fields[0]
             if target is not None:
                 if not -len(fields) <= int(target) < len(fields):
-                    raise fault(path, number, f"the header has no field {target}. Check --target.")
+                    raise source.fault(number, f"the header has no field {target}. Check --target.")
                 labels.append(as_label(fields[int(target)]))
         elif line and not line.startswith(";"):
             if not sequences or not re.fullmatch(r"[A-Za-z*.\s-]+", line):
-                raise fault(path, number, "expected letters under a header that opens with >.")
+                raise source.fault(number, "expected letters under a header that opens with >.")
             sequences[-1].extend("".join(line.split()).upper())
-    notes = ["An item is a letter, in any case."]
-    named = RawTable(path, pd.DataFrame({"id": ids}, dtype=object), [])
-    given = None if target is None else labels
-    return io.KeyedDataset(sequences, given, notes, fields=named, keys=("id",))
+    source.note("An item is a letter, in any case.")
+    named = RawTable(source, pd.DataFrame({"id": ids}, dtype=object))
+    return io.KeyedDataset(sequences, None if target is None else labels, fields=named, keys=["id"])

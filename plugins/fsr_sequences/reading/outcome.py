@@ -30,29 +30,32 @@ def label_by_duration(found: Dataset, source: Source) -> Dataset:
             f"{source.path} has no column {DURATION!r}, and no times from which to work it out. "
             "Name the times with --time-column."
         )
-    note = "A case's duration runs from its first event to its last."
-    return replace(found, labels=times.durations().rename(DURATION), notes=[*found.notes, note])
+    source.note("A case's duration runs from its first event to its last.")
+    return replace(found, labels=times.durations().rename(DURATION))
 
 
-def label_by_item(found: Dataset, wanted: str) -> Dataset:
+def label_by_item(found: Dataset, source: Source) -> Dataset:
     """What follows an outcome cannot explain it, so a sequence ends just before.
 
     `fsr.read` then cuts the others to the same lengths, before their last event. None of them keeps
     an event that closes a sequence, such as a discharge, so the positives must not keep it either.
     """
+    wanted = str(source["label_item"])
     chosen = items_named(wanted, {item for sequence in found.records for item in flat(sequence)})
     records = [_up_to(sequence, chosen) for sequence in found.records]
     labels = [len(cut) < len(whole) for cut, whole in zip(records, found.records, strict=True)]
-    note = f"Sequences with {wanted!r} are positive, and keep only the events before its first."
-    notes, pairs = [*found.notes, note], list(zip(records, labels, strict=True))
+    source.note(
+        f"Sequences with {wanted!r} are positive, and keep only the events before its first."
+    )
+    pairs = list(zip(records, labels, strict=True))
     closing = _closing_items([each for each, is_positive in pairs if each and not is_positive])
     if closing and any(not closing.isdisjoint(flat(each)) for each, positive in pairs if positive):
         records = [_up_to(each, closing, inclusive=not positive) for each, positive in pairs]
-        notes.append(
+        source.note(
             f"All sequences also end before {list_some(sorted(closing, key=str), 6)}: the "
             "negatives have that only at their end, so it cannot be compared."
         )
-    return replace(found, records=records, labels=labels, notes=notes, shorten=_first_events)
+    return replace(found, records=records, labels=labels, shorten=_first_events)
 
 
 def _closing_items(sequences: list[Any]) -> set[Any]:

@@ -23,7 +23,7 @@ def read(path: Path, **options: Any) -> Dataset:
     found = io.read_source(source, FORMATS)
     found = label_by_duration(found, source) if source["by_duration"] else found
     found = io.without_ignored(found, source, without_items)
-    return label_by_item(found, str(source["label_item"])) if source.has("label_item") else found
+    return label_by_item(found, source) if source.has("label_item") else found
 
 
 def _is_spade(source: Source) -> bool:
@@ -43,9 +43,7 @@ def _names_columns(source: Source) -> bool:
 def _is_table(source: Source) -> bool:
     if io.declared_format(source.path) or _names_columns(source):
         return True
-    return _are_words(source) and io.is_table_of_texts(
-        source.path, source.lines, source.names_target
-    )
+    return _are_words(source) and io.is_table_of_texts(source)
 
 
 def _are_words(source: Source) -> bool:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError, io
 from fsr_framework.io import RawTable, Roles, Source
+from fsr_framework.options import listed
 from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import guess_columns, log_needs_columns
 from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.reading.xes import NAME, OF_CASE, TIME
-from fsr_sequences.splitting import choose_split
+from fsr_sequences.splitting import guess_split
 from fsr_sequences.timed import TimedSequence
 
 _XES_COLUMNS = {"id_column": OF_CASE + NAME, "time_column": TIME, "item_column": NAME}
@@ -20,58 +21,52 @@ START = "start_timestamp"  # as pm4py names it
 
 
 def read_table(source: Source) -> Dataset:
-    table = source.table()
+    table = io.table_in(source)
     _take_xes_columns(source, table)
     if source.format == "log":
         take_duration(source, table.frame)
-    roles, split, separator = source.roles(table), source["split"], source["separator"]
-    if source.format == "log":
-        words = split if split in WORD_SPLITS else None
-        return read_log(roles, source["time_column"], source["item_column"], separator, words)
-    names = table.find_all(source["sequence_column"], "--sequence-column")
-    if not names:
-        if roles.keys_repeat():
-            raise log_needs_columns(table)
-        names = guess_columns(roles, separator)
+        if source["split"] not in WORD_SPLITS:  # a row's item is not cut at its spaces
+            source.options["split"] = None
+        return read_log(Roles(table))
+    roles = Roles(table)
+    names = table.find_all(source["sequence_column"], "--sequence-column") or guess_columns(roles)
     roles.note_unused(names)
-    lists = io.read_lists(table, names, lambda texts: choose_split(texts, split, separator))
-    return roles.dataset(lists)
+    return roles.dataset(io.read_lists(table, names, guess_split))
 
 
 def _take_xes_columns(source: Source, table: RawTable) -> None:
     """Columns that are named as in XES make the table a log, and stand in for absent flags."""
     headings = {str(name).casefold(): name for name in table.frame}
-    absent = [option for option in _XES_COLUMNS if source[option] in (None, (), [])]
-    found = {
-        each: headings[_XES_COLUMNS[each]] for each in absent if _XES_COLUMNS[each] in headings
-    }
+    absent = {option: name for option, name in _XES_COLUMNS.items() if not listed(source[option])}
+    found = {option: headings[name] for option, name in absent.items() if name in headings}
     needed = {*absent} - {"time_column"}
     if needed and needed <= {*found} and not source.has("sequence_column"):
         source.format, source.options = "log", source.options | found
 
 
-def read_log(
-    roles: Roles, time_column: Any, item_column: Any, separator: str | None, split: Any = None
-) -> Dataset:
-    table = roles.table
-    names = table.find_all(item_column, "--item-column")
+def read_log(roles: Roles) -> Dataset:
+    table, time_column = roles.table, roles.table.source["time_column"]
+    names = table.find_all(table.source["item_column"], "--item-column")
     if not (roles.keys and names):
         raise log_needs_columns(table)
     records = roles.group_rows()
+    ranks, times, starts = np.arange(len(records)), None, None
     if time_column is None:
-        ranks, times = np.arange(len(records)), None
         table.notes.append("Each row is an event, in the order of the file (see --time-column).")
     else:
         time_column = table.find(time_column, "--time-column")
         ranks, times = pd.factorize(_times(table, time_column), True)
         table.notes.append("The rows of a record that share a time are one event.")
-    starts = None if times is None else _starts(roles, time_column)
+        if START in roles.free and time_column != START:
+            with contextlib.suppress(InputError):  # starts count if all rows have one of this kind
+                begun = _times(table, START)
+                starts = begun if begun.dtype.kind == times.dtype.kind else None
     roles.note_unused([*names, time_column, *([] if starts is None else [START])])
-    items = io.read_row_items(roles, names, separator, split)
+    items = io.read_row_items(roles, names)
     events: list[dict[int, list[Any]]] = [{} for _ in range(records.max(initial=-1) + 1)]
     order = np.lexsort((ranks, records))
     for row, record, rank in zip(
-        *(each.tolist() for each in (order, records[order], ranks[order])), strict=True
+        order.tolist(), records[order].tolist(), ranks[order].tolist(), strict=True
     ):
         if items[row]:
             events[record].setdefault(rank, []).extend(items[row])
@@ -85,15 +80,6 @@ def read_log(
         return TimedSequence(own.values(), [by_rank[rank] for rank in own], begun)
 
     return roles.dataset([timed(*each) for each in enumerate(events)])
-
-
-def _starts(roles: Roles, time_column: Any) -> "pd.Series[Any] | None":
-    """When each row began, if the log says so for all of them, in the way of its other times."""
-    if START in roles.free and time_column != START:
-        with contextlib.suppress(InputError):
-            starts, ends = _times(roles.table, START), _times(roles.table, time_column)
-            return starts if starts.dtype.kind == ends.dtype.kind else None
-    return None
 
 
 def _times(table: RawTable, name: Any) -> "pd.Series[Any]":

@@ -18,6 +18,7 @@ from defusedxml import DefusedXmlException
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
 from fsr_framework.io import RawTable, Roles, Source, fault, opened, read_bytes
+from fsr_framework.options import listed
 from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.timed import TimedSequence
 
@@ -54,13 +55,14 @@ class _Trace(NamedTuple):
 class _Log(ContentHandler):
     """Keeps the traces' attributes, and of the events only what is asked for."""
 
-    def __init__(
-        self, path: Path, items: list[str], time: str, lifted: set[str], missing: Any
-    ) -> None:
+    def __init__(self, source: Source) -> None:
         super().__init__()
-        self.path, self._items, self._time, self._lifted = path, items, time, lifted
-        self._missing = {"", *map(str, missing)}
-        self._kept = {*items, time, *lifted, TRANSITION}
+        self.items = str(source["item_column"] or NAME).split(",")
+        self._source, self._time = source, source["time_column"] or TIME
+        asked = {*map(str, listed(source.target) + listed(source["strata_columns"]))}
+        self._lifted = asked | {name.removeprefix(OF_CASE) for name in asked}
+        self._missing = {"", *map(str, source["missing"])}
+        self._kept = {*self.items, self._time, *self._lifted, TRANSITION}
         self.traces: list[_Trace] = []
         self.event_keys: set[str] = set()
         self.transitions: set[str] = set()
@@ -97,7 +99,7 @@ class _Log(ContentHandler):
             value = None if text.strip() in self._missing else _TYPES[kind](text)
         except (ValueError, OverflowError):
             problem = f"{key!r} is declared {kind}, but holds {text!r}. Correct it."
-            raise fault(self.path, self._line(), problem) from None
+            raise self._source.fault(self._line(), problem) from None
         return value if value == value else None
 
     def endElement(self, name: str) -> None:
@@ -123,9 +125,11 @@ class _Log(ContentHandler):
                 continue
             if self._from_events.setdefault(key, event[key]) != event[key]:
                 problem = f"{key!r} changes within a trace. Name an attribute that does not"
-                raise fault(self.path, self._line(), f"{problem}, or an activity in --label-item.")
-        self._fill("event", event, self._items)
-        parts = [str(event[key]) for key in self._items if event.get(key) is not None]
+                raise self._source.fault(
+                    self._line(), f"{problem}, or an activity in --label-item."
+                )
+        self._fill("event", event, self.items)
+        parts = [str(event[key]) for key in self.items if event.get(key) is not None]
         if parts:
             trace.events.append(("+".join(parts), event.get(self._time)))
         self.n_nameless += not parts
@@ -135,20 +139,15 @@ class _Log(ContentHandler):
 
 def read_xes(source: Source) -> Dataset:
     """The target and the strata are attributes of a trace, or ones that its events agree on."""
-    path, target, strata = source.path, source.target, source["strata_columns"] or ()
-    item_column, time_column = source["item_column"], source["time_column"]
-    items = str(item_column or NAME).split(",")
-    asked = {str(name) for name in (target, *strata) if name is not None}
-    lifted = asked | {name.removeprefix(OF_CASE) for name in asked}
-    log = _Log(path, items, time_column or TIME, lifted, source["missing"] or ())
+    path, log, notes = source.path, _Log(source), source.notes
     _parse(path, log, source["encoding"])
-    for key in [*items, *filter(None, [time_column])] if log.event_keys else ():
+    for key in [*log.items, *listed(source["time_column"])] if log.event_keys else ():
         if key not in log.event_keys:
             raise InputError(
                 f"No event of {path} has the attribute {key!r}. For --item-column and "
                 f"--time-column, choose from {list_some(sorted(log.event_keys))}."
             )
-    notes = [f"A record is a trace, and an item is an event's {' and '.join(items)}."]
+    notes.append(f"A record is a trace, and an item is an event's {' and '.join(log.items)}.")
     if log.n_nameless:
         notes.append(f"{log.n_nameless:,} events name no item, and add none.")
     if log.n_outside:
@@ -158,7 +157,7 @@ def read_xes(source: Source) -> Dataset:
         "global is used. If that is only a placeholder, delete the global."
         for (key, value), count in (+log.defaulted).items()
     ]
-    if len(log.transitions) > 1 and TRANSITION not in items:
+    if len(log.transitions) > 1 and TRANSITION not in log.items:
         notes.append(
             f"The transitions {list_some(sorted(log.transitions), 4)} of an activity are each an "
             f"event. To tell them apart, pass --item-column {NAME},{TRANSITION}."
@@ -166,15 +165,12 @@ def read_xes(source: Source) -> Dataset:
     sequences = _sequences(log.traces, notes)
     rows = [trace.attributes for trace in log.traces]
     frame = pd.DataFrame(rows, [trace.line for trace in log.traces], dtype=object).infer_objects()
-    table = RawTable(path, frame, notes, settled=set(frame))
-
-    def column(name: Any) -> Any:
-        is_literal = name is None or name in frame or not str(name).startswith(OF_CASE)
-        return name if is_literal else name.removeprefix(OF_CASE)
-
+    for name in [*listed(source.target), *listed(source["strata_columns"])]:
+        if name not in frame and str(name).startswith(OF_CASE):
+            frame = frame.rename(columns={name.removeprefix(OF_CASE): str(name)})
     take_duration(source, frame)
-    target, strata = column(source.target), [*map(column, strata)]
-    roles = Roles(table, target, (), strata, [NAME] if NAME in frame else ())
+    source.options["id_column"] = [NAME] * (NAME in frame)
+    roles = Roles(RawTable(source, frame, frame.columns))
     roles.note_unused([])
     return roles.dataset(sequences)
 

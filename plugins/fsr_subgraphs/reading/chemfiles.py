@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, Source, fault
+from fsr_framework.io import RawTable, Roles, Source, table_in
 from fsr_subgraphs.chemistry.molecules import chemistry, from_smiles, quietly, why_refused
 
 SAMPLE_ROWS = 50
@@ -42,7 +42,7 @@ def _smi_table(source: Source) -> RawTable:
     if len(set(names)) < len(names):
         raise InputError(f"{path} has the columns {list_some(names)}. Give each its own name.")
     cells = [_fitted(row, len(names)) for row in rows.values()]
-    return RawTable(path, pd.DataFrame(cells, list(rows), names, object), [], comma_delimited=True)
+    return RawTable(source, pd.DataFrame(cells, list(rows), names, object), comma_delimited=True)
 
 
 def _fields(line: str) -> list[str]:
@@ -61,8 +61,8 @@ def _fitted(row: list[str], width: int) -> list[str]:
 
 def read_smiles(source: Source) -> Dataset:
     chemistry(f"Reading {source.path} as molecules")
-    table = _smi_table(source) if source.format == "smi" else source.table()
-    roles, column = source.roles(table), source["smiles_column"]
+    table = _smi_table(source) if source.format == "smi" else table_in(source)
+    roles, column = Roles(table), source["smiles_column"]
     if table.frame.empty:
         return Dataset([])
     name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
@@ -112,12 +112,12 @@ def read_sdf(source: Source) -> Dataset:
         block, closing, rest = text.partition("\nM  END")
         if "\nM  END" in rest or (end == len(lines) and not closing):
             problem = "this entry is not one molecule that ends in M  END and $$$$."
-            raise fault(path, start + 1, f"{problem} Check that the file is whole.")
+            raise source.fault(start + 1, f"{problem} Check that the file is whole.")
         properties = {name.strip(): value.strip() for name, value in _PROPERTY.findall(rest)}
         rows[start + 1] = {"title": lines[start].strip()} | properties
         blocks.append(f"{block}{closing}\n")
     frame = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
-    roles = source.roles(RawTable(path, frame, [], comma_delimited=True))
+    roles = Roles(RawTable(source, frame, comma_delimited=True))
     roles.note_unused(["title"])
     with quietly():
         molecules = [parse(block) for block in blocks]
@@ -139,8 +139,7 @@ def _dataset(roles: Roles, molecules: list[Any], unchecked: Callable[[int], Any]
     with quietly():
         reasons = [why_refused(unchecked(row)) for row in np.flatnonzero(failed).tolist()]
     if lines and failed.all():
-        raise fault(
-            table.path,
+        raise table.source.fault(
             lines[0],
             f"RDKit parses neither this ({reasons[0]}) nor any other molecule. Check --format and "
             "--smiles-column.",

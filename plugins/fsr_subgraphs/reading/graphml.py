@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -14,7 +13,6 @@ from defusedxml import ElementTree
 from networkx.readwrite.graphml import GraphMLReader
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.errors import suggest
 from fsr_framework.io import XML_ROOT, RawTable, Roles, Source, opening_text, read_bytes
 from fsr_framework.records.values import name_order
 
@@ -36,8 +34,7 @@ def graphml_files(folder: Path, by_content: bool = True) -> list[Path]:
 
 def read_graphml(source: Source) -> Dataset:
     """A graph's attributes are its columns. One alone in its file has the file's name as `file`."""
-    path, target = source.path, source.target
-    files = graphml_files(path) if path.is_dir() else [path]
+    files = graphml_files(source.path) if source.path.is_dir() else [source.path]
     graphs, rows = [], []
     for file in files:
         found = _graphs_in(file)
@@ -45,29 +42,21 @@ def read_graphml(source: Source) -> Dataset:
         name = {"file": file.name.removesuffix(".gz").rpartition(".")[0]} if len(found) == 1 else {}
         rows += [name | graph.graph for graph in found]
     frame = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
-    if target is not None and graphs and target not in frame:
-        names = {name for graph in graphs for name in graph.graph}
-        raise InputError(
-            f"--target: no graph has the attribute {target!r}. {suggest(target, names)}"
-        )
-    notes: list[str] = []
-    graphs = _of_one_kind(graphs, notes)
+    graphs = _of_one_kind(source, graphs)
     if len(files) > 1:
-        notes.append(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
-    table = RawTable(path, frame.infer_objects(), notes, settled=set(frame))
-    roles = Roles(table, None, (), source["strata_columns"], source["id_column"])
-    roles.note_unused([target, "file", "node_default", "edge_default"])
-    dataset = roles.dataset(graphs)
-    return dataset if target is None else replace(dataset, labels=[r.get(target) for r in rows])
+        source.note(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
+    roles = Roles(RawTable(source, frame.infer_objects(), frame.columns))
+    roles.note_unused(["file"])
+    return roles.dataset(graphs)
 
 
-def _of_one_kind(graphs: list["nx.Graph[str]"], notes: list[str]) -> list["nx.Graph[str]"]:
+def _of_one_kind(source: Source, graphs: list["nx.Graph[str]"]) -> list["nx.Graph[str]"]:
     """If any edge has a direction, one that has none runs both ways, in whichever graph."""
     if len({graph.is_directed() for graph in graphs}) < 2:
         return graphs
     if not any(graph.is_directed() and graph.number_of_edges() for graph in graphs):
         return [graph.to_undirected() for graph in graphs]
-    notes.append("Some graphs are directed, so the edges of the others run both ways.")
+    source.note("Some graphs are directed, so the edges of the others run both ways.")
     return [graph if graph.is_directed() else graph.to_directed() for graph in graphs]
 
 

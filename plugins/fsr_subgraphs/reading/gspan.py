@@ -4,7 +4,7 @@ import functools
 import re
 
 from fsr_framework import Dataset
-from fsr_framework.io import Source, as_label, fault
+from fsr_framework.io import Source, as_label
 from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
 
@@ -14,7 +14,6 @@ def as_value(text: str) -> int | str:
 
 
 def read_gspan(source: Source) -> Dataset:
-    path = source.path
     graphs: list[ListedGraph] = []
     labels: list[str | None] = []
     graph: ListedGraph | None = None
@@ -31,21 +30,21 @@ def read_gspan(source: Source) -> Dataset:
                 labels.append(as_label(ids[1]) if ids[1:2] not in ([], ["*"]) else None)
         elif graph is None or not kind:
             expected = "`t # ID`" if graph is None else "`v ID LABEL` or `e ID ID LABEL`"
-            raise fault(
-                path, number, f"expected {expected}, not {line[:40]!r}. Is this gSpan text?"
+            raise source.fault(
+                number, f"expected {expected}, not {line[:40]!r}. Is this gSpan text?"
             )
         elif kind == "v":
             if ids[0] in vertices:
-                raise fault(path, number, f"vertex {ids[0]} stands twice. Is a `t` line missing?")
+                raise source.fault(number, f"vertex {ids[0]} stands twice. Is a `t` line missing?")
             vertices.add(ids[0])
             graph.add_node(ids[0], label=label)
         elif vertices.issuperset(ids):
-            graph.list_edge(ids[0], ids[1], label, path, number)
+            graph.list_edge(ids[0], ids[1], label, source.path, number)
         else:
-            raise fault(
-                path, number, "the edge names a vertex that no `v` line of its graph gives."
+            raise source.fault(
+                number, "the edge names a vertex that no `v` line of its graph gives."
             )
-    return listed_dataset(graphs, labels if any(labels) else None)
+    return listed_dataset(source, graphs, labels if any(labels) else None)
 
 
 def _parse(line: str) -> tuple[str, list[str], int | str | None]:

@@ -64,7 +64,7 @@ def read_tu(source: Source) -> Dataset:
             raise fault(file, number, "this edge joins two graphs. Check the graph indicator file.")
         graphs[owners[one - 1] - 1].list_edge(one, other, label, file, number)
     _, labels = part("graph_labels", len(graphs))
-    return listed_dataset(graphs, labels and [as_label(label) for label in labels])
+    return listed_dataset(source, graphs, labels and [as_label(label) for label in labels])
 
 
 def _numbers(file: Path, lines: list[str], width: int, most: int) -> list[Any]:
