@@ -11,10 +11,10 @@ from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.explaining.choosing.choice import rough_models
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Terms
-from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import Test
 from fsr_framework.explaining.sharing import Settings
 from fsr_framework.explaining.source import Source
+from fsr_framework.explaining.tree import PatternTree
 from fsr_framework.outcomes import Loss, Outcome
 from fsr_framework.outcomes.binary import Binary
 from fsr_framework.output.files import printable

@@ -11,12 +11,12 @@ from fsr_framework.engine.running.blas import single_threaded_blas
 from fsr_framework.explaining import figures
 from fsr_framework.explaining.choosing.choice import Choice, choose
 from fsr_framework.explaining.choosing.terms import Terms
-from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import Test, Weights
 from fsr_framework.explaining.joining import Beside
 from fsr_framework.explaining.records import SearchedRecords
 from fsr_framework.explaining.sharing import Settings, set_tests
 from fsr_framework.explaining.source import Source
+from fsr_framework.explaining.tree import PatternTree
 from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.outcomes import Outcome
 from fsr_framework.output.files import printable

@@ -10,9 +10,9 @@ from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
-from fsr_framework.explaining.choosing.tree import PatternTree
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test, Weights
 from fsr_framework.explaining.source import Source
+from fsr_framework.explaining.tree import PatternTree
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.outcomes import Outcome

@@ -10,8 +10,8 @@ import pytest
 from substrings import Sound, texts
 
 import fsr_framework as fsr
-from fsr_framework.explaining.choosing.tree import Key, PatternTree
 from fsr_framework.explaining.guarantee import Weights
+from fsr_framework.explaining.tree import Key, PatternTree
 from fsr_framework.records.facts import in_words
 from fsr_framework.sklearn import FindingFeatures
 from fsr_framework.tables.conditions import PATTERN, Part, conditions_of

@@ -16,8 +16,8 @@ from fsr_framework.explaining.choosing.constants import COST_RATE
 from fsr_framework.explaining.choosing.criterion import Criterion
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term, Terms
-from fsr_framework.explaining.choosing.tree import map_if_large
 from fsr_framework.explaining.guarantee import Limits
+from fsr_framework.explaining.tree import map_if_large
 from fsr_framework.tables.conditions import PATTERN, Parts
 from fsr_framework.tables.scans.columns import Child, ColumnScan
 from fsr_framework.tables.scans.cubes import CubeScan, exact_length

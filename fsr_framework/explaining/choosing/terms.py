@@ -10,7 +10,7 @@ import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.explaining.choosing.constants import BAND_SIZE, RARITY
-from fsr_framework.explaining.choosing.tree import PatternTree
+from fsr_framework.explaining.tree import PatternTree
 from fsr_framework.tables.conditions import PATTERN, Conditions, Part, Parts, Slope
 
 CACHED_BYTES = 2**27
