@@ -9,8 +9,8 @@ from fsr_framework.cautions import Caution, qualified
 from fsr_framework.core.capabilities import HasTable
 from fsr_framework.engine.running.cluster import using_cluster
 from fsr_framework.errors import check_count, check_probability
-from fsr_framework.explaining import joining
-from fsr_framework.explaining.run import Found, find
+from fsr_framework.explaining import figures, joining
+from fsr_framework.explaining.run import Run
 from fsr_framework.explaining.sharing import Settings
 from fsr_framework.explaining.tables import as_given
 from fsr_framework.hooks.error_rates import FWER
@@ -21,9 +21,9 @@ from fsr_framework.options import EXPLAIN_SEED, MAX_FINDINGS
 from fsr_framework.outcomes import AUTO, Outcome
 from fsr_framework.outcomes.deciding import columns_of
 from fsr_framework.sample import prepare
-from fsr_framework.significance.criteria import check_alternative
+from fsr_framework.significance.criteria import check_alternative, count_draws
 
-ASSUMPTION, OTHER_OUTCOME = "assumption", "outcome"  # kinds of caution
+ASSUMPTION, OF_METHOD, OTHER_OUTCOME = "assumption", "method", "outcome"  # kinds of caution
 
 
 def explain(
@@ -99,44 +99,54 @@ def explain(
         given = as_given(language, labels, options, strata, unit, further, facts)
         sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
         values = sample.outcome(given.labels, outcome)
-        beside = joining.conditions_beside(sample, columns, bool(facts), ignore_facts, values)
-        found = find(sample, beside, values, settings)
+        space = joining.search_space(sample, columns, bool(facts), ignore_facts, values)
+        run = Run(space, sample.strata, values, settings)
+        objections = values.objections(run, run.groups()) if values.assumes else []
+        # Plain figures say little within strata, and a list that was cut overlaps with less.
+        is_plain = len(run.tests) == 1 and run.strata is None and not run.is_truncated
+        overlapping = figures.contrasts(run.tests[0], run.lists[0].overlapping * is_plain)
     origin, has_labels = origin_of(sample.language), values.target_values(two_sided=False)
     cautions = (
-        *(Caution(each, ASSUMPTION) for each in found.objections),
+        *(Caution(each, ASSUMPTION) for each in objections),
+        *(Caution(each, OF_METHOD) for each in run.cautions()),
         *_suspicions(sample.language, values),
-        *joining.cautions(sample, beside, values, [each.pattern for each in found.findings]),
+        *joining.cautions(sample, space, values, [each.pattern for each in run.findings]),
     )
     names = sample.strata.names if sample.strata and sample.strata.count > 1 else ()
+    guarantee = _guarantee(values, run, delta, names)
+    if objections:
+        guarantee = f"The guarantee does not hold here, because it assumes that {values.assumes}."
     return Findings(
-        findings=found.findings,
-        accounted_for=found.accounted_for,
-        truncated=found.is_truncated,
+        findings=tuple(run.findings),
+        accounted_for=overlapping,
+        # An outcome without binary labels may be fitted on scores, whose spread is not its own.
+        remarks=run.remarks() if has_labels else (),
+        truncated=run.is_truncated,
         n_records=len(values.known),
         label=given.name or values.name,
         outcome=values.kind,
         outcome_options=dict(values.options),
         language_name=origin.name,
         options=dict(origin.options),
-        method=found.method.title,
-        guarantee=qualified(_guarantee(values, found, delta, names), cautions),
-        search=found.search,
+        method=run.method.title,
+        guarantee=qualified(guarantee, cautions),
+        search=run.search(),
         alternative=alternative,
         strata=names,
         delta=delta,
-        resamples=found.resamples,
+        resamples=count_draws(run.method, resamples),
         max_findings=most,
         seed=settings.seed,
         notes=(
             *sample.notes(values.most_even() if has_labels else None),
             *given.notes(values),
-            *beside.notes,
-            *found.notes,
+            *space.notes,
+            *run.notes(),
         ),
         cautions=cautions,
         rows=given.positions(sample.rows),
-        language=beside.language or sample.language,
-        **found.overall,
+        language=space.covering,
+        **figures.overall(run.tests),
     )
 
 
@@ -150,19 +160,17 @@ def _suspicions(language: Any, outcome: Outcome) -> list[Caution]:
     return [Caution(each, OTHER_OUTCOME) for each in texts if each]
 
 
-def _guarantee(outcome: Outcome, found: Found, delta: float, strata: Sequence[str]) -> str:
+def _guarantee(outcome: Outcome, run: Run, delta: float, strata: Sequence[str]) -> str:
     """The binary labels are tested given how often they occur. Another test has no such terms."""
     subject = outcome.subject + f" within {' and '.join(strata)}" * bool(strata)
     sentences = [f"{FWER.claim(f'{100 * delta:g}%', subject)}."]
     if targets := outcome.target_values(two_sided=False):
-        sentences = found.method.guarantee(
+        sentences = run.method.guarantee(
             delta, strata, None if None in targets else outcome.subject
         )
-    if any(each.given for each in found.findings):
+    if any(each.given for each in run.findings):
         sentences.append(
             "For a finding at equal values of other columns, unrelated means within narrow bands "
             "of those."
         )
-    if found.objections:
-        return f"The guarantee does not hold here, because it assumes that {outcome.assumes}."
     return " ".join(sentences + [f"This assumes that {outcome.assumes}."] * bool(outcome.assumes))

@@ -11,7 +11,7 @@ from fsr_framework.answers.finding import TAIL, Band, Contrast, Finding, Trend
 from fsr_framework.core.language import IntArray
 from fsr_framework.explaining.choosing.listing import Chosen
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test
-from fsr_framework.explaining.source import Source
+from fsr_framework.explaining.space import SearchSpace
 from fsr_framework.outcomes import Outcome
 from fsr_framework.output.files import printable
 from fsr_framework.records.strata import Strata
@@ -29,10 +29,11 @@ _WITHOUT_LABELS = {
 LEAST_LOG_LEVEL = -300.0
 
 
-def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
-    parts, sign, given, verdict = chosen.claim
-    outcome, strata, [cover] = test.question, test.strata_at(given), source.covers([parts])
-    target = outcome.target if verdict.target is None else verdict.target
+def finding(test: Test, chosen: Chosen) -> Finding[Any]:
+    parts, sign, given, log10_p_adjusted, log10_p, target, log_level = chosen.claim
+    outcome, space, strata = test.question, test.space, test.strata_at(given)
+    [cover], columns = space.covers([parts]), space.conditions.columns
+    target = outcome.target if target is None else target
     own = {name: plain(each) for name, each in outcome.figures(cover, strata).items()}
     fields: dict[str, Any] = {**_WITHOUT_LABELS, "support": int(np.count_nonzero(cover))}
     if outcome.target_values(two_sided=False):
@@ -45,24 +46,25 @@ def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
         own[outcome.wording.fit] = chosen.goodness
     fields |= own
     low, high = own["interval"] = list(map(float, outcome.interval(fields, TAIL)))
-    if verdict.log_level is not None:
-        level = min(TAIL, math.exp(max(verdict.log_level, LEAST_LOG_LEVEL)))
+    if log_level is not None:
+        level = min(TAIL, math.exp(max(log_level, LEAST_LOG_LEVEL)))
         far_low, far_high = map(float, outcome.interval(fields, level))
         fields["adjusted_interval"] = (far_low, high) if sign > 0 else (low, far_high)
-    bands, trend = _bands(source, chosen, outcome, strata), chosen.trend
-    pattern, others = source.pattern(parts), source.covers(chosen.twins)
+    bands, trend = _bands(space, chosen, outcome, strata), chosen.trend
+    column: Any = columns[parts[0].column].title if bands else None
+    pattern, others = space.pattern(parts), space.covers(chosen.twins)
     same = (e for e, its in zip(chosen.twins, others, strict=True) if np.array_equal(its, cover))
-    twins = dict.fromkeys(each for each in map(source.pattern, same) if each != pattern)
+    twins = dict.fromkeys(each for each in map(space.pattern, same) if each != pattern)
     return Finding(
         pattern=pattern,
         direction=DIRECTIONS[sign],
-        log10_p=verdict.log10_p,
-        log10_p_adjusted=verdict.log10_p_adjusted,
+        log10_p=log10_p,
+        log10_p_adjusted=log10_p_adjusted,
         twins=tuple(map(printable, twins)),
-        trend=trend and Trend(trend.column, trend.rises, bands[: trend.n_bands], trend.scale),
+        trend=trend and Trend(column, trend.rises, bands[: trend.n_bands], trend.scale),
         bands=bands,
-        column=source.conditions.name(parts[0].column) if bands else None,
-        given=tuple(map(source.conditions.name, given)),
+        column=column,
+        given=tuple(columns[each].title for each in given),
         target=target,
         explained=float(chosen.explained),
         figures=own,
@@ -71,20 +73,21 @@ def finding(source: Source, test: Test, chosen: Chosen) -> Finding[Any]:
 
 
 def _bands(
-    source: Source, chosen: Chosen, outcome: Outcome, strata: IntArray | None
+    space: SearchSpace, chosen: Chosen, outcome: Outcome, strata: IntArray | None
 ) -> tuple[Band, ...]:
     bands, name = [], outcome.wording.estimate
-    covers = source.covers([parts for parts, _ in chosen.bands])
+    covers = space.covers([parts for parts, _ in chosen.bands])
     for (parts, effect), cover in zip(chosen.bands, covers, strict=True):
-        own, pattern = outcome.figures(cover, strata), source.pattern(parts)
+        own, pattern = outcome.figures(cover, strata), space.pattern(parts)
         figures = float(own[name]), plain(own.get(f"expected_{name}"))
         bands.append(Band(str(pattern), int(np.count_nonzero(cover)), *figures, pattern, effect))
     return tuple(bands)
 
 
-def contrasts(source: Source, outcome: Outcome, rules: Sequence[Parts]) -> tuple[Contrast, ...]:
-    name, texts = outcome.wording.estimate, [printable(source.pattern(each)) for each in rules]
-    figures = (outcome.figures(cover, None) for cover in source.covers(rules))
+def contrasts(test: Test, rules: Sequence[Parts]) -> tuple[Contrast, ...]:
+    space, outcome = test.space, test.question
+    name, texts = outcome.wording.estimate, [printable(space.pattern(each)) for each in rules]
+    figures = (outcome.figures(cover, None) for cover in space.covers(rules))
     return tuple(
         Contrast(text, float(each[name]), float(each.get(f"other_{name}", math.nan)))
         for text, each in zip(texts, figures, strict=True)
@@ -94,7 +97,7 @@ def contrasts(source: Source, outcome: Outcome, rules: Sequence[Parts]) -> tuple
 def overall(tests: Sequence[Test]) -> dict[str, Any]:
     """The fields of `Findings` that describe all the records."""
     lists = [
-        {name: plain(e) for name, e in test.question.overall(test.strata_at(())).items()}
+        {name: plain(e) for name, e in test.question.overall(test.strata).items()}
         | {"target": test.question.target}
         for test in tests
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, PatternLanguage
@@ -11,14 +11,14 @@ from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test, Weights
-from fsr_framework.explaining.source import Source
+from fsr_framework.explaining.space import SearchSpace
 from fsr_framework.explaining.tree import PatternTree
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.outcomes import Outcome
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
-from fsr_framework.tables.scans.cubes import exact_length
+from fsr_framework.tables.scans.table import exact_length
 
 SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
 SMALL_TABLE = 3e7  # steps, in which all its patterns can be counted
@@ -40,66 +40,54 @@ class Settings:
     client: Any
 
 
-class Tests(NamedTuple):
-    """A test for each question, the method under whose name they go, and the patterns to search."""
-
-    tests: Sequence[Test]
-    method: MethodSpec
-    tree: PatternTree | None
-
-
 def set_tests(
-    source: Source, questions: Sequence[Outcome], strata: Strata | None, settings: Settings
-) -> Tests:
-    """Nothing here depends on which record has which outcome."""
+    space: SearchSpace, questions: Sequence[Outcome], strata: Strata | None, settings: Settings
+) -> tuple[list[Test], MethodSpec]:
+    """A test for each question, and the method under whose name they go.
+
+    Nothing here depends on which record has which outcome.
+    """
     method = settings.method or registry().method_for_explain(strata=strata is not None)
     targets = [each.targets(strata=strata) for each in questions]
     labels = [target.labels for each in targets for target in each]
-    has_weights = source.conditions.is_fine or not labels
+    if strata and targets[0]:
+        strata.check_informative(labels[0])
+    has_weights = space.conditions.is_fine or not labels
     criteria: list[Criterion] = []
-    if labels and (not has_weights or _needs_a_method(source, settings)):
-        language = source.language if source.walked is None else source.walked
-        criteria = _criteria(language, labels, strata, method, settings, has_weights)
+    if labels and (not has_weights or _needs_a_method(space, settings)):
+        criteria = _criteria(space.language, labels, strata, method, settings, has_weights)
     elif settings.method or settings.resamples:
         raise InputError("This outcome has a test of its own. Leave out --method and --resamples.")
     if not criteria:
         name = f"weighted-{questions[0].test_name}"
         method = MethodSpec(name, "", method.threshold, conditional=True, resamples=0)
-    tree = None
-    if source.walked is not None:
-        tree = PatternTree(source.walked, _least_supports(source.walked, criteria, settings))
-    weights = None
-    if has_weights:
-        share = 1 / (len(questions) * len(SIGNS[settings.alternative]) * (2 if criteria else 1))
-        own = (list(tree.least_supports), tree.log_count) if tree else ((), None)
-        weights = Weights(settings.delta, share, source.conditions, *own)
-    codes, in_turn = strata.codes if strata and strata.count > 1 else None, iter(criteria)
-    tests = [
-        Test(
-            question,
-            codes,
-            SIGNS[settings.alternative],
-            settings.min_support,
-            [(target.value, each) for target, each in zip(own, in_turn, strict=False)],
-            weights,
-            source.covers,
-            tests_patterns=tree is not None,
+    tree, signs = None, SIGNS[settings.alternative]
+    if not space.is_table:
+        tree = PatternTree(space.language, _least_supports(space.language, criteria, settings))
+    share = 1 / (len(questions) * len(signs) * (2 if criteria else 1))
+    weights = Weights(settings.delta, share, space, tree) if has_weights else None
+    codes, in_turn, tests = (
+        strata.codes if strata and strata.count > 1 else None,
+        iter(criteria),
+        [],
+    )
+    for question, own in zip(questions, targets, strict=True):
+        pairs = [(target.value, each) for target, each in zip(own, in_turn, strict=False)]
+        tests.append(
+            Test(question, space, tree, codes, signs, settings.min_support, pairs, weights)
         )
-        for question, own in zip(questions, targets, strict=True)
-    ]
-    return Tests(tests, method, tree)
+    return tests, method
 
 
-def _needs_a_method(source: Source, settings: Settings) -> bool:
+def _needs_a_method(space: SearchSpace, settings: Settings) -> bool:
     """A method gains on the weights where many patterns are too rare to test, or much alike.
 
     On a large table that gain is small, and the method would take most of the time.
     """
-    if source.walked is not None or settings.method or settings.resamples:
+    if not space.is_table or settings.method or settings.resamples:
         return True
-    choices, longest = source.conditions.choices, source.conditions.longest
-    reached = exact_length(choices, source.language.n_records, longest, SMALL_TABLE)
-    return not source.is_in_parts and reached >= longest
+    reached = exact_length(space.conditions, space.language.n_records, SMALL_TABLE)
+    return not space.parts and reached >= space.conditions.longest
 
 
 def _least_supports(

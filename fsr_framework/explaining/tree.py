@@ -4,6 +4,7 @@ The covers of each length are found once and kept, as far as they fit in memory.
 not fit is walked again when it is asked for, and the best patterns of that walk are kept.
 """
 
+import bisect
 import functools
 import itertools
 import math
@@ -14,13 +15,13 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.capabilities import BoundsCovers
-from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
+from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
 from fsr_framework.engine.adapters import walkable
-from fsr_framework.engine.caching import CachedWalk
+from fsr_framework.engine.caching import ROOM, CachedWalk
 from fsr_framework.engine.goals.questions import ENDLESS, CoverBatch
-from fsr_framework.engine.moments import Screen, cover_gains, find_containing, new_lines
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.tables.conditions import PATTERN, Part
+from fsr_framework.tables.scans.moments import COUNT, Screen, cover_gains, find_containing
 
 MOST_COUNTED = 10**7
 WALKED = 40  # patterns kept of each length and direction
@@ -29,7 +30,7 @@ LEAST_STEPS_FOR_THREADS = 10**6
 T = TypeVar("T")
 
 
-class Key(NamedTuple):
+class PatternKey(NamedTuple):
     pattern: Any
     is_absent: bool = False
 
@@ -48,10 +49,12 @@ class PatternTree:
         self.part = functools.cache(self._part)
         cache = CachedWalk(self._walker)
         for length in sorted(least_supports):
-            if (covers := cache.cache_length(length, least_supports[length])) is None:
-                self.missing.append(length)
-            else:
+            # A length seldom takes less room than all before it, and a walk that fails is wasted.
+            has_room = self.supports.sum() < ROOM / 2
+            if has_room and (covers := cache.cache_length(length, least_supports[length])):
                 self._keep([(batch, covers.decode) for batch in covers.batches])
+            else:
+                self.missing.append(length)
         self.log_count = functools.cache(self._log_count)
 
     def _keep(self, batches: Sequence[tuple[CoverBatch, Callable[[list[int]], Any]]]) -> None:
@@ -105,50 +108,48 @@ class PatternTree:
             return 2 * self.language.log_cover_count() * self.shortest / max(self.least_supports)
         return 2 * math.log(max(2, int(np.count_nonzero(self.lengths == self.shortest))))
 
-    def cost(self, length: Any) -> Any:
-        """Each further part is one of about as many as there are patterns of one part."""
-        return self._costs[length]
-
     @functools.cached_property
     def _costs(self) -> FloatArray:
-        """By length. Where there are more patterns than that, as on two strands, they decide."""
+        """By length. Each further part is one of about as many as there are shortest patterns.
+
+        Where there are more patterns than that, as on two strands, they decide.
+        """
         lengths = np.arange(max(self.least_supports, default=0) + 1)
         costs = self.first_cost * (1 + (lengths - self.shortest) / max(1, self.shortest))
         counted = [n in self.least_supports and n not in self.missing for n in lengths]
         return np.maximum(costs, [2 * self.log_count(n) if counted[n] else 0 for n in lengths])
 
     def _place(self, number: int) -> tuple[CoverBatch, Callable[[list[int]], Any], int]:
-        group = int(np.searchsorted(self._firsts, number, side="right")) - 1
+        group = bisect.bisect(self._firsts, number) - 1
         return *self._batches[group], number - self._firsts[group]
 
     def _part(self, number: int) -> Part:
         batch, decode, own = self._place(number)
         pattern, size = decode(batch.codes[own].tolist()), batch.length - self.shortest + 1
         self._numbers.setdefault(pattern, number)
-        return Part(PATTERN, Key(pattern), self.cost(batch.length), size, True)
+        return Part(PATTERN, PatternKey(pattern), self._costs[batch.length], size, True)
 
-    def absence(self, part: Any) -> Part:
-        return Part(PATTERN, Key(part.key.pattern, True), part.cost, part.size, False)
+    def absence(self, part: Part) -> Part:
+        return Part(PATTERN, PatternKey(part.key.pattern, True), part.cost, part.size, False)
 
-    def mask(self, part: Any) -> BoolArray:
-        batch, _, own = self._place(self._numbers[part.key.pattern])
-        mask = np.full(self.language.n_records, part.key.is_absent)
-        mask[batch.rows[slice(*batch.spans[own])]] = not part.key.is_absent
+    def mask(self, key: PatternKey) -> BoolArray:
+        batch, _, own = self._place(self._numbers[key.pattern])
+        mask = np.full(self.language.n_records, key.is_absent)
+        mask[batch.rows[slice(*batch.spans[own])]] = not key.is_absent
         return mask
 
-    def gains(self, screen: Screen, lines: IntArray, wanted: BoolArray | None) -> FloatArray:
+    def gains(self, screen: Screen, is_wanted: BoolArray) -> FloatArray:
         """The signed gain of each kept pattern, or 0 if it is not wanted."""
         gains = np.zeros(len(self.supports))
-        numbers = np.arange(len(gains)) if wanted is None else np.flatnonzero(wanted)
 
         def score(group: int) -> None:
-            first, end = self._firsts[group : group + 2]
-            own = numbers[slice(*np.searchsorted(numbers, [first, end]))] - first
-            _, _, spans, rows = self._batches[group][0]
-            cover_gains(screen, lines, spans, rows, own, new_lines(1), gains[first:end])
+            own, (_, _, spans, rows) = (
+                slice(*self._firsts[group : group + 2]),
+                self._batches[group][0],
+            )
+            cover_gains(screen, spans, rows, is_wanted[own], np.empty(COUNT + 1, int), gains[own])
 
-        groups = np.flatnonzero(np.diff(np.searchsorted(numbers, self._firsts))).tolist()
-        map_if_large(int(self.supports[numbers].sum()), score, groups)
+        map_if_large(int(self.supports @ is_wanted), score, range(len(self._batches)))
         return gains
 
     def best(self, screen: Screen, gains: FloatArray) -> Iterator[tuple[float, float, Part]]:
@@ -156,14 +157,14 @@ class PatternTree:
         useful = np.flatnonzero(self._is_counted & (gains != 0))
         useful = useful[self.supports[useful] >= screen.least_support]
         lengths, supports = self.lengths[useful], self.supports[useful]
-        merits = np.abs(gains[useful]) - screen.cost_rate * self.cost(lengths)
+        merits = np.abs(gains[useful]) - screen.cost_rate * self._costs[lengths]
         merits -= screen.size_rate * (lengths - self.shortest + 1) * np.sqrt(supports)
         for merit, places in itertools.groupby(np.argsort(-merits), key=merits.__getitem__):
-            tied = useful[list(places)]
-            # Threads fill the batches in any order, so the patterns' texts settle a tie.
-            parts = sorted(((self.part(int(i)), gains[i]) for i in tied), key=lambda e: str(e[0]))
-            distinct = {self.mask(part).tobytes(): (part, gain) for part, gain in reversed(parts)}
-            yield from ((merit, gain, part) for part, gain in reversed(distinct.values()))
+            tied = [(merit, gains[i], self.part(int(i))) for i in useful[list(places)]]
+            if len(tied) > 1:  # threads fill the batches in any order, so the texts settle a tie
+                tied.sort(key=lambda each: str(each[2]), reverse=True)
+                tied = [*{self.mask(each[2].key).tobytes(): each for each in tied}.values()][::-1]
+            yield from tied
 
     def walk(self, labels: BoolArray, rates: FloatArray, length: int, least_gain: float) -> None:
         """Keep the patterns of a missing length whose positives most exceed these rates."""
@@ -189,7 +190,7 @@ class PatternTree:
         ranked = sorted((self.supports[i], str(part := self.part(i)), part) for i in counted)
         return [part for *_, part in ranked]
 
-    def wider(self, part: Any) -> list[Part]:
+    def wider(self, part: Part) -> list[Part]:
         """The patterns of the next shorter length that hold all this one's records."""
         pattern = part.key.pattern
         shorter = max((each for each in self.least_supports if each < len(pattern)), default=None)
@@ -197,7 +198,7 @@ class PatternTree:
             return []
         if shorter in self.missing:
             self.keep(getattr(pattern, "shorter", list)())
-        return self.containing(self.mask(part), shorter)
+        return self.containing(self.mask(part.key), shorter)
 
 
 def map_if_large(steps: int, function: Callable[[Any], T], jobs: Sequence[Any]) -> list[T]:

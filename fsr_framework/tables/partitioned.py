@@ -87,8 +87,8 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         return len(self.sample.rows) == self.n_records
 
     @abstractmethod
-    def conditions(self, rows: IntArray | slice) -> Conditions:
-        """On these of all the records; for a slice, on those of the sample."""
+    def conditions_on(self, rows: IntArray) -> Conditions:
+        """Those of `sampled`, on these of all the records."""
 
     def paired(self, labels: Any) -> Any:
         """Labels are paired by position, so a Series must not have an index that says otherwise."""

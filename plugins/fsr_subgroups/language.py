@@ -4,16 +4,21 @@ import functools
 from typing import Any
 
 from fsr_framework import InputError, PatternLanguage
-from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.engine.toolkit import Column, ConjunctionLanguage
+from fsr_framework.core.language import FloatArray
+from fsr_framework.engine.toolkit import Column, ConjunctionLanguage, thread_map
 from fsr_framework.tables import is_partitioned, needs_all_rows
 from fsr_framework.tables.conditions import Conditions
 from fsr_subgroups.binning import checked_bins
-from fsr_subgroups.fine.conditions import FineConditions, families_of
-from fsr_subgroups.fine.families import Family
+from fsr_subgroups.columns import as_ordered
+from fsr_subgroups.dates import DateFeature
+from fsr_subgroups.features import Feature
+from fsr_subgroups.fine.families import Categories, DateRanks, Family, Ranks
 from fsr_subgroups.fine.slopes import slope_values
+from fsr_subgroups.fine.thresholds import Thresholds
 from fsr_subgroups.pattern import Condition, Subgroup
 from fsr_subgroups.table import OverTable, Table
+
+MOST_RANKS = 100  # more ordered categories than this are searched as sets
 
 
 class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
@@ -41,12 +46,26 @@ class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
 class FineSubgroups(Subgroups):
     """The same patterns for `mine`, and finer ones besides for `explain`."""
 
+    def conditions(self) -> Conditions:
+        return Conditions(self._families, self.known_lengths, _joined, is_fine=True)
+
     @functools.cached_property
     def _families(self) -> list[Family]:
-        return families_of(self.table)
+        made = enumerate(thread_map(self._family, self.table.features))
+        useful = {number: family for number, family in made if family.on_grid.any()}
+        for column, (number, family) in enumerate(useful.items()):
+            family.column, family.group = column, number
+        return list(useful.values())
 
-    def conditions(self, rows: IntArray | slice) -> Conditions:
-        return FineConditions(self._families, self.known_lengths, rows)
+    def _family(self, feature: Feature) -> Family:
+        table, column = self.table, self.table.frame[feature.name]
+        if isinstance(feature, DateFeature):
+            return DateRanks(feature)
+        if feature.order is not None and len(feature.values) and (ordered := as_ordered(column)):
+            return Thresholds(feature, ordered, table.intervals, feature.name in table.cuts)
+        if getattr(column.dtype, "ordered", False) and 2 < feature.n_present <= MOST_RANKS:
+            return Ranks(feature, column.cat.categories.tolist())
+        return Categories(feature)
 
     def slope_values(self, scale: tuple[Any, ...]) -> FloatArray:
         return slope_values(self.table.column(scale[0], f"the trend of {scale[0]!r}"), scale)
@@ -56,6 +75,10 @@ class FineSubgroups(Subgroups):
         grid, most = self.table.grid_notes, self.table.max_length
         finer = f"A finding is a trend, bands, or up to {most} conditions on any of their values."
         return [f"{grid[0]} {finer}", *self.table.notes[len(grid) :]]
+
+
+def _joined(conditions: list[Condition]) -> Subgroup:
+    return Subgroup(tuple(conditions))
 
 
 def build(

@@ -11,14 +11,14 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.tables.conditions import Conditions, conditions_of
+from fsr_framework.tables.conditions import Choices, Conditions, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 from fsr_subgroups.binning import levels_of
 from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
 from fsr_subgroups.dates import DateFeature, date_levels
 from fsr_subgroups.features import Feature
-from fsr_subgroups.fine.conditions import FineConditions
-from fsr_subgroups.fine.families import Family, Thresholds
+from fsr_subgroups.fine.families import Ranks
+from fsr_subgroups.fine.thresholds import Thresholds
 from fsr_subgroups.fine.tiers import TIER_SHARES
 from fsr_subgroups.multi_select import OptionFeature, meets_option
 from fsr_subgroups.pattern import Condition, Subgroup
@@ -44,30 +44,32 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
     def log_cover_count(self) -> float:
         return float(self.sampled.log_cover_count(self.n_records))
 
-    def conditions(self, rows: IntArray | slice) -> Conditions:
+    def conditions_on(self, rows: IntArray) -> Conditions:
         """Records of a category that the language lacks are left out."""
-        sampled = conditions_of(self.sampled)
+        sampled, features = conditions_of(self.sampled), self._table.features
         assert sampled
-        if isinstance(rows, slice):
-            return sampled
-        frame, features = self.parts.take(rows), self._table.features
+        frame, known = self.parts.take(rows), np.ones(len(rows), dtype=bool)
         levels = [_levels(each, frame[each.name]) for each in features]
-        pairs = zip(levels, features, strict=True)
-        known = np.logical_and.reduce([own < each.n_levels for own, each in pairs], initial=True)
-        known = np.broadcast_to(known, len(rows))
-        codes = [own[known].astype(e.codes.dtype) for own, e in zip(levels, features, strict=True)]
-        if sampled.is_fine:
-            numbers = {id(each): number for number, each in enumerate(features)}
-            families = [
-                _moved(e, codes[numbers[id(e.feature)]], frame[e.name][known], self.n_records)
-                for e in self.sampled._families
-            ]
-            taken: Conditions = FineConditions(families, self.known_lengths)
-        else:
-            columns = [each._replace(codes=codes[each.group]) for each in self._columns]
-            taken = Conditions(columns, self._decode, self.known_lengths)
-        taken.rows = rows[known]
-        return taken
+        for own, feature in zip(levels, features, strict=True):
+            known &= own < feature.n_levels
+        columns = [
+            self._moved(each, levels[each.group][known], frame[features[each.group].name][known])
+            for each in sampled.columns
+        ]
+        return replace(sampled, columns=columns, rows=rows[known])
+
+    def _moved(self, choices: Choices, levels: IntArray, column: "pd.Series[Any]") -> Choices:
+        """The same conditions with the same weights, on other records."""
+        if not isinstance(choices, Thresholds):
+            moved = copy.copy(choices)
+            moved.codes = choices.rank_of[levels] if isinstance(choices, Ranks) else levels
+            return moved
+        values, _, zone = choices.ordered
+        blank = Ordered(values[:0], np.zeros(len(column), dtype=bool), zone)
+        cut = choices.with_values(_ordered(column) or blank)
+        if cut.cuts.other_weight:  # any value of the whole table may become a cut
+            cut.cuts = cut.cuts._replace(other_weight=TIER_SHARES[-1] / self.n_records)
+        return cut
 
     def _column_name(self, group: int) -> Any:
         return self._table.features[group].name
@@ -91,21 +93,6 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
 
     def _code(self, pattern: Subgroup) -> list[int]:
         return [self._numbers[each] for each in pattern]
-
-
-def _moved(family: Family, codes: IntArray, column: "pd.Series[Any]", n_records: int) -> Family:
-    """The same conditions with the same weights, on other records of a table of `n_records`."""
-    family = copy.copy(family)
-    family.feature = replace(family.feature, codes=codes)
-    if isinstance(family, Thresholds):
-        ordered = _ordered(column)
-        if ordered is None or not len(ordered.values):
-            ordered = family.ordered._replace(present=np.zeros(len(column), dtype=bool))
-            ordered = ordered._replace(values=ordered.values[:0])
-        family.ordered, family._values = ordered, ordered.spread(ordered.values, family._values[0])
-        if family.cuts.other_weight:  # any value of the whole table may become a cut
-            family.cuts = family.cuts._replace(other_weight=TIER_SHARES[-1] / n_records)
-    return family
 
 
 def _encode(features: Sequence[Feature], frame: pd.DataFrame) -> Iterator[IntArray]:

@@ -61,9 +61,9 @@ class Table:
         self.intervals = intervals
         if self.bins is None and self.max_length != 1:
             raise InputError('bins="all" is exact only for single conditions: set max_length to 1.')
-        self._cuts = {self._name(name, "cuts"): values for name, values in _pairs(cuts)}
+        self.cuts = {self._name(name, "cuts"): values for name, values in _pairs(cuts)}
         self._categorical = self._names(categorical, "categorical")
-        self._kept = self._names(keep, "keep") | self._categorical | set(self._cuts)
+        self._kept = self._names(keep, "keep") | self._categorical | set(self.cuts)
         self._converted = self._convert_number_texts()
         self._options = {
             name: option_features(self.frame[name]) for name in self._ticked(multi_select)
@@ -130,7 +130,7 @@ class Table:
             if not opens_with_numbers(column) or as_ordered(column) is not None:
                 continue
             is_varied = is_mostly_unique(make_feature(column, self.bins, None, True))
-            if (is_varied or name in self._cuts) and (numbers := as_numbers(column)) is not None:
+            if (is_varied or name in self.cuts) and (numbers := as_numbers(column)) is not None:
                 self.frame[name] = numbers
                 converted.append(name)
         return converted
@@ -140,12 +140,9 @@ class Table:
         name = column.name
         if name not in self._kept and numbers_records(column, self.frame.columns):
             return None
-        feature = make_feature(column, self.bins, self._cuts.get(name), name in self._categorical)
+        feature = make_feature(column, self.bins, self.cuts.get(name), name in self._categorical)
         is_declared = name in self._kept or isinstance(column.dtype, pd.CategoricalDtype)
         return feature if is_declared or not is_mostly_unique(feature) else None
-
-    def has_given_cuts(self, name: Any) -> bool:
-        return name in self._cuts
 
     def cover(self, subgroup: Subgroup) -> BoolArray:
         rows = np.ones(len(self.frame), dtype=bool)
@@ -187,7 +184,7 @@ class Table:
         ]
         if n_ordered:
             where = describe_bins(self.bins)
-            given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
+            given = f", except as given for {list_some(self.cuts)}" if self.cuts else ""
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
         return notes

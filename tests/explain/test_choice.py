@@ -265,3 +265,9 @@ def test_strong_effects_that_add_up_are_shown_apart():
     labels = rng.logistic(size=3000) < 3 * frame["a"] + 3 * frame["b"] - 5
     found = fsr.explain(fsr.language("itemsets", frame), labels)
     assert sorted("".join(each.pattern) for each in found) == ["a", "b"]
+
+
+def test_a_methods_caution_stands_beside_the_guarantee(table):
+    found = explain_table(table[:60], np.zeros(60), method="bootstrap", resamples=39)
+    [caution] = [each for each in found.cautions if each.kind == "method"]
+    assert caution not in found.notes

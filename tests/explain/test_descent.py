@@ -14,12 +14,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine.moments import Screen
 from fsr_framework.explaining.choosing import bands, descent, proposals
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.guarantee import Weights
+from fsr_framework.explaining.space import SearchSpace
 from fsr_framework.sklearn import FindingFeatures
-from fsr_framework.tables.conditions import Part, conditions_of
+from fsr_framework.tables.conditions import Part
+from fsr_framework.tables.scans.moments import Screen
 
 M = 2000
 RNG = np.random.default_rng(0)
@@ -43,7 +44,7 @@ def tangled(rng, m):
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.booleans())
-def test_the_criterion_only_falls_and_progress_only_rises(seed, is_label):
+def test_the_objective_only_falls_and_progress_only_rises(seed, is_label):
     rng = np.random.default_rng(seed)
     frame, signal = tangled(rng, 400)
     outcome = rng.random(400) < expit(signal) if is_label else signal + rng.normal(size=400) / 2
@@ -54,7 +55,7 @@ def test_the_criterion_only_falls_and_progress_only_rises(seed, is_label):
         is_changed = real(search, *arguments)
         if is_changed or not values:
             # Fitted afresh, so that the value depends on nothing but the terms.
-            values.append(search._criterion(Model(search.model.setting, search.model.terms, None)))
+            values.append(search._objective(Model(search.model.observed, search.model.terms, None)))
         return is_changed
 
     with pytest.MonkeyPatch.context() as patch:
@@ -82,7 +83,7 @@ def test_the_runs_of_levels_are_the_best_of_all(seed):
         gains = (sums[0, a:b].sum() ** 2 / (sums[1, a:b].sum() + bands.RIDGE) for a, b in ends)
         return sum(gains) - costs[list(cuts)].sum()
 
-    found = list(bands._best_runs(sums, costs, Screen(0.0, 0.0, 1.0, 0.0, 1.0), 5))
+    found = list(bands._best_runs(sums, costs, Screen(None, 0.0, 0.0, 1.0, 0.0, 1), 5))
     assert len(found) >= 2
     for count, groups in enumerate(found, 1):
         best = max(map(merit, itertools.combinations(range(1, n), count)))
@@ -140,8 +141,8 @@ def test_an_effect_that_another_hides_is_found_at_equal_values(is_label):
 
 
 def test_the_weights_alone_and_at_equal_values_add_up_to_one():
-    conditions = conditions_of(fsr.language("subgroups", FRAME, fine=True))
-    weights, columns = Weights(0.05, 1.0, conditions), range(4)
+    space = SearchSpace.of(fsr.language("subgroups", FRAME, fine=True), ())
+    weights, columns = Weights(0.05, 1.0, space), range(4)
     rules = [
         tuple(Part(column, None, 0.0, 1.0, True) for column in each)  # a whole column's weight
         for length in (1, 2, 3)

@@ -73,23 +73,18 @@ def test_the_weights_of_a_columns_conditions_add_up_to_one_at_most(name, interva
     frame = pd.DataFrame({name: COLUMNS[name]})
     language = fsr.language("subgroups", frame, bins="tails", fine=True, intervals=intervals)
     [family] = language._families
-    choices = family.choices
     if hasattr(family, "cuts"):  # every cut and pair of cuts, and not only those that are searched
         values = np.unique(family.ordered.values)
         listed = np.searchsorted(values, family.cuts.values)
         cuts = np.sort(np.r_[family.cuts.values, np.delete(values, [0, *listed])])
-        forms = [
-            *[[cut] for cut in cuts] * 2,
-            *itertools.combinations(cuts[:: len(cuts) // 60 + 1], 2),
-        ]
-        weights = family.weights_of(cuts)
-        assert weights.sum() <= 1 + 1e-9
-        total = 2 * family.missing_share + sum(
-            math.exp(-family.cost(np.array(each)) / 2) for each in forms
-        )
+        pairs = itertools.combinations(cuts[:: len(cuts) // 60 + 1], 2)
+        forms = [*((cut, None) for cut in cuts), *((None, cut) for cut in cuts), *pairs]
+        assert sum(map(family._weight, cuts)) <= 1 + 1e-9
+        total = 1 - family.value_share
+        total += sum(math.exp(-family._between(*each).cost / 2) for each in forms)
     else:
-        n, sets = family.n_present, enumerate(choices.set_costs)
-        total = np.exp(-choices.costs / 2).sum()
+        n, sets = family.n_present, enumerate(family.set_costs)
+        total = np.exp(-family.costs / 2).sum()
         total += sum(math.comb(n, size) * math.exp(-cost / 2) for size, cost in sets if size > 1)
     assert 0.75 < total <= 1 + 1e-9
 

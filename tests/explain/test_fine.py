@@ -9,7 +9,7 @@ from scipy.special import expit
 from sklearn.model_selection import StratifiedShuffleSplit
 
 import fsr_framework as fsr
-from fsr_framework.explaining import source
+from fsr_framework.explaining import space
 from fsr_framework.explaining.choosing import proposals
 from fsr_framework.sklearn import FindingFeatures
 
@@ -203,7 +203,7 @@ def test_a_wrong_name_is_pointed_out(frame, labels, settings, message):
 
 
 def test_a_tall_table_is_searched_on_a_sample_and_tested_whole(frame, monkeypatch):
-    monkeypatch.setattr(source, "MOST_OF_A_CLASS", 300)
+    monkeypatch.setattr(space, "MOST_OF_A_CLASS", 300)
     rule = (frame["x"] >= 0.61374) & (frame["kind"] == "a")
     found = fsr.explain(frame, rule.to_numpy())
     [finding] = found

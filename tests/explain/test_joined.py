@@ -11,7 +11,8 @@ from substrings import Sound, texts
 
 import fsr_framework as fsr
 from fsr_framework.explaining.guarantee import Weights
-from fsr_framework.explaining.tree import Key, PatternTree
+from fsr_framework.explaining.space import SearchSpace
+from fsr_framework.explaining.tree import PatternKey, PatternTree
 from fsr_framework.records.facts import in_words
 from fsr_framework.sklearn import FindingFeatures
 from fsr_framework.tables.conditions import PATTERN, Part, conditions_of
@@ -141,18 +142,19 @@ def test_the_shares_of_all_joined_patterns_add_up_to_1_at_most():
     table = {"x": np.arange(M) % 4, "y": BASIC, "z": np.arange(M) % 7 > 2, "w": np.arange(M) % 2}
     conditions = conditions_of(table_language(table))
     tree = PatternTree(fsr.language("sequences", VISITS, max_length=2), {1: 5, 2: 5})
-    weights = Weights(0.05, 1.0, conditions, [1, 2], tree.log_count)
-    by_column = [
-        [conditions.span(column, i) for i in range(len(choices.spans))]
-        for column, choices in enumerate(conditions.choices)
-    ]
+    weights = Weights(0.05, 1.0, SearchSpace(tree.language, tree.language, conditions), tree)
+    by_column = [[*map(each.span, range(len(each.spans)))] for each in conditions.columns]
 
     def conjunctions(*lengths):
         chosen = (e for n in lengths for e in itertools.combinations(by_column, n))
         return [parts for columns in chosen for parts in itertools.product(*columns)]
 
     patterns = [tree.part(i).key.pattern for i in range(len(tree.supports))]
-    own = [Part(PATTERN, Key(e, absent), 0, 1, True) for e in patterns for absent in (False, True)]
+    own = [
+        Part(PATTERN, PatternKey(e, absent), 0, 1, True)
+        for e in patterns
+        for absent in (False, True)
+    ]
     joined = [(first, *parts) for first in own for parts in conjunctions(1, 2)]
     rules = [*conjunctions(1, 2, 3), *((each,) for each in own[::2]), *joined]
     givens = [e for n in range(3) for e in itertools.combinations(range(4), n)]

@@ -6,7 +6,7 @@ from scipy.special import expit
 from sklearn.linear_model import LinearRegression, LogisticRegression, PoissonRegressor
 from sklearn.metrics import log_loss, roc_auc_score
 
-from fsr_framework.explaining.choosing.model import Model, Setting
+from fsr_framework.explaining.choosing.model import Model, Observations
 from fsr_framework.explaining.choosing.terms import Terms
 from fsr_framework.outcomes.binary import Binary
 from fsr_framework.outcomes.losses import BinomialLoss, PoissonLoss, SquaredLoss
@@ -17,8 +17,8 @@ from fsr_framework.tables.conditions import conditions_of
 def fitted(loss, strata, covers):
     conditions = conditions_of(ConditionLanguage(dict(zip("abc", covers, strict=False))))
     terms = Terms(conditions, None, len(strata))
-    rules = [terms.rule([conditions.span(column, 0)]) for column in range(len(covers))]
-    return Model(Setting(loss, strata, len(strata)), rules, None)
+    rules = [terms.rule([conditions.columns[column].span(0)]) for column in range(len(covers))]
+    return Model(Observations(loss, strata, len(strata)), rules, None)
 
 
 def coefficients(model):
@@ -41,7 +41,7 @@ def test_the_fit_is_that_of_a_logistic_regression(n_strata):
     assert coefficients(model) == pytest.approx(terms, abs=0.02)
     assert labels - model.moments.residuals == pytest.approx(chances, abs=0.01)
     saved = 2 * 3000 * (log_loss(labels, fewer) - log_loss(labels, chances))
-    smaller = Model(model.setting, model.terms[:2], model)
+    smaller = Model(model.observed, model.terms[:2], model)
     assert smaller.loss - model.loss == pytest.approx(saved, abs=0.15)
     assert smaller.score(model.terms[2:]).gains() == pytest.approx([saved], rel=0.05)
     within = [(labels[strata == h], (terms @ covers)[strata == h]) for h in range(n_strata)]

@@ -9,7 +9,7 @@ from method_tutorial import CHI_SQUARE
 from scipy.stats import hypergeom
 
 import fsr_framework as fsr
-from fsr_framework.explaining import source
+from fsr_framework.explaining import space
 from fsr_framework.io.tables import folders
 from fsr_framework.tables import partitioned, sampling
 
@@ -24,7 +24,7 @@ CUTS = {"age": [30, 50, 65], "dose": [0.2, 0.7], "day": ["2024-03-01"]}
 @pytest.fixture(autouse=True)
 def small_samples(monkeypatch):
     monkeypatch.setattr(sampling, "MOST_ROWS", 1000)
-    monkeypatch.setattr(source, "MOST_OF_A_CLASS", 1000)
+    monkeypatch.setattr(space, "MOST_OF_A_CLASS", 1000)
 
 
 @pytest.fixture(scope="module")
@@ -178,10 +178,10 @@ def test_a_trend_has_the_bands_of_all_the_records(table):
 
 def test_the_weights_of_explain_do_not_depend_on_the_sampled_records(table):
     language = fsr.language("subgroups", in_parts(table.drop(columns="y"), 2), fine=True)
-    one, other = (language.conditions(np.arange(n, n + 900)) for n in (0, 4500))
-    for first, second in zip(one.choices, other.choices, strict=True):
+    one, other = (language.conditions_on(np.arange(n, n + 900)) for n in (0, 4500))
+    for first, second in zip(one.columns, other.columns, strict=True):
         np.testing.assert_array_equal(first.costs, second.costs)
-    assert one._families[1].cuts.other_weight == 1 / 8 / M
+    assert one.columns[1].cuts.other_weight == 1 / 8 / M
 
 
 def test_apply_counts_without_listing_rows(table):

@@ -1,1 +1,1 @@
-"""Chooses the findings: one descent on one criterion. No guarantee rests on this choice."""
+"""Chooses the findings: one descent on one objective. No guarantee rests on this choice."""

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.moments import Screen
 from fsr_framework.explaining.choosing.constants import (
     BAND_SIZE,
     LEAST_BAND,
@@ -19,7 +18,8 @@ from fsr_framework.explaining.choosing.constants import (
     RIDGE,
 )
 from fsr_framework.tables.conditions import Choices
-from fsr_framework.tables.scans.columns import MOST_NAMED
+from fsr_framework.tables.scans.kernels import MOST_NAMED
+from fsr_framework.tables.scans.moments import Screen
 
 LEAST_RECORDS = 10  # of a band
 MOST_STEPS = 64  # of the categories in their order, between which a tier may end

@@ -6,7 +6,6 @@ The guarantee covers every pattern, side and choice of columns, whichever of the
 import functools
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +13,10 @@ from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing.constants import AGREEMENT
 from fsr_framework.explaining.choosing.model import Model
 from fsr_framework.explaining.choosing.terms import Term, Terms
-from fsr_framework.explaining.guarantee import Given, Test, Verdict
+from fsr_framework.explaining.guarantee import Claim, Given, Test
 from fsr_framework.tables.conditions import CHI_SQUARED_95, Parts
 
 HELD_EQUAL = 3  # the columns of most effect, of which one or two may be held equal
-
-
-class Claim(NamedTuple):
-    """The records that meet the parts have a higher (sign 1) or a lower (sign -1) outcome."""
-
-    parts: Parts
-    sign: int
-    given: Given
-    verdict: Verdict
 
 
 class Claims:
@@ -39,7 +29,7 @@ class Claims:
         self._sums = functools.cache(lambda term, given: term.sums(*self._residuals(given)[:2]))
         self._patterns = functools.cache(self._rank_patterns)
         self._parts_show = functools.cache(self._find_parts_show)
-        self._judge = functools.cache(self._find_verdict)
+        self._judge = functools.cache(self._find_claim)
 
     def find(self, term: Term, coefficients: FloatArray, model: Model) -> Claim | None:
         """A claim that passes and agrees with these coefficients. The model may hold the term."""
@@ -49,8 +39,8 @@ class Claims:
             for _, number, sign, given in sorted(options, key=lambda each: -each[0])[:2]:
                 parts = self._terms.testable(term)[number]
                 is_clear = term in self.whole_motifs or self._parts_show(term, sign, given)
-                if is_clear and (verdict := self._judge(parts, sign, given)).passes:
-                    return Claim(parts, sign, given, verdict)
+                if is_clear and (claim := self._judge(parts, sign, given)):
+                    return claim
         return None
 
     def of(self, model: Model, term: Term) -> Claim | None:
@@ -60,7 +50,7 @@ class Claims:
     def _choices_of_columns(self, term: Term, model: Model) -> Iterator[list[Given]]:
         """No column, then one, then two. At least one of the term's own must be left to vary."""
         yield [()]
-        if self.test.allows_given:
+        if self._terms.conditions.is_fine:
             columns = (column for each in model.by_effect for column in sorted(each.columns))
             others = [each for each in dict.fromkeys(columns) if each != term.column]
             for count in (1, 2):
@@ -92,7 +82,7 @@ class Claims:
         costs = [sum(part.cost for part in parts) for parts in self._terms.testable(term)]
         evidence = chi_squared / self._noise(given) - costs
         signs = np.where(excess > 0, 1, -1)
-        if self._plain.setting.loss.has_free_scale:
+        if self._plain.observed.loss.has_free_scale:
             # A wider spread passes the test in both tails, so the mean must differ too.
             [squares] = term.sums(self._residuals(given)[0] ** 2)
             inside, share = term.sides @ squares, variance / (variances.sum() + 1e-9)
@@ -116,7 +106,9 @@ class Claims:
             share, noise = variance / (all_variance + 1e-9), self._noise(given)
             # Half a record less, so that a few records cannot decide.
             excess = sign * (residual - share * all_residual) - noise**0.5 / 2
-            least = (term.cost - wider.cost + CHI_SQUARED_95) * noise * variance * (1 - share)
+            least = (
+                (max(0, term.cost - wider.cost) + CHI_SQUARED_95) * noise * variance * (1 - share)
+            )
             if excess <= 0 or excess**2 < least:
                 return False
         return True
@@ -131,7 +123,7 @@ class Claims:
             means = np.bincount(strata, residuals) / (np.bincount(strata, variances) + 1e-9)
             residuals = residuals - means.astype(np.float32)[strata] * variances
         noise = float(residuals @ residuals / (variances.sum() + 1e-9)) + 1e-9
-        return residuals, variances, noise if self._plain.setting.loss.has_free_scale else 1.0
+        return residuals, variances, noise if self._plain.observed.loss.has_free_scale else 1.0
 
-    def _find_verdict(self, parts: Parts, sign: int, given: Given) -> Verdict:
-        return self.test.judge(parts, self._terms.cover(parts), sign, given)
+    def _find_claim(self, parts: Parts, sign: int, given: Given) -> Claim | None:
+        return self.test.judge(self._terms.cover(parts), parts, sign, given)

@@ -1,10 +1,11 @@
-"""A local search for the list of terms with the least value of the criterion.
+"""A local search for the list of terms with the least value of the objective.
 
 It has two moves. One adds terms. The other takes out one term or two, and grows the list back. A
-change is accepted only if the criterion falls, and there are at most `MOST_CHANGES`, so it ends.
+change is accepted only if the objective falls, and there are at most `MOST_CHANGES`, so it ends.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 
@@ -12,12 +13,16 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.explaining.choosing.claims import Claims
-from fsr_framework.explaining.choosing.model import Model
+from fsr_framework.explaining.choosing.model import Model, Observations
+from fsr_framework.explaining.choosing.objective import Objective
 from fsr_framework.explaining.choosing.pool import Pool
 from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
+from fsr_framework.explaining.guarantee import Test
+from fsr_framework.outcomes import Loss
 from fsr_framework.tables.conditions import PATTERN
 
+ROUGH_TERMS = 5
 MOST_CHANGES = 100
 MOST_REMOVALS = 40  # later ones seldom help
 FITS = 3  # for one move
@@ -28,20 +33,23 @@ Removal = tuple[frozenset[Term], frozenset[object]]
 
 
 class Descent:
-    """There is room for `most` terms. `values` has the criterion after each change."""
+    """There is room for `most` terms. `values` has the objective after each change."""
 
-    def __init__(self, proposals: Proposals, claims: Claims, most: int) -> None:
-        self._proposals, self._claims, self._most = proposals, claims, most
-        self._criterion, self._terms = proposals.criterion, proposals.terms
-        self.model = self._criterion.baseline
-        self.values = [self._criterion(self.model)]
+    def __init__(self, test: Test, most: int, prefers_higher: bool) -> None:
+        self.proposals = proposals = Proposals(test)
+        models = [rough_models(proposals, each) for each in test.question.losses(test.strata)]
+        self._objective = proposals.objective = Objective(*min(models, key=_misfit), prefers_higher)
+        self._terms, self._most = proposals.terms, most
+        self.claims = Claims(self._terms, test, models[0][0])
+        self.model = self._objective.baseline
+        self.values = [self._objective(self.model)]
         self.is_truncated = False
         self._tried: set[Removal] = set()
         self._n_steps = 0
 
     def run(self) -> Model:
         """Single columns come first, or a conjunction would blend several of their effects."""
-        proposals, tree = self._proposals, self._terms.tree
+        proposals, tree = self.proposals, self._terms.tree
         self._grow(proposals.single)
         self._settle()
         for _ in range(WALKS if tree and tree.missing else 0):
@@ -59,8 +67,8 @@ class Descent:
     def _settle(self) -> None:
         changed = True
         while changed:
-            self._grow(self._proposals.any_length)
-            changed = self._replace() or self._grow(self._proposals.exhaustive)
+            self._grow(self.proposals.any_length)
+            changed = self._replace() or self._grow(self.proposals.exhaustive)
 
     def _beyond_kept(self, term: Term) -> float:
         """By how much its pattern is longer than the longest of the kept lengths."""
@@ -80,7 +88,7 @@ class Descent:
         before = self.model
         while len(self.values) <= MOST_CHANGES:
             with self._step():
-                pool = Pool(self.model, propose(self.model), self._proposals, self._claims)
+                pool = Pool(self.model, propose(self.model), self.proposals, self.claims)
                 if not self._try(self.model, pool.additions(self._most - len(self.model.terms))):
                     break
         return self.model is not before
@@ -90,25 +98,25 @@ class Descent:
         before, listed, removals = self.model, None, iter(list[Removal]())
         while len(self.values) <= MOST_CHANGES and len(self._tried) < MOST_REMOVALS:
             if listed is not self.model:
-                listed, removals = self.model, _removals(self.model, self._criterion.baseline)
+                listed, removals = self.model, _removals(self.model, self._objective.baseline)
             if (removal := next((e for e in removals if e not in self._tried), None)) is None:
                 break
             self._tried.add(removal)
             with self._step():
                 removed = [each for each in self.model.terms if each in removal[0]]
                 rest = self.model.changed(removed)
-                proposed = self._proposals.in_place_of(rest, self.model)
-                pool = Pool(rest, [*removed, *proposed], self._proposals, self._claims)
-                needed = self._criterion(rest) - self.values[-1]
+                proposed = self.proposals.in_place_of(rest, self.model)
+                pool = Pool(rest, [*removed, *proposed], self.proposals, self.claims)
+                needed = self._objective(rest) - self.values[-1]
                 self._try(rest, pool.replacements(len(removed), needed))
         return self.model is not before
 
     def _try(self, base: Model, options: Iterator[list[Term]]) -> bool:
-        """Accept the first option that lowers the criterion when it joins the base."""
+        """Accept the first option that lowers the objective when it joins the base."""
         for new in itertools.islice(options, FITS):
             model = self._pruned(base.changed([], new), new)
-            value = self._criterion(model)
-            if value < self.values[-1] - self._criterion.least_fall(model):
+            value = self._objective(model)
+            if value < self.values[-1] - self._objective.least_fall(model):
                 self.model = model
                 self.values.append(value)
                 return True
@@ -118,14 +126,14 @@ class Descent:
         """Without the terms that cannot be findings, that do not pay, or that have no room."""
         while model.terms:
             terms, walds = model.terms, np.array([model.wald(each) for each in model.terms])
-            merits = self._criterion.merits(model, self._criterion.prices(terms), walds)
+            merits = self._objective.merits(model, self._objective.prices(terms), walds)
             weakest = [terms[i] for i in np.argsort(merits, kind="stable")]
             doubtful = (e for e in weakest[: np.count_nonzero(merits < 0)] if e not in new)
             smaller = (model.changed([each]) for each in doubtful)
-            value = self._criterion(model)
-            if better := next((e for e in smaller if self._criterion(e) < value), None):
+            value = self._objective(model)
+            if better := next((e for e in smaller if self._objective(e) < value), None):
                 model = better
-            elif unproven := next((e for e in weakest if not self._claims.of(model, e)), None):
+            elif unproven := next((e for e in weakest if not self.claims.of(model, e)), None):
                 model = model.changed([unproven])
             elif len(terms) > self._most:
                 self.is_truncated |= value < self.values[-1]
@@ -133,6 +141,22 @@ class Descent:
             else:
                 break
         return model
+
+
+def rough_models(proposals: Proposals, loss: Loss) -> tuple[Model, Model]:
+    """The model with no terms, and a quick one of a few terms that need not pass the test."""
+    baseline = Model(Observations(loss, proposals.test.strata, proposals.terms.n_records), [], None)
+    proposals.objective = Objective(baseline, None)
+    pool = Pool(baseline, proposals.single(baseline), proposals, None)
+    return baseline, baseline.changed([], pool.forward(ROUGH_TERMS))
+
+
+def _misfit(models: tuple[Model, Model]) -> float:
+    """-2 ln of the rough model's likelihood, on the outcome's own scale."""
+    rough, observed = models[1], models[1].observed
+    if not observed.loss.has_free_scale:
+        return rough.loss
+    return observed.n_records * math.log(rough.loss + 1e-9) - 2 * observed.loss.log_jacobian
 
 
 def _removals(model: Model, baseline: Model) -> Iterator[Removal]:

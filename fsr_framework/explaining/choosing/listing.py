@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsr_framework.core.capabilities import HasAdjacentParts
-from fsr_framework.explaining.choosing.claims import Claim, Claims
 from fsr_framework.explaining.choosing.constants import LEAST_BAND, NEARLY_ALL, WIDER_SPREAD
+from fsr_framework.explaining.choosing.descent import Descent
 from fsr_framework.explaining.choosing.model import Model
-from fsr_framework.explaining.choosing.proposals import Proposals
 from fsr_framework.explaining.choosing.terms import Term
+from fsr_framework.explaining.guarantee import Claim
 from fsr_framework.tables.conditions import PATTERN, Parts
 
 MOST_OVERLAPPING = 3
@@ -20,7 +20,6 @@ SURE_GAIN = 25  # beyond a rule's cost: a remark has no guarantee, so it must be
 
 
 class ChosenTrend(NamedTuple):
-    column: str
     rises: bool
     n_bands: int  # a further band holds the missing values
     scale: tuple[Any, ...]
@@ -42,11 +41,19 @@ class Chosen(NamedTuple):
 
 
 class Listing:
-    def __init__(self, proposals: Proposals, claims: Claims) -> None:
-        self._proposals, self._claims = proposals, claims
-        self._terms, self._baseline = proposals.terms, proposals.criterion.baseline
+    """What a descent comes to, on `n_searched` records. `note` is that of its loss."""
 
-    def reworded(self, model: Model) -> Model:
+    def __init__(self, descent: Descent) -> None:
+        self._proposals, self._claims = descent.proposals, descent.claims
+        self._terms, self._baseline = self._proposals.terms, self._proposals.objective.baseline
+        model = self._reworded(descent.run())
+        self.findings, self.is_truncated = list(self._chosen(model)), descent.is_truncated
+        self.overlapping = self._overlapping(model)
+        self.wider_spread = list(self._wider_spread(model))
+        self.exact_lengths, self.n_searched = self._proposals.exact_lengths, self._terms.n_records
+        self.note = model.observed.loss.note if model.terms else ""
+
+    def _reworded(self, model: Model) -> Model:
         """A model that fits about as well and reads better, if its terms pass the test too."""
         for _ in range(len(model.terms)):
             others = self._rewordings(model)
@@ -77,10 +84,10 @@ class Listing:
             return
         if not (isinstance(tree.language, HasAdjacentParts) and tree.language.has_adjacent_parts):
             return
-        part: Any = term.parts[0]
+        [part] = term.parts
         is_near = (tree.supports >= NEARLY_ALL * term.counts[1]) & (tree.supports <= term.counts[1])
         numbers = np.flatnonzero(is_near & (tree.lengths == len(part.key.pattern) + 1))
-        longer: list[Any] = [tree.part(int(each)) for each in numbers]
+        longer = [tree.part(int(each)) for each in numbers]
         rules = [
             self._terms.rule([e]) for e in longer if part.key.pattern in e.key.pattern.shorter()
         ]
@@ -88,9 +95,9 @@ class Listing:
             self._claims.whole_motifs.add(rule)
             yield from (*self._whole_motifs(rule), rule)
 
-    def chosen(self, model: Model) -> Iterator[Chosen]:
+    def _chosen(self, model: Model) -> Iterator[Chosen]:
         """Each in turn is the one that adds the most, for its length, to those before it."""
-        left, before, setting = list(model.terms), self._baseline, model.setting
+        left, before, observed = list(model.terms), self._baseline, model.observed
         while left:
             lengths = [sum(part.size for part in each.parts) or 1 for each in left]
             term = left.pop(int((before.score(left).gains() / np.sqrt(lengths)).argmax()))
@@ -105,7 +112,7 @@ class Listing:
                 self._twins(term),
                 1 - before.loss / self._baseline.loss,
                 self._claims.test.question.goodness(
-                    setting.loss.expected(before.predictions), setting.strata
+                    observed.loss.expected(before.predictions), observed.strata
                 ),
             )
 
@@ -115,7 +122,7 @@ class Listing:
         bands = term.bands[term.bands @ term.counts > 0]
         means = bands @ (effects * term.counts) / (bands @ term.counts)
         scaled = ((means - means.min()) / (np.ptp(means) or 1)).tolist()
-        parts = (self._terms.conditions.part(term.column, each) for each in bands)
+        parts = (self._terms.conditions.columns[term.column].part(each) for each in bands)
         return [((part,), effect) for part, effect in zip(parts, scaled, strict=True)]
 
     def _trend(self, term: Term, effects: Any) -> ChosenTrend | None:
@@ -125,7 +132,7 @@ class Listing:
         rise = (effects[top] - effects[0]) / (heights[top] - heights[0])
         missing = heights[0] + (effects[-1] - effects[0]) / rise if len(term.design) > 1 else None
         n_bands = np.count_nonzero((term.bands @ term.counts)[: len(slope.edges) - 1])
-        return ChosenTrend(slope.name, bool(rise > 0), int(n_bands), slope.scale(missing))
+        return ChosenTrend(bool(rise > 0), int(n_bands), slope.scale(missing))
 
     def _twins(self, term: Term) -> list[Parts]:
         """Others that the search met, with no more parts, which cover exactly the same records."""
@@ -140,7 +147,7 @@ class Listing:
         short = (each.parts for each in alike if _length(each) <= _length(term))
         return [e for e in short if self._terms.allows(e) and (self._terms.cover(e) == cover).all()]
 
-    def overlapping(self, model: Model) -> list[Parts]:
+    def _overlapping(self, model: Model) -> list[Parts]:
         """The best conditions on other columns that pass the test, but add little to the model."""
         told = {column for each in model.terms for column in each.columns}
         best: dict[int, Term] = {}
@@ -155,10 +162,10 @@ class Listing:
         )
         return list(itertools.islice(passing, MOST_OVERLAPPING))
 
-    def wider_spread(self, model: Model) -> Iterator[tuple[Parts, float]]:
+    def _wider_spread(self, model: Model) -> Iterator[tuple[Parts, float]]:
         """A condition on another column within which a number varies more, and how much more."""
         residuals, weights, _ = model.moments
-        if not model.setting.loss.has_free_scale or np.ptp(weights):
+        if not model.observed.loss.has_free_scale or np.ptp(weights):
             return
         told = {column for each in model.terms for column in each.columns}
         distances = np.abs(residuals - np.median(residuals))

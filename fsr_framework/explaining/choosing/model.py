@@ -23,7 +23,7 @@ MOST_STEPS = 40
 BLOCK = 4096  # records: products over so many stay in the cache, and precise in single precision
 
 
-class Setting:
+class Observations:
     """The loss and the strata, which all the models of one search share."""
 
     def __init__(self, loss: Loss, strata: IntArray | None, n_records: int) -> None:
@@ -54,13 +54,15 @@ class Model:
     _centers: FloatArray  # [coefficient, stratum]: the weighted means of the design
     _covariance: FloatArray
 
-    def __init__(self, setting: Setting, terms: Sequence[Term], start: "Model | None") -> None:
-        self.setting, self.terms = setting, tuple(terms)
+    def __init__(
+        self, observed: Observations, terms: Sequence[Term], start: "Model | None"
+    ) -> None:
+        self.observed, self.terms = observed, tuple(terms)
         ends = np.cumsum([0, *(len(term.design) for term in terms)]).tolist()
         self.places = dict(zip(terms, map(slice, ends, ends[1:]), strict=False))
-        self._design = np.empty((ends[-1], setting.n_records), dtype=np.float32)
+        self._design = np.empty((ends[-1], observed.n_records), dtype=np.float32)
         self._coefficients = np.zeros(ends[-1])
-        self._intercepts = np.zeros(setting.n_strata) if start is None else start._intercepts
+        self._intercepts = np.zeros(observed.n_strata) if start is None else start._intercepts
         for term, own in self.places.items():
             if start and term in start.places:
                 self._design[own] = start._design[start.places[term]]
@@ -75,36 +77,36 @@ class Model:
 
     def changed(self, removed: Collection[Term], added: Sequence[Term] = ()) -> "Model":
         kept = [each for each in self.terms if each not in removed]
-        return Model(self.setting, [*kept, *added], self) if removed or added else self
+        return Model(self.observed, [*kept, *added], self) if removed or added else self
 
     def _evaluate(self, intercepts: FloatArray, coefficients: FloatArray) -> float:
         self.predictions = coefficients.astype(np.float32) @ self._design
-        self.predictions += self.setting.spread(intercepts)
-        loss = self.setting.loss.of_each(self.predictions).sum(dtype=float)
+        self.predictions += self.observed.spread(intercepts)
+        loss = self.observed.loss.of_each(self.predictions).sum(dtype=float)
         return float(loss + RIDGE * coefficients @ coefficients)
 
     def _fit(self) -> None:
         self.loss, gain = self._evaluate(self._intercepts, self._coefficients), np.inf
         self._weights = np.zeros(0)
         for _ in range(MOST_STEPS):
-            self.moments = self.setting.loss.moments(self.predictions)
+            self.moments = self.observed.loss.moments(self.predictions)
             if gain > LARGE_GAIN and self.moments.variances is not self._weights:
                 self._find_curvature(self.moments.variances)
-            by_stratum = self.setting.by_stratum(self.moments.residuals)
+            by_stratum = self.observed.by_stratum(self.moments.residuals)
             gradient = self._design @ self.moments.residuals.astype(np.float32, copy=False)
             gradient = gradient - RIDGE * self._coefficients - self._centers @ by_stratum
             step, shift = self._covariance @ gradient, by_stratum / self._stratum_weights
             gain, unit = gradient @ step + by_stratum @ shift, 1.0
-            if self.setting.loss.has_free_scale:
+            if self.observed.loss.has_free_scale:
                 unit = self.loss / len(self.predictions) + 1e-4
             if gain < TOLERANCE * unit or not self._descend(shift - step @ self._centers, step):
                 break
 
     def _find_curvature(self, variances: FloatArray) -> None:
         self._weights = variances
-        self._stratum_weights = self.setting.by_stratum(variances) + 1e-6
+        self._stratum_weights = self.observed.by_stratum(variances) + 1e-6
         weighted = self._design * variances.astype(np.float32, copy=False)
-        shared = self.setting.by_stratum(weighted)
+        shared = self.observed.by_stratum(weighted)
         self._centers = shared / self._stratum_weights
         self.information = _product(weighted, self._design) - self._centers @ shared.T
         # The last term outweighs the rounding errors, so that the matrix has an inverse.
@@ -114,7 +116,7 @@ class Model:
     def _descend(self, shift: FloatArray, step: FloatArray) -> bool:
         """Take as much of the step as lowers the loss, and say whether any did."""
         scale = 1.0
-        if not self.setting.loss.has_free_scale:
+        if not self.observed.loss.has_free_scale:
             shift = shift.clip(-4 * LONGEST_STEP, 4 * LONGEST_STEP)
             scale = LONGEST_STEP / max(LONGEST_STEP, np.abs(step).max(initial=0))
         for share in scale / 2.0 ** np.arange(12):
@@ -148,7 +150,7 @@ class Model:
         residuals, variances, skews = (e.astype(np.float32, copy=False) for e in self.moments)
         moments = [residuals, variances, skews] if skews.any() else [residuals, variances]
         directions, ratios = [], np.ones(len(terms))
-        columns = np.empty((len(terms), self.setting.n_records), dtype=np.float32)
+        columns = np.empty((len(terms), self.observed.n_records), dtype=np.float32)
         for number, term in enumerate(terms):
             by_level = term.sums(*moments) if len(term.design) > 1 or moments[2:] else None
             directions.append(np.ones(1) if by_level is None else _direction(term, *by_level[:2]))
@@ -158,13 +160,13 @@ class Model:
                     *(by_level if term.parts else by_level @ term.bands.T)
                 )
         weighted = columns * self._weights.astype(np.float32, copy=False)
-        by_stratum, covariance = self.setting.by_stratum(weighted), _product(weighted, columns)
+        by_stratum, covariance = self.observed.by_stratum(weighted), _product(weighted, columns)
         shared = _product(weighted, self._design) - by_stratum @ self._centers.T
         covariance += np.diag(RIDGE + 1e-6 * np.diag(covariance))
         covariance -= by_stratum / self._stratum_weights @ by_stratum.T
         covariance -= shared @ self._covariance @ shared.T
         # What the model's own terms could take up, but for the prior, is no credit to a new one.
-        intercepts = self.setting.by_stratum(residuals)
+        intercepts = self.observed.by_stratum(residuals)
         sums = columns @ residuals - by_stratum @ (intercepts / self._stratum_weights)
         sums -= shared @ self._covariance @ (self._design @ residuals - self._centers @ intercepts)
         return Scores(directions, sums * np.sqrt(ratios), covariance)

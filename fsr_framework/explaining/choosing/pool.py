@@ -21,18 +21,18 @@ class Pool:
     def __init__(
         self, model: Model, proposed: Sequence[Term], proposals: Proposals, claims: Claims | None
     ) -> None:
-        self._model, self._claims, self._criterion = model, claims, proposals.criterion
+        self._model, self._claims, self._objective = model, claims, proposals.objective
         self._simpler = proposals.terms.simpler
         self.terms = list(dict.fromkeys(proposed))
         self._scores = model.score(self.terms)
-        self._prices = self._criterion.prices(self.terms)
+        self._prices = self._objective.prices(self.terms)
         self._may_join = functools.cache(self._find_may_join)
         self._is_plainest = functools.cache(self._find_is_plainest)
 
     def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
         is_free = np.all([self._may_join(each) for each in (*self._model.terms, *chosen)], axis=0)
         return np.where(
-            is_free, self._criterion.merits(self._model, self._prices, scores.gains()), -np.inf
+            is_free, self._objective.merits(self._model, self._prices, scores.gains()), -np.inf
         )
 
     def _find_may_join(self, other: Term) -> list[bool]:
@@ -52,7 +52,7 @@ class Pool:
         if not (forms := [*self._simpler(term), term])[:-1]:
             return True
         scores = self._model.score(forms)
-        merits = self._criterion.merits(self._model, self._criterion.prices(forms), scores.gains())
+        merits = self._objective.merits(self._model, self._objective.prices(forms), scores.gains())
         better = np.flatnonzero(merits > merits[-1])
         return not any(self._claims.find(forms[i], scores.sums[[i]], self._model) for i in better)
 
@@ -80,7 +80,7 @@ class Pool:
 
     def replacements(self, n_removed: int, needed: float) -> Iterator[list[Term]]:
         """Up to two terms in place of the pool's first ones, whose merit was `needed`."""
-        if needed < -(least_fall := self._criterion.least_fall(self._model)):
+        if needed < -(least_fall := self._objective.least_fall(self._model)):
             yield []
         merits, estimate, scores = self._merits(self._scores), 0.0, self._scores
         for number in range(n_removed):

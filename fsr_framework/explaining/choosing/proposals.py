@@ -1,6 +1,5 @@
 """Proposes terms for what a model leaves unexplained. The descent decides which are taken."""
 
-import functools
 import itertools
 import math
 from collections import Counter
@@ -10,17 +9,16 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, FloatArray
-from fsr_framework.engine.moments import Screen, new_lines, write_moments
 from fsr_framework.explaining.choosing.bands import best_bands
 from fsr_framework.explaining.choosing.constants import COST_RATE
-from fsr_framework.explaining.choosing.criterion import Criterion
 from fsr_framework.explaining.choosing.model import Model
+from fsr_framework.explaining.choosing.objective import Objective
 from fsr_framework.explaining.choosing.terms import Term, Terms
-from fsr_framework.explaining.guarantee import Limits
+from fsr_framework.explaining.guarantee import Test
 from fsr_framework.explaining.tree import map_if_large
 from fsr_framework.tables.conditions import PATTERN, Parts
-from fsr_framework.tables.scans.columns import Child, ColumnScan
-from fsr_framework.tables.scans.cubes import CubeScan, exact_length
+from fsr_framework.tables.scans.moments import Screen, new_screen
+from fsr_framework.tables.scans.table import Child, TableScan, exact_length
 
 COLUMNS = 5  # get a slope and bands in one step
 RULES = 8  # of each length, in one step
@@ -32,32 +30,27 @@ Found = dict[Parts, Child]
 
 
 class Proposals:
-    criterion: Criterion  # set anew for each loss
+    objective: Objective  # set anew for each loss
 
-    def __init__(self, terms: Terms, limits: Limits) -> None:
-        self.terms, self._limits = terms, limits
-        self._conditions, self._tree = terms.conditions, terms.tree
-        self._lines = new_lines(terms.n_records)
-        self._scan = ColumnScan(terms.conditions) if terms.conditions.choices else None
-        self._marginal_gains: FloatArray = np.zeros(0)
-        self._exact_lengths: dict[str, int | None] = {}
+    def __init__(self, test: Test) -> None:
+        self.test, self._conditions, self._tree = test, test.space.conditions, test.tree
+        self.terms = Terms(self._conditions, self._tree, len(test.question.known))
+        self._scan = TableScan(self._conditions.columns) if self._conditions.columns else None
+        self._signs: FloatArray = np.zeros(0)  # of each pattern alone, or 0 if it cannot pass
+        self._exact_lengths: dict[str, float] = {}
 
     @property
-    def exact_length(self) -> int | None:
-        """The length up to which the last searches tried every pattern; None for all."""
-        return min((e for e in self._exact_lengths.values() if e is not None), default=None)
+    def exact_lengths(self) -> list[float]:
+        """Beyond these lengths, the last searches did not try every pattern."""
+        return [each for each in self._exact_lengths.values() if each < math.inf]
 
-    @functools.cached_property
-    def _cubes(self) -> CubeScan:
-        return CubeScan(self._conditions)
-
-    def _look_at(self, model: Model, moments: Sequence[FloatArray] = ()) -> None:
-        """Take the model's residuals, on the scale of the criterion."""
-        rate, m = self.criterion.rate(model), self.terms.n_records
+    def _look_at(self, model: Model, moments: Sequence[FloatArray] = ()) -> Screen:
+        """Take the model's residuals, on the scale of the objective."""
+        rate, m = self.objective.rate(model), self.terms.n_records
         self._moments = [each * np.float32(rate) for each in moments or model.moments]
-        totals = write_moments(self._lines, self._moments)
-        size_rate = rate * self.criterion.importance * math.sqrt(2 / m)
-        self._screen = Screen(*totals, COST_RATE, size_rate, float(self._limits.least_support))
+        rates = COST_RATE, rate * self.objective.importance * math.sqrt(2 / m)
+        self._screen = new_screen(self._moments, rates, self.test.min_support)
+        return self._screen
 
     def single(self, model: Model) -> list[Term]:
         """The best terms of one column or one pattern."""
@@ -107,16 +100,13 @@ class Proposals:
 
     def exhaustive(self, model: Model) -> list[Term]:
         """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""
-        self._look_at(model)
-        proposed = []
-        steps, longest = EXACT_STEPS * (1 if model.terms else 30), self._conditions.longest
-        reached = exact_length(self._conditions.choices, self.terms.n_records, longest, steps)
-        self._exact_lengths["conditions"] = reached if reached < longest else None
+        screen, proposed = self._look_at(model), list[Term]()
+        steps = EXACT_STEPS * (1 if model.terms else 30)
+        reached = exact_length(self._conditions, self.terms.n_records, steps)
+        self._exact_lengths["table"] = reached if reached < self._conditions.longest else math.inf
         for length in range(2, reached + 1):
-            least_gain = length * self.terms.column_cost
-            found = self._cubes.best_conjunctions(
-                self._screen, self._lines, length, least_gain, RULES
-            )
+            assert self._scan
+            found = self._scan.conjunctions(screen, length, length * self.terms.column_cost, RULES)
             proposed += [self.terms.rule(each) for each in found if self.terms.allows(each)]
             if length == reached:  # a rare rule may show in two of its parts, and in no single one
                 proposed += self._best(self._longer(found), RULES)
@@ -131,13 +121,12 @@ class Proposals:
             # The walks count binary labels, so they see only the signs of other residuals.
             rates = np.full(len(labels), labels.mean().clip(1e-9, 1 - 1e-9))
             self._exact_lengths["patterns"] = self._tree.missing[0] - 1
-        jobs = list(itertools.product(self._tree.missing, self._limits.signs))
+        jobs = list(itertools.product(self._tree.missing, self.test.signs))
         for number, (length, sign) in enumerate(jobs):
-            least_gain = self._limits.least_gains[length]
             span = number / len(jobs), (number + 1) / len(jobs)
-            with runtime.share_of_stage(*span, len(self._limits.signs)):
+            with runtime.share_of_stage(*span, len(self.test.signs)):
                 own = (labels, rates) if sign > 0 else (~labels, 1 - rates)
-                self._tree.walk(*own, length, least_gain)
+                self._tree.walk(*own, length, self.test.least_gain(length))
 
     def best_for(
         self, model: Model, values: FloatArray | None = None, parent: Parts = ()
@@ -145,14 +134,14 @@ class Proposals:
         """The parent with one further condition, best first, for these values or the residuals."""
         moments = []
         if values is not None:
-            unit = 1 / self.criterion.rate(model)
+            unit = 1 / self.objective.rate(model)
             scores = (values - values.mean()) / (values.std() or 1)
             moments = [scores * unit, np.full_like(scores, unit), np.zeros_like(scores)]
         self._look_at(model, moments)
         return self._best(self._extend([parent], 3 * RULES), 3 * RULES)
 
     def _best(self, found: Found, count: int) -> list[Term]:
-        sought = (e for e in found if np.sign(found[e].gain) in self._limits.signs)
+        sought = (e for e in found if np.sign(found[e].gain) in self.test.signs)
         ranked = sorted(filter(self.terms.allows, sought), key=lambda parts: -found[parts].merit)
         return [self.terms.rule(each) for each in ranked[:count]]
 
@@ -161,15 +150,13 @@ class Proposals:
         if (scan := self._scan) is None:
             return {}
 
-        def children(parent: Parts, cover: BoolArray) -> list[Child]:
-            found = scan.children(self._screen, self._lines, np.flatnonzero(cover), parent)
-            return list(itertools.islice(found, count))
+        def children(job: tuple[Parts, BoolArray]) -> list[tuple[Parts, Child]]:
+            found = scan.children(self._screen, np.flatnonzero(job[1]), job[0], count)
+            return [self._joined(job[0], each) for each in found]
 
         jobs = [(each, self.terms.cover(each)) for each in parents]
-        n_cells = self.terms.n_records * len(self._conditions.choices)
-        each_ones = map_if_large(n_cells, lambda job: children(*job), jobs)
-        pairs = zip(parents, each_ones, strict=True)
-        return dict(self._joined(parent, child) for parent, own in pairs for child in own)
+        n_cells = self.terms.n_records * len(self._conditions.columns)
+        return dict(itertools.chain(*map_if_large(n_cells, children, jobs)))
 
     def _joined(self, parent: Parts, child: Child) -> tuple[Parts, Child]:
         parts = tuple(sorted([*parent, child.part], key=lambda part: part.column))
@@ -189,19 +176,17 @@ class Proposals:
 
     def _patterns(self, model: Model) -> Found:
         """The language's best patterns. It leaves the model's residuals in view."""
-        if not self._tree:
+        if not (tree := self._tree):
             self._look_at(model)
             return {}
-        if len(self._marginal_gains) < len(self._tree.supports):
-            self._look_at(self.criterion.baseline)
-            self._marginal_gains = self._tree.gains(self._screen, self._lines, None)
-        self._look_at(model)
-        could_pass = np.zeros(len(self._marginal_gains), dtype=bool)
-        for length, least in self._limits.least_gains.items():
-            could_pass |= (self._tree.lengths == length) & (np.abs(self._marginal_gains) >= least)
-        gains = self._tree.gains(self._screen, self._lines, could_pass)
-        gains[gains * self._marginal_gains < 0] = 0
-        best = itertools.islice(self._tree.best(self._screen, gains), 3 * RULES)
+        if len(self._signs) < len(tree.lengths):
+            gains = tree.gains(self._look_at(self.objective.baseline), tree.lengths >= 0)
+            for length in tree.least_supports:
+                gains[(tree.lengths == length) & (abs(gains) < self.test.least_gain(length))] = 0
+            self._signs = np.sign(gains)
+        gains = tree.gains(self._look_at(model), self._signs != 0)
+        gains[gains * self._signs < 0] = 0
+        best = itertools.islice(tree.best(self._screen, gains), 3 * RULES)
         return {(part,): Child(merit, gain, part) for merit, gain, part in best}
 
     def _patterns_within(self, parent: Parts) -> Iterator[tuple[Parts, Child]]:
@@ -210,12 +195,12 @@ class Proposals:
         Only the shortest patterns and those already met are tried, since all would take too long.
         """
         assert self._tree
-        cover, lines = self.terms.cover(parent), new_lines(self.terms.n_records)
+        cover, (*_, cost_rate, size_rate, least) = self.terms.cover(parent), self._screen
         residuals, variances, skews = (each * cover for each in self._moments)
         mean = residuals.sum() / (variances.sum() + 1e-9)
-        totals = write_moments(lines, [residuals - mean * variances, variances, skews])
-        screen = Screen(*totals, *self._screen[2:])
-        gains = self._tree.gains(screen, lines, self._tree.is_familiar)
+        moments = [residuals - mean * variances, variances, skews]
+        screen = new_screen(moments, (cost_rate, size_rate), least)
+        gains = self._tree.gains(screen, self._tree.is_familiar)
         for merit, gain, part in itertools.islice(self._tree.best(screen, gains), 2):
             own = abs(float(mean * residuals.sum()))
             yield self._joined(parent, Child(merit + own, gain, part))
@@ -225,9 +210,11 @@ class Proposals:
         """The column's best slope, and its best bands."""
         if 1 not in self._conditions.lengths:
             return []
-        codes, counts = self._conditions.codes(column), self.terms.counts(column)
-        sums = np.array([*(np.bincount(codes, e, len(counts)) for e in self._moments[:2]), counts])
-        bands = best_bands(self._conditions.choices[column], sums, self._screen)
+        choices, counts = self._conditions.columns[column], self.terms.counts(column)
+        sums = np.array(
+            [*(np.bincount(choices.codes, e, len(counts)) for e in self._moments[:2]), counts]
+        )
+        bands = best_bands(choices, sums, self._screen)
         best = [] if bands is None else [self.terms.banded(column, bands)]
         if slopes := self.terms.slopes(column):
             heights, weights = np.array([each.design[0] for each in slopes]), sums[1] + 1e-9
@@ -237,16 +224,19 @@ class Proposals:
 
     def _sharpened(self, rule: Term, model: Model, term: Term) -> Term:
         """The rule with each cut at the best value nearby, if it stood for the model's term."""
-        parts, can_move = list(rule.parts), self._conditions.can_sharpen
-        if not (movable := [i for i, e in enumerate(parts) if e.column != PATTERN and can_move(e)]):
+        parts, columns = list(rule.parts), self._conditions.columns
+        movable = [
+            i for i, e in enumerate(parts) if e.column >= 0 and columns[e.column].can_sharpen(e)
+        ]
+        if not movable:
             return rule
-        effects, loss = term.values(model.coefficients[term]), model.setting.loss.of_each
+        effects, loss = term.values(model.coefficients[term]), model.observed.loss.of_each
         outside, inside = (rule.sums(effects)[0] / rule.counts.clip(1)).astype(np.float32)
         others = model.predictions - effects
-        benefits = (loss(others + outside) - loss(others + inside)) * self.criterion.rate(model)
+        benefits = (loss(others + outside) - loss(others + inside)) * self.objective.rate(model)
         for i in movable:
             within = self.terms.cover((*parts[:i], *parts[i + 1 :]))
-            parts[i] = self._conditions.sharpened(parts[i], within, benefits, COST_RATE)
+            parts[i] = columns[parts[i].column].sharpened(parts[i], within, benefits / COST_RATE)
         return self.terms.rule(parts)
 
 

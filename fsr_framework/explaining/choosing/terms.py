@@ -5,13 +5,14 @@ import itertools
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
 from fsr_framework.explaining.choosing.constants import BAND_SIZE, RARITY
 from fsr_framework.explaining.tree import PatternTree
-from fsr_framework.tables.conditions import PATTERN, Conditions, Part, Parts, Slope
+from fsr_framework.tables.conditions import NEVER, PATTERN, Conditions, Part, Parts, Slope
 
 CACHED_BYTES = 2**27
 _RULE = np.array([[0.0, 1.0]])
@@ -73,7 +74,9 @@ class Terms:
 
     def __init__(self, conditions: Conditions, tree: PatternTree | None, n_records: int) -> None:
         self.conditions, self.tree, self.n_records = conditions, tree, n_records
-        self.column_cost = 2 * math.log(max(1, len(conditions.choices)))
+        self._columns = conditions.columns
+        self._owners: list[Any] = [*conditions.columns, tree]  # of the parts, since PATTERN is -1
+        self.column_cost = 2 * math.log(max(1, len(conditions.columns)))
         self._made: dict[Hashable, Term] = {}
         self.cover = functools.lru_cache(CACHED_BYTES // n_records + 8)(self._cover)
         self.counts = functools.cache(self._counts)
@@ -89,20 +92,19 @@ class Terms:
         if len(parts) != 1:
             covers = (self.cover((part,)) for part in parts)
             return functools.reduce(np.logical_and, covers, np.ones(self.n_records, dtype=bool))
-        if self.tree and parts[0].column == PATTERN:
-            return self.tree.mask(parts[0])
-        return self.conditions.mask(parts[0])
+        return np.asarray(self._owners[parts[0].column].mask(parts[0].key))
 
     def _counts(self, column: int) -> IntArray:
-        n_levels = self.conditions.choices[column].n_levels
-        return np.bincount(self.conditions.codes(column), minlength=n_levels)
+        return np.bincount(self._columns[column].codes, minlength=self._columns[column].n_levels)
 
     def allows(self, parts: Parts) -> bool:
         """Whether a finding may be made of these parts. Absences alone say what patterns say."""
-        presences, absences = self.conditions.presences, self.conditions.absences
-        is_absent = (not e.on_grid if e.column == PATTERN else e.key in absences for e in parts)
-        is_barred = all(is_absent) or any(each.key in presences for each in parts)
+        is_barred = all(map(self._is_absence, parts)) or any(e.cost >= NEVER for e in parts)
         return self._has_a_length(parts) and not is_barred
+
+    def _is_absence(self, part: Part) -> bool:
+        column, key = part[:2]
+        return bool(key.is_absent if column == PATTERN else key == self._columns[column].absence)
 
     def _has_a_length(self, parts: Parts) -> bool:
         if any(part.column == PATTERN for part in parts):
@@ -115,16 +117,16 @@ class Terms:
     def _first_cost(self, part: Part) -> float:
         if self.tree and part.column == PATTERN:
             return self.tree.first_cost
-        return self.column_cost + min(part.cost, self.conditions.choices[part.column].usual_cost)
+        return self.column_cost + min(part.cost, self._columns[part.column].usual_cost)
 
     def rule(self, unordered: Iterable[Part]) -> Term:
         parts = tuple(sorted(unordered, key=lambda part: part.column))
         if parts not in self._made:
             support = int(np.count_nonzero(self.cover(parts)))
-            column, conditions = parts[0].column, self.conditions
-            is_a_columns = len(parts) == 1 and column != PATTERN
-            is_a_columns = is_a_columns and (
-                conditions.is_fine or conditions.choices[column].is_ordered
+            column = parts[0].column
+            is_alone = len(parts) == 1 and column != PATTERN
+            is_a_columns = is_alone and (
+                self.conditions.is_fine or self._columns[column].is_ordered
             )
             size = 1.0 if is_a_columns else sum(part.size for part in parts)
             self._made[parts] = Term(
@@ -144,7 +146,7 @@ class Terms:
     def banded(self, column: int, bands: BoolArray) -> Term:
         """The term with an effect of its own for each band of levels, and for missing values."""
         if (key := (column, bands.tobytes())) not in self._made:
-            choices, bands = self.conditions.choices[column], self._with_missing(column, bands)
+            choices, bands = self._columns[column], self._with_missing(column, bands)
             supports = bands @ self.counts(column)
             others = np.delete(bands, supports.argmax(), axis=0)
             cost = choices.cost_of_bands(bands)
@@ -154,8 +156,8 @@ class Terms:
         return self._made[key]
 
     def _slopes(self, column: int) -> list[Term]:
-        counts, choices, found = self.counts(column), self.conditions.choices[column], []
-        for slope in self.conditions.slopes(column):
+        counts, choices, found = self.counts(column), self._columns[column], []
+        for slope in choices.slopes():
             levels = np.arange(choices.n_levels)
             runs = [(levels >= a) & (levels < b) for a, b in itertools.pairwise(slope.edges)]
             bands = self._with_missing(column, np.array(runs))
@@ -179,26 +181,25 @@ class Terms:
         size: float,
         slope: Slope | None = None,
     ) -> Term:
-        choices = self.conditions.choices[column]
+        choices = self._columns[column]
         first_cost = self.column_cost + min(cost, choices.usual_cost)
         present = bands[bands[:, : choices.n_present].any(axis=1)]
         below = np.logical_or.accumulate(present) if choices.is_ordered else present[:1]
         sides = np.array([*(below[-1] & ~below[:-1]), *below[:-1], *([] if slope else bands)])
-        codes, counts = functools.partial(self.conditions.codes, column), self.counts(column)
-        cost += self.column_cost
-        return Term(codes, counts, design, bands, sides, cost, first_cost, size, (), column, slope)
+        costs = self.column_cost + cost, first_cost
+        levels = (lambda: choices.codes), self.counts(column), design, bands, sides
+        return Term(*levels, *costs, size, (), column, slope)
 
     def _simpler(self, term: Term) -> Sequence[Term]:
         """The rules with a part fewer, which cover all its records."""
         forms = []
         for number, part in enumerate(term.parts):
             others = term.parts[:number] + term.parts[number + 1 :]
-            source = self.tree if self.tree and part.column == PATTERN else self.conditions
-            forms += [others, *((*others, wider) for wider in source.wider(part))]
+            forms += [others, *((*others, each) for each in self._owners[part.column].wider(part))]
         return [self.rule(each) for each in forms if self._has_a_length(each)]
 
     def _testable(self, term: Term) -> Sequence[Parts]:
         """The pattern of each of the term's sides."""
         if term.parts or term.column is None:
             return [term.parts]
-        return [(self.conditions.part(term.column, each),) for each in term.sides]
+        return [(self._columns[term.column].part(each),) for each in term.sides]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.tables.conditions import Slope
-from fsr_subgroups.columns import as_numbers, as_ordered, wrong_type
-from fsr_subgroups.fine.families import Family, Ranks, Thresholds
+from fsr_framework.tables.conditions import Choices, Slope
+from fsr_subgroups.columns import Ordered, as_numbers, as_ordered, wrong_type
+from fsr_subgroups.fine.tiers import Cuts
 
 # The shares of the values that may be clipped at each end, so that outliers do not set the slope.
 CLIPPED = 0.02, 0.002
@@ -17,16 +17,6 @@ BANDS = 5
 LEAST_BANDS = 3
 SKEWED = 0.15  # a median this far from the middle of the range also gets logarithmic scales
 BENDS = 1 / 25, 1 / 5, 1, 5  # the last is near the plain logarithm
-
-
-def slopes_of(family: Family) -> list[Slope]:
-    if isinstance(family, Ranks):
-        return _rank_slopes(family)
-    if isinstance(family, Thresholds) and not family.is_fixed and family.n_present > LEAST_BANDS:
-        tails = [int(share * len(family.sample)) for share in CLIPPED if len(family.sample)]
-        ranges = dict.fromkeys((family.sample[n], family.sample[-1 - n]) for n in tails)
-        return [each for ends in ranges for each in _value_slopes(family, *ends)]
-    return []
 
 
 def slope_values(column: "pd.Series[Any]", scale: tuple[Any, ...]) -> FloatArray:
@@ -66,62 +56,74 @@ def _bent(places: FloatArray, bend: float) -> FloatArray:
     return np.log1p(bend * places) / np.log1p(bend) if bend else places
 
 
-def _rank_slopes(family: Ranks) -> list[Slope]:
-    n = family.n_present
-    if n <= LEAST_BANDS:
+def rank_slopes(choices: Choices, name: Any, categories: list[Any]) -> list[Slope]:
+    if (n := len(categories)) <= LEAST_BANDS:
         return []
-    heights = np.linspace(0, 1, n)
-    counts = np.bincount(family.codes(slice(None)), minlength=n)[:n]
-    usual = float(np.average(heights, weights=counts))
-    edges = np.unique(np.linspace(0, n, BANDS + 1).round().astype(int))
-    shape = (list(family.categories),)
-    return [_slope(family, np.append(heights, usual), edges, shape)]
+    counts = np.bincount(choices.codes, minlength=n)[:n]
+    edges = np.unique(np.linspace(0, n, BANDS + 1).round().astype(int)).tolist()
+    return [_slope(choices, np.linspace(0, 1, n), counts, edges, name, categories)]
 
 
-def _value_slopes(family: Thresholds, low: Any, high: Any) -> list[Slope]:
-    if low == high or (low.dtype.kind in "iu" and float(low) == float(high)):
+def value_slopes(choices: Choices, name: Any, ordered: Ordered, cuts: Cuts) -> list[Slope]:
+    """`ordered` holds a sorted sample of the values."""
+    sample, slopes = ordered.values, list[Slope]()
+    if not len(sample) or len(cuts.values) < LEAST_BANDS:
         return []
-    sample = family.sample
-    places = _places(sample, low, high)
-    inner = places[(places > 0) & (places < 1)]
-    if not len(inner):
-        return []
-    median = float(inner[len(inner) // 2])
-    starts = np.r_[0, np.searchsorted(sample, family.cuts.values), len(sample)]
-    counts, sums = np.diff(starts), np.diff(np.append(0, np.cumsum(places))[starts])
-    # A level that the sample lacks stands where the next value does.
-    means = np.where(counts, sums / counts.clip(1), places[starts[:-1].clip(max=len(sample) - 1)])
-    halfway = (1 - 2 * median) / median**2  # this bend puts the median halfway
-    factors = BENDS if 0.5 - median > SKEWED else (1,) if median - 0.5 > SKEWED else ()
-    ends, slopes = tuple(map(family.ordered.shown, (low, high))), []
-    for bend in [0.0, *(halfway * each for each in factors)]:
-        heights = _bent(means, bend)
-        usual = float(np.average(heights, weights=counts))
-        edges = _band_edges(family, heights, starts / len(sample))
-        # Across a wider gap between two values, the slope would be a step.
-        if len(edges) > LEAST_BANDS and np.diff(heights).max() <= 1 / 2:
-            slopes.append(_slope(family, np.append(heights, usual), edges, (*ends, bend)))
+    tails = [int(share * len(sample)) for share in CLIPPED]
+    starts = np.r_[0, np.searchsorted(sample, cuts.values), len(sample)]
+    counts = np.diff(starts)
+    for low, high in dict.fromkeys((sample[n], sample[-1 - n]) for n in tails):
+        if low == high or (low.dtype.kind in "iu" and float(low) == float(high)):
+            continue
+        places = _places(sample, low, high)
+        sums = np.diff(np.append(0, np.cumsum(places))[starts])
+        # A level that the sample lacks stands where the next value does.
+        means = np.where(counts, sums / counts.clip(1), places.take(starts[:-1], mode="clip"))
+        for bend in _bends(places[(places > 0) & (places < 1)]):
+            heights, shape = _bent(means, bend), (ordered.shown(low), ordered.shown(high), bend)
+            edges = _band_edges(cuts, heights, starts / len(sample))
+            # Across a wider gap between two values, the slope would be a step.
+            if len(edges) > LEAST_BANDS and np.diff(heights).max() <= 1 / 2:
+                slopes.append(_slope(choices, heights, counts, edges, name, *shape))
     return slopes
 
 
-def _band_edges(family: Thresholds, heights: FloatArray, shares: FloatArray) -> IntArray:
+def _bends(inner: FloatArray) -> list[float]:
+    """Those worth trying for these sorted places, which lie between the ends."""
+    if not len(inner):
+        return []
+    median = float(inner[len(inner) // 2])
+    halfway = (1 - 2 * median) / median**2  # this bend puts the median halfway
+    factors = BENDS if 0.5 - median > SKEWED else (1,) if median - 0.5 > SKEWED else ()
+    return [0.0, *(halfway * each for each in factors)]
+
+
+def _band_edges(cuts: Cuts, heights: FloatArray, shares: FloatArray) -> list[int]:
     """Round cuts about evenly far apart, both on the slope and in their shares of the records."""
     below = shares[1:-1]
     places = BANDS * ((heights[1:] + heights[:-1]) / 2 + below) / 2
-    roundness = family.cuts.is_coarse / 2 + family.cuts.on_grid / 4
+    roundness = cuts.is_coarse / 2 + cuts.on_grid / 4
     edges = [0]
     for band in range(1, BANDS):
         has_room = (below - shares[edges[-1]] >= LEAST_BAND) & (1 - below >= LEAST_BAND)
         if has_room.any():
             merits = np.where(has_room, roundness - np.abs(places - band), -np.inf)
             edges.append(int(merits.argmax()) + 1)
-    return np.array([*edges, family.n_present])
+    return [*edges, len(heights)]
 
 
-def _slope(family: Family, heights: FloatArray, edges: IntArray, shape: tuple[Any, ...]) -> Slope:
-    """The last height is the mean of the others."""
+def _slope(
+    choices: Choices,
+    heights: FloatArray,
+    counts: IntArray,
+    edges: list[int],
+    name: Any,
+    *shape: Any,
+) -> Slope:
+    """Missing values stand at the mean height, until the model puts them elsewhere."""
+    usual = float(heights @ counts / max(1, counts.sum()))
 
     def scale(missing: float | None) -> tuple[Any, ...]:
-        return family.name, float(heights[-1] if missing is None else missing), *shape
+        return name, float(usual if missing is None else missing), *shape
 
-    return Slope(str(family.name), heights[: family.choices.n_levels], edges.tolist(), scale)
+    return Slope(np.append(heights, usual)[: choices.n_levels], edges, scale)

@@ -44,7 +44,7 @@ def tiered_cuts(ordered: NDArray[Any], grid: NDArray[Any], n_values: int) -> Cut
     `ordered` is a sorted sample of the `n_values` values.
     """
     firsts = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1  # the ranks at which a value begins
-    if not len(firsts):
+    if not len(firsts) or (len(firsts) == len(grid) and len(ordered) == n_values):
         return only_grid(grid)
     # Cuts with the same rank part the sample alike, so the coarsest tier's form serves for all.
     by_rank = dict(zip(_ranks(ordered, grid), grid, strict=True))

@@ -3,7 +3,7 @@
     deviance(loss + importance * the sum of their sizes) + the sum of their penalties
 
 The importance pays for the reader's time, and the penalties pay for the search, as in the risk
-inflation criterion (Foster and George, 1994). For a number, whose noise is unknown, the deviance is
+inflation objective (Foster and George, 1994). For a number, whose noise is unknown, the deviance is
 the logarithm of the loss, and for any other outcome it is the loss itself.
 """
 
@@ -22,7 +22,7 @@ from fsr_framework.tables.conditions import CHI_SQUARED_95
 TIE = 0.5  # of two halves, the one with the higher outcome is shown
 
 
-class Criterion:
+class Objective:
     """`rough` is a model of a few terms, which tells how much there is to explain, and the noise.
 
     A condition is shown by its smaller side, or with `prefers_higher` by the side with the higher
@@ -31,9 +31,9 @@ class Criterion:
 
     def __init__(self, baseline: Model, rough: Model | None, prefers_higher: bool = False) -> None:
         self.baseline, self._rough, self._prefers_higher = baseline, rough, prefers_higher
-        setting = baseline.setting
-        self._has_free_scale = setting.loss.has_free_scale
-        self._freedom = max(1, setting.n_records - setting.n_strata)
+        observed = baseline.observed
+        self._has_free_scale = observed.loss.has_free_scale
+        self._freedom = max(1, observed.n_records - observed.n_strata)
         explained = max(0.0, 1 - rough.loss / (baseline.loss or 1)) if rough else 0.0
         self.importance: float = IMPORTANCE * baseline.loss * explained**RARITY
         self.penalty = functools.cache(self._penalty)
@@ -49,9 +49,9 @@ class Criterion:
         return model.loss + self.importance * sum(map(self._size, model.terms)) + 1e-9
 
     def rate(self, model: Model) -> float:
-        """How much the criterion falls for each unit of loss that is saved."""
+        """How much the objective falls for each unit of loss that is saved."""
         # Each intercept fits some noise, which in matched pairs would double every gain.
-        total = self._loss(model) if self._has_free_scale else model.setting.n_records
+        total = self._loss(model) if self._has_free_scale else model.observed.n_records
         return self._freedom / total
 
     def least_fall(self, model: Model) -> float:
@@ -64,7 +64,7 @@ class Criterion:
         return np.array([sizes, [self.penalty(each) for each in terms]])
 
     def merits(self, model: Model, prices: FloatArray, gains: FloatArray) -> FloatArray:
-        """About how much the criterion falls if one term joins the model and saves its gain."""
+        """About how much the objective falls if one term joins the model and saves its gain."""
         saved = gains - prices[0]
         if self._has_free_scale:
             loss = self._loss(model)
