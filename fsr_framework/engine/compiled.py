@@ -1,5 +1,6 @@
 """The base of every compiled language: its searches, as questions put to one walk."""
 
+import functools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -29,7 +30,7 @@ MOST_RECORDS = 2_000_000_000  # counts are 32-bit
 class CompiledLanguage(Walkable, Generic[P]):
     """A `PatternLanguage` whose searches are one kernel that reports to a `Goal`.
 
-    A subclass gives `cover`, `max_frequency`, `_plan` and `_decode`. It must pickle.
+    A subclass gives `cover`, `_plan` and `_decode`. It must pickle.
     """
 
     shortcuts = SHORTCUTS  # what would shorten a long search
@@ -49,9 +50,6 @@ class CompiledLanguage(Walkable, Generic[P]):
     def cover(self, pattern: P) -> BoolArray: ...
 
     @abstractmethod
-    def max_frequency(self) -> float: ...
-
-    @abstractmethod
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         """Prepare a walk.
 
@@ -67,9 +65,17 @@ class CompiledLanguage(Walkable, Generic[P]):
     def known_lengths(self) -> Sequence[int]:
         return range(max(self._least_length, self.min_length), self._depth + 1)
 
+    def max_frequency(self) -> float:
+        return self._most_support / self.n_records
+
+    @functools.cached_property
+    def _most_support(self) -> float:
+        everyone = np.ones((1, self.n_records), dtype=bool)
+        question = Question(Statistic(LEVERAGE), np.zeros(1), 1)
+        return float(self.answer(question, everyone).thresholds[0])
+
     def _most_frequent(self) -> float:
-        """`max_frequency` by a search, for when the shortest patterns are left out."""
-        return float(self.sup_quality(np.ones((1, self.n_records), dtype=bool), 0.0)[0])
+        return CompiledLanguage.max_frequency(self)
 
     def answer(
         self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1

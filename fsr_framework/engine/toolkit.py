@@ -6,10 +6,10 @@ from fsr_framework.engine.conjunctions.bitsets import bitset_walk, sort_code
 from fsr_framework.engine.conjunctions.language import (
     Column,
     ConjunctionLanguage,
-    level_sums,
     offer_span,
 )
 from fsr_framework.engine.conjunctions.shape import sorted_record_order, starts_of
+from fsr_framework.engine.counting.flags import level_sums
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,

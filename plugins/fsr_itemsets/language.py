@@ -47,9 +47,6 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
     def _distinct(self) -> Any:
         return self.matrix[self._rows.examples].tocsc()
 
-    def max_frequency(self) -> float:
-        return self._item_frequency() if self.min_length < 2 else self._most_frequent()
-
     def _decode(self, code: list[int]) -> Itemset:
         return Itemset(tuple([self.items.values[item] for item in code if item >= 0]))
 

@@ -82,9 +82,8 @@ def test_equals_the_oracle(counting, m, z):
 
 
 @pytest.mark.parametrize("z", [2, 3])
-def test_histograms_in_blocks_batches_and_bundles(monkeypatch, z):
+def test_histograms_in_bundles(monkeypatch, z):
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: 0.0)
-    monkeypatch.setattr(histograms, "BLOCK_ROWS", 500)
     monkeypatch.setattr(histograms, "MOST_COLUMNS_FOR_PAIRS", 2)
     rng = np.random.default_rng(z)
     frame = random_table(2000, rng, n_columns=[0, 0, 24, 9][z])

@@ -70,7 +70,7 @@ def bitset_walk(
     groups: IntArray,
     order: IntArray,
     labels: Labels,
-    tally: Tally,
+    tally: Tally | None,
     max_length: int,
     seconds: float | None = None,
 ) -> Walk:
@@ -92,13 +92,14 @@ def bitset_walk(
     roots = np.argsort(-costs, kind="stable")
     by_slices = len(labels.vectors) > MOST_VECTORS_BY_WORDS
     words = label_words(labels.vectors[:0] if by_slices else labels.vectors, order, kinds)
+    sliced = None
     if by_slices or labels.adjusted:
-        tally = reordered(tally if len(tally.slices) else new_tally(labels, sliced=True), order)
-    tally = tally._replace(lanes=tally.lanes[:0].copy())  # lets go of what this walk never reads
+        sliced = tally if tally and len(tally.slices) else new_tally(labels, sliced=True)
+        sliced = reordered(sliced, order)
 
     def start(goal: Goal) -> Callable[[int], None]:
         stack = _new_stack(supports[rank], bits.shape[1], len(labels.vectors), max_length)
-        own = tally.for_thread() if by_slices or labels.adjusted else None
+        own = sliced.for_thread() if sliced else None
         return lambda branch: _walk(goal, conditions, words, own, stack, int(roots[branch]))
 
     return Walk(costs[roots], start, seconds)

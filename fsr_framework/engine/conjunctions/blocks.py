@@ -1,17 +1,12 @@
-"""Conjunctions from the joint histograms of blocks of columns. It suits very tall tables.
+"""Conjunctions from the joint histograms of blocks of columns. It suits very tall tables."""
 
-A row's labels under 15 vectors are the bits of one 16-bit number, whose top bit is its weight.
-"""
-
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.conjunctions.boxes import (
     Axes,
     Boxes,
@@ -20,27 +15,24 @@ from fsr_framework.engine.conjunctions.boxes import (
     refresh_thresholds,
 )
 from fsr_framework.engine.conjunctions.covering import MOST_COLUMNS, Covering, cover_columns
-from fsr_framework.engine.conjunctions.histograms import search_seconds
+from fsr_framework.engine.conjunctions.histograms import clashes, search_seconds
+from fsr_framework.engine.counting.flags import CHUNK_ROWS, Flags, count_joint
+from fsr_framework.engine.counting.flags import pack_flags as pack_flags
 from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted
 from fsr_framework.engine.running.intrinsics import load_shared
 from fsr_framework.engine.running.jit import inlined, kernel
-from fsr_framework.engine.running.simd import LANES, add_flags, counts_of, load, store
-from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 
-Flags = NDArray[np.uint16]
 CAPACITY = 2**14  # cells of a block: half a megabyte, which the second-level cache holds
 MOST_CELLS = 2**16  # of one set, since a row's place has 16 bits
 ROWS_A_CELL = 16  # with fewer, summing a block out costs more than filling it
-FEW_CELLS = 2**10
 LEAST_ROWS = 2**18  # on fewer, planning and compiling cost more than blocks save
 MOST_SETS = 2**18
 NEW_SHARE = 0.6  # of a block's sets, those that no earlier block holds
 SECONDS_A_ROW = 1e-9
 SECONDS_TO_PLAN_A_SET = 5e-6
-CHUNK_ROWS = 2048
-PACKED_ROWS = 2**17
 
 
 class _Scratch(NamedTuple):
@@ -69,40 +61,6 @@ def block_seconds(
     return seconds * -(-n_vectors // VECTORS) + n_sets * SECONDS_TO_PLAN_A_SET
 
 
-def level_sums_by_blocks(
-    codes: Sequence[IntArray], levels: Sequence[int], flags: Flags
-) -> list[IntArray]:
-    """Each column's `level_sums`."""
-
-    def sums(columns: IntArray) -> list[IntArray]:
-        own = [levels[each] for each in columns]
-        alone = cover_columns(tuple(own), 1, 1, math.prod(own))
-        counts = count_sets(alone, np.array([codes[each] for each in columns], np.uint8), flags)
-        parts = np.split(counts, alone.offsets[1:-1], axis=1)
-        return [np.pad(each.cumsum(1, np.int32), [(0, 0), (1, 0), (0, 0)]) for each in parts]
-
-    groups = [each[each >= 0] for each in cover_columns(tuple(levels), 1, 1, FEW_CELLS).blocks]
-    found = dict(
-        zip(np.concatenate(groups), itertools.chain(*thread_map(sums, groups)), strict=True)
-    )
-    return [found[column] for column in range(len(levels))]
-
-
-def pack_flags(labels: BoolArray) -> Flags:
-    """Labels of shape (c, m) as flags of shape (groups, m)."""
-    flags = np.full((-(-len(labels) // VECTORS), labels.shape[1]), 1 << WEIGHT, dtype=np.uint16)
-
-    def pack(start: int) -> None:
-        for number, vector in enumerate(labels[:, start : start + PACKED_ROWS]):
-            group, lane = divmod(number, VECTORS)
-            flags[group, start : start + PACKED_ROWS] |= vector.view(np.uint8) * np.uint16(
-                1 << lane
-            )
-
-    thread_map(pack, range(0, labels.shape[1], PACKED_ROWS))
-    return flags
-
-
 def count_sets(covering: Covering, codes: IntArray, flags: Flags) -> IntArray:
     """[group, cell, lane]: the histograms of all the sets. `codes` is uint8, [column, row]."""
     counts = aligned_zeros((len(flags), int(covering.offsets[-1]), LANES), np.int32)
@@ -126,9 +84,10 @@ def counted_walk(covering: Covering, groups: IntArray, axes: Axes, counts: IntAr
 
 
 def block_walk(
-    covering: Covering, codes: IntArray, groups: IntArray, axes: Axes, flags: Flags, seconds: float
+    codes: IntArray, groups: IntArray, axes: Axes, flags: Flags, max_length: int, seconds: float
 ) -> Walk:
-    """The conjunctions over the covering's sets, each block counted just before it is searched."""
+    """As `histogram_walk`. Each block is counted just before it is searched."""
+    covering = plan_blocks(axes.levels.tolist(), 2, max_length, codes.shape[1])
     sizes = np.diff(covering.offsets[covering.set_starts])
 
     def find(goal: Goal) -> Callable[[int, int], IntArray]:
@@ -177,30 +136,6 @@ def _new_scratch(covering: Covering) -> _Scratch:
 
 
 @inlined
-def _add_rows(
-    levels: IntArray,
-    columns: IntArray,
-    codes: IntArray,
-    flags: Flags,
-    first: int,
-    scratch: _Scratch,
-) -> None:
-    """The places are worked out apart from the additions, where that can be vectorised."""
-    places, recent = scratch.places[: len(flags)], scratch.recent
-    for row in range(len(places)):
-        places[row] = 0
-    step = 1
-    for column in columns:
-        if column >= 0:
-            own = codes[column, first:]
-            for row in range(len(places)):
-                places[row] += np.uint16(own[row] * np.uint16(step))
-            step *= levels[column]
-    for row in range(len(places)):
-        add_flags(recent, places[row], flags[row])
-
-
-@inlined
 def _sum_out(
     levels: IntArray, columns: IntArray, axes: IntArray, scratch: _Scratch, histogram: IntArray
 ) -> None:
@@ -238,10 +173,7 @@ def _count_block(
     start = heaviest = 0
     while start < len(flags) and not load_shared(halt, 0):
         stop = min(len(flags), start + MOST_WEIGHT - heaviest)  # so that no lane can overflow
-        for first in range(start, stop, CHUNK_ROWS):
-            _add_rows(
-                levels, columns, codes, flags[first : min(stop, first + CHUNK_ROWS)], first, scratch
-            )
+        count_joint(levels, columns, codes, flags, (start, stop), scratch.places, recent)
         start = stop
         for cell in range(cells):
             heaviest = max(heaviest, recent[cell, WEIGHT])
@@ -269,14 +201,13 @@ def _offer_sets(
 ) -> None:
     offsets, base = covering.offsets, covering.offsets[covering.set_starts[block]]
     for number in range(covering.set_starts[block], covering.set_starts[block + 1]):
-        length, clashes = 0, False
+        length, is_usable = 0, True
         for column in covering.sets[number]:
             if column >= 0:
-                for earlier in range(length):
-                    clashes |= groups[boxes.columns[earlier]] == groups[column]
+                is_usable &= not clashes(groups, boxes.columns[:length], column)
                 boxes.columns[length] = column
                 length += 1
-        if goal.shortest <= length <= goal.longest and not clashes and not halted(goal):
+        if goal.shortest <= length <= goal.longest and is_usable and not halted(goal):
             refresh_thresholds(goal, axes, boxes, first_vector)
             histogram = counts[offsets[number] - base : offsets[number + 1] - base]
             explore(goal, axes, boxes, histogram, length, first_vector)

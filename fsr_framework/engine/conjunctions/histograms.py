@@ -1,7 +1,7 @@
 """Conjunctions by one histogram for each set of columns. It suits tall, wide and numeric tables.
 
-A set is a prefix and one later column. Neighbouring columns are bundled into one byte, so that a
-pass over the rows fills several histograms while its own stays in the cache.
+A set is a prefix and one later column. One pass over the rows counts a prefix with a *bundle* of
+later columns, as many as leave their joint histogram in the cache.
 """
 
 import itertools
@@ -19,19 +19,17 @@ from fsr_framework.engine.conjunctions.boxes import (
     new_boxes,
     refresh_thresholds,
 )
-from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, Lanes, aligned_zeros
+from fsr_framework.engine.counting.flags import CHUNK_ROWS, Flags, count_joint
+from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, aligned_zeros
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
-from fsr_framework.engine.running.threads import thread_map
 
 MOST_LEVELS = 256
 MOST_CELLS = 2**18
 CACHED_CELLS = 4096  # 128 KB of lanes
-BLOCK_ROWS = 2**15
-CHUNK_ROWS = 256
-BATCH_CELLS = 2**13  # histograms filled together, block by block
+ROWS_A_CELL = 4  # with fewer, summing a bundle out costs more than filling it
 MOST_COLUMNS_FOR_PAIRS = 500  # with more, single columns make branches enough
 SECONDS_A_ROW = 0.8e-9
 SECONDS_A_CELL = 6e-9
@@ -39,34 +37,20 @@ SECONDS_A_BOX = 15e-9
 
 
 class _Table(NamedTuple):
+    """The data, and then one thread's scratch space."""
+
     codes: IntArray  # [column, row]
     groups: IntArray
-    bundles: IntArray  # [bundle, row]: its columns' levels, the first as the lowest digit
-    bundle_starts: IntArray
-    bundle_of: IntArray
-    blocks: IntArray  # row boundaries, close enough that no 16-bit lane overflows
-
-
-class _Scratch(NamedTuple):
+    capacity: int  # a bundle of several columns has no more joint cells
+    columns: IntArray  # the prefix from its last column to its first, and then a bundle
     prefix: IntArray
-    cell_of_row: IntArray
-    places: IntArray
+    cells: IntArray
     joint: IntArray
-    histograms: IntArray
+    histograms: IntArray  # of the prefix with each column of the bundle, end to end
 
 
-def bundle_starts(levels: Sequence[int], n_rows: int, max_length: int) -> list[int]:
-    typical_prefix = math.exp(np.mean(np.log(levels)) * (max_length - 1))
-    largest_prefix = math.prod(sorted(levels)[1 - max_length :])
-    most = min(CACHED_CELLS, n_rows / 4) / typical_prefix
-    most = min(most, MOST_LEVELS, MOST_CELLS / largest_prefix)
-    starts, size = [], math.inf
-    for column, count in enumerate(levels):
-        size *= count
-        if size > most:
-            starts.append(column)
-            size = count
-    return [*starts, len(levels)]
+def _capacity(n_rows: int) -> int:
+    return min(CACHED_CELLS, n_rows // ROWS_A_CELL)
 
 
 def histogram_seconds(
@@ -78,7 +62,8 @@ def histogram_seconds(
     """
     if max(levels) > MOST_LEVELS or math.prod(sorted(levels)[-max_length:]) > MOST_CELLS:
         return math.inf
-    bundled = len(levels) / (len(bundle_starts(levels, n_rows, max_length)) - 1)
+    typical = np.mean(np.log(np.maximum(levels, 2)))
+    bundled = max(1, int(math.log(_capacity(n_rows) + 1) / typical) - (max_length - 1))
     seconds = search_seconds(levels, max_length, conditions)
     for length in range(2, max_length + 1):
         passes = math.comb(len(levels), length) / bundled + math.comb(len(levels), length - 1)
@@ -97,59 +82,36 @@ def search_seconds(levels: Sequence[int], max_length: int, conditions: Sequence[
 
 
 def histogram_walk(
-    codes: IntArray, groups: IntArray, axes: Axes, lanes: Lanes, max_length: int, seconds: float
+    codes: IntArray, groups: IntArray, axes: Axes, labels: Flags, max_length: int, seconds: float
 ) -> Walk:
     """The conjunctions over two or more columns of `codes`, a uint8 array [column, row]."""
-    n_columns, n_rows = codes.shape
-    levels = axes.levels.tolist()
-    starts = bundle_starts(levels, n_rows, max_length)
-    spans = list(itertools.pairwise(starts))
-    bundles = np.empty((len(spans), n_rows), dtype=np.uint8)
-
-    def bundle(number: int) -> None:
-        first, stop = spans[number]
-        bundles[number] = codes[stop - 1]
-        for column in reversed(range(first, stop - 1)):
-            bundles[number] *= levels[column]
-            bundles[number] += codes[column]
-
-    thread_map(bundle, range(len(spans)))
-    bundle_of = np.repeat(np.arange(len(spans)), np.diff(starts))
-    table = _Table(codes, groups, bundles, np.array(starts), bundle_of, _blocks(lanes))
-    prefix_cells = math.prod(sorted(levels)[1 - max_length :])
-    joint_cells = prefix_cells * max(math.prod(levels[first:stop]) for first, stop in spans)
-    batch_cells = prefix_cells * max(sum(levels[first:stop]) for first, stop in spans) + BATCH_CELLS
+    n_columns, capacity = len(codes), _capacity(codes.shape[1])
+    largest = math.prod(sorted(axes.levels.tolist())[-max_length:])
+    n_cells = max(largest, capacity)
     heads, costs = _heads(n_columns, max_length)
 
     def start(goal: Goal) -> Callable[[int], None]:
-        boxes = new_boxes(max_length, math.prod(sorted(levels)[-max_length:]))
-        scratch = _Scratch(
-            np.zeros(max_length, dtype=np.int64),
-            np.zeros(BLOCK_ROWS, dtype=np.uint32),
-            np.zeros(CHUNK_ROWS, dtype=np.uint32),
-            aligned_zeros((joint_cells, LANES), np.uint16),
-            aligned_zeros((batch_cells, LANES), np.int32),
+        boxes = new_boxes(max_length, largest)
+        table = _Table(
+            codes,
+            groups,
+            capacity,
+            columns=np.zeros(n_columns, dtype=np.int64),
+            prefix=np.zeros(max_length, dtype=np.int64),
+            cells=aligned_zeros((CHUNK_ROWS,), np.uint16 if n_cells <= 2**16 else np.uint32),
+            joint=aligned_zeros((n_cells, LANES), np.uint16 if labels.ndim == 2 else np.int32),
+            histograms=aligned_zeros((n_cells, LANES), np.int32),
         )
 
         def walk(branch: int) -> None:
-            head, group = divmod(branch, len(lanes))
+            head, group = divmod(branch, len(labels))
             columns, longest = heads[head]
-            scratch.prefix[: len(columns)] = columns
-            first = group * VECTORS
-            _walk(goal, table, axes, lanes[group], scratch, boxes, len(columns), longest, first)
+            table.prefix[: len(columns)] = columns
+            _walk(goal, table, axes, labels[group], boxes, len(columns), longest, group * VECTORS)
 
         return walk
 
-    return Walk(np.repeat(costs, len(lanes)), start, seconds, exhaustive=True)
-
-
-def _blocks(lanes: Lanes) -> IntArray:
-    weights = lanes[0, :, WEIGHT]
-    blocks = [0]
-    while blocks[-1] < len(weights):
-        ahead = np.cumsum(weights[blocks[-1] :][:BLOCK_ROWS])
-        blocks.append(blocks[-1] + int(np.searchsorted(ahead, MOST_WEIGHT, side="right")))
-    return np.array(blocks)
+    return Walk(np.repeat(costs, len(labels)), start, seconds, exhaustive=True)
 
 
 def _heads(n: int, max_length: int) -> tuple[list[tuple[tuple[int, ...], int]], list[float]]:
@@ -170,39 +132,12 @@ def _heads(n: int, max_length: int) -> tuple[list[tuple[tuple[int, ...], int]], 
 
 
 @subroutine
-def _clashes(table: _Table, prefix: IntArray, length: int, column: int) -> bool:
+def clashes(groups: IntArray, columns: IntArray, column: int) -> bool:
+    """Whether one of the columns is of the same group."""
     clash = False
-    for i in range(length):
-        clash |= table.groups[prefix[i]] == table.groups[column]
+    for other in columns:
+        clash |= groups[other] == groups[column]
     return clash
-
-
-@subroutine
-def _locate_rows(
-    table: _Table, axes: Axes, scratch: _Scratch, length: int, start: int, stop: int
-) -> None:
-    cell_of_row = scratch.cell_of_row
-    for i in range(length):
-        codes = table.codes[scratch.prefix[i]][start:stop]
-        levels = np.uint32(axes.levels[scratch.prefix[i]] if i else 0)
-        for row in range(len(codes)):
-            cell_of_row[row] = cell_of_row[row] * levels + codes[row]
-
-
-@subroutine
-def _count_rows(scratch: _Scratch, bundle: IntArray, cells: int, lanes: Lanes) -> None:
-    """The places are worked out apart from the additions, where that can be vectorised."""
-    joint, cell_of_row, places = scratch.joint, scratch.cell_of_row, scratch.places
-    for start in range(0, len(bundle), CHUNK_ROWS):
-        levels, prefixes, source = (
-            bundle[start : start + CHUNK_ROWS],
-            cell_of_row[start:],
-            lanes[start:],
-        )
-        for row in range(len(levels)):
-            places[row] = levels[row] * np.uint32(cells) + prefixes[row]
-        for row in range(len(levels)):
-            store(joint, places[row], load(joint, places[row]) + load(source, row))
 
 
 @subroutine
@@ -221,80 +156,49 @@ def _unbundle(
 
 
 @subroutine
-def _fill(
-    goal: Goal,
-    table: _Table,
-    axes: Axes,
-    lanes: Lanes,
-    scratch: _Scratch,
-    length: int,
-    cells: int,
-    first: int,
-    stop: int,
+def _count_bundle(
+    table: _Table, levels: IntArray, labels: Flags, length: int, width: int, cells: int, size: int
 ) -> None:
-    """Count the histograms of the prefix with each column from `first` to `stop`, in a row."""
-    for block in range(len(table.blocks) - 1):
-        if halted(goal):
-            return
-        start, end = table.blocks[block], table.blocks[block + 1]
-        _locate_rows(table, axes, scratch, length, start, end)
-        offset = 0
-        for bundle in range(table.bundle_of[first], table.bundle_of[stop - 1] + 1):
-            members = range(table.bundle_starts[bundle], table.bundle_starts[bundle + 1])
-            size = 1
-            for column in members:
-                size *= axes.levels[column]
-            for cell in range(size * cells):
-                store(scratch.joint, cell, counts_of(0))
-            codes = table.bundles[bundle][start:end]
-            _count_rows(scratch, codes, cells, lanes[start:end])
-            below = 1
-            for column in members:
-                levels = axes.levels[column]
-                size //= levels
-                if column >= first:
-                    _unbundle(
-                        scratch.joint, scratch.histograms[offset:], below, levels, size, cells
-                    )
-                    offset += levels * cells
-                below *= levels
+    """The first `length` columns have so many `cells`, and the first `width` have `size`."""
+    for cell in range(size):
+        store(table.histograms, cell, counts_of(0))
+    columns, joint = table.columns[:width], table.joint
+    for start in range(0, len(labels), MOST_WEIGHT):  # so that no 16-bit lane can overflow
+        for cell in range(size):
+            store(joint, cell, counts_of(0))
+        rows = start, min(len(labels), start + MOST_WEIGHT)
+        count_joint(levels, columns, table.codes, labels, rows, table.cells, joint)
+        offset, below = 0, 1
+        for column in columns[length:]:
+            above = size // (cells * below * levels[column])
+            _unbundle(joint, table.histograms[offset:], below, levels[column], above, cells)
+            offset, below = offset + levels[column] * cells, below * levels[column]
 
 
 @subroutine
 def _extend_prefix(
-    goal: Goal,
-    table: _Table,
-    axes: Axes,
-    lanes: Lanes,
-    scratch: _Scratch,
-    boxes: Boxes,
-    length: int,
-    first_vector: int,
+    goal: Goal, table: _Table, axes: Axes, labels: Flags, boxes: Boxes, length: int, first: int
 ) -> None:
-    cells = 1
+    """Search the prefix with each later column, for the label vectors from `first` on."""
+    prefix, levels, cells = table.prefix[:length], axes.levels, 1
     for i in range(length):
-        boxes.columns[i + 1] = scratch.prefix[i]
-        cells *= axes.levels[scratch.prefix[i]]
-    first, n_columns = scratch.prefix[length - 1] + 1, len(axes.levels)
-    while first < n_columns and not halted(goal):
-        stop, used = first, 0
-        while stop < n_columns and (
-            used < BATCH_CELLS or table.bundle_of[stop] == table.bundle_of[stop - 1]
-        ):
-            used += axes.levels[stop] * cells
-            stop += 1
-        for cell in range(used):
-            store(scratch.histograms, cell, counts_of(0))
-        _fill(goal, table, axes, lanes, scratch, length, cells, first, stop)
-        refresh_thresholds(goal, axes, boxes, first_vector)
+        boxes.columns[i + 1] = table.columns[length - 1 - i] = prefix[i]
+        cells *= levels[prefix[i]]
+    later = prefix[-1] + 1
+    while later < len(levels) and not halted(goal):
+        width, size = length, cells
+        while later < len(levels) and (width == length or size * levels[later] <= table.capacity):
+            if not clashes(table.groups, prefix, later):
+                table.columns[width] = later
+                width, size = width + 1, size * levels[later]
+            later += 1
+        _count_bundle(table, levels, labels, length, width, cells, size)
+        refresh_thresholds(goal, axes, boxes, first)
         offset = 0
-        for column in range(first, stop):
-            histogram = scratch.histograms[offset : offset + axes.levels[column] * cells]
-            offset += len(histogram)
-            if not _clashes(table, scratch.prefix, length, column):
-                boxes.columns[0] = column
-                explore(goal, axes, boxes, histogram, length + 1, first_vector)
-        first = stop
+        for column in table.columns[length:width]:
+            histogram = table.histograms[offset : offset + levels[column] * cells]
+            boxes.columns[0], offset = column, offset + len(histogram)
+            explore(goal, axes, boxes, histogram, length + 1, first)
 
 
 @kernel
@@ -302,19 +206,18 @@ def _walk(
     goal: Goal,
     table: _Table,
     axes: Axes,
-    lanes: Lanes,
-    scratch: _Scratch,
+    labels: Flags,
     boxes: Boxes,
     head: int,
     longest: int,
     first_vector: int,
 ) -> None:
-    prefix, length = scratch.prefix, head
+    prefix, length = table.prefix, head
     last = len(axes.levels) - 2  # a prefix leaves a column to follow it
     while not halted(goal):
-        usable = not _clashes(table, prefix, length - 1, prefix[length - 1])
+        usable = not clashes(table.groups, prefix[: length - 1], prefix[length - 1])
         if usable and length + 1 >= goal.shortest:
-            _extend_prefix(goal, table, axes, lanes, scratch, boxes, length, first_vector)
+            _extend_prefix(goal, table, axes, labels, boxes, length, first_vector)
         if usable and length < longest and prefix[length - 1] < last:
             prefix[length] = prefix[length - 1] + 1
             length += 1

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,8 @@ from fsr_framework.engine.conjunctions.shape import (
     sorted_record_order,
     starts_of,
 )
-from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, pack_lanes
+from fsr_framework.engine.counting.flags import Flags, level_sums, pack_flags
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, pack_lanes
 from fsr_framework.engine.counting.slices import BLOCK
 from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
 from fsr_framework.engine.counting.words import pack
@@ -32,7 +33,7 @@ from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support, offer
 from fsr_framework.engine.running.jit import kernel, subroutine
 from fsr_framework.engine.running.memory import check_memory
-from fsr_framework.engine.running.simd import LANES, counts_of, load, store
+from fsr_framework.engine.running.simd import LANES, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
 from fsr_framework.runtime import refuse_endless
@@ -72,21 +73,6 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         codes = [column.codes for column in self._columns]
         self._rows = identical_rows(codes, [column.n_levels for column in self._columns])
 
-    @functools.cached_property
-    def _supports(self) -> IntArray:
-        def supports(column: Column) -> IntArray:
-            below = np.zeros(column.n_levels + 1, dtype=np.int64)
-            for start in range(0, self.n_records, 2**18):  # bincount copies its input to int64
-                below[1:] += np.bincount(column.codes[start:][: 2**18], minlength=column.n_levels)
-            return np.diff(np.cumsum(below)[column.spans]).ravel()
-
-        return np.concatenate([np.zeros(0, np.int64), *thread_map(supports, self._columns)])
-
-    def max_frequency(self) -> float:
-        if self.min_length > 1:
-            return self._most_frequent()
-        return int(self._supports.max(initial=0)) / self.n_records
-
     def _span(self, condition: int) -> tuple[Column, int, int]:
         number = self._column_of[condition]
         low, high = self._columns[number].spans[condition - self._starts[number]].tolist()
@@ -107,13 +93,9 @@ class ConjunctionLanguage(CompiledLanguage[P]):
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
         many = len(labels.vectors) > BLOCK // 2 and labels.suit_slices(self._rows)
-        by_rows = many or labels.adjusted
-        tally = functools.cache(lambda: new_tally(labels, self._rows, sliced=by_rows))
-        flags = None if by_rows or not self._suits_blocks else blocks.pack_flags(labels.vectors)
-        if by_rows:
-            gains = self._judge_by_rows(goal, tally())
-        else:
-            gains = self._judge_by_sums(goal, self._level_sums(tally, flags))
+        tally = new_tally(labels, sliced=True) if many or labels.adjusted else None
+        packed = functools.cache(lambda: self._packed(labels.vectors))
+        gains = self._judge_by_rows(goal, tally) if tally else self._judge_by_sums(goal, packed())
         live = np.flatnonzero(gains)
         groups = self._groups[self._column_of[live]]
         depth = min(self._depth, goal.longest, len(set(groups.tolist())))
@@ -126,28 +108,25 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         by_histograms = math.inf if labels.adjusted else histogram_seconds(*shape)
         by_pairs = self._pair_seconds(axes, labels, goal) if depth == 2 else math.inf
         by_bitsets = math.inf
-        if by_histograms > QUICK_SECONDS and (depth > 2 or by_rows or by_histograms == math.inf):
+        if by_histograms > QUICK_SECONDS and (depth > 2 or tally or by_histograms == math.inf):
             by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
-        by_blocks = math.inf if flags is None else blocks.block_seconds(*shape)
+        is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS and self._is_coarse
+        by_blocks = blocks.block_seconds(*shape) if is_tall and not tally else math.inf
         seconds = min(by_histograms, by_pairs, by_bitsets, by_blocks)
         if not goal.budget:
             refuse_endless(seconds, self.shortcuts)
-        if flags is not None and seconds == by_blocks:
-            covering = blocks.plan_blocks(axes.levels.tolist(), 2, depth, self.n_records)
-            codes = self._recoded(numbers, recodings)
-            return blocks.block_walk(covering, codes, self._groups[numbers], axes, flags, seconds)
-        if seconds == by_histograms:
-            lanes = pack_lanes(labels.vectors, self._rows) if by_rows else tally().lanes
-            codes = self._recoded(numbers, recodings)
-            return histogram_walk(codes, self._groups[numbers], axes, lanes, depth, seconds)
-        if seconds == by_pairs:
-            codes = self._recoded(numbers, recodings)
-            return pair_walk(codes, self._groups[numbers], axes, labels.vectors, seconds)
+        if seconds == min(by_histograms, by_pairs, by_blocks):
+            table = self._recoded(numbers, recodings), self._groups[numbers], axes
+            if seconds == by_blocks:
+                return blocks.block_walk(*table, packed(), depth, seconds)
+            if seconds == by_histograms:
+                return histogram_walk(*table, packed(), depth, seconds)
+            return pair_walk(*table, labels.vectors, seconds)
         if goal.listing and goal.n_vectors > 1:  # bitsets prune, so sharing their walk cannot pay
             return NO_BRANCHES
         check_memory(2 * len(live) * self.n_records // 8, "bitsets", self.shortcuts)
         order = sorted_record_order([self._columns[number].codes for number in numbers])
-        return bitset_walk(self._mask, live, groups, order, labels, tally(), depth, seconds)
+        return bitset_walk(self._mask, live, groups, order, labels, tally, depth, seconds)
 
     def _recoded(self, numbers: list[int], recodings: list[IntArray]) -> IntArray:
         codes = np.empty((len(numbers), len(self._row_codes(0))), dtype=np.uint8)
@@ -160,40 +139,31 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         thread_map(recode, range(len(numbers)))
         return codes
 
-    @property
-    def _suits_blocks(self) -> bool:
-        is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS
-        return is_tall and self._is_coarse and bool(self._columns)
+    def _packed(self, vectors: BoolArray) -> Flags:
+        return pack_flags(vectors) if self._rows is None else pack_lanes(vectors, self._rows)
 
-    def _level_sums(self, tally: Callable[[], Tally], flags: blocks.Flags | None) -> list[IntArray]:
-        levels = [column.n_levels for column in self._columns]
-        if flags is None:
-            lanes, numbers = tally().lanes, range(len(levels))
-            return thread_map(lambda i: level_sums(self._row_codes(i), levels[i], lanes), numbers)
-        sums = blocks.level_sums_by_blocks([each.codes for each in self._columns], levels, flags)
-        pairs = zip(sums, self._columns, strict=True)  # their weights spare `_supports` a pass
-        self._supports = np.vstack([np.diff(e[0, c.spans, WEIGHT]) for e, c in pairs]).ravel()
-        return sums
-
-    def _judge_by_sums(self, goal: Goal, sums: Sequence[IntArray]) -> BoolArray:
+    def _judge_by_sums(self, goal: Goal, labels: Flags) -> BoolArray:
         """Offer each condition alone, and say which are worth combining."""
-        gains = np.zeros(self._starts[-1], dtype=bool)
-        counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
-        for _ in range(1 if goal.listing else 2):  # the second pass sees the final threshold
-            for column, below, first in zip(self._columns, sums, self._starts, strict=False):
-                _judge_spans(goal, below, column.spans, first, counts, code, gains[first:])
+        levels = [column.n_levels for column in self._columns]
+        gains, columns = np.zeros(self._starts[-1], dtype=bool), range(len(levels))
+        if levels:
+            sums = thread_map(lambda i: level_sums(self._row_codes(i), levels[i], labels), columns)
+            spans = np.concatenate([column.spans for column in self._columns])
+            spans += (np.cumsum([0, *levels[:-1]]) + columns)[self._column_of, np.newaxis]
+            scratch = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
+            _judge_spans(goal, np.concatenate(sums, axis=1), spans, *scratch, gains)
         return gains
 
     def _judge_by_rows(self, goal: Goal, tally: Tally) -> BoolArray:
         """The same from each condition's rows, which lie together once sorted by level."""
-        gains = np.zeros(self._starts[-1], dtype=bool)
+        gains, supports = np.zeros((2, self._starts[-1]), dtype=np.int64)
         for column, first in zip(self._columns, self._starts.tolist(), strict=False):
             rows = np.argsort(column.codes, kind="stable")
             spans = starts_of(column.codes, column.n_levels)[column.spans]
             ids = first + np.arange(len(spans))
             gains[ids] = judge_spans(goal, tally, spans, rows, ids[:, np.newaxis])
-        gains &= self._supports >= least_support(goal, self.n_records)
-        return gains
+            supports[ids] = np.diff(spans).ravel()
+        return (gains > 0) & (supports >= least_support(goal, self.n_records))
 
     def _pair_seconds(self, axes: Axes, labels: Labels, goal: Goal) -> float:
         few = len(labels.vectors) <= VECTORS and self.n_records <= MOST_ROWS
@@ -212,7 +182,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
             recodings.append(recoding[0])
             spans.append(recoding[1])
         lows, highs = np.concatenate(spans).T.copy()
-        levels = np.array([recoding.max() + 1 for recoding in recodings])
+        levels = np.array([max(2, recoding.max() + 1) for recoding in recodings])
         shift = max(0, 30 - self.n_records.bit_length())
         axes = Axes(levels, np.append(starts, len(live)), lows, highs, live, shift)
         return numbers.tolist(), recodings, axes
@@ -241,26 +211,6 @@ def _coarsen(n_levels: int, span_bytes: bytes) -> tuple[IntArray, IntArray]:
     return recoding, np.column_stack([recoding[spans[:, 0]], recoding[spans[:, 1] - 1] + 1])
 
 
-def level_sums(codes: IntArray, n_levels: int, lanes: Lanes) -> IntArray:
-    """[group, level]: the lanes summed over the rows below that level."""
-    below = np.zeros((len(lanes), n_levels + 1, LANES), dtype=np.int32)
-    _sum_levels(codes, lanes, below)
-    return below
-
-
-@kernel
-def _sum_levels(codes: IntArray, lanes: Lanes, below: IntArray) -> None:
-    for group in range(len(lanes)):
-        source, sums = lanes[group], below[group]
-        for row in range(len(codes)):
-            level = codes[row] + 1
-            store(sums, level, load(sums, level) + load(source, row))
-        total = counts_of(0)
-        for level in range(len(sums)):
-            total = total + load(sums, level)
-            store(sums, level, total)
-
-
 @subroutine
 def offer_span(
     goal: Goal, below: IntArray, group: int, low: int, high: int, counts: IntArray, code: IntArray
@@ -274,16 +224,10 @@ def offer_span(
 
 @kernel
 def _judge_spans(
-    goal: Goal,
-    below: IntArray,
-    spans: IntArray,
-    first_id: int,
-    counts: IntArray,
-    code: IntArray,
-    gains: BoolArray,
+    goal: Goal, below: IntArray, spans: IntArray, counts: IntArray, code: IntArray, gains: BoolArray
 ) -> None:
-    for i in range(len(spans)):
-        code[0] = first_id + i
-        gains[i] = False
-        for group in range(len(below)):
-            gains[i] |= offer_span(goal, below, group, spans[i, 0], spans[i, 1], counts, code)
+    for _ in range(1 if goal.listing else 2):  # the second pass sees the final threshold
+        for i in range(len(spans)):
+            code[0], gains[i] = i, False
+            for group in range(len(below)):
+                gains[i] |= offer_span(goal, below, group, spans[i, 0], spans[i, 1], counts, code)

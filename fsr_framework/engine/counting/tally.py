@@ -105,11 +105,13 @@ def new_tally(labels: Labels, rows: Rows | None = None, sliced: bool | None = No
 
 
 def reordered(tally: Tally, order: IntArray) -> Tally:
-    """A sliced tally with its records in this order."""
+    """A sliced tally with its records in this order, and without its lanes."""
     slices = aligned_zeros(tally.slices.shape, np.uint64)
     tally.slices.take(np.append(order, [-2, -1]), axis=1, out=slices, mode="wrap")
     weights, strata = (each[order] if len(each) else each for each in (tally.weights, tally.strata))
-    return tally._replace(slices=slices, weights=weights, strata=strata)
+    return tally._replace(
+        lanes=tally.lanes[:0].copy(), slices=slices, weights=weights, strata=strata
+    )
 
 
 @inlined

@@ -130,11 +130,11 @@ def counts_of(builder: Any, value: Any) -> Any:
     return _repeat(builder, _COUNTS.llvm, value)
 
 
-@instruction(types.void, (types.uint16,), types.intp, types.uint16)
+@instruction(types.void, (types.uint16, types.int32), types.intp, types.uint16)
 def add_flags(builder: Any, target: Elements, index: Any, flags: Any) -> None:
-    """Add 1 to those of a run's 16-bit counts whose bit is set."""
+    """Add 1 to those of a run's counts whose bit is set."""
     pointer = _run(builder, target, index, LANES)
-    minus_ones = builder.sext(builder.bitcast(flags, _lanes(1, LANES)), _lanes(16, LANES))
+    minus_ones = builder.sext(builder.bitcast(flags, _lanes(1, LANES)), _lanes(target.bits, LANES))
     builder.store(builder.sub(builder.load(pointer, align=1), minus_ones), pointer, align=1)
 
 
