@@ -5,21 +5,15 @@
 
 from fsr_framework.io.files.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files.formats import (
+    GRAPHML,
+    XES,
     XML_ROOT,
     declared_format,
-    is_xes,
     opening_text,
     refuse_kinds,
 )
-from fsr_framework.io.files.opening import opened, read_bytes
-from fsr_framework.io.files.text import (
-    MISSING,
-    as_label,
-    fault,
-    first_line,
-    read_lines,
-    split_label,
-)
+from fsr_framework.io.files.opening import opened, parsing, read_bytes
+from fsr_framework.io.files.text import MISSING, as_label, fault, read_lines, split_label
 from fsr_framework.io.items.columns import record_columns
 from fsr_framework.io.items.lines import (
     are_bracketed,
@@ -30,7 +24,7 @@ from fsr_framework.io.items.lines import (
     without_titles,
 )
 from fsr_framework.io.items.lists import find_lists, read_lists, read_row_items, without_ignored
-from fsr_framework.io.source import COMMENT_MARKS, NO_COLUMNS, Format, Source, read_source
+from fsr_framework.io.source import COMMENT_MARKS, Input
 from fsr_framework.io.tables.folders import read_folder
 from fsr_framework.io.tables.reading import read_table, table_in
 from fsr_framework.io.tables.roles import KeyedDataset, Roles

@@ -1,21 +1,23 @@
-"""A file with the options for reading it, and the choice among a language's formats."""
+"""A file with the options for reading it, and the notes on what was read."""
 
 import functools
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.specs import Dataset, as_flag
-from fsr_framework.io.files.dialect import declared_delimiter, detect_delimiter, unwrapped
+from fsr_framework.io.files.dialect import declared_delimiter, unwrapped
+from fsr_framework.io.files.formats import opening_text
 from fsr_framework.io.files.text import fault, read_lines
 from fsr_framework.options import listed
 from fsr_framework.records.items import SAMPLE, Split, given_split, split_name
 
-NO_COLUMNS = ("target", "ignore", "transpose")  # what a format with a record a line refuses
 COMMENT_MARKS = ("#", "%", "@")
 HEADING = re.compile(
     r'"?(items?|baskets?|products?|transactions?|sequences?|seq|paths?|events|steps|journey'
@@ -24,7 +26,7 @@ HEADING = re.compile(
 )
 
 
-class Source:
+class Input:
     """A file, the options of its reader, and the `notes` on what was read.
 
     `source[name]` is an option, or None. A `target` of 0 is the same as `label_first`.
@@ -51,8 +53,27 @@ class Source:
         if note not in self.notes:
             self.notes.append(note)
 
-    def fault(self, line: int, problem: str) -> InputError:
-        return fault(self.path, line, problem)
+    def fault(self, line: Any, problem: str) -> InputError:
+        """The error for a problem on a line. Of booleans by line, it names the first true one."""
+        return fault(self.path, int(line.idxmax() if np.ndim(line) else line), problem)
+
+    def refuse_columns(self, *options: str) -> None:
+        """In a format without columns, refuse --ignore, --transpose, a named --target and these."""
+        given = self.options | {"target": self.names_target, "label_first": self.label_first}
+        for option in filter(given.get, ("target", "ignore", "transpose", *options)):
+            flag = "--target" if option == "label_first" else as_flag(option)
+            others = "" if "label_first" in options else ", --label-first or --label-item"
+            remedy = f"Use --labels{others}" if flag == "--target" else "Leave it out"
+            raise InputError(
+                f"{self.path} is read as {self.format}, which has no columns for {flag}. {remedy}, "
+                "or name another --format."
+            )
+
+    def is_named(self, *suffixes: str) -> bool:
+        return any(each.lower() in suffixes for each in self.path.suffixes[-2:])
+
+    def opens_with(self, pattern: str) -> bool:
+        return bool(re.match(pattern, opening_text(self.path)))
 
     @functools.cached_property
     def all_lines(self) -> list[str]:
@@ -84,42 +105,8 @@ class Source:
     def given_delimiter(self) -> str | None:
         return self["delimiter"] or declared_delimiter(self.all_lines)
 
-    @functools.cached_property
-    def delimiter(self) -> str | None:
-        """The delimiter that is given, or else the one that the sample shows."""
-        return detect_delimiter(self.sample, self.given_delimiter())
-
-
-class Format(NamedTuple):
-    """A format, how to read it, how to tell it, and the options that it has no use for.
-
-    The first format that `shows` itself is taken. If none does, the first that `fits` is.
-    """
-
-    name: str
-    read: Callable[[Source], Dataset]
-    shows: Callable[[Source], object] | None = None
-    fits: Callable[[Source], object] | None = None
-    refuses: Sequence[str] = ()
-
-
-def read_source(source: Source, formats: Sequence[Format]) -> Dataset:
-    """The records, whose notes are the source's own list. A reader may refine `source.format`."""
-    if source.format is None:
-        signs = [(each, each.shows) for each in formats] + [(each, each.fits) for each in formats]
-        format = next(each for each, sign in signs if sign and sign(source))
-    else:
-        format = next(each for each in formats if each.name == source.format)
-    given = source.options | {"target": source.names_target, "label_first": source.label_first}
-    for option in filter(given.get, format.refuses):
-        flag = "--target" if option == "label_first" else as_flag(option)
-        others = "" if "label_first" in format.refuses else ", --label-first or --label-item"
-        remedy = f"Use --labels{others}" if flag == "--target" else "Leave it out"
-        raise InputError(
-            f"{source.path} is read as {format.name}, which has no columns for {flag}. {remedy}, "
-            "or name another --format."
-        )
-    source.format = format.name
-    found = format.read(source)
-    source.notes.insert(0, f"Format: {source.format}.")
-    return replace(found, notes=source.notes)
+    def read(self, reader: Callable[["Input"], Dataset]) -> Dataset:
+        """The records, whose notes are this very list. The reader may refine `format`."""
+        found = reader(self)
+        self.notes.insert(0, f"Format: {self.format}.")
+        return replace(found, notes=self.notes)

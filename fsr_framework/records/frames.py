@@ -10,7 +10,9 @@ from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some, suggest
 from fsr_framework.records.arrow import arrow_frame, python_values
 
-# By library and class, the tables whose rows are not in memory yet, and the call that fetches them.
+# By library and class: the tables that Arrow converts.
+_ARROW_TABLES = ("polars", "DataFrame"), ("pyarrow", "Table"), ("pyarrow", "RecordBatch")
+# The tables whose rows are not in memory yet, and the call that fetches them.
 _LAZY_TABLES = {
     ("polars", "LazyFrame"): ".collect()",
     ("pyarrow", "FileSystemDataset"): ".to_table()",
@@ -22,17 +24,14 @@ _LAZY_TABLES = {
 
 
 def is_table(records: Any) -> bool:
-    is_lazy = _class_of(records) in _LAZY_TABLES
-    return isinstance(records, pd.DataFrame) or _is_foreign_table(records) or is_lazy
+    return isinstance(records, pd.DataFrame) or _class_of(records) in (
+        *_ARROW_TABLES,
+        *_LAZY_TABLES,
+    )
 
 
 def _class_of(records: Any) -> tuple[str, str]:
     return type(records).__module__.partition(".")[0].lstrip("_"), type(records).__name__
-
-
-def _is_foreign_table(records: Any) -> bool:
-    library, name = _class_of(records)
-    return library in ("polars", "pyarrow") and name in ("DataFrame", "Table", "RecordBatch")
 
 
 def as_frame(records: Any, *, with_index: bool = True) -> pd.DataFrame:
@@ -44,7 +43,7 @@ def as_frame(records: Any, *, with_index: bool = True) -> pd.DataFrame:
         raise InputError(
             f"This {type(records).__name__} has not computed its rows. Call {call} on it first."
         )
-    if _is_foreign_table(records):
+    if _class_of(records) in _ARROW_TABLES:
         names = getattr(records, "column_names", ()) if with_index else ()
         try:
             records = arrow_frame(records)
@@ -149,7 +148,7 @@ def take(records: Any, rows: IntArray) -> Any:
         return records.tocsr()[rows]
     if isinstance(records, np.ndarray):
         return records[rows]
-    if _is_foreign_table(records):
+    if _class_of(records) in _ARROW_TABLES:
         return as_frame(records).iloc[rows].reset_index(drop=True)
     records = records if isinstance(records, list) else python_values(records)
     return [records[row] for row in rows.tolist()]

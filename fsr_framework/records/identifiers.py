@@ -31,42 +31,39 @@ _PERSON = re.compile(
 )
 
 
-def _words(name: Any) -> list[str]:
-    return _words_of(str(name))
-
-
-@functools.lru_cache(maxsize=2**16)  # each name is asked about several times
-def _words_of(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("#", " no "))
-    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+@functools.lru_cache(maxsize=2**16, typed=True)  # each name is asked about several times
+def _words(name: Any) -> str:
+    """The name's words in lower case, with one space between them."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name).replace("#", " no "))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced.casefold()))
 
 
 def is_id_name(name: Any) -> bool:
-    text = " ".join(_words(name))
+    text = _words(name)
     return bool(has_id_word(name) or _OF_ENTITY.search(text) or _ALONE.fullmatch(text))
 
 
 def has_id_word(name: Any) -> bool:
     """Whether the name opens or ends with "id" or the like, as `store_id` does."""
-    words = _words(name)
+    words = _words(name).split()
     return bool({*words[:1], *words[-1:]} & _ID_WORDS)
 
 
 def names_entity(name: Any) -> bool:
     """Whether the name is that of a person, an account or the like, or of its id."""
-    text = " ".join(_words(name))
+    text = _words(name)
     return bool(_ENTITY.search(text) or _PERSON.search(text))
 
 
 def may_be_units(name: Any, n_values: int, n_rows: int) -> bool:
     """Whether a column has enough values, and is named as an id or has few rows for each."""
-    if _PERSON.search(" ".join(_words(name))):  # a study may have just a few
+    if _PERSON.search(_words(name)):  # a study may have just a few
         return n_values >= FEW_PERSONS
     return n_values >= MANY_ENTITIES and (is_id_name(name) or n_values >= n_rows / 10)
 
 
 def is_code_name(name: Any) -> bool:
-    return bool({*_words(name)[-1:]} & (_CODE_WORDS | _ID_WORDS - {"key"}))
+    return bool({*_words(name).split()[-1:]} & (_CODE_WORDS | _ID_WORDS - {"key"}))
 
 
 def whole_numbers(column: "pd.Series[Any]") -> Any:
@@ -87,7 +84,7 @@ def counts_rows(values: Any) -> bool:
 
 def numbers_records(column: "pd.Series[Any]", names: Any) -> bool:
     """Whether a column of numbers is a row number or an id. `names` are its table's columns."""
-    text = " ".join(_words(column.name))
+    text = _words(column.name)
     is_unnamed = isinstance(column.name, str) and column.name != "x" and _UNNAMED.fullmatch(text)
     if not (is_unnamed or is_id_name(column.name)):
         return False

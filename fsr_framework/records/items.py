@@ -35,9 +35,7 @@ class Split(NamedTuple):
     note: str
 
     def __call__(self, texts: Iterable[str]) -> list[list[Any]]:
-        texts = list(texts)
-        parsed = {text: self.apply(text) for text in dict.fromkeys(texts)}
-        return [parsed[text].copy() for text in texts]
+        return [*map(self.apply, texts)]
 
 
 SPACES = Split(

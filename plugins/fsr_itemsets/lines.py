@@ -5,7 +5,7 @@ import re
 import sys
 
 from fsr_framework import Dataset, io
-from fsr_framework.io import Source, as_label
+from fsr_framework.io import Input, as_label
 from fsr_framework.records.items import SPACES, Split, find_split, flat
 from fsr_framework.records.labels import SeveralLabels, as_number
 
@@ -13,10 +13,20 @@ UTILITIES = re.compile(r":-?[\d.]+:[-\d. ]+$")  # of the basket, and of each ite
 _NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
 
 
-def read_spaced(source: Source) -> Dataset:
+def read_lines(source: Input) -> Dataset:
+    source.refuse_columns()
+    if source.format == "libsvm":
+        return _read_libsvm(source)
+    if source.format == "lists" or source.has("split"):
+        texts, labels = io.labelled_lines(source.lines, source.label_first)
+        split = source.given_split() or find_split(texts) or SPACES
+        source.note(split.note)
+        return Dataset([*map(flat, split(texts))], labels)
+    return _read_delimited(source) if source.format == "basket" else _read_spaced(source)
+
+
+def _read_spaced(source: Input) -> Dataset:
     """FIMI or SPMF. A blank line is an empty basket."""
-    if source.has("split"):
-        return read_listed(source)
     is_spmf = source.format == "spmf"
     numbered, names = io.spmf_lines(source.lines) if is_spmf else (enumerate(source.lines), {})
     texts, labels = io.labelled_lines([line for _, line in numbered], source.label_first)
@@ -27,18 +37,8 @@ def read_spaced(source: Source) -> Dataset:
     return Dataset((named if names else SPACES)(texts), labels)
 
 
-def read_listed(source: Source) -> Dataset:
-    """Lines that are lists in brackets, or whose items a separator parts."""
-    texts, labels = io.labelled_lines(source.lines, source.label_first)
-    split = source.given_split() or find_split(texts) or SPACES
-    source.note(split.note)
-    return Dataset([*map(flat, split(texts))], labels)
-
-
-def read_delimited(source: Source) -> Dataset:
+def _read_delimited(source: Input) -> Dataset:
     """An empty row is a basket only where a file of labels may be counting on it."""
-    if source.has("split"):
-        return read_listed(source)
     label_first = source.label_first
     delimiter = io.detect_delimiter(source.lines, source.given_delimiter()) or ","
     rows = list(io.split_rows(source.lines, delimiter))
@@ -56,7 +56,7 @@ def read_delimited(source: Source) -> Dataset:
     return Dataset([[sys.intern(item) for item in row if item] for row in rows], labels)
 
 
-def read_libsvm(source: Source) -> Dataset:
+def _read_libsvm(source: Input) -> Dataset:
     baskets, labels = [], []
     for number, line in enumerate(source.lines, 1):
         label, *entries = line.partition("#")[0].split() or [""]

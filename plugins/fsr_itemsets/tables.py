@@ -8,7 +8,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError, io
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, Source
+from fsr_framework.io import Input, RawTable, Roles
 from fsr_framework.records.identifiers import is_id_name, numbers_records
 from fsr_framework.records.items import SPACES, find_split, flat
 from fsr_framework.records.labels import label_key
@@ -18,7 +18,7 @@ MARKS = HELD | {"0", "false", "f", "no", "n"}
 SAMPLE_ROWS = 100
 
 
-def read_baskets(source: Source) -> Dataset:
+def read_baskets(source: Input) -> Dataset:
     """A table in the format that was named, or else in the one that its columns show."""
     roles = Roles(table := io.table_in(source))
     names = table.find_all(source["item_column"], "--item-column")
@@ -39,7 +39,7 @@ def read_baskets(source: Source) -> Dataset:
     return roles.dataset([flat(each) for each in lists])
 
 
-def _basket_columns(source: Source, roles: Roles, named: list[Any]) -> list[Any]:
+def _basket_columns(source: Input, roles: Roles, named: list[Any]) -> list[Any]:
     """The column of baskets or the columns of their items, or none for a one-hot table."""
     table = roles.table
     if named:
@@ -108,9 +108,8 @@ def _marks(table: RawTable, name: Any, quantities: bool) -> Any:
         key = label_key(value)
         amount = pd.to_numeric(key, errors="coerce") if quantities else np.nan
         if key not in MARKS and np.isnan(amount):
-            raise io.fault(
-                table.path,
-                io.first_line(column == value),
+            raise table.source.fault(
+                column == value,
                 f"the column {name!r} holds {value!r}, but a one-hot table holds 0 and 1. Pass "
                 "--quantities for amounts, --ignore for a column that is no item, --item-column "
                 "with --separator or --id-column for one of items, --split words for text, or mine "

@@ -1,12 +1,13 @@
 """A sequence whose events have times, and the limit on the time between matched events."""
 
+import contextlib
 import datetime
 import itertools
 import math
 import numbers
 import operator
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -16,22 +17,8 @@ from fsr_framework import InputError
 
 NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
 SEVERAL = (list, set, frozenset, tuple, np.ndarray)  # the types of an event of several items
-_SECOND = 10**9
-_NANOSECONDS = {
-    name: size
-    for names, size in [
-        ("ns", 1),
-        ("us", 10**3),
-        ("ms", 10**6),
-        ("s sec secs second seconds", _SECOND),
-        ("min mins minute minutes", 60 * _SECOND),
-        ("h hr hrs hour hours", 3600 * _SECOND),
-        ("d day days", 86400 * _SECOND),
-        ("w week weeks", 7 * 86400 * _SECOND),
-    ]
-    for name in names.split()
-}
-_AMOUNT = re.compile(r"(\d+(?:\.\d+)?|\.\d+) *([a-z]+) *")
+# An amount and its unit. "m" is left out, since it may mean minutes or months.
+_AMOUNT = re.compile(r"(\d*\.?\d+) *(?:(ns|us|ms)|(s|min|h|d|w)(?:ec|econd|ute|r|our|ay|eek)?s?) *")
 
 
 class TimedSequence(list[Any]):
@@ -61,11 +48,6 @@ class TimedSequence(list[Any]):
         if self.starts:
             kind_of([*self.times, *self.starts])
 
-    def at(self, positions: Collection[int], events: Iterable[Any]) -> "TimedSequence":
-        """These events, with the times of those at the positions."""
-        times = ([each[i] for i in positions] for each in (self.times, self.starts) if each)
-        return TimedSequence(events, *times) if self else self
-
     def __repr__(self) -> str:
         return f"TimedSequence({list(self)!r}, {self.times!r})"
 
@@ -79,9 +61,17 @@ def without_items(sequence: Any, ignored: set[str]) -> list[Any]:
                 kept[position] = event
         elif (items := [item for item in event if str(item) not in ignored]) or not len(event):
             kept[position] = items
-    if isinstance(sequence, TimedSequence):
-        return sequence.at(kept, kept.values())
-    return list(kept.values())
+    return with_events(sequence, kept)
+
+
+def with_events(sequence: Any, events: dict[int, Any]) -> list[Any]:
+    """The events, with the times that the sequence has at their positions."""
+    if not isinstance(sequence, TimedSequence):
+        return list(events.values())
+    times = (
+        [each[i] for i in events] for each in (sequence.times, sequence.starts) if each is not None
+    )
+    return TimedSequence(events.values(), *times)
 
 
 def kind_of(times: Iterable[Any]) -> str:
@@ -127,37 +117,25 @@ class TimeGap(NamedTuple):
 
 
 def time_gap(value: Any) -> TimeGap:
-    gap = None
-    if isinstance(value, datetime.timedelta | np.timedelta64):
-        gap = _from_timedelta(value)
-    elif isinstance(value, str):
-        gap = _from_text(value.strip().lower())
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        gap = TimeGap(int(value) if isinstance(value, numbers.Integral) else float(value), False)
-    if gap is None or not 0 <= gap.size < math.inf:
-        raise InputError(
-            "max_time_gap must be a duration such as 90s, 30min, 12h, 7d or 2w, or for numeric "
-            f"times a number of at least 0, not {value!r}."
-        )
-    return gap
+    import pandas as pd  # slow to import
 
-
-def _from_timedelta(value: Any) -> TimeGap | None:
-    import pandas as pd
-
-    try:
-        span = pd.Timedelta(value)
-        whole_seconds = span.days * 86400 + span.seconds
-        return TimeGap(whole_seconds * _SECOND + span.microseconds * 1000 + span.nanoseconds, True)
-    except (ValueError, OverflowError):  # months and years have no one length
-        return None
-
-
-def _from_text(text: str) -> TimeGap | None:
-    try:
-        return TimeGap(int(text) if text.isdecimal() else float(text), False)
-    except ValueError:
-        amounts = _AMOUNT.findall(text)
-    if not amounts or _AMOUNT.sub("", text) or any(unit not in _NANOSECONDS for _, unit in amounts):
-        return None
-    return TimeGap(int(sum(Decimal(count) * _NANOSECONDS[unit] for count, unit in amounts)), True)
+    with contextlib.suppress(ValueError, OverflowError):  # months and years have no one length
+        gap: Any = value.strip().lower() if isinstance(value, str) else value
+        if isinstance(gap, str) and _AMOUNT.sub("", gap):
+            gap = int(gap) if gap.isdecimal() else float(gap)
+        elif isinstance(gap, str):
+            gap = pd.Timedelta(_AMOUNT.sub(r"0\1\2\3", gap).replace("d", "D").replace("w", "W"))
+        if is_duration := isinstance(gap, datetime.timedelta | np.timedelta64):
+            gap = pd.Timedelta(gap).value
+        if (
+            isinstance(gap, numbers.Real)
+            and not isinstance(gap, bool)
+            and 0 <= float(gap) < math.inf
+        ):
+            return TimeGap(
+                int(gap) if isinstance(gap, numbers.Integral) else float(gap), is_duration
+            )
+    raise InputError(
+        "max_time_gap must be a duration such as 90s, 30min, 12h, 7d or 2w, or for numeric times a "
+        f"number of at least 0, not {value!r}."
+    )

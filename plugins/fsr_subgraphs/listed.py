@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 
 from fsr_framework import Dataset
-from fsr_framework.io import Source, fault
+from fsr_framework.io import Input, fault
 
 
 class ListedGraph(nx.Graph):  # type: ignore[type-arg]
@@ -43,7 +43,7 @@ class ListedGraph(nx.Graph):  # type: ignore[type-arg]
         return graph
 
 
-def listed_dataset(source: Source, graphs: list[ListedGraph], labels: Any) -> Dataset:
+def listed_dataset(source: Input, graphs: list[ListedGraph], labels: Any) -> Dataset:
     if clash := next((graph.clash for graph in graphs if graph.clash), None):
         source.note(f"{clash}, so the graphs are read as directed.")
     return Dataset([graph.as_listed() for graph in graphs] if clash else graphs, labels)

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import Roles, Source, read_folder, table_in
+from fsr_framework.io import Input, Roles, read_folder, table_in
 
 
 def read(path: Path, **options: Any) -> Dataset:
-    source = Source(path, options | {"parse_numbers": True})
+    source = Input(path, options | {"parse_numbers": True})
     if path.is_dir():
         return read_folder(source)
     roles = Roles(table := table_in(source))

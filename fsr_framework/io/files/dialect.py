@@ -53,8 +53,8 @@ def detect_delimiter(lines: Sequence[str], given: str | None = None) -> str | No
         widths = Counter(len(row) for row in rows if len(row) > 1)
         return max(widths.values(), default=0) + widths.total()
 
-    best = max(DELIMITERS, key=agreement)
-    return best if agreement(best) else None
+    scores = {each: agreement(each) for each in DELIMITERS if each in text}
+    return max(filter(scores.get, scores), key=scores.__getitem__, default=None)
 
 
 def is_spaced(lines: Sequence[str]) -> bool:

@@ -17,8 +17,8 @@ _TABLES = {
     "sas": r"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
 }
 _ARFF = r"(?i)(?:[ \t]*(?:%.*)?\n)*[ \t]*@(?:relation|attribute)\s"
-_XES = XML_ROOT + r"log[\s>]"
-_AS_CSV = "Save it as CSV."
+XES = XML_ROOT + r"log[\s>]"
+GRAPHML = XML_ROOT + r"graphml[\s>]"
 _UNPACK = "Unpack it, and name the file to read."
 _GRAPHS = "Mine it with the subgraphs language."
 _BINARY = [
@@ -44,10 +44,10 @@ _BINARY = [
 ]
 _TEXT = [
     (r"version https://git-lfs", "a Git LFS pointer", "Fetch its data with git lfs pull."),
-    (_XES, "an XES event log", "Mine it with the sequences language."),
-    (XML_ROOT + r"graphml[\s>]", "GraphML", _GRAPHS),
+    (XES, "an XES event log", "Mine it with the sequences language."),
+    (GRAPHML, "GraphML", _GRAPHS),
     (r"(?i)\s*<(?:!doctype html|html|table)[\s>]", "a web page", "Fetch the data as CSV."),
-    (r"\s*<\?xml", "XML", _AS_CSV),
+    (r"\s*<\?xml", "XML", "Save it as CSV."),
     (
         r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[[ \t]*\n|\s*\[\[[^\n]*\]\]\s*\Z',
         "JSON",
@@ -77,17 +77,13 @@ def declared_format(path: Path) -> str | None:
     return "arff" if is_arff or ".arff" in map(str.lower, path.suffixes) else None
 
 
-def is_xes(path: Path) -> bool:
-    return ".xes" in map(str.lower, path.suffixes) or bool(re.match(_XES, opening_text(path)))
-
-
-def refuse_binary(path: Path, content: bytes) -> None:
+def refuse_binary(path: Path, opening: bytes) -> None:
     """Where text is expected, say what the content is instead, if that is known."""
     tables = [
         (magic, f"a table in the {name} format", "Leave out --format, or save it as text.")
         for name, magic in _TABLES.items()
     ]
-    refuse_kinds(path, content[:OPENING_BYTES].decode("latin-1"), _BINARY + tables)
+    refuse_kinds(path, opening.decode("latin-1"), _BINARY + tables)
 
 
 def opening_text(path: Path, n_bytes: int = OPENING_BYTES) -> str:

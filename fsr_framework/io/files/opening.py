@@ -6,6 +6,7 @@ import io
 import lzma
 import re
 import sys
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
 
-from fsr_framework.errors import InputError, list_some, suggest
+from fsr_framework.errors import FSRError, InputError, list_some, suggest
 
 ZIP = b"PK\x03\x04"
 _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
@@ -64,6 +65,18 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
 
 
+@contextmanager
+def parsing(path: Path, kind: str, remedy: str = "Export it again.") -> Iterator[None]:
+    """Around a library's parser, which lets errors of any type through and warns of trifles."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (FSRError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"{path} is not {kind} ({error}). {remedy}") from error
+
+
 def read_bytes(path: Path, most: int = -1) -> bytes:
     """A file's content, unpacked if it is compressed."""
     with opened(path) as file:
@@ -79,15 +92,10 @@ def _source(path: Path) -> IO[bytes]:
     return io.BytesIO(kept[path])
 
 
-def _opening(file: IO[bytes]) -> bytes:
-    opening = file.read(64)
-    file.seek(0)
-    return opening
-
-
 def _unpacked(path: Path, file: IO[bytes]) -> IO[bytes]:
     """What the file holds, if it is an archive, compressed or in a fence; or else the file."""
-    opening = _opening(file)
+    opening = file.read(64)
+    file.seek(0)
     if opening.startswith(ZIP):
         return _only_member(path, file)
     if fence := _FENCE.match(opening):

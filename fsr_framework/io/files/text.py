@@ -1,17 +1,14 @@
 """The one place where input files are decoded, and how a fault on a line is worded."""
 
 import codecs
+import functools
 import re
 import unicodedata
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fsr_framework.errors import InputError
 from fsr_framework.io.files.formats import OPENING_BYTES, refuse_binary
 from fsr_framework.io.files.opening import read_bytes
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SHEET_ERRORS = frozenset(["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"])
 MISSING = SHEET_ERRORS | {"", "?", "--", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "<NA>"}
@@ -33,16 +30,11 @@ def fault(path: Path, line: int, problem: str) -> InputError:
     return InputError(f"{path}, line {line}: {problem}")
 
 
-def first_line(marked: "pd.Series[bool]") -> int:
-    """The line of the first marked row, in a table that is indexed by line."""
-    return int(marked.index[int(marked.argmax())])
-
-
 def read_text(path: Path, encoding: str | None = None) -> str:
     """A file's decoded text, cleaned by `tidy`. A code page is never guessed."""
     content = read_bytes(path)
-    if b"\0" in content[:OPENING_BYTES] or not content[:OPENING_BYTES].isascii():
-        refuse_binary(path, content)
+    if b"\0" in (opening := content[:OPENING_BYTES]) or not opening.isascii():
+        refuse_binary(path, opening)
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(content)
     try:
@@ -50,7 +42,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     except LookupError as error:
         raise InputError(f"{encoding!r} is not a text encoding. Try utf-8 or cp1252.") from error
     except UnicodeDecodeError as error:
-        if encoding == "utf-8" and b"\0" in content[:OPENING_BYTES]:
+        if encoding == "utf-8" and b"\0" in opening:
             raise InputError(
                 f"{path} is not utf-8 text but binary, in a format that is not read. Export it as "
                 "CSV or Parquet."
@@ -93,6 +85,7 @@ def read_lines(path: Path, encoding: str | None = None) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
+@functools.lru_cache(maxsize=4096)
 def as_label(text: str) -> str | None:
     """A label as it was typed, or None if it is missing."""
     text = text.strip().strip('"').strip()

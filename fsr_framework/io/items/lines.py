@@ -4,12 +4,9 @@ import re
 from collections import Counter
 from typing import Any
 
-from fsr_framework.io.files.dialect import (
-    detect_delimiter,
-    split_rows,
-)
+from fsr_framework.io.files.dialect import detect_delimiter, split_rows
 from fsr_framework.io.files.text import split_label
-from fsr_framework.io.source import COMMENT_MARKS, HEADING, Source
+from fsr_framework.io.source import COMMENT_MARKS, HEADING, Input
 from fsr_framework.records.items import SAMPLE, flat, is_list
 
 MOST_TITLES, LEAST_ROWS = 6, 10
@@ -22,10 +19,10 @@ def are_bracketed(lines: list[str], label_first: bool = False) -> bool:
     return bool(texts) and all(map(is_list, texts))
 
 
-def is_table_of_texts(source: Source) -> bool:
+def is_table_of_texts(source: Input) -> bool:
     """Whether lines of prose are the rows of a table, though prose holds commas of its own."""
     delimiter, rows = _even_rows(source.lines)
-    is_even = rows and (delimiter == "\t" or ".csv" in source.path.suffixes)
+    is_even = rows and (delimiter == "\t" or source.is_named(".csv"))
     return bool(delimiter and (source.names_target or is_even))
 
 
@@ -60,7 +57,7 @@ def labelled_lines(lines: list[str], label_first: bool) -> tuple[list[str], Any]
     return [rest for _, rest in pairs], [label for label, _ in pairs]
 
 
-def without_titles(source: Source, rows: list[list[Any]]) -> list[list[Any]]:
+def without_titles(source: Input, rows: list[list[Any]]) -> list[list[Any]]:
     """The rows less titles and empty ones, for a file whose records bring their own labels."""
     if n_titles := _count_titles([flat(row) for row in rows]):
         source.note(f"Skipped {n_titles} lines above the records as a title.")

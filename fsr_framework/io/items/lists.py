@@ -13,7 +13,7 @@ from fsr_framework.errors import list_some
 from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.text import MISSING
 from fsr_framework.io.items.lines import are_bracketed
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import RawTable
 from fsr_framework.records.items import (
@@ -104,7 +104,7 @@ def read_row_items(roles: Roles, names: list[Any]) -> list[list[Any]]:
     return rows
 
 
-def without_ignored(found: Dataset, source: Source, remove: Callable[..., Any]) -> Dataset:
+def without_ignored(found: Dataset, source: Input, remove: Callable[..., Any]) -> Dataset:
     """The records less the items that --ignore-item and --missing name."""
     ignored = ignored_items(source.options.get("ignore_item", ()), source["split"])
     if not (unwanted := ignored | set(map(str, source["missing"]))):

@@ -1,5 +1,6 @@
 """Tables in which a row stands for as many records as a column of frequencies says."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, LimitError
 from fsr_framework.records.identifiers import whole_numbers
+from fsr_framework.records.units import codes_of, crossed
 from fsr_framework.records.values import plain
 
 MOST_RECORDS = 20_000_000
@@ -52,12 +54,6 @@ def count_doubts(records: Any, others: list[Any]) -> list[str]:
 
 def _is_cross_table(columns: list[Any]) -> bool:
     """Whether the rows are unique, and cover at least 1 in 20 of the possible combinations."""
-    try:
-        codes = np.column_stack([pd.factorize(pd.Series(column))[0] for column in columns])
-    except (TypeError, ValueError):  # a column of lists, or labels of another number
-        return False
-    levels = codes.max(axis=0) + 1.0
-    is_dense = np.log(levels.clip(1)).sum() <= np.log(20 * len(codes))
-    return bool(
-        is_dense and levels.max() < len(codes) and not pd.DataFrame(codes).duplicated().any()
-    )
+    codes = [codes_of(pd.Series(column)) for column in columns]
+    levels, m = [max(1, int(each.max()) + 1) for each in codes], len(codes[0])
+    return math.prod(levels) <= 20 * m and max(levels) < m and crossed(*codes).max() + 1 == m

@@ -12,8 +12,8 @@ import pandas as pd
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.io.files.dialect import SAMPLE_LINES, detect_delimiter, is_spaced, split_rows
 from fsr_framework.io.files.formats import declared_format
-from fsr_framework.io.files.text import as_label, first_line
-from fsr_framework.io.source import Source
+from fsr_framework.io.files.text import as_label
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import without_words
 from fsr_framework.io.tables.reading import table_in
 from fsr_framework.io.tables.roles import KeyedDataset
@@ -66,7 +66,10 @@ class Paired:
         surplus = records[len(labels) :] if isinstance(records, list) else []
         if surplus and all(isinstance(each, list) and not each for each in surplus):
             records = records[: len(labels)]
-            self.note(f"Left out {len(surplus):,} unlabelled blank lines that end {self._origin}.")
+            self.note(
+                f"Left out {len(surplus):,} blank lines at the end of {self._origin}: they have no "
+                "labels."
+            )
         self.found = replace(self.found, records=records, labels=labels, shorten=None)
         self._drop(others)
 
@@ -122,7 +125,7 @@ class Paired:
         ids, wanted = table.ids(own), fields.ids(keys)
         distinct = ~pd.DataFrame({name: table.text(name) for name in table.frame}).duplicated()
         if (repeated := ids[distinct].dropna().duplicated()).any():
-            line = first_line(repeated)
+            line: Any = repeated.idxmax()
             raise table.source.fault(
                 line, f"the id {ids[line]!r} comes again. Keep one of its rows."
             )
@@ -139,7 +142,7 @@ class Paired:
         self._drop(keys)
         return own
 
-    def _take_lines(self, source: Source) -> None:
+    def _take_lines(self, source: Input) -> None:
         values, name = [*map(as_label, source.all_lines)], source.path.name.partition(".")[0]
         m, rest = count_records(self.found.records), set(values[1:]) - {None}
         if rest and values[0] and values[0] not in rest and not is_plain_label(values[0]):
@@ -177,13 +180,13 @@ def headings_of(path: Path, options: dict[str, Any], expected: list[Any]) -> dic
     return {str(name).casefold(): name for name in names if not _is_unnamed(name)}
 
 
-def _source(path: Path, options: dict[str, Any], expected: list[Any]) -> Source:
-    return Source(
+def _source(path: Path, options: dict[str, Any], expected: list[Any]) -> Input:
+    return Input(
         path, {name: options.get(name) for name in SHARED_OPTIONS} | {"names_expected": expected}
     )
 
 
-def _has_columns(source: Source, keyed: bool) -> bool:
+def _has_columns(source: Input, keyed: bool) -> bool:
     sample = [line for line in source.all_lines[:SAMPLE_LINES] if line.strip()]
     if delimiter := detect_delimiter(sample):
         widths = [len(row) for row in split_rows(sample, delimiter)]

@@ -1,6 +1,5 @@
 """Joins a file of positive records and a file of negative ones."""
 
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from fsr_framework.errors import InputError, list_some
+from fsr_framework.errors import InputError
 from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.records.frames import count_records
-from fsr_framework.records.items import SAMPLE, flat
 from fsr_framework.tables import is_partitioned, needs_all_rows
 from fsr_framework.tables.parts import Part, check_alike, stacked
 
@@ -49,7 +47,7 @@ def join_classes(
     return KeyedDataset(
         _stacked(paths, first.records, second.records),
         np.repeat([True, False], sizes),
-        notes + _no_shared_item(paths, first.records, second.records),
+        notes,
         strata=None if first.strata is None else _stacked(paths, first.strata, second.strata),
         unusable=joined("unusable", False),
         ids=joined("ids", None),
@@ -69,15 +67,3 @@ def _stacked(paths: tuple[Path, Path], first: Any, second: Any) -> Any:
             )
         return (sparse.vstack if hasattr(first, "tocsr") else np.concatenate)([first, second])
     return [*first, *second]
-
-
-def _no_shared_item(paths: tuple[Path, Path], first: Any, second: Any) -> list[str]:
-    if not all(isinstance(each, list) and isinstance(each[0], list) for each in (first, second)):
-        return []
-    items = [{*map(str, flat(flat(islice(each, SAMPLE))))} for each in (first, second)]
-    if not items[0].isdisjoint(items[1]):
-        return []
-    return [
-        f"The two files seem to share no item: {paths[0]} has {list_some(sorted(items[0]), 3)}, "
-        f"and {paths[1]} has {list_some(sorted(items[1]), 3)}. Check that they are written alike."
-    ]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fsr_framework.errors import InputError
-from fsr_framework.io.files.text import MISSING, first_line
-from fsr_framework.io.source import Source
+from fsr_framework.io.files.text import MISSING
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import in_own_type, plain_number
 from fsr_framework.io.tables.layout import Cells
 from fsr_framework.records.items import QUOTED
@@ -43,7 +43,7 @@ class _Attribute(NamedTuple):
         return _date(text, self.date_format) if self.date_format else text
 
 
-def read_arff(source: Source) -> Cells:
+def read_arff(source: Input) -> Cells:
     if source["transpose"]:
         raise InputError(f"{source.path} is ARFF, whose rows are records. Leave out --transpose.")
     attributes: list[_Attribute] = []
@@ -112,7 +112,7 @@ def _row(line: str, attributes: list[_Attribute]) -> list[str]:
     return cells
 
 
-def _typed(source: Source, cells: "pd.Series[Any]", attribute: _Attribute) -> "pd.Series[Any]":
+def _typed(source: Input, cells: "pd.Series[Any]", attribute: _Attribute) -> "pd.Series[Any]":
     values = {}
     for cell in cells.unique():
         try:
@@ -121,7 +121,7 @@ def _typed(source: Source, cells: "pd.Series[Any]", attribute: _Attribute) -> "p
             declared = f"{attribute.kind} {attribute.date_format}".strip()
             problem = f"{_unquoted(cell)!r} is not declared for {attribute.name!r} ({declared})."
             remedy = "Correct it or the @attribute line, or write ? for none."
-            raise source.fault(first_line(cells == cell), f"{problem} {remedy}") from None
+            raise source.fault(cells == cell, f"{problem} {remedy}") from None
     column = pd.Series([values[cell] for cell in cells], cells.index, object, attribute.name)
     if attribute.date_format:
         dates = column.astype("datetime64[us]")

@@ -12,7 +12,7 @@ import pandas as pd
 from fsr_framework import runtime
 from fsr_framework.io.files.opening import read_bytes
 from fsr_framework.io.files.text import MISSING, tidy
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import are_plain_words
 from fsr_framework.records.arrow import EXACT_IN_FLOATS
 
@@ -24,7 +24,7 @@ class Irregular(Exception):
     """Arrow might read a cell otherwise than pandas does, or miss a fault."""
 
 
-def regular_bytes(source: Source) -> bytes | None:
+def regular_bytes(source: Input) -> bytes | None:
     """The file as it stands, if it is large, opens in plain UTF-8, and Arrow is installed."""
     is_large = source.path.is_file() and source.path.stat().st_size >= LEAST_BYTES
     if not (is_large and source["encoding"] in (None, "utf-8") and find_spec("pyarrow")):

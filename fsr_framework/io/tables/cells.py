@@ -2,13 +2,15 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fsr_framework.errors import InputError
 from fsr_framework.io.files.text import MISSING
+from fsr_framework.io.source import Input
 from fsr_framework.records.labels import factorized
 
 PADDED, DAY_FIRST, MONTH_FIRST = "padded", "day first", "month first"
@@ -30,10 +32,6 @@ _NO_PLAIN_WORD = (
     rf"(?i)^(?:[-+−(.,$€£¥\d][-+−().,$€£¥%\de{_GROUPERS}]*$|[-+]?inf|(?:true|false)$|[^!-~]"
     rf"|\d{{1,4}}[-/.]\d\d?[-/.]\d|(?:[a-z]{{3,9}}, )?(?:\d\d?[- ])?{_MONTH},?[- ]\d)|[^!-~]$"
 )
-
-
-class Ambiguous(Exception):
-    """A text with two readings. The arguments are the text, and the rest of the error message."""
 
 
 class Number(str):
@@ -118,56 +116,97 @@ def evident_decimals(texts: Iterable[str]) -> set[str]:
     return {marks[0] for marks in readings if len(marks) == 1}
 
 
-def clues_among(texts: list[str]) -> set[str]:
-    """What the texts show of their spelling: decimal marks, PADDED, DAY_FIRST and MONTH_FIRST."""
-    dates = [*filter(None, map(_YEAR_LAST.fullmatch, texts))]
-    shown = {
-        PADDED: is_padded(texts),
-        DAY_FIRST: any(int(date[1]) > 12 for date in dates),
-        MONTH_FIRST: any(int(date[3]) > 12 for date in dates),
-    }
-    return evident_decimals(texts) | {clue for clue in shown if shown[clue]}
+class Texts:
+    """A column's distinct `texts`, of which the last is None, and each row's place among them.
 
-
-def is_padded(texts: list[str]) -> bool:
-    """Whether some are digits with leading zeros, as postcodes are."""
-    return any(re.fullmatch(r"0\d+", text) for text in texts)
-
-
-def parse_numbers(
-    texts: "pd.Series[Any]", decimal: str | None, likely: Callable[[str], str | None]
-) -> "pd.Series[Any]":
-    """Currency and percent signs are dropped, so 12% is 12.
-
-    Without `decimal`, the mark that reads more is taken, or else the `likely` one for a value.
+    Each text is parsed once, and the result is spread over the rows.
     """
-    readings = {mark: [text and _number(text, mark) for text in texts] for mark in decimal or ".,"}
-    fewest = min(reading.count(None) for reading in readings.values())
-    numbers, *others = [each for each in readings.values() if each.count(None) == fewest]
-    for text, one, other in zip(texts, numbers, others[0] if others else numbers, strict=True):
-        if one != other:
-            if (mark := likely(text)) is None:
-                raise Ambiguous(text, f'could be {one} or {other}. Pass --decimal "." or ",".')
-            numbers = readings[mark]
-            break
-    whole = all(not isinstance(number, float) for number in numbers)
-    return pd.Series(numbers, dtype="Int64" if whole and fewest < len(texts) else float)
 
+    def __init__(self, source: Input, cells: "pd.Series[Any]", missing: Container[str]) -> None:
+        self.name, self._source, self._index = cells.name, source, cells.index
+        try:
+            self.codes, values = factorized(cells)
+        except TypeError as error:
+            raise InputError(
+                f"{source.path}: the column {self.name!r} holds lists, where single values are "
+                "needed. Name another column, or leave it out with --ignore."
+            ) from error
+        texts = [None if text in missing else text for text in map(as_text, values)]
+        self.texts = pd.Series([*texts, None], dtype=object)
+        self.present = [*filter(None, texts)]
 
-def parse_dates(texts: "pd.Series[Any]", day_first: bool | None) -> "pd.Series[Any]":
-    """Dates, with or without times. If some have a time zone, all are put in UTC."""
-    year_last = [found for text in texts if text and (found := _YEAR_LAST.fullmatch(text))]
-    if day_first is None and year_last:
-        day_first = _is_day_first(year_last)
-    plain = texts.map(
-        lambda text: bool(text and (_YEAR_FIRST.fullmatch(text) or _WORDED.fullmatch(text)))
-    )
-    dates = _to_dates(texts.where(plain), False)
-    if year_last:
-        ordered = texts.where(texts.isin([found[0] for found in year_last]))
-        dates = dates.fillna(_to_dates(ordered, bool(day_first)))
-    is_zoned = any(map(_ZONED.search, texts[dates.notna()]))
-    return dates.dt.tz_localize("UTC") if is_zoned else dates
+    def spread(self, values: "pd.Series[Any] | None" = None) -> "pd.Series[Any]":
+        """For each row, the value that stands for its text, or else the text."""
+        values = self.texts if values is None else values
+        if values.dtype == "Int64" and not values.iloc[np.unique(self.codes)].hasnans:
+            values = values.fillna(0).astype(np.int64)
+        return pd.Series(values.array.take(self.codes), self._index, values.dtype, self.name, False)
+
+    def strays(self, parsed: "pd.Series[Any]") -> tuple[list[str], int]:
+        """The texts that did not parse, and the number of their rows."""
+        marked = self.texts.notna() & parsed.isna()
+        return self.texts[marked].unique().tolist(), int(marked.to_numpy()[self.codes].sum())
+
+    def fault(self, text: str, problem: str) -> InputError:
+        problem = f"{text!r} in the column {self.name!r} {problem}"
+        return self._source.fault(self.spread(self.texts == text), problem)
+
+    def is_padded(self) -> bool:
+        """Whether some are digits with leading zeros, as postcodes are."""
+        return any(re.fullmatch(r"0\d+", text) for text in self.present)
+
+    def clues(self) -> set[str]:
+        """What the texts show of their spelling: decimal marks, PADDED and the order of dates."""
+        return evident_decimals(self.present) | {*self._orders(), *[PADDED] * self.is_padded()}
+
+    def numbers(self, marks: str, likely: Callable[[str], str | None]) -> "pd.Series[Any]":
+        """Currency and percent signs are dropped, so 12% is 12.
+
+        Of the decimal `marks`, the one that reads more is taken, or else the `likely` one.
+        """
+        readings = {mark: [text and _number(text, mark) for text in self.texts] for mark in marks}
+        fewest = min(reading.count(None) for reading in readings.values())
+        best = [each for each in readings.values() if each.count(None) == fewest]
+        numbers = best[0]
+        for text, one, other in zip(self.texts, best[0], best[-1], strict=True):
+            if one != other:
+                if (mark := likely(text)) is None:
+                    raise self.fault(text, f'could be {one} or {other}. Pass --decimal "." or ",".')
+                numbers = readings[mark]
+                break
+        whole = all(not isinstance(number, float) for number in numbers)
+        return pd.Series(numbers, dtype="Int64" if whole and fewest < len(numbers) else float)
+
+    def dates(self, clues: set[str]) -> "pd.Series[Any]":
+        """Dates, with or without times. If some have a time zone, all are put in UTC."""
+        texts = self.texts
+        plain = [
+            each for each in self.present if _YEAR_FIRST.fullmatch(each) or _WORDED.fullmatch(each)
+        ]
+        dates = _to_dates(texts.where(texts.isin(plain)), False)
+        if year_last := [*filter(_YEAR_LAST.fullmatch, self.present)]:
+            day_first = self._is_day_first(year_last, clues & {DAY_FIRST, MONTH_FIRST})
+            dates = dates.fillna(_to_dates(texts.where(texts.isin(year_last)), day_first))
+        is_zoned = any(map(_ZONED.search, texts[dates.notna()]))
+        return dates.dt.tz_localize("UTC") if is_zoned else dates
+
+    def _orders(self) -> dict[str, str]:
+        """DAY_FIRST and MONTH_FIRST, each with the first date that can have no other order."""
+        dates = [*filter(None, map(_YEAR_LAST.fullmatch, reversed(self.present)))]
+        places = {DAY_FIRST: 1, MONTH_FIRST: 3}
+        return {order: e[0] for order, i in places.items() for e in dates if int(e[i]) > 12}
+
+    def _is_day_first(self, dates: list[str], clues: set[str]) -> bool:
+        if self._source["day_first"] is not None:
+            return bool(self._source["day_first"])
+        if len(own := self._orders()) > 1:
+            problem = f"has the month first, unlike {own[DAY_FIRST]!r}. Correct one."
+            raise self.fault(own[MONTH_FIRST], problem)
+        if len(orders := {*own} or clues) == 1 or all(re.match(r"\d+\.", each) for each in dates):
+            return orders != {MONTH_FIRST}
+        raise self.fault(
+            dates[0], "may have the day or the month first. Pass --day-first or --no-day-first."
+        )
 
 
 def _to_dates(texts: "pd.Series[Any]", day_first: bool) -> "pd.Series[Any]":
@@ -175,16 +214,3 @@ def _to_dates(texts: "pd.Series[Any]", day_first: bool) -> "pd.Series[Any]":
         dates = pd.to_datetime(texts, format="mixed", dayfirst=day_first, utc=True, errors="coerce")
     dates = dates.dt.tz_localize(None)
     return dates if dates.dt.nanosecond.any() else dates.astype("datetime64[us]")
-
-
-def _is_day_first(dates: list[re.Match[str]]) -> bool:
-    late_first = next((date for date in dates if int(date[1]) > 12), None)
-    late_second = next((date for date in dates if int(date[3]) > 12), None)
-    if late_first and late_second:
-        raise Ambiguous(
-            late_second[0], f"has the month first, unlike {late_first[0]!r}. Correct one."
-        )
-    if late_first or late_second or all(date[2] == "." for date in dates):
-        return late_second is None
-    problem = "may have the day or the month first. Pass --day-first or --no-day-first."
-    raise Ambiguous(dates[0][0], problem)

@@ -6,7 +6,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -22,14 +22,8 @@ from fsr_framework.io.files.dialect import (
     split_rows,
     unwrapped,
 )
-from fsr_framework.io.files.text import (
-    MISSING,
-    SHEET_ERRORS,
-    first_line,
-    read_text,
-    tidy,
-)
-from fsr_framework.io.source import Source
+from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, read_text, tidy
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.arrow_csv import Irregular, parse_large, regular_bytes
 from fsr_framework.io.tables.layout import Cells, find_layout, named, transposed
 
@@ -38,20 +32,20 @@ _UNCLOSED = re.compile(rb'(?<![^\t\n]) *"[^"\t\n]*(?:\t[^"\n]*)?(?:\n|\Z)')
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?")
 
 
-def read_delimited(source: Source) -> Cells:
+def read_delimited(source: Input) -> Cells:
     """The rows as text, indexed by line number.
 
     With `parse_numbers`, columns of plain numbers are parsed at once, which saves time and memory.
     """
-    as_text = source["text"] or source["numbers"] or source["decimal"] == ","
-    parses = bool(source["parse_numbers"] and not as_text)
-    if parses and not source["transpose"] and (content := regular_bytes(source)):
+    if source["text"] or source["numbers"] or source["decimal"] == ",":
+        source.options["parse_numbers"] = False
+    if source["parse_numbers"] and not source["transpose"] and (content := regular_bytes(source)):
         with contextlib.suppress(Irregular, UnicodeDecodeError):
-            return _read(source, content, parses, by_arrow=True)
-    return _read(source, read_text(source.path, source["encoding"]).encode(), parses)
+            return _read(source, content, parse_large)
+    return _read(source, read_text(source.path, source["encoding"]).encode(), _parse)
 
 
-def _read(source: Source, content: bytes, parses: bool, by_arrow: bool = False) -> Cells:
+def _read(source: Input, content: bytes, parse: Callable[..., tuple[pd.DataFrame, Any]]) -> Cells:
     content, n_above, delimiter, quote = _dialect(source, content)
     rows = list(split_rows(_first_lines(content), delimiter, quote))
     layout = find_layout(source, rows)
@@ -59,16 +53,18 @@ def _read(source: Source, content: bytes, parses: bool, by_arrow: bool = False) 
     start, first = _after(content, n_lines), n_above + n_lines + 1
     quote = quote if quote.encode() in content else ""
     width = max(map(len, [layout.header or [], *layout.sample]))
-    numeric = _numeric_columns(layout.sample, delimiter == "," and not quote) if parses else {}
-    if by_arrow:
-        frame, settled = parse_large(content, start, delimiter, quote, width, numeric)
-    else:
-        frame, settled = (
-            _parse(source, content[start:], first, delimiter, quote, width, numeric),
-            [],
-        )
+    sample = layout.sample if source["parse_numbers"] else []
+    numeric = _numeric_columns(sample, delimiter == "," and not quote)
+    try:
+        frame, settled = parse(content, start, delimiter, quote, width, numeric)
+    except pd.errors.ParserError as error:
+        found = re.search(r"line (\d+), saw|row (\d+)", str(error))
+        if found and found[1]:
+            raise _too_wide(source, first + int(found[1]) - 2, width) from error
+        problem = "a quote opens here and never closes. Close or remove it."
+        raise source.fault(first + int(found[2]) - 1 if found else first, problem) from error
     frame.index += first
-    if quote and not by_arrow and n_lines + len(frame) <= content.count(b"\n", 0, -1):
+    if quote and parse is _parse and n_lines + len(frame) <= content.count(b"\n", 0, -1):
         frame = _with_spanning_cells(source, frame, delimiter)
     if b"#" in content and (n_errors := sum(content.count(e.encode()) for e in SHEET_ERRORS)):
         source.note(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
@@ -76,12 +72,12 @@ def _read(source: Source, content: bytes, parses: bool, by_arrow: bool = False) 
     width = len(layout.header) if layout.header else _usual_width(layout.sample)
     beyond = frame.iloc[:, width:].map(lambda cell: pd.notna(cell) and bool(str(cell).strip()))
     if beyond.to_numpy().any():
-        raise _too_wide(source, first_line(beyond.any(axis=1)), width)
+        raise _too_wide(source, beyond.any(axis=1), width)
     settled = [each for each in settled if each < width]
     return Cells(named(frame.iloc[:, :width], layout.header), settled, delimiter)
 
 
-def _dialect(source: Source, content: bytes) -> tuple[bytes, int, str, str]:
+def _dialect(source: Input, content: bytes) -> tuple[bytes, int, str, str]:
     """The table's text, the number of lines above it, its delimiter and its quote."""
     n_above = source["skip_rows"] or 0
     content = content[_after(content, n_above) :]
@@ -142,44 +138,30 @@ def _numeric_columns(rows: list[list[str]], points_are_decimal: bool) -> dict[in
 
 
 def _parse(
-    source: Source,
-    body: bytes,
-    first: int,
-    delimiter: str,
-    quote: str,
-    width: int,
-    numeric: Any,
-) -> pd.DataFrame:
-    """The rows, of which the first stands on the line `first`."""
+    content: bytes, start: int, delimiter: str, quote: str, width: int, numeric: dict[int, bool]
+) -> tuple[pd.DataFrame, list[int]]:
+    """`parse_large` for any file, by pandas."""
     types: dict[Any, Any] = dict.fromkeys(set(range(width)) - set(numeric), object)
     missing: Any = {column: MISSING if column in numeric else {""} for column in range(width)}
     # The added first line sets the width, so that pandas never makes an index of a column.
-    content = delimiter.join("0" * width).encode() + b"\n" + body
-    try:
-        return pd.read_csv(
-            io.BytesIO(content),
-            sep=r"\s+" if delimiter == " " else delimiter,
-            quotechar=quote or NO_QUOTE,
-            quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
-            header=0,
-            names=range(width),
-            dtype=types,
-            keep_default_na=False,
-            na_values=missing,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        found = re.search(r"line (\d+), saw|row (\d+)", str(error))
-        if found and found[1]:
-            raise _too_wide(source, first + int(found[1]) - 2, width) from error
-        line = first + int(found[2]) - 1 if found else first
-        problem = "a quote opens here and never closes. Close or remove it."
-        raise source.fault(line, problem) from error
+    frame = pd.read_csv(
+        io.BytesIO(delimiter.join("0" * width).encode() + b"\n" + memoryview(content)[start:]),
+        sep=r"\s+" if delimiter == " " else delimiter,
+        quotechar=quote or NO_QUOTE,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+        header=0,
+        names=range(width),
+        dtype=types,
+        keep_default_na=False,
+        na_values=missing,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+    )
+    return frame, []
 
 
-def _with_spanning_cells(source: Source, frame: pd.DataFrame, delimiter: str) -> pd.DataFrame:
+def _with_spanning_cells(source: Input, frame: pd.DataFrame, delimiter: str) -> pd.DataFrame:
     """Number the rows by their first lines, and check that no quote has swallowed other rows."""
     extra = pd.Series(0, index=frame.index)
     spanning: dict[Any, str] = {}
@@ -199,7 +181,7 @@ def _with_spanning_cells(source: Source, frame: pd.DataFrame, delimiter: str) ->
     return frame.set_axis(pd.Index(lines))
 
 
-def _too_wide(source: Source, line: int, width: int) -> InputError:
+def _too_wide(source: Input, line: Any, width: int) -> InputError:
     return source.fault(
         line,
         f"this row has more fields than the table's {width}. Put quotes around a value that holds "

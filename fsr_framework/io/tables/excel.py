@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +9,14 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some, suggest
 from fsr_framework.io.files.dialect import SAMPLE_LINES
-from fsr_framework.io.files.opening import read_bytes
+from fsr_framework.io.files.opening import parsing, read_bytes
 from fsr_framework.io.files.text import MISSING, SHEET_ERRORS, tidy
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import Number, as_text, in_own_type
 from fsr_framework.io.tables.layout import Cells, find_layout, named, transposed
 
 
-def read_excel(source: Source) -> Cells:
+def read_excel(source: Input) -> Cells:
     """The rows, indexed by their numbers. Titles and headers are detected as in CSV."""
     start = source["skip_rows"] or 0
     rows = _cells(source)[start:]
@@ -58,7 +57,7 @@ def _duration(cell: Any) -> Any:
     return cell if isinstance(cell, datetime.timedelta) else cell - datetime.datetime(1899, 12, 31)
 
 
-def _cells(source: Source) -> list[list[Any]]:
+def _cells(source: Input) -> list[list[Any]]:
     path, name = source.path, source["sheet"]
     book = _workbook(path, formulas=True)
     names = [each.title for each in book.worksheets]
@@ -91,11 +90,5 @@ def _cells(source: Source) -> list[list[Any]]:
 
 def _workbook(path: Path, formulas: bool) -> Any:
     openpyxl = import_extra("openpyxl", "files", "Reading Excel")
-    content = read_bytes(path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
-    except Exception as error:  # openpyxl lets the errors of zipfile and of XML parsers through
-        raise InputError(
-            f"{path} is not a whole Excel workbook ({error}). Save it as .xlsx or as CSV."
-        ) from error
+    with parsing(path, "a whole Excel workbook", "Save it as .xlsx or as CSV."):
+        return openpyxl.load_workbook(io.BytesIO(read_bytes(path)), data_only=not formulas)

@@ -17,7 +17,7 @@ from fsr_framework.hooks.specs import Dataset
 from fsr_framework.io.files.formats import declared_format
 from fsr_framework.io.files.lakes import Keys
 from fsr_framework.io.files.listing import keys_in_names, list_parts
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.parquet import declared_kinds, read_row_groups, row_group_runs
 from fsr_framework.io.tables.reading import table_in
 from fsr_framework.io.tables.roles import Roles
@@ -54,7 +54,7 @@ class _Piece:
 
     def raw(self, names: Sequence[Any]) -> RawTable:
         """Of Parquet it reads only the named columns; given none, no rows of them all."""
-        source = Source(self.path, self.options | {"parse_numbers": self.clues is None})
+        source = Input(self.path, self.options | {"parse_numbers": self.clues is None})
         if self.row_groups is None:
             found = table_in(source, self.keys)
             found.clues = self.clues or {}
@@ -67,14 +67,14 @@ class _Piece:
 
     def own_clues(self) -> Clues:
         found = replace(self, clues={}).raw([])
-        return {name: found.clues_in(name) for name in found.frame if name not in found.settled}
+        return {name: found.texts(name).clues() for name in {*found.frame} - found.settled}
 
     def records(self, names: list[Any]) -> pd.DataFrame:
         return self._typed(self.raw([*names, self.options["target"]]), names)[0]
 
-    def look(self, unused: list[Any]) -> _Look:
+    def look(self, unused: set[Any]) -> _Look:
         found = self.raw([self.options["target"], *self.options["numbers"]])
-        aside = (*unused, *found.unused)
+        aside = unused | found.unused
         records, labels = self._typed(found, [name for name in found.frame if name not in aside])
         part = Part.of(records, str(self.path))
         if self.row_groups is not None:
@@ -95,7 +95,7 @@ class _Piece:
         return (frame[labels.notna()], labels.dropna()) if labels.hasnans else (frame, labels)
 
 
-def read_folder(source: Source) -> Dataset:
+def read_folder(source: Input) -> Dataset:
     """The records as `Parts`, in the order of the files' names. Only the labels are gathered."""
     folder, said = source.path, source.notes
     if source["strata_columns"]:
@@ -116,9 +116,7 @@ def read_folder(source: Source) -> Dataset:
     options = source.options | found | {"target": roles.target}
     pieces = [replace(each, options=options) for each in pieces]
     with runtime.stage("reading"):
-        pieces, looks = _first_pass(
-            pieces, [name for name in first.frame if name not in roles.free]
-        )
+        pieces, looks = _first_pass(pieces, {*first.frame} - {*roles.free})
     parts, labels, n_read, notes, _ = zip(*looks, strict=True)
     records = Parts(functools.partial(_load, pieces), parts, roles.free)
     count = "1 file" if len(files) == 1 else f"{len(files):,} files"
@@ -133,7 +131,7 @@ def _load(pieces: list[_Piece], names: list[Any]) -> list[Any]:
     return [tasks.task(each.records, names=names) for each in pieces]
 
 
-def _first_pass(pieces: list[_Piece], unused: list[Any]) -> tuple[list[_Piece], list[_Look]]:
+def _first_pass(pieces: list[_Piece], unused: set[Any]) -> tuple[list[_Piece], list[_Look]]:
     """Text pieces may need one another's clues, which costs two passes more."""
 
     def look(pieces: list[_Piece]) -> tuple[list[_Piece], list[_Look]]:
@@ -164,7 +162,7 @@ def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list
     return list(merged.values())
 
 
-def _pieces(source: Source, files: dict[Path, Keys]) -> list[_Piece]:
+def _pieces(source: Input, files: dict[Path, Keys]) -> list[_Piece]:
     pieces, untyped = [], set[str]()
     for path, logged in files.items():
         is_parquet = (source["format"] or declared_format(path)) == "parquet"
@@ -180,10 +178,10 @@ def _pieces(source: Source, files: dict[Path, Keys]) -> list[_Piece]:
     return pieces
 
 
-def _type_key(source: Source, name: str, holders: list[Keys]) -> None:
+def _type_key(source: Input, name: str, holders: list[Keys]) -> None:
     """Give the key the type that a column of these texts would have. A key called NA stays."""
     texts = pd.DataFrame({name: [each[name] for each in holders]}, dtype=object)
-    column = RawTable(Source(source.path, source.options | {"decimal": "."}), texts)
+    column = RawTable(Input(source.path, source.options | {"decimal": "."}), texts)
     column.recode(source["text"], source["numbers"])
     try:
         values = column.typed(name)

@@ -11,7 +11,7 @@ import pandas as pd
 from fsr_framework.errors import InputError
 from fsr_framework.io.files.dialect import SAMPLE_LINES
 from fsr_framework.io.files.text import MISSING
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.options import listed
 
 MOST_TITLES = 20
@@ -36,7 +36,7 @@ class Layout(NamedTuple):
     sample: list[list[str]]  # the first records
 
 
-def find_layout(source: Source, rows: list[list[str]]) -> Layout:
+def find_layout(source: Input, rows: list[list[str]]) -> Layout:
     header, header_rows = source["header"], source["header_rows"]
     header = True if header is None and header_rows else header
     detect_titles = source["skip_rows"] is None and not source["transpose"]
@@ -64,7 +64,7 @@ def find_layout(source: Source, rows: list[list[str]]) -> Layout:
     return Layout(n_titles, None, [first, *body])
 
 
-def _expected_names(source: Source) -> set[str]:
+def _expected_names(source: Input) -> set[str]:
     """The columns that the user named, which help to tell a header from a record."""
     given = [source[option] for option in source.options if option.endswith("_column")]
     given += [source.target, *listed(source["names_expected"])]
@@ -72,7 +72,7 @@ def _expected_names(source: Source) -> set[str]:
     return {*itertools.filterfalse(_NUMBER_LIKE.fullmatch, names)}
 
 
-def _note_titles(source: Source, titles: list[list[str]]) -> None:
+def _note_titles(source: Input, titles: list[list[str]]) -> None:
     if any(map(any, titles)):
         source.note(f"Skipped {len(titles)} lines above the table as a title (see --skip-rows).")
 
@@ -88,7 +88,7 @@ def named(frame: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
     return frame.set_axis(header or [""] * frame.shape[1], axis=1)
 
 
-def transposed(source: Source, rows: list[list[Any]]) -> list[list[Any]]:
+def transposed(source: Input, rows: list[list[Any]]) -> list[list[Any]]:
     """The columns as rows, without the titles above the table. R leaves out the corner."""
     texts = [["" if cell is None else str(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
     n_titles = _count_titles(texts, source["skip_rows"] is None)
@@ -99,7 +99,7 @@ def transposed(source: Source, rows: list[list[Any]]) -> list[list[Any]]:
     return [list(column) for column in itertools.zip_longest(*rows)]
 
 
-def typed_cells(source: Source, frame: pd.DataFrame) -> Cells:
+def typed_cells(source: Input, frame: pd.DataFrame) -> Cells:
     """The cells of a format that declares its types, with the rows counted from 1."""
     if source["transpose"]:  # its one column of text, if it has one, names the new columns
         texts: list[Any] = [name for name, dtype in frame.dtypes.items() if dtype.kind == "O"]

@@ -1,16 +1,15 @@
 """Stata, SPSS and SAS tables, whose columns come with their types."""
 
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework.errors import InputError, import_extra, list_some
-from fsr_framework.io.files.opening import read_bytes
-from fsr_framework.io.source import Source
+from fsr_framework.errors import import_extra, list_some
+from fsr_framework.io.files.opening import parsing, read_bytes
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import in_own_type, missing_key, without_words
 from fsr_framework.io.tables.layout import Cells, typed_cells
 from fsr_framework.io.tables.time_formats import as_declared
@@ -18,23 +17,19 @@ from fsr_framework.io.tables.time_formats import as_declared
 PACKAGES = {"stata": "Stata", "spss": "SPSS", "sas": "SAS"}
 
 
-def read_package(format: str, source: Source) -> Cells:
+def read_package(format: str, source: Input) -> Cells:
     """A column whose values all have labels takes the labels. --missing names a code or a label."""
     path, encoding, missing = source.path, source["encoding"], source["missing"]
     readstat = import_extra("pyreadstat", "files", f"Reading {PACKAGES[format]}")
     content = read_bytes(path)
     sas = readstat.read_xport if content.startswith(b"HEADER") else readstat.read_sas7bdat
     read = {"stata": readstat.read_dta, "spss": readstat.read_sav, "sas": sas}[format]
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "table")  # the library wants a path, and ours may be packed or a pipe
         copy.write_bytes(content)
-        try:
+        remedy = "Export it again, or name its --encoding."
+        with parsing(path, f"a whole {PACKAGES[format]} file", remedy):
             frame, about = read(str(copy), encoding=encoding, disable_datetime_conversion=True)
-        except Exception as error:  # its own errors, and those of decoding and of dates
-            raise InputError(
-                f"{path} is not a whole {PACKAGES[format]} file ({error}). Export it again, or "
-                "name its --encoding."
-            ) from error
     partly = []
     keys = set(map(missing_key, missing))
     for name in frame:

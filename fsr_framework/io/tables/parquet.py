@@ -9,7 +9,7 @@ import pandas as pd
 
 from fsr_framework.errors import InputError, import_extra, list_some
 from fsr_framework.io.files.opening import read_bytes
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import in_own_type
 from fsr_framework.io.tables.layout import Cells, typed_cells
 from fsr_framework.records.arrow import arrow_frame
@@ -33,7 +33,7 @@ def _opened(path: Path, whole: bool = False) -> Iterator[Any]:
         ) from error
 
 
-def read_parquet(source: Source) -> Cells:
+def read_parquet(source: Input) -> Cells:
     with _opened(source.path, whole=True) as file:
         frame = arrow_frame(file.read(), integer_object_nulls=True)
     stored: list[Any] = [name for name in frame.index.names if name not in (None, *frame.columns)]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsr_framework.errors import check_count, list_some
 from fsr_framework.io.files.formats import declared_format
-from fsr_framework.io.source import Source
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.arff import read_arff
 from fsr_framework.io.tables.cells import without_words
 from fsr_framework.io.tables.delimited import read_delimited
@@ -20,7 +20,7 @@ from fsr_framework.io.tables.packages import PACKAGES, read_package
 from fsr_framework.io.tables.parquet import read_parquet
 from fsr_framework.io.tables.typed import RawTable
 
-_READERS: dict[str, Callable[[Source], Cells]] = {
+_READERS: dict[str, Callable[[Input], Cells]] = {
     "csv": read_delimited,
     "parquet": read_parquet,
     "excel": read_excel,
@@ -56,10 +56,10 @@ def read_table(
     >>> read_table(Path("examples/data/customers.csv")).labels("churned").nunique()
     2
     """
-    return table_in(Source(path, locals()))
+    return table_in(Input(path, locals()))
 
 
-def table_in(source: Source, constants: Mapping[str, Any] = {}) -> RawTable:
+def table_in(source: Input, constants: Mapping[str, Any] = {}) -> RawTable:
     """The table, with a column for each of the `constants` that it lacks."""
     for name, least in (("header_rows", 1), ("skip_rows", 0)):
         if source[name] is not None:
@@ -81,7 +81,7 @@ def table_in(source: Source, constants: Mapping[str, Any] = {}) -> RawTable:
     return table
 
 
-def _without_orange_header(source: Source, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
+def _without_orange_header(source: Input, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
     """Orange puts a line of types and one of roles under the names. Also the columns to skip."""
     if len(frame) < 3:
         return frame, []
@@ -113,7 +113,7 @@ def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(index=empty) if len(empty) else frame.copy(deep=False)
 
 
-def _unique_names(source: Source, given: Any) -> list[str]:
+def _unique_names(source: Input, given: Any) -> list[str]:
     names: dict[str, None] = {}
     renamed = []
     for number, each in enumerate(given):

@@ -11,7 +11,6 @@ import pandas as pd
 from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.hooks.specs import Dataset
-from fsr_framework.io.files.text import fault, first_line
 from fsr_framework.io.tables.typed import RawTable
 from fsr_framework.options import listed
 from fsr_framework.records.identifiers import is_id_name, names_entity
@@ -103,21 +102,16 @@ class Roles:
         strata = {name: self._stratum(name) for name in self.strata}
         frame = pd.DataFrame(strata).reset_index(drop=True) if strata else None
         if self.groups is not None:
-            firsts = np.unique(self.groups, return_index=True)[1]
+            # A column that names whom a record belongs to, such as a customer, is kept too.
+            owners = [name for name in table.frame if names_entity(name) and name not in self.keys]
+            names = self.keys + [e for e in owners if not self._first_change(table.frame[e])]
             table = copy.copy(table)
-            table.frame = table.frame[self.keys + self._owners(firsts)].iloc[firsts]
+            table.frame = table.frame[names].iloc[np.unique(self.groups, return_index=True)[1]]
         keys, options = self.keys, [*self.strata.values()]
         ids = table.ids(keys).to_numpy() if len(keys) > 1 else self._ids(table)
         return KeyedDataset(
             records, labels, table.notes, None, frame, table, keys, options, ids=ids
         )
-
-    def _owners(self, firsts: IntArray) -> list[Any]:
-        """The columns that name whom a record of several rows belongs to, such as a customer."""
-        frame = self.table.frame
-        names = [name for name in frame if name not in self.keys and names_entity(name)]
-        codes = {name: codes_of(frame[name]) for name in names}
-        return [name for name in names if (codes[name] == codes[name][firsts][self.groups]).all()]
 
     def _ids(self, table: RawTable) -> Any:
         """The values of the key, or else of a unique column with a name such as `id`."""
@@ -144,20 +138,20 @@ class Roles:
         if line := self._first_change(keys):
             record = " and ".join(f"{key} {self.table.text(key)[line]!r}" for key in self.keys)
             problem = f"the rows of {record} have different labels. Give them all the same one."
-            raise fault(self.table.path, line, problem)
+            raise self.table.source.fault(line, problem)
         return labels.groupby(self.groups).first()
 
     def _stratum(self, name: Any) -> "pd.Series[Any]":
         values = self.table.typed(name)
         if line := self._first_change(values):
             problem = f"{name!r} changes within a record, which must have one value. Name another."
-            raise fault(self.table.path, line, problem)
+            raise self.table.source.fault(line, problem)
         return values if self.groups is None else values.groupby(self.groups).first()
 
-    def _first_change(self, column: "pd.Series[Any]") -> int | None:
-        """The first line whose value is not the first that its record has."""
+    def _first_change(self, column: "pd.Series[Any]") -> Any:
+        """The first line whose value is not the first that its record has, if any."""
         if self.groups is None:
             return None
-        codes = pd.Series(pd.factorize(column)[0], column.index).where(column.notna())
+        codes = pd.Series(codes_of(column), column.index).where(column.notna())
         changes = codes.notna() & (codes != codes.groupby(self.groups).transform("first"))
-        return first_line(changes) if changes.any() else None
+        return changes.idxmax() if changes.any() else None

@@ -10,30 +10,23 @@ import pandas as pd
 
 from fsr_framework.core.language import FloatArray
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.io.files.text import MISSING, fault, first_line
-from fsr_framework.io.source import Source
+from fsr_framework.io.files.text import MISSING
+from fsr_framework.io.source import Input
 from fsr_framework.io.tables.cells import (
-    DAY_FIRST,
-    MONTH_FIRST,
     PADDED,
-    Ambiguous,
+    Texts,
     as_text,
-    clues_among,
     evident_decimals,
-    is_padded,
     missing_key,
-    parse_dates,
-    parse_numbers,
     without_words,
 )
 from fsr_framework.options import listed
 from fsr_framework.records.frames import find_column
 from fsr_framework.records.identifiers import is_code_name, is_id_name
 from fsr_framework.records.items import SAMPLE
-from fsr_framework.records.labels import factorized
 from fsr_framework.tables.multi_select import find_separator, sample_texts
 
-Clues = dict[Any, set[str]]  # for each column, what `clues_among` finds
+Clues = dict[Any, set[str]]  # for each column, what `Texts.clues` finds
 
 FEW_STRAYS, STRAY_SHARE = 2, 0.05  # distinct words, and of the rows
 MANY_VALUES = 8
@@ -48,46 +41,6 @@ def _fits_among(word: str, names: list[str]) -> bool:
     return word.isupper() and len(codes) > len(names) / 2 and n_as_long >= 3
 
 
-class _Column:
-    """A column's distinct `texts`, of which the last is None, and each row's place among them.
-
-    Each text is parsed once, and the result is spread over the rows.
-    """
-
-    def __init__(self, table: "RawTable", name: Any) -> None:
-        self.name, self._path, self._index = name, table.path, table.frame.index
-        try:
-            self.codes, values = factorized(table.frame[name])
-        except TypeError as error:
-            raise InputError(
-                f"{table.path}: the column {name!r} holds lists, where single values are needed. "
-                "Name another column, or leave it out with --ignore."
-            ) from error
-        missing = {""} if name in table.settled else MISSING  # a declared NA is a value
-        texts = [None if text in missing else text for text in map(as_text, values)]
-        self.texts = pd.Series([*texts, None], dtype=object)
-        self.present = [*filter(None, texts)]
-
-    def spread(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
-        if values.dtype == "Int64" and not values.iloc[np.unique(self.codes)].hasnans:
-            values = values.fillna(0).astype(np.int64)
-        spread = values.array.take(self.codes)
-        return pd.Series(spread, self._index, values.dtype, self.name, copy=False)
-
-    def n_rows(self, marked: "pd.Series[bool]") -> int:
-        return int(marked.to_numpy()[self.codes].sum())
-
-    def parsed(self, parse: Callable[..., "pd.Series[Any]"], *options: Any) -> "pd.Series[Any]":
-        try:
-            return parse(self.texts, *options)
-        except Ambiguous as error:
-            raise self.fault(*error.args) from None
-
-    def fault(self, text: str, problem: str) -> InputError:
-        line = first_line(self.spread(self.texts == text))
-        return fault(self._path, line, f"{text!r} in the column {self.name!r} {problem}")
-
-
 class RawTable:
     """`frame` is indexed by line number. Columns named in `settled` have their final type.
 
@@ -96,7 +49,7 @@ class RawTable:
 
     def __init__(
         self,
-        source: Source,
+        source: Input,
         frame: pd.DataFrame,
         settled: Iterable[Any] = (),
         comma_delimited: bool = False,
@@ -139,10 +92,11 @@ class RawTable:
         for name in self.frame.columns if missing or numbers else ():
             self.frame[name] = without_words(self.frame[name], missing)
             if name in numbers and self.frame[name].dtype.kind not in "iuf":
-                self.frame[name] = self._only_numbers(_Column(self, name))
+                self.frame[name] = self._only_numbers(self.texts(name))
 
-    def clues_in(self, name: Any) -> set[str]:
-        return clues_among(_Column(self, name).present)
+    def texts(self, name: Any) -> Texts:
+        missing = {""} if name in self.settled else MISSING  # a declared NA is a value
+        return Texts(self.source, self.frame[name], missing)
 
     def sample(self, name: Any) -> "pd.Series[Any]":
         """Some of the column's cells, from all its length."""
@@ -150,12 +104,11 @@ class RawTable:
 
     def text(self, name: Any) -> "pd.Series[Any]":
         """The column as trimmed text, with None for missing values."""
-        column = _Column(self, name)
-        return column.spread(column.texts)
+        return self.texts(name).spread()
 
     def labels(self, name: Any) -> "pd.Series[Any]":
         """The column as labels: its text, or its numbers if they have decimal commas."""
-        column, dtype = _Column(self, name), self.frame[name].dtype
+        column, dtype = self.texts(name), self.frame[name].dtype
         parts = [set(text.split(",")) for text in column.present if "," in text]
         may_group = any(re.fullmatch(r"-?\d+(\.\d{3})+", text) for text in column.present)
         has_marks = parts or (may_group and (self.decimal or self._likely_decimal(name, "")) == ",")
@@ -167,7 +120,7 @@ class RawTable:
             numbers = self._numbers(column)
             if numbers.count() == len(column.present):
                 return column.spread(numbers)
-        return column.spread(column.texts)
+        return column.spread()
 
     def typed(self, name: Any) -> "pd.Series[Any]":
         """The column as booleans, numbers or dates if all of it reads so, and otherwise as text."""
@@ -176,39 +129,34 @@ class RawTable:
             return self._with_codes(name, _fits_among).astype("category")
         if name in self.settled or not pd.api.types.is_string_dtype(cells.dtype):
             return cells
-        column = _Column(self, name)
-        texts, clues = column.texts, self.clues.get(name, set())
+        column = self.texts(name)
+        clues = self.clues.get(name, set())
         if column.present and {*map(str.casefold, column.present)} <= {"true", "false"}:
-            truths = [text and text.casefold() == "true" for text in texts]
+            truths = [text and text.casefold() == "true" for text in column.texts]
             return column.spread(pd.Series(truths, dtype="boolean"))
-        if PADDED in clues or is_padded(column.present):
-            return column.spread(texts)
+        if PADDED in clues or column.is_padded():
+            return column.spread()
         if self._holds_ticked_codes(column):
             self.source.note(
                 f"The column {name!r} is read as lists of codes. If its commas are decimal marks, "
                 'pass --decimal ",".'
             )
-            return column.spread(texts)
+            return column.spread()
         parsed = self._numbers(column)
-        if parsed.isna().all():
-            orders = clues & {DAY_FIRST, MONTH_FIRST}
-            shown = DAY_FIRST in orders if len(orders) == 1 else None
-            parsed = column.parsed(
-                parse_dates, shown if self.source["day_first"] is None else self.source["day_first"]
-            )
+        parsed = column.dates(clues) if parsed.isna().all() else parsed
         if parsed.count() == len(column.present):
             self._note_decimal_commas(column)
             return column.spread(parsed)
         self._report_strays(column, parsed)
-        return column.spread(texts)
+        return column.spread()
 
     def numbers(self, name: Any) -> FloatArray:
         """The column as floats, with NaN for missing values. Anything else is refused."""
         if self.frame[name].dtype.kind in "iuf":
             return np.asarray(self.frame[name].to_numpy(dtype=float, na_value=np.nan))
-        column = _Column(self, name)
+        column = self.texts(name)
         parsed = self._numbers(column)
-        for word in column.texts[parsed.isna()].dropna():
+        for word in column.strays(parsed)[0]:
             raise column.fault(word, "is not a number. Correct or remove it.")
         return parsed.to_numpy(dtype=float, na_value=np.nan)[column.codes]
 
@@ -240,13 +188,13 @@ class RawTable:
             )
         return texts
 
-    def _holds_ticked_codes(self, column: _Column) -> bool:
+    def _holds_ticked_codes(self, column: Texts) -> bool:
         """Whether cells such as 1,3 are the options that were ticked, and no decimals."""
         if self.decimal == "," or not all(re.fullmatch(r"\d+(, ?\d+)*", t) for t in column.present):
             return False
-        return find_separator(sample_texts(column.spread(column.texts))) == ","
+        return find_separator(sample_texts(column.spread())) == ","
 
-    def _note_decimal_commas(self, column: _Column) -> None:
+    def _note_decimal_commas(self, column: Texts) -> None:
         """They are unusual where commas part the fields too."""
         if self.decimal is not None or not self.comma_delimited:
             return
@@ -256,25 +204,22 @@ class RawTable:
                 "number. If it lists codes, name it in --text and --multi-select."
             )
 
-    def _numbers(self, column: _Column) -> "pd.Series[Any]":
+    def _numbers(self, column: Texts) -> "pd.Series[Any]":
         likely = functools.partial(self._likely_decimal, column.name)
-        parsed = column.parsed(parse_numbers, self.decimal, likely)
+        parsed = column.numbers(self.decimal or ".,", likely)
         self.has_comma_numbers |= any("," in text for text in column.texts[parsed.notna()])
         return parsed
 
-    def _only_numbers(self, column: _Column) -> "pd.Series[Any]":
+    def _only_numbers(self, column: Texts) -> "pd.Series[Any]":
         """Typed by hand, a column may have 1,5 beside 1.5. Whatever is no number is missing."""
         parsed = self._numbers(column)
-        if self.decimal is None and parsed.count() < len(column.present):
-            for mark in ".,":
-                other = column.parsed(parse_numbers, mark, None)
-                if (other.notna() & parsed.isna()).any():
-                    parsed = parsed.astype(float).fillna(other.astype(float))
-        if (strays := column.texts.notna() & parsed.isna()).any():
-            self.source.note(
-                f"In {column.name!r}, {column.n_rows(strays):,} cells are no numbers and are "
-                f"missing: {list_some(column.texts[strays], 3)}."
-            )
+        for mark in ".," if self.decimal is None and column.strays(parsed)[0] else "":
+            if ((other := column.numbers(mark, lambda _: None)).notna() & parsed.isna()).any():
+                parsed = parsed.astype(float).fillna(other.astype(float))
+        words, n_rows = column.strays(parsed)
+        if words:
+            said = f"{n_rows:,} cells are no numbers and are missing: {list_some(words, 3)}."
+            self.source.note(f"In {column.name!r}, {said}")
         return column.spread(parsed)
 
     @functools.cached_property
@@ -289,13 +234,12 @@ class RawTable:
             return min(marks)
         return "." if self.comma_delimited and "." in text and not marks else None
 
-    def _report_strays(self, column: _Column, parsed: "pd.Series[Any]") -> None:
+    def _report_strays(self, column: Texts, parsed: "pd.Series[Any]") -> None:
         """Stop if a few cells keep numbers or dates from being read. With more, give a notice."""
-        name, strays = column.name, column.texts.notna() & parsed.isna()
-        n_strays, n_parsed = column.n_rows(strays), column.n_rows(parsed.notna())
+        name, (words, n_strays) = column.name, column.strays(parsed)
+        n_parsed = column.spread(parsed).count()
         if n_strays >= n_parsed:
             return
-        words = column.texts[strays].unique().tolist()
         kind = "dates" if parsed.dtype.kind == "M" else "numbers"
         are_codes = is_id_name(name) or is_code_name(name) or any(map(_CODE.fullmatch, words))
         are_rare = kind == "numbers" and not are_codes and n_strays <= STRAY_SHARE * n_parsed

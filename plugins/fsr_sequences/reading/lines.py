@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fsr_framework import Dataset, InputError, io
-from fsr_framework.io import RawTable, Roles, Source, as_label
+from fsr_framework.io import Input, RawTable, Roles, as_label
 from fsr_sequences.reading.tables import read_log
 from fsr_sequences.splitting import guess_split
 from fsr_sequences.timed import TimedSequence
@@ -17,8 +17,9 @@ _UTILITIES = re.compile(r"(?<=\S)\[[\d.]+\](?!\S)|\sSUtility:\S+")
 _SPADE_ROW = re.compile(r"\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S.*)")
 
 
-def read_tokens(source: Source) -> Dataset:
+def read_tokens(source: Input) -> Dataset:
     """A line is a sequence. A blank one is empty, unless the lines bring their own labels."""
+    source.refuse_columns()
     texts, labels = io.labelled_lines(source.lines, source.label_first)
     split = source.given_split() or guess_split(texts)
     source.note(split.note)
@@ -28,7 +29,8 @@ def read_tokens(source: Source) -> Dataset:
     )
 
 
-def read_spmf(source: Source) -> Dataset:
+def read_spmf(source: Input) -> Dataset:
+    source.refuse_columns()
     numbered, names = io.spmf_lines(source.lines)
     if any("SUtility:" in line for _, line in numbered[:100]):
         numbered = [(number, _UTILITIES.sub("", line)) for number, line in numbered]
@@ -72,7 +74,8 @@ def spade_width(path: Path) -> int:
     return max(int(row[3]) for row in rows) if is_spade else 0
 
 
-def read_spade(source: Source) -> Dataset:
+def read_spade(source: Input) -> Dataset:
+    source.refuse_columns("label_first")
     rows = {}
     for number, line in enumerate(source.lines, 1):
         if row := _SPADE_ROW.fullmatch(line):
@@ -85,9 +88,11 @@ def read_spade(source: Source) -> Dataset:
     return read_log(Roles(RawTable(source, frame)))
 
 
-def read_fasta(source: Source) -> Dataset:
+def read_fasta(source: Input) -> Dataset:
     """--target numbers the label among the header's fields, which spaces or bars part."""
     target = source.target
+    if source["transpose"]:
+        raise InputError(f"{source.path} is FASTA, which has no columns. Leave out --transpose.")
     if target is not None and not re.fullmatch(r"-?\d+", str(target)):
         raise InputError(f"In FASTA, --target is the number of a header field, not {target!r}.")
     sequences: list[list[str]] = []

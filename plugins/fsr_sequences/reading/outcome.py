@@ -7,24 +7,24 @@ from typing import Any
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import Source
+from fsr_framework.io import Input
 from fsr_framework.records.facts import DURATION
 from fsr_framework.records.items import flat, items_named
 from fsr_sequences.facts import times_of
-from fsr_sequences.timed import TimedSequence
+from fsr_sequences.timed import with_events
 
 # A closing item is in the last event of so many sequences, and this share of the times it comes.
 LEAST_CLOSED, CLOSING_SHARE = 10, 0.9
 
 
-def take_duration(source: Source, names: Iterable[Any]) -> None:
+def take_duration(source: Input, names: Iterable[Any]) -> None:
     """Where no column has the name, the target "duration" is that of each case."""
     known = {str(each).strip().casefold() for each in names}
     if source.target == DURATION and DURATION not in known:
         source.target, source.options = None, source.options | {"by_duration": True}
 
 
-def label_by_duration(found: Dataset, source: Source) -> Dataset:
+def label_by_duration(found: Dataset, source: Input) -> Dataset:
     if (times := times_of(found.records)) is None:
         raise InputError(
             f"{source.path} has no column {DURATION!r}, and no times from which to work it out. "
@@ -34,7 +34,7 @@ def label_by_duration(found: Dataset, source: Source) -> Dataset:
     return replace(found, labels=times.durations().rename(DURATION))
 
 
-def label_by_item(found: Dataset, source: Source) -> Dataset:
+def label_by_item(found: Dataset, source: Input) -> Dataset:
     """What follows an outcome cannot explain it, so a sequence ends just before.
 
     `fsr.read` then cuts the others to the same lengths, before their last event. None of them keeps
@@ -74,6 +74,4 @@ def _up_to(sequence: Any, items: set[Any], inclusive: bool = False) -> Any:
 
 
 def _first_events(sequence: Any, count: int) -> Any:
-    if isinstance(sequence, TimedSequence):
-        return sequence.at(range(len(sequence))[:count], sequence[:count])
-    return sequence[:count]
+    return with_events(sequence, dict(enumerate(sequence[:count])))

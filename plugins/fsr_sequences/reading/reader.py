@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fsr_framework import Dataset, InputError, io
-from fsr_framework.io import NO_COLUMNS, Format, Source
+from fsr_framework.io import Input
 from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import are_log_lines
 from fsr_sequences.reading.lines import read_fasta, read_spade, read_spmf, read_tokens, spade_width
@@ -15,54 +15,50 @@ from fsr_sequences.reading.tables import read_table
 from fsr_sequences.reading.xes import read_xes
 from fsr_sequences.timed import without_items
 
+_READERS = {
+    "xes": read_xes,
+    "fasta": read_fasta,
+    "spade": read_spade,
+    "spmf": read_spmf,
+    "tokens": read_tokens,
+}
+_SPMF_END = re.compile(r"(^|\s)(-1|-2|SUtility:\S+)$")
+
 
 def read(path: Path, **options: Any) -> Dataset:
-    source = Source(path, options)
+    source = Input(path, options)
     if source.has("label_item") and source.target is not None:
         raise InputError("The labels can come from --label-item or from a column, not both.")
-    found = io.read_source(source, FORMATS)
+    source.format = source.format or _detect_format(source)
+    found = source.read(_READERS.get(source.format, read_table))
     found = label_by_duration(found, source) if source["by_duration"] else found
     found = io.without_ignored(found, source, without_items)
     return label_by_item(found, source) if source.has("label_item") else found
 
 
-def _is_spade(source: Source) -> bool:
-    """With one item a line it may also be a log, which is taken if its columns are named."""
-    width = 0 if io.declared_format(source.path) else spade_width(source.path)
-    return width > 1 if _is_log(source) else width > 0 and not _names_columns(source)
-
-
-def _is_log(source: Source) -> bool:
-    return source.has("time_column", "item_column")
-
-
-def _names_columns(source: Source) -> bool:
-    return source.has("sequence_column", "id_column", "delimiter", "transpose")
-
-
-def _is_table(source: Source) -> bool:
-    if io.declared_format(source.path) or _names_columns(source):
-        return True
-    return _are_words(source) and io.is_table_of_texts(source)
-
-
-def _are_words(source: Source) -> bool:
-    return source["split"] in WORD_SPLITS
-
-
-def _is_fasta(source: Source) -> bool:
-    lines = map(str.strip, source.sample)
-    return next((line for line in lines if not line.startswith(";")), "").startswith(">")
-
-
-def _is_spmf(source: Source) -> bool:
+def _detect_format(source: Input) -> str:
+    if source.is_named(".xes") or source.opens_with(io.XES):
+        return "xes"
+    is_typed, is_log = io.declared_format(source.path), source.has("time_column", "item_column")
+    names_columns = source.has("sequence_column", "id_column", "delimiter", "transpose")
+    # With one item a line, SPADE may also be a log, which is taken if its columns are named.
+    if not is_typed and spade_width(source.path) > is_log and (is_log or not names_columns):
+        return "spade"
+    if is_log or is_typed or names_columns:
+        return "log" if is_log else "table"
+    if source["split"] in WORD_SPLITS:
+        return "table" if io.is_table_of_texts(source) else "tokens"
     lines = [*map(str.strip, source.sample)]
-    ends = (re.search(r"(^|\s)(-1|-2|SUtility:\S+)$", line[-40:]) for line in lines)
-    return sum(map(bool, ends)) > len(lines) / 2 and io.detect_delimiter(lines) in (None, "\t")
+    if next((line for line in lines if not line.startswith(";")), "").startswith(">"):
+        return "fasta"
+    are_ended = sum(bool(_SPMF_END.search(line[-40:])) for line in lines) > len(lines) / 2
+    if are_ended and io.detect_delimiter(lines) in (None, "\t"):
+        return "spmf"
+    return "table" if _are_rows(source, lines) else "tokens"
 
 
-def _fits_table(source: Source) -> bool:
-    lines, separator = [*map(str.strip, source.sample)], source["separator"]
+def _are_rows(source: Input, lines: list[str]) -> bool:
+    separator = source["separator"]
     delimiter = io.detect_delimiter([re.sub(r"\([^()]*\)", "()", line) for line in lines])
     if separator is None and are_log_lines(lines):
         if delimiter is None:
@@ -85,14 +81,3 @@ def _fits_table(source: Source) -> bool:
         cell in row for row in rows[1:] for cell in rows[0][1:2]
     )
     return (is_even or is_headed) and not io.are_bracketed(lines, source.label_first)
-
-
-FORMATS = [
-    Format("xes", read_xes, lambda source: io.is_xes(source.path)),
-    Format("spade", read_spade, _is_spade, None, (*NO_COLUMNS, "label_first")),
-    Format("log", read_table, _is_log),
-    Format("table", read_table, _is_table, _fits_table),
-    Format("tokens", read_tokens, _are_words, lambda source: True, NO_COLUMNS),
-    Format("fasta", read_fasta, _is_fasta, None, ["transpose"]),
-    Format("spmf", read_spmf, _is_spmf, None, NO_COLUMNS),
-]

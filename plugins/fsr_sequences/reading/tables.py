@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import Dataset, InputError, io
-from fsr_framework.io import RawTable, Roles, Source
+from fsr_framework.io import Input, RawTable, Roles
 from fsr_framework.options import listed
 from fsr_framework.records.items import WORD_SPLITS
 from fsr_sequences.reading.columns import guess_columns, log_needs_columns
@@ -20,7 +20,7 @@ _XES_COLUMNS = {"id_column": OF_CASE + NAME, "time_column": TIME, "item_column":
 START = "start_timestamp"  # as pm4py names it
 
 
-def read_table(source: Source) -> Dataset:
+def read_table(source: Input) -> Dataset:
     table = io.table_in(source)
     _take_xes_columns(source, table)
     if source.format == "log":
@@ -34,7 +34,7 @@ def read_table(source: Source) -> Dataset:
     return roles.dataset(io.read_lists(table, names, guess_split))
 
 
-def _take_xes_columns(source: Source, table: RawTable) -> None:
+def _take_xes_columns(source: Input, table: RawTable) -> None:
     """Columns that are named as in XES make the table a log, and stand in for absent flags."""
     headings = {str(name).casefold(): name for name in table.frame}
     absent = {option: name for option, name in _XES_COLUMNS.items() if not listed(source[option])}
@@ -85,8 +85,9 @@ def read_log(roles: Roles) -> Dataset:
 def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
     times = table.typed(name)
     if times.hasnans:
-        problem = f"{name!r} is missing. Fill it in, or delete the row."
-        raise io.fault(table.path, io.first_line(times.isna()), problem)
+        raise table.source.fault(
+            times.isna(), f"{name!r} is missing. Fill it in, or delete the row."
+        )
     if isinstance(times.dtype, pd.DatetimeTZDtype) and name not in table.settled:
         times = times.dt.tz_localize(None)  # in UTC, as the times of XES are
     if times.dtype.kind in "iufMm" or pd.api.types.infer_dtype(times) in ("date", "decimal"):
@@ -100,6 +101,7 @@ def _times(table: RawTable, name: Any) -> "pd.Series[Any]":
     dates = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
     if dates.notna().all():  # a typed file may hold them as text
         return dates.dt.tz_localize(None)
-    line = io.first_line(~clock)
-    problem = f"the column {name!r} holds values such as {texts[line]!r}, which have no order."
-    raise io.fault(table.path, line, f"{problem} Write all as numbers or as 2024-01-31 12:00.")
+    problem = (
+        f"the column {name!r} holds values such as {texts[~clock].iloc[0]!r}, which have no order."
+    )
+    raise table.source.fault(~clock, f"{problem} Write all as numbers or as 2024-01-31 12:00.")

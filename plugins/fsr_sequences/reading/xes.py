@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, Source, fault, opened, read_bytes
+from fsr_framework.io import Input, RawTable, Roles, fault, opened, read_bytes
 from fsr_framework.options import listed
 from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.timed import TimedSequence
@@ -55,7 +55,7 @@ class _Trace(NamedTuple):
 class _Log(ContentHandler):
     """Keeps the traces' attributes, and of the events only what is asked for."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Input) -> None:
         super().__init__()
         self.items = str(source["item_column"] or NAME).split(",")
         self._source, self._time = source, source["time_column"] or TIME
@@ -137,7 +137,7 @@ class _Log(ContentHandler):
             self.transitions.add(str(event[TRANSITION]).lower())
 
 
-def read_xes(source: Source) -> Dataset:
+def read_xes(source: Input) -> Dataset:
     """The target and the strata are attributes of a trace, or ones that its events agree on."""
     path, log, notes = source.path, _Log(source), source.notes
     _parse(path, log, source["encoding"])

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import RawTable, Roles, Source, table_in
+from fsr_framework.io import Input, RawTable, Roles, table_in
 from fsr_subgraphs.chemistry.molecules import chemistry, from_smiles, quietly, why_refused
 
 SAMPLE_ROWS = 50
@@ -20,7 +20,7 @@ _PROPERTY = re.compile(r"^>[^<\n]*<([^\n]*)>[^\n]*((?:\n[ \t]*\S[^\n]*)*)", re.M
 _EXTENSION = re.compile(r"(\S+)[ \t]+(\|[^|]*\|)")  # CXSMILES, which marks dative bonds
 
 
-def _smi_table(source: Source) -> RawTable:
+def _smi_table(source: Input) -> RawTable:
     """SMILES, then a name and further fields. Without tabs, surplus words are part of the name."""
     path, header, target = source.path, source["header"], source.target
     rows = {
@@ -59,7 +59,7 @@ def _fitted(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
-def read_smiles(source: Source) -> Dataset:
+def read_smiles(source: Input) -> Dataset:
     chemistry(f"Reading {source.path} as molecules")
     table = _smi_table(source) if source.format == "smi" else table_in(source)
     roles, column = Roles(table), source["smiles_column"]
@@ -99,7 +99,7 @@ def _smiles_column(roles: Roles) -> Any:
     return name
 
 
-def read_sdf(source: Source) -> Dataset:
+def read_sdf(source: Input) -> Dataset:
     """The properties of the entries are their columns, with each one's first line as `title`."""
     path, lines = source.path, source.all_lines
     parse = chemistry(f"Reading {path} as molecules").MolFromMolBlock

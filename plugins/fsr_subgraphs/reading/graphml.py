@@ -1,8 +1,6 @@
 """Reads GraphML: every graph of each file, with the types and defaults that its keys declare."""
 
 import re
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -13,11 +11,10 @@ from defusedxml import ElementTree
 from networkx.readwrite.graphml import GraphMLReader
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import XML_ROOT, RawTable, Roles, Source, opening_text, read_bytes
+from fsr_framework.io import GRAPHML, Input, RawTable, Roles, opening_text, parsing, read_bytes
 from fsr_framework.records.values import name_order
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
-GRAPHML = XML_ROOT + r"graphml[\s>]"
 
 
 def graphml_files(folder: Path, by_content: bool = True) -> list[Path]:
@@ -32,12 +29,13 @@ def graphml_files(folder: Path, by_content: bool = True) -> list[Path]:
     ]
 
 
-def read_graphml(source: Source) -> Dataset:
+def read_graphml(source: Input) -> Dataset:
     """A graph's attributes are its columns. One alone in its file has the file's name as `file`."""
     files = graphml_files(source.path) if source.path.is_dir() else [source.path]
     graphs, rows = [], []
     for file in files:
-        found = _graphs_in(file)
+        with parsing(file, "valid GraphML"):
+            found = _Document(file).graphs()
         graphs += found
         name = {"file": file.name.removesuffix(".gz").rpartition(".")[0]} if len(found) == 1 else {}
         rows += [name | graph.graph for graph in found]
@@ -50,7 +48,7 @@ def read_graphml(source: Source) -> Dataset:
     return roles.dataset(graphs)
 
 
-def _of_one_kind(source: Source, graphs: list["nx.Graph[str]"]) -> list["nx.Graph[str]"]:
+def _of_one_kind(source: Input, graphs: list["nx.Graph[str]"]) -> list["nx.Graph[str]"]:
     """If any edge has a direction, one that has none runs both ways, in whichever graph."""
     if len({graph.is_directed() for graph in graphs}) < 2:
         return graphs
@@ -60,21 +58,11 @@ def _of_one_kind(source: Source, graphs: list["nx.Graph[str]"]) -> list["nx.Grap
     return [graph if graph.is_directed() else graph.to_directed() for graph in graphs]
 
 
-def _graphs_in(file: Path) -> list["nx.Graph[str]"]:
-    content = read_bytes(file)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return list(_Document(file, ElementTree.fromstring(content)).graphs())
-    except InputError:
-        raise
-    except Exception as error:  # networkx lets the errors of int() and of its look-ups through
-        raise InputError(f"{file} is not valid GraphML ({error}). Export it again.") from error
-
-
 class _Document:
     """networkx decodes the values. Its own reader takes one graph, and only some defaults."""
 
-    def __init__(self, file: Path, root: Element) -> None:
+    def __init__(self, file: Path) -> None:
+        root = ElementTree.fromstring(read_bytes(file))
         for element in root.iter():
             if not element.tag.startswith("{"):
                 element.tag = _NAMESPACE + element.tag
@@ -98,12 +86,8 @@ class _Document:
             for part in ("graph", "node", "edge")
         }
 
-    def graphs(self) -> Iterator["nx.Graph[str]"]:
-        for element in self._root.findall(f"{_NAMESPACE}graph"):
-            graph = self._graph(element)
-            graph.graph |= {"id": element.get("id")} if "id" in element.attrib else {}
-            graph.graph |= self._defaults["graph"] | self._data(self._root) | self._data(element)
-            yield graph
+    def graphs(self) -> list["nx.Graph[str]"]:
+        return [*map(self._graph, self._root.findall(f"{_NAMESPACE}graph"))]
 
     def _data(self, element: Element) -> dict[str, Any]:
         _drop_blank(element, "data")
@@ -119,6 +103,8 @@ class _Document:
         arrows = [directed in ("true", "1") for _, directed in edges]
         directed = any(arrows) if arrows else element.get("edgedefault") == "directed"
         graph: nx.Graph[str] = nx.DiGraph() if directed else nx.Graph()
+        graph.graph |= {"id": element.get("id")} if "id" in element.attrib else {}
+        graph.graph |= self._defaults["graph"] | self._data(self._root) | self._data(element)
         for node in element.iter(f"{_NAMESPACE}node"):
             if node.attrib["id"] in graph:
                 raise ValueError(f"the vertex {node.get('id')!r} stands twice")

@@ -4,7 +4,7 @@ import functools
 import re
 
 from fsr_framework import Dataset
-from fsr_framework.io import Source, as_label
+from fsr_framework.io import Input, as_label
 from fsr_subgraphs.listed import ListedGraph, listed_dataset
 
 
@@ -13,7 +13,7 @@ def as_value(text: str) -> int | str:
     return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
-def read_gspan(source: Source) -> Dataset:
+def read_gspan(source: Input) -> Dataset:
     graphs: list[ListedGraph] = []
     labels: list[str | None] = []
     graph: ListedGraph | None = None

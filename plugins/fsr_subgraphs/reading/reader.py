@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from fsr_framework import Dataset, InputError, io
-from fsr_framework.io import XML_ROOT, Format, Source
+from fsr_framework.io import GRAPHML, XML_ROOT, Input
 from fsr_subgraphs.reading.chemfiles import read_sdf, read_smiles
-from fsr_subgraphs.reading.graphml import GRAPHML, graphml_files, read_graphml
+from fsr_subgraphs.reading.graphml import graphml_files, read_graphml
 from fsr_subgraphs.reading.gspan import read_gspan
-from fsr_subgraphs.reading.tu import EDGE_FILE, read_tu, tu_folder
+from fsr_subgraphs.reading.tu import edge_file, read_tu
 
 _COMMENTS = r"(?:[ \t]*(?:(?:[#%]|//).*)?\n)*[ \t]*"
 _SDF = r"(?:.*\n){2,4}.*V[23]000\s|(?:.*\n)*M  END"
 _GSPAN = _COMMENTS + r"(?:t[ \t]*#|t(?:[ \t].*)?\n\s*[tv#%]\s|[ve][ \t]+\d|[#%].*\Z)"
-_NO_COLUMNS = ("target", "label_first", "id_column")
+_SUFFIXES = {".graphml": "graphml", ".gspan": "gspan", ".sdf": "sdf", ".sd": "sdf", ".mol": "sdf"}
 _AS_SDF = "Convert it to SDF or SMILES, for instance with Open Babel."
 _FROM_TORCH = "Convert each graph with torch_geometric.utils.to_networkx, and mine them in Python."
 
@@ -44,26 +44,26 @@ _NOT_READ = [
 
 
 def read(path: Path, **options: Any) -> Dataset:
-    return io.read_source(Source(path, options), FORMATS)
+    source = Input(path, options)
+    source.format = source.format or _evident_format(source) or _likely_format(source)
+    if source.format in ("tu", "gspan"):
+        source.refuse_columns("label_first", "id_column")
+    readers = {"tu": read_tu, "gspan": read_gspan, "graphml": read_graphml, "sdf": read_sdf}
+    return source.read(readers.get(source.format, read_smiles))
 
 
-def _names_columns(source: Source) -> bool:
-    return source.has("smiles_column", "delimiter", "transpose")
-
-
-def _is_tu(source: Source) -> bool:
+def _evident_format(source: Input) -> str | None:
     path = source.path
+    if source.has("smiles_column", "delimiter", "transpose"):
+        return "table"
     if re.fullmatch(r".*_(graph_indicator|(graph|node|edge)_labels)\.txt(\.gz)?", path.name):
         raise InputError(f"{path} is one part of a data set in the TU format. Name its folder.")
-    if not path.is_dir():
-        return bool(EDGE_FILE.fullmatch(path.name))
-    return not graphml_files(path, by_content=False) and tu_folder(path) is not None
-
-
-def _is_graphml(source: Source) -> bool:
-    if source.path.is_dir() and not graphml_files(source.path):
-        raise _unread_folder(source.path)
-    return source.path.is_dir() or _opens_with(source, GRAPHML)
+    if not graphml_files(path, by_content=False) and edge_file(path):
+        return "tu"
+    if path.is_dir() and not graphml_files(path):
+        raise _unread_folder(path)
+    openings = {"graphml": GRAPHML, "sdf": _SDF, "gspan": _GSPAN}
+    return next((e for e in openings if path.is_dir() or source.opens_with(openings[e])), None)
 
 
 def _unread_folder(folder: Path) -> InputError:
@@ -82,43 +82,14 @@ def _unread_folder(folder: Path) -> InputError:
     )
 
 
-def _opens_with(source: Source, pattern: str) -> bool:
-    return bool(re.match(pattern, io.opening_text(source.path)))
-
-
-def _is_named(source: Source, *suffixes: str) -> bool:
-    return any(each.lower() in suffixes for each in source.path.suffixes[-2:])
-
-
-def _fits_table(source: Source) -> bool:
+def _likely_format(source: Input) -> str:
     """SMILES hold no comma, semicolon or bar. Tabs part the fields of tables and of .smi alike."""
     opening = io.opening_text(source.path)
     io.refuse_kinds(source.path, opening, _NOT_READ)
-    if _is_named(source, ".graphml", ".sdf", ".sd", ".mol", ".gspan"):
-        return False
+    for suffix in filter(source.is_named, _SUFFIXES):
+        return _SUFFIXES[suffix]
     firsts = [line.split()[0] for line in opening.splitlines()[:20] if line.strip()]
     is_delimited = sum(bool(re.search(r'[,;|"]', each)) for each in firsts) > len(firsts) / 2
-    is_tabbed = "\t" in opening and not _is_named(source, ".smi", ".smiles", ".cxsmiles", ".ism")
-    is_declared = io.declared_format(source.path) or _is_named(source, ".csv", ".tsv")
-    return bool(is_declared or is_delimited or is_tabbed)
-
-
-FORMATS = [
-    Format("table", read_smiles, _names_columns, _fits_table),
-    Format("tu", read_tu, _is_tu, None, _NO_COLUMNS),
-    Format("graphml", read_graphml, _is_graphml, lambda source: _is_named(source, ".graphml")),
-    Format(
-        "sdf",
-        read_sdf,
-        lambda source: _opens_with(source, _SDF),
-        lambda source: _is_named(source, ".sdf", ".sd", ".mol"),
-    ),
-    Format(
-        "gspan",
-        read_gspan,
-        lambda source: _opens_with(source, _GSPAN),
-        lambda source: _is_named(source, ".gspan"),
-        _NO_COLUMNS,
-    ),
-    Format("smi", read_smiles, None, lambda source: True),
-]
+    is_tabbed = "\t" in opening and not source.is_named(".smi", ".smiles", ".cxsmiles", ".ism")
+    is_declared = io.declared_format(source.path) or source.is_named(".csv", ".tsv")
+    return "table" if is_declared or is_delimited or is_tabbed else "smi"
