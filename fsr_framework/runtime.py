@@ -122,15 +122,6 @@ class Forecast:
             self.told = seconds
             monitor.warn(f"This search may take about {duration(seconds)}. {_advice(shortcuts)}")
 
-    def give_up(self, monitor: Monitor, shortcuts: str) -> None:
-        """Say that there is no estimate, unless the user has been warned already."""
-        if not self.told:
-            self.told = MINUTE
-            monitor.warn(
-                "This search has outrun its estimate, so how long it will take is not known. "
-                + _advice(shortcuts)
-            )
-
 
 def _advice(shortcuts: str) -> str:
     return f"To shorten it, try {shortcuts}, or fewer resamples (--resamples) if it draws any."
@@ -174,7 +165,13 @@ class Runtime:
 
     def cannot_tell(self, shortcuts: str) -> None:
         """The work at hand has already taken longer than its estimate."""
-        (self.forecast or Forecast()).give_up(self.monitor, shortcuts)
+        forecast = self.forecast or Forecast()
+        if not forecast.told:
+            forecast.told = MINUTE
+            self.monitor.warn(
+                "This search has outrun its estimate, so how long it will take is not known. "
+                + _advice(shortcuts)
+            )
 
 
 def refuse_endless(core_seconds: float, shortcuts: str) -> None:

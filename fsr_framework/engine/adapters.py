@@ -14,7 +14,7 @@ from fsr_framework.engine.driver import Run
 from fsr_framework.engine.frequent import visit_by_decreasing_support
 from fsr_framework.engine.goals.cover_log import is_open
 from fsr_framework.engine.goals.goal import least_support
-from fsr_framework.engine.goals.questions import Answer, Answers, Question, combine
+from fsr_framework.engine.goals.questions import Answers, Question, WalkResult, combine
 from fsr_framework.engine.running.cluster import Job, RemoteLanguage
 from fsr_framework.engine.walkable import Walkable
 
@@ -38,12 +38,8 @@ class _InPython(Walkable):
     keeps_logs = True
 
     def __init__(self, language: PatternLanguage[Any]) -> None:
-        self._language = language
+        self.source = self._language = language
         self.n_records = language.n_records
-
-    @property
-    def source(self) -> object:
-        return self._language
 
     def _visit(self, visit: Callable[[Any, IntArray], bool], least: Callable[[], int]) -> None:
         if offers(self._language, VisitsCovers):
@@ -68,9 +64,7 @@ class _InPython(Walkable):
         self._visit(visit, lambda: least_support)
         return sorted(found)
 
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
         run = Run(question, labels, code_width=1)
         goal, tally = run.goal, new_tally(run.labels)
         kept: list[Any] = []  # a pattern's code is its place here
@@ -92,7 +86,7 @@ class _InPython(Walkable):
             return least_support(goal, self.n_records)
 
         with contextlib.suppress(_Settled):
-            if part == 0:  # this tree cannot be split
+            if question.part[0] == 0:  # this tree cannot be split
                 self._visit(visit, least)
         return run.answer([goal]).decoded(lambda code: kept[code[0]])
 
@@ -100,11 +94,7 @@ class _InPython(Walkable):
 class _Remote(Walkable):
     def __init__(self, remote: RemoteLanguage) -> None:
         self._remote, self._local = remote, walkable(remote.local)
-        self.n_records = self._local.n_records
-
-    @property
-    def source(self) -> object:
-        return self._local.source
+        self.source, self.n_records = remote.local, remote.local.n_records
 
     @property
     def known_lengths(self) -> Sequence[int]:
@@ -113,12 +103,11 @@ class _Remote(Walkable):
     def lengths_from(self, least_support: int) -> list[int]:
         return self._local.lengths_from(least_support)
 
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
         count = self._remote.n_workers if isinstance(self._local, CompiledLanguage) else 1
 
         def job(part: int) -> Job:
-            return lambda language, labels: walkable(language).answer(question, labels, part, count)
+            own = question._replace(part=(part, count))
+            return lambda language, labels: walkable(language).answer(own, labels)
 
         return combine(self._remote.run([*map(job, range(count))], [labels]), question.keep)

@@ -4,17 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray
 from fsr_framework.engine.counting.tally import judge_spans, new_tally
 from fsr_framework.engine.driver import Run, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support
 from fsr_framework.engine.goals.questions import (
     ADJUSTED_LEVERAGE,
-    Answer,
     CachedCovers,
     Question,
     Statistic,
+    WalkResult,
 )
 from fsr_framework.engine.walkable import Walkable
 
@@ -26,6 +25,7 @@ class CachedWalk(Walkable):
 
     def __init__(self, tree: Walkable) -> None:
         self._tree, self.n_records = tree, tree.n_records
+        self.source = tree if tree.source is None else tree.source
         self._covers: dict[tuple[int, int], CachedCovers] = {}
         self._room = ROOM if tree.keeps_logs else 0
 
@@ -41,18 +41,18 @@ class CachedWalk(Walkable):
             self._walk(question, nobody)
         return self._covers.get((length, length))
 
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
+        if question.statistic.kind <= ADJUSTED_LEVERAGE:  # pruned by positives, as no log can be
+            return self._tree.answer(question, labels)
         if covers := self._covers.get(question.lengths):
             found, least = _replay(covers, question, labels)
             if least >= covers.least_support:
                 return found
-        if question.keep or question.caps is not None:
+        if question.keep:
             return self._tree.answer(question, labels)
         return self._walk(question, labels)
 
-    def _walk(self, question: Question, labels: BoolArray) -> Answer:
+    def _walk(self, question: Question, labels: BoolArray) -> WalkResult:
         self._covers.pop(question.lengths, None)
         left = max(0, self._room - sum(each.size for each in self._covers.values()))
         found = self._tree.answer(question._replace(log_room=left), labels)
@@ -63,7 +63,7 @@ class CachedWalk(Walkable):
         return found
 
 
-def _replay(covers: CachedCovers, question: Question, labels: BoolArray) -> tuple[Answer, int]:
+def _replay(covers: CachedCovers, question: Question, labels: BoolArray) -> tuple[WalkResult, int]:
     """The answer among the cached patterns, and the least support that could change it."""
     batches = covers.batches
     run = Run(question, labels, batches[0].codes.shape[1] if batches else 1)
@@ -79,5 +79,5 @@ def _replay(covers: CachedCovers, question: Question, labels: BoolArray) -> tupl
         return judge
 
     walk = Walk(np.array([len(batch.codes) for batch in batches]), start)
-    found = run.walk(walk, 0, 1, runtime.SHORTCUTS).decoded(covers.decode)
+    found = run.walk(walk).decoded(covers.decode)
     return found, least_support(run.goal, labels.shape[1])

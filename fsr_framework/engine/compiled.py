@@ -16,9 +16,9 @@ from fsr_framework.engine.goals.questions import (
     LENGTH,
     LEVERAGE,
     SCORE,
-    Answer,
     Question,
     Statistic,
+    WalkResult,
 )
 from fsr_framework.engine.walkable import FIRST_CAPACITY, Walkable
 from fsr_framework.errors import InputError, LimitError, check_binary
@@ -74,21 +74,16 @@ class CompiledLanguage(Walkable, Generic[P]):
         question = Question(Statistic(LEVERAGE), np.zeros(1), 1)
         return float(self.answer(question, everyone).thresholds[0])
 
-    def _most_frequent(self) -> float:
-        return CompiledLanguage.max_frequency(self)
-
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
         shortest, longest = max(question.lengths[0], self.min_length), question.lengths[1]
         is_first = len(question.thresholds) < len(labels) + question.rank  # no earlier batch prunes
         is_python_supremum = question.statistic.function and not question.keep
         if is_python_supremum and is_first and shortest <= 1 < longest:
             # The plan chooses its counting by the thresholds, which such a score raises too late.
-            shallow = question._replace(lengths=(shortest, 1), log_room=0)
+            shallow = question._replace(lengths=(shortest, 1), log_room=0, part=(0, 1))
             question = question._replace(thresholds=self.answer(shallow, labels).thresholds)
         run = self._new_run(question, labels)
-        return run.walk(run.plan(self._plan), part, parts, self.shortcuts).decoded(self._decode)
+        return run.walk(run.plan(self._plan), self.shortcuts).decoded(self._decode)
 
     def _new_run(self, question: Question, labels: BoolArray) -> Run:
         shortest, longest = question.lengths
@@ -106,7 +101,9 @@ class CompiledLanguage(Walkable, Generic[P]):
         if not len(labels):
             return np.zeros(0)
         question = Question(Statistic(LEVERAGE, center), np.zeros(len(labels)), len(labels))
-        return self.answer(question, labels, part, parts).thresholds / self.n_records
+        return (
+            self.answer(question._replace(part=(part, parts)), labels).thresholds / self.n_records
+        )
 
     def search(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None
@@ -133,7 +130,7 @@ class CompiledLanguage(Walkable, Generic[P]):
             )
             run = self._new_run(question, np.vstack([resampled, labels]))
             if (walk := run.plan(self._plan)).exhaustive:
-                found = run.walk(walk, 0, 1, self.shortcuts).decoded(self._decode)
+                found = run.walk(walk, self.shortcuts).decoded(self._decode)
                 return found.thresholds[:-1] / self.n_records, found.matches()
         return self.sup_quality(resampled, center), None
 
@@ -155,14 +152,14 @@ class CompiledLanguage(Walkable, Generic[P]):
         part: int,
         parts: int,
     ) -> list[tuple[Any, Match[P]]]:
-        found = self._list(labels, center, threshold, top_k, part=part, parts=parts)
+        found = self._list(labels, center, threshold, top_k, part=(part, parts))
         losses = (-found.figures[:, SCORE]).tolist()
         keys = zip(losses, found.entries[:, LENGTH:].tolist(), strict=True)
         return list(zip(keys, found.matches(), strict=True))
 
     def _list(
         self, labels: BoolArray, center: float, threshold: float, top_k: int | None, **options: Any
-    ) -> Answer:
+    ) -> WalkResult:
         labels, least = self._checked(labels, 1, center), least_score(threshold, self.n_records)
         return self.ranked(Statistic(LEVERAGE, center), labels, least, top_k, **options)
 

@@ -19,8 +19,8 @@ from fsr_framework.engine.goals.questions import (
     POSITIVES,
     SCORE,
     SUPPORT,
-    Answer,
     Question,
+    WalkResult,
     combine,
 )
 from fsr_framework.engine.goals.statistics import new_scorer
@@ -45,7 +45,6 @@ class Walk(NamedTuple):
     start: Callable[[Goal], Callable[[int], object]]
     seconds: float | None = None
     exhaustive: bool = False  # it counts the same patterns whatever the labels
-    by_rows: bool = False  # given slices, it passes each pattern's records to `judge_rows`
 
 
 NO_BRANCHES = Walk(np.zeros(0), lambda goal: lambda branch: None)
@@ -56,20 +55,20 @@ class Run:
 
     def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
         scorer, weights = new_scorer(question.statistic, vectors[0])
-        self._function, self._keep = question.statistic.function, question.keep
-        most_positives: FloatArray = np.zeros((0, 0))
-        self._best_scores = None
+        self._question, self._function = question, question.statistic.function
+        is_python_supremum = self._function and not question.keep
+        most_positives = new_most_positives(vectors) if is_python_supremum else np.zeros((0, 0))
         if self._function:
             threshold = np.sort(question.thresholds)[-min(question.rank, len(question.thresholds))]
             boundary = self._function.boundary(threshold, vectors)
             scorer = scorer._replace(table=boundary.astype(float))
-            most_positives = most_positives if self._keep else new_most_positives(vectors)
         self.labels = Labels(vectors, weights, question.statistic.strata)
         self._fresh_goal = functools.partial(
             new_goal, question, scorer, len(vectors), code_width, most_positives
         )
         self.goal = self._fresh_goal(question.log_room if self.labels.suit_slices() else 0)
-        if self._function and not self._keep:
+        self._best_scores = None
+        if self._function and is_python_supremum:
             self._best_scores = BestScores(self._function, vectors, self.goal)
 
     def update_thresholds(self) -> None:
@@ -90,16 +89,15 @@ class Run:
         )
         return walk
 
-    def walk(self, walk: Walk, part: int, parts: int, shortcuts: str) -> Answer:
-        surroundings = runtime.current()
+    def walk(self, walk: Walk, shortcuts: str = runtime.SHORTCUTS) -> WalkResult:
+        surroundings, (part, parts) = runtime.current(), self._question.part
         goals = [share(self.goal, self._fresh_goal()) if part else self.goal]
         branches = range(len(walk.costs))[part::parts]
         costs = np.asarray(walk.costs, dtype=float)[part::parts]
         done = np.zeros(len(branches), dtype=bool)
         began, probe_at, pace = runtime.working_time(), PROBE_AFTER_SECONDS, runtime.Pace()
         # Threads write unevenly, so each has room for twice its share.
-        logs = walk.by_rows and is_open(self.goal)
-        log_room = len(self.goal.log) // math.ceil(surroundings.workers / 2) if logs else 0
+        log_room = is_open(self.goal) * len(self.goal.log) // math.ceil(surroundings.workers / 2)
         if walk.seconds is not None and self.goal.budget in (0, ENDLESS):
             surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
 
@@ -138,7 +136,7 @@ class Run:
         run_on_threads(len(branches), start, halt=self.halt, tick=tick)
         return self.answer(goals)
 
-    def answer(self, goals: list[Goal]) -> Answer:
+    def answer(self, goals: list[Goal]) -> WalkResult:
         if self._best_scores:
             self._best_scores.update()
         answers = [answer_of(goal) for goal in goals]
@@ -146,7 +144,7 @@ class Run:
             if self._function and len(each.entries):
                 counts = each.entries[:, [SUPPORT, POSITIVES]].astype(np.int64).T
                 each.figures[:, SCORE] = self._function.score(*counts)
-        found = combine(answers, self._keep)
+        found = combine(answers, self._question.keep)
         return found._replace(covers=cached_covers_of(goals, self.labels.vectors.shape[1]))
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
@@ -159,11 +157,8 @@ class Run:
             walk_branch = walk.start(goal)
             deadline = runtime.working_time() + PROBE_SECONDS
             for job in rng.choice(len(costs), MOST_PROBES, p=chances).tolist():
-                goal.thresholds[:], goal.prune_threshold[:], goal.halt[:] = (
-                    self.goal.thresholds,
-                    self.goal.prune_threshold,
-                    0,
-                )
+                goal.thresholds[:], goal.halt[:] = self.goal.thresholds, 0
+                goal.prune_threshold[:] = self.goal.prune_threshold
                 goal.state["work"], goal.state["stands_for"] = 0, 1
                 goal.state["chance"] = rng.random()
                 walk_branch(branches[job])

@@ -1,6 +1,6 @@
 """Visits covers by way of a list of frequent patterns, for a language that has nothing better."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -10,18 +10,18 @@ from fsr_framework.core.language import BoolArray, IntArray, P
 SUPPORT_STEP = 0.7  # a miner's cost soars as the support falls, so small steps waste least
 
 
-class Rounds:
-    """Estimates the next round of mining from the last ones, and warns if it will be long."""
+def decreasing_supports(most: int, needed: Callable[[], int], step: float) -> Iterator[int]:
+    """The supports to mine at, each `step` times the last, down to the least that is `needed()`.
 
-    def __init__(self) -> None:
-        self._began, self._last = runtime.working_time(), 1.0
-
-    def next_round(self) -> None:
-        now = runtime.working_time()
-        seconds = now - self._began
+    The time of the next round is estimated from the last ones, to warn if it will be long.
+    """
+    support, seconds, before = most + 1, 0.0, 1.0
+    while (least := needed()) < support:
         if seconds > 1:
-            runtime.current().expect(seconds * max(1, seconds / self._last), runtime.SHORTCUTS)
-        self._began, self._last = now, max(seconds, 0.1)
+            runtime.current().expect(seconds * max(1, seconds / before), runtime.SHORTCUTS)
+        support, began = max(least, int(support * step)), runtime.working_time()
+        yield support
+        before, seconds = max(seconds, 0.1), runtime.working_time() - began
 
 
 def visit_by_decreasing_support(
@@ -33,13 +33,9 @@ def visit_by_decreasing_support(
 ) -> None:
     """Lower the support that `frequent` is asked for, until no rarer pattern can matter."""
     seen: set[P] = set()
-    pace = Rounds()
-    done_from = n_records + 1  # every pattern of this support has been visited
-    while (needed := max(1, least_support())) < done_from:
+    for support in decreasing_supports(n_records, lambda: max(1, least_support()), SUPPORT_STEP):
         runtime.current().progress(0)
-        pace.next_round()
-        done_from = max(needed, int(done_from * SUPPORT_STEP))
-        for pattern in frequent(done_from):
+        for pattern in frequent(support):
             if pattern not in seen:
                 seen.add(pattern)
                 visit(pattern, np.flatnonzero(cover(pattern)))

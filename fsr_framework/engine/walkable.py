@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from fsr_framework.engine.goals.questions import (
     ENDLESS,
     LEVERAGE,
     SCORE,
-    Answer,
     Question,
     Statistic,
+    WalkResult,
 )
 from fsr_framework.errors import LimitError, check_count
 
@@ -36,35 +36,16 @@ def _larger(capacity: int) -> int:
     return min(16 * capacity, MOST_LISTED)
 
 
-class _Counts(NamedTuple):
-    """`reaching[s]` patterns have a support of s or more, for each s from `known_from` on.
-
-    Below that, more patterns than the `caps` reach each support.
-    """
-
-    reaching: IntArray
-    known_from: int
-    caps: IntArray
-    source: object  # held, so that no other language can take its id
-
-    def is_whole(self, budget: int) -> bool:
-        """Whether the walk went to its end, which it does unless its count passes the budget."""
-        return bool(self.reaching[1] <= budget)
-
-    def least_within(self, caps: IntArray) -> tuple[int, int]:
-        for support in range(self.known_from, len(caps)):
-            if self.reaching[support] <= caps[support]:
-                return support, int(self.reaching[support])
-        return len(caps), 0
-
-    def answer(self, caps: IntArray) -> tuple[int, int] | None:
-        """`count_testable` for other caps, if these counts can tell."""
-        below = self.known_from - 1
-        is_no_lower = below < len(caps) and (below < 1 or caps[below] <= self.caps[below])
-        return self.least_within(caps) if is_no_lower and len(caps) <= len(self.reaching) else None
+# By language and lengths: how many patterns reach each support, and from which support on that is
+# exact and not a lower bound. The language is held, so that no other can take its id.
+_counts: ContextVar[dict[Any, tuple[IntArray, int, object]]] = ContextVar("fsr_counts")
 
 
-_counts: ContextVar[dict[Any, _Counts]] = ContextVar("fsr_counts")
+def _least_within(reaching: IntArray, caps: IntArray, start: int) -> tuple[int, int]:
+    for support in range(start, len(caps)):
+        if reaching[support] <= caps[support]:
+            return support, int(reaching[support])
+    return len(caps), 0
 
 
 @contextmanager
@@ -82,11 +63,7 @@ class Walkable(ABC):
 
     n_records: int
     keeps_logs = False  # whether it may give a `CachedCovers`
-
-    @property
-    def source(self) -> object:
-        """The language whose patterns these are."""
-        return self
+    source: object = None  # the language whose patterns these are, if it is not itself
 
     @property
     def known_lengths(self) -> Sequence[int]:
@@ -98,23 +75,8 @@ class Walkable(ABC):
         return list(self.known_lengths)
 
     @abstractmethod
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
-        """Walk one of several disjoint parts of the tree, with labels of shape (c, m)."""
-
-    def best_scores(
-        self, statistic: Statistic, labels: BoolArray, known: FloatArray, rank: int
-    ) -> FloatArray:
-        """For each label vector, the higher of its best score and its entry of `known`.
-
-        Any further entries are the scores of other vectors. Only the `rank` highest of all come
-        out right; the others are left somewhere below those.
-        """
-        others = known[len(labels) :]
-        thresholds = np.concatenate([known[: len(labels)], np.sort(others)[::-1][:rank]])
-        found = self.answer(Question(statistic, thresholds, rank), labels)
-        return found.thresholds[: len(labels)]
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
+        """Walk the tree, with labels of shape (c, m)."""
 
     def ranked(
         self,
@@ -122,36 +84,30 @@ class Walkable(ABC):
         labels: BoolArray,
         least_score: float,
         top_k: int | None,
-        *,
         closest_from: float | None = None,
-        lengths: tuple[int, int] = ANY_LENGTH,
-        least_support: int = 1,
-        part: int = 0,
-        parts: int = 1,
-    ) -> Answer:
+        **scope: Any,
+    ) -> WalkResult:
         """The best `top_k` patterns that reach the score, on one label vector.
 
-        If none does, the answer holds the best that reaches `closest_from`.
+        If none does, the answer holds the best that reaches `closest_from`. `scope` may give the
+        question's `lengths`, `least_support` and `part`.
         """
         wanted = math.inf if top_k is None else check_count("top_k", top_k)
+        lowest = least_score if closest_from is None else min(closest_from, least_score)
+        question = Question(statistic, np.array([lowest]), 1, target=least_score, **scope)
         if statistic.function:
-            question = Question(statistic, np.zeros(1), 1, 0, least_score, lengths, least_support)
-            return self._ranked_by_function(question, labels[np.newaxis], top_k, closest_from)
+            return self._ranked_by_function(question, labels[np.newaxis], top_k)
         keep = int(min(wanted, FIRST_CAPACITY))
-        thresholds = np.array(
-            [least_score if closest_from is None else min(closest_from, least_score)]
-        )
         while True:  # shortlists have a fixed size, so a long list is found again with larger ones
-            question = Question(statistic, thresholds, 1, keep, least_score, lengths, least_support)
-            found = self.answer(question, labels[np.newaxis], part, parts)
+            found = self.answer(question._replace(keep=keep), labels[np.newaxis])
             passed = np.count_nonzero(found.figures[:, SCORE] >= least_score)
             if passed < keep or keep == wanted:
                 return found.first(max(1, int(passed)))
             keep = int(min(wanted, _larger(keep)))
 
     def _ranked_by_function(
-        self, question: Question, labels: BoolArray, top_k: int | None, closest_from: float | None
-    ) -> Answer:
+        self, question: Question, labels: BoolArray, top_k: int | None
+    ) -> WalkResult:
         """A kernel cannot rank by a function, so the threshold rises until all that pass fit."""
         least, keep = question.target, FIRST_CAPACITY
         while True:
@@ -163,11 +119,11 @@ class Walkable(ABC):
                 least = found.figures[top_k - 1, SCORE]
             else:
                 keep = _larger(keep)
-        if len(found.entries) or closest_from is None:
+        if len(found.entries) or question.thresholds[0] == question.target:
             return found.first(top_k)
-        supremum = self.answer(question._replace(thresholds=np.array([closest_from])), labels)
-        closest = question._replace(target=supremum.thresholds[0])
-        return self._ranked_by_function(closest, labels, 1, None)
+        supremum = self.answer(question, labels).thresholds
+        closest = question._replace(thresholds=supremum, target=supremum[0])
+        return self._ranked_by_function(closest, labels, 1)
 
     def count_testable(
         self, caps: IntArray, budget: int, lengths: tuple[int, int] = ANY_LENGTH
@@ -177,29 +133,25 @@ class Walkable(ABC):
         Past the last cap no pattern counts. The walk ends early once more than `budget` patterns
         are within their cap; both numbers may then be too low.
         """
-        remembered = _counts.get(None)
-        key = id(self.source), lengths
-        if remembered and key in remembered and (known := remembered[key].answer(caps)):
-            return known
+        source, remembered = self if self.source is None else self.source, _counts.get(None)
+        if remembered and (known := remembered.get((id(source), lengths))):
+            reaching, exact_from, _ = known
+            support, count = _least_within(reaching, caps[: len(reaching)], 1)
+            if support >= exact_from and len(caps) <= len(reaching):
+                return support, count
         # Further entries take the higher supports, and end the kernel's search for a cap.
-        further = (
-            1 if remembered is None else max(1, min(self.n_records, MOST_SUPPORTS) - len(caps))
-        )
+        n_supports = 0 if remembered is None else min(self.n_records, MOST_SUPPORTS)
+        padded = np.append(caps, np.full(max(1, n_supports - len(caps)), ENDLESS))
         question = Question(
-            Statistic(LEVERAGE),
-            np.ones(1),
-            1,
-            lengths=lengths,
-            caps=np.append(caps, np.full(further, ENDLESS)),
-            budget=budget,
+            Statistic(LEVERAGE), np.ones(1), 1, lengths=lengths, caps=padded, budget=budget
         )
         found = self.answer(question, np.ones((1, self.n_records), dtype=bool))
-        counts = _Counts(
-            np.cumsum(found.by_support[::-1])[::-1], int(found.prune_threshold), caps, self.source
-        )
-        support, count = counts.least_within(caps)
-        if remembered is not None and support < len(caps) and counts.is_whole(budget):
-            remembered[key] = counts._replace(known_from=support)
+        reaching = np.cumsum(found.by_support[::-1])[::-1]
+        support, count = _least_within(reaching, caps, int(found.prune_threshold))
+        is_whole = reaching[1] <= budget  # or else the walk may have ended early
+        if remembered is not None and support < len(caps) and is_whole:
+            reaching[:support] = caps[support - 1] + 1
+            remembered[id(source), lengths] = reaching, support, source
         return support, count
 
     def search_residuals(

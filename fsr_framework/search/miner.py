@@ -11,7 +11,11 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match, P
-from fsr_framework.engine.frequent import SUPPORT_STEP, Rounds, visit_by_decreasing_support
+from fsr_framework.engine.frequent import (
+    SUPPORT_STEP,
+    decreasing_supports,
+    visit_by_decreasing_support,
+)
 from fsr_framework.errors import check_binary
 from fsr_framework.hooks.construction import NotesArguments
 from fsr_framework.search.ranking import Ranking
@@ -56,13 +60,10 @@ class MinerLanguage(NotesArguments, ABC, Generic[P]):
         ranking: Ranking[P] = Ranking(self.n_records, center, threshold, top_k)
         rows, positive = np.flatnonzero(labels), _as_bits(labels)
         seen: set[P] = set()
-        pace = Rounds()
-        done_from = len(rows) + 1  # every pattern with this many positives has been offered
-        while (needed := bisect.bisect(range(done_from), False, key=ranking.can_gain)) < done_from:
-            pace.next_round()
-            done_from = needed if top_k is None else max(needed, int(done_from * SUPPORT_STEP))
-            within = rows if done_from else np.arange(self.n_records)
-            for pattern in self.frequent(within, max(1, done_from)):
+        needed = functools.partial(bisect.bisect, range(len(rows) + 1), False, key=ranking.can_gain)
+        for positives in decreasing_supports(len(rows), needed, SUPPORT_STEP if top_k else 0):
+            within = rows if positives else np.arange(self.n_records)
+            for pattern in self.frequent(within, max(1, positives)):
                 if pattern not in seen:
                     seen.add(pattern)
                     cover = self._cover_bits(pattern)

@@ -154,82 +154,54 @@ def set_criterion(
         strata = strata if strata.count > 1 else None
     if isinstance(language, CountsInPasses):
         language.expect_labels(positive)
-    run = _MethodRun(
-        language, positive, spec, delta, draws, _own_stream(seed), strata, will_list, shares
-    )
+    rng = _own_stream(seed)
+    classes = {each: positive if each == HIGHER else ~positive for each in directions}
+    fixed = {**spec.arguments, **({} if strata is None else {"strata": strata.codes})}
+
+    def side(direction: str, length: int | None, shares: int) -> Side:
+        labels, window = classes[direction], {} if length is None else {"lengths": (length, length)}
+        searched: Any = language
+        # Only `fsr-c` is known to search the real labels at the center of its resamples.
+        is_fsr_c = isinstance(spec.threshold, Algorithm) and spec.conditional
+        if is_fsr_c and will_list and offers(language, SharesWalk):
+            searched = SharedWalk(language, labels, will_list)
+        answer = spec.threshold(searched, labels, delta / shares, draws, rng, **fixed, **window)
+        threshold = as_score_threshold(answer, labels, spec.name)
+        if searched is not language:
+            threshold = replace(threshold, search=PatternSearch(searched))
+        return Side(direction, labels, threshold, shares, strata)
+
+    def in_shares(lengths: Sequence[int | None]) -> Criterion:
+        # The longest goes first: it outweighs the others, and a hopeless one is refused at once.
+        keys, sides = list(itertools.product(directions, lengths[::-1])), {}
+        # So does the rarer class, whose count serves the other, unless that would change the draws.
+        turns = sorted(keys, key=lambda key: by_length and not draws and classes[key[0]].mean())
+        for number, key in enumerate(turns):
+            share = number / len(keys), (number + 1) / len(keys)
+            with runtime.share_of_stage(*share, alike=len(directions)):
+                sides[key] = side(*key, shares * len(keys))
+        return Criterion(language, {key: sides[key] for key in keys}, strata)
+
     if len(directions) == 2 and "two_sided" in spec.takes:
-        return run.on_both_sides()
+        pair = spec.threshold(
+            language, positive, delta / shares, draws, rng, **fixed, two_sided=True
+        )
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise PluginError(
+                f"With two_sided=True, the method {spec.name!r} must give a pair: the thresholds "
+                f"for higher and for lower rates. It gave a {type(pair).__name__}."
+            )
+        sides: dict[Key, Side] = {}
+        for (direction, labels), answer in zip(classes.items(), pair, strict=True):
+            threshold = as_score_threshold(answer, labels, spec.name)
+            sides[direction, None] = Side(direction, labels, threshold, shares, strata)
+        return Criterion(language, sides, strata)
     if by_length and "lengths" in spec.takes:
         from fsr_framework.engine.adapters import walkable
 
         # Which lengths are worth a share depends on the supports, and not on who is positive.
-        lengths = walkable(language).known_lengths or run.in_shares(directions, [None]).lengths
-        return run.in_shares(directions, lengths or [None])
-    return run.in_shares(directions, [None])
-
-
-@dataclass(frozen=True)
-class _MethodRun:
-    """A method with the arguments of its run."""
-
-    language: PatternLanguage[Any]
-    positive: BoolArray
-    spec: MethodSpec
-    delta: float
-    draws: int
-    rng: np.random.Generator
-    strata: Strata | None
-    will_list: int | None
-    shares: int
-
-    def on_both_sides(self) -> Criterion:
-        answers = self._run(self.language, self.positive, self.delta / self.shares, two_sided=True)
-        if not isinstance(answers, tuple | list) or len(answers) != 2:
-            raise PluginError(
-                f"With two_sided=True, the method {self.spec.name!r} must give a pair: the "
-                f"thresholds for higher and for lower rates. It gave a {type(answers).__name__}."
-            )
-        sides: dict[Key, Side] = {}
-        for direction, answer in zip((HIGHER, LOWER), answers, strict=True):
-            labels = self.positive if direction == HIGHER else ~self.positive
-            threshold = as_score_threshold(answer, labels, self.spec.name)
-            sides[direction, None] = Side(direction, labels, threshold, self.shares, self.strata)
-        return Criterion(self.language, sides, self.strata)
-
-    def in_shares(self, directions: Sequence[str], lengths: Sequence[int | None]) -> Criterion:
-        # The longest goes first: it outweighs the others, and a hopeless one is refused at once.
-        keys, sides = list(itertools.product(directions, lengths[::-1])), {}
-        for number, (direction, length) in enumerate(keys):
-            share = number / len(keys), (number + 1) / len(keys)
-            with runtime.share_of_stage(*share, alike=len(directions)):
-                sides[direction, length] = self._side(direction, length, self.shares * len(keys))
-        return Criterion(self.language, sides, self.strata)
-
-    def _side(self, direction: str, length: int | None, shares: int) -> Side:
-        labels = self.positive if direction == HIGHER else ~self.positive
-        window = {} if length is None else {"lengths": (length, length)}
-        shared_walk = self._shared_walk(labels)
-        answer = self._run(shared_walk or self.language, labels, self.delta / shares, **window)
-        threshold = as_score_threshold(answer, labels, self.spec.name)
-        if shared_walk:
-            threshold = replace(threshold, search=PatternSearch(shared_walk))
-        return Side(direction, labels, threshold, shares, self.strata)
-
-    def _shared_walk(self, labels: BoolArray) -> Any:
-        """Only `fsr-c` is known to search the real labels at the center of its resamples."""
-        suits = isinstance(self.spec.threshold, Algorithm) and self.spec.conditional
-        if suits and self.will_list and offers(self.language, SharesWalk):
-            return SharedWalk(self.language, labels, self.will_list)
-        return None
-
-    def _run(
-        self, language: PatternLanguage[Any], labels: BoolArray, delta: float, **keywords: Any
-    ) -> Any:
-        if self.strata is not None:
-            keywords["strata"] = self.strata.codes
-        return self.spec.threshold(
-            language, labels, delta, self.draws, self.rng, **self.spec.arguments, **keywords
-        )
+        return in_shares(walkable(language).known_lengths or in_shares([None]).lengths or [None])
+    return in_shares([None])
 
 
 def count_draws(spec: MethodSpec, resamples: object) -> int:

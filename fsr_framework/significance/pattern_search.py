@@ -49,19 +49,9 @@ class PatternSearch:
     @functools.cached_property
     def _tree(self) -> "Walkable":
         from fsr_framework.engine.adapters import walkable  # numba is slow to import
-
-        return walkable(self.language)
-
-    @functools.cached_property
-    def _cached_tree(self) -> "Walkable":
         from fsr_framework.engine.caching import CachedWalk
 
-        return CachedWalk(self._tree)
-
-    def _tree_for(self, score: Score) -> "Walkable":
-        """Leverage prunes by the positives, as a walk that caches its covers cannot."""
-        linear = score.statistic.kind in (questions.LEVERAGE, questions.ADJUSTED_LEVERAGE)
-        return self._tree if linear else self._cached_tree
+        return CachedWalk(walkable(self.language))
 
     def count_testable(
         self, caps: Any, *, budget: int | None = None, lengths: tuple[int, int] | None = None
@@ -109,10 +99,9 @@ class PatternSearch:
                 if swapped or turn:  # in place, since a copy of a batch is costly
                     np.logical_not(batch, out=batch)
                 with runtime.share_of_stage(turn / len(sides), (turn + 1) / len(sides)):
-                    known = np.concatenate([scores, highest])
-                    scores[:] = self._best_scores(each, batch, known, rank)
+                    scores[:] = self._best_scores(each, batch, np.append(scores, highest), rank)
             if rank < count:
-                highest = np.sort(np.concatenate([scores, highest]))[-rank:]
+                highest = np.sort(np.append(scores, highest))[-rank:]
 
         most = BATCH_LABELS_FOR_A_FUNCTION if score.statistic.function else None
         algorithm.in_batches(self.n_records, draw, count, search, most)
@@ -121,12 +110,13 @@ class PatternSearch:
     def _best_scores(
         self, score: Score, batch: BoolArray, known: FloatArray, rank: int
     ) -> FloatArray:
+        """`known` has a score for each vector to beat, and then those of earlier batches."""
         score.check(batch)
         if score.statistic.kind == questions.LEVERAGE:
             suprema = algorithm.checked_suprema(self.language, batch, score.statistic.center)
             return np.maximum(known[: len(batch)], suprema)
-        tree = self._tree_for(score)
-        return tree.best_scores(score.statistic, batch, known * score.scale, rank) / score.scale
+        question = questions.Question(score.statistic, known * score.scale, rank)
+        return self._tree.answer(question, batch).thresholds[: len(batch)] / score.scale
 
     def best(
         self,
@@ -150,7 +140,7 @@ class PatternSearch:
             matches = self._by_leverage(labels, score.statistic.center, least, top_k, or_closest)
             support, hits = (np.array([each[i] for each in matches], np.int64) for i in (1, 2))
             return Scored([each[0] for each in matches], support, hits, score(support, hits))
-        found = self._tree_for(score).ranked(
+        found = self._tree.ranked(
             score.statistic,
             labels,
             least * score.scale,

@@ -17,11 +17,12 @@ from fsr_framework.engine.conjunctions.boxes import Axes
 from fsr_framework.engine.conjunctions.covering import Covering, count_cells
 from fsr_framework.engine.conjunctions.histograms import MOST_LEVELS
 from fsr_framework.engine.conjunctions.language import ConjunctionLanguage
+from fsr_framework.engine.counting.flags import pack_flags
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal
-from fsr_framework.engine.goals.questions import Answer, Question
+from fsr_framework.engine.goals.questions import Question, WalkResult
 from fsr_framework.engine.running import tasks
 from fsr_framework.engine.running.simd import LANES
 from fsr_framework.errors import InputError, LimitError
@@ -105,9 +106,6 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             "DataFrame, or labels.to_numpy() to pair them by position."
         )
 
-    def max_frequency(self) -> float:
-        return self._most_frequent()
-
     def expect_labels(self, labels: BoolArray) -> None:
         """These labels will be searched, so the next pass counts them too."""
         self._check_size()
@@ -152,9 +150,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         ids = np.arange(len(lows))
         return Axes(self._covering.levels, self.sampled._starts, lows, highs, ids, shift)
 
-    def answer(
-        self, question: Question, labels: BoolArray, part: int = 0, parts: int = 1
-    ) -> Answer:
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult:
         if question.statistic.rates is not None:
             raise needs_all_rows("A test within strata (--strata)")
         if question.statistic.function:
@@ -168,7 +164,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             with share_of_stage(start / len(labels), min(1, (start + step) / len(labels))):
                 walk = self._plan(run.labels, run.goal)
             with share_of_stage(min(1, (start + step) / len(labels)), 1, alike=1):
-                found = run.walk(walk, part, parts, self.shortcuts)
+                found = run.walk(walk, self.shortcuts)
             thresholds = np.roll(found.thresholds, start)
         return found._replace(thresholds=thresholds).decoded(self._decode)
 
@@ -256,7 +252,7 @@ def _count_part(
     codes = np.empty((len(covering.levels), len(frame)), dtype=np.uint8)
     for own, levels in zip(codes, encode(frame), strict=True):
         own[:] = levels
-    flags = blocks.pack_flags(np.unpackbits(labels, axis=1, count=len(frame)).view(bool))
+    flags = pack_flags(np.unpackbits(labels, axis=1, count=len(frame)).view(bool))
     return blocks.count_sets(covering, codes, flags)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fsr_framework.core.capabilities import VisitsCovers, offers
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.goals.questions import FISHER, SCORE, Answers, Statistic
+from fsr_framework.engine.goals.questions import FISHER, SCORE, Answers, Question, Statistic
 from fsr_framework.testing.case import Case
 
 TOLERANCE = 1e-8
@@ -78,7 +78,7 @@ def _fisher_breaches(case: Case) -> Iterator[str]:
     for labels in case.labels[case.labels.any(axis=1) & ~case.labels.all(axis=1)]:
         on, true = f"for the labels {labels.astype(int).tolist()}", _fisher_scores(case, labels)
         best = max(true.values(), default=0.0)
-        [found] = patterns.best_scores(fisher, labels[np.newaxis], np.zeros(1), 1)
+        [found] = patterns.answer(Question(fisher, np.zeros(1), 1), labels[np.newaxis]).thresholds
         if abs(found - best) > TOLERANCE:
             yield f"{on}, the least p-value is given as {np.exp(-found)}, not {np.exp(-best)}"
         least = best / np.pi + 0.01  # a level on which no p-value lies

@@ -66,7 +66,6 @@ class Baskets:
             self._notes.append(f"Ignored as asked: {list_some(sorted(ignored))}.")
         self.matrix.sum_duplicates()
         self.n_records: int = self.matrix.shape[0]
-        self._supports = np.bincount(self.matrix.indices)
         self.sizes: IntArray = np.diff(self.matrix.indptr)
 
     def _from_records(
@@ -104,9 +103,6 @@ class Baskets:
     def fact(self, name: str) -> IntArray:
         return item_fact(self.record_items(), name)
 
-    def _item_frequency(self) -> float:
-        return int(self._supports.max(initial=0)) / self.n_records
-
     def log_cover_count(self) -> float:
         """Counts the itemsets over the occurring items or within each basket, whichever is less."""
         z = min(self.max_length, int(self.sizes.max()))
@@ -118,7 +114,7 @@ class Baskets:
         within = sum(
             n * subsets(size) for size, n in zip(sizes.tolist(), counts.tolist(), strict=True)
         )
-        occurring = int(np.count_nonzero(self._supports))
+        occurring = int(np.count_nonzero(np.bincount(self.matrix.indices)))
         return math.log(max(1, min(within, subsets(occurring))))
 
     def describe(self) -> list[str]:

@@ -4,9 +4,9 @@ import functools
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fsr_framework import PatternLanguage
-from fsr_framework.core.language import IntArray
 from fsr_framework.engine.toolkit import (
     NO_BRANCHES,
     CompiledLanguage,
@@ -17,7 +17,6 @@ from fsr_framework.engine.toolkit import (
     bitset_walk,
     close_log,
     judge_roots,
-    kernel,
     merge_records,
     new_tally,
     sorted_record_order,
@@ -41,7 +40,13 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
 
     @functools.cached_property
     def _rows(self) -> Rows:
-        return merge_records(_kinds(self.matrix))
+        """Baskets are told apart by a hash. Should it ever confuse two, none are merged."""
+        keys = np.random.default_rng(0).integers(2**64, size=len(self.items), dtype=np.uint64)
+        rows = merge_records(pd.factorize(self.matrix @ keys)[0])
+        examples = rows.examples[rows.of_record]
+        repeats = np.flatnonzero(examples != np.arange(self.n_records))
+        is_confused = (self.matrix[repeats] != self.matrix[examples[repeats]]).nnz
+        return merge_records(np.arange(self.n_records)) if is_confused else rows
 
     @functools.cached_property
     def _distinct(self) -> Any:
@@ -62,41 +67,12 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
             return NO_BRANCHES
         counts = np.diff(baskets.indptr)[live]
         if counts.sum() >= LEAST_BITSET_DENSITY * len(live) * self.n_records:
+            close_log(goal)  # on bitsets, finding a cover costs less than counting it
             commonest = live[np.argsort(-counts, kind="stable")[:ORDERING_ITEMS]]
             order = sorted_record_order([self.holders(item).view(np.uint8) for item in commonest])
             return bitset_walk(self.holders, live, live, order, labels, tally, depth)
         live = live[np.argsort(counts, kind="stable")]
         return row_list_walk(baskets[:, live], live, tally, depth)
-
-
-def _kinds(matrix: Any) -> IntArray:
-    """For each basket, the number of the first that equals it."""
-    kinds = np.empty(matrix.shape[0], dtype=np.int64)
-    table = np.full(1 << (2 * len(kinds)).bit_length(), -1, dtype=np.int64)
-    _find_equals(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), table, kinds)
-    return kinds
-
-
-@kernel
-def _find_equals(starts: IntArray, items: IntArray, table: IntArray, kinds: IntArray) -> None:
-    for row in range(len(kinds)):
-        basket = items[starts[row] : starts[row + 1]]
-        digest = np.uint64(1)
-        for item in basket:
-            digest = (digest + np.uint64(item)) * np.uint64(0x9E3779B97F4A7C15)
-            digest ^= digest >> np.uint64(32)
-        slot = np.int64(digest >> np.uint64(1)) % len(table)
-        while table[slot] >= 0:
-            other = items[starts[table[slot]] : starts[table[slot] + 1]]
-            same = len(other) == len(basket)
-            for i in range(len(basket) if same else 0):
-                same &= other[i] == basket[i]
-            if same:
-                break
-            slot = (slot + 1) % len(table)
-        if table[slot] < 0:
-            table[slot] = row
-        kinds[row] = table[slot]
 
 
 def build(

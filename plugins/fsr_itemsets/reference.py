@@ -23,9 +23,6 @@ class MlxtendItemsets(Baskets, MinerLanguage[Itemset]):
         Baskets.__init__(self, records, max_length, **options)
         MinerLanguage.__init__(self, self.n_records)
 
-    def max_frequency(self) -> float:
-        return self._item_frequency() if self.min_length < 2 else super().max_frequency()
-
     def frequent(self, rows: IntArray, min_support: int) -> Iterable[Itemset]:
         baskets = self.matrix[rows]
         [common] = (baskets.sum(axis=0) >= min_support).nonzero()

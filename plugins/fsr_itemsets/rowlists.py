@@ -101,7 +101,7 @@ def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> 
 
         return walk
 
-    return Walk(np.sort(costs)[::-1], start, by_rows=True)
+    return Walk(np.sort(costs)[::-1], start)
 
 
 @kernel

@@ -44,9 +44,6 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
         self._starts, slots = self._slots_by_item(self._index)
         self._holders = self._index.slot_sequences[slots]
 
-    def max_frequency(self) -> float:
-        return self._item_frequency() if self.min_length < 2 else self._most_frequent()
-
     def _slots_by_item(self, index: Index) -> tuple[IntArray, IntArray]:
         narrow = index.slot_items.astype(np.min_scalar_type(len(self.items)))  # sorts by radix
         slots = np.argsort(narrow, kind="stable")
@@ -95,7 +92,7 @@ class SequentialPatterns(Sequences, CompiledLanguage[SequentialPattern]):
             return walk
 
         costs = np.array([weights[item] / shards for item, _, shards in branches])
-        return Walk(costs, start, by_rows=True)
+        return Walk(costs, start)
 
 
 def build(

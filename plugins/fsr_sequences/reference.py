@@ -32,9 +32,6 @@ class PrefixspanSequences(Sequences, MinerLanguage[SequentialPattern]):
         sizes = np.bincount(self.sequence_of[self.token_events], minlength=self.n_records)
         self._lists = [each.tolist() for each in np.split(self.token_items, np.cumsum(sizes)[:-1])]
 
-    def max_frequency(self) -> float:
-        return self._item_frequency() if self.min_length < 2 else super().max_frequency()
-
     def frequent(self, rows: IntArray, min_support: int) -> Iterable[SequentialPattern]:
         miner = _prefixspan().PrefixSpan([self._lists[row] for row in rows])
         miner.minlen, miner.maxlen = max(1, self.min_length), self.max_length

@@ -128,11 +128,6 @@ class Subgraphs(CompiledLanguage[Subgraph]):
         n_parts = np.bincount(data.graph_of[roots], minlength=self.n_records)
         return np.asarray(self._edge_counts - np.diff(data.vertex_starts) + n_parts)
 
-    def max_frequency(self) -> float:
-        if self.min_length:
-            return self._most_frequent()
-        return int(np.diff(self._holders[0]).max(initial=0)) / self.n_records
-
     def log_cover_count(self) -> float:
         """Counts, for each size, the possible DFS codes or the connected sets of data edges."""
         n_labels = len(self._graphs.vertex_labels)

@@ -44,18 +44,6 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
         super().__init__(len(table.frame), 3)
         self.table = table
 
-    def max_frequency(self) -> float:
-        most = 0
-        for feature in self.table.features:
-            counts = np.bincount(feature.codes, minlength=feature.n_levels)
-            present = counts[: feature.n_present]
-            if feature.order is None:
-                most = max(most, present.max(initial=0))
-            elif len(present) > 1:
-                most = max(most, present[1:].sum(), present[:-1].sum())
-            most = max(most, counts[feature.n_present :].sum())
-        return int(most) / self.n_records
-
     def _decode(self, code: list[int]) -> Subgroup:
         return Subgroup((self.table.features[code[0]].condition(code[1], code[2]),))
 

@@ -10,6 +10,7 @@ from oracle import assert_matches_oracle
 import fsr_framework as fsr
 from fsr_framework.engine.conjunctions import blocks, histograms
 from fsr_framework.engine.conjunctions import language as conjunctions
+from fsr_framework.engine.counting.flags import pack_flags
 
 
 def random_table(m, rng, n_columns=5):
@@ -94,7 +95,7 @@ def test_blocks_count_more_rows_in_a_cell_than_16_bits_hold():
     rng = np.random.default_rng(0)
     codes = (rng.random((4, 200_000)) < 0.05).astype(np.uint8)
     labels, covering = rng.random((2, 200_000)) < 0.9, blocks.plan_blocks([2] * 4, 1, 2, 200_000)
-    [counts] = blocks.count_sets(covering, codes, blocks.pack_flags(labels))
+    [counts] = blocks.count_sets(covering, codes, pack_flags(labels))
     assert len(covering.sets) == 4 + 6
     for columns, found in zip(covering.sets, np.split(counts, covering.offsets[1:-1]), strict=True):
         cells = sum(codes[each] << i for i, each in enumerate(columns[columns >= 0][::-1]))

@@ -39,7 +39,7 @@ MOST_VECTORS_BY_WORDS = 100  # more are counted faster row by row, in slices
 UNCOUNTED = -1
 
 
-class Conditions(NamedTuple):
+class _Bitsets(NamedTuple):
     """Conditions, rarest first. Two of one group never combine; `ids` go into the codes."""
 
     bits: Bits
@@ -87,7 +87,7 @@ def bitset_walk(
     rank = np.argsort(supports, kind="stable")
     groups = groups[rank].astype(np.int64)
     is_alone = np.bincount(groups)[groups] == 1
-    conditions = Conditions(bits[rank], ids[rank].astype(np.int32), groups, is_alone)
+    conditions = _Bitsets(bits[rank], ids[rank].astype(np.int32), groups, is_alone)
     costs = (np.arange(len(ids))[::-1] * (supports[rank] / len(order))) ** min(max_length - 1, 8)
     roots = np.argsort(-costs, kind="stable")
     by_slices = len(labels.vectors) > MOST_VECTORS_BY_WORDS
@@ -145,7 +145,7 @@ def _intersect(stack: _Stack, depth: int, condition: Bits, flip: np.uint64) -> i
 
 @inlined
 def _repeats_sibling(
-    conditions: Conditions, stack: _Stack, depth: int, n_siblings: int, support: int
+    conditions: _Bitsets, stack: _Stack, depth: int, n_siblings: int, support: int
 ) -> bool:
     """Whether an earlier sibling has the cover at this depth, and so have its refinements."""
     places, words = stack.places[depth], stack.words[depth]
@@ -210,7 +210,7 @@ def _judge_by_slices(
 @kernel
 def _walk(
     goal: Goal,
-    conditions: Conditions,
+    conditions: _Bitsets,
     labels: LabelWords,
     tally: Tally | None,
     stack: _Stack,

@@ -17,7 +17,6 @@ from fsr_framework.engine.conjunctions.boxes import (
 from fsr_framework.engine.conjunctions.covering import MOST_COLUMNS, Covering, cover_columns
 from fsr_framework.engine.conjunctions.histograms import clashes, search_seconds
 from fsr_framework.engine.counting.flags import CHUNK_ROWS, Flags, count_joint
-from fsr_framework.engine.counting.flags import pack_flags as pack_flags
 from fsr_framework.engine.counting.lanes import MOST_WEIGHT, VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted

@@ -163,7 +163,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
             ids = first + np.arange(len(spans))
             gains[ids] = judge_spans(goal, tally, spans, rows, ids[:, np.newaxis])
             supports[ids] = np.diff(spans).ravel()
-        return (gains > 0) & (supports >= least_support(goal, self.n_records))
+        return np.asarray((gains > 0) & (supports >= least_support(goal, self.n_records)))
 
     def _pair_seconds(self, axes: Axes, labels: Labels, goal: Goal) -> float:
         few = len(labels.vectors) <= VECTORS and self.n_records <= MOST_ROWS

@@ -18,8 +18,8 @@ from fsr_framework.engine.goals.questions import (
     SCORE,
     SUPPORT,
     TIE,
-    Answer,
     Question,
+    WalkResult,
 )
 from fsr_framework.engine.goals.shortlist import Shortlist, admit, new_shortlist
 from fsr_framework.engine.goals.statistics import (
@@ -129,11 +129,11 @@ def is_probe(goal: Goal) -> bool:
     return bool(goal.state["chance"] >= 0)
 
 
-def answer_of(goal: Goal) -> Answer:
+def answer_of(goal: Goal) -> WalkResult:
     kept = goal.shortlist
     slots = kept.heap[: goal.state["size"]]
     prune_threshold = float(goal.prune_threshold[0])
-    return Answer(
+    return WalkResult(
         goal.thresholds,
         prune_threshold,
         goal.by_support[COUNTS],

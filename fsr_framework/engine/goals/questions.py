@@ -10,8 +10,8 @@ from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match
 from fsr_framework.engine.goals.boundary import ScoreFunction
 
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
-SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `Answer.entries`
-SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `Answer.figures`
+SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `WalkResult.entries`
+SCORE, EXPECTED, DISCORDANT = range(3)  # the columns of `WalkResult.figures`
 ENDLESS = 2**61  # a count that no walk reaches
 ANY_LENGTH = 0, 2**31 - 1
 
@@ -62,6 +62,7 @@ class Question(NamedTuple):
     caps: IntArray | None = None
     budget: int = 0
     log_room: int = 0
+    part: tuple[int, int] = 0, 1  # which of how many disjoint parts of the tree
 
 
 class CoverBatch(NamedTuple):
@@ -82,7 +83,7 @@ class CachedCovers(NamedTuple):
     decode: Callable[[list[int]], Any] = tuple
 
 
-class Answer(NamedTuple):
+class WalkResult(NamedTuple):
     """No score below `prune_threshold` was wanted. The listed patterns come best first."""
 
     thresholds: FloatArray
@@ -93,7 +94,7 @@ class Answer(NamedTuple):
     patterns: Sequence[Any] = ()
     covers: CachedCovers | None = None
 
-    def decoded(self, decode: Callable[[list[int]], Any]) -> "Answer":
+    def decoded(self, decode: Callable[[list[int]], Any]) -> "WalkResult":
         return self._replace(
             patterns=list(map(decode, self.entries[:, CODE:].tolist())),
             covers=self.covers and self.covers._replace(decode=decode),
@@ -103,19 +104,19 @@ class Answer(NamedTuple):
         counts = self.entries[:, SUPPORT].tolist(), self.entries[:, POSITIVES].tolist()
         return list(map(Match, self.patterns, *counts))
 
-    def first(self, n: int | None) -> "Answer":
+    def first(self, n: int | None) -> "WalkResult":
         return self._replace(
             figures=self.figures[:n], entries=self.entries[:n], patterns=self.patterns[:n]
         )
 
 
-def combine(answers: Sequence[Answer], keep: int) -> Answer:
+def combine(answers: Sequence[WalkResult], keep: int) -> WalkResult:
     """The answer of a whole walk from those of its threads or its parts."""
     figures = np.concatenate([each.figures for each in answers])
     entries = np.concatenate([each.entries for each in answers])
     order = np.lexsort((*entries[:, LENGTH:].T[::-1], -figures[:, SCORE]))[:keep]
     patterns = [pattern for each in answers for pattern in each.patterns]
-    return Answer(
+    return WalkResult(
         np.max([each.thresholds for each in answers], axis=0),
         max(each.prune_threshold for each in answers),
         np.sum([each.by_support for each in answers], axis=0),
@@ -128,4 +129,4 @@ def combine(answers: Sequence[Answer], keep: int) -> Answer:
 class Answers(Protocol):
     """A language with a compiled walk."""
 
-    def answer(self, question: Question, labels: BoolArray) -> Answer: ...
+    def answer(self, question: Question, labels: BoolArray) -> WalkResult: ...

@@ -110,16 +110,12 @@ class RemoteLanguage:
 
     def run(self, jobs: Sequence[Job], labels: list[BoolArray]) -> list[Any]:
         """One job on each worker, with its own labels or with the same for all."""
-        from distributed import as_completed
-
         sent = itertools.cycle([self._send(np.packbits(each, axis=-1)) for each in labels])
         futures = [
             self._submit(worker, _call, copy, job, next(sent), self._threads[worker])
             for (worker, copy), job in zip(self._copies.items(), jobs, strict=False)
         ]
-        for done, future in enumerate(as_completed(futures, loop=self._client.loop), 1):
-            future.result()
-            runtime.current().progress(done / len(futures))
+        tasks.await_with_progress(self._client, futures)
         return list(self._client.gather(futures))
 
 

@@ -76,21 +76,24 @@ def _run(wanted: list[Any], steps: Sequence[Any]) -> list[Any]:
 
 
 def _run_on_cluster(client: Any, wanted: list[Any], steps: Sequence[Any]) -> list[Any]:
-    import distributed
-
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         futures = client.compute([*wanted, *(task(_nothing, each) for each in steps)])
     try:
         with cluster_failures():
-            ending = distributed.as_completed(futures[len(wanted) :], loop=client.loop)
-            for done, future in enumerate(ending, 1):
-                future.result()
-                runtime.current().progress(done / len(steps))
+            await_with_progress(client, futures[len(wanted) :])
             return list(client.gather(futures[: len(wanted)]))
     finally:
         if client.status == "running":
             client.cancel(futures)
+
+
+def await_with_progress(client: Any, futures: Sequence[Any]) -> None:
+    import distributed
+
+    for done, future in enumerate(distributed.as_completed(futures, loop=client.loop), 1):
+        future.result()
+        runtime.current().progress(done / len(futures))
 
 
 @contextmanager

@@ -130,12 +130,6 @@ class Sequences:
     def _on_forward(self) -> BoolArray:
         return np.repeat(np.tile([True, False], self.n_records), np.repeat(self.lengths // 2, 2))
 
-    def _item_frequency(self) -> float:
-        pairs = (
-            self.token_items.astype(np.int64) * self.n_records + self.sequence_of[self.token_events]
-        )
-        return int(np.bincount(pd.unique(pairs) // self.n_records).max(initial=0)) / self.n_records
-
     def log_cover_count(self) -> float:
         """Counts all patterns over the items, or the choices of tokens, whichever is less."""
         sizes = np.bincount(self.sequence_of[self.token_events], minlength=1)

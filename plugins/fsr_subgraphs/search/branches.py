@@ -116,7 +116,7 @@ class Edges:
             walker = new_walker(goal)
             return lambda number: walker.run(branches[number])
 
-        return Walk(np.array([each.share for each in branches]), start, by_rows=True)
+        return Walk(np.array([each.share for each in branches]), start)
 
 
 class _Walker:
