@@ -104,11 +104,11 @@ def read_records(
         raise InputError("To read a file, give the outcome's columns by their names.")
     named = further | {name: ours.get(name) for name in ("count", "unit", "strata", "columns")}
     aside = SetAside({as_flag(name): each for name, each in named.items()}, labels, options)
-    found = aside.read(partial(_read_files, spec, path, negatives, options), path)
-    found, outcome = aside.join_files(found, path, label_column), None
+    found = aside.read(partial(_read_files, spec, path, negatives, options))
+    found, outcome = aside.join_files(found, label_column), None
     counts = None if named["count"] is None else as_counts(path, aside.column("--count"))
     if found.labels is not None:
-        check_paired(found, path, labels or path, len(found.labels), "labels")
+        check_paired(found, labels or path, len(found.labels), "labels")
         if missing:
             found = replace(found, labels=without_words(as_series(found.labels), missing))
         own = {role: aside.column(as_flag(role)) for role in further}
@@ -132,10 +132,7 @@ def _read_files(
     if columns and STRATA_COLUMNS in spec.read_options:
         options = {**options, STRATA_COLUMNS.name: columns}
     found = _read_file(spec, path, options)
-    if negatives is None:
-        return found
-    others = _read_file(spec, Path(negatives), options)
-    return join_classes((path, Path(negatives)), (found, others))
+    return join_classes(found, _read_file(spec, Path(negatives), options)) if negatives else found
 
 
 def _read_file(spec: LanguageSpec, path: Path, options: dict[str, Any]) -> KeyedDataset:
@@ -145,9 +142,8 @@ def _read_file(spec: LanguageSpec, path: Path, options: dict[str, Any]) -> Keyed
     found = spec.read(path, **options)
     if not count_records(found.records):
         raise InputError(f"{path} holds no records. Check that it is the right file.")
-    if isinstance(found, KeyedDataset):
-        return found
-    return KeyedDataset(**{each.name: getattr(found, each.name) for each in fields(Dataset)})
+    known: Any = {e.name: getattr(found, e.name, e.default) for e in fields(KeyedDataset)}
+    return KeyedDataset(**known | {"path": path})
 
 
 def _summary(data: Dataset, outcome: Outcome | None, path: Path, negatives: Any) -> str:

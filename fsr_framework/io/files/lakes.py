@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from fsr_framework.errors import InputError, import_extra, list_some
+from fsr_framework.io.files.opening import parsing
 
 Keys = dict[str, Any]  # a file's value in each column that it may not store itself
 
@@ -50,14 +51,9 @@ def _delta_files(table: Path) -> dict[Path, Keys]:
     deltalake = import_extra("deltalake", "delta", purpose)
     arrow = import_extra("pyarrow", "files", purpose)
     export = _EXPORT.format("Spark or DuckDB")
-    try:
+    with parsing(table, "a Delta table with a log that can be read", export):
         log = deltalake.DeltaTable(table.resolve())
         entries = arrow.table(log.get_add_actions(flatten=True)).to_pylist()
-    except Exception as error:  # its own errors, and those of Arrow and of the file system
-        problem = str(error).partition("\n")[0]
-        raise InputError(
-            f"The Delta log of {table} cannot be read ({problem}). {export}"
-        ) from error
     unknown = {*(log.protocol().reader_features or ())} - _HARMLESS - _HARMLESS_IF_UNUSED
     if log.metadata().configuration.get("delta.columnMapping.mode", "none") != "none":
         unknown.add("columnMapping")

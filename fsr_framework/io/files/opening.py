@@ -74,7 +74,8 @@ def parsing(path: Path, kind: str, remedy: str = "Export it again.") -> Iterator
     except (FSRError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"{path} is not {kind} ({error}). {remedy}") from error
+        problem = str(error).partition("\n")[0]
+        raise InputError(f"{path} is not {kind} ({problem}). {remedy}") from error
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:

@@ -122,14 +122,11 @@ def _on_ids_set_aside(
     seen = found.records.columns if isinstance(found.records, pd.DataFrame) else ()
     for name in fields.frame:
         if name not in seen and (name in declared or names_entity(name) or has_id_word(name)):
-            test = (
-                outcome.most_even(),
-                None if strata is None else strata_of(strata).codes,
-                declared,
-            )
-            if repeated_identifier(fields.frame[[name]].iloc[rows], *test):
+            positive = outcome.most_even()
+            codes = None if strata is None else strata_of(strata).codes
+            if repeated_identifier(fields.frame[[name]].iloc[rows], positive, codes, declared):
                 # Only the slower reading as text tells a missing id from one that repeats.
                 texts = pd.DataFrame({name: fields.names(name)}).iloc[rows]
-                if caution := repeated_identifier(texts, *test):
+                if caution := repeated_identifier(texts, positive, codes, declared):
                     return (caution,)
     return ()

@@ -27,16 +27,14 @@ SHARED_OPTIONS = ("encoding", "missing", "decimal", "day_first")
 
 
 class Paired:
-    """A file of labels, units or strata, paired with the records that were `found` in `origin`.
+    """A file of labels, units or strata, paired with the records that were `found`.
 
     `names` are its columns of values: `column` if the user named one, or else all but the ids.
     `found` gains notes on the file, and loses the ids that joined it.
     """
 
-    def __init__(
-        self, path: Path, found: KeyedDataset, origin: Path, options: Any, column: Any = None
-    ) -> None:
-        self.found, self._origin = found, origin
+    def __init__(self, path: Path, found: KeyedDataset, options: Any, column: Any = None) -> None:
+        self.found = found
         self.unused: list[Any] = []  # the columns besides its ids and the named one
         self._rows: Any = None  # for each record its row, or -1, if the file is joined
         source = _source(path, options, [column, *found.keys])
@@ -67,8 +65,8 @@ class Paired:
         if surplus and all(isinstance(each, list) and not each for each in surplus):
             records = records[: len(labels)]
             self.note(
-                f"Left out {len(surplus):,} blank lines at the end of {self._origin}: they have no "
-                "labels."
+                f"Left out {len(surplus):,} blank lines at the end of {self.found.path}: they have "
+                "no labels."
             )
         self.found = replace(self.found, records=records, labels=labels, shorten=None)
         self._drop(others)
@@ -76,7 +74,7 @@ class Paired:
     def column(self, name: Any, option: str) -> "pd.Series[Any]":
         """The column's value for each record."""
         values = self._spread(self.table.typed(name))
-        check_paired(self.found, self._origin, self.table.path, len(values), f"values for {option}")
+        check_paired(self.found, self.table.path, len(values), f"values for {option}")
         self.note(f"Took the {option[2:]} {str(name)!r} from the file {self.table.path}.")
         return values
 
@@ -159,8 +157,8 @@ class Paired:
         self.table, self.names = RawTable(source, frame, comma_delimited=True), [name]
 
 
-def check_paired(found: KeyedDataset, path: Path, other: Path, count: int, what: str) -> None:
-    """Refuse `count` values from `other` unless they are as many as the records of `path`."""
+def check_paired(found: KeyedDataset, other: Path, count: int, what: str) -> None:
+    """Refuse `count` values from `other` unless they are as many as the records."""
     if count != (m := count_records(found.records)):
         remedy = "look for a header, a blank line or a file that was cut short"
         if what == "labels":
@@ -168,8 +166,8 @@ def check_paired(found: KeyedDataset, path: Path, other: Path, count: int, what:
         if found.fields and count > 2 and found.fields.frame.shape[1] - count in (0, 1):
             remedy = f"if the records are the {count:,} columns, pass --transpose"
         raise InputError(
-            f"{path} has {m:,} records but {other} has {count:,} {what}. They are paired by "
-            f"position, so {remedy}."
+            f"{found.path} has {m:,} records but {other} has {count:,} {what}. They are paired "
+            f"by position, so {remedy}."
         )
 
 
@@ -181,9 +179,8 @@ def headings_of(path: Path, options: dict[str, Any], expected: list[Any]) -> dic
 
 
 def _source(path: Path, options: dict[str, Any], expected: list[Any]) -> Input:
-    return Input(
-        path, {name: options.get(name) for name in SHARED_OPTIONS} | {"names_expected": expected}
-    )
+    shared = {name: options.get(name) for name in SHARED_OPTIONS}
+    return Input(path, shared | {"names_expected": expected})
 
 
 def _has_columns(source: Input, keyed: bool) -> bool:
@@ -206,10 +203,9 @@ def _key_among(fields: RawTable, shared: list[Any]) -> list[Any]:
 
 def _row_names(fields: RawTable) -> list[Any]:
     """The first column, if it holds a name for each record, as that of a transposed table does."""
-    for name, cells in fields.frame.iloc[:, :1].items():
-        are_names = all(isinstance(c, str) and re.search(r"[^\W\d]", c) for c in cells.head(20))
-        return [name] if are_names and cells.is_unique else []
-    return []
+    cells = fields.frame.iloc[:, 0] if fields.frame.shape[1] else pd.Series([None])
+    are_names = all(isinstance(c, str) and re.search(r"[^\W\d]", c) for c in cells.head(20))
+    return [cells.name] if are_names and cells.is_unique else []
 
 
 def _holding(table: RawTable, names: list[Any], wanted: set[Any]) -> list[Any]:

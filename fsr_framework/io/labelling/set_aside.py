@@ -65,7 +65,7 @@ class SetAside:
             raise InputError(f"{option} takes one column. Name just one.")
         return without_words(self._columns[option][0], listed(self._options.get("missing")))
 
-    def read(self, read: Callable[[list[Any]], KeyedDataset], path: Path) -> KeyedDataset:
+    def read(self, read: Callable[[list[Any]], KeyedDataset]) -> KeyedDataset:
         """The records, which `read(columns)` gives with those columns as their strata."""
         names = self._in_records
         optional = [name for name in names if name == _WORDS.get(name.option) or _is_file(name)]
@@ -75,7 +75,7 @@ class SetAside:
             if not (absent := [name for name in optional if repr(name) in str(error)]):
                 raise
             self._take_as_no_columns(absent)
-            return self.read(read, path)
+            return self.read(read)
         if found.strata is not None:
             # A reader of another package gives a column for each name, or strata of its own.
             options = found.options or [name.option for name in names]
@@ -87,17 +87,18 @@ class SetAside:
         self._take_as_no_columns(optional)
         for name in self._in_records:
             raise InputError(
-                f"{name.option}: there is no file {name!r}, and {path} is read without columns. "
-                f"Name a file with one {_NOUNS.get(name.option, 'value')} a line, in order."
+                f"{name.option}: there is no file {name!r}, and {found.path} is read without "
+                f"columns. Name a file with one {_NOUNS.get(name.option, 'value')} a line, in the "
+                "order of the records."
             )
         return found
 
-    def join_files(self, found: KeyedDataset, path: Path, label_column: Any) -> KeyedDataset:
+    def join_files(self, found: KeyedDataset, label_column: Any) -> KeyedDataset:
         """The records with the labels of their file, and with notes on every file that is used."""
         if self._labels is not None:
             if is_partitioned(found.records):
                 raise needs_all_rows("--labels", "Name the label's column in --target")
-            file = Paired(self._labels, found, path, self._options, label_column)
+            file = Paired(self._labels, found, self._options, label_column)
             file.take_labels(others := [name for name, _ in self._in_labels])
             unused = [name for name in file.unused if name not in others]
             if self._takes_all:
@@ -114,7 +115,7 @@ class SetAside:
                 raise InputError(
                     f"{entry} holds the labels. Give {entry.option} its column's name."
                 )
-            file = Paired(Path(entry), found, path, self._options)
+            file = Paired(Path(entry), found, self._options)
             self._columns[entry.option] += [file.column(name, entry.option) for name in file.names]
             found = file.found
         return found

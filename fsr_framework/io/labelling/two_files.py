@@ -26,16 +26,14 @@ def check_two_files(path: Path, negatives: Path, labelling: list[Any], options: 
         )
 
 
-def join_classes(
-    paths: tuple[Path, Path], parts: tuple[KeyedDataset, KeyedDataset]
-) -> KeyedDataset:
+def join_classes(first: KeyedDataset, second: KeyedDataset) -> KeyedDataset:
     """The positives and then the negatives. Labels that come with the format are replaced."""
+    parts, paths = (first, second), (first.path, second.path)
     if any(is_partitioned(part.records) for part in parts):
         raise needs_all_rows("--negatives", "Put the label in a column and name it in --target")
     sizes = [count_records(part.records) for part in parts]
-    first, second = parts
     notes = [note for note in first.notes if note in second.notes]
-    notes += [f"{paths[i]}: {note}" for i in (0, 1) for note in parts[i].notes if note not in notes]
+    notes += [f"{each.path}: {note}" for each in parts for note in each.notes if note not in notes]
 
     def joined(field: str, absent: Any) -> Any:
         given = [getattr(part, field) for part in parts]
@@ -52,6 +50,7 @@ def join_classes(
         unusable=joined("unusable", False),
         ids=joined("ids", None),
         options=first.options,
+        path=first.path,
     )
 
 

@@ -48,13 +48,13 @@ def read_delimited(source: Input) -> Cells:
 def _read(source: Input, content: bytes, parse: Callable[..., tuple[pd.DataFrame, Any]]) -> Cells:
     content, n_above, delimiter, quote = _dialect(source, content)
     rows = list(split_rows(_first_lines(content), delimiter, quote))
-    layout = find_layout(source, rows)
-    n_lines = layout.n_above + sum("".join(row).count("\n") for row in rows[: layout.n_above])
+    n_rows, header, sample = find_layout(source, rows)
+    n_lines = n_rows + sum("".join(row).count("\n") for row in rows[:n_rows])
     start, first = _after(content, n_lines), n_above + n_lines + 1
     quote = quote if quote.encode() in content else ""
-    width = max(map(len, [layout.header or [], *layout.sample]))
-    sample = layout.sample if source["parse_numbers"] else []
-    numeric = _numeric_columns(sample, delimiter == "," and not quote)
+    width = max(map(len, [header or [], *sample]))
+    no_commas = delimiter == "," and not quote  # no cell can then hold a decimal comma
+    numeric = _numeric_columns(sample, no_commas) if source["parse_numbers"] else {}
     try:
         frame, settled = parse(content, start, delimiter, quote, width, numeric)
     except pd.errors.ParserError as error:
@@ -69,12 +69,12 @@ def _read(source: Input, content: bytes, parse: Callable[..., tuple[pd.DataFrame
     if b"#" in content and (n_errors := sum(content.count(e.encode()) for e in SHEET_ERRORS)):
         source.note(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
 
-    width = len(layout.header) if layout.header else _usual_width(layout.sample)
+    width = len(header) if header else _usual_width(sample)
     beyond = frame.iloc[:, width:].map(lambda cell: pd.notna(cell) and bool(str(cell).strip()))
     if beyond.to_numpy().any():
         raise _too_wide(source, beyond.any(axis=1), width)
     settled = [each for each in settled if each < width]
-    return Cells(named(frame.iloc[:, :width], layout.header), settled, delimiter)
+    return Cells(named(frame.iloc[:, :width], header), settled, delimiter)
 
 
 def _dialect(source: Input, content: bytes) -> tuple[bytes, int, str, str]:

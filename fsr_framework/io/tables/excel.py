@@ -23,12 +23,12 @@ def read_excel(source: Input) -> Cells:
     if source["transpose"]:
         rows, start = transposed(source, rows), 0
     texts = [["" if cell is None else as_text(cell) for cell in row] for row in rows[:SAMPLE_LINES]]
-    layout = find_layout(source, texts)
-    frame = pd.DataFrame(rows, dtype=object).iloc[layout.n_above :]
+    n_above, header, _ = find_layout(source, texts)
+    frame = pd.DataFrame(rows, dtype=object).iloc[n_above:]
     frame.index += start + 1
     if n_errors := int(frame.isin(SHEET_ERRORS).to_numpy().sum()):
         source.note(f"{n_errors:,} cells hold an error such as #N/A, and are missing.")
-    frame = named(frame, layout.header)
+    frame = named(frame, header)
     return Cells(pd.concat([_typed(column) for _, column in frame.items()], axis=1), (), ",")
 
 

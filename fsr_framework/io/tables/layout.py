@@ -30,19 +30,14 @@ class Cells(NamedTuple):
     delimiter: str | None = None
 
 
-class Layout(NamedTuple):
-    n_above: int  # the rows before the first record
-    header: list[str] | None
-    sample: list[list[str]]  # the first records
-
-
-def find_layout(source: Input, rows: list[list[str]]) -> Layout:
+def find_layout(source: Input, rows: list[list[str]]) -> tuple[int, Any, list[list[str]]]:
+    """The number of rows before the first record, the header if there is one, and the records."""
     header, header_rows = source["header"], source["header_rows"]
     header = True if header is None and header_rows else header
     detect_titles = source["skip_rows"] is None and not source["transpose"]
     names = _expected_names(source)
     if header is not False and _has_row_names(rows, names):
-        return Layout(1, ["", *rows[0]], [row for row in rows[1:] if any(row)])
+        return 1, ["", *rows[0]], [row for row in rows[1:] if any(row)]
     n_titles = _count_titles(rows, detect_titles)
     if detect_titles and header is not False:
         n_titles = _find_header(rows, names, n_titles)
@@ -59,9 +54,9 @@ def find_layout(source: Input, rows: list[list[str]]) -> Layout:
                 f"The header has {1 + n_more} rows. Those under the names, such as the one with "
                 f"{example!r}, are skipped (see --header-rows)."
             )
-        return Layout(in_header[-1] + 1, first, body[n_more:])
+        return in_header[-1] + 1, first, body[n_more:]
     source.note("No header: the first row is a record, and columns go by number (see --header).")
-    return Layout(n_titles, None, [first, *body])
+    return n_titles, None, [first, *body]
 
 
 def _expected_names(source: Input) -> set[str]:

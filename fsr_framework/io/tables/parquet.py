@@ -47,14 +47,10 @@ def read_parquet(source: Input) -> Cells:
 def row_group_runs(path: Path, most_cells: int) -> list[list[int]]:
     """The row groups, in runs of up to so many cells."""
     with _opened(path) as file:
-        about, runs, cells = file.metadata, [list[int]()], 0
-    for group in range(about.num_row_groups):
-        size = about.row_group(group).num_rows * about.num_columns
-        if cells and cells + size > most_cells:
-            runs, cells = [*runs, []], 0
-        runs[-1].append(group)
-        cells += size
-    return runs
+        about, groups = file.metadata, range(file.num_row_groups)
+    largest = max([1, *(about.row_group(i).num_rows * about.num_columns for i in groups)])
+    step = max(1, most_cells // largest)
+    return [[*groups[start : start + step]] for start in groups[::step]] or [[]]
 
 
 def declared_kinds(path: Path) -> dict[str, str | None]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ ALL_COLUMNS = ColumnName.of("--columns", "all")
 
 @dataclass(frozen=True)
 class KeyedDataset(Dataset):
-    """Records that other files can be joined to.
+    """The records of `path`, to which other files can be joined.
 
     `fields` has a row for each record, and `keys` are those of its columns that name the record.
     `options` says which option asked for each column of `strata`.
@@ -46,6 +47,7 @@ class KeyedDataset(Dataset):
     fields: RawTable | None = None
     keys: Sequence[Any] = ()
     options: Sequence[str] = ()
+    path: Path = Path()
 
 
 class Roles:
@@ -107,11 +109,9 @@ class Roles:
             names = self.keys + [e for e in owners if not self._first_change(table.frame[e])]
             table = copy.copy(table)
             table.frame = table.frame[names].iloc[np.unique(self.groups, return_index=True)[1]]
-        keys, options = self.keys, [*self.strata.values()]
+        keys, asked = self.keys, [*self.strata.values()]
         ids = table.ids(keys).to_numpy() if len(keys) > 1 else self._ids(table)
-        return KeyedDataset(
-            records, labels, table.notes, None, frame, table, keys, options, ids=ids
-        )
+        return KeyedDataset(records, labels, table.notes, None, frame, table, keys, asked, ids=ids)
 
     def _ids(self, table: RawTable) -> Any:
         """The values of the key, or else of a unique column with a name such as `id`."""

@@ -6,7 +6,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any, NamedTuple
 from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
@@ -17,7 +16,7 @@ from defusedxml import DefusedXmlException
 
 from fsr_framework import Dataset, InputError
 from fsr_framework.errors import list_some
-from fsr_framework.io import Input, RawTable, Roles, fault, opened, read_bytes
+from fsr_framework.io import Input, RawTable, Roles, opened, parsing, read_bytes
 from fsr_framework.options import listed
 from fsr_sequences.reading.outcome import take_duration
 from fsr_sequences.timed import TimedSequence
@@ -140,7 +139,7 @@ class _Log(ContentHandler):
 def read_xes(source: Input) -> Dataset:
     """The target and the strata are attributes of a trace, or ones that its events agree on."""
     path, log, notes = source.path, _Log(source), source.notes
-    _parse(path, log, source["encoding"])
+    _parse(source, log)
     for key in [*log.items, *listed(source["time_column"])] if log.event_keys else ():
         if key not in log.event_keys:
             raise InputError(
@@ -175,24 +174,19 @@ def read_xes(source: Input) -> Dataset:
     return roles.dataset(sequences)
 
 
-def _parse(path: Path, log: _Log, encoding: str | None) -> None:
+def _parse(source: Input, log: _Log) -> None:
     """A byte-order mark or a named encoding outranks the one that the log declares."""
-    if read_bytes(path, 2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        encoding = "utf-16"
-    try:
-        with opened(path) as stream:
+    path, marks = source.path, (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    encoding = "utf-16" if read_bytes(path, 2) in marks else source["encoding"]
+    with parsing(path, "in a known encoding", "Name its --encoding."), opened(path) as stream:
+        try:
             defusedxml.sax.parse(io.TextIOWrapper(stream, encoding) if encoding else stream, log)
-    except InputError:
-        raise
-    except DefusedXmlException as error:
-        raise InputError(
-            f"{path} declares XML entities, which are never expanded. Remove its DOCTYPE."
-        ) from error
-    except SAXParseException as error:
-        problem = f"this is not whole XML ({error.getMessage()}). Check its end and --encoding."
-        raise fault(path, error.getLineNumber() or 1, problem) from error
-    except (ValueError, LookupError) as error:
-        raise InputError(f"{path} cannot be decoded ({error}). Name its --encoding.") from error
+        except DefusedXmlException as error:
+            problem = "declares XML entities, which are never expanded. Remove its DOCTYPE."
+            raise InputError(f"{path} {problem}") from error
+        except SAXParseException as error:
+            problem = f"this is not whole XML ({error.getMessage()}). Check its end and --encoding."
+            raise source.fault(error.getLineNumber() or 1, problem) from error
 
 
 def _sequences(traces: list[_Trace], notes: list[str]) -> list[list[Any]]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -66,23 +67,20 @@ def read_smiles(source: Input) -> Dataset:
     if table.frame.empty:
         return Dataset([])
     name = _smiles_column(roles) if column is None else table.find(column, "--smiles-column")
-    texts = table.text(name).tolist()
     roles.note_unused([name, *["name"] * (source.format == "smi")])
-    return _dataset(roles, _parsed(texts), lambda row: from_smiles(texts[row], sanitize=False))
+    return _dataset(roles, table.text(name).tolist(), from_smiles)
 
 
-def _parsed(texts: list[Any]) -> list[Any]:
+def _parsed(cells: Any) -> list[Any]:
     with quietly():
-        return [from_smiles(text) for text in texts]
+        return [from_smiles(str(cell).strip()) for cell in cells]
 
 
 def _smiles_column(roles: Roles) -> Any:
     """Of the columns that mostly parse, the one named so, or else with the largest molecules."""
     table, scores = roles.table, {}
     for name in roles.free:
-        sample = _parsed(
-            [str(cell).strip() for cell in table.frame[name].dropna().head(SAMPLE_ROWS)]
-        )
+        sample = _parsed(table.frame[name].dropna().head(SAMPLE_ROWS))
         sizes = [molecule.GetNumAtoms() for molecule in sample if molecule is not None]
         named = "smiles" in str(name).casefold()
         # N, F and B are SMILES too, so a column of single letters does not count.
@@ -119,25 +117,17 @@ def read_sdf(source: Input) -> Dataset:
     frame = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
     roles = Roles(RawTable(source, frame, comma_delimited=True))
     roles.note_unused(["title"])
-    with quietly():
-        molecules = [parse(block) for block in blocks]
-    return _dataset(roles, molecules, lambda row: parse(blocks[row], sanitize=False))
+    return _dataset(roles, blocks, parse)
 
 
-def _dataset(roles: Roles, molecules: list[Any], unchecked: Callable[[int], Any]) -> Dataset:
-    """A molecule that does not parse keeps its place, so that files of labels stay in step.
-
-    `unchecked(row)` parses one without RDKit's checks of its chemistry.
-    """
+def _dataset(roles: Roles, texts: list[Any], parse: Callable[..., Any]) -> Dataset:
+    """A molecule that does not parse keeps its place, so that files of labels stay in step."""
     chem, table = chemistry(), roles.table
-    failed = pd.Series(
-        [each is None or not each.GetNumAtoms() for each in molecules],
-        table.frame.index,
-        dtype=bool,
-    )
-    lines = failed.index[failed].tolist()
     with quietly():
-        reasons = [why_refused(unchecked(row)) for row in np.flatnonzero(failed).tolist()]
+        molecules = [*map(parse, texts)]
+        failed = np.array([each is None or not each.GetNumAtoms() for each in molecules], bool)
+        reasons = [why_refused(parse(text, sanitize=False)) for text in compress(texts, failed)]
+    lines = table.frame.index[failed].tolist()
     if lines and failed.all():
         raise table.source.fault(
             lines[0],
@@ -159,4 +149,4 @@ def _dataset(roles: Roles, molecules: list[Any], unchecked: Callable[[int], Any]
         table.notes.append(
             f"{n_salts:,} molecules are salts or mixtures. A pattern may lie in any of their parts."
         )
-    return replace(roles.dataset(records), unusable=failed.to_numpy())
+    return replace(roles.dataset(records), unusable=failed)
