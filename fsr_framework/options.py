@@ -1,6 +1,6 @@
 """The options that readers and commands share. This module imports cheaply."""
 
-import os
+from collections.abc import Iterable
 from typing import Any
 
 from fsr_framework.hooks.specs import Option
@@ -56,7 +56,7 @@ def listed(given: Any) -> list[Any]:
     """The values of an option that may repeat. From Python, one value may stand alone."""
     if given is None:
         return []
-    return [given] if isinstance(given, str | int | float | os.PathLike) else list(given)
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
 
 
 def describe_lengths(min_length: int, max_length: int) -> str:

@@ -5,20 +5,29 @@ from typing import Any
 
 import pandas as pd
 
+from fsr_framework.errors import InputError
 from fsr_framework.hooks.specs import PathLike
 from fsr_framework.output import plots, saved
 from fsr_framework.output.files import write_csv, write_text
 from fsr_framework.output.pages import Page
+from fsr_framework.output.terminal import Terminal
 from fsr_framework.output.writer import Writer
 
 
-class Described(ABC):
+class Answer(ABC):
     @abstractmethod
     def _describe(self, out: Writer) -> str:
         """Gives the title of its report."""
 
     @abstractmethod
     def _draw(self, figure: Any) -> None: ...
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame: ...
+
+    def _document(self) -> dict[str, Any]:
+        """What is saved. Its last entry is the list of patterns."""
+        raise InputError(f"A {type(self).__name__} is not saved as JSON. Use to_csv or report.")
 
     def report(self, path: PathLike) -> None:
         """Write a self-contained HTML page."""
@@ -29,18 +38,14 @@ class Described(ABC):
         """A Matplotlib figure."""
         return plots.new_figure(self._draw)
 
+    def __repr__(self) -> str:
+        lines: list[str] = []
+        self._describe(Terminal(lines.extend))
+        return "\n".join(lines)
+
     def _repr_html_(self) -> str:
         self._describe(page := Page(is_report=False))
         return page.for_notebook()
-
-
-class Answer(Described):
-    @abstractmethod
-    def to_frame(self) -> pd.DataFrame: ...
-
-    @abstractmethod
-    def _document(self) -> dict[str, Any]:
-        """What is saved. Its last entry is the list of patterns."""
 
     def save(self, path: PathLike) -> None:
         """Write all of it as JSON, which `fsr.load` reads."""

@@ -12,6 +12,7 @@ from fsr_framework.cautions import LEAK, MOST_COUNTED, Caution
 from fsr_framework.core.capabilities import RecordItems
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.errors import list_some
+from fsr_framework.outcomes.exact_tail import fisher_log_p
 from fsr_framework.records.identifiers import may_be_units, numbers_records
 from fsr_framework.records.units import codes_of
 
@@ -106,12 +107,8 @@ def _gives_away(guess: Guess, labels: BoolArray, n_columns: int) -> bool:
     s, a = (int(np.count_nonzero(each)) for each in (guess.positive, guess.positive & labels))
     if not 0 < s < m or m * a - s * k < LEAST_CORRELATION * math.sqrt(s * (m - s) * k * (m - k)):
         return False
-    log_p = _log_choose(k, a) + _log_choose(m - k, s - a) - _log_choose(m, s)
+    log_p = fisher_log_p(guess.positive, labels, None)
     return log_p + guess.log_tries + math.log(n_columns) <= math.log(BY_CHANCE)
-
-
-def _log_choose(n: int, r: int) -> float:
-    return math.lgamma(n + 1) - math.lgamma(r + 1) - math.lgamma(n - r + 1)
 
 
 def _sample(labels: BoolArray) -> IntArray:

@@ -1,7 +1,7 @@
 """Measures the error rate and the power of methods on generated data."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import runtime
+from fsr_framework.answers.answer import Answer
+from fsr_framework.core.bounds import exact_interval
 from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
 from fsr_framework.errors import InputError, PluginError, check_count, check_probability, list_some
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import Methods, method_specs, origin_of, registry
 from fsr_framework.hooks.specs import LanguageSpec, MethodSpec
 from fsr_framework.mining import Seed, as_seed, mine
+from fsr_framework.options import listed
 from fsr_framework.output.writer import Writer
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts, check_alternative
@@ -23,7 +26,6 @@ from fsr_framework.studies.designs import DESIGNS, Design, Draw, Setting
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_calibration
 from fsr_framework.studies.population import Population, given, simulated
-from fsr_framework.studies.study import Study
 
 Language = str | LanguageSpec | PatternLanguage[Any]
 Source = LanguageSpec | Population
@@ -48,7 +50,7 @@ NOT_REBUILT = "The fresh design is left out: it needs records in memory, given t
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration(Study):
+class Calibration(Answer):
     """What `fsr.calibrate` measured. `planted` is empty if no design planted a pattern."""
 
     _table: "pd.DataFrame"
@@ -136,8 +138,8 @@ def calibrate(
     >>> study.to_frame()["power"].tolist()
     [1.0, 1.0]
     """
-    names, effects = _listed(designs), _listed(effects)
-    sizes = sorted({check_count("n_records", each, least=4) for each in _listed(n_records)})
+    names, effects = listed(designs), listed(effects)
+    sizes = sorted({check_count("n_records", each, least=4) for each in listed(n_records)})
     sources = _sources(
         language if isinstance(language, list | tuple) else [language], options or {}
     )
@@ -168,10 +170,6 @@ def calibrate(
     table = table[[*(each for each in table if each not in LAST_COLUMNS), *LAST_COLUMNS]]
     planted, notes = (tuple(filter(None, dict.fromkeys(e))) for e in (study.planted, study.notes))
     return Calibration(table, "; ".join(planted), delta, study.seed, notes)
-
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _sources(languages: Sequence[Any], options: Mapping[str, Any]) -> dict[str, Source]:
@@ -314,9 +312,6 @@ def _loss(spec: MethodSpec, false: int, reported: int) -> float:
 
 def _with_interval(name: str, losses: FloatArray) -> dict[str, Any]:
     """A mean with its Clopper-Pearson interval, which is wider than a mean of shares needs."""
-    from scipy.stats import beta
-
     total, runs = sum(losses.tolist()), len(losses)
-    low = float(beta.ppf(0.025, total, runs - total + 1)) if total > 0 else 0.0
-    high = float(beta.ppf(0.975, total + 1, runs - total)) if total < runs else 1.0
+    low, high = exact_interval(runs, total, 8 * 0.025)
     return {name: total / runs, f"{name}_low": low, f"{name}_high": high}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import runtime
+from fsr_framework.answers.answer import Answer
 from fsr_framework.answers.result import Result
 from fsr_framework.cautions import Caution
 from fsr_framework.core.capabilities import BoundsCovers
@@ -28,14 +29,13 @@ from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import check_adjusts
 from fsr_framework.studies.ideal import best_qualities, is_on_quality, null_quantile
 from fsr_framework.studies.plots import draw_comparison
-from fsr_framework.studies.study import Study
 
 REPEAT_BELOW_SECONDS = 10
 LEAST_PERMUTATIONS = 99
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Study):
+class Comparison(Answer):
     """The `results` of the runs, and `notes` on how to read their table.
 
     Each run comes `repeats` times in a row. `ideal` is the 1 - delta quantile of the best quality
