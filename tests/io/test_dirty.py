@@ -46,11 +46,11 @@ def test_na_is_a_code_under_text_only_among_codes(write):
     assert pd.isna(column(write, ["0123", "4567", "NA"], text="x")[0].iloc[-1])
 
 
-@pytest.mark.parametrize("offset", ["+09:00", "+0900", "+09"])
-def test_a_cut_keeps_its_zone(offset, write, tmp_path):
+def test_a_cut_keeps_its_zone(write, tmp_path):
     hours = np.arange(300) % 10
-    times, _ = column(write, [f"2024-01-01 {10 + hour}:00:00{offset}" for hour in hours])
-    assert times.iloc[0] == pd.Timestamp("2024-01-01 01:00Z")
+    for offset in ["+09:00", "+0900", "+09"]:
+        times, _ = column(write, [f"2024-01-01 {10 + hour}:00:00{offset}" for hour in hours])
+        assert times.tolist() == [pd.Timestamp(f"2024-01-01 {1 + hour}:00Z") for hour in hours]
     fsr.explain(times.to_frame(), hours >= 7).save(tmp_path / "found.json")
     local = times.dt.tz_convert("Asia/Tokyo").to_frame()
     assert fsr.apply(fsr.load(tmp_path / "found.json"), local)["support"].tolist() == [90]

@@ -11,7 +11,7 @@ pytest.importorskip("pyarrow")
 HEADER = "code,amount,count,plan,day,flag,y\n"
 ROWS = [
     f"C{i:04d},{i * 1.37:.2f},{i % 11},{'abc'[i % 3]},2024-01-{1 + i % 28:02d},{i < 9},{i % 2}\n"
-    for i in range(1200)
+    for i in range(600)
 ]
 TAIL = "3,a,2024-02-01,True,1\n"
 REGULAR = {
@@ -57,6 +57,7 @@ def outcome(path):
 
 @pytest.mark.parametrize("case", [*REGULAR, *IRREGULAR])
 def test_arrow_reads_what_pandas_does_or_leaves_it_to_pandas(case, tmp_path, monkeypatch):
+    monkeypatch.setattr(arrow_csv, "SAMPLE_ROWS", 400)
     path = tmp_path / "table.csv"
     path.write_bytes((HEADER + "".join(ROWS) + (REGULAR | IRREGULAR)[case]).encode())
     by_pandas, frames = outcome(path), []

@@ -100,7 +100,8 @@ def test_a_log_gives_its_times(write, early, late, gap):
 @pytest.mark.parametrize(
     "text", ["<3> a b -1 <7> c -1 -2\n<0> c -1 -2\n", "1 3 2 a b\n1 7 1 c\n2 0 1 c\n"]
 )
-def test_spmf_and_spade_give_their_times(write, text):
-    records = fsr.read("sequences", write(text)).records
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_spmf_and_spade_give_their_times(write, text, encoding):
+    records = fsr.read("sequences", write(text.encode(encoding))).records
     assert records == [[["a", "b"], ["c"]], [["c"]]]
     assert [each.times for each in records] == [[3, 7], [0]]

@@ -103,7 +103,7 @@ def test_formats(write, sample, form):
 
 
 DAMAGED = {
-    **SAMPLES,
+    **{name: each for name, each in SAMPLES.items() if "to spare" not in name},
     "CSV": (
         "subgroups",
         'a,b,c,y\n1.5,"x, y",01/02/2024,1\n2,z,13/02/2024,0\n3,z,,1\n',

@@ -40,6 +40,12 @@ def test_a_file_is_matched_as_labels_are(write, header, name):
     assert pd.api.types.is_numeric_dtype(data.strata[name])
 
 
+def test_counts_may_come_from_a_file(write):
+    counts = write("2\n0\n1\n", "n.txt")
+    data = fsr.read("itemsets", write("1 a\n0 b\n0 c\n"), label_first=True, count=counts)
+    assert (data.records, data.labels.tolist()) == ([["a"], ["a"], ["c"]], [1, 1, 0])
+
+
 def test_refuses(write):
     for language, text in [("itemsets", "1 2\n3\n"), ("subgraphs", "t # 0\nv 0 C\n")]:
         with pytest.raises(fsr.InputError, match=r"without columns.*one stratum a line"):
@@ -48,6 +54,8 @@ def test_refuses(write):
         fsr.read("itemsets", write("1 2\n3\n"), strata=write("a\n", "s"))
     with pytest.raises(fsr.InputError, match="holds the labels"):
         fsr.read("itemsets", write("1 2\n3\n"), labels=(y := write("1\n0\n", "y")), strata=y)
+    with pytest.raises(fsr.InputError, match="both --unit and --strata"):
+        fsr.read("subgroups", write("a,size\n1,2\n2,3\n"), unit="size", strata="size")
     with pytest.raises(fsr.InputError, match="line 7: 'site' changes within a record"):
         fsr.read("itemsets", write(LONG + "4,a,z,,0\n"), strata="site", **KEYS)
 

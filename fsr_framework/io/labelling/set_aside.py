@@ -97,7 +97,9 @@ class SetAside:
         """The records with the labels of their file, and with notes on every file that is used."""
         if self._labels is not None:
             if is_partitioned(found.records):
-                raise needs_all_rows("--labels", "Name the label's column in --target")
+                raise needs_all_rows(
+                    "--labels", "Put the label in a column and name it in --target"
+                )
             file = Paired(self._labels, found, self._options, label_column)
             file.take_labels(others := [name for name, _ in self._in_labels])
             unused = [name for name in file.unused if name not in others]
@@ -113,7 +115,7 @@ class SetAside:
                 raise needs_all_rows(entry.option)
             if self._labels is not None and Path(entry).resolve() == self._labels.resolve():
                 raise InputError(
-                    f"{entry} holds the labels. Give {entry.option} its column's name."
+                    f"{entry} holds the labels. Give {entry.option} the name of its column."
                 )
             file = Paired(Path(entry), found, self._options)
             self._columns[entry.option] += [file.column(name, entry.option) for name in file.names]

@@ -64,7 +64,7 @@ class Roles:
             for name in table.find_all(each, option):
                 first = "--target" if name == self.target else self.strata.setdefault(name, option)
                 if first != option:
-                    raise InputError(f"{name!r} cannot serve both {first} and {option}. Drop one.")
+                    raise InputError(f"A column cannot serve both {first} and {option}. Drop one.")
         self.keys = table.find_all(source["id_column"], "--id-column")
         if ignored := table.find_all(source["ignore"], "--ignore"):
             table.notes.append(f"Ignored as asked: {list_some(ignored)}.")

@@ -2,7 +2,6 @@
 
 import re
 import sys
-from pathlib import Path
 
 import pandas as pd
 
@@ -65,10 +64,10 @@ def read_spmf(source: Input) -> Dataset:
     return Dataset(sequences, labels if source.label_first else None)
 
 
-def spade_width(path: Path) -> int:
+def spade_width(source: Input) -> int:
     """The most items on a line, if each is a sequence, a time, a count and the items. Else 0."""
-    lines = io.read_bytes(path, 20_000).decode("utf-8-sig", "replace").splitlines()[:-1]
-    found = [_SPADE_ROW.fullmatch(line) for line in lines if line.strip()]
+    lines = source.sample if source.opens_with(r"(\s*\d+\s){3}") else []  # else it is not read yet
+    found = [*map(_SPADE_ROW.fullmatch, lines)]
     rows = [row for row in found if row and row[3] == str(len(row[4].split()))]
     is_spade = len(rows) == len(found) and len({row[1] for row in rows}) < len(rows)
     return max(int(row[3]) for row in rows) if is_spade else 0

@@ -42,7 +42,7 @@ def _detect_format(source: Input) -> str:
     is_typed, is_log = io.declared_format(source.path), source.has("time_column", "item_column")
     names_columns = source.has("sequence_column", "id_column", "delimiter", "transpose")
     # With one item a line, SPADE may also be a log, which is taken if its columns are named.
-    if not is_typed and spade_width(source.path) > is_log and (is_log or not names_columns):
+    if not is_typed and spade_width(source) > is_log and (is_log or not names_columns):
         return "spade"
     if is_log or is_typed or names_columns:
         return "log" if is_log else "table"

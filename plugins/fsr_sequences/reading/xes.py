@@ -136,6 +136,12 @@ class _Log(ContentHandler):
             self.transitions.add(str(event[TRANSITION]).lower())
 
 
+class _Attributes(RawTable):
+    def find(self, wanted: Any, option: str) -> Any:
+        name = wanted if wanted in self.frame else str(wanted).removeprefix(OF_CASE)
+        return super().find(name, option)
+
+
 def read_xes(source: Input) -> Dataset:
     """The target and the strata are attributes of a trace, or ones that its events agree on."""
     path, log, notes = source.path, _Log(source), source.notes
@@ -164,12 +170,9 @@ def read_xes(source: Input) -> Dataset:
     sequences = _sequences(log.traces, notes)
     rows = [trace.attributes for trace in log.traces]
     frame = pd.DataFrame(rows, [trace.line for trace in log.traces], dtype=object).infer_objects()
-    for name in [*listed(source.target), *listed(source["strata_columns"])]:
-        if name not in frame and str(name).startswith(OF_CASE):
-            frame = frame.rename(columns={name.removeprefix(OF_CASE): str(name)})
     take_duration(source, frame)
     source.options["id_column"] = [NAME] * (NAME in frame)
-    roles = Roles(RawTable(source, frame, frame.columns))
+    roles = Roles(_Attributes(source, frame, frame.columns))
     roles.note_unused([])
     return roles.dataset(sequences)
 
