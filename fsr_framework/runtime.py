@@ -163,16 +163,6 @@ class Runtime:
             forecast.expected = seconds
         forecast.tell(self.monitor, seconds, shortcuts, is_steady)
 
-    def cannot_tell(self, shortcuts: str) -> None:
-        """The work at hand has already taken longer than its estimate."""
-        forecast = self.forecast or Forecast()
-        if not forecast.told:
-            forecast.told = MINUTE
-            self.monitor.warn(
-                "This search has outrun its estimate, so how long it will take is not known. "
-                + _advice(shortcuts)
-            )
-
 
 def refuse_endless(core_seconds: float, shortcuts: str) -> None:
     if core_seconds > MOST_CORE_SECONDS:

@@ -23,7 +23,7 @@ def walkable(language: PatternLanguage[Any]) -> Walkable:
     """The language's compiled walk, or one in Python if it has none or has redefined `search`."""
     if isinstance(language, RemoteLanguage):
         return _Remote(language)
-    if offers(language, Answers) and isinstance(language, CompiledLanguage):
+    if offers(language, Answers) and isinstance(language, Walkable):
         return language
     return _InPython(language)
 

@@ -1,7 +1,6 @@
 """The base of every compiled language: its searches, as questions put to one walk."""
 
 import functools
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic
@@ -19,8 +18,9 @@ from fsr_framework.engine.goals.questions import (
     Question,
     Statistic,
     WalkResult,
+    least_score,
 )
-from fsr_framework.engine.walkable import FIRST_CAPACITY, Walkable
+from fsr_framework.engine.walkable import Walkable
 from fsr_framework.errors import InputError, LimitError, check_binary
 from fsr_framework.runtime import SHORTCUTS
 
@@ -110,39 +110,6 @@ class CompiledLanguage(Walkable, Generic[P]):
     ) -> list[Match[P]]:
         return self._list(labels, center, threshold, top_k).matches()
 
-    def search_or_closest(
-        self, labels: BoolArray, center: float, threshold: float, top_k: int | None
-    ) -> list[Match[P]]:
-        """As `search`, or if nothing passes the best pattern of positive quality."""
-        return self._list(labels, center, threshold, top_k, closest_from=self._close).matches()
-
-    def sup_quality_and_search(
-        self, resampled: BoolArray, labels: BoolArray, center: float, top_k: int
-    ) -> tuple[FloatArray, list[Match[P]] | None]:
-        """The suprema, and the list for the real labels if the same walk can find it.
-
-        That list is what `search_or_closest` gives with the least supremum as its threshold.
-        """
-        if top_k <= FIRST_CAPACITY and self._has_lane_to_spare(len(resampled)):
-            thresholds = np.append(np.zeros(len(resampled)), self._close)
-            question = Question(
-                Statistic(LEVERAGE, center), thresholds, len(thresholds), top_k, math.inf
-            )
-            run = self._new_run(question, np.vstack([resampled, labels]))
-            if (walk := run.plan(self._plan)).exhaustive:
-                found = run.walk(walk, self.shortcuts).decoded(self._decode)
-                return found.thresholds[:-1] / self.n_records, found.matches()
-        return self.sup_quality(resampled, center), None
-
-    def _has_lane_to_spare(self, n_vectors: int) -> bool:
-        """Whether a walk of this many resamples could also count the real labels at no cost."""
-        return False
-
-    @property
-    def _close(self) -> float:
-        """A score below every positive one, and above the rounding errors of 0."""
-        return least_score(0.5 / self.n_records**2, self.n_records)
-
     def search_part(
         self,
         labels: BoolArray,
@@ -158,10 +125,10 @@ class CompiledLanguage(Walkable, Generic[P]):
         return list(zip(keys, found.matches(), strict=True))
 
     def _list(
-        self, labels: BoolArray, center: float, threshold: float, top_k: int | None, **options: Any
+        self, labels: BoolArray, center: float, threshold: float, top_k: int | None, **scope: Any
     ) -> WalkResult:
         labels, least = self._checked(labels, 1, center), least_score(threshold, self.n_records)
-        return self.ranked(Statistic(LEVERAGE, center), labels, least, top_k, **options)
+        return self.ranked(Statistic(LEVERAGE, center), labels, least, top_k, **scope)
 
     def _checked(self, labels: BoolArray, ndim: int, center: float) -> BoolArray:
         labels = np.require(check_binary(labels), bool, ["C", "W"])  # others would compile anew
@@ -171,18 +138,3 @@ class CompiledLanguage(Walkable, Generic[P]):
         if not 0 <= center <= 1:
             raise InputError(f"center must lie between 0 and 1, not {center!r}.")
         return labels
-
-
-def least_score(threshold: float, n_records: int) -> float:
-    """The least score whose quality reaches the threshold. Their product may be off by rounding."""
-    threshold = float(threshold)
-    if math.isnan(threshold):
-        raise InputError("threshold must be a number, not NaN.")
-    if abs(threshold) > 1 or abs(threshold) < 1e-200:
-        return threshold * n_records
-    score = threshold * n_records
-    while score / n_records >= threshold:
-        score = math.nextafter(score, -math.inf)
-    while score / n_records < threshold:
-        score = math.nextafter(score, math.inf)
-    return score

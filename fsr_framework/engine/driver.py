@@ -125,7 +125,7 @@ class Run:
                 times, probe_at = total / work, 2 * elapsed
                 # Random descents miss a few deep branches, even if these hold most of the work.
                 if times < 1 and elapsed >= 2 * PROBE_AFTER_SECONDS:
-                    surroundings.cannot_tell(shortcuts)
+                    surroundings.expect(2 * runtime.MINUTE, shortcuts)  # warns, with no figure
                 if self.goal.budget:  # a count by support may end long before its tree does
                     times = min(
                         times, self.goal.budget / max(1, *(g.state["counted"] for g in goals))

@@ -13,6 +13,7 @@ from fsr_framework import runtime
 from fsr_framework.core.algorithm import Algorithm
 from fsr_framework.core.capabilities import CountsInPasses, offers
 from fsr_framework.core.language import BoolArray, PatternLanguage
+from fsr_framework.engine.goals.questions import Answers
 from fsr_framework.errors import (
     InputError,
     LimitError,
@@ -24,7 +25,6 @@ from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.pattern_search import PatternSearch
-from fsr_framework.significance.shared_walk import SharedWalk, SharesWalk
 from fsr_framework.significance.sides import HIGHER, LOWER, Side, Verdict
 from fsr_framework.significance.thresholds import as_score_threshold
 
@@ -163,8 +163,10 @@ def set_criterion(
         searched: Any = language
         # Only `fsr-c` is known to search the real labels at the center of its resamples.
         is_fsr_c = isinstance(spec.threshold, Algorithm) and spec.conditional
-        if is_fsr_c and will_list and offers(language, SharesWalk):
-            searched = SharedWalk(language, labels, will_list)
+        if is_fsr_c and will_list and offers(language, Answers):
+            from fsr_framework.engine.conjunctions.shared_walk import sharing_walks
+
+            searched = sharing_walks(language, labels, will_list)
         answer = spec.threshold(searched, labels, delta / shares, draws, rng, **fixed, **window)
         threshold = as_score_threshold(answer, labels, spec.name)
         if searched is not language:

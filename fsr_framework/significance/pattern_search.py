@@ -13,7 +13,6 @@ from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Pattern
 from fsr_framework.engine.goals import questions
 from fsr_framework.errors import InputError, PluginError, check_binary, check_count
 from fsr_framework.significance.scores import Score, both_sides
-from fsr_framework.significance.shared_walk import FindsClosest
 
 if TYPE_CHECKING:
     from fsr_framework.engine.walkable import Walkable
@@ -136,14 +135,18 @@ class PatternSearch:
         if labels.shape != (self.n_records,):
             raise InputError(f"labels must have the shape ({self.n_records},), not {labels.shape}.")
         _checked(score).check(labels[np.newaxis])
-        if score.statistic.kind == questions.LEVERAGE and least_support <= 1:
-            matches = self._by_leverage(labels, score.statistic.center, least, top_k, or_closest)
+        is_plain = score.statistic.kind == questions.LEVERAGE and least_support <= 1
+        if is_plain and not offers(self.language, questions.Answers):
+            search, center = self.language.search, score.statistic.center
+            matches = list(search(labels, center, least, top_k))
+            if or_closest and not matches:
+                matches = list(search(labels, center, score.worth_showing, 1))
             support, hits = (np.array([each[i] for each in matches], np.int64) for i in (1, 2))
             return Scored([each[0] for each in matches], support, hits, score(support, hits))
         found = self._tree.ranked(
             score.statistic,
             labels,
-            least * score.scale,
+            questions.least_score(least, score.scale),
             top_k,
             closest_from=score.worth_showing * score.scale if or_closest else None,
             least_support=least_support,
@@ -154,16 +157,6 @@ class PatternSearch:
             return Scored(found.patterns, support, hits, scores)
         expected, discordant = found.figures[:, [questions.EXPECTED, questions.DISCORDANT]].T
         return Scored(found.patterns, support, hits, scores, expected, discordant)
-
-    def _by_leverage(
-        self, labels: BoolArray, center: float, least: float, top_k: int | None, or_closest: bool
-    ) -> Sequence[tuple[Any, int, int]]:
-        if or_closest and offers(self.language, FindsClosest):
-            return self.language.search_or_closest(labels, center, least, top_k)
-        passed = list(self.language.search(labels, center, least, top_k))
-        if passed or not or_closest:
-            return passed
-        return list(self.language.search(labels, center, 0.5 / len(labels) ** 2, 1))
 
 
 def _checked(score: Score) -> Score:

@@ -16,7 +16,7 @@ from fsr_framework.errors import InputError, PluginError, check_binary
 from fsr_framework.records.strata import stratum_rates
 
 if TYPE_CHECKING:
-    from fsr_framework.engine.goals.scoring import Scoring
+    from fsr_framework.engine.goals.statistics import Scoring
 
 CHECKED_SUPPORTS, CHECKED_COUNTS = 24, 64  # the grid on which a score must not fall
 
@@ -109,7 +109,7 @@ class _Compiled(Score):
 
     @functools.cached_property
     def _scoring(self) -> "Scoring":
-        from fsr_framework.engine.goals.scoring import Scoring  # numba is slow to import
+        from fsr_framework.engine.goals.statistics import Scoring  # numba is slow to import
 
         return Scoring(self.statistic, self.labels)
 
@@ -122,7 +122,7 @@ class _Compiled(Score):
             raise InputError(
                 f"Some of the counts cannot occur with {self.k} positives in {self.m}."
             )
-        return self._scoring.of_counts(support.ravel(), positives.ravel()).reshape(support.shape)
+        return self._scoring.of_counts(support, positives)
 
     def margin(self, value: float) -> float:
         return (1e-9 + self.m * self.m * 2.0**-46) / self.scale
@@ -131,7 +131,7 @@ class _Compiled(Score):
         """These never fall."""
 
     def of_cover(self, cover: BoolArray, support: int, positives: int) -> tuple[float, float]:
-        score, expected = self._scoring.of(cover, support, positives)
+        score, expected = self._scoring.of_cover(cover, support, positives)
         return score / self.scale, expected
 
     def least_support(self, least_score: float, labels: BoolArray) -> int:
@@ -198,7 +198,8 @@ class LeverageScore(_Compiled):
     def __init__(self, labels: BoolArray, strata: IntArray | None = None) -> None:
         kind = questions.LEVERAGE if strata is None else questions.ADJUSTED_LEVERAGE
         super().__init__(kind, labels, strata, "quality")
-        self.scale, self.worth_showing = self.m, 1e-3 / self.m
+        self.scale = self.m
+        self.worth_showing = 0.5 / self.m**2 if strata is None else 1e-3 / self.m  # above rounding
 
     # Without strata these need no kernel, so that a language in Python runs without numba.
 

@@ -103,7 +103,9 @@ UNLISTED = {
     "census",
     "lengths_from",
     "ranked",
+    "search_or_closest",
     "search_residuals",
+    "sup_quality_and_search",
 }
 
 

@@ -101,7 +101,7 @@ def test_a_search_that_outruns_its_probes_says_so(monkeypatch):
     language, monitor = endless("sequences"), Impatient(awaits_warning=True)
     with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
         fsr.mine(language, np.arange(100) % 2, rng=0)
-    assert "outrun its estimate" in monitor.warnings[0]
+    assert "how long is not known" in monitor.warnings[0]
 
 
 def test_probes_estimate_the_work_of_a_walk(planted, monkeypatch):

@@ -76,10 +76,17 @@ def counted_walk(covering: Covering, groups: IntArray, axes: Axes, counts: IntAr
     """The conjunctions in histograms that `count_sets` gave."""
     starts = covering.offsets[covering.set_starts]
 
-    def find(goal: Goal) -> Callable[[int, int], IntArray]:
-        return lambda block, group: counts[group, starts[block] : starts[block + 1]]
+    def start(goal: Goal) -> Callable[[int], None]:
+        boxes = new_boxes(covering.sets.shape[1], int(np.diff(covering.offsets).max()))
 
-    return _walk(covering, groups, axes, len(counts), find, None)
+        def walk(branch: int) -> None:
+            block, group = divmod(branch, len(counts))
+            own = counts[group, starts[block] :]
+            _offer_sets(goal, covering, block, groups, axes, boxes, own, group * VECTORS)
+
+        return walk
+
+    return Walk(np.ones(len(covering.blocks) * len(counts)), start)
 
 
 def block_walk(
@@ -89,39 +96,19 @@ def block_walk(
     covering = plan_blocks(axes.levels.tolist(), 2, max_length, codes.shape[1])
     sizes = np.diff(covering.offsets[covering.set_starts])
 
-    def find(goal: Goal) -> Callable[[int, int], IntArray]:
+    def start(goal: Goal) -> Callable[[int], None]:
+        boxes = new_boxes(max_length, int(np.diff(covering.offsets).max()))
         scratch, counts = _new_scratch(covering), aligned_zeros((sizes.max(), LANES), np.int32)
 
-        def count(block: int, group: int) -> IntArray:
+        def walk(branch: int) -> None:
+            block, group = divmod(branch, len(flags))
             counts[: sizes[block]] = 0
             _count_block(goal.halt, covering, block, codes, flags[group], scratch, counts)
-            return counts
-
-        return count
-
-    return _walk(covering, groups, axes, len(flags), find, seconds)
-
-
-def _walk(
-    covering: Covering,
-    groups: IntArray,
-    axes: Axes,
-    n_groups: int,
-    find: Callable[[Goal], Callable[[int, int], IntArray]],
-    seconds: float | None,
-) -> Walk:
-    def start(goal: Goal) -> Callable[[int], None]:
-        boxes = new_boxes(covering.sets.shape[1], int(np.diff(covering.offsets).max()))
-        histograms = find(goal)
-
-        def walk(branch: int) -> None:
-            block, group = divmod(branch, n_groups)
-            counts = histograms(block, group)
             _offer_sets(goal, covering, block, groups, axes, boxes, counts, group * VECTORS)
 
         return walk
 
-    return Walk(np.ones(len(covering.blocks) * n_groups), start, seconds, exhaustive=True)
+    return Walk(np.ones(len(sizes) * len(flags)), start, seconds, exhaustive=True)
 
 
 def _new_scratch(covering: Covering) -> _Scratch:

@@ -4,9 +4,9 @@ A set is a prefix and one later column. One pass over the rows counts a prefix w
 later columns, as many as leave their joint histogram in the cache.
 """
 
-import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ MOST_CELLS = 2**18
 CACHED_CELLS = 4096  # 128 KB of lanes
 ROWS_A_CELL = 4  # with fewer, summing a bundle out costs more than filling it
 MOST_COLUMNS_FOR_PAIRS = 500  # with more, single columns make branches enough
+AT_ONCE = 256  # prefixes in one call of the kernel
 SECONDS_A_ROW = 0.8e-9
 SECONDS_A_CELL = 6e-9
 SECONDS_A_BOX = 15e-9
@@ -43,7 +44,6 @@ class _Table(NamedTuple):
     groups: IntArray
     capacity: int  # a bundle of several columns has no more joint cells
     columns: IntArray  # the prefix from its last column to its first, and then a bundle
-    prefix: IntArray
     cells: IntArray
     joint: IntArray
     histograms: IntArray  # of the prefix with each column of the bundle, end to end
@@ -88,7 +88,7 @@ def histogram_walk(
     n_columns, capacity = len(codes), _capacity(codes.shape[1])
     largest = math.prod(sorted(axes.levels.tolist())[-max_length:])
     n_cells = max(largest, capacity)
-    heads, costs = _heads(n_columns, max_length)
+    heads = sorted(_heads(n_columns, max_length), reverse=True)
 
     def start(goal: Goal) -> Callable[[int], None]:
         boxes = new_boxes(max_length, largest)
@@ -97,38 +97,30 @@ def histogram_walk(
             groups,
             capacity,
             columns=np.zeros(n_columns, dtype=np.int64),
-            prefix=np.zeros(max_length, dtype=np.int64),
             cells=aligned_zeros((CHUNK_ROWS,), np.uint16 if n_cells <= 2**16 else np.uint32),
             joint=aligned_zeros((n_cells, LANES), np.uint16 if labels.ndim == 2 else np.int32),
             histograms=aligned_zeros((n_cells, LANES), np.int32),
         )
 
         def walk(branch: int) -> None:
-            head, group = divmod(branch, len(labels))
-            columns, longest = heads[head]
-            table.prefix[: len(columns)] = columns
-            _walk(goal, table, axes, labels[group], boxes, len(columns), longest, group * VECTORS)
+            number, group = divmod(branch, len(labels))
+            _, head, n_more = heads[number]
+            rests = combinations(range(head[-1] + 1, n_columns - 1), n_more)
+            while not goal.halt[0] and (prefixes := [head + e for e in islice(rests, AT_ONCE)]):
+                _walk(goal, table, axes, labels[group], boxes, np.array(prefixes), group * VECTORS)
 
         return walk
 
-    return Walk(np.repeat(costs, len(labels)), start, seconds, exhaustive=True)
+    costs = np.repeat([float(cost) for cost, _, _ in heads], len(labels))
+    return Walk(costs, start, seconds, exhaustive=True)
 
 
-def _heads(n: int, max_length: int) -> tuple[list[tuple[tuple[int, ...], int]], list[float]]:
-    """The branches, costliest first: the columns that open a prefix, and the longest prefix."""
-    paired = max_length > 2 and n <= MOST_COLUMNS_FOR_PAIRS
-    heads: list[tuple[tuple[int, ...], int]] = []
-    if paired:
-        heads += [(pair, max_length - 1) for pair in itertools.combinations(range(n - 1), 2)]
-    heads += [((column,), 1 if paired else max_length - 1) for column in range(n - 1)]
-
-    def cost(head: tuple[tuple[int, ...], int]) -> float:
-        columns, longest = head
-        later = n - 1 - columns[-1]
-        return float(sum(math.comb(later, k + 1) for k in range(longest - len(columns) + 1)))
-
-    heads.sort(key=cost, reverse=True)
-    return heads, [cost(head) for head in heads]
+def _heads(n: int, max_length: int) -> Iterator[tuple[int, tuple[int, ...], int]]:
+    """Each branch: its number of sets, the columns that open its prefixes, and how many follow."""
+    for length in range(1, max_length):
+        n_fixed = min(length, 2 if n <= MOST_COLUMNS_FOR_PAIRS else 1)
+        for head in combinations(range(n - 1 - length + n_fixed), n_fixed):
+            yield math.comb(n - 1 - head[-1], length - n_fixed + 1), head, length - n_fixed
 
 
 @subroutine
@@ -177,11 +169,13 @@ def _count_bundle(
 
 @subroutine
 def _extend_prefix(
-    goal: Goal, table: _Table, axes: Axes, labels: Flags, boxes: Boxes, length: int, first: int
+    goal: Goal, table: _Table, axes: Axes, labels: Flags, boxes: Boxes, prefix: IntArray, first: int
 ) -> None:
     """Search the prefix with each later column, for the label vectors from `first` on."""
-    prefix, levels, cells = table.prefix[:length], axes.levels, 1
+    length, levels, cells = len(prefix), axes.levels, 1
     for i in range(length):
+        if length + 1 < goal.shortest or clashes(table.groups, prefix[:i], prefix[i]):
+            return
         boxes.columns[i + 1] = table.columns[length - 1 - i] = prefix[i]
         cells *= levels[prefix[i]]
     later = prefix[-1] + 1
@@ -203,27 +197,7 @@ def _extend_prefix(
 
 @kernel
 def _walk(
-    goal: Goal,
-    table: _Table,
-    axes: Axes,
-    labels: Flags,
-    boxes: Boxes,
-    head: int,
-    longest: int,
-    first_vector: int,
+    goal: Goal, table: _Table, axes: Axes, labels: Flags, boxes: Boxes, batch: IntArray, first: int
 ) -> None:
-    prefix, length = table.prefix, head
-    last = len(axes.levels) - 2  # a prefix leaves a column to follow it
-    while not halted(goal):
-        usable = not clashes(table.groups, prefix[: length - 1], prefix[length - 1])
-        if usable and length + 1 >= goal.shortest:
-            _extend_prefix(goal, table, axes, labels, boxes, length, first_vector)
-        if usable and length < longest and prefix[length - 1] < last:
-            prefix[length] = prefix[length - 1] + 1
-            length += 1
-            continue
-        while length > head and prefix[length - 1] == last:
-            length -= 1
-        if length == head:
-            return
-        prefix[length - 1] += 1
+    for i in range(len(batch)):
+        _extend_prefix(goal, table, axes, labels, boxes, batch[i], first)

@@ -88,6 +88,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         return codes if self._rows is None else np.asarray(codes[self._rows.examples])
 
     def _has_lane_to_spare(self, n_vectors: int) -> bool:
+        """Whether a walk of this many resamples could also count the real labels at no cost."""
         large = self.n_records * len(self._columns) >= LEAST_CELLS_TO_SHARE
         return n_vectors < VECTORS and self._depth in (2, 3) and large and self._is_coarse
 

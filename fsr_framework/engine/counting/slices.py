@@ -74,24 +74,15 @@ def n_planes(count: int) -> int:
 
 
 @inlined
-def _four_rows(rows: IntArray, i: int, blank: int) -> tuple[int, int, int, int]:
-    """The rows from the i-th on, and past the last the blank one."""
-    if i + 4 <= len(rows):
-        at = np.uint64(i)
-        return rows[at], rows[at + np.uint64(1)], rows[at + np.uint64(2)], rows[at + np.uint64(3)]
-    return (
-        rows[i] if i < len(rows) else blank,
-        rows[i + 1] if i + 1 < len(rows) else blank,
-        rows[i + 2] if i + 2 < len(rows) else blank,
-        blank,
-    )
+def _line_of(source: Bits, rows: IntArray, i: int) -> Any:
+    """Past the last of the rows, it is the blank one."""
+    return load_line(source, rows[np.uint64(i)] if i < len(rows) else len(source) - 1)
 
 
 @inlined
 def _add_four(ones: Any, twos: Any, source: Bits, rows: IntArray, i: int) -> tuple[Any, Any, Any]:
-    first, second, third, fourth = _four_rows(rows, i, len(source) - 1)
-    ones, low = add_bits(ones, load_line(source, first), load_line(source, second))
-    ones, high = add_bits(ones, load_line(source, third), load_line(source, fourth))
+    ones, low = add_bits(ones, _line_of(source, rows, i), _line_of(source, rows, i + 1))
+    ones, high = add_bits(ones, _line_of(source, rows, i + 2), _line_of(source, rows, i + 3))
     twos, carry = add_bits(twos, low, high)
     return ones, twos, carry
 

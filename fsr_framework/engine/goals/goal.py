@@ -4,6 +4,7 @@ A kernel walks and counts. It calls `offer` on each pattern that it meets, and r
 only if `offer` says that this can gain.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from fsr_framework.engine.goals.questions import (
 )
 from fsr_framework.engine.goals.shortlist import Shortlist, admit, new_shortlist
 from fsr_framework.engine.goals.statistics import (
+    SUMS,
     Scorer,
     best_possible,
     expected_positives,
@@ -33,11 +35,11 @@ from fsr_framework.engine.goals.statistics import (
     upper_bound,
 )
 from fsr_framework.engine.running.intrinsics import load_shared, raise_shared
-from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.jit import inlined, subroutine
 
 STATE = np.dtype(
     [
-        *((name, float) for name in ("expected", "variance", "skew", "room")),  # of the pattern
+        *SUMS,  # of the pattern's weights
         ("size", int),  # of the shortlist
         ("newest", int),  # the slot that was last filled
         ("tie_score", float),  # a pattern with this score is wanted only up to this length
@@ -130,16 +132,10 @@ def is_probe(goal: Goal) -> bool:
 
 
 def answer_of(goal: Goal) -> WalkResult:
-    kept = goal.shortlist
-    slots = kept.heap[: goal.state["size"]]
-    prune_threshold = float(goal.prune_threshold[0])
-    return WalkResult(
-        goal.thresholds,
-        prune_threshold,
-        goal.by_support[COUNTS],
-        kept.figures[slots],
-        kept.entries[slots],
-    )
+    heap, figures, entries = goal.shortlist
+    slots = heap[: goal.state["size"]]
+    prune_threshold, counts = float(goal.prune_threshold[0]), goal.by_support[COUNTS]
+    return WalkResult(goal.thresholds, prune_threshold, counts, figures[slots], entries[slots])
 
 
 @inlined
@@ -339,10 +335,8 @@ def first_child(goal: Goal, n_children: int, work: int) -> int:
     return int(state.chance * n_children)
 
 
-@kernel
 def least_support(goal: Goal, n_records: int) -> int:
     """For plans: the least support that is not `too_rare`, or one more than the records."""
-    least = (
-        goal.prune_threshold[0] if goal.listing else np.nextafter(goal.prune_threshold[0], np.inf)
-    )
+    threshold = float(goal.prune_threshold[0])
+    least = threshold if goal.listing else math.nextafter(threshold, math.inf)
     return max(goal.least_support, least_positives(goal.scorer, least, n_records))

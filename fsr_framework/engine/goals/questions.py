@@ -8,6 +8,7 @@ import numpy as np
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match
 from fsr_framework.engine.goals.boundary import ScoreFunction
+from fsr_framework.errors import InputError
 
 LEVERAGE, ADJUSTED_LEVERAGE, FISHER, ADJUSTED_DEVIANCE, FUNCTION = range(5)
 SUPPORT, POSITIVES, LENGTH, TIE, CODE = range(5)  # the columns of `WalkResult.entries`
@@ -124,6 +125,20 @@ def combine(answers: Sequence[WalkResult], keep: int) -> WalkResult:
         entries[order],
         [patterns[i] for i in order.tolist()] if patterns else (),
     )
+
+
+def least_score(threshold: float, scale: float) -> float:
+    """The least score that reaches the threshold once it is divided by `scale`, with rounding."""
+    threshold = float(threshold)
+    if math.isnan(threshold):
+        raise InputError("threshold must be a number, not NaN.")
+    score = threshold * scale
+    if 1e-200 <= abs(threshold) <= 1:
+        while score / scale >= threshold:
+            score = math.nextafter(score, -math.inf)
+        while score / scale < threshold:
+            score = math.nextafter(score, math.inf)
+    return score
 
 
 class Answers(Protocol):

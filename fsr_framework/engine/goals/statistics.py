@@ -20,9 +20,10 @@ from fsr_framework.engine.goals.questions import (
     FUNCTION,
     Statistic,
 )
-from fsr_framework.engine.running.jit import inlined, subroutine
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 
 EXPECTED, VARIANCE, SKEW, ROOM = range(4)  # the columns of a record's weights
+SUMS = [(name, float) for name in ("expected", "variance", "skew", "room")]
 BELOW_THE_MEAN = 0.7  # at or below the mean, Fisher's p is at least a half
 _tables: WeakValueDictionary[int, FloatArray] = WeakValueDictionary()
 
@@ -235,7 +236,7 @@ def upper_bound(scorer: Scorer, sums: Any, support: int, most: int, fewest: int)
     return best_possible(scorer, most)
 
 
-@inlined
+@kernel
 def least_positives(scorer: Scorer, least_score: float, most: int) -> int:
     """No pattern with fewer positives reaches the score. Past `most`, none is tried."""
     low, high = 0, most + 1
@@ -246,3 +247,32 @@ def least_positives(scorer: Scorer, least_score: float, most: int) -> int:
         else:
             low = middle + 1
     return low
+
+
+@kernel
+def _score_each(scorer: Scorer, sums: Any, counts: IntArray, scores: FloatArray) -> None:
+    for i in range(len(scores)):
+        scores[i] = score(scorer, sums, counts[0, i], counts[1, i])
+
+
+class Scoring:
+    """These scores for Python, so that a check and a search cannot disagree."""
+
+    def __init__(self, statistic: Statistic, labels: BoolArray) -> None:
+        self._scorer, self._weights = new_scorer(statistic, labels)
+        self._n_records = len(labels)
+
+    def of_cover(self, cover: BoolArray, support: int, positives: int) -> tuple[float, float]:
+        """The pattern's score, and the positives that its records' rates expect, or NaN."""
+        sums = self._weights[cover[: len(self._weights)]].sum(axis=0) * self._scorer.unit
+        expected = sums[EXPECTED] if len(self._weights) else np.nan
+        return float(self.of_counts(support, positives, sums)), float(expected)
+
+    def of_counts(self, support: Any, positives: Any, sums: Any = (0, 0, 0, 0)) -> FloatArray:
+        counts = np.array([np.ravel(support), np.ravel(positives)], dtype=np.int64)
+        scores = np.empty(np.shape(support))
+        _score_each(self._scorer, np.array([tuple(sums)], SUMS)[0], counts, scores.reshape(-1))
+        return scores
+
+    def least_support(self, least_score: float) -> int:
+        return least_positives(self._scorer, float(least_score), self._n_records)
