@@ -16,7 +16,15 @@ def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
     try:
         frame: pd.DataFrame = table.to_pandas(**conversion)
     except (ValueError, TypeError, NotImplementedError, OverflowError) as error:
-        raise _not_converted(table) or error from error
+        # The libraries do not say which column failed, so each is tried alone.
+        if len(names := getattr(table, "column_names", table.columns)) == 1:
+            raise InputError(
+                f"The column {names[0]!r} has a type or a value that pandas cannot hold ({error}). "
+                "Cast it to a 64-bit number or to text, or drop it."
+            ) from error
+        for name in names:
+            arrow_frame(table.select([name]))
+        raise
     table = table.to_arrow() if hasattr(table, "to_arrow") else table
     for name, column in zip(table.column_names, table.columns, strict=True):
         if list(frame.columns).count(name) != 1 or not types.is_integer(_innermost(column.type)):
@@ -28,23 +36,8 @@ def arrow_frame(table: Any, **conversion: Any) -> pd.DataFrame:
     return frame
 
 
-def _not_converted(table: Any) -> InputError | None:
-    """The libraries do not say which column failed, so each is tried alone."""
-    for name in getattr(table, "column_names", table.columns):
-        try:
-            table.select([name]).to_pandas()
-        except (ValueError, TypeError, NotImplementedError, OverflowError) as error:
-            return InputError(
-                f"The column {name!r} has a type or a value that pandas cannot hold ({error}). "
-                "Cast it to a 64-bit number or to text, or drop it."
-            )
-    return None
-
-
 def _innermost(kind: Any) -> Any:
-    while hasattr(kind, "value_type"):
-        kind = kind.value_type
-    return kind
+    return _innermost(kind.value_type) if hasattr(kind, "value_type") else kind
 
 
 def python_values(column: Any) -> list[Any]:

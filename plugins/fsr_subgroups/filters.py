@@ -63,15 +63,12 @@ def _query_value(value: Any) -> str:
     if not isinstance(value, str | _COMPARED_AS_TEXT):
         raise _no_literal(value, "a pandas query")
     # pandas looks for backticks and quotes before it reads the strings.
-    escaped = (each if _is_harmless(each) else _escape(each) for each in str(value))
-    return f"'{''.join(escaped)}'"
+    return f"'{''.join(map(_escaped, str(value)))}'"
 
 
-def _is_harmless(character: str) -> bool:
-    return character.isprintable() and character not in "`'\"\\"
-
-
-def _escape(character: str) -> str:
+def _escaped(character: str) -> str:
+    if character.isprintable() and character not in "`'\"\\":
+        return character
     return f"\\x{ord(character):02x}" if ord(character) < 256 else f"\\U{ord(character):08x}"
 
 
