@@ -1,6 +1,5 @@
 """Reads GraphML: every graph of each file, with the types and defaults that its keys declare."""
 
-import re
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -11,22 +10,18 @@ from defusedxml import ElementTree
 from networkx.readwrite.graphml import GraphMLReader
 
 from fsr_framework import Dataset, InputError
-from fsr_framework.io import GRAPHML, Input, RawTable, Roles, opening_text, parsing, read_bytes
+from fsr_framework.io import GRAPHML, Input, RawTable, Roles, parsing, read_bytes
 from fsr_framework.records.values import name_order
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 
 
-def graphml_files(folder: Path, by_content: bool = True) -> list[Path]:
+def graphml_files(folder: Path) -> list[Path]:
+    """The files that are named so, or else those of XML."""
     files = sorted(filter(Path.is_file, folder.glob("[!.]*")), key=name_order)
-    named = [each for each in files if ".graphml" in map(str.lower, each.suffixes)]
-    if named or not by_content:
-        return named
-    return [
-        each
-        for each in files
-        if ".xml" in map(str.lower, each.suffixes) or re.match(GRAPHML, opening_text(each))
-    ]
+    inputs = [Input(each, {}) for each in files]
+    named = [each.path for each in inputs if each.is_named(".graphml")]
+    return named or [e.path for e in inputs if e.is_named(".xml") or e.opens_with(GRAPHML)]
 
 
 def read_graphml(source: Input) -> Dataset:

@@ -58,7 +58,7 @@ def _evident_format(source: Input) -> str | None:
         return "table"
     if re.fullmatch(r".*_(graph_indicator|(graph|node|edge)_labels)\.txt(\.gz)?", path.name):
         raise InputError(f"{path} is one part of a data set in the TU format. Name its folder.")
-    if not graphml_files(path, by_content=False) and edge_file(path):
+    if not any(path.glob("[!.]*.graphml*")) and edge_file(path):
         return "tu"
     if path.is_dir() and not graphml_files(path):
         raise _unread_folder(path)
