@@ -17,6 +17,8 @@ from fsr_framework import InputError
 
 NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
 SEVERAL = (list, set, frozenset, tuple, np.ndarray)  # the types of an event of several items
+_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6} | {e: n * 10**9 for e, n in _SECONDS.items()}
 # An amount and its unit. "m" is left out, since it may mean minutes or months.
 _AMOUNT = re.compile(r"(\d*\.?\d+) *(?:(ns|us|ms)|(s|min|h|d|w)(?:ec|econd|ute|r|our|ay|eek)?s?) *")
 
@@ -121,12 +123,15 @@ def time_gap(value: Any) -> TimeGap:
 
     with contextlib.suppress(ValueError, OverflowError):  # months and years have no one length
         gap: Any = value.strip().lower() if isinstance(value, str) else value
-        if isinstance(gap, str) and _AMOUNT.sub("", gap):
+        if isinstance(gap, str) and gap and not _AMOUNT.sub("", gap):
+            amounts = (Decimal(n) * _NANOSECONDS[a or b] for n, a, b in _AMOUNT.findall(gap))
+            return TimeGap(int(sum(amounts)), True)
+        if isinstance(gap, str):
             gap = int(gap) if gap.isdecimal() else float(gap)
-        elif isinstance(gap, str):
-            gap = pd.Timedelta(_AMOUNT.sub(r"0\1\2\3", gap).replace("d", "D").replace("w", "W"))
         if is_duration := isinstance(gap, datetime.timedelta | np.timedelta64):
-            gap = pd.Timedelta(gap).value
+            span = pd.Timedelta(gap)  # its `value` would overflow at 292 years
+            gap = (span.days * 86_400 + span.seconds) * 10**9
+            gap += span.microseconds * 1000 + span.nanoseconds
         if (
             isinstance(gap, numbers.Real)
             and not isinstance(gap, bool)

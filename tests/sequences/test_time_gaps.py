@@ -61,6 +61,10 @@ def test_the_first_match_is_the_wrong_one():
         (NOON, NOON + 90 * MINUTE, NOON + 91 * MINUTE, 90 * MINUTE),
         (NOON, NOON, NOON + MINUTE, "0"),
         (*(datetime.date(2024, 2, day) for day in (1, 8, 9)), "7d"),
+        *(
+            (*np.array([0, 140_000, 140_001], "datetime64[D]"), gap)
+            for gap in ("20000w", datetime.timedelta(140_000))
+        ),
         (*np.array([0, 5, 6], "datetime64[ns]"), np.timedelta64(5, "ns")),
         (*np.array([0, 1, 2], "timedelta64[s]"), "1.5s"),
         (MINUTE, 3 * MINUTE, 4 * MINUTE, "2 Minutes"),

@@ -119,6 +119,12 @@ def test_graphml_gives_every_graph_with_its_defaults(write, scope, edge, name):
     assert (data.labels.tolist(), data.strata["site"].tolist()) == ([True, False], [7, 8])
 
 
+def test_graphml_classes_keep_their_declared_type(write):
+    path = write(graphml(*(PAIR + f'<data key="site">{site}</data>' for site in (7, 8, 9))))
+    data = fsr.read("subgraphs", path, target="site", outcome="classes")
+    assert data.labels.tolist() == [7, 8, 9]
+
+
 def test_graphml_with_nested_graphs_and_mixed_edges(write):
     inner = '<node id="d"/><edge source="d" target="a" directed="true"/>'
     text = graphml(f'{PAIR}<edge source="b" target="a"/><node id="c"><graph>{inner}</graph></node>')

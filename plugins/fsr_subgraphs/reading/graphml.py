@@ -1,5 +1,6 @@
 """Reads GraphML: every graph of each file, with the types and defaults that its keys declare."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -30,17 +31,18 @@ def read_graphml(source: Input) -> Dataset:
     graphs, rows = [], []
     for file in files:
         with parsing(file, "valid GraphML"):
-            found = _Document(file).graphs()
-        graphs += found
-        name = {"file": file.name.removesuffix(".gz").rpartition(".")[0]} if len(found) == 1 else {}
-        rows += [name | graph.graph for graph in found]
+            own = _Document(file).graphs()
+        graphs += own
+        name = {"file": file.name.removesuffix(".gz").rpartition(".")[0]} if len(own) == 1 else {}
+        rows += [name | graph.graph for graph in own]
     frame = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
     graphs = _of_one_kind(source, graphs)
     if len(files) > 1:
         source.note(f"The files go from {files[0].name} to {files[-1].name}, with 2 before 10.")
     roles = Roles(RawTable(source, frame.infer_objects(), frame.columns))
     roles.note_unused(["file"])
-    return roles.dataset(graphs)
+    found = roles.dataset(graphs)
+    return found if roles.target is None else replace(found, labels=frame[roles.target].tolist())
 
 
 def _of_one_kind(source: Input, graphs: list["nx.Graph[str]"]) -> list["nx.Graph[str]"]:
