@@ -9,7 +9,7 @@ from fsr_framework.engine.conjunctions.language import (
     offer_span,
 )
 from fsr_framework.engine.conjunctions.shape import sorted_record_order, starts_of
-from fsr_framework.engine.counting.flags import level_sums
+from fsr_framework.engine.counting.flags import level_sums, pack_flags
 from fsr_framework.engine.counting.lanes import (
     VECTORS,
     WEIGHT,

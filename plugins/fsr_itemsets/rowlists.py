@@ -60,11 +60,8 @@ class _Stack(NamedTuple):
 
 def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> Walk:
     """The itemsets of two or more columns of a CSC matrix, whose rarest item comes first."""
-    n_rows, n_items = matrix.shape
-    starts, rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
-    items = np.empty(len(rows) + n_rows, dtype=np.int32)
-    places, sizes = np.empty(len(rows), dtype=np.int64), np.zeros(n_items, dtype=np.int64)
-    _lay_out(starts, rows, np.zeros((n_rows, 2), dtype=np.int64), items, places, sizes)
+    n_items, starts, rows = len(ids), matrix.indptr, matrix.indices
+    items, places, sizes = _lay_out(matrix)
     # A branch is a run of first items, since each call of a kernel has its price.
     shares = np.cumsum(sizes) * MOST_BRANCHES // sizes.sum()
     firsts = np.append(np.flatnonzero(np.diff(shares, prepend=-1)), n_items)
@@ -104,32 +101,16 @@ def row_list_walk(matrix: Any, ids: IntArray, tally: Tally, max_length: int) -> 
     return Walk(np.sort(costs)[::-1], start)
 
 
-@kernel
-def _lay_out(
-    starts: IntArray,
-    rows: IntArray,
-    spans: IntArray,
-    items: IntArray,
-    places: IntArray,
-    sizes: IntArray,
-) -> None:
-    """Write the baskets, where each item's rest of them begins, and how long those rests are."""
-    for row in rows:
-        spans[row, 1] += 1
-    free = 0
-    for span in spans:  # becomes (next place, end)
-        span[0], span[1] = free, free + span[1]
-        items[span[1]] = END
-        free = span[1] + 1
-    for item in range(len(sizes)):
-        for i in range(starts[item], starts[item + 1]):
-            prefetch(spans, 2 * rows[min(i + 2 * AHEAD, len(rows) - 1)])
-            prefetch(items, spans[rows[min(i + AHEAD, len(rows) - 1)], 0])
-            span = spans[rows[i]]
-            items[span[0]] = item
-            sizes[item] += span[1] - span[0]
-            span[0] += 1
-            places[i] = span[0]
+def _lay_out(matrix: Any) -> tuple[IntArray, IntArray, IntArray]:
+    """The baskets, where each entry's rest of its basket begins, and each item's total of rests."""
+    entries = np.arange(matrix.nnz, dtype=matrix.indptr.dtype)
+    baskets = type(matrix)((entries, matrix.indices, matrix.indptr), matrix.shape).tocsr()
+    places = np.empty(matrix.nnz, dtype=np.int64)
+    places[baskets.data] = entries
+    rests = baskets.indptr[1:][matrix.indices] - places
+    sizes = np.add.reduceat(rests, matrix.indptr[:-1], dtype=np.int64)
+    places += matrix.indices + 1  # an END follows each earlier basket
+    return np.insert(baskets.indices, baskets.indptr[1:], END), places, sizes
 
 
 @inlined

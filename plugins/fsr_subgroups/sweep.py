@@ -26,6 +26,7 @@ from fsr_framework.engine.toolkit import (
     level_sums,
     new_tally,
     offer_span,
+    pack_flags,
     starts_of,
 )
 from fsr_subgroups.features import Feature
@@ -48,7 +49,7 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
         return Subgroup((self.table.features[code[0]].condition(code[1], code[2]),))
 
     def _plan(self, labels: Labels, goal: Goal) -> Walk:
-        tally = new_tally(labels, sliced=labels.adjusted)
+        tally, flags = new_tally(labels) if labels.adjusted else None, pack_flags(labels.vectors)
         features, intervals = self.table.features, self.table.intervals
 
         def start(goal: Goal) -> Callable[[int], None]:
@@ -57,11 +58,11 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
             def walk(branch: int) -> None:
                 feature = features[branch]
                 code[0] = branch
-                if labels.adjusted:
+                if tally:
                     _judge_by_rows(goal, tally.for_thread(), feature, branch, intervals)
                     return
                 n_ordered = 0 if feature.order is None else feature.n_present
-                below = level_sums(feature.codes, feature.n_levels, tally.lanes)
+                below = level_sums(feature.codes, feature.n_levels, flags)
                 every = intervals and not goal.adds_up
                 _offer_each(goal, below, n_ordered, every, counts, code)
                 if intervals and goal.adds_up and n_ordered > 2:
@@ -73,7 +74,7 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
         if goal.adds_up:
             return Walk(np.ones(len(features)), start)
         costs = np.array([each.count_conditions(intervals) for each in features], dtype=float)
-        steps = self.n_records / 3 if labels.adjusted else 5 * len(tally.lanes)
+        steps = self.n_records / 3 if labels.adjusted else 5 * len(flags)
         return Walk(costs, start, costs.sum() * steps * SECONDS_A_STEP)
 
 

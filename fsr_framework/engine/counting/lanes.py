@@ -52,22 +52,16 @@ def pack_lanes(labels: BoolArray, rows: Rows | None = None) -> Lanes:
     of_record = np.arange(m, dtype=np.int32) if rows is None else rows.of_record
     shape = groups, m if rows is None else len(rows.examples), LANES
     lanes = aligned_zeros(shape, np.uint16)
-    step = max(m if rows else 0, 2**20)  # merged records may share a row, so one thread adds them
-
-    def fill(job: tuple[int, int]) -> None:
-        group, start = job
-        vectors = labels[group * VECTORS :][:VECTORS]
-        _add_labels(vectors, of_record, start, min(start + step, m), lanes[group])
-
-    thread_map(fill, [(group, start) for group in range(groups) for start in range(0, m, step)])
+    thread_map(
+        lambda group: _add_labels(labels[group * VECTORS :][:VECTORS], of_record, lanes[group]),
+        range(groups),
+    )
     return lanes
 
 
 @kernel
-def _add_labels(
-    labels: BoolArray, of_record: IntArray, start: int, stop: int, lanes: Lanes
-) -> None:
-    for record in range(start, stop):
+def _add_labels(labels: BoolArray, of_record: IntArray, lanes: Lanes) -> None:
+    for record in range(len(of_record)):
         row = lanes[of_record[record]]
         row[WEIGHT] += 1
         for j in range(len(labels)):

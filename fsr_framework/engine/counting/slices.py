@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.counting.lanes import aligned_zeros
-from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.jit import inlined, subroutine
 from fsr_framework.engine.running.simd import (
     LINE_WORDS,
     add_bits,
@@ -29,35 +29,25 @@ from fsr_framework.engine.running.threads import thread_map
 Bits = NDArray[np.uint64]
 BLOCK = 64 * LINE_WORDS
 WAITING = 32  # line WAITING + p holds a carry into plane p, until a second one comes
-PACKED_ROWS = 4096
+PACKED_ROWS = 2**14
+BIT_VALUES = 1 << np.arange(8, dtype=np.uint8)[:, np.newaxis]
 
 
 def pack_slices(labels: BoolArray) -> Bits:
     """Labels of shape (c, m) as slices. Row m is positive in each, and a blank row follows."""
     c, m = labels.shape
     slices = aligned_zeros((-(-c // BLOCK), m + 2, LINE_WORDS), np.uint64)
-    flags, lines = labels.view(np.uint8), slices.view(np.uint8)
-    in_use = np.arange(len(slices) * BLOCK).reshape(-1, BLOCK) < c
+    lines, in_use = slices.view(np.uint8), np.arange(len(slices) * BLOCK).reshape(-1, BLOCK) < c
     lines[:, m] = np.packbits(in_use, axis=1, bitorder="little")
-    thread_map(
-        lambda start: _pack(flags, start, np.empty(min(PACKED_ROWS, m - start), np.uint8), lines),
-        range(0, m, PACKED_ROWS),
-    )
+
+    def pack(start: int) -> None:
+        rows = slice(start, min(m, start + PACKED_ROWS))
+        for first in range(0, c, 8):  # `packbits` is slow across rows
+            bits = labels[first : first + 8, rows].view(np.uint8) * BIT_VALUES[: c - first]
+            lines[first // BLOCK, rows, first % BLOCK // 8] = np.bitwise_or.reduce(bits)
+
+    thread_map(pack, range(0, m, PACKED_ROWS))
     return slices
-
-
-@kernel
-def _pack(flags: IntArray, start: int, octets: IntArray, lines: IntArray) -> None:
-    for first in range(0, len(flags), 8):
-        for i in range(len(octets)):
-            octets[i] = 0
-        for bit in range(min(8, len(flags) - first)):
-            vector, value = flags[first + bit, start:], np.uint8(1 << bit)
-            for i in range(len(octets)):
-                octets[i] |= value if vector[i] else np.uint8(0)
-        target, column = lines[first // BLOCK, start:], first % BLOCK // 8
-        for i in range(len(octets)):
-            target[i, column] = octets[i]
 
 
 def new_planes(slices: Bits) -> Bits:

@@ -87,10 +87,10 @@ class Tally(NamedTuple):
         )
 
 
-def new_tally(labels: Labels, rows: Rows | None = None, sliced: bool | None = None) -> Tally:
+def new_tally(labels: Labels, rows: Rows | None = None, sliced: bool = False) -> Tally:
     """Labels as slices where those are faster, or else as lanes over the merged `rows`."""
     vectors = labels.vectors
-    if labels.suit_slices(rows) if sliced is None else sliced:
+    if sliced or labels.suit_slices(rows):
         lanes = aligned_zeros((1, vectors.shape[1], LANES), np.uint16)
         lanes[..., WEIGHT] = 1
         slices = pack_slices(vectors)

@@ -18,15 +18,10 @@ BATCH_PATTERNS = 2048  # a page is one job for a thread
 
 
 @inlined
-def _head_size(goal: Goal) -> int:
-    return int(HEAD + goal.shortlist.entries.shape[1] - CODE)
-
-
-@inlined
 def log_cover(goal: Goal, rows: IntArray, length: int, code: IntArray) -> None:
     state = goal.state
     start, stop = state.log_front, state.log_front + len(rows)
-    back = state.log_back - _head_size(goal)
+    back = state.log_back - (HEAD + goal.shortlist.entries.shape[1] - CODE)
     if stop > back:
         state.log_back = 0
         return

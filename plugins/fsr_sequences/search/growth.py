@@ -27,7 +27,6 @@ from fsr_framework.engine.toolkit import (
     load,
     needs_rows,
     offer,
-    prefetch,
     store,
     subroutine,
     too_rare,
@@ -35,7 +34,6 @@ from fsr_framework.engine.toolkit import (
 from fsr_sequences.search.index import Index
 
 UNWANTED = -1  # a length at which no goal keeps or counts a pattern
-AHEAD = 8  # entries fetched early, since the sequences of a node lie far apart
 
 
 class Stack(NamedTuple):
@@ -102,23 +100,11 @@ def _meet(
 
 
 @inlined
-def _fetch_ahead(index: Index, stack: Stack, lanes: Lanes, level: int, entry: int) -> None:
-    last = stack.n_entries[level] - 1
-    prefetch(index.slot_starts, stack.sequences[level, min(entry + 2 * AHEAD, last)])
-    sequence = stack.sequences[level, min(entry + AHEAD, last)]
-    prefetch(lanes, sequence * LANES)
-    for offset in (0, 15):
-        prefetch(index.slot_lasts, index.slot_starts[sequence] + offset)
-        prefetch(index.slot_items, index.slot_starts[sequence] + offset)
-
-
-@inlined
 def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> int:
     """Meet each step once for each entry that can take it; give the number of steps touched."""
     n = 0
     last_item = stack.code[level] >> 1
     for entry in range(stack.n_entries[level]):
-        _fetch_ahead(index, stack, lanes, level, entry)
         sequence = stack.sequences[level, entry]
         ends = stack.ends[level][
             stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
@@ -219,27 +205,12 @@ def _choose_children(
     stack.n_children[level], stack.cursor[level] = n_children, first_child(goal, n_children, work)
 
 
-@inlined
-def _first_after(events: IntArray, event: int) -> int:
-    low, high = 0, len(events)
-    while low < high:
-        middle = (low + high) >> 1
-        if events[middle] <= event:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
 @subroutine
 def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> None:
     """Make the entries of the child whose links are `start:stop`, at the next level."""
     joins = stack.code[level + 1] & 1
     new_ends, n = stack.ends[level + 1], 0
     for link in range(start, stop):
-        prefetch(index.position_starts, stack.link_slots[level, min(link + 2 * AHEAD, stop - 1)])
-        ahead = stack.link_slots[level, min(link + AHEAD, stop - 1)]
-        prefetch(index.positions, index.position_starts[ahead])
         entry, slot = stack.link_entries[level, link], stack.link_slots[level, link]
         ends = stack.ends[level][
             stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
@@ -248,7 +219,7 @@ def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> N
         stack.sequences[level + 1, link - start] = stack.sequences[level, entry]
         stack.end_starts[level + 1, link - start] = n
         nearest = 0
-        for event in events[_first_after(events, ends[0] - joins) :]:
+        for event in events[np.searchsorted(events, ends[0] - joins, "right") :]:
             while nearest + 1 < len(ends) and ends[nearest + 1] < event + joins:
                 nearest += 1
             end = ends[nearest]

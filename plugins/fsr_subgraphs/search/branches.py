@@ -81,8 +81,7 @@ class Edges:
         self.first_moves = np.zeros(len(labels), dtype=np.int64)
         self.first_moves[self.types[upward]] = self.kinds[upward]
 
-    def _packed(self, kept: BoolArray) -> tuple[Arcs, IntArray]:
-        """The kept arcs, and each vertex's row among them."""
+    def _packed(self, kept: BoolArray) -> Arcs:
         starts = np.append(0, np.cumsum(kept))[self.data.arc_starts]
         rows = starts[:-1] + np.arange(len(starts) - 1)
         table = np.empty((len(rows) + starts[-1], 3), dtype=np.int32)
@@ -92,18 +91,18 @@ class Edges:
             table[rows, field] = values
         for field, values in enumerate([rows[self.data.targets], self.kinds, self.types]):
             table[arc_rows, field] = values[kept]
-        return Arcs(table, self.kind_labels), rows
+        return Arcs(table, rows, self.kind_labels)
 
     def walk(self, goal: Goal, tally: Tally, max_length: int, megabytes: int) -> Walk:
         """Offer the patterns near the root, and give the branches below them."""
         live = judge_roots(goal, tally, *self.holders, self.codes)
         if max_length < 2 or not live.any():
             return NO_BRANCHES
-        arcs, rows = self._packed(live[self.types] & self.is_first_twin[self.data.targets])
+        arcs = self._packed(live[self.types] & self.is_first_twin[self.data.targets])
 
         def new_walker(goal: Goal) -> _Walker:
             most = PROBE_MEGABYTES if is_probe(goal) else MOST_MEGABYTES
-            return _Walker(self, arcs, rows, tally, goal, max_length, min(megabytes, most))
+            return _Walker(self, arcs, tally, goal, max_length, min(megabytes, most))
 
         sizes = np.diff(self.first_vertices[0]) * live
         roots = [
@@ -123,16 +122,9 @@ class _Walker:
     """One thread's scratch space. It keeps the nodes that a branch shares with the one before."""
 
     def __init__(
-        self,
-        edges: Edges,
-        arcs: Arcs,
-        rows: IntArray,
-        tally: Tally,
-        goal: Goal,
-        max_length: int,
-        megabytes: int,
+        self, edges: Edges, arcs: Arcs, tally: Tally, goal: Goal, max_length: int, megabytes: int
     ) -> None:
-        self._edges, self._rows, self._megabytes = edges, rows, megabytes
+        self._edges, self._rows, self._megabytes = edges, arcs.rows, megabytes
         try:
             self._stack = new_stack(arcs, tally.lanes.shape[1], max_length, megabytes * 2**18)
         except MemoryError as error:

@@ -64,6 +64,7 @@ class Arcs(NamedTuple):
     """
 
     table: IntArray
+    rows: IntArray  # [vertex]
     kind_labels: IntArray  # [kind]: (edge label, target label)
 
 
