@@ -7,20 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import PatternLanguage
-from fsr_framework.engine.toolkit import (
-    NO_BRANCHES,
-    CompiledLanguage,
-    Goal,
-    Labels,
-    Rows,
-    Walk,
-    bitset_walk,
-    close_log,
-    judge_roots,
-    merge_records,
-    new_tally,
-    sorted_record_order,
-)
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.conjunctions.bitsets import bitset_walk
+from fsr_framework.engine.conjunctions.shape import sorted_record_order
+from fsr_framework.engine.counting.lanes import Rows, merge_records
+from fsr_framework.engine.counting.tally import Labels, judge_roots, new_tally
+from fsr_framework.engine.driver import NO_BRANCHES, Walk
+from fsr_framework.engine.goals.cover_log import close_log
+from fsr_framework.engine.goals.goal import Goal
 from fsr_framework.records.items import split_name
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset

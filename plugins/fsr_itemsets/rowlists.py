@@ -10,30 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.toolkit import (
-    LANES,
-    VECTORS,
-    WEIGHT,
-    Goal,
-    Lanes,
-    Tally,
-    Walk,
-    aligned_zeros,
-    counts_of,
-    first_child,
-    halted,
-    inlined,
-    judge_rows,
-    kernel,
-    load,
-    needs_rows,
-    offer,
-    prefetch,
-    sort_code,
-    store,
-    too_rare,
-    wants_each,
-)
+from fsr_framework.engine.conjunctions.bitsets import sort_code
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, aligned_zeros
+from fsr_framework.engine.counting.tally import Tally, judge_rows, needs_rows
+from fsr_framework.engine.driver import Walk
+from fsr_framework.engine.goals.goal import Goal, first_child, halted, offer, too_rare, wants_each
+from fsr_framework.engine.running.intrinsics import prefetch
+from fsr_framework.engine.running.jit import inlined, kernel
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 
 AHEAD = 12  # baskets fetched early, since those of a node lie far apart
 MOST_BRANCHES = 256

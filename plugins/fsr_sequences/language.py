@@ -8,18 +8,11 @@ import numpy as np
 
 from fsr_framework import PatternLanguage
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import (
-    NO_BRANCHES,
-    CompiledLanguage,
-    Goal,
-    Labels,
-    Tally,
-    Walk,
-    judge_roots,
-    judge_spans,
-    new_tally,
-    starts_of,
-)
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.conjunctions.shape import starts_of
+from fsr_framework.engine.counting.tally import Labels, Tally, judge_roots, judge_spans, new_tally
+from fsr_framework.engine.driver import NO_BRANCHES, Walk
+from fsr_framework.engine.goals.goal import Goal
 from fsr_framework.records.items import split_name
 from fsr_sequences.pattern import SequentialPattern, pattern_type
 from fsr_sequences.search.events import Sequences

@@ -12,14 +12,10 @@ from scipy.sparse.csgraph import connected_components
 from fsr_framework import InputError
 from fsr_framework.core.capabilities import RecordItems
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import (
-    CompiledLanguage,
-    Goal,
-    Labels,
-    Walk,
-    judge_roots,
-    new_tally,
-)
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.counting.tally import Labels, judge_roots, new_tally
+from fsr_framework.engine.driver import Walk
+from fsr_framework.engine.goals.goal import Goal
 from fsr_framework.errors import check_count, check_lengths
 from fsr_framework.records.facts import COUNT, SIZE, common_items, item_fact
 from fsr_framework.records.frames import as_frame, as_list, index_of, is_table

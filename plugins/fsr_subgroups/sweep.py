@@ -11,24 +11,16 @@ from collections.abc import Callable
 import numpy as np
 
 from fsr_framework.core.language import FloatArray, IntArray
-from fsr_framework.engine.toolkit import (
-    LANES,
-    VECTORS,
-    WEIGHT,
-    CompiledLanguage,
-    Goal,
-    Labels,
-    Tally,
-    Walk,
-    halted,
-    judge_spans,
-    kernel,
-    level_sums,
-    new_tally,
-    offer_span,
-    pack_flags,
-    starts_of,
-)
+from fsr_framework.engine.compiled import CompiledLanguage
+from fsr_framework.engine.conjunctions.language import offer_span
+from fsr_framework.engine.conjunctions.shape import starts_of
+from fsr_framework.engine.counting.flags import level_sums, pack_flags
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT
+from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
+from fsr_framework.engine.driver import Walk
+from fsr_framework.engine.goals.goal import Goal, halted
+from fsr_framework.engine.running.jit import kernel
+from fsr_framework.engine.running.simd import LANES
 from fsr_subgroups.features import Feature
 from fsr_subgroups.pattern import Subgroup
 from fsr_subgroups.table import OverTable, Table

@@ -10,7 +10,7 @@ from method_tutorial import CHI_SQUARE
 from substrings import Sound
 
 import fsr_framework as fsr
-from fsr_framework.engine.toolkit import CompiledLanguage
+from fsr_framework.engine.compiled import CompiledLanguage
 
 
 @pytest.fixture(scope="module")

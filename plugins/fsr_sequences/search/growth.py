@@ -10,27 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.toolkit import (
-    LANES,
-    VECTORS,
-    WEIGHT,
-    Goal,
-    Lanes,
-    Tally,
-    aligned_zeros,
-    counts_of,
-    first_child,
-    halted,
-    inlined,
-    judge_rows,
-    kernel,
-    load,
-    needs_rows,
-    offer,
-    store,
-    subroutine,
-    too_rare,
-)
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, aligned_zeros
+from fsr_framework.engine.counting.tally import Tally, judge_rows, needs_rows
+from fsr_framework.engine.goals.goal import Goal, first_child, halted, offer, too_rare
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_sequences.search.index import Index
 
 UNWANTED = -1  # a length at which no goal keeps or counts a pattern

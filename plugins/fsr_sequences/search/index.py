@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import kernel, starts_of
+from fsr_framework.engine.conjunctions.shape import starts_of
+from fsr_framework.engine.running.jit import kernel
 from fsr_sequences.search.events import Sequences
 from fsr_sequences.strands import PARTNERS
 

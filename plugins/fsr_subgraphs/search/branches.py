@@ -9,7 +9,9 @@ import pandas as pd
 
 from fsr_framework import LimitError
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import NO_BRANCHES, Goal, Tally, Walk, is_probe, judge_roots
+from fsr_framework.engine.counting.tally import Tally, judge_roots
+from fsr_framework.engine.driver import NO_BRANCHES, Walk
+from fsr_framework.engine.goals.goal import Goal, is_probe
 from fsr_subgraphs.search.canonical import SOURCE_LABEL, new_shape
 from fsr_subgraphs.search.graphs import Adjacency
 from fsr_subgraphs.search.growth import EXTENSION_SIZE, Arcs, grow, new_stack, seed

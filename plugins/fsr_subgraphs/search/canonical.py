@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.toolkit import Goal, halted, inlined, subroutine
+from fsr_framework.engine.goals.goal import Goal, halted
+from fsr_framework.engine.running.jit import inlined, subroutine
 
 SOURCE, TARGET, SOURCE_LABEL, EDGE_LABEL, TARGET_LABEL = range(5)
 FIELDS = 5

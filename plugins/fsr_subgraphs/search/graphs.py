@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsr_framework import InputError
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.toolkit import starts_of
+from fsr_framework.engine.conjunctions.shape import starts_of
 from fsr_framework.records.values import Vocabulary
 from fsr_subgraphs.listed import ListedGraph
 

@@ -17,24 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fsr_framework.core.language import IntArray
-from fsr_framework.engine.toolkit import (
-    LANES,
-    Goal,
-    Tally,
-    counts_of,
-    equal_lanes,
-    first_child,
-    halted,
-    inlined,
-    judge_rows,
-    kernel,
-    load_at,
-    lowest_bit,
-    prefetch,
-    store_at,
-    subroutine,
-    too_rare,
-)
+from fsr_framework.engine.counting.tally import Tally, judge_rows
+from fsr_framework.engine.goals.goal import Goal, first_child, halted, too_rare
+from fsr_framework.engine.running.intrinsics import lowest_bit, prefetch
+from fsr_framework.engine.running.jit import inlined, kernel, subroutine
+from fsr_framework.engine.running.simd import LANES, counts_of, equal_lanes, load_at, store_at
 from fsr_subgraphs.search.canonical import (
     EDGE_LABEL,
     FIELDS,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fsr_framework.core.language import BoolArray, IntArray
-from fsr_framework.engine.toolkit import inlined, kernel, thread_map
+from fsr_framework.engine.running.jit import inlined, kernel
+from fsr_framework.engine.running.threads import thread_map
 from fsr_subgraphs.search.graphs import Adjacency
 
 GRAPHS_A_JOB = 4096
