@@ -13,6 +13,7 @@ MOVED = {
     "bounds": ["core.bounds"],
     "construction": ["hooks.construction"],
     "engine.lanes": ["engine.counting.lanes"],
+    "engine.residuals.conditions": ["tables.conditions"],
     "error_rates": ["hooks.error_rates"],
     "explaining.data": ["answers.finding"],
     "explaining.findings": ["answers.findings"],

@@ -12,7 +12,7 @@ from fsr_framework.errors import check_count, check_probability
 from fsr_framework.explaining import figures, joining
 from fsr_framework.explaining.run import Run
 from fsr_framework.explaining.sharing import Settings
-from fsr_framework.explaining.tables import as_given
+from fsr_framework.explaining.tables import Given, as_tested
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import origin_of, registry
 from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
@@ -96,7 +96,7 @@ def explain(
     )
     further = {} if isinstance(labels, Outcome) else columns_of(outcome)
     with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
-        given = as_given(language, labels, options, strata, unit, further, facts)
+        given = as_tested(Given(language, labels, strata, unit, further), options, facts)
         sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
         values = sample.outcome(given.labels, outcome)
         space = joining.search_space(sample, columns, bool(facts), ignore_facts, values)

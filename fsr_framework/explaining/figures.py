@@ -11,8 +11,6 @@ from fsr_framework.answers.finding import TAIL, Band, Contrast, Finding, Trend
 from fsr_framework.core.language import IntArray
 from fsr_framework.explaining.choosing.listing import Chosen
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test
-from fsr_framework.explaining.space import SearchSpace
-from fsr_framework.outcomes import Outcome
 from fsr_framework.output.files import printable
 from fsr_framework.records.strata import Strata
 from fsr_framework.records.values import plain
@@ -50,7 +48,7 @@ def finding(test: Test, chosen: Chosen) -> Finding[Any]:
         level = min(TAIL, math.exp(max(log_level, LEAST_LOG_LEVEL)))
         far_low, far_high = map(float, outcome.interval(fields, level))
         fields["adjusted_interval"] = (far_low, high) if sign > 0 else (low, far_high)
-    bands, trend = _bands(space, chosen, outcome, strata), chosen.trend
+    bands = _bands(test, chosen, strata) if chosen.bands else ()
     column: Any = columns[parts[0].column].title if bands else None
     pattern, others = space.pattern(parts), space.covers(chosen.twins)
     same = (e for e, its in zip(chosen.twins, others, strict=True) if np.array_equal(its, cover))
@@ -61,7 +59,7 @@ def finding(test: Test, chosen: Chosen) -> Finding[Any]:
         log10_p=log10_p,
         log10_p_adjusted=log10_p_adjusted,
         twins=tuple(map(printable, twins)),
-        trend=trend and Trend(column, trend.rises, bands[: trend.n_bands], trend.scale),
+        trend=_trend(column, chosen, bands),
         bands=bands,
         column=column,
         given=tuple(columns[each].title for each in given),
@@ -72,16 +70,31 @@ def finding(test: Test, chosen: Chosen) -> Finding[Any]:
     )
 
 
-def _bands(
-    space: SearchSpace, chosen: Chosen, outcome: Outcome, strata: IntArray | None
-) -> tuple[Band, ...]:
-    bands, name = [], outcome.wording.estimate
-    covers = space.covers([parts for parts, _ in chosen.bands])
-    for (parts, effect), cover in zip(chosen.bands, covers, strict=True):
-        own, pattern = outcome.figures(cover, strata), space.pattern(parts)
+def _bands(test: Test, chosen: Chosen, strata: IntArray | None) -> tuple[Band, ...]:
+    """Each has its effect in the model, scaled from 0 to 1."""
+    term, name, bands = chosen.term, test.question.wording.estimate, []
+    totals, counts = [chosen.effects * term.counts, term.counts] @ term.bands.T
+    means = totals[counts > 0] / counts[counts > 0]
+    effects = ((means - means.min()) / (np.ptp(means) or 1)).tolist()
+    for parts, effect, cover in zip(
+        chosen.bands, effects, test.space.covers(chosen.bands), strict=True
+    ):
+        own, pattern = test.question.figures(cover, strata), test.space.pattern(parts)
         figures = float(own[name]), plain(own.get(f"expected_{name}"))
         bands.append(Band(str(pattern), int(np.count_nonzero(cover)), *figures, pattern, effect))
     return tuple(bands)
+
+
+def _trend(column: str, chosen: Chosen, bands: tuple[Band, ...]) -> Trend | None:
+    """A last band of missing values is no part of it. They get a height of their own."""
+    if chosen.term.slope is None:
+        return None
+    (heights, edges, scale), effects = chosen.term.slope, chosen.effects
+    rise = (effects[edges[-1] - 1] - effects[0]) / (heights[edges[-1] - 1] - heights[0])
+    if len(chosen.term.design) > 1:
+        missing = float(heights[0] + (effects[-1] - effects[0]) / rise)
+        bands, scale = bands[:-1], (scale[0], missing, *scale[2:])
+    return Trend(column, bool(rise > 0), bands, scale)
 
 
 def contrasts(test: Test, rules: Sequence[Parts]) -> tuple[Contrast, ...]:

@@ -36,7 +36,7 @@ def search_space(
     left_out = {
         "as asked, or since --label-item sets them": [e for e in listed(ignored) if e in facts],
         "since a column has that name": [name for name in facts if name in columns],
-        "since the outcome is the duration": of_time * _is_duration(outcome, facts),
+        "since the duration gives the outcome": of_time * _is_duration(outcome, facts),
     }
     notes = [f"Facts left out {why}: {list_some(e, 4)}." for why, e in left_out.items() if e]
     facts = {n: e for n, e in facts.items() if not any(n in each for each in left_out.values())}

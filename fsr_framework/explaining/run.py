@@ -69,7 +69,7 @@ class Run:
         if rows is not None:
             chosen, listing.findings = listing.findings, []
             rules = [each.claim.parts for each in chosen]
-            rules += [parts for each in chosen for parts, _ in each.bands] + listing.overlapping
+            rules += [parts for each in chosen for parts in each.bands] + listing.overlapping
             for each, cover in zip(chosen, space.covers(rules), strict=False):
                 if claim := test.judge(cover, *each.claim[:3]):
                     listing.findings.append(each._replace(claim=claim))
@@ -83,17 +83,22 @@ class Run:
     def search(self) -> str:
         """How far the last search was exact, which is as far as "nothing more" can be trusted."""
         space, searched = self._space, min(each.n_searched for each in self.lists)
-        limits = [length for each in self.lists for length in each.exact_lengths]
-        where = " on the grid of round cuts and single categories" * space.conditions.is_fine
-        where += f", on a sample of {searched:,} records" * (searched < space.language.n_records)
-        said = f"The search tried every pattern{where}."
-        if limits:
-            said = (
-                f"The search tried every pattern of up to length {min(limits)}{where}. It can miss "
-                "a longer one whose parts show nothing alone."
-            )
-        is_joined = bool(space.conditions.columns) and not space.is_table
-        return said + " A pattern is joined with conditions by a beam search." * is_joined
+        of_tree, of_table = np.min([each.exact_lengths for each in self.lists], axis=0)
+        limit = of_table if space.is_table else of_tree
+        said = "The search tried every pattern" + f" of up to length {limit:g}" * bool(
+            limit < np.inf
+        )
+        if space.is_table:
+            said += " on the grid of round cuts and single categories" * space.conditions.is_fine
+        elif space.conditions.columns:
+            most = f"up to {of_table:g} " * bool(of_table < np.inf)
+            said += f", and every conjunction of {most}round cuts and single categories"
+        said += f", on a sample of {searched:,} records" * (searched < space.language.n_records)
+        if min(of_tree, of_table) < np.inf:
+            said += ". It can miss a longer one whose parts show nothing alone"
+        if space.conditions.columns and not space.is_table:
+            said += ". A pattern is joined with conditions by a beam search"
+        return said + "."
 
     def cautions(self) -> list[str]:
         """The method's own."""

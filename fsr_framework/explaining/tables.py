@@ -49,19 +49,11 @@ class Given(NamedTuple):
         return [*self.said, *own]
 
 
-def as_given(
-    records: Any,
-    labels: Any,
-    options: Mapping[str, Any] | None,
-    strata: Any,
-    unit: Any,
-    columns: Mapping[str, Any],
-    facts: bool | None,
-) -> Given:
-    given = Given(records, labels, strata, unit, columns)
-    if is_partitioned(records) and hasattr(records, "columns"):
-        return _in_parts(given, options, facts)
-    if not (is_table(records) or isinstance(records, dict)):
+def as_tested(given: Given, options: Mapping[str, Any] | None, facts: bool | None) -> Given:
+    """A table becomes the source of a language, without its outcome's column."""
+    records, labels = given[:2]
+    is_in_parts = is_partitioned(records) and hasattr(records, "columns")
+    if not (is_in_parts or is_table(records) or isinstance(records, dict)):
         if options or isinstance(labels, str):
             raise InputError(
                 "options, and the name of a column as labels, go with a table. For a language, "
@@ -69,28 +61,49 @@ def as_given(
             )
         source = source_of(records)
         return given if source is None else given._replace(records=_with(source, facts, records))
-    frame = as_frame(records)
-    if not np.isscalar(labels):
-        name = labels.name if _restate_their_column(labels, frame) else None
-        return given._replace(records=_source(frame, name, options, facts), said=_left_out(name))
-    name = find_column(frame, labels, "labels")
-    for role, each in {"strata": strata, "unit": unit, **columns}.items():
+    table, name = records if is_in_parts else as_frame(records), getattr(labels, "name", None)
+    if np.isscalar(labels):
+        name = find_column(pd.DataFrame(columns=table.columns), labels, "labels")
+        given = (_known_in_parts if is_in_parts else _known)(given, table, name)
+        table = given.records.drop(columns=[name])
+    elif name in table.columns and (is_in_parts or _restate_their_column(labels, table)):
+        given = given._replace(said=(f"Left out the column {name!r}, which the labels come from.",))
+        table = table.drop(columns=[name])
+    if not len(table.columns):
+        raise InputError("The table has no column besides the outcome. Pass the whole table.")
+    spec = registry().language_for_tables()
+    source = Source(spec.name, table, spec.explain_options(options or {}))
+    return given._replace(records=_with(source, facts, source))
+
+
+def _known(given: Given, frame: pd.DataFrame, name: Any) -> Given:
+    """The records that have the outcome in this column, and its further columns."""
+    roles = {"strata": given.strata, "unit": given.unit, **given.columns}
+    for role, each in roles.items():
         if any(isinstance(entry, str) and entry == name for entry in _entries(each, len(frame))):
             raise InputError(f"{name!r} cannot be both the outcome and the {role}. Drop one.")
-    further = [find_column(frame, e, role) for role, e in columns.items() if isinstance(e, str)]
+    further = [
+        find_column(frame, e, role) for role, e in given.columns.items() if isinstance(e, str)
+    ]
     kept = np.flatnonzero(frame[[name, *further]].notna().all(axis=1))
-    if 0 < len(kept) < len(frame):
-        taken = {role: _taken(each, frame, kept, role) for role, each in columns.items()}
-        strata, unit = _taken(strata, frame, kept, "strata"), _taken(unit, frame, kept, "unit")
-        said, frame = _dropped(len(frame) - len(kept)), frame.iloc[kept]
-        given = Given(frame, labels, strata, unit, taken, None, kept, said)
-    source = _source(frame, name, options, facts)
-    return given._replace(records=source, labels=frame[name], name=str(name))
+    if not 0 < len(kept) < len(frame):
+        return given._replace(records=frame, labels=frame[name], name=str(name))
+    roles = {role: _taken(each, frame, kept, role) for role, each in roles.items()}
+    said, frame = _dropped(len(frame) - len(kept)), frame.iloc[kept]
+    strata, unit = roles.pop("strata"), roles.pop("unit")
+    return Given(frame, frame[name], strata, unit, roles, str(name), kept, said)
+
+
+def _known_in_parts(given: Given, table: Any, name: Any) -> Given:
+    column = gathered(table[name])
+    if n_dropped := int(column.isna().sum()) * is_dask(table):
+        table, column = table.dropna(subset=[name]), column.dropna().reset_index(drop=True)
+    return given._replace(records=table, labels=column, name=str(name), said=_dropped(n_dropped))
 
 
 def _restate_their_column(labels: Any, frame: pd.DataFrame) -> bool:
     """As `frame["price"] > 100` does. `frame["price"].shift(-1)` only bears the column's name."""
-    if not isinstance(labels, pd.Series) or labels.name not in frame:
+    if not isinstance(labels, pd.Series):
         return False
     pair = frame[labels.name], aligned_values(labels, len(frame), frame.index)
     try:
@@ -104,35 +117,8 @@ def _restate_their_column(labels: Any, frame: pd.DataFrame) -> bool:
     return not steps[is_tied].any() and bool(2 * is_tied.sum() > len(x) or n_turns <= MOST_TURNS)
 
 
-def _left_out(name: Any) -> tuple[str, ...]:
-    return () if name is None else (f"Left out the column {name!r}, which the labels come from.",)
-
-
 def _dropped(count: int) -> tuple[str, ...]:
     return (f"Dropped {count:,} records that have no outcome.",) * bool(count)
-
-
-def _in_parts(given: Given, options: Mapping[str, Any] | None, facts: bool | None) -> Given:
-    records, labels = given.records, given.labels
-    if not np.isscalar(labels):
-        own = labels.name if getattr(labels, "name", None) in records.columns else None
-        return given._replace(records=_source(records, own, options, facts), said=_left_out(own))
-    name = find_column(pd.DataFrame(columns=records.columns), labels, "labels")
-    column, said = gathered(records[name]), _dropped(0)
-    if column.hasnans and is_dask(records):
-        said = _dropped(int(column.isna().sum()))
-        records, column = records.dropna(subset=[name]), column.dropna().reset_index(drop=True)
-    source = _source(records, name, options, facts)
-    return given._replace(records=source, labels=column, name=str(name), said=said)
-
-
-def _source(frame: Any, outcome: Any, options: Mapping[str, Any] | None, facts: Any) -> Any:
-    spec = registry().language_for_tables()
-    columns = frame if outcome is None else frame.drop(columns=[outcome])
-    if not len(columns.columns):
-        raise InputError("The table has no column besides the outcome. Pass the whole table.")
-    source = Source(spec.name, columns, spec.explain_options(options or {}))
-    return _with(source, facts, source)
 
 
 def _with(source: Source, facts: bool | None, unchanged: Any) -> Any:

@@ -21,7 +21,7 @@ from fsr_framework.engine.caching import ROOM, CachedWalk
 from fsr_framework.engine.goals.questions import ENDLESS, CoverBatch
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.tables.conditions import PATTERN, Part
-from fsr_framework.tables.scans.moments import COUNT, Screen, cover_gains, find_containing
+from fsr_framework.tables.scans.moments import COUNT, Screen, cover_gains, keep_containing
 
 MOST_COUNTED = 10**7
 WALKED = 40  # patterns kept of each length and direction
@@ -178,17 +178,13 @@ class PatternTree:
         )
         self.keep([match.pattern for match in matches])
 
-    def containing(self, cover: BoolArray, length: int) -> list[Part]:
-        """The kept patterns of this length that hold every record of the cover, smallest first."""
-        support, numbers = int(np.count_nonzero(cover)), []
+    def containing(self, cover: BoolArray, length: int, spare: float = math.inf) -> list[Part]:
+        """Kept patterns of this length that hold the cover and at most `spare` records more."""
+        support = int(np.count_nonzero(cover))
+        found = self._is_counted & (self.lengths == length) & (self.supports <= support + spare)
         for first, (batch, _) in zip(self._firsts, self._batches, strict=False):
-            if batch.length == length:
-                found = np.empty(len(batch.spans), dtype=bool)
-                find_containing(cover.view(np.uint8), support, batch.spans, batch.rows, found)
-                numbers += (first + np.flatnonzero(found)).tolist()
-        counted = filter(self._is_counted.__getitem__, numbers)
-        ranked = sorted((self.supports[i], str(part := self.part(i)), part) for i in counted)
-        return [part for *_, part in ranked]
+            keep_containing(cover.view(np.uint8), support, batch.spans, batch.rows, found[first:])
+        return sorted(map(self.part, np.flatnonzero(found).tolist()), key=str)
 
     def wider(self, part: Part) -> list[Part]:
         """The patterns of the next shorter length that hold all this one's records."""

@@ -2,7 +2,6 @@
 
 import copy
 import functools
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
@@ -35,16 +34,16 @@ Parts = tuple[Part, ...]  # in the order of their columns
 class Slope(NamedTuple):
     """A column as one number from 0 to 1, which is `heights[level]`.
 
-    The levels between two of the `edges` are shown as a band. `scale(height)` lets the language
-    work the number out on other records, with that height for a missing value, and can be saved.
+    The levels between two of the `edges` are shown as a band. `scale` lets the language work the
+    number out on other records, and can be saved. Its second entry is the height of missing values.
     """
 
     heights: FloatArray
     edges: Sequence[int]
-    scale: Callable[[float | None], tuple[Any, ...]]
+    scale: tuple[Any, ...]
 
 
-class Choices(ABC):
+class Choices:
     """The conditions on one column. Row i of `spans` is `low <= level < high`.
 
     A condition's *cost* is -2 ln of its share of the column's weight, and its *size* counts what
@@ -67,9 +66,9 @@ class Choices(ABC):
     set_costs: FloatArray = np.zeros(0)
     absence: Hashable = None  # the key of a condition that says only that an item is absent
 
-    @abstractmethod
     def condition(self, key: Any) -> Any:
         """A part as the language writes it."""
+        raise NotImplementedError
 
     def on(self, rows: IntArray) -> Self:
         """The same conditions on some of the records."""

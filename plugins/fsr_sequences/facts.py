@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,70 +19,66 @@ POSITION, GC_SHARE = "position ", "share of G and C"
 MOST_POSITIONS = 200
 
 
+@dataclass
 class Facts:
     """`events` has the event of each of the items' `ids`, numbered through the sequences.
 
     `lengths` count events. With `both_strands`, only what is the same on both is a fact.
     """
 
-    def __init__(
-        self,
-        items: RecordItems,
-        events: IntArray,
-        lengths: IntArray,
-        times: "Times | None",
-        both_strands: bool,
-    ) -> None:
-        self._items, self._events, self._lengths = items, events, lengths
-        self._times, self._both_strands = times, both_strands
-        self._firsts = np.cumsum(lengths) - lengths
+    items: RecordItems
+    events: IntArray
+    lengths: IntArray
+    times: "Times | None"
+    both_strands: bool
 
     def names(self) -> list[str]:
-        names = [facts.LENGTH, *[GC_SHARE] * are_bases(self._items.names)]
-        if self._both_strands:
+        names = [facts.LENGTH, *[GC_SHARE] * are_bases(self.items.names)]
+        if self.both_strands:
             return names
-        common, length = facts.common_items(self._items), int(self._lengths[0])
+        common, length = facts.common_items(self.items), int(self.lengths[0])
         names += [facts.FIRST, facts.LAST, *(facts.COUNT + each for each in common)]
-        if length <= MOST_POSITIONS and not np.ptp(self._lengths):
+        if length <= MOST_POSITIONS and not np.ptp(self.lengths):
             names += [f"{POSITION}{n}" for n in range(2, length)]
-        if self._times:
-            kinds = facts.WAIT_BEFORE, facts.TIME_IN if self._times.has_starts else facts.WAIT_AFTER
+        if self.times:
+            kinds = facts.WAIT_BEFORE, facts.TIME_IN if self.times.has_starts else facts.WAIT_AFTER
             names += [facts.DURATION, *(kind + each for each in common for kind in kinds)]
         return names
 
     def __getitem__(self, name: str) -> Any:
         if name == facts.LENGTH:
-            return self._lengths
+            return self.lengths
         if name == GC_SHARE:
-            count = sum(facts.item_fact(self._items, facts.COUNT + base) for base in "GCgc")
-            return count / np.where(self._lengths, self._lengths, np.nan)
+            count = sum(facts.item_fact(self.items, facts.COUNT + base) for base in "GCgc")
+            return count / np.where(self.lengths, self.lengths, np.nan)
         if name in (facts.FIRST, facts.LAST):
-            return self._at(0 if name == facts.FIRST else self._lengths - 1)
+            return self._at(0 if name == facts.FIRST else self.lengths - 1)
         if name.startswith(POSITION):
             return self._at(int(name.removeprefix(POSITION)) - 1)
-        if self._times and name == facts.DURATION:
-            return self._times.durations()
+        if self.times and name == facts.DURATION:
+            return self.times.durations()
         for kind in facts.OF_TIME[1:]:
-            if self._times and name.startswith(kind):
-                places = facts.places_of(self._items, name.removeprefix(kind))
-                return self._times.longest(kind, self._events[places])
-        return facts.item_fact(self._items, name)
+            if self.times and name.startswith(kind):
+                places = facts.places_of(self.items, name.removeprefix(kind))
+                return self.times.longest(kind, self.events[places])
+        return facts.item_fact(self.items, name)
 
     def _at(self, position: Any) -> "pd.Categorical":
         """Each sequence's event at this position from 0, as text. It is missing past the end."""
-        events = np.where((position >= 0) & (position < self._lengths), self._firsts + position, -1)
-        events = events.astype(self._events.dtype)
-        starts, stops = (np.searchsorted(self._events, events, side) for side in ("left", "right"))
-        texts = self._texts
+        is_there = (position >= 0) & (position < self.lengths)
+        events = np.where(is_there, np.cumsum(self.lengths) - self.lengths + position, -1)
+        events = events.astype(self.events.dtype)
+        starts, stops = (np.searchsorted(self.events, events, side) for side in ("left", "right"))
+        texts, ids = self._texts, self.items.ids
         values = np.full(len(starts), None)
-        values[stops > starts] = texts[self._items.ids[starts[stops > starts]]]
+        values[stops > starts] = texts[ids[starts[stops > starts]]]
         for row in np.flatnonzero(stops - starts > 1):
-            values[row] = " & ".join(texts[self._items.ids[starts[row] : stops[row]]])
+            values[row] = " & ".join(texts[ids[starts[row] : stops[row]]])
         return pd.Categorical(values)
 
     @functools.cached_property
     def _texts(self) -> Any:
-        return np.array([*map(str, self._items.names)], dtype=object)
+        return np.array([*map(str, self.items.names)], dtype=object)
 
 
 class Times:

@@ -8,13 +8,11 @@ from fsr_framework.core.language import FloatArray
 from fsr_framework.engine.toolkit import Column, ConjunctionLanguage, thread_map
 from fsr_framework.tables import is_partitioned, needs_all_rows
 from fsr_framework.tables.conditions import Conditions
-from fsr_subgroups.binning import checked_bins
 from fsr_subgroups.columns import as_ordered
 from fsr_subgroups.dates import DateFeature
 from fsr_subgroups.features import Feature
-from fsr_subgroups.fine.families import Categories, DateRanks, Family, Ranks
+from fsr_subgroups.fine.families import Categories, DateRanks, Family, Ranks, Thresholds
 from fsr_subgroups.fine.slopes import slope_values
-from fsr_subgroups.fine.thresholds import Thresholds
 from fsr_subgroups.pattern import Condition, Subgroup
 from fsr_subgroups.table import OverTable, Table
 
@@ -47,10 +45,10 @@ class FineSubgroups(Subgroups):
     """The same patterns for `mine`, and finer ones besides for `explain`."""
 
     def conditions(self) -> Conditions:
-        return Conditions(self._families, self.known_lengths, _joined, is_fine=True)
+        return Conditions(self._choices, self.known_lengths, _joined, is_fine=True)
 
     @functools.cached_property
-    def _families(self) -> list[Family]:
+    def _choices(self) -> list[Family]:
         made = enumerate(thread_map(self._family, self.table.features))
         useful = {number: family for number, family in made if family.on_grid.any()}
         for column, (number, family) in enumerate(useful.items()):
@@ -62,7 +60,7 @@ class FineSubgroups(Subgroups):
         if isinstance(feature, DateFeature):
             return DateRanks(feature)
         if feature.order is not None and len(feature.values) and (ordered := as_ordered(column)):
-            return Thresholds(feature, ordered, table.intervals, feature.name in table.cuts)
+            return Thresholds(feature, ordered, table.intervals, table.has_given_cuts(feature.name))
         if getattr(column.dtype, "ordered", False) and 2 < feature.n_present <= MOST_RANKS:
             return Ranks(feature, column.cat.categories.tolist())
         return Categories(feature)
@@ -82,25 +80,10 @@ def _joined(conditions: list[Condition]) -> Subgroup:
 
 
 def build(
-    records: Any,
-    *,
-    max_length: int = 3,
-    min_length: int | None = None,
-    bins: int | str = 5,
-    cuts: Any = None,
-    categorical: Any = (),
-    keep: Any = (),
-    intervals: bool = True,
-    engine: str = "compiled",
-    multi_select: Any = (),
-    fine: bool = False,
-    facts: bool = False,
+    records: Any, *, engine: str = "compiled", fine: bool = False, **options: Any
 ) -> PatternLanguage[Subgroup]:
-    def table_of(frame: Any) -> Table:
-        columns = {"keep": keep, "multi_select": multi_select, "facts": facts}
-        return Table(frame, max_length, bins, cuts, categorical, intervals, min_length, **columns)
-
-    is_plain = engine == "compiled" and checked_bins(bins) is not None
+    """The other options are those of `Table`."""
+    is_plain = engine == "compiled" and options.get("bins") != "all"
     if fine and not is_plain:
         raise InputError('fine (--fine) needs the compiled engine, and bins other than "all".')
     kind = FineSubgroups if fine else Subgroups
@@ -109,8 +92,8 @@ def build(
 
         if not is_plain:
             raise needs_all_rows("--bins all" if engine == "compiled" else f"--engine {engine}")
-        return PartitionedSubgroups(records, lambda sample: kind(table_of(sample)))
-    table = table_of(records)
+        return PartitionedSubgroups(records, lambda sample: kind(Table(sample, **options)))
+    table = Table(records, **options)
     if engine == "pysubgroup":
         from fsr_subgroups.reference import PysubgroupSubgroups
 

@@ -1,5 +1,6 @@
 """Subgroups of a table in parts. A sample gives the conditions, and each part is binned alone."""
 
+import contextlib
 import copy
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,19 +11,18 @@ import numpy as np
 import pandas as pd
 
 from fsr_framework import InputError
-from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.core.language import IntArray
 from fsr_framework.tables.conditions import Choices, Conditions, conditions_of
 from fsr_framework.tables.partitioned import PartitionedConjunctions
 from fsr_subgroups.binning import levels_of
-from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered, meets
+from fsr_subgroups.columns import Ordered, as_categories, as_numbers, as_ordered
 from fsr_subgroups.dates import DateFeature, date_levels
 from fsr_subgroups.features import Feature
-from fsr_subgroups.fine.families import Ranks
-from fsr_subgroups.fine.thresholds import Thresholds
+from fsr_subgroups.fine.families import Ranks, Thresholds
 from fsr_subgroups.fine.tiers import TIER_SHARES
 from fsr_subgroups.multi_select import OptionFeature, meets_option
 from fsr_subgroups.pattern import Condition, Subgroup
-from fsr_subgroups.table import Table
+from fsr_subgroups.table import Table, rows_meeting
 
 
 class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
@@ -138,24 +138,19 @@ def _ordered(column: "pd.Series[Any]") -> Ordered | None:
 def _covers(
     patterns: Sequence[Subgroup], names: Mapping[Condition, Any], frame: pd.DataFrame
 ) -> Iterator[Any]:
-    testers = {name: _tester(frame[name]) for name in set(names.values())}
-    bits = {each: np.packbits(testers[name](each)) for each, name in names.items()}
+    columns = {name: _distinct(frame[name]) for name in set(names.values())}
+    bits = {}
+    for condition, name in names.items():
+        cells, rows = columns[name]
+        bits[condition] = np.packbits(rows_meeting(cells, condition)[rows])
     for pattern in patterns:
         yield functools.reduce(np.bitwise_and, (bits[each] for each in pattern))
 
 
-def _tester(column: "pd.Series[Any]") -> Callable[[Condition], BoolArray]:
-    """Text is tested once for each distinct value."""
-    rows: Any = slice(None)
-    if column.dtype.kind == "O":
-        try:
+def _distinct(column: "pd.Series[Any]") -> tuple["pd.Series[Any]", Any]:
+    """Some cells, and each row's among them, so that text is tested once for each value."""
+    with contextlib.suppress(TypeError, NotImplementedError):  # lists cannot be hashed
+        if column.dtype.kind == "O":
             rows, distinct = pd.factorize(column, use_na_sentinel=False)
-            column = pd.Series(distinct, name=column.name)
-        except (TypeError, NotImplementedError):  # lists cannot be hashed
-            pass
-
-    def test(condition: Condition) -> BoolArray:
-        holds = meets_option if condition.operator in ("has", "lacks") else meets
-        return np.asarray(holds(column, condition)[rows])
-
-    return test
+            return pd.Series(distinct, name=column.name), rows
+    return column, slice(None)

@@ -22,12 +22,7 @@ from fsr_subgroups.binning import checked_bins, describe_bins
 from fsr_subgroups.columns import as_numbers, as_ordered, meets, opens_with_numbers
 from fsr_subgroups.dates import date_features
 from fsr_subgroups.features import Feature, is_mostly_unique, make_feature, only_missing
-from fsr_subgroups.multi_select import (
-    AUTO,
-    looks_ticked,
-    meets_option,
-    option_features,
-)
+from fsr_subgroups.multi_select import AUTO, looks_ticked, meets_option, option_features
 from fsr_subgroups.notices import doubts, skipped, ticked
 from fsr_subgroups.pattern import Condition, Subgroup
 
@@ -37,18 +32,18 @@ LEAST_ROWS_FOR_THREADS = 5000  # on shorter columns, threads only contend for th
 
 
 class Table:
-    """The features of a frame, and the covers of subgroups on it."""
+    """The features of a frame, and the rows that meet a condition on it."""
 
     def __init__(
         self,
         records: Any,
-        max_length: int,
-        bins: int | str,
-        cuts: Any,
-        categorical: Any,
-        intervals: bool,
-        min_length: int | None = None,
         *,
+        max_length: int = 3,
+        min_length: int | None = None,
+        bins: int | str = 5,
+        cuts: Any = None,
+        categorical: Any = (),
+        intervals: bool = True,
         keep: Any = (),
         multi_select: Any = (),
         facts: bool = False,
@@ -61,15 +56,19 @@ class Table:
         self.intervals = intervals
         if self.bins is None and self.max_length != 1:
             raise InputError('bins="all" is exact only for single conditions: set max_length to 1.')
-        self.cuts = {self._name(name, "cuts"): values for name, values in _pairs(cuts)}
+        self._cuts = {
+            find_column(self.frame, name, "cuts"): values for name, values in _pairs(cuts)
+        }
         self._categorical = self._names(categorical, "categorical")
-        self._kept = self._names(keep, "keep") | self._categorical | set(self.cuts)
+        self._kept = self._names(keep, "keep") | self._categorical | set(self._cuts)
         self._converted = self._convert_number_texts()
         self._options = {
             name: option_features(self.frame[name]) for name in self._ticked(multi_select)
         }
         singles = [name for name in self.frame if name not in self._options]
-        self._order_bands(singles)
+        for name in self._without_numbers(e for e in singles if e not in self._categorical):
+            if (ordered := with_order(column := self.frame[name])) is not column:
+                self.frame[name] = ordered
         columns = [self.frame[name] for name in singles]
         with runtime.using_workers(1 if len(self.frame) < LEAST_ROWS_FOR_THREADS else None):
             made = thread_map(self._feature, columns)
@@ -92,11 +91,9 @@ class Table:
             )
         self._masks: dict[Condition, BoolArray] = {}
 
-    def _name(self, name: Any, option: str) -> Any:
-        return find_column(self.frame, name, option)
-
     def _names(self, names: Any, option: str) -> set[Any]:
-        return {self._name(each, option) for each in ([names] if np.isscalar(names) else names)}
+        listed = [names] if np.isscalar(names) else names
+        return {find_column(self.frame, each, option) for each in listed}
 
     def _ticked(self, multi_select: Any) -> list[Any]:
         """The columns that hold several options a cell."""
@@ -114,12 +111,6 @@ class Table:
         kinds = {name: dtype.kind for name, dtype in self.frame.dtypes.items()}
         return [name for name in names if kinds[name] not in "iuf"]
 
-    def _order_bands(self, names: list[Any]) -> None:
-        for name in self._without_numbers(names):
-            column = self.frame[name]
-            if name not in self._categorical and (ordered := with_order(column)) is not column:
-                self.frame[name] = ordered
-
     def _convert_number_texts(self) -> list[Any]:
         """One blank makes pandas read numbers as text. Those too varied for categories go back."""
         converted = []
@@ -130,7 +121,7 @@ class Table:
             if not opens_with_numbers(column) or as_ordered(column) is not None:
                 continue
             is_varied = is_mostly_unique(make_feature(column, self.bins, None, True))
-            if (is_varied or name in self.cuts) and (numbers := as_numbers(column)) is not None:
+            if (is_varied or name in self._cuts) and (numbers := as_numbers(column)) is not None:
                 self.frame[name] = numbers
                 converted.append(name)
         return converted
@@ -140,25 +131,19 @@ class Table:
         name = column.name
         if name not in self._kept and numbers_records(column, self.frame.columns):
             return None
-        feature = make_feature(column, self.bins, self.cuts.get(name), name in self._categorical)
+        feature = make_feature(column, self.bins, self._cuts.get(name), name in self._categorical)
         is_declared = name in self._kept or isinstance(column.dtype, pd.CategoricalDtype)
         return feature if is_declared or not is_mostly_unique(feature) else None
 
-    def cover(self, subgroup: Subgroup) -> BoolArray:
-        rows = np.ones(len(self.frame), dtype=bool)
-        for condition in subgroup:
-            rows &= self.mask(condition)
-        return rows
+    def has_given_cuts(self, name: Any) -> bool:
+        return name in self._cuts
 
     def mask(self, condition: Condition) -> BoolArray:
-        mask = self._masks.get(condition)
-        if mask is None:
+        if (mask := self._masks.get(condition)) is None:
             if len(self._masks) * len(self.frame) > CACHED_BYTES:
                 self._masks.clear()
-            test = meets_option if condition.operator in ("has", "lacks") else meets
-            mask = self._masks[condition] = test(
-                self.column(condition.column, condition), condition
-            )
+            column = self.column(condition.column, condition)
+            mask = self._masks[condition] = rows_meeting(column, condition)
         return mask
 
     def column(self, name: Hashable, condition: Condition | str) -> "pd.Series[Any]":
@@ -184,7 +169,7 @@ class Table:
         ]
         if n_ordered:
             where = describe_bins(self.bins)
-            given = f", except as given for {list_some(self.cuts)}" if self.cuts else ""
+            given = f", except as given for {list_some(self._cuts)}" if self._cuts else ""
             intervals = "" if self.intervals else "; no intervals"
             notes.append(f"Numeric columns are cut {where}{given}{intervals}.")
         return notes
@@ -210,6 +195,10 @@ class Table:
         ]
 
 
+def rows_meeting(column: "pd.Series[Any]", condition: Condition) -> BoolArray:
+    return (meets_option if condition.operator in ("has", "lacks") else meets)(column, condition)
+
+
 def _pairs(cuts: Any) -> list[tuple[Any, Any]]:
     try:
         return list((cuts if isinstance(cuts, Mapping) else dict(cuts or ())).items())
@@ -218,7 +207,7 @@ def _pairs(cuts: Any) -> list[tuple[Any, Any]]:
 
 
 class OverTable:
-    """The members of a language that only hand on to its `Table`."""
+    """The members that a language has from its `Table`, whichever engine searches it."""
 
     table: Table
 
@@ -230,7 +219,7 @@ class OverTable:
         return self.table.frame
 
     def cover(self, pattern: Subgroup) -> BoolArray:
-        return self.table.cover(pattern)
+        return np.asarray(np.all([self.table.mask(each) for each in pattern], axis=0))
 
     def describe(self) -> list[str]:
         return list(self.table.notes)

@@ -285,3 +285,19 @@ def test_a_readers_table_keeps_its_members(write):
     assert list(table.text("kind")) == ["a", "b"]
     assert list(table.labels("y")) == ["yes", "no"]
     assert table.typed("Size").tolist() == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "fsr_subgroups.fine.families:Thresholds",
+        "fsr_subgroups.fine.families:Categories",
+        "fsr_subgroups.fine.families:Ranks",
+        "fsr_subgroups.fine.tiers:Cuts",
+        "fsr_framework.engine.residuals.conditions:Choices",
+        "fsr_framework.engine.conjunctions.language:Column",
+    ],
+)
+def test_the_classes_in_pickled_findings_on_a_table_can_be_made(name):
+    kind = pickle.loads("c{}\n{}\n.".format(*name.split(":")).encode())
+    assert isinstance((tuple if issubclass(kind, tuple) else object).__new__(kind), kind)

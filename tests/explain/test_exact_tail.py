@@ -72,7 +72,7 @@ COLUMNS = {
 def test_the_weights_of_a_columns_conditions_add_up_to_one_at_most(name, intervals):
     frame = pd.DataFrame({name: COLUMNS[name]})
     language = fsr.language("subgroups", frame, bins="tails", fine=True, intervals=intervals)
-    [family] = language._families
+    [family] = language._choices
     if hasattr(family, "cuts"):  # every cut and pair of cuts, and not only those that are searched
         values = np.unique(family.ordered.values)
         listed = np.searchsorted(values, family.cuts.values)

@@ -79,7 +79,7 @@ def test_the_commands_take_columns_and_leave_out_what_restates_the_outcome(fsr_c
     command = "explain", "sequences", "log.csv", "--columns", "plan", "-o", "found.json"
     for target in ("duration", "took"):
         said = fsr_command(*command, "--target", target).output
-        assert "left out since the outcome is the duration" in said
+        assert "left out since the duration gives the outcome" in said
         assert str(fsr.load("found.json")[0].pattern) == "a and plan == 'basic'"
     support = fsr.load("found.json")[0].support
     fsr_command("apply", "found.json", "log.csv", "-o", "applied.csv")

@@ -119,9 +119,10 @@ class Claims:
     def _find_residuals(self, given: Given) -> tuple[FloatArray, FloatArray, float]:
         """The residuals, variances and noise of a model that knows only the strata."""
         residuals, variances, _ = self._plain.moments
-        if given and (strata := self.test.strata_at(given)) is not None:
-            means = np.bincount(strata, residuals) / (np.bincount(strata, variances) + 1e-9)
-            residuals = residuals - means.astype(np.float32)[strata] * variances
+        strata = self.test.strata_at(given)
+        strata = np.zeros(len(residuals), dtype=np.int8) if strata is None else strata
+        means = np.bincount(strata, residuals) / (np.bincount(strata, variances) + 1e-9)
+        residuals = residuals - means.astype(np.float32)[strata] * variances
         noise = float(residuals @ residuals / (variances.sum() + 1e-9)) + 1e-9
         return residuals, variances, noise if self._plain.observed.loss.has_free_scale else 1.0
 

@@ -28,6 +28,7 @@ MOST_REMOVALS = 40  # later ones seldom help
 FITS = 3  # for one move
 WALKS = 2  # over the lengths of a language's patterns that do not fit in memory
 RELATED = 0.2  # a change can matter to a term whose effect is this correlated with it
+JOINT = 0.9  # one rule costs less than two terms, so it need explain only this share as much
 
 Removal = tuple[frozenset[Term], frozenset[object]]
 
@@ -88,7 +89,7 @@ class Descent:
         before = self.model
         while len(self.values) <= MOST_CHANGES:
             with self._step():
-                pool = Pool(self.model, propose(self.model), self.proposals, self.claims)
+                pool = Pool(self.model, propose(self.model), self._objective, self.claims)
                 if not self._try(self.model, pool.additions(self._most - len(self.model.terms))):
                     break
         return self.model is not before
@@ -106,7 +107,7 @@ class Descent:
                 removed = [each for each in self.model.terms if each in removal[0]]
                 rest = self.model.changed(removed)
                 proposed = self.proposals.in_place_of(rest, self.model)
-                pool = Pool(rest, [*removed, *proposed], self.proposals, self.claims)
+                pool = Pool(rest, [*removed, *proposed], self._objective, self.claims)
                 needed = self._objective(rest) - self.values[-1]
                 self._try(rest, pool.replacements(len(removed), needed))
         return self.model is not before
@@ -147,7 +148,7 @@ def rough_models(proposals: Proposals, loss: Loss) -> tuple[Model, Model]:
     """The model with no terms, and a quick one of a few terms that need not pass the test."""
     baseline = Model(Observations(loss, proposals.test.strata, proposals.terms.n_records), [], None)
     proposals.objective = Objective(baseline, None)
-    pool = Pool(baseline, proposals.single(baseline), proposals, None)
+    pool = Pool(baseline, proposals.single(baseline), proposals.objective, None)
     return baseline, baseline.changed([], pool.forward(ROUGH_TERMS))
 
 
@@ -175,7 +176,7 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
 
 
 def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
-    """The pairs whose high records in common, or their low ones, explain more than both terms."""
+    """The pairs whose high records in common, or their low ones, explain as much as both do."""
     if len(model.terms) < 2:
         return []
     residuals, variances, _ = baseline.moments
@@ -185,6 +186,6 @@ def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
     for side in (high, 1 - high):
         sums, weights = (side * each @ side.T for each in (residuals, variances))
         gains = sums**2 / (np.abs(weights * (1 - weights / total)) + 1)
-        is_joint = np.triu(gains > np.add.outer(np.diag(gains), np.diag(gains)), 1)
+        is_joint = np.triu(gains > JOINT * np.add.outer(np.diag(gains), np.diag(gains)), 1)
         pairs += [(i, j) for i, j in np.argwhere(is_joint).tolist()]
     return pairs

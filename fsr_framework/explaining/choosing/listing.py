@@ -3,11 +3,12 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fsr_framework.core.capabilities import HasAdjacentParts
+from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing.constants import LEAST_BAND, NEARLY_ALL, WIDER_SPREAD
 from fsr_framework.explaining.choosing.descent import Descent
 from fsr_framework.explaining.choosing.model import Model
@@ -19,22 +20,17 @@ MOST_OVERLAPPING = 3
 SURE_GAIN = 25  # beyond a rule's cost: a remark has no guarantee, so it must be far beyond chance
 
 
-class ChosenTrend(NamedTuple):
-    rises: bool
-    n_bands: int  # a further band holds the missing values
-    scale: tuple[Any, ...]
-
-
 class Chosen(NamedTuple):
-    """A finding. Each of a column's `bands` comes with its effect, scaled from 0 to 1.
+    """A finding, with what its term adds at each level, and the pattern of each band.
 
     `explained` is the share of the loss that this finding and those before it save, and `goodness`
     is the outcome's own measure of their fit. Both are those of the records that were searched.
     """
 
     claim: Claim
-    bands: Sequence[tuple[Parts, float]]
-    trend: ChosenTrend | None
+    term: Term
+    effects: FloatArray
+    bands: Sequence[Parts]
     twins: Sequence[Parts]
     explained: float
     goodness: float
@@ -104,35 +100,11 @@ class Listing:
             before = before.changed([], [term]) if left else model
             claim = self._claims.of(model, term)
             assert claim
-            effects = model.coefficients[term] @ term.design
-            yield Chosen(
-                claim,
-                self._bands(term, effects),
-                self._trend(term, effects),
-                self._twins(term),
-                1 - before.loss / self._baseline.loss,
-                self._claims.test.question.goodness(
-                    observed.loss.expected(before.predictions), observed.strata
-                ),
-            )
-
-    def _bands(self, term: Term, effects: Any) -> list[tuple[Parts, float]]:
-        if term.parts or term.column is None:
-            return []
-        bands = term.bands[term.bands @ term.counts > 0]
-        means = bands @ (effects * term.counts) / (bands @ term.counts)
-        scaled = ((means - means.min()) / (np.ptp(means) or 1)).tolist()
-        parts = (self._terms.conditions.columns[term.column].part(each) for each in bands)
-        return [((part,), effect) for part, effect in zip(parts, scaled, strict=True)]
-
-    def _trend(self, term: Term, effects: Any) -> ChosenTrend | None:
-        if (slope := term.slope) is None:
-            return None
-        top, heights = slope.edges[-1] - 1, slope.heights
-        rise = (effects[top] - effects[0]) / (heights[top] - heights[0])
-        missing = heights[0] + (effects[-1] - effects[0]) / rise if len(term.design) > 1 else None
-        n_bands = np.count_nonzero((term.bands @ term.counts)[: len(slope.edges) - 1])
-        return ChosenTrend(bool(rise > 0), int(n_bands), slope.scale(missing))
+            effects, bands = model.coefficients[term] @ term.design, self._terms.shown(term)
+            expected = observed.loss.expected(before.predictions)
+            goodness = self._claims.test.question.goodness(expected, observed.strata)
+            explained = 1 - before.loss / self._baseline.loss
+            yield Chosen(claim, term, effects, bands, self._twins(term), explained, goodness)
 
     def _twins(self, term: Term) -> list[Parts]:
         """Others that the search met, with no more parts, which cover exactly the same records."""
@@ -142,7 +114,7 @@ class Listing:
         met = [each for each in self._terms.rules if each.columns != term.columns]
         if tree and not term.columns:
             lengths = [n for n in tree.least_supports if n - tree.shortest < term.parts[0].size]
-            met += [self._terms.rule([e]) for n in lengths for e in tree.containing(cover, n)]
+            met += [self._terms.rule([e]) for n in lengths for e in tree.containing(cover, n, 0)]
         alike = (e for e in dict.fromkeys(met) if e.counts[1] == term.counts[1] and e is not term)
         short = (each.parts for each in alike if _length(each) <= _length(term))
         return [e for e in short if self._terms.allows(e) and (self._terms.cover(e) == cover).all()]

@@ -4,20 +4,19 @@ The intercepts are eliminated first, so that many strata cost little.
 """
 
 import functools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import rel_entr
 
 from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.explaining.choosing.constants import RIDGE
 from fsr_framework.explaining.choosing.terms import Term
-from fsr_framework.outcomes.losses import Loss
+from fsr_framework.outcomes.losses import Loss, Moments
 
 TOLERANCE = 0.05  # of the deviance
-LARGE_GAIN = 1.0  # after a step that gains more, the curvature is worked out again
+SLOW = 0.1  # if a step leaves more than this share of its gain, the curvature is worked out again
 LONGEST_STEP = 5.0
 MOST_STEPS = 40
 BLOCK = 4096  # records: products over so many stay in the cache, and precise in single precision
@@ -36,9 +35,14 @@ class Observations:
         ones = np.ones(self.n_records, dtype=np.float32)
         return sparse.csr_array((ones, (np.arange(self.n_records), self.strata)))
 
-    def by_stratum(self, rows: FloatArray) -> FloatArray:
-        """Sums along the last axis, which runs over the records."""
-        sums = rows.sum(axis=-1, keepdims=True) if self.strata is None else rows @ self._members
+    def by_stratum(self, rows: FloatArray, weights: FloatArray) -> FloatArray:
+        """[row, stratum]: the weighted sums over the records."""
+        if self.strata is None:
+            return _product(rows, weights[np.newaxis])
+        return np.asarray((rows * weights) @ self._members, dtype=float)
+
+    def totals(self, values: FloatArray) -> FloatArray:
+        sums = [values.sum()] if self.strata is None else np.bincount(self.strata, values)
         return np.asarray(sums, dtype=float)
 
     def spread(self, intercepts: FloatArray) -> FloatArray:
@@ -50,6 +54,7 @@ class Model:
 
     _intercepts: FloatArray
     _weights: FloatArray  # the variances at which the curvature was worked out
+    _weighted: FloatArray  # the design times those
     _stratum_weights: FloatArray
     _centers: FloatArray  # [coefficient, stratum]: the weighted means of the design
     _covariance: FloatArray
@@ -62,14 +67,23 @@ class Model:
         self.places = dict(zip(terms, map(slice, ends, ends[1:]), strict=False))
         self._design = np.empty((ends[-1], observed.n_records), dtype=np.float32)
         self._coefficients = np.zeros(ends[-1])
-        self._intercepts = np.zeros(observed.n_strata) if start is None else start._intercepts
+        self._intercepts, known = np.zeros(observed.n_strata), self._coefficients
+        if start:
+            self._intercepts, known = start._without(set(start.terms) - set(terms))
         for term, own in self.places.items():
             if start and term in start.places:
                 self._design[own] = start._design[start.places[term]]
-                self._coefficients[own] = start.coefficients[term]
+                self._coefficients[own] = known[start.places[term]]
             else:
                 self._design[own] = [term.values(each) for each in np.eye(len(term.design))]
         self._fit()
+
+    def _without(self, removed: Collection[Term]) -> tuple[FloatArray, FloatArray]:
+        """About the intercepts and coefficients with which the other terms would stand in."""
+        is_gone = np.array([term in removed for term in self.terms for _ in term.design], bool)
+        shared = self._covariance[:, is_gone]
+        change = shared @ np.linalg.solve(shared[is_gone], self._coefficients[is_gone])
+        return self._intercepts + change @ self._centers, self._coefficients - change
 
     @functools.cached_property
     def coefficients(self) -> Mapping[Term, FloatArray]:
@@ -80,35 +94,38 @@ class Model:
         return Model(self.observed, [*kept, *added], self) if removed or added else self
 
     def _evaluate(self, intercepts: FloatArray, coefficients: FloatArray) -> float:
-        self.predictions = coefficients.astype(np.float32) @ self._design
+        self.predictions = _single(coefficients) @ self._design
         self.predictions += self.observed.spread(intercepts)
         loss = self.observed.loss.of_each(self.predictions).sum(dtype=float)
         return float(loss + RIDGE * coefficients @ coefficients)
 
     def _fit(self) -> None:
-        self.loss, gain = self._evaluate(self._intercepts, self._coefficients), np.inf
-        self._weights = np.zeros(0)
+        loss, last_gain = self.observed.loss, 0.0
+        self.loss = self._evaluate(self._intercepts, self._coefficients)
         for _ in range(MOST_STEPS):
-            self.moments = self.observed.loss.moments(self.predictions)
-            if gain > LARGE_GAIN and self.moments.variances is not self._weights:
-                self._find_curvature(self.moments.variances)
-            by_stratum = self.observed.by_stratum(self.moments.residuals)
-            gradient = self._design @ self.moments.residuals.astype(np.float32, copy=False)
-            gradient = gradient - RIDGE * self._coefficients - self._centers @ by_stratum
-            step, shift = self._covariance @ gradient, by_stratum / self._stratum_weights
-            gain, unit = gradient @ step + by_stratum @ shift, 1.0
-            if self.observed.loss.has_free_scale:
-                unit = self.loss / len(self.predictions) + 1e-4
-            if gain < TOLERANCE * unit or not self._descend(shift - step @ self._centers, step):
+            self.moments = Moments(*map(_single, loss.moments(self.predictions)))
+            unit = self.loss / len(self.predictions) + 1e-4 if loss.has_free_scale else 1.0
+            if not last_gain or self._newton()[0] > max(TOLERANCE * unit, SLOW * last_gain):
+                self._find_curvature()
+            last_gain, shift, step = self._newton()
+            if last_gain < TOLERANCE * unit or not self._descend(shift, step):
                 break
 
-    def _find_curvature(self, variances: FloatArray) -> None:
-        self._weights = variances
-        self._stratum_weights = self.observed.by_stratum(variances) + 1e-6
-        weighted = self._design * variances.astype(np.float32, copy=False)
-        shared = self.observed.by_stratum(weighted)
+    def _newton(self) -> tuple[float, FloatArray, FloatArray]:
+        """About how much loss a step saves, and how it changes the intercepts and coefficients."""
+        totals = self.observed.totals(self.moments.residuals)
+        self._gradient = self._design @ self.moments.residuals - self._centers @ totals
+        gradient = self._gradient - RIDGE * self._coefficients
+        step, shift = self._covariance @ gradient, totals / self._stratum_weights
+        return float(gradient @ step + totals @ shift), shift - step @ self._centers, step
+
+    def _find_curvature(self) -> None:
+        self._weights = self.moments.variances
+        self._stratum_weights = self.observed.totals(self._weights) + 1e-6
+        self._weighted = self._design * self._weights
+        shared = self.observed.by_stratum(self._design, self._weights)
         self._centers = shared / self._stratum_weights
-        self.information = _product(weighted, self._design) - self._centers @ shared.T
+        self.information = _product(self._weighted, self._design) - self._centers @ shared.T
         # The last term outweighs the rounding errors, so that the matrix has an inverse.
         ridge = RIDGE + 1e-6 * np.abs(shared).sum(axis=1)
         self._covariance = np.linalg.inv(self.information + np.diag(ridge))
@@ -147,47 +164,55 @@ class Model:
 
     def score(self, terms: Sequence[Term]) -> "Scores":
         """The score test of many further terms at once, which needs no fit."""
-        residuals, variances, skews = (e.astype(np.float32, copy=False) for e in self.moments)
-        moments = [residuals, variances, skews] if skews.any() else [residuals, variances]
-        directions, ratios = [], np.ones(len(terms))
-        columns = np.empty((len(terms), self.observed.n_records), dtype=np.float32)
-        for number, term in enumerate(terms):
-            by_level = term.sums(*moments) if len(term.design) > 1 or moments[2:] else None
-            directions.append(np.ones(1) if by_level is None else _direction(term, *by_level[:2]))
-            columns[number] = term.values(directions[-1])
-            if by_level is not None and moments[2:]:
-                ratios[number] = _deviance_ratio(
-                    *(by_level if term.parts else by_level @ term.bands.T)
-                )
-        weighted = columns * self._weights.astype(np.float32, copy=False)
-        by_stratum, covariance = self.observed.by_stratum(weighted), _product(weighted, columns)
-        shared = _product(weighted, self._design) - by_stratum @ self._centers.T
-        covariance += np.diag(RIDGE + 1e-6 * np.diag(covariance))
-        covariance -= by_stratum / self._stratum_weights @ by_stratum.T
-        covariance -= shared @ self._covariance @ shared.T
+        (residuals, *_), observed = self.moments, self.observed
+        directions = [_direction(each, self.moments) for each in terms]
+        columns = np.empty((len(terms), observed.n_records), dtype=np.float32)
+        for column, term, direction in zip(columns, terms, directions, strict=True):
+            column[:] = term.codes() if term.parts else term.values(direction)
+        by_stratum = observed.by_stratum(columns, self._weights)
+        shared = _product(columns, self._weighted) - by_stratum @ self._centers.T
+        centers, fitted = by_stratum / self._stratum_weights, shared @ self._covariance
+        variances = RIDGE + (1 + 1e-6) * np.array([e * e @ self._weights for e in columns], float)
+        variances -= (centers * by_stratum).sum(axis=1) + (fitted * shared).sum(axis=1)
+
+        @functools.cache
+        def covariances(number: int) -> FloatArray:
+            row = columns @ (columns[number] * self._weights)
+            row = row - centers @ by_stratum[number] - fitted @ shared[number]
+            row[number] = variances[number]
+            return np.asarray(row)
+
         # What the model's own terms could take up, but for the prior, is no credit to a new one.
-        intercepts = self.observed.by_stratum(residuals)
-        sums = columns @ residuals - by_stratum @ (intercepts / self._stratum_weights)
-        sums -= shared @ self._covariance @ (self._design @ residuals - self._centers @ intercepts)
-        return Scores(directions, sums * np.sqrt(ratios), covariance)
+        sums = columns @ residuals - centers @ observed.totals(residuals) - fitted @ self._gradient
+        return Scores(directions, sums, variances, covariances)
 
 
 class Scores(NamedTuple):
-    """Each term's sum of residuals along its direction, and the covariances of those sums."""
+    """Each term's sum of residuals along its direction, and the variance of that sum.
+
+    `covariances(number)` gives those of one term's sum with all the others.
+    """
 
     directions: Sequence[FloatArray]
     sums: FloatArray
-    covariance: FloatArray
+    variances: FloatArray
+    covariances: Callable[[int], FloatArray]
 
     def gains(self) -> FloatArray:
         """About how much loss each term would save."""
-        return np.asarray(self.sums**2 / np.diag(self.covariance).clip(RIDGE))
+        return np.asarray(self.sums**2 / np.maximum(self.variances, RIDGE))
 
     def beside(self, number: int) -> "Scores":
         """The scores once this term has joined the model."""
-        shares = self.covariance[number] / max(RIDGE, self.covariance[number, number])
-        covariance = self.covariance - np.outer(shares, self.covariance[number])
-        return Scores(self.directions, self.sums - shares * self.sums[number], covariance)
+        row = self.covariances(number)
+        shares = row / max(RIDGE, self.variances[number])
+        sums, variances = self.sums - shares * self.sums[number], self.variances - shares * row
+        left = functools.cache(lambda other: self.covariances(other) - shares * row[other])
+        return Scores(self.directions, sums, variances, left)
+
+
+def _single(values: FloatArray) -> FloatArray:
+    return values.astype(np.float32, copy=False)
 
 
 def _product(left: FloatArray, right: FloatArray) -> FloatArray:
@@ -197,29 +222,12 @@ def _product(left: FloatArray, right: FloatArray) -> FloatArray:
     return total
 
 
-def _direction(term: Term, residuals: FloatArray, variances: FloatArray) -> FloatArray:
+def _direction(term: Term, moments: Moments) -> FloatArray:
     """The coefficients, up to a factor, that the term would take by itself."""
     if len(term.design) == 1:
         return np.ones(1)
+    residuals, variances = term.sums(*moments[:2])
     centred = term.design - (term.design @ variances / (variances.sum() + 1e-9))[:, np.newaxis]
     information = centred * variances @ centred.T + RIDGE * np.eye(len(centred))
     coefficients = np.linalg.solve(information, centred @ residuals)
     return np.asarray(coefficients / (np.abs(coefficients).max() or 1))
-
-
-def _deviance_ratio(residuals: FloatArray, variances: FloatArray, skews: FloatArray) -> float:
-    """The deviance that some groups save over their chi-squared, far from 1 for rates near 0 or 1.
-
-    Each group counts as a binomial with its variance and its third moment.
-    """
-    deviance = chi_squared = 1e-9
-    for residual, variance, skew in zip(
-        residuals.tolist(), variances.tolist(), skews.tolist(), strict=True
-    ):
-        if variance > 1e-6:
-            rate = min(max((1 - skew / variance) / 2, 1e-6), 1 - 1e-6)
-            n = variance / (rate * (1 - rate))
-            reached = min(max(rate + residual / n, 0), 1)
-            deviance += 2 * n * (rel_entr(reached, rate) + rel_entr(1 - reached, 1 - rate))
-            chi_squared += (n * (reached - rate)) ** 2 / variance
-    return max(0.0, deviance / chi_squared)

@@ -9,7 +9,7 @@ import numpy as np
 from fsr_framework.core.language import FloatArray
 from fsr_framework.explaining.choosing.claims import Claims
 from fsr_framework.explaining.choosing.model import Model, Scores
-from fsr_framework.explaining.choosing.proposals import Proposals
+from fsr_framework.explaining.choosing.objective import Objective
 from fsr_framework.explaining.choosing.terms import Term
 
 FIRSTS = 3  # the best terms, which are each tried with a second
@@ -19,15 +19,13 @@ class Pool:
     """Terms that might join one model. Without `claims` they need not pass the test."""
 
     def __init__(
-        self, model: Model, proposed: Sequence[Term], proposals: Proposals, claims: Claims | None
+        self, model: Model, proposed: Sequence[Term], objective: Objective, claims: Claims | None
     ) -> None:
-        self._model, self._claims, self._objective = model, claims, proposals.objective
-        self._simpler = proposals.terms.simpler
+        self._model, self._claims, self._objective = model, claims, objective
         self.terms = list(dict.fromkeys(proposed))
         self._scores = model.score(self.terms)
         self._prices = self._objective.prices(self.terms)
         self._may_join = functools.cache(self._find_may_join)
-        self._is_plainest = functools.cache(self._find_is_plainest)
 
     def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
         is_free = np.all([self._may_join(each) for each in (*self._model.terms, *chosen)], axis=0)
@@ -41,24 +39,11 @@ class Pool:
         ]
 
     def _admits(self, scores: Scores, number: int) -> bool:
-        """Whether the term passes the test, and no form with a part fewer would do better."""
         term, coefficients = self.terms[number], scores.directions[number] * scores.sums[number]
-        if self._claims is None:
-            return True
-        return bool(self._claims.find(term, coefficients, self._model)) and self._is_plainest(term)
-
-    def _find_is_plainest(self, term: Term) -> bool:
-        assert self._claims
-        if not (forms := [*self._simpler(term), term])[:-1]:
-            return True
-        scores = self._model.score(forms)
-        merits = self._objective.merits(self._model, self._objective.prices(forms), scores.gains())
-        better = np.flatnonzero(merits > merits[-1])
-        return not any(self._claims.find(forms[i], scores.sums[[i]], self._model) for i in better)
+        return not self._claims or bool(self._claims.find(term, coefficients, self._model))
 
     def _ranked(self, scores: Scores, merits: FloatArray, least: float) -> Iterator[int]:
-        hopeful = np.argsort(-merits, kind="stable")[: np.count_nonzero(merits > least)]
-        return (each for each in hopeful.tolist() if self._admits(scores, each))
+        return (each for each in _above(merits, least) if self._admits(scores, each))
 
     def forward(self, most: int, least_share: float = 0.0) -> list[Term]:
         """Each is the best beside those before it, and adds `least_share` of the first's merit."""
@@ -87,11 +72,19 @@ class Pool:
             estimate, scores = estimate + self._merits(scores)[number], scores.beside(number)
         # The estimates may be off by as much as that of the removed terms is.
         least = min(estimate, needed) - abs(estimate - needed) / 2 + least_fall
-        others = (e for e in self._ranked(self._scores, merits, least) if e >= n_removed)
-        yield from ([self.terms[each]] for each in itertools.islice(others, 2))
-        for first in itertools.islice(self._ranked(self._scores, merits, 0), FIRSTS):
+        others = np.where(np.arange(len(merits)) < n_removed, -np.inf, merits)
+        ranked = self._ranked(self._scores, others, least)
+        yield from ([self.terms[each]] for each in itertools.islice(ranked, 2))
+        for first in _above(merits, 0)[:FIRSTS]:
             scores = self._scores.beside(first)
             further = self._merits(scores, [self.terms[first]])
             second = next(self._ranked(scores, further, max(0, least - merits[first])), None)
-            if second is not None and max(first, second) >= n_removed:
+            if second is None or max(first, second) < n_removed:
+                continue
+            if self._admits(self._scores, first):
                 yield [self.terms[first], self.terms[second]]
+
+
+def _above(merits: FloatArray, least: float) -> list[int]:
+    """The best first."""
+    return list(np.argsort(-merits, kind="stable")[: np.count_nonzero(merits > least)].tolist())

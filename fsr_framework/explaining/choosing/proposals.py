@@ -20,7 +20,7 @@ from fsr_framework.tables.conditions import PATTERN, Parts
 from fsr_framework.tables.scans.moments import Screen, new_screen
 from fsr_framework.tables.scans.table import Child, TableScan, exact_length
 
-COLUMNS = 5  # get a slope and bands in one step
+COLUMNS, OTHER_COLUMNS = 5, 2  # get a slope and bands in one step, and in a term's place
 RULES = 8  # of each length, in one step
 BEAM = 8
 CHILDREN = 6  # of each rule in the beam
@@ -37,12 +37,9 @@ class Proposals:
         self.terms = Terms(self._conditions, self._tree, len(test.question.known))
         self._scan = TableScan(self._conditions.columns) if self._conditions.columns else None
         self._signs: FloatArray = np.zeros(0)  # of each pattern alone, or 0 if it cannot pass
-        self._exact_lengths: dict[str, float] = {}
-
-    @property
-    def exact_lengths(self) -> list[float]:
-        """Beyond these lengths, the last searches did not try every pattern."""
-        return [each for each in self._exact_lengths.values() if each < math.inf]
+        # Beyond these lengths, the last searches did not try every one of the language's patterns,
+        # and every conjunction of conditions.
+        self.exact_lengths = [math.inf, math.inf]
 
     def _look_at(self, model: Model, moments: Sequence[FloatArray] = ()) -> Screen:
         """Take the model's residuals, on the scale of the objective."""
@@ -56,17 +53,17 @@ class Proposals:
         """The best terms of one column or one pattern."""
         return self._single(model)[0]
 
-    def _single(self, model: Model, columns: Sequence[int] = ()) -> tuple[list[Term], Found]:
+    def _single(self, model: Model, columns: set[int] | None = None) -> tuple[list[Term], Found]:
         """Also gives all that the scans found. Given `columns` take the place of most others."""
-        patterns = self._patterns(model)
+        n_columns, n_rules = (COLUMNS, RULES) if columns is None else (OTHER_COLUMNS, RULES // 2)
+        patterns = self._patterns(model, 2 * n_rules)
         found = self._extend([()], 4 * RULES)
         taken = {term.column for term in model.terms}
         free = {parts: child for parts, child in found.items() if child.part.column not in taken}
         best = dict.fromkeys(child.part.column for child in free.values())
-        n_columns, n_rules = (2, RULES // 2) if columns else (COLUMNS, RULES)
-        wanted = dict.fromkeys([*itertools.islice(best, n_columns), *set(columns) - taken])
+        wanted = dict.fromkeys([*itertools.islice(best, n_columns), *(columns or set()) - taken])
         proposed = [each for column in wanted for each in self._of_column(column)]
-        proposed += self._best(free, n_rules) + self._best(patterns, 2 * RULES)
+        proposed += self._best(free, n_rules) + self._best(patterns, len(patterns))
         return proposed, found | patterns
 
     def any_length(self, model: Model) -> list[Term]:
@@ -82,13 +79,12 @@ class Proposals:
     def in_place_of(self, rest: Model, model: Model) -> list[Term]:
         """What might replace the terms that the model has and the rest lacks."""
         removed = [term for term in model.terms if term not in rest.places]
-        proposed, _ = self._single(rest, [column for each in removed for column in each.columns])
+        proposed, _ = self._single(rest, {column for each in removed for column in each.columns})
         rules = [each.parts for each in removed if each.parts]
         parents = [*rules, *(e for p in rules for e in itertools.combinations(p, len(p) - 1) if e)]
         columns = {column for each in removed if not each.parts for column in each.columns}
         parents += [each.parts for each in proposed if each.parts and each.column in columns]
-        found = self._longer(parents)
-        proposed += self._best(found, RULES) + self._best(self._longer(_narrowed(found)[:2]), 2)
+        proposed += self._best(self._longer(parents), RULES)
         for term in removed:
             alike = (e for e in [term, *proposed] if e.parts and e.column == term.column)
             proposed += [
@@ -101,9 +97,10 @@ class Proposals:
     def exhaustive(self, model: Model) -> list[Term]:
         """What a beam can miss: every pattern on the grid is tried, as far as that is quick."""
         screen, proposed = self._look_at(model), list[Term]()
-        steps = EXACT_STEPS * (1 if model.terms else 30)
+        # Facts say much that patterns say too, and those are all tried.
+        steps = EXACT_STEPS * (30 if not model.terms else 0.1 if self._tree else 1)
         reached = exact_length(self._conditions, self.terms.n_records, steps)
-        self._exact_lengths["table"] = reached if reached < self._conditions.longest else math.inf
+        self.exact_lengths[1] = reached if reached < self._conditions.longest else math.inf
         for length in range(2, reached + 1):
             assert self._scan
             found = self._scan.conjunctions(screen, length, length * self.terms.column_cost, RULES)
@@ -120,7 +117,7 @@ class Proposals:
         if not np.allclose(model.moments.variances, rates * (1 - rates), atol=1e-4):
             # The walks count binary labels, so they see only the signs of other residuals.
             rates = np.full(len(labels), labels.mean().clip(1e-9, 1 - 1e-9))
-            self._exact_lengths["patterns"] = self._tree.missing[0] - 1
+            self.exact_lengths[0] = self._tree.missing[0] - 1
         jobs = list(itertools.product(self._tree.missing, self.test.signs))
         for number, (length, sign) in enumerate(jobs):
             span = number / len(jobs), (number + 1) / len(jobs)
@@ -141,9 +138,9 @@ class Proposals:
         return self._best(self._extend([parent], 3 * RULES), 3 * RULES)
 
     def _best(self, found: Found, count: int) -> list[Term]:
-        sought = (e for e in found if np.sign(found[e].gain) in self.test.signs)
-        ranked = sorted(filter(self.terms.allows, sought), key=lambda parts: -found[parts].merit)
-        return [self.terms.rule(each) for each in ranked[:count]]
+        ranked = sorted(found, key=lambda parts: -found[parts].merit)
+        sought = (e for e in ranked if math.copysign(1, found[e].gain) in self.test.signs)
+        return [*map(self.terms.rule, itertools.islice(filter(self.terms.allows, sought), count))]
 
     def _extend(self, parents: Sequence[Parts], count: int = CHILDREN) -> Found:
         """The best ways to add one condition to each parent."""
@@ -174,7 +171,7 @@ class Proposals:
         found = self._extend([*parents, *absent[:2]])
         return found | dict(pair for each in plain[:2] for pair in self._patterns_within(each))
 
-    def _patterns(self, model: Model) -> Found:
+    def _patterns(self, model: Model, count: int) -> Found:
         """The language's best patterns. It leaves the model's residuals in view."""
         if not (tree := self._tree):
             self._look_at(model)
@@ -186,7 +183,7 @@ class Proposals:
             self._signs = np.sign(gains)
         gains = tree.gains(self._look_at(model), self._signs != 0)
         gains[gains * self._signs < 0] = 0
-        best = itertools.islice(tree.best(self._screen, gains), 3 * RULES)
+        best = itertools.islice(tree.best(self._screen, gains), count)
         return {(part,): Child(merit, gain, part) for merit, gain, part in best}
 
     def _patterns_within(self, parent: Parts) -> Iterator[tuple[Parts, Child]]:
@@ -208,9 +205,9 @@ class Proposals:
 
     def _of_column(self, column: int) -> list[Term]:
         """The column's best slope, and its best bands."""
-        if 1 not in self._conditions.lengths:
-            return []
         choices, counts = self._conditions.columns[column], self.terms.counts(column)
+        if 1 not in self._conditions.lengths or choices.n_levels < 3:
+            return []
         sums = np.array(
             [*(np.bincount(choices.codes, e, len(counts)) for e in self._moments[:2]), counts]
         )

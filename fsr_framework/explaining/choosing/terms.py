@@ -200,6 +200,13 @@ class Terms:
 
     def _testable(self, term: Term) -> Sequence[Parts]:
         """The pattern of each of the term's sides."""
+        return self._patterns(term, term.sides) or [term.parts]
+
+    def shown(self, term: Term) -> Sequence[Parts]:
+        """The pattern of each band that has records."""
+        return self._patterns(term, term.bands[term.bands @ term.counts > 0])
+
+    def _patterns(self, term: Term, groups: BoolArray) -> list[Parts]:
         if term.parts or term.column is None:
-            return [term.parts]
-        return [(self._columns[term.column].part(each),) for each in term.sides]
+            return []
+        return [(self._columns[term.column].part(each),) for each in groups]

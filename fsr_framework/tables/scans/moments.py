@@ -40,21 +40,11 @@ def new_vectors(count: int) -> IntArray:
 
 def new_screen(moments: Sequence[FloatArray], rates: tuple[float, float], least: int) -> Screen:
     vectors = new_vectors(len(moments[0]))
-    variance, skew = _write(vectors, *(each.astype(np.float32, copy=False) for each in moments))
-    return Screen(vectors, variance * UNIT, skew * UNIT, *rates, least)
-
-
-@kernel
-def _write(
-    vectors: IntArray, residuals: FloatArray, variances: FloatArray, skews: FloatArray
-) -> tuple[int, int]:
-    variance, skew = 0, 0
-    for row in range(len(residuals)):
-        own = vectors[row]
-        own[RESIDUAL], own[VARIANCE] = residuals[row] / UNIT, variances[row] / UNIT
-        own[SKEW], own[COUNT] = skews[row] / UNIT, 1
-        variance, skew = variance + own[VARIANCE], skew + own[SKEW]
-    return variance, skew
+    for column, each in enumerate(moments):
+        vectors[:, column] = each / UNIT
+    vectors[:, COUNT] = 1
+    _, variance, skew = (float(each.sum()) for each in moments)
+    return Screen(vectors, variance, skew, *rates, least)
 
 
 @subroutine
@@ -106,14 +96,14 @@ def cover_gains(
 
 
 @kernel
-def find_containing(
-    is_member: IntArray, n_members: int, spans: IntArray, rows: IntArray, contains: IntArray
+def keep_containing(
+    is_member: IntArray, n_members: int, spans: IntArray, rows: IntArray, is_kept: BoolArray
 ) -> None:
-    """Which covers hold all of the `n_members` marked records."""
+    """Keep only those covers that hold all of the `n_members` marked records."""
     for i in range(len(spans)):
-        spare = spans[i, 1] - spans[i, 0] - n_members
+        spare = spans[i, 1] - spans[i, 0] - n_members if is_kept[i] else -1
         for row in rows[spans[i, 0] : spans[i, 1]]:
             if spare < 0:
                 break
             spare -= 1 - is_member[row]
-        contains[i] = spare >= 0
+        is_kept[i] = spare >= 0

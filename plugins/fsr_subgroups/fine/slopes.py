@@ -113,17 +113,10 @@ def _band_edges(cuts: Cuts, heights: FloatArray, shares: FloatArray) -> list[int
 
 
 def _slope(
-    choices: Choices,
-    heights: FloatArray,
-    counts: IntArray,
-    edges: list[int],
-    name: Any,
-    *shape: Any,
+    choices: Choices, heights: FloatArray, counts: IntArray, edges: list[int], *shape: Any
 ) -> Slope:
     """Missing values stand at the mean height, until the model puts them elsewhere."""
     usual = float(heights @ counts / max(1, counts.sum()))
-
-    def scale(missing: float | None) -> tuple[Any, ...]:
-        return name, float(usual if missing is None else missing), *shape
-
-    return Slope(np.append(heights, usual)[: choices.n_levels], edges, scale)
+    return Slope(
+        np.append(heights, usual)[: choices.n_levels], edges, (shape[0], usual, *shape[1:])
+    )
