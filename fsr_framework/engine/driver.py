@@ -1,7 +1,6 @@
 """Runs a walk: its threads, its progress, an estimate of its length, and Ctrl-C."""
 
 import contextlib
-import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.engine.counting.tally import Labels
 from fsr_framework.engine.goals.best_scores import BestScores, new_most_positives
 from fsr_framework.engine.goals.cover_log import cached_covers_of, is_open
-from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal, share
+from fsr_framework.engine.goals.goal import Goal, answer_of, new_goal
 from fsr_framework.engine.goals.questions import (
     ENDLESS,
     POSITIVES,
@@ -30,6 +29,7 @@ from fsr_framework.errors import LimitError
 PROBE_AFTER_SECONDS = 3.0
 PROBE_SECONDS = 0.4
 MOST_PROBES = 6000
+SHARED = "thresholds", "prune_threshold", "halt", "most_positives"  # by the goals of all threads
 
 
 class Walk(NamedTuple):
@@ -56,20 +56,24 @@ class Run:
     def __init__(self, question: Question, vectors: BoolArray, code_width: int) -> None:
         scorer, weights = new_scorer(question.statistic, vectors[0])
         self._question, self._function = question, question.statistic.function
-        is_python_supremum = self._function and not question.keep
-        most_positives = new_most_positives(vectors) if is_python_supremum else np.zeros((0, 0))
         if self._function:
             threshold = np.sort(question.thresholds)[-min(question.rank, len(question.thresholds))]
             boundary = self._function.boundary(threshold, vectors)
             scorer = scorer._replace(table=boundary.astype(float))
         self.labels = Labels(vectors, weights, question.statistic.strata)
-        self._fresh_goal = functools.partial(
-            new_goal, question, scorer, len(vectors), code_width, most_positives
-        )
-        self.goal = self._fresh_goal(question.log_room if self.labels.suit_slices() else 0)
+        self._settings = scorer, len(vectors), code_width
+        self.goal = self._new_goal(question.log_room if self.labels.suit_slices() else 0)
         self._best_scores = None
-        if self._function and is_python_supremum:
+        if self._function and not question.keep:
+            self.goal = self.goal._replace(most_positives=new_most_positives(vectors))
             self._best_scores = BestScores(self._function, vectors, self.goal)
+
+    def _new_goal(self, log_room: int = 0) -> Goal:
+        return new_goal(self._question._replace(log_room=log_room), *self._settings)
+
+    def _shared_goal(self, log_room: int = 0) -> Goal:
+        shared = {name: getattr(self.goal, name) for name in SHARED}
+        return self._new_goal(log_room)._replace(**shared)
 
     def update_thresholds(self) -> None:
         """Call it often during a walk. Only a score that is written in Python needs it."""
@@ -91,7 +95,7 @@ class Run:
 
     def walk(self, walk: Walk, shortcuts: str = runtime.SHORTCUTS) -> WalkResult:
         surroundings, (part, parts) = runtime.current(), self._question.part
-        goals = [share(self.goal, self._fresh_goal()) if part else self.goal]
+        goals = [self._shared_goal() if part else self.goal]
         branches = range(len(walk.costs))[part::parts]
         costs = np.asarray(walk.costs, dtype=float)[part::parts]
         done = np.zeros(len(branches), dtype=bool)
@@ -102,7 +106,7 @@ class Run:
             surroundings.expect(walk.seconds / parts / surroundings.workers, shortcuts)
 
         def start() -> Callable[[int], None]:
-            goal = share(self.goal, self._fresh_goal(log_room))
+            goal = self._shared_goal(log_room)
             goals.append(goal)
             walk_branch = walk.start(goal)
 
@@ -149,7 +153,8 @@ class Run:
 
     def _probe(self, walk: Walk, branches: range, costs: FloatArray) -> float:
         """The work of the whole walk at its present thresholds, from random descents."""
-        goal, rng = self._fresh_goal(), np.random.default_rng(0)
+        goal = self._new_goal()._replace(most_positives=self.goal.most_positives)
+        rng = np.random.default_rng(0)
         chances = costs + (costs.mean() or 1) / 10
         chances /= chances.sum()
         goal.state["chance"], estimates = 0, []

@@ -21,10 +21,6 @@ class Listed:
     patterns: Sequence[Any]
     verdicts: Verdicts
 
-    def take(self, rows: Sequence[int]) -> "Listed":
-        columns = {name: [cells[i] for i in rows] for name, cells in self.verdicts.items()}
-        return Listed([self.patterns[i] for i in rows], columns)
-
 
 def list_patterns(criterion: Criterion, top_k: int | None) -> Listed:
     """Each side's best `top_k` that pass, best first; or if none does, the closest alone."""
@@ -42,14 +38,16 @@ def list_patterns(criterion: Criterion, top_k: int | None) -> Listed:
 
 def _merged(upper: Listed, lower: Listed) -> Listed:
     columns = {name: upper.verdicts[name] + lower.verdicts[name] for name in upper.verdicts}
-    both = Listed([*upper.patterns, *lower.patterns], columns)
-    lengths = np.array(list(map(len, both.patterns)))
+    patterns = [*upper.patterns, *lower.patterns]
+    lengths = np.array(list(map(len, patterns)))
     order = np.lexsort((lengths, -np.array(columns["strength"], dtype=float))).tolist()
     passed: dict[Any, int] = {}
     for i in order:
         if columns["passes"][i]:
-            passed.setdefault(both.patterns[i], i)  # a lax threshold may pass it on both sides
-    return both.take(list(passed.values()) or order[:1])
+            passed.setdefault(patterns[i], i)  # a lax threshold may pass it on both sides
+    rows = list(passed.values()) or order[:1]
+    verdicts = {name: [cells[i] for i in rows] for name, cells in columns.items()}
+    return Listed([patterns[i] for i in rows], verdicts)
 
 
 def _list_side(

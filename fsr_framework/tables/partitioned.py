@@ -148,7 +148,8 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         lows, highs = np.concatenate([column.spans for column in self._columns]).T.copy()
         shift = max(0, 30 - self.n_records.bit_length())
         ids = np.arange(len(lows))
-        return Axes(self._covering.levels, self.sampled._starts, lows, highs, ids, shift)
+        groups, starts = self.sampled._groups, self.sampled._starts
+        return Axes(self._covering.levels, groups, starts, lows, highs, ids, shift)
 
     def answer(self, question: Question, labels: BoolArray) -> WalkResult:
         if question.statistic.rates is not None:
@@ -172,7 +173,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         if not self._columns:
             return NO_BRANCHES
         counts = self._counts(labels.vectors)
-        return blocks.counted_walk(self._covering, self.sampled._groups, self._axes, counts)
+        return blocks.counted_walk(self._covering, self._axes, counts)
 
     def _counts(self, vectors: BoolArray) -> IntArray:
         """[group, cell, lane]. The expected labels also give their complement and all ones."""

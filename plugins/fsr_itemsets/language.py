@@ -37,10 +37,10 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
         """Baskets are told apart by a hash. Should it ever confuse two, none are merged."""
         keys = np.random.default_rng(0).integers(2**64, size=len(self.items), dtype=np.uint64)
         rows = merge_records(pd.factorize(self.matrix @ keys)[0])
-        examples = rows.examples[rows.of_record]
-        repeats = np.flatnonzero(examples != np.arange(self.n_records))
-        is_confused = (self.matrix[repeats] != self.matrix[examples[repeats]]).nnz
-        return merge_records(np.arange(self.n_records)) if is_confused else rows
+        own, merged = self.matrix, self.matrix[rows.examples[rows.of_record]]
+        if np.array_equal(own.indptr, merged.indptr) and (own.indices == merged.indices).all():
+            return rows
+        return merge_records(np.arange(self.n_records))
 
     @functools.cached_property
     def _distinct(self) -> Any:

@@ -72,7 +72,7 @@ def count_sets(covering: Covering, codes: IntArray, flags: Flags) -> IntArray:
     return counts
 
 
-def counted_walk(covering: Covering, groups: IntArray, axes: Axes, counts: IntArray) -> Walk:
+def counted_walk(covering: Covering, axes: Axes, counts: IntArray) -> Walk:
     """The conjunctions in histograms that `count_sets` gave."""
     starts = covering.offsets[covering.set_starts]
 
@@ -82,16 +82,14 @@ def counted_walk(covering: Covering, groups: IntArray, axes: Axes, counts: IntAr
         def walk(branch: int) -> None:
             block, group = divmod(branch, len(counts))
             own = counts[group, starts[block] :]
-            _offer_sets(goal, covering, block, groups, axes, boxes, own, group * VECTORS)
+            _offer_sets(goal, covering, block, axes, boxes, own, group * VECTORS)
 
         return walk
 
     return Walk(np.ones(len(covering.blocks) * len(counts)), start)
 
 
-def block_walk(
-    codes: IntArray, groups: IntArray, axes: Axes, flags: Flags, max_length: int, seconds: float
-) -> Walk:
+def block_walk(codes: IntArray, axes: Axes, flags: Flags, max_length: int, seconds: float) -> Walk:
     """As `histogram_walk`. Each block is counted just before it is searched."""
     covering = plan_blocks(axes.levels.tolist(), 2, max_length, codes.shape[1])
     sizes = np.diff(covering.offsets[covering.set_starts])
@@ -104,7 +102,7 @@ def block_walk(
             block, group = divmod(branch, len(flags))
             counts[: sizes[block]] = 0
             _count_block(goal.halt, covering, block, codes, flags[group], scratch, counts)
-            _offer_sets(goal, covering, block, groups, axes, boxes, counts, group * VECTORS)
+            _offer_sets(goal, covering, block, axes, boxes, counts, group * VECTORS)
 
         return walk
 
@@ -179,21 +177,20 @@ def _offer_sets(
     goal: Goal,
     covering: Covering,
     block: int,
-    groups: IntArray,
     axes: Axes,
     boxes: Boxes,
     counts: IntArray,
-    first_vector: int,
+    first: int,
 ) -> None:
     offsets, base = covering.offsets, covering.offsets[covering.set_starts[block]]
     for number in range(covering.set_starts[block], covering.set_starts[block + 1]):
         length, is_usable = 0, True
         for column in covering.sets[number]:
             if column >= 0:
-                is_usable &= not clashes(groups, boxes.columns[:length], column)
+                is_usable &= not clashes(axes.groups, boxes.columns[:length], column)
                 boxes.columns[length] = column
                 length += 1
         if goal.shortest <= length <= goal.longest and is_usable and not halted(goal):
-            refresh_thresholds(goal, axes, boxes, first_vector)
+            refresh_thresholds(goal, axes, boxes, first)
             histogram = counts[offsets[number] - base : offsets[number + 1] - base]
-            explore(goal, axes, boxes, histogram, length, first_vector)
+            explore(goal, axes, boxes, histogram, length, first)

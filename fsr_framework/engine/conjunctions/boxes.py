@@ -22,7 +22,6 @@ from fsr_framework.engine.running.simd import (
     counts_of,
     load,
     positive_part,
-    scaled,
     store,
 )
 
@@ -33,6 +32,7 @@ class Axes(NamedTuple):
     """Column a has the conditions `starts[a]:starts[a + 1]`, each the levels `lows:highs`."""
 
     levels: IntArray
+    groups: IntArray  # a pattern takes one column of a group at most
     starts: IntArray
     lows: IntArray
     highs: IntArray
@@ -125,7 +125,7 @@ def explore(
     upper_bound = counts_of(0)
     for cell in range(cells):
         expected = int(center * histogram[cell, WEIGHT] * (1 << shift))
-        score = scaled(load(histogram, cell), shift) - counts_of(expected)
+        score = (load(histogram, cell) << counts_of(shift)) - counts_of(expected)
         upper_bound = upper_bound + positive_part(score)
         store(sums, cell + stride, load(sums, cell) + score)
     if not any_reaches(upper_bound, load(boxes.thresholds, 0)):

@@ -41,7 +41,6 @@ class _Table(NamedTuple):
     """The data, and then one thread's scratch space."""
 
     codes: IntArray  # [column, row]
-    groups: IntArray
     capacity: int  # a bundle of several columns has no more joint cells
     columns: IntArray  # the prefix from its last column to its first, and then a bundle
     cells: IntArray
@@ -82,7 +81,7 @@ def search_seconds(levels: Sequence[int], max_length: int, conditions: Sequence[
 
 
 def histogram_walk(
-    codes: IntArray, groups: IntArray, axes: Axes, labels: Flags, max_length: int, seconds: float
+    codes: IntArray, axes: Axes, labels: Flags, max_length: int, seconds: float
 ) -> Walk:
     """The conjunctions over two or more columns of `codes`, a uint8 array [column, row]."""
     n_columns, capacity = len(codes), _capacity(codes.shape[1])
@@ -94,7 +93,6 @@ def histogram_walk(
         boxes = new_boxes(max_length, largest)
         table = _Table(
             codes,
-            groups,
             capacity,
             columns=np.zeros(n_columns, dtype=np.int64),
             cells=aligned_zeros((CHUNK_ROWS,), np.uint16 if n_cells <= 2**16 else np.uint32),
@@ -174,7 +172,7 @@ def _extend_prefix(
     """Search the prefix with each later column, for the label vectors from `first` on."""
     length, levels, cells = len(prefix), axes.levels, 1
     for i in range(length):
-        if length + 1 < goal.shortest or clashes(table.groups, prefix[:i], prefix[i]):
+        if length + 1 < goal.shortest or clashes(axes.groups, prefix[:i], prefix[i]):
             return
         boxes.columns[i + 1] = table.columns[length - 1 - i] = prefix[i]
         cells *= levels[prefix[i]]
@@ -182,7 +180,7 @@ def _extend_prefix(
     while later < len(levels) and not halted(goal):
         width, size = length, cells
         while later < len(levels) and (width == length or size * levels[later] <= table.capacity):
-            if not clashes(table.groups, prefix, later):
+            if not clashes(axes.groups, prefix, later):
                 table.columns[width] = later
                 width, size = width + 1, size * levels[later]
             later += 1

@@ -28,7 +28,6 @@ from fsr_framework.engine.counting.flags import Flags, level_sums, pack_flags
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, pack_lanes
 from fsr_framework.engine.counting.slices import BLOCK
 from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
-from fsr_framework.engine.counting.words import pack
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.goal import Goal, least_support, offer
 from fsr_framework.engine.running.jit import kernel, subroutine
@@ -40,7 +39,6 @@ from fsr_framework.runtime import refuse_endless
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing
-SAMPLE_RECORDS = 4096
 
 
 class Column(NamedTuple):
@@ -110,14 +108,14 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         by_pairs = self._pair_seconds(axes, labels, goal) if depth == 2 else math.inf
         by_bitsets = math.inf
         if by_histograms > QUICK_SECONDS and (depth > 2 or tally or by_histograms == math.inf):
-            by_bitsets = self._bitset_seconds(live, groups, labels, goal, depth)
+            by_bitsets = bitset_seconds(self._mask, live, groups, labels, goal, depth)
         is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS and self._is_coarse
         by_blocks = blocks.block_seconds(*shape) if is_tall and not tally else math.inf
         seconds = min(by_histograms, by_pairs, by_bitsets, by_blocks)
         if not goal.budget:
             refuse_endless(seconds, self.shortcuts)
         if seconds == min(by_histograms, by_pairs, by_blocks):
-            table = self._recoded(numbers, recodings), self._groups[numbers], axes
+            table = self._recoded(numbers, recodings), axes
             if seconds == by_blocks:
                 return blocks.block_walk(*table, packed(), depth, seconds)
             if seconds == by_histograms:
@@ -152,7 +150,10 @@ class ConjunctionLanguage(CompiledLanguage[P]):
             spans = np.concatenate([column.spans for column in self._columns])
             spans += (np.cumsum([0, *levels[:-1]]) + columns)[self._column_of, np.newaxis]
             scratch = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
-            _judge_spans(goal, np.concatenate(sums, axis=1), spans, *scratch, gains)
+            below = np.concatenate(sums, axis=1)
+            _judge_spans(goal, below, spans, *scratch, gains)
+            if self.min_length <= 1:  # this spares `max_frequency` a pass over the rows
+                self._most_support = float(np.diff(below[0, spans, WEIGHT]).max())
         return gains
 
     def _judge_by_rows(self, goal: Goal, tally: Tally) -> BoolArray:
@@ -185,19 +186,10 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         lows, highs = np.concatenate(spans).T.copy()
         levels = np.array([max(2, recoding.max() + 1) for recoding in recodings])
         shift = max(0, 30 - self.n_records.bit_length())
-        axes = Axes(levels, np.append(starts, len(live)), lows, highs, live, shift)
+        axes = Axes(
+            levels, self._groups[numbers], np.append(starts, len(live)), lows, highs, live, shift
+        )
         return numbers.tolist(), recodings, axes
-
-    def _bitset_seconds(
-        self, live: IntArray, groups: IntArray, labels: Labels, goal: Goal, depth: int
-    ) -> float:
-        rng = np.random.default_rng(0)
-        sample = rng.choice(self.n_records, min(self.n_records, SAMPLE_RECORDS), replace=False)
-        bits = np.array([pack(self._mask(condition, sample)) for condition in live])
-        best_rate = 1 if goal.listing else max(labels.vectors[0].mean(), 1e-9)
-        least = least_support(goal, self.n_records) / best_rate / self.n_records
-        shape = labels.vectors.shape
-        return bitset_seconds(bits, len(sample), groups, least, depth, shape, goal.listing)
 
 
 @functools.lru_cache(maxsize=256)

@@ -41,7 +41,6 @@ from fsr_framework.engine.running.simd import (
     larger,
     load,
     positive_part,
-    scaled,
     store,
     times,
 )
@@ -57,7 +56,6 @@ SECONDS_A_COUNT = 0.2e-6
 
 class _Table(NamedTuple):
     codes: IntArray  # [column, row]
-    groups: IntArray
     order: IntArray  # the columns, those with the most levels first; panel p is 16p to 16p + 15
     lines: Bits  # [line, row]
     totals: IntArray  # [line, vector, bit]
@@ -88,9 +86,7 @@ def pair_seconds(levels: Sequence[int], labels: BoolArray) -> float:
     return float(counting + sum(levels) * (len(labels) + 1) * blocks * SECONDS_A_COUNT)
 
 
-def pair_walk(
-    codes: IntArray, groups: IntArray, axes: Axes, labels: BoolArray, seconds: float
-) -> Walk:
+def pair_walk(codes: IntArray, axes: Axes, labels: BoolArray, seconds: float) -> Walk:
     """The conjunctions over two columns of `codes`, a uint8 array [column, row]."""
     n_columns, n_rows = codes.shape
     order = np.argsort(-axes.levels, kind="stable")
@@ -99,7 +95,6 @@ def pair_walk(
     members = [*map(np.flatnonzero, labels), np.arange(n_rows)]
     table = _Table(
         codes,
-        groups,
         order,
         aligned_zeros((block_lines[-1], n_rows + 1, LINE_WORDS), np.uint64),
         aligned_zeros((block_lines[-1], len(members), BLOCK), np.int32),
@@ -240,6 +235,7 @@ def _screen(
     Scores are in fixed point, rounded up. Says whether one reaches its threshold.
     """
     n_cells, sums, reaches = axes.levels[column] * width, scratch.sums, False
+    shift = counts_of(axes.shift)
     for cell in range(n_cells):
         supports = load(scratch.cells[-1], cell)
         store(scratch.expected, cell, times(supports, goal.scorer.center * (1 << axes.shift)))
@@ -252,7 +248,7 @@ def _screen(
             ending = best = counts_of(0)
             for level in range(axes.levels[column]):
                 cell = level * width + other
-                score = scaled(load(cells, cell), axes.shift) - load(scratch.expected, cell)
+                score = (load(cells, cell) << shift) - load(scratch.expected, cell)
                 ending = positive_part(ending) + score
                 best = larger(best, ending)
             bound = bound + best
@@ -261,7 +257,7 @@ def _screen(
             continue
         best = counts_of(0)
         for cell in range(n_cells):
-            score = scaled(load(cells, cell), axes.shift) - load(scratch.expected, cell)
+            score = (load(cells, cell) << shift) - load(scratch.expected, cell)
             store(sums, cell + width, load(sums, cell) + score)
         for condition in range(axes.starts[column], axes.starts[column + 1]):
             low, high = axes.lows[condition] * width, axes.highs[condition] * width
@@ -328,5 +324,5 @@ def _walk(
                 other, lane, reaches = order[place], place % LANES, False
                 for vector in range(goal.n_vectors):
                     reaches |= scratch.best[vector, lane] >= boxes.thresholds[vector]
-                if reaches and table.groups[other] != table.groups[column]:
+                if reaches and axes.groups[other] != axes.groups[column]:
                     _explore_pair(goal, axes, scratch, boxes, column, other, lane, width)

@@ -1,16 +1,21 @@
 """The shape of the data: repeated records, a good order for them, the size of their tree."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.language import IntArray
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.conjunctions.bitsets import MOST_VECTORS_BY_WORDS
 from fsr_framework.engine.counting.lanes import Rows, merge_records
-from fsr_framework.engine.counting.slices import BLOCK, Bits
+from fsr_framework.engine.counting.slices import BLOCK
+from fsr_framework.engine.counting.tally import Labels
+from fsr_framework.engine.counting.words import pack
+from fsr_framework.engine.goals.goal import Goal, least_support
 
+Masks = Callable[[int, IntArray], BoolArray]  # which of these records meet a condition
 PROBES = 24
+SAMPLE_RECORDS = 4096
 SECONDS_A_NODE = 40e-9
 SECONDS_A_WORD = 0.8e-9
 SECONDS_A_LABEL_WORD = 0.25e-9
@@ -63,22 +68,19 @@ def sorted_record_order(codes: Sequence[IntArray]) -> IntArray:
 
 
 def bitset_seconds(
-    bits: Bits,
-    n_sampled: int,
-    groups: IntArray,
-    least_frequency: float,
-    max_length: int,
-    label_shape: tuple[int, ...],
-    listing: bool,
+    mask_of: Masks, ids: IntArray, groups: IntArray, labels: Labels, goal: Goal, max_length: int
 ) -> float:
     """The expected time of a bitset walk on one core, by random descents on sampled records.
 
     The product of the branching along a descent, over the k! orders of its conditions, estimates
     the number of patterns of length k (Knuth, 1975).
     """
-    n_vectors, m = label_shape
-    rng = np.random.default_rng(0)
-    least_support = max(1.0, least_frequency * n_sampled)
+    (n_vectors, m), rng = labels.vectors.shape, np.random.default_rng(0)
+    n_sampled = min(m, SAMPLE_RECORDS)
+    sample = np.random.default_rng(0).choice(m, n_sampled, replace=False)
+    bits = np.array([pack(mask_of(condition, sample)) for condition in ids])
+    best_rate = 1 if goal.listing else max(labels.vectors[0].mean(), 1e-9)
+    least = max(1.0, least_support(goal, m) / best_rate / m * n_sampled)
     single_supports = np.bitwise_count(bits).sum(axis=1)
     seconds = 0.0
     for _ in range(PROBES):
@@ -89,8 +91,8 @@ def bitset_seconds(
             cover = cover & bits[heirs[chosen]]
             others = groups[heirs] != groups[heirs[chosen]]
             joint = np.bitwise_count(bits[heirs] & cover).sum(axis=1)
-            counted = others & (joint >= least_support / 2)
-            if not listing:
+            counted = others & (joint >= least / 2)
+            if not goal.listing:
                 counted &= (joint != supports) & (joint != supports[chosen])
             words = m / 64 * min(1.0, 3 * supports[chosen] / n_sampled)
             testing = others.sum() * (SECONDS_A_NODE + words * SECONDS_A_WORD)
@@ -100,7 +102,7 @@ def bitset_seconds(
                 rows = np.minimum(joint, supports[chosen] - joint)[counted] * m / n_sampled
                 counting = (rows + 100).sum() * (1 + -(-n_vectors // BLOCK)) * SECONDS_A_LINE
             seconds += patterns / length * (testing + counting)
-            survives = counted & (joint >= least_support)
+            survives = counted & (joint >= least)
             heirs, supports = heirs[survives], joint[survives]
             patterns *= len(heirs) / length
             if not len(heirs):

@@ -83,20 +83,13 @@ class Goal(NamedTuple):
     most_positives: FloatArray  # shared; empty except for the suprema of a FUNCTION
 
 
-def new_goal(
-    question: Question,
-    scorer: Scorer,
-    n_vectors: int,
-    code_width: int,
-    most_positives: FloatArray,
-    log_room: int = 0,
-) -> Goal:
+def new_goal(question: Question, scorer: Scorer, n_vectors: int, code_width: int) -> Goal:
     thresholds = np.array(question.thresholds, dtype=float)
     rank = min(question.rank, len(thresholds))
     caps = np.zeros(0, dtype=np.int64) if question.caps is None else question.caps
     state = np.zeros(1, STATE)[0]
     state["tie_score"], state["stands_for"], state["chance"] = np.nan, 1, -1
-    state["log_back"] = log_room
+    state["log_back"] = question.log_room
     return Goal(
         scorer=scorer,
         listing=question.keep > 0 or question.caps is not None,
@@ -114,15 +107,8 @@ def new_goal(
         state=state,
         shortlist=new_shortlist(question.keep, code_width),
         by_support=np.array([caps, np.zeros_like(caps)], dtype=np.int64),
-        log=np.empty(log_room, dtype=np.int32),  # only the pages that are used take memory
-        most_positives=most_positives,
-    )
-
-
-def share(goal: Goal, fresh: Goal) -> Goal:
-    """The fresh goal, with the thresholds and the halt flag of the other."""
-    return fresh._replace(
-        thresholds=goal.thresholds, prune_threshold=goal.prune_threshold, halt=goal.halt
+        log=np.empty(question.log_room, dtype=np.int32),  # only pages that are used take memory
+        most_positives=np.zeros((0, 0)),
     )
 
 

@@ -1,7 +1,7 @@
 """Short vectors for kernels. LLVM maps them onto whatever registers the processor has.
 
 A vector holds 16 *counts* of 32 bits, 4 words of a bitset, or a *line* of 8 words. An array is read
-as runs of a vector's length. Vectors take `+`, `-`, `&`, `|` and `^`.
+as runs of a vector's length. Vectors take `+`, `-`, `<<`, `&`, `|` and `^`.
 """
 
 import operator
@@ -145,12 +145,6 @@ def common_bits(builder: Any, words: Any, mask: Any) -> Any:
     return _call(builder, f"llvm.ctpop.v{WORDS}i64", common)
 
 
-@instruction(_COUNTS, _COUNTS, types.int32)
-def scaled(builder: Any, counts: Any, shift: Any) -> Any:
-    """The counts times 2 ** shift."""
-    return builder.shl(counts, _repeat(builder, _COUNTS.llvm, shift))
-
-
 @instruction(_COUNTS, _COUNTS, types.float64)
 def times(builder: Any, counts: Any, factor: Any) -> Any:
     """The counts times a float, without the fraction."""
@@ -234,6 +228,7 @@ def _define(python_operator: Any, llvm_name: str) -> None:
 
 _define(operator.add, "add")
 _define(operator.sub, "sub")
+_define(operator.lshift, "shl")
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
 _define(operator.xor, "xor")
