@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fsr_framework.core.language import BoolArray, FloatArray, IntArray, Match
+from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.goals.questions import (
-    ADJUSTED_DEVIANCE,
     ANY_LENGTH,
     ENDLESS,
     LEVERAGE,
@@ -92,14 +91,15 @@ class Walkable(ABC):
         If none does, the answer holds the best that reaches `closest_from`. `scope` may give the
         question's `lengths`, `least_support` and `part`.
         """
+        vectors = np.ascontiguousarray(labels, dtype=bool)[np.newaxis]
         wanted = math.inf if top_k is None else check_count("top_k", top_k)
         lowest = least_score if closest_from is None else min(closest_from, least_score)
         question = Question(statistic, np.array([lowest]), 1, target=least_score, **scope)
         if statistic.function:
-            return self._ranked_by_function(question, labels[np.newaxis], top_k)
+            return self._ranked_by_function(question, vectors, top_k)
         keep = int(min(wanted, FIRST_CAPACITY))
         while True:  # shortlists have a fixed size, so a long list is found again with larger ones
-            found = self.answer(question._replace(keep=keep), labels[np.newaxis])
+            found = self.answer(question._replace(keep=keep), vectors)
             passed = np.count_nonzero(found.figures[:, SCORE] >= least_score)
             if passed < keep or keep == wanted:
                 return found.first(max(1, int(passed)))
@@ -153,24 +153,3 @@ class Walkable(ABC):
             reaching[:support] = caps[support - 1] + 1
             remembered[id(source), lengths] = reaching, support, source
         return support, count
-
-    def search_residuals(
-        self,
-        labels: BoolArray,
-        fitted: FloatArray,
-        *,
-        length: int,
-        least_support: int,
-        least_z: float,
-        top_k: int,
-    ) -> list[Match[Any]]:
-        """The patterns of one length whose positives most exceed the sum of their fitted rates."""
-        statistic = Statistic(ADJUSTED_DEVIANCE, rates=np.asarray(fitted, dtype=float))
-        return self.ranked(
-            statistic,
-            np.ascontiguousarray(labels, dtype=bool),
-            max(least_z, 1e-3) ** 2 / 2,
-            top_k,
-            lengths=(length, length),
-            least_support=least_support,
-        ).matches()

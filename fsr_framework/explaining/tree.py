@@ -18,7 +18,7 @@ from fsr_framework.core.capabilities import BoundsCovers
 from fsr_framework.core.language import BoolArray, FloatArray, PatternLanguage
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.caching import ROOM, CachedWalk
-from fsr_framework.engine.goals.questions import ENDLESS, CoverBatch
+from fsr_framework.engine.goals.questions import ADJUSTED_DEVIANCE, ENDLESS, CoverBatch, Statistic
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.tables.conditions import PATTERN, Part
 from fsr_framework.tables.scans.moments import COUNT, Screen, cover_gains, keep_containing
@@ -168,15 +168,12 @@ class PatternTree:
 
     def walk(self, labels: BoolArray, rates: FloatArray, length: int, least_gain: float) -> None:
         """Keep the patterns of a missing length whose positives most exceed these rates."""
-        matches = self._walker.search_residuals(
-            labels,
-            rates,
-            length=length,
-            least_support=self.least_supports[length],
-            least_z=math.sqrt(least_gain),
-            top_k=WALKED,
+        statistic = Statistic(ADJUSTED_DEVIANCE, rates=np.asarray(rates, dtype=float))
+        least, support = max(least_gain, 1e-6) / 2, self.least_supports[length]
+        found = self._walker.ranked(
+            statistic, labels, least, WALKED, lengths=(length, length), least_support=support
         )
-        self.keep([match.pattern for match in matches])
+        self.keep(list(found.patterns))
 
     def containing(self, cover: BoolArray, length: int, spare: float = math.inf) -> list[Part]:
         """Kept patterns of this length that hold the cover and at most `spare` records more."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fsr_framework.core.bounds import log_conjunction_count
 from fsr_framework.core.language import BoolArray
-from fsr_framework.engine.conjunctions.language import Column, ConjunctionLanguage
+from fsr_framework.engine.conjunctions.language import CodedColumn, ConjunctionLanguage
 from fsr_framework.errors import InputError, suggest
 from fsr_framework.hooks.construction import NotesArguments
 from fsr_framework.records.conjunction import Conjunction
@@ -54,7 +54,7 @@ class ConditionLanguage(NotesArguments, ConjunctionLanguage[Conjunction]):
         for name, mask in self._masks.items():
             group = ("group", groups[name]) if groups and name in groups else name
             columns.append(
-                Column(mask.view(np.uint8), 2, _MET, numbers.setdefault(group, len(numbers)))
+                CodedColumn(mask.view(np.uint8), 2, _MET, numbers.setdefault(group, len(numbers)))
             )
         super().__init__(sizes.pop(), columns, max_length)
 

@@ -66,7 +66,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
 
     @abstractmethod
     def _encoder(self) -> tuple[Sequence[Any], Encoder]:
-        """The names of the columns to read, and what gives each `Column`'s levels on a part."""
+        """The names of the columns to read, and what gives each column's levels on a part."""
 
     @abstractmethod
     def _coverer(self, patterns: Sequence[P]) -> tuple[Sequence[Any], Coverer]:

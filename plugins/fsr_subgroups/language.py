@@ -5,7 +5,8 @@ from typing import Any
 
 from fsr_framework import InputError, PatternLanguage
 from fsr_framework.core.language import FloatArray
-from fsr_framework.engine.toolkit import Column, ConjunctionLanguage, thread_map
+from fsr_framework.engine.conjunctions.language import CodedColumn, ConjunctionLanguage
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.tables import is_partitioned, needs_all_rows
 from fsr_framework.tables.conditions import Conditions
 from fsr_subgroups.columns import as_ordered
@@ -25,7 +26,7 @@ class Subgroups(OverTable, ConjunctionLanguage[Subgroup]):
     def __init__(self, table: Table) -> None:
         self.table = table
         columns = [
-            Column(feature.codes, feature.n_levels, feature.spans(table.intervals), number)
+            CodedColumn(feature.codes, feature.n_levels, feature.spans(table.intervals), number)
             for number, feature in enumerate(table.features)
         ]
         super().__init__(len(table.frame), columns, table.max_length, table.min_length)

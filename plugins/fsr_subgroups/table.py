@@ -12,7 +12,7 @@ import pandas as pd
 from fsr_framework import InputError, LimitError, runtime
 from fsr_framework.core.bounds import log_box_covers, log_conjunction_count
 from fsr_framework.core.language import BoolArray
-from fsr_framework.engine.toolkit import thread_map
+from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count, check_lengths, list_some
 from fsr_framework.options import describe_lengths
 from fsr_framework.records.frames import as_frame, find_column, index_of

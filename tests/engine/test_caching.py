@@ -8,7 +8,7 @@ from fsr_framework.engine import caching
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.caching import CachedWalk
 from fsr_framework.engine.counting import tally
-from fsr_framework.engine.goals.questions import FISHER, Question, Statistic
+from fsr_framework.engine.goals.questions import ADJUSTED_DEVIANCE, FISHER, Question, Statistic
 
 LOGGING = ["row lists", "sequences", "subgraphs", "refinement", "miner", "five members"]
 
@@ -72,12 +72,13 @@ def test_residual_searches_are_the_same_from_the_cache(path, monkeypatch):
     tree = walkable(oracle.language)
     cached, walks = CachedWalk(tree), count_walks(tree, monkeypatch)
     labels, fitted = leaning_labels(oracle, rng, 0.4), rng.uniform(0.2, 0.6, 120)
+    asked = Statistic(ADJUSTED_DEVIANCE, rates=fitted), labels, 0.005, 500
     for length in (1, 2, 3):
         cached.cache_length(length, 8)
         for least in (20, 8, 1):
-            wanted = {"length": length, "least_support": least, "least_z": 0.1, "top_k": 500}
-            expected, before = tree.search_residuals(labels, fitted, **wanted), len(walks)
-            assert cached.search_residuals(labels, fitted, **wanted) == expected
+            scope = {"lengths": (length, length), "least_support": least}
+            expected, before = tree.ranked(*asked, **scope).matches(), len(walks)
+            assert cached.ranked(*asked, **scope).matches() == expected
             if path in LOGGING:  # patterns rarer than the cached ones need a walk
                 assert len(walks) - before == (least < 8)
     assert expected

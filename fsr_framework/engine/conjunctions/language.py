@@ -41,7 +41,7 @@ QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing
 
 
-class Column(NamedTuple):
+class CodedColumn(NamedTuple):
     """Each record's level, and the conditions on it: row i of `spans` is `low <= level < high`.
 
     A pattern takes at most one condition from the columns of a group.
@@ -53,11 +53,14 @@ class Column(NamedTuple):
     group: int
 
 
+Column = CodedColumn  # its name in the pickles of earlier releases
+
+
 class ConjunctionLanguage(CompiledLanguage[P]):
     """Up to `max_length` conditions, numbered through the columns; a code lists them ascending."""
 
     def __init__(
-        self, n_records: int, columns: Sequence[Column], max_length: int, min_length: int = 0
+        self, n_records: int, columns: Sequence[CodedColumn], max_length: int, min_length: int = 0
     ) -> None:
         self._columns = [column for column in columns if len(column.spans)]
         n_groups = len({column.group for column in self._columns})
@@ -71,7 +74,7 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         codes = [column.codes for column in self._columns]
         self._rows = identical_rows(codes, [column.n_levels for column in self._columns])
 
-    def _span(self, condition: int) -> tuple[Column, int, int]:
+    def _span(self, condition: int) -> tuple[CodedColumn, int, int]:
         number = self._column_of[condition]
         low, high = self._columns[number].spans[condition - self._starts[number]].tolist()
         return self._columns[number], low, high

@@ -13,14 +13,11 @@ Arc = tuple[int, int, int]  # source, target, label
 
 
 class Matcher:
-    """Starts from a pattern's rarest vertex and takes its rarest arcs first, to fail early."""
+    """Starts from a pattern's rarest vertex and goes to rare vertices first, to fail early."""
 
     def __init__(self, data: Adjacency) -> None:
         self._data = data
         self._vertex_counts = np.bincount(data.vertex_labels).tolist()
-        kinds = data.arc_labels.astype(np.int64) << 32 | data.vertex_labels[data.targets]
-        distinct, counts = np.unique(kinds, return_counts=True)
-        self._arc_counts = dict(zip(distinct.tolist(), counts.tolist(), strict=True))
 
     def graphs_holding(self, labels: list[int], arcs: list[Arc]) -> BoolArray:
         """`arcs` has one arc of each edge. A negative label is one that the data lacks."""
@@ -40,20 +37,11 @@ class Matcher:
         """Renumbered so that each arc leads to the next vertex, or back to an earlier one."""
         flip = self._data.directed
         left = [*arcs, *((far, near, label ^ flip) for near, far, label in arcs)]
-        counts = {arc: self._arc_counts.get(arc[2] << 32 | labels[arc[1]], 0) for arc in left}
         rarity = [self._vertex_counts[label] for label in labels]
-        for (_, far, _), count in counts.items():
-            rarity[far] = min(rarity[far], count)
         places, steps = {rarity.index(min(rarity)): 0}, []
         while left:
-            near, far, label = min(
-                (
-                    arc
-                    for arc in left
-                    if arc[0] in places and places.get(arc[1], -1) < places[arc[0]]
-                ),
-                key=lambda arc: (arc[1] not in places, counts[arc]),
-            )
+            usable = [a for a in left if a[0] in places and places.get(a[1], -1) < places[a[0]]]
+            near, far, label = min(usable, key=lambda arc: (arc[1] not in places, rarity[arc[1]]))
             left.remove((near, far, label))
             left.remove((far, near, label ^ flip))
             steps.append((places[near], places.setdefault(far, len(places)), label))
