@@ -139,15 +139,24 @@ def _job(name: str) -> tuple[str, dict[str, Any], Any, Any]:
     return public.language, options, data.records, np.asarray(data.labels)
 
 
+def _beside_the_release(names: list[str], keywords: dict[str, Any]) -> None:
+    """Building the language and explaining, from records in memory. The release has no facts."""
+    heading("Data", "Findings", "Seconds", "In the last release", "Times as fast")
+    for name in present(*names):
+        job = _job(name)
+        [(now, count)] = run_jobs("explain_job.py", [("seconds", *job, keywords)])
+        [(then, _)] = run_jobs("explain_job.py", [("seconds", *job, {})], released())
+        row(name, count, now, then, f"{then / now:.2f}")
+
+
 def speed() -> None:
-    """Building the language and explaining, from records in memory."""
-    heading("Data", "Findings", "Seconds", "In the last release", "Ratio")
-    for name in present("credit-g", "bank", "adult", "diabetes", "splice", "starcraft", "BBBP"):
-        job = [("seconds", *_job(name))]
-        [(now, count)], [(then, _)] = (
-            run_jobs("explain_job.py", job, at) for at in (None, released())
-        )
-        row(name, count, now, then, f"{then / now:.1f}")
+    names = ["credit-g", "bank", "adult", "diabetes", "splice", "starcraft", "BBBP"]
+    _beside_the_release(names, {})
+
+
+def speed_with_facts() -> None:
+    """Every public file, as the command explains it."""
+    _beside_the_release(list(PUBLIC), {"facts": True})
 
 
 def outcome_speed() -> None:
@@ -196,6 +205,7 @@ if __name__ == "__main__":
             null_beside_an_effect,
             intervals,
             speed,
+            speed_with_facts,
             outcome_speed,
             tall,
         ]

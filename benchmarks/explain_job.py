@@ -36,16 +36,18 @@ def held_out(options: dict[str, Any], train: Any, test: Any) -> tuple[float, int
     return score, len(finder.findings_), count
 
 
-def seconds(language: str, options: dict[str, Any], records: Any, labels: Any) -> tuple[float, int]:
+def seconds(
+    language: str, options: dict[str, Any], records: Any, labels: Any, keywords: dict[str, Any]
+) -> tuple[float, int]:
     """From records in memory, with the options that the command would take, in a warm process."""
     if language == "subgroups":
-        options = {"bins": "tails", "fine": True, **options}
+        options = {"bins": "tails", "fine": True, **options, **keywords}
 
     def run() -> Any:
-        return fsr.explain(fsr.language(language, records, **options), labels)
+        return fsr.explain(fsr.language(language, records, **options), labels, **keywords)
 
     found, first = timed(run)
-    times = [timed(run)[1] for _ in range(1 if first > 20 else 3)]
+    times = [timed(run)[1] for _ in range(1 if first > 20 else 3 if first > 3 else 7)]
     return statistics.median(times), len(found)
 
 

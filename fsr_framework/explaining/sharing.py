@@ -66,16 +66,11 @@ def set_tests(
         tree = PatternTree(space.language, _least_supports(space.language, criteria, settings))
     share = 1 / (len(questions) * len(signs) * (2 if criteria else 1))
     weights = Weights(settings.delta, share, space, tree) if has_weights else None
-    codes, in_turn, tests = (
-        strata.codes if strata and strata.count > 1 else None,
-        iter(criteria),
-        [],
-    )
+    codes = strata.codes if strata and strata.count > 1 else None
+    common, in_turn, tests = (space, tree, codes, signs, settings.min_support), iter(criteria), []
     for question, own in zip(questions, targets, strict=True):
         pairs = [(target.value, each) for target, each in zip(own, in_turn, strict=False)]
-        tests.append(
-            Test(question, space, tree, codes, signs, settings.min_support, pairs, weights)
-        )
+        tests.append(Test(question, *common, pairs, weights))
     return tests, method
 
 

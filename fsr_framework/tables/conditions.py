@@ -150,10 +150,6 @@ class Choices:
             groups[np.argsort(-counts, kind="stable")] = levels[: len(counts)].clip(max=count)
         return [self.part(groups == each) for each in np.unique(groups)[:-1]]
 
-    def can_sharpen(self, part: Part) -> bool:
-        """Whether a cut could move to a place that the scans do not try."""
-        return False
-
     def sharpened(self, part: Part, within: BoolArray, benefits: FloatArray) -> Part:
         """The part with its cuts moved so that its records' benefits most exceed its cost."""
         return part

@@ -271,3 +271,13 @@ def test_a_methods_caution_stands_beside_the_guarantee(table):
     found = explain_table(table[:60], np.zeros(60), method="bootstrap", resamples=39)
     [caution] = [each for each in found.cautions if each.kind == "method"]
     assert caution not in found.notes
+
+
+def test_two_necessary_conditions_are_one_finding_beside_other_effects():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.choice([*"ACGT"], (2000, 40))).add_prefix("p")
+    labels = np.arange(2000) < 500
+    frame.loc[labels, ["p1", "p2"]] = ["G", "T"]
+    frame.loc[labels & (rng.random(2000) < 0.8), "p3"] = "A"
+    found = fsr.explain(frame, labels)
+    assert shown(found)[0] == ("p1 == 'G' and p2 == 'T'", "higher")

@@ -212,3 +212,10 @@ def test_a_night_and_a_weekend_are_one_finding_each():
     ]
     assert fsr.apply(found, frame)["support"].tolist() == [night.sum(), weekend.sum()]
     assert not fsr.explain(frame, "minutes", facts=False)
+
+
+def test_a_pattern_is_shown_before_a_fact_on_the_same_records():
+    baskets = [{*each[:2], *["x", "y", "z"] * (i % 3 == 0)} for i, each in enumerate(VISITS)]
+    baskets = [each | {f"filler {i % 40}"} for i, each in enumerate(baskets)]
+    [finding] = explained("itemsets", baskets, drawn(np.arange(M) % 3 == 0))
+    assert repr(finding.pattern) in ("{x}", "{y}", "{z}")

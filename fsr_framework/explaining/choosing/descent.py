@@ -28,7 +28,7 @@ MOST_REMOVALS = 40  # later ones seldom help
 FITS = 3  # for one move
 WALKS = 2  # over the lengths of a language's patterns that do not fit in memory
 RELATED = 0.2  # a change can matter to a term whose effect is this correlated with it
-JOINT = 0.9  # one rule costs less than two terms, so it need explain only this share as much
+JOINT = 0.75  # a rule costs less than two terms, so it need add only this share of the lesser
 
 Removal = tuple[frozenset[Term], frozenset[object]]
 
@@ -176,7 +176,7 @@ def _removals(model: Model, baseline: Model) -> Iterator[Removal]:
 
 
 def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
-    """The pairs whose high records in common, or their low ones, explain as much as both do."""
+    """The pairs whose high records in common, or their low ones, explain nearly as much as both."""
     if len(model.terms) < 2:
         return []
     residuals, variances, _ = baseline.moments
@@ -186,6 +186,9 @@ def _conjoined(model: Model, baseline: Model) -> list[tuple[int, int]]:
     for side in (high, 1 - high):
         sums, weights = (side * each @ side.T for each in (residuals, variances))
         gains = sums**2 / (np.abs(weights * (1 - weights / total)) + 1)
-        is_joint = np.triu(gains > JOINT * np.add.outer(np.diag(gains), np.diag(gains)), 1)
+        own = np.diag(gains)
+        is_joint = np.triu(
+            gains > np.maximum.outer(own, own) + JOINT * np.minimum.outer(own, own), 1
+        )
         pairs += [(i, j) for i, j in np.argwhere(is_joint).tolist()]
     return pairs

@@ -60,9 +60,26 @@ class Listing:
         return model
 
     def _rewordings(self, model: Model) -> Iterator[Model]:
+        yield from self._merged(model)
         for term in model.terms:
-            for other in itertools.chain(self._other_cells(model, term), self._whole_motifs(term)):
+            others = self._other_cells(model, term), self._whole_motifs(term), self._own(term)
+            for other in itertools.chain(*others):
                 yield model.changed([term], [] if other in model.terms else [other])
+
+    def _merged(self, model: Model) -> Iterator[Model]:
+        """The two strongest rules as one, if that fits as well, as when each is necessary."""
+        rules = [each for each in model.terms if each.parts]
+        rules = sorted(rules, key=lambda each: -abs(model.coefficients[each][0]))[:2]
+        parts = tuple(sorted((e for rule in rules for e in rule.parts), key=lambda e: e.column))
+        if len(rules) == 2 and len({e.column for e in parts}) == len(parts):
+            merged = model.changed(rules, [self._terms.rule(parts)])
+            if self._terms.allows(parts) and merged.loss <= model.loss:
+                yield merged
+
+    def _own(self, term: Term) -> list[Term]:
+        """The language's own patterns that cover the same records as these conditions."""
+        twins = self._twins(term) if self._terms.tree and term.columns else []
+        return [rule for rule in map(self._terms.rule, twins) if not rule.columns]
 
     def _other_cells(self, model: Model, parent: Term) -> Iterator[Term]:
         """If a rule reverses the parent's effect in some records, the rule for the others."""

@@ -222,9 +222,7 @@ class Proposals:
     def _sharpened(self, rule: Term, model: Model, term: Term) -> Term:
         """The rule with each cut at the best value nearby, if it stood for the model's term."""
         parts, columns = list(rule.parts), self._conditions.columns
-        movable = [
-            i for i, e in enumerate(parts) if e.column >= 0 and columns[e.column].can_sharpen(e)
-        ]
+        movable = [i for i, e in enumerate(parts) if e.column >= 0 and columns[e.column].is_ordered]
         if not movable:
             return rule
         effects, loss = term.values(model.coefficients[term]), model.observed.loss.of_each

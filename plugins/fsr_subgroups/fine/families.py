@@ -233,10 +233,9 @@ class Thresholds(Family):
         sample = self.ordered._replace(values=self._sample)
         return [] if self._is_fixed else value_slopes(self, self.name, sample, self.cuts)
 
-    def can_sharpen(self, part: Part) -> bool:
-        return isinstance(part.key, Limits) and bool(part.size > 1 or self.cuts.other_weight)
-
     def sharpened(self, part: Part, within: BoolArray, benefits: FloatArray) -> Part:
+        if isinstance(part.key, range) or not (part.size > 1 or self.cuts.other_weight):
+            return part  # the scans try every place
         limits, (values, present, _) = list(part.key), self.ordered
         if present is not None:
             within, benefits = within[present], benefits[present]
