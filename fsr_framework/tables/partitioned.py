@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
@@ -76,9 +77,6 @@ class PartitionedConjunctions(CompiledLanguage[P]):
     def _code(self, pattern: P) -> list[int]:
         """Undoes `_decode`."""
 
-    @abstractmethod
-    def _column_name(self, group: int) -> Any: ...
-
     def _decode(self, code: list[int]) -> P:
         pattern: P = self.sampled._decode(code)
         return pattern
@@ -96,10 +94,8 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         labels = gathered(labels)
         if not isinstance(labels, pd.Series) or len(labels) != self.n_records:
             return labels
-        index = labels.index
-        if index[self.sample.rows].equals(self.sample.keys) or index.equals(
-            pd.RangeIndex(len(index))
-        ):
+        is_in_order = labels.index[self.sample.rows].equals(self.sample.keys)
+        if is_in_order or labels.index.equals(pd.RangeIndex(len(labels))):
             return labels
         raise InputError(
             "The labels' index does not follow the order of the records. Pass a column of the Dask "
@@ -113,12 +109,10 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             self._expected, self._known = labels, None
 
     def _check_size(self) -> None:
-        ranked = sorted(self._columns, key=lambda column: -column.n_levels)
-        levels = [column.n_levels for column in ranked]
-        cells, largest = (
-            count_cells(levels, self._depth),
-            np.prod(levels[: self._depth], dtype=float),
-        )
+        sizes = (column.n_levels for column in self._columns)
+        ranked = sorted(zip(self._encoder()[0], sizes, strict=True), key=lambda each: -each[1])
+        levels = [count for _, count in ranked]
+        cells, largest = count_cells(levels, self._depth), math.prod(levels[: self._depth])
         if ranked and levels[0] > MOST_LEVELS:
             problem = f"a column may have at most {MOST_LEVELS} levels"
         elif cells > MOST_CELLS:
@@ -127,9 +121,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             problem = f"the columns of one pattern may span {blocks.MOST_CELLS:,} cells"
         else:
             return
-        most = ", ".join(
-            f"{str(self._column_name(e.group))!r} ({e.n_levels:,})" for e in ranked[:3]
-        )
+        most = ", ".join(f"{str(name)!r} ({count:,})" for name, count in ranked[:3])
         shortcuts = "without those (--ignore)" if levels[0] > MOST_LEVELS else self.shortcuts
         raise LimitError(
             f"In a table that lies in parts, {problem}. The columns with the most levels are "

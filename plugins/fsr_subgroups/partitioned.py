@@ -71,9 +71,6 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
             cut.cuts = cut.cuts._replace(other_weight=TIER_SHARES[-1] / self.n_records)
         return cut
 
-    def _column_name(self, group: int) -> Any:
-        return self._table.features[group].name
-
     def _encoder(self) -> tuple[list[Any], Callable[[pd.DataFrame], Iterator[IntArray]]]:
         features = [self._table.features[column.group] for column in self._columns]
         bare = [replace(each, codes=each.codes[:0].copy()) for each in features]
@@ -116,9 +113,8 @@ def _levels(feature: Feature, column: "pd.Series[Any]") -> IntArray:
         codes, found = as_categories(column)
         numbers = {value: level for level, value in enumerate(feature.values)}
         levels = [numbers.get(value, feature.n_levels) for value in found.values]
-        return np.array([*levels, feature.n_present], dtype=np.min_scalar_type(feature.n_levels))[
-            codes
-        ]
+        kind = np.min_scalar_type(feature.n_levels)
+        return np.array([*levels, feature.n_present], dtype=kind)[codes]
     ordered = _ordered(column) if len(feature.values) else None
     if ordered is None:
         otherwise = feature.n_levels if len(feature.values) else 0
