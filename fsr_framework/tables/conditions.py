@@ -184,14 +184,14 @@ class OwnChoices(Choices):
 
 @dataclass(frozen=True)
 class Conditions:
-    """`join` makes a pattern of a list of conditions, and `lengths` say how many it may have.
+    """`join` makes a pattern of a tuple of conditions, and `lengths` say how many it may have.
 
     `rows` are the positions of the records, if these are a sample.
     """
 
     columns: Sequence[Choices] = ()
     lengths: Sequence[int] = ()
-    join: Callable[[list[Any]], Any] = tuple
+    join: Callable[[Any], Any] = tuple
     is_fine: bool = False
     rows: IntArray | None = None
 
@@ -200,7 +200,7 @@ class Conditions:
         return max(self.lengths, default=0)
 
     def pattern(self, parts: Sequence[Part]) -> Any:
-        return self.join([self.columns[part.column].condition(part.key) for part in parts])
+        return self.join(tuple(self.columns[part.column].condition(part.key) for part in parts))
 
     def on(self, rows: IntArray) -> "Conditions":
         return replace(self, columns=[each.on(rows) for each in self.columns], rows=rows)

@@ -29,7 +29,7 @@ MARKED_CELLS = 16
 _FOR_FILES = "Correct it, or name it in --text or --ignore, or its stray words in --missing."
 
 
-class Part(NamedTuple):
+class PartSummary(NamedTuple):
     """What a first reading showed. A column of only missing values has the kind None.
 
     `marks` are a few cells of each column, to check that a later pass reads the same rows.
@@ -41,7 +41,7 @@ class Part(NamedTuple):
     marks: Mapping[Any, str]
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, name: str) -> "Part":
+    def of(cls, frame: pd.DataFrame, name: str) -> "PartSummary":
         columns = dict(as_frame(frame).items())
         kinds = {key: _kind(column) for key, column in columns.items()}
         return cls(name, len(frame), kinds, {key: _mark(each) for key, each in columns.items()})
@@ -69,7 +69,7 @@ class Parts:
     """
 
     load: Callable[[list[Any]], Sequence[Any]]
-    parts: Sequence[Part]
+    parts: Sequence[PartSummary]
     columns: Sequence[Any]
     is_partitioned = True
     __iter__ = None  # its records are never all in one process
@@ -137,7 +137,7 @@ def _on_part(
     frame: pd.DataFrame,
     function: Callable[..., Any],
     arguments: Sequence[Any],
-    part: Part,
+    part: PartSummary,
     names: list[Any],
 ) -> Any:
     marked = (name for name in names if name in part.marks)
@@ -184,7 +184,7 @@ def joined(pieces: Sequence["pd.Series[Any]"]) -> "pd.Series[Any]":
     return pd.concat(pieces, ignore_index=True)
 
 
-def check_alike(parts: Sequence[Part], remedy: str = _FOR_FILES) -> None:
+def check_alike(parts: Sequence[PartSummary], remedy: str = _FOR_FILES) -> None:
     """Refuse parts whose columns or types disagree, by name. The remedy is for types."""
     full = [each for each in parts if each.length]
     if not full:
@@ -207,7 +207,7 @@ def check_alike(parts: Sequence[Part], remedy: str = _FOR_FILES) -> None:
             )
 
 
-def _more(odd: Sequence[Part]) -> str:
+def _more(odd: Sequence[PartSummary]) -> str:
     return f" These differ too: {list_some([each.name for each in odd[1:]], 5)}." * (len(odd) > 1)
 
 
@@ -216,7 +216,9 @@ def as_parts(records: Any) -> Parts:
     if isinstance(records, Parts):
         return records
     frames = records.to_delayed()  # only once: selecting columns first may merge partitions
-    looks = [tasks.task(Part.of, each, name=f"partition {i}") for i, each in enumerate(frames)]
+    looks = [
+        tasks.task(PartSummary.of, each, name=f"partition {i}") for i, each in enumerate(frames)
+    ]
     with runtime.stage("reading"):
         try:
             parts = tasks.results(looks)

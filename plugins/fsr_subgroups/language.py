@@ -46,7 +46,7 @@ class FineSubgroups(Subgroups):
     """The same patterns for `mine`, and finer ones besides for `explain`."""
 
     def conditions(self) -> Conditions:
-        return Conditions(self._choices, self.known_lengths, _joined, is_fine=True)
+        return Conditions(self._choices, self.known_lengths, Subgroup, is_fine=True)
 
     @functools.cached_property
     def _choices(self) -> list[Family]:
@@ -74,10 +74,6 @@ class FineSubgroups(Subgroups):
         grid, most = self.table.grid_notes, self.table.max_length
         finer = f"A finding is a trend, bands, or up to {most} conditions on any of their values."
         return [f"{grid[0]} {finer}", *self.table.notes[len(grid) :]]
-
-
-def _joined(conditions: list[Condition]) -> Subgroup:
-    return Subgroup(tuple(conditions))
 
 
 def build(

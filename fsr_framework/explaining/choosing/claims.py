@@ -80,11 +80,12 @@ class Claims:
         excess, variance, supports = (term.sides @ e for e in (residuals, variances, term.counts))
         chi_squared = excess**2 / (variance * (1 - variance / (variances.sum() + 1e-9)) + 1e-9)
         costs = [sum(part.cost for part in parts) for parts in self._terms.testable(term)]
-        evidence = chi_squared / self._noise(given) - costs
+        by_record, _, noise = self._residuals(given)
+        evidence = chi_squared / noise - costs
         signs = np.where(excess > 0, 1, -1)
         if self._plain.observed.loss.has_free_scale:
             # A wider spread passes the test in both tails, so the mean must differ too.
-            [squares] = term.sums(self._residuals(given)[0] ** 2)
+            [squares] = term.sums(by_record**2)
             inside, share = term.sides @ squares, variance / (variances.sum() + 1e-9)
             by_chance = inside * (1 - share) ** 2 + (squares.sum() - inside) * share**2
             signs *= excess**2 > (term.first_cost + CHI_SQUARED_95) * by_chance
@@ -101,9 +102,10 @@ class Claims:
     def _find_parts_show(self, term: Term, sign: int, given: Given) -> bool:
         """Whether each part makes a difference to the figures, by more than the luckiest would."""
         residual, variance = self._sums(term, given)[:, 1]
+        *_, noise = self._residuals(given)
         for wider in self._terms.simpler(term):
             all_residual, all_variance = self._sums(wider, given)[:, 1]
-            share, noise = variance / (all_variance + 1e-9), self._noise(given)
+            share = variance / (all_variance + 1e-9)
             # Half a record less, so that a few records cannot decide.
             excess = sign * (residual - share * all_residual) - noise**0.5 / 2
             least = (
@@ -112,9 +114,6 @@ class Claims:
             if excess <= 0 or excess**2 < least:
                 return False
         return True
-
-    def _noise(self, given: Given) -> float:
-        return self._residuals(given)[2]
 
     def _find_residuals(self, given: Given) -> tuple[FloatArray, FloatArray, float]:
         """The residuals, variances and noise of a model that knows only the strata."""

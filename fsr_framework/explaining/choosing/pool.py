@@ -1,6 +1,5 @@
 """Ranks proposed terms by the score test, so that only the best few need a fit."""
 
-import functools
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -25,18 +24,11 @@ class Pool:
         self.terms = list(dict.fromkeys(proposed))
         self._scores = model.score(self.terms)
         self._prices = self._objective.prices(self.terms)
-        self._may_join = functools.cache(self._find_may_join)
 
     def _merits(self, scores: Scores, chosen: Sequence[Term] = ()) -> FloatArray:
-        is_free = np.all([self._may_join(each) for each in (*self._model.terms, *chosen)], axis=0)
-        return np.where(
-            is_free, self._objective.merits(self._model, self._prices, scores.gains()), -np.inf
-        )
-
-    def _find_may_join(self, other: Term) -> list[bool]:
-        return [
-            e is not other and (e.column is None or e.column != other.column) for e in self.terms
-        ]
+        taken = {_place(each) for each in (*self._model.terms, *chosen)}
+        merits = self._objective.merits(self._model, self._prices, scores.gains())
+        return np.where([_place(each) in taken for each in self.terms], -np.inf, merits)
 
     def _admits(self, scores: Scores, number: int) -> bool:
         term, coefficients = self.terms[number], scores.directions[number] * scores.sums[number]
@@ -83,6 +75,11 @@ class Pool:
                 continue
             if self._admits(self._scores, first):
                 yield [self.terms[first], self.terms[second]]
+
+
+def _place(term: Term) -> object:
+    """A model has at most one term in each: a column, or a rule itself."""
+    return term if term.column is None else term.column
 
 
 def _above(merits: FloatArray, least: float) -> list[int]:

@@ -119,15 +119,15 @@ class Terms:
             return self.tree.first_cost
         return self.column_cost + min(part.cost, self._columns[part.column].usual_cost)
 
+    def _has_bands(self, column: int) -> bool:
+        return self.conditions.is_fine or self._columns[column].is_ordered
+
     def rule(self, unordered: Iterable[Part]) -> Term:
         parts = tuple(sorted(unordered, key=lambda part: part.column))
         if parts not in self._made:
             support = int(np.count_nonzero(self.cover(parts)))
             column = parts[0].column
-            is_alone = len(parts) == 1 and column != PATTERN
-            is_a_columns = is_alone and (
-                self.conditions.is_fine or self._columns[column].is_ordered
-            )
+            is_a_columns = len(parts) == 1 and column != PATTERN and self._has_bands(column)
             size = 1.0 if is_a_columns else sum(part.size for part in parts)
             self._made[parts] = Term(
                 lambda: self.cover(parts).view(np.uint8),
@@ -144,50 +144,36 @@ class Terms:
         return self._made[parts]
 
     def banded(self, column: int, bands: BoolArray) -> Term:
-        """The term with an effect of its own for each band of levels, and for missing values."""
+        """The term with an effect of its own for each band of levels."""
         if (key := (column, bands.tobytes())) not in self._made:
-            choices, bands = self._columns[column], self._with_missing(column, bands)
-            supports = bands @ self.counts(column)
-            others = np.delete(bands, supports.argmax(), axis=0)
-            cost = choices.cost_of_bands(bands)
-            shares = others @ self.counts(column) / self.n_records
-            size = BAND_SIZE * float(((2 * shares) ** RARITY).sum())
-            self._made[key] = self._of_column(column, others.astype(float), bands, cost, size)
+            self._made[key] = self._of_column(column, bands, None)
         return self._made[key]
 
     def _slopes(self, column: int) -> list[Term]:
-        counts, choices, found = self.counts(column), self._columns[column], []
-        for slope in choices.slopes():
-            levels = np.arange(choices.n_levels)
+        levels, found = np.arange(self._columns[column].n_levels), []
+        for slope in self._columns[column].slopes():
             runs = [(levels >= a) & (levels < b) for a, b in itertools.pairwise(slope.edges)]
-            bands = self._with_missing(column, np.array(runs))
+            found.append(self._of_column(column, np.array(runs), slope))
+        return found
+
+    def _of_column(self, column: int, present: BoolArray, slope: Slope | None) -> Term:
+        """Missing values get a band beside the `present` ones, and an effect of their own."""
+        choices, counts, missing = self._columns[column], self.counts(column), ~present.any(axis=0)
+        bands = np.vstack([present, missing]) if missing @ counts else present
+        if slope:
             centred = slope.heights - np.average(slope.heights, weights=counts)
             # Two standard deviations count as 1, so that the prior treats it as it does a rule.
             spread = 2 * math.sqrt(np.average(centred**2, weights=counts)) or 1
-            design = np.vstack([centred / spread, *bands[len(runs) :]])
-            found.append(self._of_column(column, design, bands, choices.usual_cost, 1.0, slope))
-        return found
-
-    def _with_missing(self, column: int, bands: BoolArray) -> BoolArray:
-        missing = ~bands.any(axis=0)
-        return np.vstack([bands, missing]) if missing @ self.counts(column) else bands
-
-    def _of_column(
-        self,
-        column: int,
-        design: FloatArray,
-        bands: BoolArray,
-        cost: float,
-        size: float,
-        slope: Slope | None = None,
-    ) -> Term:
-        choices = self._columns[column]
-        first_cost = self.column_cost + min(cost, choices.usual_cost)
-        present = bands[bands[:, : choices.n_present].any(axis=1)]
+            design = np.vstack([centred / spread, *bands[len(present) :]])
+            cost, size = choices.usual_cost, 1.0
+        else:
+            design = np.delete(bands, (bands @ counts).argmax(), axis=0).astype(float)
+            cost, shares = choices.cost_of_bands(bands), design @ counts / self.n_records
+            size = BAND_SIZE * float(((2 * shares) ** RARITY).sum())
         below = np.logical_or.accumulate(present) if choices.is_ordered else present[:1]
         sides = np.array([*(below[-1] & ~below[:-1]), *below[:-1], *([] if slope else bands)])
-        costs = self.column_cost + cost, first_cost
-        levels = (lambda: choices.codes), self.counts(column), design, bands, sides
+        costs = self.column_cost + cost, self.column_cost + min(cost, choices.usual_cost)
+        levels = (lambda: choices.codes), counts, design, bands, sides
         return Term(*levels, *costs, size, (), column, slope)
 
     def _simpler(self, term: Term) -> Sequence[Term]:

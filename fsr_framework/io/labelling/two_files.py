@@ -11,7 +11,7 @@ from fsr_framework.errors import InputError
 from fsr_framework.io.tables.roles import KeyedDataset
 from fsr_framework.records.frames import count_records
 from fsr_framework.tables import is_partitioned, needs_all_rows
-from fsr_framework.tables.parts import Part, check_alike, stacked
+from fsr_framework.tables.parts import PartSummary, check_alike, stacked
 
 
 def check_two_files(path: Path, negatives: Path, labelling: list[Any], options: Any) -> None:
@@ -57,7 +57,7 @@ def join_classes(first: KeyedDataset, second: KeyedDataset) -> KeyedDataset:
 def _stacked(paths: tuple[Path, Path], first: Any, second: Any) -> Any:
     if isinstance(first, pd.DataFrame):
         # A column that one file lacks, or holds in another type, would give the label away.
-        check_alike([Part.of(first, str(paths[0])), Part.of(second, str(paths[1]))])
+        check_alike([PartSummary.of(first, str(paths[0])), PartSummary.of(second, str(paths[1]))])
         return stacked([first, second])
     if getattr(first, "ndim", 1) > 1:
         if first.shape[1:] != second.shape[1:]:

@@ -24,7 +24,7 @@ from fsr_framework.io.tables.roles import Roles
 from fsr_framework.io.tables.typed import Clues, RawTable
 from fsr_framework.tables import needs_all_rows
 from fsr_framework.tables import parts as table
-from fsr_framework.tables.parts import Part, Parts
+from fsr_framework.tables.parts import Parts, PartSummary
 
 PART_CELLS = 2**23  # a larger Parquet file is read a few row groups at a time
 
@@ -32,7 +32,7 @@ PART_CELLS = 2**23  # a larger Parquet file is read a few row groups at a time
 class _Look(NamedTuple):
     """What the first pass shows of a piece. `n_read` counts the rows without a label too."""
 
-    part: Part
+    part: PartSummary
     labels: Any
     n_read: int
     notes: list[str]
@@ -76,7 +76,7 @@ class _Piece:
         found = self.raw([self.options["target"], *self.options["numbers"]])
         aside = unused | found.unused
         records, labels = self._typed(found, [name for name in found.frame if name not in aside])
-        part = Part.of(records, str(self.path))
+        part = PartSummary.of(records, str(self.path))
         if self.row_groups is not None:
             declared = declared_kinds(self.path) | dict.fromkeys(self.options["text"], table.TEXT)
             kinds = {name: kind for name, kind in declared.items() if name not in aside}
@@ -152,7 +152,7 @@ def _first_pass(pieces: list[_Piece], unused: set[Any]) -> tuple[list[_Piece], l
     return look([replace(each, clues=clues) for each in pieces])
 
 
-def _merged_notes(parts: Sequence[Part], notes: Sequence[Sequence[str]]) -> list[str]:
+def _merged_notes(parts: Sequence[PartSummary], notes: Sequence[Sequence[str]]) -> list[str]:
     """One note of each kind. One that not all the parts share names the first that has it."""
     shared, merged = set(notes[0]).intersection(*notes), dict[str, str]()
     for part, own in zip(parts, notes, strict=True):

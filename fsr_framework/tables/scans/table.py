@@ -35,8 +35,10 @@ def exact_length(conditions: Conditions, n_records: int, steps: float) -> int:
     for width in widths:
         sets[1:], patterns[1:] = sets[1:] + sets[:-1], patterns[1:] + (width - 1) * patterns[:-1]
     work = np.cumsum((sets * (n_records + STEPS_A_SET) + STEPS_A_PATTERN * patterns)[2:-1])
-    rooms = [math.prod(widths[-n:]) * sum(widths) for n in range(1, conditions.longest)]
-    return 1 + int(np.count_nonzero((work <= steps) & (np.array(rooms, float) <= MOST_CELLS)))
+    fits = [
+        math.prod(widths[-n:]) * sum(widths) <= MOST_CELLS for n in range(1, conditions.longest)
+    ]
+    return 1 + int(np.count_nonzero((work <= steps) & np.array(fits, bool)))
 
 
 class TableScan:

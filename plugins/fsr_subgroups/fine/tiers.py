@@ -47,11 +47,11 @@ def tiered_cuts(ordered: NDArray[Any], grid: NDArray[Any], n_values: int) -> Cut
     if not len(firsts) or (len(firsts) == len(grid) and len(ordered) == n_values):
         return only_grid(grid)
     # Cuts with the same rank part the sample alike, so the coarsest tier's form serves for all.
-    by_rank = dict(zip(_ranks(ordered, grid), grid, strict=True))
+    by_rank = dict(zip(ordered.searchsorted(grid).tolist(), grid, strict=True))
     tiers = [grid]
     for size in TIER_SIZES:
         cuts = _tier(ordered, firsts, size)
-        known = map(by_rank.setdefault, _ranks(ordered, cuts), cuts)
+        known = map(by_rank.setdefault, ordered.searchsorted(cuts).tolist(), cuts)
         tiers.append(np.array(list(known), dtype=grid.dtype))
     has_all = len(tiers[-1]) == len(firsts)
     values = np.unique(np.concatenate(tiers))
@@ -61,10 +61,6 @@ def tiered_cuts(ordered: NDArray[Any], grid: NDArray[Any], n_values: int) -> Cut
     on_grid = np.isin(values, grid)
     other_weight = 0.0 if has_all else TIER_SHARES[-1] / n_values
     return Cuts(values, weights, on_grid, on_grid | np.isin(values, tiers[1]), other_weight)
-
-
-def _ranks(ordered: NDArray[Any], cuts: NDArray[Any]) -> list[int]:
-    return list(np.searchsorted(ordered, cuts).tolist())
 
 
 def _tier(ordered: NDArray[Any], firsts: IntArray, size: int) -> NDArray[Any]:
