@@ -38,8 +38,7 @@ class _InPython(Walkable):
     keeps_logs = True
 
     def __init__(self, language: PatternLanguage[Any]) -> None:
-        self.source = self._language = language
-        self.n_records = language.n_records
+        self._language, self.n_records = language, language.n_records
 
     def _visit(self, visit: Callable[[Any, IntArray], bool], least: Callable[[], int]) -> None:
         if offers(self._language, VisitsCovers):
@@ -94,7 +93,7 @@ class _InPython(Walkable):
 class _Remote(Walkable):
     def __init__(self, remote: RemoteLanguage) -> None:
         self._remote, self._local = remote, walkable(remote.local)
-        self.source, self.n_records = remote.local, remote.local.n_records
+        self.n_records = remote.local.n_records
 
     @property
     def known_lengths(self) -> Sequence[int]:

@@ -25,7 +25,6 @@ class CachedWalk(Walkable):
 
     def __init__(self, tree: Walkable) -> None:
         self._tree, self.n_records = tree, tree.n_records
-        self.source = tree if tree.source is None else tree.source
         self._covers: dict[tuple[int, int], CachedCovers] = {}
         self._room = ROOM if tree.keeps_logs else 0
 

@@ -8,7 +8,6 @@ from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, PatternLanguage
 from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.running.cluster import on_cluster
-from fsr_framework.engine.walkable import sharing_counts
 from fsr_framework.errors import InputError
 from fsr_framework.explaining.guarantee import DIRECTIONS, Test, Weights
 from fsr_framework.explaining.space import SearchSpace
@@ -18,6 +17,7 @@ from fsr_framework.hooks.specs import MethodSpec
 from fsr_framework.outcomes import Outcome
 from fsr_framework.records.strata import Strata
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
+from fsr_framework.significance.pattern_search import sharing_counts
 from fsr_framework.tables.scans.table import exact_length
 
 SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}

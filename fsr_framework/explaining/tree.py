@@ -20,6 +20,7 @@ from fsr_framework.engine.adapters import walkable
 from fsr_framework.engine.caching import ROOM, CachedWalk
 from fsr_framework.engine.goals.questions import ADJUSTED_DEVIANCE, ENDLESS, CoverBatch, Statistic
 from fsr_framework.engine.running.threads import thread_map
+from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.tables.conditions import PATTERN, Part
 from fsr_framework.tables.scans.moments import COUNT, Screen, cover_gains, keep_containing
 
@@ -95,8 +96,8 @@ class PatternTree:
             return math.log(max(1, int(self._is_counted[self.lengths == length].sum())))
         caps = np.where(np.arange(least + 1) < least, 0, ENDLESS)
         bounded = self.language if isinstance(self.language, BoundsCovers) else None
-        budget = MOST_COUNTED if bounded else ENDLESS
-        _, count = self._walker.count_testable(caps, budget, (length, length))
+        search, budget = PatternSearch(self.language), MOST_COUNTED if bounded else ENDLESS
+        _, count = search.count_testable(caps, budget=budget, lengths=(length, length))
         if bounded and count >= budget:
             return bounded.log_cover_count()
         return math.log(max(1, count))

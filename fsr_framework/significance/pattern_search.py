@@ -1,7 +1,9 @@
 """The three things that a method may ask of any language."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from fsr_framework.core import algorithm
 from fsr_framework.core.capabilities import offers
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, PatternLanguage
 from fsr_framework.engine.goals import questions
+from fsr_framework.engine.goals.questions import Question, Statistic
 from fsr_framework.errors import InputError, PluginError, check_binary, check_count
 from fsr_framework.significance.scores import Score, both_sides
 
@@ -18,6 +21,29 @@ if TYPE_CHECKING:
     from fsr_framework.engine.walkable import Walkable
 
 BATCH_LABELS_FOR_A_FUNCTION = 2**23  # each takes 16 bytes more than for a compiled score
+MOST_SUPPORTS = 2**16  # that a remembered count tells apart
+
+
+# By language and lengths: how many patterns reach each support, and from which support on that is
+# exact and not a lower bound. The language is held, so that no other can take its id.
+_counts: ContextVar[dict[Any, tuple[IntArray, int, object]]] = ContextVar("fsr_counts")
+
+
+def _least_within(reaching: IntArray, caps: IntArray, start: int) -> tuple[int, int]:
+    for support in range(start, len(caps)):
+        if reaching[support] <= caps[support]:
+            return support, int(reaching[support])
+    return len(caps), 0
+
+
+@contextmanager
+def sharing_counts() -> Iterator[None]:
+    """Let one count of a language's patterns serve every label that needs no rarer patterns."""
+    token = _counts.set({})
+    try:
+        yield
+    finally:
+        _counts.reset(token)
 
 
 class Scored(NamedTuple):
@@ -64,9 +90,26 @@ class PatternSearch:
         caps = np.minimum(caps, questions.ENDLESS).astype(np.int64)
         if caps.ndim != 1 or not len(caps) or (np.diff(caps, prepend=0) < 0).any():
             raise InputError("caps must hold a count for each support from 0, and never fall.")
-        return self._tree.count_testable(
-            caps, budget or questions.ENDLESS, lengths or questions.ANY_LENGTH
-        )
+        budget, lengths = budget or questions.ENDLESS, lengths or questions.ANY_LENGTH
+        remembered, key = _counts.get(None), (id(self.language), lengths)
+        if remembered and key in remembered:
+            reaching, exact_from, _ = remembered[key]
+            support, count = _least_within(reaching, caps[: len(reaching)], 1)
+            if support >= exact_from and len(caps) <= len(reaching):
+                return support, count
+        # Further entries take the higher supports, and end the kernel's search for a cap.
+        n_supports = 0 if remembered is None else min(self.n_records, MOST_SUPPORTS)
+        padded = np.append(caps, np.full(max(1, n_supports - len(caps)), questions.ENDLESS))
+        question = Question(Statistic(questions.LEVERAGE), np.ones(1), 1, lengths=lengths)
+        everyone = np.ones((1, self.n_records), dtype=bool)
+        found = self._tree.answer(question._replace(caps=padded, budget=budget), everyone)
+        reaching = np.cumsum(found.by_support[::-1])[::-1]
+        support, count = _least_within(reaching, caps, int(found.prune_threshold))
+        is_whole = reaching[1] <= budget  # or else the walk may have ended early
+        if remembered is not None and support < len(caps) and is_whole:
+            reaching[:support] = caps[support - 1] + 1
+            remembered[key] = reaching, support, self.language
+        return support, count
 
     def null_scores(
         self,
@@ -114,7 +157,7 @@ class PatternSearch:
         if score.statistic.kind == questions.LEVERAGE:
             suprema = algorithm.checked_suprema(self.language, batch, score.statistic.center)
             return np.maximum(known[: len(batch)], suprema)
-        question = questions.Question(score.statistic, known * score.scale, rank)
+        question = Question(score.statistic, known * score.scale, rank)
         return self._tree.answer(question, batch).thresholds[: len(batch)] / score.scale
 
     def best(

@@ -10,6 +10,7 @@ import numpy as np
 from fsr_framework.core.capabilities import VisitsCovers, offers
 from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.goals.questions import FISHER, SCORE, Answers, Question, Statistic
+from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.testing.case import Case
 
 TOLERANCE = 1e-8
@@ -68,12 +69,12 @@ def _fisher_breaches(case: Case) -> Iterator[str]:
 
     patterns, fisher = walkable(case.language), Statistic(FISHER)
     supports = np.array([cover.sum() for cover in case.covers.values()])
+    most = len(supports) + 1
     for cap in (len(supports), len(supports) // 3):
         reaching = ((s, int((supports >= s).sum())) for s in range(1, case.m + 2))
         expected = next(each for each in reaching if each[1] <= cap)
-        if (
-            counted := patterns.count_testable(np.full(case.m + 1, cap), len(supports) + 1)
-        ) != expected:
+        counted = PatternSearch(case.language).count_testable(np.full(case.m + 1, cap), budget=most)
+        if counted != expected:
             yield f"count_testable gives (support, patterns) = {counted}, not {expected}"
     for labels in case.labels[case.labels.any(axis=1) & ~case.labels.all(axis=1)]:
         on, true = f"for the labels {labels.astype(int).tolist()}", _fisher_scores(case, labels)

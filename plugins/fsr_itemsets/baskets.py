@@ -149,7 +149,7 @@ def _from_lists(baskets: Sequence[Any]) -> tuple[Any, Vocabulary]:
         as_met = np.fromiter(ids, dtype=np.int32, count=starts[-1])
     except TypeError as error:
         raise InputError(f"An item must be text, a number or a tuple ({error}).") from error
-    if any(pd.isna(item) is True for item in found):
+    if pd.isna(np.fromiter(found, dtype=object, count=len(found))).any():
         raise InputError(
             "A basket holds a missing value (None or NaN). Leave it out of the basket."
         )

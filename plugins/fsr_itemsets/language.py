@@ -4,9 +4,9 @@ import functools
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fsr_framework import PatternLanguage
+from fsr_framework.core.language import IntArray
 from fsr_framework.engine.compiled import CompiledLanguage
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk
 from fsr_framework.engine.conjunctions.shape import sorted_record_order
@@ -15,6 +15,7 @@ from fsr_framework.engine.counting.tally import Labels, judge_roots, new_tally
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
 from fsr_framework.engine.goals.cover_log import close_log
 from fsr_framework.engine.goals.goal import Goal
+from fsr_framework.engine.running.jit import kernel
 from fsr_framework.records.items import split_name
 from fsr_itemsets.baskets import Baskets
 from fsr_itemsets.pattern import Itemset
@@ -34,13 +35,10 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
 
     @functools.cached_property
     def _rows(self) -> Rows:
-        """Baskets are told apart by a hash. Should it ever confuse two, none are merged."""
-        keys = np.random.default_rng(0).integers(2**64, size=len(self.items), dtype=np.uint64)
-        rows = merge_records(pd.factorize(self.matrix @ keys)[0])
-        own, merged = self.matrix, self.matrix[rows.examples[rows.of_record]]
-        if np.array_equal(own.indptr, merged.indptr) and (own.indices == merged.indices).all():
-            return rows
-        return merge_records(np.arange(self.n_records))
+        starts, items = self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.int32)
+        kinds = np.empty(self.n_records, dtype=np.int64)
+        _find_equals(starts, items, np.full(1 << (2 * len(kinds)).bit_length(), -1), kinds)
+        return merge_records(kinds)
 
     @functools.cached_property
     def _distinct(self) -> Any:
@@ -67,6 +65,29 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
             return bitset_walk(self.holders, live, live, order, labels, tally, depth)
         live = live[np.argsort(counts, kind="stable")]
         return row_list_walk(baskets[:, live], live, tally, depth)
+
+
+@kernel
+def _find_equals(starts: IntArray, items: IntArray, table: IntArray, kinds: IntArray) -> None:
+    """For each basket, the number of the first that equals it, by a hash `table` of baskets."""
+    for row in range(len(kinds)):
+        basket = items[starts[row] : starts[row + 1]]
+        digest = np.uint64(1)
+        for item in basket:
+            digest = (digest + np.uint64(item)) * np.uint64(0x9E3779B97F4A7C15)
+            digest ^= digest >> np.uint64(32)
+        slot = np.int64(digest >> np.uint64(1)) % len(table)
+        while table[slot] >= 0:
+            other = items[starts[table[slot]] : starts[table[slot] + 1]]
+            same = len(other) == len(basket)
+            for i in range(len(basket) if same else 0):
+                same &= other[i] == basket[i]
+            if same:
+                break
+            slot = (slot + 1) % len(table)
+        if table[slot] < 0:
+            table[slot] = row
+        kinds[row] = table[slot]
 
 
 def build(

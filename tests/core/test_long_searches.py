@@ -11,7 +11,6 @@ from fsr_framework import runtime
 from fsr_framework.engine import driver
 from fsr_framework.engine.conjunctions import language as conjunctions
 from fsr_framework.engine.goals.questions import LEVERAGE, Question, Statistic
-from fsr_framework.engine.walkable import Walkable
 
 
 class Impatient(runtime.Monitor):
@@ -146,11 +145,11 @@ def test_a_language_in_python_gets_a_warning(monkeypatch):
 
 
 def test_explain_expects_its_longest_patterns_to_take_the_time(monkeypatch):
-    def count_testable(*_):
+    def count_testable(*_, **__):
         runtime.current().expect(40, "less", is_steady=True)
         return 1, 1
 
-    monkeypatch.setattr(Walkable, "count_testable", count_testable)
+    monkeypatch.setattr(fsr.PatternSearch, "count_testable", count_testable)
     language, monitor = (
         fsr.language("itemsets", [list("abcd"), ["a"]], max_length=4),
         Impatient(True),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fsr_framework as fsr
-from fsr_framework.engine.walkable import sharing_counts
+from fsr_framework.significance.pattern_search import sharing_counts
 
 RNG = np.random.default_rng(0)
 BASKETS = RNG.random((300, 12)) < RNG.uniform(0.05, 0.6, 12)
