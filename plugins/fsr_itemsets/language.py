@@ -32,6 +32,8 @@ class Itemsets(Baskets, CompiledLanguage[Itemset]):
         Baskets.__init__(self, records, max_length, **options)
         self._depth = min(self.max_length, int(self.sizes.max(initial=1)))
         CompiledLanguage.__init__(self, self.n_records, self._depth, self.min_length)
+        if self.min_length < 2:  # this spares `max_frequency` a search
+            self._most_support = float(np.bincount(self.matrix.indices).max(initial=0))
 
     @functools.cached_property
     def _rows(self) -> Rows:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fsr_framework.core.language import IntArray
 from fsr_framework.engine.conjunctions.bitsets import sort_code
-from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, aligned_zeros
+from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.counting.tally import Tally, judge_rows, needs_rows
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, first_child, halted, offer, too_rare, wants_each
@@ -98,21 +98,25 @@ def _lay_out(matrix: Any) -> tuple[IntArray, IntArray, IntArray]:
 
 
 @inlined
-def _count_children(stack: _Stack, lanes: Lanes, start: int, stop: int) -> int:
-    n_touched = 0
+def _count_children(stack: _Stack, tally: Tally, start: int, stop: int) -> int:
+    """With slices no baskets are merged, so the hits are the supports and no lanes are added.
+
+    Here and below, unsigned places spare numba's test for negative ones.
+    """
+    n_touched, lanes, has_lanes = 0, tally.lanes[0], not len(tally.slices)
     for i in range(start, stop):
         ahead = min(i + AHEAD, stop - 1)
-        prefetch(lanes, stack.rows[ahead] * LANES)
+        prefetch(lanes, stack.rows[ahead] * LANES * has_lanes)
         prefetch(stack.items, stack.places[ahead])
         prefetch(stack.items, stack.places[ahead] + 15)
-        counts = load(lanes, stack.rows[i])
-        place = stack.places[i]
-        while stack.items[place] != END:
-            item = stack.items[place]
-            stack.touched[n_touched] = item
-            n_touched += stack.hits[item] == 0
-            stack.hits[item] += 1
-            store(stack.sums, item, load(stack.sums, item) + counts)
+        counts, place = load(lanes, stack.rows[i] * has_lanes), stack.places[i]
+        while stack.items[np.uint64(place)] != END:
+            item = stack.items[np.uint64(place)]
+            stack.touched[np.uint64(n_touched)] = item
+            n_touched += stack.hits[np.uint64(item)] == 0
+            stack.hits[np.uint64(item)] += 1
+            if has_lanes:
+                store(stack.sums, item, load(stack.sums, item) + counts)
             place += 1
     return n_touched
 
@@ -120,15 +124,15 @@ def _count_children(stack: _Stack, lanes: Lanes, start: int, stop: int) -> int:
 @inlined
 def _copy_baskets(stack: _Stack, start: int, stop: int, free: int) -> int:
     for i in range(start, stop):
-        place = stack.places[i]
-        while stack.items[place] != END:
-            item = stack.items[place]
-            slot = stack.next_place[item]
+        place, row = stack.places[i], stack.rows[i]
+        while stack.items[np.uint64(place)] != END:
+            item = stack.items[np.uint64(place)]
+            slot = stack.next_place[np.uint64(item)]
             if slot >= 0:
-                stack.items[free] = item
+                stack.items[np.uint64(free)] = item
                 free += 1
-                stack.places[slot], stack.rows[slot] = free, stack.rows[i]
-                stack.next_place[item] = slot + 1
+                stack.places[np.uint64(slot)], stack.rows[np.uint64(slot)] = free, row
+                stack.next_place[np.uint64(item)] = slot + 1
             place += 1
         stack.items[free] = END
         free += 1
@@ -187,20 +191,21 @@ def _choose_children(
     """Move the items worth a further look to the front of `touched`, and count them."""
     skips_repeats, n_chosen = not wants_each(goal) and length > goal.shortest, 0
     for item in stack.touched[:n_touched]:
-        support, positives = stack.sums[item, WEIGHT], stack.sums[item, :VECTORS]
+        support = stack.hits[item] if len(tally.slices) else stack.sums[item, WEIGHT]
         # An item in every basket of the node adds no cover that the node lacks.
         repeats = skips_repeats and stack.hits[item] == n_baskets
         chosen = not (repeats or too_rare(goal, support))
         if chosen and not needs_rows(tally):
             _write_code(goal, stack, length, ids[item])
-            gains = offer(goal, support, positives, length, stack.code[:length], 0)
+            gains = offer(goal, support, stack.sums[item, :VECTORS], length, stack.code[:length], 0)
             chosen = gains and length < len(stack.path)
         if chosen:
             stack.touched[n_chosen] = item
             n_chosen += 1
         else:
             stack.hits[item] = 0
-        store(stack.sums, item, counts_of(0))
+        if not len(tally.slices):
+            store(stack.sums, item, counts_of(0))
     return n_chosen
 
 
@@ -217,20 +222,22 @@ def _walk(goal: Goal, ids: IntArray, tally: Tally, stack: _Stack) -> None:
         node = stack.children[level, chosen]
         start, stop = node[1], stack.children[level, chosen + 1, 1]
         stack.path[level] = ids[node[0]]
-        n_touched = _count_children(stack, tally.lanes[0], start, stop)
+        n_touched = _count_children(stack, tally, start, stop)
         work = (stop - start) * min(n_touched, 20) + n_touched
         n_children = _choose_children(goal, ids, tally, stack, level + 2, n_touched, stop - start)
+        n_copied, free = 0, stack.free[level + 1, 0]
         if needs_rows(tally) and n_children:
             _make_room(stack, level, n_children)
-            _copy_baskets(stack, start, stop, stack.free[level + 1, 0])
+            n_copied, free = n_children, _copy_baskets(stack, start, stop, free)
             n_children = _judge_children(goal, ids, tally, stack, level, n_children)
         _make_room(stack, level, n_children)
         children = stack.children[level + 1]
         first = first_child(goal, n_children if n_children > 1 else 0, work)
         if n_children > 1:
             level += 1
-            stack.free[level + 1, 0] = _copy_baskets(stack, start, stop, stack.free[level, 0])
-            stack.free[level + 1, 1] = children[n_children, 1]
+            if n_children != n_copied:
+                free = _copy_baskets(stack, start, stop, stack.free[level, 0])
+            stack.free[level + 1, 0], stack.free[level + 1, 1] = free, children[n_children, 1]
             stack.cursor[level], stack.n_children[level] = first, n_children
         for i in range(n_children):
             stack.next_place[children[i, 0]] = -1

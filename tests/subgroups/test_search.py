@@ -167,6 +167,21 @@ def test_merged_records_whose_weight_overflows_a_lane(counting):
     assert_matches_oracle(language, all_covers(frame, 3), rng)
 
 
+@pytest.mark.parametrize("counting", ["histograms"], indirect=True)
+def test_histograms_with_more_rows_or_cells_than_16_bits_hold(counting, monkeypatch):
+    monkeypatch.setattr(conjunctions, "identical_rows", lambda *_: None)
+    rng = np.random.default_rng(0)
+    tall = pd.DataFrame({name: rng.random(100_000) < 0.9 for name in "ab"})
+    assert_matches_oracle(fsr.language("subgroups", tall), all_covers(tall, 2), rng)
+    frame = pd.DataFrame({n: pd.Categorical(rng.permutation(90) % 45).map(str) for n in "abc"})
+    covers = {}
+    for row in frame.to_dict("records"):
+        for names in ("a", "b", "c", "ab", "ac", "bc", "abc"):
+            pattern = " and ".join(f"{name} == {row[name]!r}" for name in names)
+            covers[pattern] = np.all([frame[name] == row[name] for name in names], axis=0)
+    assert_matches_oracle(fsr.language("subgroups", frame), covers, rng)
+
+
 @pytest.mark.parametrize("intervals", [True, False])
 @pytest.mark.parametrize("m", [1, 2, 64, 300])
 def test_every_threshold(m, intervals):
