@@ -1,1 +1,1 @@
-"""Counts the positives of a cover under many label vectors, in words, lanes or slices."""
+"""Counts the positives of a cover under many label vectors, as words, flags, lanes or slices."""
