@@ -106,6 +106,7 @@ UNLISTED = {
     "search_or_closest",
     "search_residuals",
     "sup_quality_and_search",
+    "fsr_framework.search.ConditionLanguage.count_testable",  # documented on PatternSearch alone
 }
 
 

@@ -105,7 +105,7 @@ def test_pickled_pipelines_predict_what_they_did():
 def test_every_name_keeps_its_arguments(release):
     now = released.signatures()
     for name, then in recorded(release, "signatures.json").items():
-        if name.rpartition(".")[2] in released.UNLISTED:
+        if {name, name.rpartition(".")[2]} & released.UNLISTED:
             continue
         assert {each: now[name].get(each) for each in then} == then, name
         positional = [each for each, (kind, _) in then.items() if kind != "KEYWORD_ONLY"]
