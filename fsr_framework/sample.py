@@ -48,8 +48,9 @@ class Sample(Generic[P]):
     def outcome(self, labels: Any, kind: Kind = None) -> Outcome:
         """The user's labels for the drawn records. `kind` is as for `to_outcome`."""
         labels = gathered_for(self.language, labels)
-        given = aligned_outcome(labels, self.n_given, self.given_index, kind, self.columns)
-        outcome: Outcome = self.drawn(given)
+        outcome = aligned_outcome(
+            labels, self.n_given, self.given_index, kind, self.columns, self.rows
+        )
         if None in outcome.target_values(two_sided=False) and not outcome.varies():
             raise InputError(
                 f"All {len(outcome.known):,} records are "
@@ -86,25 +87,25 @@ def prepare(
     strata: Any = None,
     unit: Any = None,
     columns: Mapping[str, Any] | None = None,
+    kept: IntArray | None = None,
 ) -> Sample[P]:
     """Settle which records are tested, and within which strata. No label is seen.
 
     `strata` and `unit` are each a value for every record, a table, the name of a column of the
     records, or a list of names and tables. A named column leaves the records. Where no column has
     that name, the strata may be "size" and the unit "distinct". A `Source` is built only once.
-    `columns` are an outcome's further columns by their roles, each a name or the values.
+    `columns` are an outcome's further columns by their roles, each a name or the values. Of a
+    `Source`, only the records at the positions `kept` are taken, if those are given.
     """
     if isinstance(records, Sample):
         if strata is not None or unit is not None or columns:
             raise InputError("This sample already has its strata, units and columns.")
         return records
     language: Any = None
-    if isinstance(records, Source) and is_partitioned(records.records):
+    if is_partitioned(records.records if isinstance(records, Source) else records):
         _refuse_on_parts(strata, unit, columns)
-        records = records.build(records.records)
-    if is_partitioned(records):
-        _refuse_on_parts(strata, unit, columns)
-        check_members(language := records)
+        language = records.build(records.records) if isinstance(records, Source) else records
+        check_members(language)
         return Sample(language, None, language.n_records)
     if isinstance(records, Source):
         source: Source | None = records
@@ -118,15 +119,15 @@ def prepare(
     unit_table, by_row = given.columns(unit, "unit", units.DISTINCT)
     further = {role: given.one_column(each, role) for role, each in (columns or {}).items()}
 
-    rows, notes = None, list[str]()
+    rows, notes = kept, list[str]()
     if unit is not None:
         if source is None:
             raise PluginError(
                 "To draw one record from each unit the language must be built again, and only one "
                 "from fsr.language(name, records) can be. Build it so, or draw the records first."
             )
-        kept = given.remaining() if by_row else None
-        rows, notes = units.draw_one_each(units.with_equal_rows(unit_table, kept))
+        unit_table = units.with_equal_rows(unit_table, given.remaining() if by_row else None)
+        rows, notes = units.draw_one_each(unit_table, np.arange(m) if kept is None else kept)
     if source is not None and (language is None or rows is not None or given.taken):
         remaining = given.remaining()
         language = source.build(remaining if rows is None else frames.take(remaining, rows))
@@ -156,6 +157,15 @@ def _sizes(language: object) -> IntArray:
     return np.asarray(np.diff(language.record_items().starts))
 
 
+def entries(given: Any, n_records: int) -> Sequence[Any]:
+    """A short list of names and tables is several entries; any other list, a value a record."""
+    if not isinstance(given, list | tuple) or not 0 < len(given) < n_records:
+        return [given]
+    names = [each for each in given if isinstance(each, str)]
+    others = (each for each in given if not isinstance(each, str))
+    return given if len(set(names)) == len(names) and all(map(is_table, others)) else [given]
+
+
 class GivenColumns:
     """The user's records, from which named columns are `taken`."""
 
@@ -183,7 +193,7 @@ class GivenColumns:
         if given is None or isinstance(given, Strata):
             return None, False
         parts, has_word = [], False
-        for entry in self._entries(given):
+        for entry in entries(given, self._n_records):
             if isinstance(entry, str):
                 column = self._column(entry, role, word)
                 has_word |= column is None
@@ -198,14 +208,6 @@ class GivenColumns:
         if table is None or table.shape[1] != 1:
             raise InputError(f"{role} must be one column's name, or one value for each record.")
         return table.iloc[:, 0]
-
-    def _entries(self, given: Any) -> Sequence[Any]:
-        """A short list of names and tables is several entries; any other list, a value a record."""
-        if not isinstance(given, list | tuple) or not 0 < len(given) < self._n_records:
-            return [given]
-        names = [each for each in given if isinstance(each, str)]
-        others = (each for each in given if not isinstance(each, str))
-        return given if len(set(names)) == len(names) and all(map(is_table, others)) else [given]
 
     def _column(self, name: str, role: str, word: str) -> pd.DataFrame | None:
         """The column, or the level of the index, with this name. None stands for `word`."""

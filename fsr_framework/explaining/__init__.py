@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from fsr_framework import runtime
 from fsr_framework.answers.findings import Findings
 from fsr_framework.cautions import Caution, qualified
@@ -12,7 +14,7 @@ from fsr_framework.errors import check_count, check_probability
 from fsr_framework.explaining import figures, joining
 from fsr_framework.explaining.run import Run
 from fsr_framework.explaining.sharing import Settings
-from fsr_framework.explaining.tables import Given, as_tested
+from fsr_framework.explaining.tables import as_sample
 from fsr_framework.hooks.error_rates import FWER
 from fsr_framework.hooks.registry import origin_of, registry
 from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
@@ -20,7 +22,6 @@ from fsr_framework.mining import Seed, as_seed
 from fsr_framework.options import EXPLAIN_SEED, MAX_FINDINGS
 from fsr_framework.outcomes import AUTO, Outcome
 from fsr_framework.outcomes.deciding import columns_of
-from fsr_framework.sample import prepare
 from fsr_framework.significance.criteria import check_alternative, count_draws
 
 ASSUMPTION, OF_METHOD, OTHER_OUTCOME = "assumption", "method", "outcome"  # kinds of caution
@@ -94,11 +95,12 @@ def explain(
         min_support=check_count("min_support", min_support),
         client=client,
     )
-    further = {} if isinstance(labels, Outcome) else columns_of(outcome)
+    is_read = isinstance(labels, Outcome)  # its reader has taken its columns, and told of it
+    further = {} if is_read else columns_of(outcome)
     with runtime.infrequent_gc(), runtime.using_workers(workers), using_cluster(client):
-        given = as_tested(Given(language, labels, strata, unit, further), options, facts)
-        sample = prepare(given.records, strata=given.strata, unit=given.unit, columns=given.columns)
-        values = sample.outcome(given.labels, outcome)
+        roles = {"strata": strata, "unit": unit, "columns": further}
+        sample, given = as_sample(language, labels, options, facts, **roles)
+        values = sample.outcome(given, outcome)
         space = joining.search_space(sample, columns, bool(facts), ignore_facts, values)
         run = Run(space, sample.strata, values, settings)
         objections = values.objections(run, run.groups()) if values.assumes else []
@@ -123,7 +125,7 @@ def explain(
         remarks=run.remarks() if has_labels else (),
         truncated=run.is_truncated,
         n_records=len(values.known),
-        label=given.name or values.name,
+        label=str(given.name) if np.isscalar(labels) else values.name,
         outcome=values.kind,
         outcome_options=dict(values.options),
         language_name=origin.name,
@@ -139,12 +141,12 @@ def explain(
         seed=settings.seed,
         notes=(
             *sample.notes(values.most_even() if has_labels else None),
-            *given.notes(values),
+            *(() if is_read else (f"In these records: {values.describe()}.", *values.doubts)),
             *space.notes,
             *run.notes(),
         ),
         cautions=cautions,
-        rows=given.positions(sample.rows),
+        rows=sample.rows,
         language=space.covering,
         **figures.overall(run.tests),
     )

@@ -81,20 +81,26 @@ def as_read(labels: Any, name: str | None = None) -> Outcome:
 
 
 def aligned_outcome(
-    labels: Any, n_records: int, index: Any, kind: Kind, columns: Mapping[str, Any] | None = None
+    labels: Any,
+    n_records: int,
+    index: Any,
+    kind: Kind,
+    columns: Mapping[str, Any] | None = None,
+    rows: Any = None,
 ) -> Outcome:
-    """The outcome of each record. A Series is matched to the records' index, if they have one."""
+    """The outcome of each record, or of those at `rows`. A Series is matched to their index."""
+    rows = slice(None) if rows is None else rows
     if isinstance(labels, Outcome):
         binary.aligned_values(labels.known, n_records, None)
-        return labels
+        return labels[rows]
     values = binary.aligned_values(labels, n_records, index)
     if values.dtype == bool and spec_of(kind) is None:
         # It takes no name, since `frame["age"] > 60` bears that of a column which it is not.
-        return Binary(np.asarray(values), np.ones(n_records, bool))
+        return Binary(np.asarray(values), np.ones(n_records, bool))[rows]
     for role, each in (columns or {}).items():
-        if n_missing := each.isna().sum():
+        if n_missing := each.iloc[rows].isna().sum():
             raise InputError(f"{role} is missing for {n_missing:,} records. Drop those first.")
-    outcome = to_outcome(values, kind, columns=columns)
+    outcome = to_outcome(values, kind, columns=columns)[rows]
     binary.check_none_missing(outcome.known)
     return outcome
 

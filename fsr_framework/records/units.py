@@ -17,11 +17,12 @@ SAMPLED_ROWS = 1000
 _EQUAL_ROWS = "equal rows"
 
 
-def draw_one_each(units: pd.DataFrame) -> tuple[IntArray, list[str]]:
-    """The position of one record of each unit, in order, and notes. Several columns are crossed.
+def draw_one_each(units: pd.DataFrame, among: IntArray) -> tuple[IntArray, list[str]]:
+    """One of the rows `among` for each unit, in order, and notes. Several columns are crossed.
 
     The draw depends on the units alone, so it sees no label and is the same in every run.
     """
+    units = units.iloc[among]
     named = [repr(name) for name in units if isinstance(name, str)]
     name = " and ".join(named) or "as given"
     name = name.replace(repr(_EQUAL_ROWS), _EQUAL_ROWS)
@@ -37,7 +38,7 @@ def draw_one_each(units: pd.DataFrame) -> tuple[IntArray, list[str]]:
     notes = [f"Drew one record from each unit ({name}): {len(rows):,} of {len(units):,} remain."]
     if lacking := len(units) - len(known):
         notes.append(f"Dropped {lacking:,} records that have no unit.")
-    return rows, notes
+    return among[rows], notes
 
 
 def with_equal_rows(units: pd.DataFrame | None, table: Any) -> pd.DataFrame:

@@ -33,8 +33,8 @@ def kept_records(
         notes += count_doubts(records, others if outcome is None else [*others, found.labels])
     if units is not None or DISTINCT in aside.words:
         units = with_equal_rows(units, records if DISTINCT in aside.words else None)
-        drawn, said = draw_one_each(units.iloc[rows])
-        rows, notes = rows[drawn], notes + said
+        rows, said = draw_one_each(units, rows)
+        notes += said
     if found.shorten is not None:
         rows, lengths = _cut_alike(found, rows, notes)
         records = [*map(found.shorten, take(records, rows), lengths.tolist())]
