@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from fsr_framework.output.data import Discovery, ResultData
 from fsr_framework.tables import is_partitioned
 
@@ -35,11 +37,11 @@ class Unpadder:
             found = rest
 
     def _barely_wider(self, pattern: Any, found: Discovery[Any]) -> bool:
-        """For a pattern whose positives are not known, go by its records alone."""
+        """For a pattern whose positives are not known, go by its records, or by a sample."""
         language: Any = self._result.language
-        is_counted = is_partitioned(language)
-        support = language.support(pattern) if is_counted else self._result.cover(pattern).sum()
-        return bool(0 <= support - found.support <= found.support / 20)
+        cover = (language.sampled if is_partitioned(language) else language).cover
+        wider, own = (np.count_nonzero(cover(each)) for each in (pattern, found.pattern))
+        return bool(0 <= wider - own <= own / 20)
 
     def _p_of_part(self, whole: Discovery[Any], rest: Discovery[Any]) -> float:
         """The likelihood-ratio p-value of the part, among the records of the rest."""

@@ -73,10 +73,6 @@ class PartitionedConjunctions(CompiledLanguage[P]):
     def _coverer(self, patterns: Sequence[P]) -> tuple[Sequence[Any], Coverer]:
         """The names of the columns to read, and what gives each cover on a part as packed bits."""
 
-    @abstractmethod
-    def _code(self, pattern: P) -> list[int]:
-        """Undoes `_decode`."""
-
     def _decode(self, code: list[int]) -> P:
         pattern: P = self.sampled._decode(code)
         return pattern
@@ -197,17 +193,6 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         names, encode = self._encoder()
         count = functools.partial(_count_part, encode=encode, covering=self._covering)
         return np.array(tasks.total(self.parts.map(count, self.parts.split_labels(vectors), names)))
-
-    def support(self, pattern: P) -> int:
-        """Of one of the language's own patterns, from the histograms."""
-        axes, covering, code = self._axes, self._covering, sorted(self._code(pattern))
-        code = [code[-1], *code[:-1]]
-        columns = self.sampled._column_of[code]
-        padded = [*columns, *[-1] * (self._depth - len(code))]
-        number = int(np.argmax((covering.sets == padded).all(axis=1)))
-        cells = self._known_counts()[1][covering.offsets[number] : covering.offsets[number + 1]]
-        box = tuple(slice(axes.lows[each], axes.highs[each]) for each in code)
-        return int(cells.reshape(axes.levels[columns])[box].sum())
 
     def cover(self, pattern: P) -> BoolArray:
         """It takes a pass over the pattern's columns, unless `keep_covers` has fetched it."""

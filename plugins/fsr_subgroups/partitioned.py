@@ -83,14 +83,6 @@ class PartitionedSubgroups(PartitionedConjunctions[Subgroup]):
         names = {each: self._table.column(each.column, each).name for each in conditions}
         return list(names.values()), functools.partial(_covers, patterns, names)
 
-    @functools.cached_property
-    def _numbers(self) -> dict[Condition, int]:
-        count = sum(len(column.spans) for column in self._columns)
-        return {self._decode([number]).conditions[0]: number for number in range(count)}
-
-    def _code(self, pattern: Subgroup) -> list[int]:
-        return [self._numbers[each] for each in pattern]
-
 
 def _encode(features: Sequence[Feature], frame: pd.DataFrame) -> Iterator[IntArray]:
     for feature in features:

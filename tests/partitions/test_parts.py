@@ -100,7 +100,6 @@ def test_covers_and_what_is_made_from_them(table):
     found, whole = (mined(e, {"cuts": CUTS}, top_k=60) for e in (in_parts(table, 3), table))
     for each in found.patterns[::7]:
         np.testing.assert_array_equal(found.cover(each.pattern), whole.cover(each.pattern))
-        assert found.language.support(each.pattern) == each.support
     assert found.distinct().patterns == whole.distinct().patterns
     assert found.diverse(4).patterns == whole.diverse(4).patterns
 
