@@ -8,11 +8,9 @@ from typing import Any, Generic, Self
 import numpy as np
 import pandas as pd
 
-from fsr_framework.cautions import Caution
-from fsr_framework.core.language import BoolArray, IntArray, P, PatternLanguage
-from fsr_framework.errors import FSRError
-from fsr_framework.hooks.registry import registry
+from fsr_framework.core.language import P
 from fsr_framework.outcomes import BINARY, Wording, intervals
+from fsr_framework.output.data import RunData
 
 TAIL = 0.025  # on each side of a 95% interval
 _P_VALUES = "p_adjusted", "log10_p_adjusted", "log10_p"
@@ -137,31 +135,14 @@ class Finding(Generic[P]):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FindingsData(Generic[P]):
+class FindingsData(RunData[P]):
     """The fields of `Findings`, which describes them."""
 
     findings: tuple[Finding[P], ...]
-    truncated: bool
-    n_records: int
-    n_positives: int
-    label: str | None
-    language_name: str
-    options: Mapping[str, Any]
-    method: str
     guarantee: str
-    alternative: str
-    strata: tuple[str, ...]
-    delta: float
-    resamples: int
     max_findings: int
-    seed: int
-    notes: tuple[str, ...]
-    language: PatternLanguage[P] | None = None
-    cautions: tuple[Caution, ...] = ()
-    rows: IntArray | None = None
     search: str = ""
     accounted_for: tuple[Contrast, ...] = ()
-    outcome: str = BINARY
     classes: tuple[tuple[Any, int], ...] = ()
     mean: float | None = None
     median: float | None = None
@@ -200,10 +181,6 @@ class FindingsData(Generic[P]):
             return math.nan
         last = [e[-1]._all_figures()[name] if e else self._wording.chance for e in self.by_class()]
         return float(np.mean(last))
-
-    @property
-    def _wording(self) -> type[Wording]:
-        return registry().outcome(self.outcome).load().wording  # type: ignore[no-any-return]
 
     @property
     def _has_several_lists(self) -> bool:
@@ -265,12 +242,3 @@ class FindingsData(Generic[P]):
                 for name, kind in kinds.items()
             }
         )
-
-    def cover(self, pattern: P) -> BoolArray:
-        """Which of the records hold the pattern."""
-        if self.language is None:
-            raise FSRError(
-                "These findings were loaded without their records, so they have no covers. "
-                "Load them with fsr.load(path, records=...)."
-            )
-        return np.asarray(self.language.cover(pattern), dtype=bool)

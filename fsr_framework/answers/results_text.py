@@ -10,6 +10,7 @@ import pandas as pd
 
 from fsr_framework.output import plots, summary, tables
 from fsr_framework.output.data import ResultData, strength
+from fsr_framework.output.diversity import pick_highlights
 from fsr_framework.output.files import printable
 from fsr_framework.output.writer import Writer
 from fsr_framework.tables import is_partitioned
@@ -60,10 +61,8 @@ def _show_few(result: ResultData[Any], n: int, out: Writer) -> None:
         return
     has_covers = result.language is not None
     has_covers &= not (out.is_notebook and is_partitioned(result.language))
-    few = (
-        summary.highlights(result, n)
-        if has_covers
-        else replace(result, patterns=result.patterns[:n])
+    few = replace(
+        result, patterns=pick_highlights(result, n) if has_covers else result.patterns[:n]
     )
     if len(few) < len(result):
         shown = f"{len(few)} that overlap little" if has_covers else f"the first {len(few)}"

@@ -57,43 +57,64 @@ class SideThreshold(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ResultData(Generic[P]):
-    """The fields of a `Result`, which describes them."""
+class RunData(Generic[P]):
+    """The fields that a `Result` and `Findings` share.
 
-    patterns: tuple[Discovery[P], ...]
+    Here and in subclasses, what an earlier release's pickle lacks falls back on a plain default.
+    """
+
     truncated: bool
-    closest: Discovery[P] | None
-    threshold: float
-    center: float
-    deviations: FloatArray
     n_records: int
     n_positives: int
     language_name: str
     options: Mapping[str, Any]
     method: str
-    conditional: bool
     delta: float
     resamples: int
-    top_k: int | None
     seed: int
-    timings: Mapping[str, float]
     notes: tuple[str, ...]
     language: PatternLanguage[P] | None = None
-    # These have plain defaults, which a result pickled by an earlier release falls back on.
     alternative: str = "greater"
-    assumes: str | None = None
     strata: tuple[str, ...] = ()
-    bars: tuple[SideThreshold, ...] = ()  # read `sides`; saved files and pickles use this name
-    details: Mapping[P, Detail] | None = None
     cautions: tuple[Caution, ...] = ()
     rows: IntArray | None = None
+    outcome: str = BINARY
+    label: str | None = None
+
+    @property
+    def _wording(self) -> type[Wording]:
+        return registry().outcome(self.outcome).load().wording  # type: ignore[no-any-return]
+
+    def cover(self, pattern: P) -> BoolArray:
+        """Which of the records hold the pattern."""
+        if self.language is None:
+            raise FSRError(
+                "This was loaded without its records, so it has no covers. "
+                "Load it with fsr.load(path, records=...)."
+            )
+        return np.asarray(self.language.cover(pattern), dtype=bool)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ResultData(RunData[P]):
+    """The fields of a `Result`, which describes them."""
+
+    patterns: tuple[Discovery[P], ...]
+    closest: Discovery[P] | None
+    threshold: float
+    center: float
+    deviations: FloatArray
+    conditional: bool
+    top_k: int | None
+    timings: Mapping[str, float]
+    assumes: str | None = None
+    bars: tuple[SideThreshold, ...] = ()  # read `sides`; saved files and pickles use this name
+    details: Mapping[P, Detail] | None = None
     method_options: Mapping[str, Any] | None = None
     error_rate: ErrorRate = PLAIN_FWER
     score_name: str | None = None
     thinned: bool = False
-    outcome: str = BINARY
     target: Any = None
-    label: str | None = None
 
     @property
     def sides(self) -> tuple[SideThreshold, ...]:
@@ -117,10 +138,6 @@ class ResultData(Generic[P]):
     def target_title(self) -> str:
         """Which records are positive, in a result for one cut or class of an outcome."""
         return self._wording.target_title(self.label, self.target)
-
-    @property
-    def _wording(self) -> type[Wording]:
-        return registry().outcome(self.outcome).load().wording  # type: ignore[no-any-return]
 
     def detail(self, pattern: P) -> Detail:
         return (self.details or {}).get(pattern, Detail())
@@ -166,15 +183,6 @@ class ResultData(Generic[P]):
             frame["expected"] = np.array([each.expected for each in details], dtype=float)
             frame["odds_ratio"] = np.array([each.odds_ratio for each in details], dtype=float)
         return frame
-
-    def cover(self, pattern: P) -> BoolArray:
-        """Which of the mined records hold the pattern."""
-        if self.language is None:
-            raise FSRError(
-                "This result was loaded without its records, so it has no covers. "
-                "Load it with fsr.load(path, records=...)."
-            )
-        return np.asarray(self.language.cover(pattern), dtype=bool)
 
 
 def strength(result: ResultData[Any], found: Discovery[Any]) -> float:

@@ -1,14 +1,13 @@
 """A result in plain sentences, shared by the terminal, notebooks and reports."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from fsr_framework.cautions import qualified
 from fsr_framework.core.capabilities import advice_of
 from fsr_framework.hooks.registry import registry
 from fsr_framework.output.data import Discovery, ResultData, SideThreshold, strength
-from fsr_framework.output.diversity import pick_highlights, twins_of
+from fsr_framework.output.diversity import twins_of
 from fsr_framework.output.files import printable
 from fsr_framework.output.tables import shown_p
 
@@ -17,10 +16,6 @@ CAUTION = (
     "The guarantee holds for a method and options chosen before looking. If you try several, "
     "divide --delta among them, or confirm what you find on other records."
 )
-
-
-def highlights(result: ResultData[Any], n: int) -> ResultData[Any]:
-    return replace(result, patterns=pick_highlights(result, n))
 
 
 def twins(result: ResultData[Any], few: ResultData[Any]) -> list[str]:

@@ -11,6 +11,7 @@ import pytest
 import fsr_framework as fsr
 from fsr_framework.hooks.registry import registry
 from fsr_framework.output import summary, tables
+from fsr_framework.output.diversity import pick_highlights
 from fsr_tarone import correction
 
 VERSION_2 = Path(__file__).parent / "version_2"
@@ -129,7 +130,7 @@ def test_the_short_table_has_no_padding(shop, method):
     result = fsr.mine(*shop[:2], method=method, rng=0)
     assert "{bag, tea}" in [str(each.pattern) for each in result]
     padded_first = replace(result, patterns=tuple(sorted(result, key=lambda each: -each.length)))
-    assert [str(each.pattern) for each in summary.highlights(padded_first, 10)] == ["{tea}"]
+    assert [str(each.pattern) for each in pick_highlights(padded_first, 10)] == ["{tea}"]
 
 
 def test_advice_leads_with_what_is_likeliest_to_help():
