@@ -18,10 +18,10 @@ from fsr_framework.hooks import registry
 from fsr_framework.hooks.registry import language_like
 from fsr_framework.mining import mine
 from fsr_framework.options import MAX_FINDINGS, listed
-from fsr_framework.outcomes import AUTO, BINARY
+from fsr_framework.outcomes import AUTO, BINARY, Column
+from fsr_framework.outcomes.binary import Binary
 from fsr_framework.records.frames import as_frame, find_column, is_table
 from fsr_framework.records.joined import JoinedPattern
-from fsr_framework.records.labels import to_binary
 from fsr_framework.tables.joined import covering
 
 _base: Any = import_extra("sklearn.base", "sklearn", "The transformer")
@@ -338,4 +338,4 @@ def _positive_class(y: Any, positive: Any) -> NDArray[np.bool_]:
         raise InputError(
             f"y holds {list_some(classes)}. Say which are `positive`, or set `outcome`."
         )
-    return to_binary(labels, classes[-1:] if positive is None else positive).positive
+    return Binary.read(Column(labels), classes[-1:] if positive is None else positive).labels(None)

@@ -40,7 +40,7 @@ def check_records(
 
     `n_records` exceeds the language's own if that holds a sample of them.
     """
-    labels, numbers = outcome.checked_labels(), outcome.checked_numbers()
+    labels, numbers = outcome.checked_labels(), outcome.amounts()
     even = labels[0][1] if labels else outcome.most_even()
     codes = strata.codes if strata else None
     table = language.record_table() if isinstance(language, HasTable) else None

@@ -14,7 +14,7 @@ from fsr_framework.outcomes.contract import Evidence, Outcome
 from fsr_framework.outcomes.exact_tail import fisher_log_p
 from fsr_framework.outcomes.losses import BinomialLoss, Loss
 from fsr_framework.outcomes.wording import Figures, Wording
-from fsr_framework.records.labels import choose_positive
+from fsr_framework.records.labels import choose_positive, describe_classes, label_doubts
 from fsr_framework.records.strata import stratum_rates
 
 
@@ -63,8 +63,10 @@ class Binary(Outcome):
 
     @classmethod
     def read(cls, column: Column, positive: Any = None, positive_min: float | None = None) -> Self:
-        found = choose_positive(column.codes, column.distinct, positive, positive_min)
-        return cls(found.positive, found.known, found.meaning, doubts=tuple(found.doubts))
+        chosen = choose_positive(column.distinct, positive, positive_min)
+        meaning = describe_classes(column.distinct, chosen)
+        doubts = tuple(label_doubts(column.distinct, chosen, column.codes))
+        return cls(column.among(chosen), column.known, meaning, doubts=doubts)
 
     def as_labels(self) -> Any:
         return self.values
@@ -83,9 +85,6 @@ class Binary(Outcome):
 
     def checked_labels(self) -> list[tuple[str, BoolArray]]:
         return [("", self.values)]
-
-    def most_even(self) -> BoolArray:
-        return np.asarray(self.values)
 
     def test(self, cover: BoolArray, sign: int, strata: IntArray | None) -> Evidence:
         positive = self.values if sign > 0 else ~self.values

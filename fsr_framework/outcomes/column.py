@@ -9,14 +9,8 @@ import pandas as pd
 
 from fsr_framework.core.language import BoolArray, FloatArray
 from fsr_framework.errors import InputError, list_some
-from fsr_framework.records.labels import (
-    as_number,
-    as_series,
-    choose_positive,
-    factorized,
-    label_key,
-    say_yes_or_no,
-)
+from fsr_framework.records.labels import YES, as_series, factorized, label_key, say_yes_or_no
+from fsr_framework.records.values import as_number
 
 # As pandas and Python write a duration, or ISO 8601 does.
 _DURATION = re.compile(r"-?\d+ days?|(-?\d+ days?,? \+?)?\d+:\d\d:\d\d(\.\d+)?|P\d*D?T?[\d.HMS]*")
@@ -59,8 +53,11 @@ class Column:
 
     def equals(self, value: Any) -> BoolArray:
         """Which records have this value. Case and spaces are forgiven, and 1 equals 1.0."""
-        same = [label_key(each) == label_key(value) for each in self.distinct]
-        return np.asarray(np.array([*same, False])[self.codes])
+        return self.among([label_key(each) == label_key(value) for each in self.distinct])
+
+    def among(self, chosen: list[bool]) -> BoolArray:
+        """Which records have one of the `distinct` values that are marked."""
+        return np.asarray(np.array([*chosen, False])[self.codes])
 
     def booleans(self, remedy: str = "Write it so.") -> BoolArray:
         """Which records say 1, true or yes."""
@@ -69,4 +66,4 @@ class Column:
                 f"{self.role} must be 0 or 1, true or false, or yes or no, but it holds "
                 f"{list_some(self.distinct)}. {remedy}"
             )
-        return choose_positive(self.codes, self.distinct, None, None).positive
+        return self.among([label_key(each) in YES for each in self.distinct])

@@ -169,10 +169,6 @@ class Outcome(ABC):
         expected = float(strata.rates(labels)[cover].sum())
         return figures | {"expected": expected, "odds_ratio": odds_ratio}
 
-    def summed(self) -> dict[str, FloatArray]:
-        """Values whose mean `apply` gives beside the counts of the binary labels, by name."""
-        return {}
-
     # The checks of the records.
 
     def varies(self) -> bool:
@@ -182,8 +178,8 @@ class Outcome(ABC):
         """The labels that no column or size should give away, each with what positive means."""
         return []
 
-    def checked_numbers(self) -> Any:
-        """Its amounts or durations as an array, if it has any. A far one gets a caution."""
+    def amounts(self) -> Any:
+        """Its amounts or durations as an array, if it has any. `apply` gives their mean."""
         return None
 
     def most_even(self) -> BoolArray:

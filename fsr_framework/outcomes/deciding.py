@@ -19,7 +19,7 @@ from fsr_framework.outcomes.binary import Binary
 from fsr_framework.outcomes.contract import Outcome as Outcome
 from fsr_framework.records import labels as binary
 from fsr_framework.records.labels import label_key
-from fsr_framework.records.values import natural_key
+from fsr_framework.records.values import as_number, natural_key
 
 Kind = str | OutcomeSpec | None
 MOST_GUESSED_CLASSES = 20
@@ -101,7 +101,11 @@ def aligned_outcome(
         if n_missing := each.iloc[rows].isna().sum():
             raise InputError(f"{role} is missing for {n_missing:,} records. Drop those first.")
     outcome = to_outcome(values, kind, columns=columns)[rows]
-    binary.check_none_missing(outcome.known)
+    if not outcome.known.all():
+        raise InputError(
+            f"{np.count_nonzero(~outcome.known):,} of the labels are missing, first at position "
+            f"{outcome.known.argmin()}. Drop those records before building the language."
+        )
     return outcome
 
 
@@ -126,7 +130,7 @@ def _decide(column: Column, asked: Kind) -> str:
             "drop them with --missing, or say which are positive with --positive VALUE. If they "
             'are meant, pass --outcome classes or --outcome numeric (in Python, outcome="...").'
         )
-    in_numbers = [count for key, count in held.items() if not math.isnan(binary.as_number(key))]
+    in_numbers = [count for key, count in held.items() if not math.isnan(as_number(key))]
     numeric = len(in_numbers) > 2 and sum(in_numbers) > 0.8 * held.total()
     kind = NUMERIC if numeric and not is_categorical else CLASSES
     listed = list_some(sorted(distinct, key=natural_key))

@@ -114,7 +114,7 @@ class Numeric(Outcome):
     def checked_labels(self) -> list[tuple[str, BoolArray]]:
         return [(f"an outcome of at least {self._middle_cut:,.7g}", self.labels(self._middle_cut))]
 
-    def checked_numbers(self) -> Any:
+    def amounts(self) -> Any:
         return self.as_labels()
 
     def labels(self, value: Any) -> BoolArray:
@@ -174,9 +174,6 @@ class Numeric(Outcome):
 
         in_tail = shift(self._middle_cut) * shift(value) < IN_TAIL * shift(value) ** 2
         return super().label_figures(cover, strata, value) | {"in_tail": in_tail}
-
-    def summed(self) -> dict[str, FloatArray]:
-        return {"mean": self.values}
 
     def goodness(self, expected: FloatArray, strata: IntArray | None) -> float:
         """The share of the variance that a straight line in the expected values explains."""

@@ -4,15 +4,15 @@ import itertools
 import math
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsr_framework.core.language import BoolArray, IntArray
+from fsr_framework.core.language import IntArray
 from fsr_framework.errors import InputError, list_some
 from fsr_framework.records.frames import in_order_of
-from fsr_framework.records.values import natural_key
+from fsr_framework.records.values import as_number, natural_key
 
 YES = {"1", "true", "yes", "t", "y"}
 NO = {"0", "-1", "false", "no", "f", "n"}
@@ -22,15 +22,6 @@ FEW_CLASSES = 12
 
 class SeveralLabels(str):
     """Labels with commas between them, where the format says that a record may have several."""
-
-
-class Positives(NamedTuple):
-    """Which records are positive, which have a label at all, and the values of each class."""
-
-    positive: BoolArray
-    known: BoolArray
-    meaning: str
-    doubts: list[str]
 
 
 def label_key(value: Any) -> str:
@@ -51,13 +42,6 @@ def say_yes_or_no(keys: Iterable[str]) -> bool:
     return held <= YES | NO and not {"0", "-1"} <= held
 
 
-def as_number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
 def as_series(labels: Any) -> "pd.Series[Any]":
     return pd.Series(labels, dtype=object if isinstance(labels, list) else None)
 
@@ -70,25 +54,7 @@ def factorized(column: "pd.Series[Any]") -> tuple[IntArray, list[Any]]:
     return codes, distinct.tolist()
 
 
-def to_binary(values: Any, positive: Any = None, positive_min: float | None = None) -> Positives:
-    """Positive are the labels among `positive`, or from `positive_min` up, or that say yes."""
-    return choose_positive(*factorized(as_series(values)), positive, positive_min)
-
-
-def choose_positive(
-    codes: IntArray, distinct: list[Any], positive: Any, positive_min: float | None
-) -> Positives:
-    """`to_binary` for labels that are `factorized` already."""
-    chosen = _choose(distinct, positive, positive_min)
-    return Positives(
-        np.array([*chosen, False])[codes],
-        codes >= 0,
-        _meaning(distinct, chosen),
-        _doubts(distinct, chosen, codes),
-    )
-
-
-def _choose(distinct: list[Any], positive: Any, positive_min: float | None) -> list[bool]:
+def choose_positive(distinct: list[Any], positive: Any, positive_min: float | None) -> list[bool]:
     """For each distinct label, whether it is positive."""
     if not distinct:
         raise InputError("No record has a label. Check that the labels are where the options say.")
@@ -139,13 +105,13 @@ def _listed(labels: Iterable[Any], most: int = 12) -> str:
     return list_some(sorted(labels, key=natural_key), most) or "none"
 
 
-def _meaning(distinct: list[Any], chosen: list[bool]) -> str:
+def describe_classes(distinct: list[Any], chosen: list[bool]) -> str:
     positive = itertools.compress(distinct, chosen)
     negative = itertools.compress(distinct, [not each for each in chosen])
     return f"{_listed(positive, 4)} against {_listed(negative, 4)}"
 
 
-def _doubts(distinct: list[Any], chosen: list[bool], codes: IntArray) -> list[str]:
+def label_doubts(distinct: list[Any], chosen: list[bool], codes: IntArray) -> list[str]:
     """Notices on labels that may be no class: a heading, a total or a code for unknown."""
     if len(distinct) <= 2:
         return []
@@ -182,14 +148,6 @@ def aligned_values(labels: Any, n_records: int, index: "pd.Index[Any] | None") -
             f"There are {n_records:,} records but {len(values):,} labels. Give one for each record."
         )
     return in_order_of(index, values, "labels") if isinstance(values, pd.Series) else values
-
-
-def check_none_missing(known: BoolArray) -> None:
-    if not known.all():
-        raise InputError(
-            f"{np.count_nonzero(~known):,} of the labels are missing, first at position "
-            f"{known.argmin()}. Drop those records before building the language."
-        )
 
 
 def _as_array(labels: Any) -> Any:

@@ -23,13 +23,17 @@ def plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.number | np.bool_ | np.character) else value
 
 
+def as_number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
 def natural_key(value: Any) -> tuple[int, float, str, str]:
     """Orders any mix of values, with numbers by size whether or not they are written as text."""
     text = str(value)
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
+    number = as_number(text)
     kind = type(value).__name__
     return (1, 0.0, text, kind) if math.isnan(number) else (0, number, text, kind)
 

@@ -103,7 +103,8 @@ def _summed(frame: pd.DataFrame, outcome: Outcome | None) -> tuple[Arrays, Array
     if outcome is None or not (targets := outcome.target_values(two_sided=False)):
         return {}, {}
     wanted = set(frame["target"]) if "target" in frame else {None}.intersection(targets)
-    return {each: outcome.labels(each) for each in wanted}, outcome.summed()
+    numbers = {} if outcome.amounts() is None else {"mean": outcome.values}
+    return {each: outcome.labels(each) for each in wanted}, numbers
 
 
 def _with_sums(

@@ -7,7 +7,8 @@ import sys
 from fsr_framework import Dataset, io
 from fsr_framework.io import Input, as_label
 from fsr_framework.records.items import SPACES, Split, find_split, flat
-from fsr_framework.records.labels import SeveralLabels, as_number
+from fsr_framework.records.labels import SeveralLabels
+from fsr_framework.records.values import as_number
 
 UTILITIES = re.compile(r":-?[\d.]+:[-\d. ]+$")  # of the basket, and of each item
 _NUMBERED_HEADING = re.compile(r"(item|product|article|v|col|column)[ _.]?\d+", re.I)
