@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, Generic, overload
+from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -19,50 +19,38 @@ from fsr_framework.engine.running.cluster import on_cluster
 from fsr_framework.errors import InputError, check_count, check_probability
 from fsr_framework.hooks.registry import origin_of, registry
 from fsr_framework.hooks.specs import MethodSpec, OutcomeSpec
-from fsr_framework.outcomes.deciding import columns_of
+from fsr_framework.outcomes.deciding import Kind, columns_of
 from fsr_framework.output.data import Detail, SideThreshold
 from fsr_framework.sample import Sample, prepare
 from fsr_framework.significance.criteria import Criterion, count_draws, set_criterion
-from fsr_framework.significance.listing import Listed, list_patterns
+from fsr_framework.significance.listing import list_patterns
 from fsr_framework.significance.scores import CentredQuality
-from fsr_framework.significance.sides import HIGHER, LOG_10, Side
+from fsr_framework.significance.sides import HIGHER, LOG_10, Side, Verdicts
 
 Seed = int | np.random.Generator | None
+Records = PatternLanguage[P] | Sample[P]
+
+
+class _Keywords(TypedDict, total=False):
+    method: str | MethodSpec
+    delta: float
+    resamples: int | None
+    top_k: int | None
+    rng: Seed
+    workers: int | None
+    client: Any
+    alternative: str
+    strata: Any
+    unit: Any
 
 
 @overload
 def mine(
-    language: PatternLanguage[P] | Sample[P],
-    labels: Any,
-    *,
-    method: str | MethodSpec = ...,
-    delta: float = ...,
-    resamples: int | None = ...,
-    top_k: int | None = ...,
-    rng: Seed = ...,
-    workers: int | None = ...,
-    client: Any = ...,
-    alternative: str = ...,
-    strata: Any = ...,
-    unit: Any = ...,
-    outcome: None = ...,
+    language: Records[P], labels: Any, *, outcome: None = ..., **others: Unpack[_Keywords]
 ) -> Result[P]: ...
 @overload
 def mine(
-    language: PatternLanguage[P] | Sample[P],
-    labels: Any,
-    *,
-    method: str | MethodSpec = ...,
-    delta: float = ...,
-    resamples: int | None = ...,
-    top_k: int | None = ...,
-    rng: Seed = ...,
-    workers: int | None = ...,
-    client: Any = ...,
-    alternative: str = ...,
-    strata: Any = ...,
-    unit: Any = ...,
-    outcome: str | OutcomeSpec | None,
+    language: Records[P], labels: Any, *, outcome: Kind, **others: Unpack[_Keywords]
 ) -> Result[P] | Results[P]: ...
 def mine(
     language: PatternLanguage[P] | Sample[P],
@@ -182,20 +170,19 @@ class _Run(Generic[P]):
             return self._result(positive, criterion, listed, timings)
 
     def _result(
-        self, positive: BoolArray, criterion: Criterion, listed: Listed, timings: dict[str, float]
+        self, positive: BoolArray, criterion: Criterion, listed: Verdicts, timings: dict[str, float]
     ) -> Result[P]:
         spec, top_k, origin = self.spec, self.top_k, origin_of(self.sample.language)
         sides = tuple(map(_in_users_terms, criterion.sides.values()))
-        figures = (listed.verdicts[name] for name in Discovery._fields[1:])
-        found = tuple(map(Discovery, listed.patterns, *figures))
-        passed = found if all(listed.verdicts["passes"][:1]) else ()
+        found = tuple(map(Discovery, *(listed[name] for name in Discovery._fields)))
+        passed = found if all(listed["passes"][:1]) else ()
         [score, *_] = (side.threshold.score for side in criterion.sides.values())
         score_name = score.name if score.statistic.function else None
         by_quality = sides[0].level is None and score_name is None
         plain = by_quality and self.alternative == "greater" and criterion.strata is None
-        scores = listed.verdicts["strength"] if score_name else [None] * len(found)
-        figures = ((listed.verdicts | {"score": scores})[name][:top_k] for name in Detail._fields)
-        details = {} if plain else dict(zip(listed.patterns, map(Detail, *figures), strict=False))
+        scores = listed["strength"] if score_name else [None] * len(found)
+        figures = ((listed | {"score": scores})[name][:top_k] for name in Detail._fields)
+        details = {} if plain else dict(zip(listed["pattern"], map(Detail, *figures), strict=False))
         notes = [each for each in criterion.notes if each not in criterion.cautions]
         return Result(
             patterns=passed[:top_k],

@@ -133,6 +133,7 @@ class Runtime:
     workers: int
     span: tuple[float, float] = (0.0, 1.0)
     forecast: Forecast | None = None
+    client: Any = None  # of Dask, which goes before its default scheduler
     alike: float = 1.0  # the stage has about so many pieces of work as long as this one
 
     def within_stage(self, fraction: float) -> float:
@@ -216,6 +217,10 @@ def infrequent_gc() -> Iterator[None]:
     finally:
         if raised:
             gc.set_threshold(*before)
+
+
+def using_client(client: Any) -> AbstractContextManager[None]:
+    return _changed(client=client)
 
 
 def using_monitor(monitor: Monitor) -> AbstractContextManager[None]:

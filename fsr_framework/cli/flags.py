@@ -205,7 +205,7 @@ class PerLanguage(click.Group):
         reading: list[Any] = [PATH, *spec.read_options, *LABELS]
 
         def run(**values: Any) -> None:
-            say(registry().failures(), notice=True)
+            say(registry().failures, notice=True)
             for name, value in completed(take(values, spec.options)).items():
                 values[OWN + name if OWN + name in values else name] = value
             self._run(spec, with_outcome(for_methods.applied(values), yielding))

@@ -40,12 +40,12 @@ class Registry:
         self.methods: dict[str, MethodSpec] = {}
         self.outcomes: dict[str, OutcomeSpec] = {}
         self.owners: dict[tuple[type, str], str] = {}
-        self.broken: list[str] = []
+        self.failures: list[str] = []
         for entry in sorted(entry_points(group="fsr"), key=_listing_order):
             try:
                 offers = list(self._offers(entry))
             except (Exception, SystemExit) as error:
-                self.broken.append(
+                self.failures.append(
                     f"The plugin {entry.name!r} was skipped ({type(error).__name__}: {error})."
                 )
                 continue
@@ -101,18 +101,13 @@ class Registry:
         for spec in self.methods.values():
             if spec.default_for_explain and (not strata or "strata" in spec.takes):
                 return spec
-        raise PluginError(
-            f"No installed method is a default. Name one. {' '.join(self.failures())}"
-        )
+        raise PluginError(f"No installed method is a default. Name one. {' '.join(self.failures)}")
 
     def _find(self, shelf: Mapping[str, Spec], kind: str, name: str) -> Spec:
         if isinstance(name, str) and name in shelf:
             return shelf[name]
-        failures = "".join(f" {sentence}" for sentence in self.failures())
+        failures = "".join(f" {sentence}" for sentence in self.failures)
         raise PluginError(f"No {kind} is named {name!r}. {suggest(name, shelf)}{failures}")
-
-    def failures(self) -> list[str]:
-        return self.broken
 
 
 def _builds(build: Any, name: str, module: str | None) -> bool:

@@ -1,8 +1,6 @@
 """Lists the patterns that meet a criterion, or else the one that comes closest."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,45 +12,36 @@ from fsr_framework.significance.pattern_search import PatternSearch
 from fsr_framework.significance.sides import Side, Verdicts
 
 
-@dataclass(frozen=True)
-class Listed:
-    """Patterns with their verdicts, kept in columns since there may be millions."""
+def list_patterns(criterion: Criterion, top_k: int | None) -> Verdicts:
+    """Each side's best `top_k` that pass, best first; or if none does, the closest alone.
 
-    patterns: Sequence[Any]
-    verdicts: Verdicts
-
-
-def list_patterns(criterion: Criterion, top_k: int | None) -> Listed:
-    """Each side's best `top_k` that pass, best first; or if none does, the closest alone."""
-    sides, lists = list(criterion.sides.values()), list[Listed]()
+    The verdicts have the further column "pattern". They are columns, since there may be millions.
+    """
+    sides, lists = list(criterion.sides.values()), list[Verdicts]()
     for number, side in enumerate(sides):
         with runtime.share_of_stage(number / len(sides), (number + 1) / len(sides)):
             # No pattern that is weaker than all of a full list could be kept.
-            full = (
-                e.verdicts for e in lists if len(e.patterns) == top_k and e.verdicts["passes"][0]
-            )
+            full = (each for each in lists if len(each["pattern"]) == top_k and each["passes"][0])
             weakest = max((each["strength"][-1] for each in full), default=-math.inf)
             lists.append(_list_side(criterion.language, side, top_k, weakest))
     return lists[0] if len(lists) == 1 else _merged(*lists)
 
 
-def _merged(upper: Listed, lower: Listed) -> Listed:
-    columns = {name: upper.verdicts[name] + lower.verdicts[name] for name in upper.verdicts}
-    patterns = [*upper.patterns, *lower.patterns]
-    lengths = np.array(list(map(len, patterns)))
+def _merged(upper: Verdicts, lower: Verdicts) -> Verdicts:
+    columns = {name: upper[name] + lower[name] for name in upper}
+    lengths = np.array(list(map(len, columns["pattern"])))
     order = np.lexsort((lengths, -np.array(columns["strength"], dtype=float))).tolist()
     passed: dict[Any, int] = {}
     for i in order:
         if columns["passes"][i]:
-            passed.setdefault(patterns[i], i)  # a lax threshold may pass it on both sides
+            passed.setdefault(columns["pattern"][i], i)  # a lax threshold may pass it on both sides
     rows = list(passed.values()) or order[:1]
-    verdicts = {name: [cells[i] for i in rows] for name, cells in columns.items()}
-    return Listed([patterns[i] for i in rows], verdicts)
+    return {name: [cells[i] for i in rows] for name, cells in columns.items()}
 
 
 def _list_side(
     language: PatternLanguage[Any], side: Side, top_k: int | None, weakest: float
-) -> Listed:
+) -> Verdicts:
     threshold = side.threshold
     found = (threshold.search or PatternSearch(language)).best(
         threshold.score,
@@ -62,4 +51,4 @@ def _list_side(
         least_support=threshold.least_support,
         or_closest=True,
     )
-    return Listed(found.patterns, side.verdicts(found))
+    return side.verdicts(found) | {"pattern": list(found.patterns)}

@@ -3,17 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy
-from fsr_framework.options import (
-    ID_COLUMNS,
-    IGNORE,
-    LAYOUT_OPTIONS,
-    MIN_LENGTH,
-    STRATA_COLUMNS,
-    TABLE_OPTIONS,
-    TARGET,
-    format_option,
-)
+from fsr_framework import MAX_LENGTH, LanguageSpec, Option, hookimpl, lazy, options
 from fsr_subgroups.pattern import Condition, Subgroup, load
 
 __all__ = ["Condition", "Subgroup"]
@@ -52,7 +42,7 @@ def fsr_languages() -> list[LanguageSpec]:
             lazy("fsr_subgroups.language:build"),
             options=[
                 MAX_LENGTH,
-                MIN_LENGTH,
+                options.MIN_LENGTH,
                 Option(
                     "bins",
                     _bins,
@@ -83,13 +73,13 @@ def fsr_languages() -> list[LanguageSpec]:
             ],
             read=lazy("fsr_subgroups.reader:read"),
             read_options=[
-                TARGET,
-                IGNORE,
-                ID_COLUMNS,
-                STRATA_COLUMNS,
-                format_option("csv", "arff", "parquet", "excel", "stata", "spss", "sas"),
-                *TABLE_OPTIONS,
-                *LAYOUT_OPTIONS,
+                options.TARGET,
+                options.IGNORE,
+                options.ID_COLUMNS,
+                options.STRATA_COLUMNS,
+                options.format_option("csv", "arff", "parquet", "excel", "stata", "spss", "sas"),
+                *options.TABLE_OPTIONS,
+                *options.LAYOUT_OPTIONS,
             ],
             simulate=lazy("fsr_subgroups.simulator:simulate"),
             load_pattern=load,

@@ -25,7 +25,7 @@ def demo(language: str | None, method: str, seed: int) -> None:
     from fsr_framework.output.terminal import Terminal
 
     able = [name for name, spec in registry().languages.items() if spec.simulate]
-    say(registry().failures(), notice=True)
+    say(registry().failures, notice=True)
     if language is None and not able:
         raise PluginError("No installed language offers a simulator. See `fsr plugins`.")
     rng = np.random.default_rng(check_count("--seed", seed, least=0))

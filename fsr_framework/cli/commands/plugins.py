@@ -23,4 +23,4 @@ def plugins() -> None:
             f"  {spec.name:<{width}}  {spec.summary} [{found.owners[type(spec), spec.name]}]"
             for spec in specs
         )
-    say(found.failures(), notice=True)
+    say(found.failures, notice=True)

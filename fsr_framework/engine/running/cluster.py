@@ -38,7 +38,7 @@ def using_cluster(client: Any) -> Iterator[None]:
         client.wait_for_workers(1, timeout=WAIT_SECONDS)
     except TimeoutError as error:
         raise FSRError(f"The cluster had no worker for {WAIT_SECONDS} s. Start one.") from error
-    with tasks.using_client(client), tasks.cluster_failures():
+    with runtime.using_client(client), tasks.cluster_failures():
         yield
 
 

@@ -4,23 +4,10 @@ import functools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import Any
 
 from fsr_framework import runtime
 from fsr_framework.errors import FSRError, import_extra
-
-_client: ContextVar[Any] = ContextVar("fsr_client", default=None)
-
-
-@contextmanager
-def using_client(client: Any) -> Iterator[None]:
-    """Prefer this client to Dask's default scheduler."""
-    token = _client.set(client)
-    try:
-        yield
-    finally:
-        _client.reset(token)
 
 
 def task(function: Callable[..., Any], /, *inputs: Any, **arguments: Any) -> Any:
@@ -58,7 +45,7 @@ def _run(wanted: list[Any], steps: Sequence[Any]) -> list[Any]:
     import dask.base
 
     scheduler = dask.base.get_scheduler()
-    client = _client.get() or getattr(scheduler, "__self__", None)
+    client = runtime.current().client or getattr(scheduler, "__self__", None)
     if hasattr(client, "gather"):  # a client, told without importing distributed
         return _run_on_cluster(client, wanted, steps)
     from dask.callbacks import Callback
