@@ -107,7 +107,9 @@ def test_every_name_keeps_its_arguments(release):
     for name, then in recorded(release, "signatures.json").items():
         if {name, name.rpartition(".")[2]} & released.UNLISTED:
             continue
-        assert {each: now[name].get(each) for each in then} == then, name
+        for each, (kind, default) in then.items():
+            assert now[name][each][0] == kind, (name, each)
+            assert default in ("required", now[name][each][1]), (name, each)  # it may gain one
         positional = [each for each, (kind, _) in then.items() if kind != "KEYWORD_ONLY"]
         assert [each for each in now[name] if each in positional] == positional, name
         by_position = [each for each in positional if not then[each][0].startswith("VAR")]
