@@ -19,7 +19,7 @@ from shapes import SHAPES, generate
 
 import fsr_framework as fsr
 from fsr_framework import runtime
-from fsr_framework.engine.conjunctions import blocks
+from fsr_framework.engine.conjunctions import covering
 from fsr_framework.engine.counting.lanes import aligned_zeros
 from fsr_framework.engine.running.simd import add_flags
 
@@ -63,7 +63,7 @@ def inner_loop() -> None:
     labels = np.random.default_rng(0).random((10, len(frame))) < 0.5
     with runtime.using_workers(1):
         _, seconds = warm(functools.partial(language.sup_quality, labels, 0.5), 3)
-    passes = len(blocks.plan_blocks([5] * shape.numeric, 2, shape.max_length, len(frame)).blocks)
+    passes = len(covering.design((5,) * shape.numeric, 2, shape.max_length, len(frame)).blocks)
     rate = passes * len(frame) / seconds
     size = f"{len(frame):,} × {shape.numeric:,}"
     row(f"all of `sup_quality`, SUSY shape, {size}", f"{rate:.2e}", f"{rate / limit:.0%}")

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray, P
 from fsr_framework.engine.compiled import CompiledLanguage
-from fsr_framework.engine.conjunctions import blocks
+from fsr_framework.engine.conjunctions import histograms
 from fsr_framework.engine.conjunctions.boxes import Axes
-from fsr_framework.engine.conjunctions.covering import Covering, count_cells
+from fsr_framework.engine.conjunctions.covering import Covering, count_cells, design
 from fsr_framework.engine.conjunctions.histograms import MOST_LEVELS
 from fsr_framework.engine.conjunctions.language import ConjunctionLanguage
 from fsr_framework.engine.counting.flags import pack_flags
@@ -108,13 +108,13 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         sizes = (column.n_levels for column in self._columns)
         ranked = sorted(zip(self._encoder()[0], sizes, strict=True), key=lambda each: -each[1])
         levels = [count for _, count in ranked]
-        cells, largest = count_cells(levels, self._depth), math.prod(levels[: self._depth])
+        cells, largest = count_cells(levels, self._depth).sum(), math.prod(levels[: self._depth])
         if ranked and levels[0] > MOST_LEVELS:
             problem = f"a column may have at most {MOST_LEVELS} levels"
         elif cells > MOST_CELLS:
             problem = f"the counts may have {MOST_CELLS:,} cells, and these need {cells:,.0f}"
-        elif largest > blocks.MOST_CELLS:
-            problem = f"the columns of one pattern may span {blocks.MOST_CELLS:,} cells"
+        elif largest > histograms.MOST_CELLS:
+            problem = f"the columns of one pattern may span {histograms.MOST_CELLS:,} cells"
         else:
             return
         most = ", ".join(f"{str(name)!r} ({count:,})" for name, count in ranked[:3])
@@ -128,8 +128,8 @@ class PartitionedConjunctions(CompiledLanguage[P]):
     @functools.cached_property
     def _covering(self) -> Covering:
         self._check_size()
-        levels = [column.n_levels for column in self._columns]
-        return blocks.plan_blocks(levels, 1, self._depth, self.n_records // len(self.parts.parts))
+        levels = tuple(column.n_levels for column in self._columns)
+        return design(levels, 1, self._depth, self.n_records // len(self.parts.parts))
 
     @functools.cached_property
     def _axes(self) -> Axes:
@@ -161,7 +161,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
         if not self._columns:
             return NO_BRANCHES
         counts = self._counts(labels.vectors)
-        return blocks.counted_walk(self._covering, self._axes, counts)
+        return histograms.counted_walk(self._covering, self._axes, counts)
 
     def _counts(self, vectors: BoolArray) -> IntArray:
         """[group, cell, lane]. The expected labels also give their complement and all ones."""
@@ -231,7 +231,7 @@ def _count_part(
     for own, levels in zip(codes, encode(frame), strict=True):
         own[:] = levels
     flags = pack_flags(np.unpackbits(labels, axis=1, count=len(frame)).view(bool))
-    return blocks.count_sets(covering, codes, flags)
+    return histograms.count_sets(covering, codes, flags)
 
 
 def _listed(cover: Coverer, frame: pd.DataFrame) -> list[Packed]:

@@ -8,7 +8,7 @@ from fisher_oracle import FiveMembers
 from oracle import assert_matches_oracle
 
 import fsr_framework as fsr
-from fsr_framework.engine.conjunctions import blocks, histograms
+from fsr_framework.engine.conjunctions import covering, histograms
 from fsr_framework.engine.conjunctions import language as conjunctions
 from fsr_framework.engine.counting.flags import pack_flags
 
@@ -56,18 +56,12 @@ def all_covers(frame, z, intervals=True):
     }
 
 
-def use_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "LEAST_ROWS", 0)
-    monkeypatch.setattr(blocks, "ROWS_A_CELL", 1)
-    monkeypatch.setattr(blocks, "block_seconds", lambda *_: 0.0)
-    monkeypatch.setattr(conjunctions, "identical_rows", lambda *_: None)
-
-
-@pytest.fixture(params=["bitsets", "histograms", "blocks"])
+@pytest.fixture(params=["bitsets", "histograms", "design"])
 def counting(request, monkeypatch):
-    seconds = 0.0 if request.param == "histograms" else math.inf
-    if request.param == "blocks":
-        use_blocks(monkeypatch)
+    seconds = math.inf if request.param == "bitsets" else 0.0
+    if request.param == "design":
+        monkeypatch.setattr(covering, "LEAST_DESIGN_ROWS", 0)
+        monkeypatch.setattr(covering, "ROWS_A_DESIGN_CELL", 1)
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: seconds)
     monkeypatch.setattr(conjunctions, "pair_seconds", lambda *_: math.inf)
 
@@ -85,7 +79,7 @@ def test_equals_the_oracle(counting, m, z):
 @pytest.mark.parametrize("z", [2, 3])
 def test_histograms_in_bundles(monkeypatch, z):
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: 0.0)
-    monkeypatch.setattr(histograms, "MOST_COLUMNS_FOR_PAIRS", 2)
+    monkeypatch.setattr(covering, "SETS_AT_ONCE", 30)
     rng = np.random.default_rng(z)
     frame = random_table(2000, rng, n_columns=[0, 0, 24, 9][z])
     assert_matches_oracle(fsr.language("subgroups", frame, max_length=z), all_covers(frame, z), rng)
@@ -94,13 +88,27 @@ def test_histograms_in_bundles(monkeypatch, z):
 def test_blocks_count_more_rows_in_a_cell_than_16_bits_hold():
     rng = np.random.default_rng(0)
     codes = (rng.random((4, 200_000)) < 0.05).astype(np.uint8)
-    labels, covering = rng.random((2, 200_000)) < 0.9, blocks.plan_blocks([2] * 4, 1, 2, 200_000)
-    [counts] = blocks.count_sets(covering, codes, pack_flags(labels))
-    assert len(covering.sets) == 4 + 6
-    for columns, found in zip(covering.sets, np.split(counts, covering.offsets[1:-1]), strict=True):
+    labels, plan = rng.random((2, 200_000)) < 0.9, covering.design((2,) * 4, 1, 2, 200_000)
+    [counts] = histograms.count_sets(plan, codes, pack_flags(labels))
+    assert len(plan.sets) == 4 + 6
+    for columns, found in zip(plan.sets, np.split(counts, plan.offsets[1:-1]), strict=True):
         cells = sum(codes[each] << i for i, each in enumerate(columns[columns >= 0][::-1]))
         expected = [np.bincount(cells, weights) for weights in (*labels, None)]
         np.testing.assert_array_equal(found[:, [0, 1, -1]].T, expected)
+
+
+@pytest.mark.parametrize("n_rows", [10, 3000, 10**6])
+@pytest.mark.parametrize("z", [2, 3, 4, 5])
+def test_the_blocks_hold_each_set_once(n_rows, z):
+    levels, found = np.random.default_rng(z).integers(2, 9, 11), []
+    for _, plan in covering.branches(levels, z, n_rows):
+        for each in plan():
+            for b, block in enumerate(each.blocks):
+                start, stop = each.set_starts[b : b + 2]
+                assert set(each.sets[start:stop].ravel()) <= {-1, *block}
+                found += [tuple(sorted(row[row >= 0])) for row in each.sets[start:stop]]
+    sets = (itertools.combinations(range(11), length) for length in range(2, z + 1))
+    assert sorted(found) == sorted(itertools.chain(*sets))
 
 
 def test_pairs_in_panels_of_unlike_columns(monkeypatch):

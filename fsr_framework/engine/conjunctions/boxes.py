@@ -104,10 +104,20 @@ def _count_box(axes: Axes, boxes: Boxes, histogram: IntArray, length: int) -> No
 
 
 @subroutine
-def explore(
-    goal: Goal, axes: Axes, boxes: Boxes, histogram: IntArray, length: int, first: int
+def search_set(
+    goal: Goal, axes: Axes, boxes: Boxes, columns: IntArray, histogram: IntArray, first: int
 ) -> None:
-    """Offer the boxes of a histogram over `boxes.columns[:length]`; the first is the latest."""
+    """Offer the boxes of a histogram over these columns, of which the first is the latest."""
+    length = 0
+    while length < len(columns) and columns[length] >= 0:
+        for other in columns[:length]:
+            if axes.groups[other] == axes.groups[columns[length]]:
+                return
+        boxes.columns[length] = columns[length]
+        length += 1
+    if not goal.shortest <= length <= goal.longest:
+        return
+    refresh_thresholds(goal, axes, boxes, first)
     sums, cursor = boxes.sums, boxes.cursor
     cells = len(histogram)
     stride, base = cells, 0

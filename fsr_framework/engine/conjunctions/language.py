@@ -9,7 +9,6 @@ import numpy as np
 
 from fsr_framework.core.language import BoolArray, IntArray, P
 from fsr_framework.engine.compiled import CompiledLanguage
-from fsr_framework.engine.conjunctions import blocks
 from fsr_framework.engine.conjunctions.bitsets import bitset_walk
 from fsr_framework.engine.conjunctions.boxes import Axes
 from fsr_framework.engine.conjunctions.histograms import (
@@ -112,15 +111,11 @@ class ConjunctionLanguage(CompiledLanguage[P]):
         by_bitsets = math.inf
         if by_histograms > QUICK_SECONDS and (depth > 2 or tally or by_histograms == math.inf):
             by_bitsets = bitset_seconds(self._mask, live, groups, labels, goal, depth)
-        is_tall = self._rows is None and self.n_records >= blocks.LEAST_ROWS and self._is_coarse
-        by_blocks = blocks.block_seconds(*shape) if is_tall and not tally else math.inf
-        seconds = min(by_histograms, by_pairs, by_bitsets, by_blocks)
+        seconds = min(by_histograms, by_pairs, by_bitsets)
         if not goal.budget:
             refuse_endless(seconds, self.shortcuts)
-        if seconds == min(by_histograms, by_pairs, by_blocks):
+        if seconds == min(by_histograms, by_pairs):
             table = self._recoded(numbers, recodings), axes
-            if seconds == by_blocks:
-                return blocks.block_walk(*table, packed(), depth, seconds)
             if seconds == by_histograms:
                 return histogram_walk(*table, packed(), depth, seconds)
             return pair_walk(*table, labels.vectors, seconds)

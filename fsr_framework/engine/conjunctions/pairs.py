@@ -17,9 +17,9 @@ from fsr_framework.core.language import BoolArray, IntArray
 from fsr_framework.engine.conjunctions.boxes import (
     Axes,
     Boxes,
-    explore,
     new_boxes,
     refresh_thresholds,
+    search_set,
 )
 from fsr_framework.engine.counting.lanes import WEIGHT, aligned_zeros
 from fsr_framework.engine.counting.slices import (
@@ -292,7 +292,7 @@ def _explore_pair(
                 cell[vector] = scratch.cells[vector, own * width + level, lane]
             cell[WEIGHT] = scratch.cells[-1, own * width + level, lane]
     boxes.columns[0], boxes.columns[1] = max(column, other), min(column, other)
-    explore(goal, axes, boxes, scratch.histogram[: n_own * n_other], 2, 0)
+    search_set(goal, axes, boxes, boxes.columns, scratch.histogram[: n_own * n_other], 0)
 
 
 @kernel
@@ -324,5 +324,5 @@ def _walk(
                 other, lane, reaches = order[place], place % LANES, False
                 for vector in range(goal.n_vectors):
                     reaches |= scratch.best[vector, lane] >= boxes.thresholds[vector]
-                if reaches and axes.groups[other] != axes.groups[column]:
+                if reaches:
                     _explore_pair(goal, axes, scratch, boxes, column, other, lane, width)
