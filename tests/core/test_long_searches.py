@@ -48,8 +48,9 @@ def test_ctrl_c_ends_every_kernel(name):
     with runtime.using_monitor(monitor), pytest.raises(KeyboardInterrupt):
         language.sup_quality(labels, 0.5)
     for thread in set(threading.enumerate()) - before:
-        thread.join(120)  # it may be compiling
-        assert not thread.is_alive()
+        if thread.name.endswith("(run)"):  # a cluster of an earlier test may start others
+            thread.join(120)  # it may be compiling
+            assert not thread.is_alive()
 
 
 def test_a_guess_made_before_the_search_gives_no_figure():
