@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, runtime_checkable
 
 from fsr_framework.errors import LimitError, check_count
-from fsr_framework.machine import usable_cores
+from fsr_framework.machine import usable_cores, usable_memory
 
 SHORTCUTS = "a smaller max_length (--max-length)"
 MINUTE, HOUR, DAY, YEAR = 60.0, 3600.0, 86_400.0, 365 * 86_400.0
@@ -170,6 +170,15 @@ def refuse_endless(core_seconds: float, shortcuts: str) -> None:
         raise LimitError(
             f"An exact search is expected to pass the limit of {duration(MOST_CORE_SECONDS)} on "
             f"one core. Try {shortcuts}."
+        )
+
+
+def check_memory(n_bytes: int, purpose: str, shortcuts: str) -> None:
+    """Refuse to build what is larger than the memory that this process may use."""
+    if n_bytes > (memory := usable_memory()):
+        raise LimitError(
+            f"The search needs {n_bytes / 1e9:,.1f} GB for {purpose}, and only "
+            f"{memory / 1e9:,.1f} GB can be used here. Try {shortcuts}."
         )
 
 

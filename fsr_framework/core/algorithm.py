@@ -13,7 +13,6 @@ from fsr_framework.runtime import share_of_stage
 
 BATCH_LABELS = 2**27  # labels held at once, a byte each
 MOST_BATCH = 2048
-DRAWN_AT_ONCE = 2**16
 LEAST_BATCH = 15  # on tall data a walk costs about the same for one vector as for this many
 
 
@@ -72,15 +71,6 @@ def null_suprema(
     return suprema
 
 
-def _draw(rng: np.random.Generator, m: int, rate: float) -> BoolArray:
-    """`rng.random(m) < rate`, in stretches that stay in the cache."""
-    labels, numbers = np.empty(m, dtype=bool), np.empty(min(m, DRAWN_AT_ONCE))
-    for start in range(0, m, DRAWN_AT_ONCE):
-        own = labels[start : start + DRAWN_AT_ONCE]
-        np.less(rng.random(out=numbers[: len(own)]), rate, out=own)
-    return labels
-
-
 def checked_suprema(language: PatternLanguage[Any], batch: BoolArray, center: float) -> FloatArray:
     found = np.asarray(language.sup_quality(batch, center), dtype=float)
     if found.shape != (len(batch),) or not (np.isfinite(found) & (found >= 0)).all():
@@ -127,7 +117,7 @@ class Algorithm:
         m, k = len(labels), int(np.count_nonzero(labels))
         low, high = self.bound_rate(m, k, delta)
         center, rate = (low, high) if self.shifted else (k / m, k / m)
-        deviations = null_suprema(language, lambda: _draw(rng, m, rate), resamples, center)
+        deviations = null_suprema(language, lambda: rng.random(m) < rate, resamples, center)
         mean = float(deviations.mean()) if resamples else 0.0
         observed = Observed(language, m, k, resamples, delta, mean)
         p_values = self.p_values

@@ -240,16 +240,11 @@ def _listed(cover: Coverer, frame: pd.DataFrame) -> list[Packed]:
 
 def _sums(cover: Coverer, frame: pd.DataFrame, values: Sequence[NDArray[Any]]) -> FloatArray:
     def of(bits: Packed) -> Iterator[float]:
-        yield _count_bits(bits)
+        yield np.bitwise_count(bits).sum()
         for each in values:
             if each.dtype.kind == "f":
                 yield each.compress(np.unpackbits(bits, count=len(frame)).view(bool)).sum()
             else:
-                yield _count_bits(bits & each)
+                yield np.bitwise_count(bits & each).sum()
 
     return np.array([list(of(bits)) for bits in cover(frame)], dtype=float)
-
-
-def _count_bits(bits: IntArray) -> int:
-    whole = len(bits) // 8 * 8  # 64 bits at a time are counted eight times as fast
-    return sum(int(np.bitwise_count(e).sum()) for e in (bits[:whole].view(np.uint64), bits[whole:]))

@@ -20,8 +20,7 @@ ROUNDING_ROOM = 0.2
 LEAST_STEP = 0.7
 FARTHEST_TAIL = 5.3  # one value in 200
 BLOCK = 2**16  # so many values stay in the cache
-SAMPLED_FROM, MOST_SAMPLED_BINS = 2**19, 10
-SAMPLE, MARGIN = 2**14, 300  # a quantile's place in the sample varies by at most 64
+SELECTED_FROM, MOST_SELECTED_BINS = 2**19, 10  # then selecting the quantiles beats a sort
 
 Bins = int | Literal["tails"] | None  # None for a cut at every value
 
@@ -44,9 +43,9 @@ def choose_cuts(values: NDArray[Any], bins: Bins) -> NDArray[Any]:
     A cut t parts `x < t` from `x >= t`. One at the least value would part nothing, so it moves up
     to the next value, and a column that is mostly zero keeps its test of zero against the rest.
     """
-    is_tall = len(values) > SAMPLED_FROM and values.dtype.kind == "f"
-    if is_tall and isinstance(bins, int) and (steps := _steps_from_sample(values, bins)):
-        return np.array([readable_cut(*step) for step in steps], dtype=float)
+    is_tall = len(values) > SELECTED_FROM and values.dtype.kind == "f"
+    if is_tall and isinstance(bins, int) and (cuts := _selected_cuts(values, bins)):
+        return np.array(cuts, dtype=float)
     ordered = np.sort(values)
     rises = ordered[1:] != ordered[:-1]
     if bins == "tails" and np.count_nonzero(rises) > len(TAIL_SHARES):
@@ -67,33 +66,17 @@ def _quantile_ranks(count: int, bins: int) -> IntArray:
     return -(-np.arange(1, bins) * (count - 1) // bins)
 
 
-def _steps_from_sample(values: NDArray[Any], bins: int) -> list[tuple[Any, Any]] | None:
-    """The value before each quantile and the quantile itself, as a sort of all would give them.
-
-    A sample says roughly where each lies, and only the values near there are sorted. Gives None
-    if that does not settle it, as when a quantile falls in a heap of equal values.
-    """
-    sample = np.sort(values[np.random.default_rng(0).integers(len(values), size=SAMPLE)])
-    if bins > MOST_SAMPLED_BINS or len(np.unique(sample)) <= bins:
+def _selected_cuts(values: NDArray[Any], bins: int) -> list[float] | None:
+    """The cuts that a sort would give, or None if a heap of equal values spans a whole bin."""
+    if bins > MOST_SELECTED_BINS:
         return None
-    ranks = _quantile_ranks(len(values), bins)
-    places = ranks * SAMPLE // len(values)
-    bounds = sample[np.column_stack([places - MARGIN, places + MARGIN])]
-    if np.any(bounds[:, 0] == sample[places]):
-        return None
-    steps = {}
-    for rank, (low, high) in zip(ranks.tolist(), bounds, strict=True):
-        pieces, place = [], rank
-        for start in range(0, len(values), BLOCK):
-            block = values[start : start + BLOCK]
-            reaches = block >= low
-            place -= len(block) - np.count_nonzero(reaches)
-            pieces.append(block.compress(reaches & (block <= high)))
-        near = np.sort(np.concatenate(pieces))
-        if not 0 < place < len(near) or near[0] == near[place]:
+    values, cuts = values.copy(), []
+    for start, rank in itertools.pairwise([0, *_quantile_ranks(len(values), bins).tolist()]):
+        values[start:].partition(rank - start)
+        if not len(lower := values[start:rank][values[start:rank] < values[rank]]):
             return None
-        steps[near[place]] = near[np.searchsorted(near, near[place]) - 1], near[place]
-    return list(steps.values())
+        cuts.append(readable_cut(lower.max(), values[rank]))
+    return cuts
 
 
 def _tail_cuts(ordered: NDArray[Any], firsts: IntArray) -> NDArray[Any]:

@@ -5,23 +5,24 @@ which gives the best interval that ends at each level without listing the interv
 leverage; any other goal is offered every interval.
 """
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from fsr_framework.core.language import FloatArray, IntArray
 from fsr_framework.engine.compiled import CompiledLanguage
-from fsr_framework.engine.conjunctions.language import offer_span
+from fsr_framework.engine.conjunctions.language import judge_sums, offer_span
 from fsr_framework.engine.conjunctions.shape import starts_of
 from fsr_framework.engine.counting.flags import level_sums, pack_flags
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT
-from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
+from fsr_framework.engine.counting.tally import Labels, judge_spans, new_tally
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, halted
 from fsr_framework.engine.running.jit import kernel
 from fsr_framework.engine.running.simd import LANES
-from fsr_subgroups.features import Feature
 from fsr_subgroups.pattern import Subgroup
 from fsr_subgroups.table import OverTable, Table
 
@@ -48,16 +49,21 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
             counts, code = np.zeros(LANES, dtype=np.int32), np.zeros(3, dtype=np.int32)
 
             def walk(branch: int) -> None:
-                feature = features[branch]
-                code[0] = branch
-                if tally:
-                    _judge_by_rows(goal, tally.for_thread(), feature, branch, intervals)
-                    return
+                feature, code[0] = features[branch], branch
                 n_ordered = 0 if feature.order is None else feature.n_present
-                below = level_sums(feature.codes, feature.n_levels, flags)
-                every = intervals and not goal.adds_up
-                _offer_each(goal, below, n_ordered, every, counts, code)
-                if intervals and goal.adds_up and n_ordered > 2:
+                sweeps = intervals and goal.adds_up
+                batches = _conditions(branch, feature.n_levels, n_ordered, intervals and not sweeps)
+                if tally:  # a condition's rows lie together once sorted by level
+                    rows, own = np.argsort(feature.codes, kind="stable"), tally.for_thread()
+                    starts = starts_of(feature.codes, feature.n_levels)
+                else:
+                    below = level_sums(feature.codes, feature.n_levels, flags)
+                for codes in itertools.takewhile(lambda _: not goal.halt[0], batches):
+                    if tally:
+                        judge_spans(goal, own, starts[codes[:, 1:]], rows, codes)
+                    else:
+                        judge_sums(goal, below, codes[:, 1:], codes)
+                if sweeps and n_ordered > 2:
                     lowest = np.empty(n_ordered // BLOCK + 1)
                     _intervals(goal, below, n_ordered, lowest, counts, code)
 
@@ -70,42 +76,13 @@ class AllThresholds(OverTable, CompiledLanguage[Subgroup]):
         return Walk(costs, start, costs.sum() * steps * SECONDS_A_STEP)
 
 
-def _judge_by_rows(
-    goal: Goal, tally: Tally, feature: Feature, number: int, intervals: bool
-) -> None:
-    """Offer each condition from its rows, which lie together once sorted by level."""
-    rows, starts = (
-        np.argsort(feature.codes, kind="stable"),
-        starts_of(feature.codes, feature.n_levels),
-    )
-    n_ordered = 0 if feature.order is None else feature.n_present
-    for low in range(feature.n_levels):
-        if low >= n_ordered:
-            highs = np.array([low + 1])
-        elif low == 0:
-            highs = np.arange(1, n_ordered)
-        else:
-            highs = np.arange(low + 1 if intervals else n_ordered, n_ordered + 1)
-        codes = np.column_stack(np.broadcast_arrays(number, low, highs))
-        judge_spans(goal, tally, starts[codes[:, 1:]], rows, codes)
-
-
-@kernel
-def _offer_each(
-    goal: Goal, below: IntArray, n_ordered: int, intervals: bool, counts: IntArray, code: IntArray
-) -> None:
-    for group in range(len(below)):
-        for cut in range(1, n_ordered):
-            if halted(goal):
-                return
-            code[1], code[2] = 0, cut
-            offer_span(goal, below, group, 0, cut, counts, code)
-            for high in range(cut + 1 if intervals else n_ordered, n_ordered + 1):
-                code[1], code[2] = cut, high
-                offer_span(goal, below, group, cut, high, counts, code)
-        for level in range(n_ordered, below.shape[1] - 1):
-            code[1], code[2] = level, level + 1
-            offer_span(goal, below, group, level, level + 1, counts, code)
+def _conditions(number: int, n_levels: int, n_ordered: int, intervals: bool) -> Iterator[IntArray]:
+    """Batches of a column's codes: its number, and the `low` and `high` of a span of levels."""
+    cuts, others = np.arange(1, n_ordered), np.arange(n_ordered, n_levels)
+    outer: list[Any] = [(0, cuts), (cuts, n_ordered), (others, others + 1)]
+    inner = ((low, cuts[low:]) for low in range(1, n_ordered - 1 if intervals else 0))
+    for low, high in itertools.chain(outer, inner):
+        yield np.column_stack(np.broadcast_arrays(number, low, high))
 
 
 @kernel

@@ -6,7 +6,7 @@ import pytest
 
 import fsr_framework as fsr
 from fsr_framework import machine, runtime
-from fsr_framework.engine.running.memory import check_memory
+from fsr_framework.runtime import check_memory
 
 GB = 10**9
 

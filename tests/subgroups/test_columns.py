@@ -198,8 +198,6 @@ def test_tall_columns_get_the_cuts_of_a_full_sort(kind, settled, bins, monkeypat
         "heaped": values.clip(min=0.3),
     }[kind]
     expected = binning.choose_cuts(values, bins)
-    monkeypatch.setattr(binning, "SAMPLED_FROM", 0)
-    assert (binning._steps_from_sample(values, bins) is not None) == settled
-    for margin in (binning.MARGIN, 20):  # the narrow one often misses its quantile
-        monkeypatch.setattr(binning, "MARGIN", margin)
-        assert binning.choose_cuts(values, bins).tolist() == expected.tolist()
+    monkeypatch.setattr(binning, "SELECTED_FROM", 0)
+    assert (binning._selected_cuts(values, bins) is not None) == settled
+    assert binning.choose_cuts(values, bins).tolist() == expected.tolist()

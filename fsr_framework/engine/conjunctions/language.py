@@ -28,13 +28,12 @@ from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, pack_lanes
 from fsr_framework.engine.counting.slices import BLOCK
 from fsr_framework.engine.counting.tally import Labels, Tally, judge_spans, new_tally
 from fsr_framework.engine.driver import NO_BRANCHES, Walk
-from fsr_framework.engine.goals.goal import Goal, least_support, offer
+from fsr_framework.engine.goals.goal import Goal, halted, least_support, offer
 from fsr_framework.engine.running.jit import kernel, subroutine
-from fsr_framework.engine.running.memory import check_memory
 from fsr_framework.engine.running.simd import LANES, load, store
 from fsr_framework.engine.running.threads import thread_map
 from fsr_framework.errors import check_count
-from fsr_framework.runtime import refuse_endless
+from fsr_framework.runtime import check_memory, refuse_endless
 
 QUICK_SECONDS = 0.02  # not worth weighing against another way of counting
 LEAST_CELLS_TO_SHARE = 100_000  # on a smaller table a second walk costs next to nothing
@@ -147,9 +146,10 @@ class ConjunctionLanguage(CompiledLanguage[P]):
             sums = thread_map(lambda i: level_sums(self._row_codes(i), levels[i], labels), columns)
             spans = np.concatenate([column.spans for column in self._columns])
             spans += (np.cumsum([0, *levels[:-1]]) + columns)[self._column_of, np.newaxis]
-            scratch = np.zeros(LANES, dtype=np.int32), np.zeros(1, dtype=np.int32)
-            below = np.concatenate(sums, axis=1)
-            _judge_spans(goal, below, spans, *scratch, gains)
+            below, ids = np.concatenate(sums, axis=1), np.arange(len(spans))[:, np.newaxis]
+            gains = judge_sums(goal, below, spans, ids)
+            if not goal.listing:  # a second pass sees the final threshold
+                gains = judge_sums(goal, below, spans, ids)
             if self.min_length <= 1:  # this spares `max_frequency` a pass over the rows
                 self._most_support = float(np.diff(below[0, spans, WEIGHT]).max())
         return gains
@@ -213,12 +213,22 @@ def offer_span(
     return offer(goal, counts[WEIGHT], counts[:VECTORS], 1, code, group * VECTORS)
 
 
+def judge_sums(goal: Goal, below: IntArray, spans: IntArray, codes: IntArray) -> BoolArray:
+    """`judge_spans` for spans of levels, from the labels' running sums."""
+    gains, counts = np.zeros(len(codes), dtype=bool), np.zeros(LANES, dtype=np.int32)
+    _judge_each(goal, below, np.ascontiguousarray(spans), codes.astype(np.int32), counts, gains)
+    return gains
+
+
 @kernel
-def _judge_spans(
-    goal: Goal, below: IntArray, spans: IntArray, counts: IntArray, code: IntArray, gains: BoolArray
+def _judge_each(
+    goal: Goal,
+    below: IntArray,
+    spans: IntArray,
+    codes: IntArray,
+    counts: IntArray,
+    gains: BoolArray,
 ) -> None:
-    for _ in range(1 if goal.listing else 2):  # the second pass sees the final threshold
-        for i in range(len(spans)):
-            code[0], gains[i] = i, False
-            for group in range(len(below)):
-                gains[i] |= offer_span(goal, below, group, spans[i, 0], spans[i, 1], counts, code)
+    for i in range(len(spans)):
+        for group in range(0 if halted(goal) else len(below)):
+            gains[i] |= offer_span(goal, below, group, spans[i, 0], spans[i, 1], counts, codes[i])
