@@ -15,11 +15,9 @@ from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, aligned_zeros
 from fsr_framework.engine.counting.tally import Tally, judge_rows, needs_rows
 from fsr_framework.engine.driver import Walk
 from fsr_framework.engine.goals.goal import Goal, first_child, halted, offer, too_rare, wants_each
-from fsr_framework.engine.running.intrinsics import prefetch
 from fsr_framework.engine.running.jit import inlined, kernel
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 
-AHEAD = 12  # baskets fetched early, since those of a node lie far apart
 MOST_BRANCHES = 256
 END = -1  # closes each basket in `items`
 
@@ -105,10 +103,6 @@ def _count_children(stack: _Stack, tally: Tally, start: int, stop: int) -> int:
     """
     n_touched, lanes, has_lanes = 0, tally.lanes[0], not len(tally.slices)
     for i in range(start, stop):
-        ahead = min(i + AHEAD, stop - 1)
-        prefetch(lanes, stack.rows[ahead] * LANES * has_lanes)
-        prefetch(stack.items, stack.places[ahead])
-        prefetch(stack.items, stack.places[ahead] + 15)
         counts, place = load(lanes, stack.rows[i] * has_lanes), stack.places[i]
         while stack.items[np.uint64(place)] != END:
             item = stack.items[np.uint64(place)]

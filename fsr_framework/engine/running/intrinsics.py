@@ -76,16 +76,6 @@ def lowest_bit(builder: Any, word: Any) -> Any:
     return builder.cttz(word, ir.IntType(1)(0))
 
 
-@instruction(types.void, (), types.intp)
-def prefetch(builder: Any, array: Elements, index: Any) -> None:
-    """Start to bring an element, counted flat, into the cache. Any index is safe."""
-    word, pointer = ir.IntType(32), cgutils.voidptr_t
-    kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    place = builder.bitcast(array.at(builder, index), pointer)
-    builder.call(function, [place, word(0), word(3), word(1)])  # to read, keep close, as data
-
-
 @instruction(lambda array: array.dtype, (types.int64, types.float64), types.intp)
 def load_shared(builder: Any, array: Elements, index: Any) -> Any:
     """Read a 64-bit element that another thread writes. The read is never hoisted from a loop."""

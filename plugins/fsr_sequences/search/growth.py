@@ -13,13 +13,11 @@ from fsr_framework.core.language import IntArray
 from fsr_framework.engine.counting.lanes import VECTORS, WEIGHT, Lanes, aligned_zeros
 from fsr_framework.engine.counting.tally import Tally, judge_rows, needs_rows
 from fsr_framework.engine.goals.goal import Goal, first_child, halted, offer, too_rare
-from fsr_framework.engine.running.intrinsics import prefetch
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, load, store
 from fsr_sequences.search.index import Index
 
 UNWANTED = -1  # a length at which no goal keeps or counts a pattern
-AHEAD = 8  # entries fetched early, since the sequences of a node lie far apart
 
 
 class Stack(NamedTuple):
@@ -86,23 +84,11 @@ def _meet(
 
 
 @inlined
-def _fetch_ahead(index: Index, stack: Stack, lanes: Lanes, level: int, entry: int) -> None:
-    last = stack.n_entries[level] - 1
-    prefetch(index.slot_starts, stack.sequences[level, min(entry + 2 * AHEAD, last)])
-    sequence = stack.sequences[level, min(entry + AHEAD, last)]
-    prefetch(lanes, sequence * LANES)
-    for offset in (0, 15):
-        prefetch(index.slot_lasts, index.slot_starts[sequence] + offset)
-        prefetch(index.slot_items, index.slot_starts[sequence] + offset)
-
-
-@inlined
 def _scan(index: Index, stack: Stack, lanes: Lanes, level: int, link: bool) -> int:
     """Meet each step once for each entry that can take it; give the number of steps touched."""
     n = 0
     last_item = stack.code[level] >> 1
     for entry in range(stack.n_entries[level]):
-        _fetch_ahead(index, stack, lanes, level, entry)
         sequence = stack.sequences[level, entry]
         ends = stack.ends[level][
             stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]
@@ -209,9 +195,6 @@ def _project(index: Index, stack: Stack, level: int, start: int, stop: int) -> N
     joins = stack.code[level + 1] & 1
     new_ends, n = stack.ends[level + 1], 0
     for link in range(start, stop):
-        prefetch(index.position_starts, stack.link_slots[level, min(link + 2 * AHEAD, stop - 1)])
-        ahead = stack.link_slots[level, min(link + AHEAD, stop - 1)]
-        prefetch(index.positions, index.position_starts[ahead])
         entry, slot = stack.link_entries[level, link], stack.link_slots[level, link]
         ends = stack.ends[level][
             stack.end_starts[level, entry] : stack.end_starts[level, entry + 1]

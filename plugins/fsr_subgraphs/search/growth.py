@@ -19,7 +19,7 @@ import numpy as np
 from fsr_framework.core.language import IntArray
 from fsr_framework.engine.counting.tally import Tally, judge_rows
 from fsr_framework.engine.goals.goal import Goal, first_child, halted, too_rare
-from fsr_framework.engine.running.intrinsics import lowest_bit, prefetch
+from fsr_framework.engine.running.intrinsics import lowest_bit
 from fsr_framework.engine.running.jit import inlined, kernel, subroutine
 from fsr_framework.engine.running.simd import LANES, counts_of, equal_lanes, load_at, store_at
 from fsr_subgraphs.search.canonical import (
@@ -180,17 +180,6 @@ def _add(
     return free
 
 
-@inlined
-def _fetch_ahead(arcs: Arcs, arena: IntArray, link: int) -> None:
-    """Start to read what the next two extensions need, since they lie far apart."""
-    after = arena[np.uint64(link + PREVIOUS)]
-    vertex, parent = arena[np.uint64(after + VERTEX)], arena[np.uint64(after + EMBEDDING)]
-    prefetch(arena, arena[np.uint64(after + PREVIOUS)])
-    for offset in (0, 14):
-        prefetch(arcs.table, 3 * vertex + offset)
-        prefetch(arena, parent + offset)
-
-
 @subroutine
 def _embed(
     goal: Goal,
@@ -215,7 +204,6 @@ def _embed(
     while link != END and not halted(goal):
         parent, vertex = arena[np.uint64(link + EMBEDDING)], arena[np.uint64(link + VERTEX)]
         link = arena[np.uint64(link + PREVIOUS)]
-        _fetch_ahead(arcs, arena, link)
         graph, twin = table[np.uint64(vertex), GRAPH], table[np.uint64(vertex), NEXT_TWIN]
         parent_end, n_arcs = arena[np.uint64(parent)], table[np.uint64(vertex), N_ARCS]
         if width == old_width:  # a ring closes
