@@ -11,8 +11,7 @@ import click
 
 from fsr_framework.cli.console import say
 from fsr_framework.cli.help import OWN, LanguageCommand
-from fsr_framework.cli.method_flags import MethodFlags
-from fsr_framework.cli.outcome_flags import outcome_options, with_outcome
+from fsr_framework.cli.plugin_flags import MethodFlags, outcome_options, with_outcome
 from fsr_framework.errors import PluginError, list_some
 from fsr_framework.hooks.registry import registry
 from fsr_framework.hooks.specs import LanguageSpec, Option

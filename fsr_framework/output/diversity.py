@@ -1,6 +1,7 @@
 """Thins a ranked list of patterns, most of which restate one another."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -9,7 +10,6 @@ import numpy as np
 
 from fsr_framework.core.language import P
 from fsr_framework.output.data import Discovery, ResultData
-from fsr_framework.output.padding import Unpadder
 from fsr_framework.tables import is_partitioned
 
 MOST_OVERLAP = 0.5
@@ -17,6 +17,7 @@ MOST_CANDIDATES = 300
 MOST_RECORD_TESTS = 3e8
 MOST_TWINS = 20
 FETCHED_COVERS = 100
+LEAST_COMPARED = 50  # a listed pattern is the best of many, so its parts face a corrected level
 
 
 def pick_distinct(result: ResultData[P]) -> tuple[Discovery[P], ...]:
@@ -119,3 +120,55 @@ def _candidates(result: ResultData[P], n: int) -> list[Discovery[P]]:
 def _jaccard(one: Any, other: Any) -> float:
     shared, either = (np.bitwise_count(each).sum(dtype=int) for each in (one & other, one | other))
     return float(shared / either)
+
+
+class Unpadder:
+    """Strips a pattern of needless parts, by its optional `shorter()` and the result's counts."""
+
+    def __init__(self, result: ResultData[Any]) -> None:
+        self._result = result
+        self._listed = {each.pattern: each for each in result}
+        self._level = result.delta / max(LEAST_COMPARED, len(result))
+
+    def __call__(self, found: Discovery[Any]) -> Discovery[Any] | None:
+        """The plain form, or None if that may be significant but was cut from the list."""
+        while True:
+            shorter: list[Any] = getattr(found.pattern, "shorter", list)()
+            rests = [self._listed[each] for each in shorter if each in self._listed]
+            p, rest = max(
+                ((self._p_of_part(found, each), each) for each in rests),
+                key=lambda pair: pair[0],
+                default=(0, found),
+            )
+            if p <= self._level:
+                cut = [
+                    each for each in shorter if self._result.truncated and each not in self._listed
+                ]
+                return None if any(self._barely_wider(each, found) for each in cut) else found
+            found = rest
+
+    def _barely_wider(self, pattern: Any, found: Discovery[Any]) -> bool:
+        """For a pattern whose positives are not known, go by its records, or by a sample."""
+        language: Any = self._result.language
+        cover = (language.sampled if is_partitioned(language) else language).cover
+        wider, own = (np.count_nonzero(cover(each)) for each in (pattern, found.pattern))
+        return bool(0 <= wider - own <= own / 20)
+
+    def _p_of_part(self, whole: Discovery[Any], rest: Discovery[Any]) -> float:
+        """The likelihood-ratio p-value of the part, among the records of the rest."""
+        result = self._result
+        if rest.support < whole.support or result.direction(rest.pattern) != result.direction(
+            whole.pattern
+        ):
+            return 0.0  # as when a gap is closed: it is another pattern, and no plainer form
+        share = whole.support / rest.support
+        excess = result.n_records * (whole.quality - share * rest.quality)
+        if (excess > 0) != (result.direction(whole.pattern) == "higher"):
+            return 1.0
+        deviance = 0.0
+        for rows, row_sign in ((share, 1), (1 - share, -1)):
+            for count, sign in ((rest.positives, 1), (rest.support - rest.positives, -1)):
+                seen = rows * count + row_sign * sign * excess
+                if rows * count > 0 and seen > 0:
+                    deviance += seen * math.log(seen / (rows * count))
+        return math.erfc(math.sqrt(max(deviance, 0))) / 2

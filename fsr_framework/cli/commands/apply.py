@@ -13,7 +13,7 @@ import fsr_framework as fsr
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import say, showing_progress
 from fsr_framework.cli.help import LanguageCommand
-from fsr_framework.cli.outcome_flags import with_outcome
+from fsr_framework.cli.plugin_flags import with_outcome
 from fsr_framework.hooks.registry import as_mined, registry
 from fsr_framework.hooks.specs import Dataset, Option
 from fsr_framework.options import SEPARATOR

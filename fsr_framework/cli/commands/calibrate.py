@@ -8,7 +8,7 @@ import click
 import fsr_framework as fsr
 from fsr_framework.cli import flags
 from fsr_framework.cli.console import say, showing_progress
-from fsr_framework.cli.method_flags import MethodFlags
+from fsr_framework.cli.plugin_flags import MethodFlags
 from fsr_framework.errors import InputError
 from fsr_framework.hooks.registry import language, registry
 from fsr_framework.hooks.specs import MAX_LENGTH, LanguageSpec, Option
