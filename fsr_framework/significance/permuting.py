@@ -40,20 +40,8 @@ def shuffled_labels(m: int, k: int, rng: np.random.Generator) -> BoolArray:
     Independent labels are corrected at random places. No step favours any record, so every
     choice is equally likely.
     """
-    labels = _random_bytes(m, rng) < min(255, round(256 * k / m))
+    labels = np.frombuffer(rng.bytes(m), dtype=np.uint8) < min(255, round(256 * k / m))
     excess = np.count_nonzero(labels) - k
     surplus = np.flatnonzero(labels if excess > 0 else ~labels)
     labels[rng.choice(surplus, abs(excess), replace=False)] = excess < 0
     return labels
-
-
-def _random_bytes(m: int, rng: np.random.Generator) -> IntArray:
-    """Those of `rng.bytes(m)`, which takes each of PCG64's words in two slow halves."""
-    source = rng.bit_generator
-    if m < 2**14 or type(source) is not np.random.PCG64:
-        return np.frombuffer(rng.bytes(m), dtype=np.uint8)
-    first = rng.integers(2**32, size=source.state["has_uint32"], dtype=np.uint32)
-    n_words, n_last = divmod(-(-m // 4) - len(first), 2)
-    words = source.random_raw(n_words).astype("<u8", copy=False).view("<u4")
-    last = rng.integers(2**32, size=n_last, dtype=np.uint32)
-    return np.concatenate([first, words, last], dtype="<u4").view(np.uint8)[:m]

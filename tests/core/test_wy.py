@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import fsr_framework as fsr
-from fsr_framework.significance.permuting import _random_bytes, shuffled_labels
+from fsr_framework.significance.permuting import shuffled_labels
 from fsr_wy import permutations
 
 
@@ -54,10 +54,3 @@ def test_shuffles_are_uniform():
     assert len(seen) == 15
     assert {sum(each) for each in seen} == {2}
     assert stats.chisquare(list(seen.values())).pvalue > 0.01
-
-
-def test_long_draws_keep_to_the_stream_of_bytes():
-    one, other = np.random.default_rng(0), np.random.default_rng(0)
-    for m in [*range(20_000, 20_012), 20_001, 20_001, 20_000, 20_004, 20_004, 5]:
-        assert _random_bytes(m, one).tobytes() == other.bytes(m)
-    assert one.random() == other.random()

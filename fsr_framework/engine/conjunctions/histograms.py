@@ -35,11 +35,6 @@ class _Rows(NamedTuple):
     targets: IntArray  # for each run of joint cells, its place in a set's histogram
 
 
-def largest_set(levels: Sequence[int], max_length: int) -> int:
-    """In cells."""
-    return math.prod(sorted(levels)[-max_length:])
-
-
 def histogram_seconds(
     levels: Sequence[int], n_rows: int, n_vectors: int, max_length: int, conditions: Sequence[int]
 ) -> float:
@@ -47,7 +42,7 @@ def histogram_seconds(
 
     If every box must be offered, `conditions` counts those of each column.
     """
-    if max(levels) > MOST_LEVELS or largest_set(levels, max_length) > MOST_CELLS:
+    if max(levels) > MOST_LEVELS or math.prod(sorted(levels)[-max_length:]) > MOST_CELLS:
         return math.inf
     seconds = planning.count_passes(levels, max_length, n_rows) * (n_rows + 200) * SECONDS_A_ROW
     seconds += count_cells(levels, max_length)[1:].sum() * SECONDS_A_CELL
@@ -59,7 +54,7 @@ def histogram_walk(
     codes: IntArray, axes: Axes, labels: Flags, max_length: int, seconds: float
 ) -> Walk:
     """The conjunctions over two or more columns. Each set is searched as soon as it is counted."""
-    largest = largest_set(axes.levels.tolist(), max_length)
+    largest = math.prod(sorted(axes.levels.tolist())[-max_length:])
     costs, plans = zip(*planning.branches(axes.levels, max_length, codes.shape[1]), strict=True)
 
     def start(goal: Goal) -> Callable[[int], None]:

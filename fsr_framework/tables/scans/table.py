@@ -10,6 +10,7 @@ import numpy as np
 
 from fsr_framework import runtime
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
+from fsr_framework.engine.conjunctions.covering import count_cells
 from fsr_framework.engine.running.threads import run_on_threads
 from fsr_framework.tables.conditions import Choices, Conditions, Part, Parts
 from fsr_framework.tables.scans import kernels
@@ -31,10 +32,9 @@ class Child(NamedTuple):
 def exact_length(conditions: Conditions, n_records: int, steps: float) -> int:
     """The length up to which all the grid's patterns can be tried in so many steps."""
     widths = sorted(int(each.on_grid.sum()) + 1 for each in conditions.columns)
-    sets, patterns = np.eye(1, conditions.longest + 2)[[0, 0]]  # by length
-    for width in widths:
-        sets[1:], patterns[1:] = sets[1:] + sets[:-1], patterns[1:] + (width - 1) * patterns[:-1]
-    work = np.cumsum((sets * (n_records + STEPS_A_SET) + STEPS_A_PATTERN * patterns)[2:-1])
+    sets = count_cells([1] * len(widths), conditions.longest)[1:]  # by length, from 2
+    patterns = count_cells([width - 1 for width in widths], conditions.longest)[1:]
+    work = np.cumsum(sets * (n_records + STEPS_A_SET) + STEPS_A_PATTERN * patterns)
     fits = [
         math.prod(widths[-n:]) * sum(widths) <= MOST_CELLS for n in range(1, conditions.longest)
     ]
