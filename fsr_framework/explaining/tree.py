@@ -78,16 +78,15 @@ class PatternTree:
         return marks
 
     def keep(self, patterns: Sequence[Any]) -> None:
-        """Add patterns of a length that did not fit."""
+        """Add patterns of a length that did not fit. A code is a place among the new ones."""
         new = [each for each in dict.fromkeys(patterns) if each not in self._numbers]
-        for length, group in itertools.groupby(new, key=len):
-            own = list(group)
-            rows = [np.flatnonzero(self.language.cover(each)).astype(np.int32) for each in own]
+        self._numbers.update(zip(new, itertools.count(self._firsts[-1]), strict=False))
+        for length, group in itertools.groupby(range(len(new)), key=lambda i: len(new[i])):
+            codes = np.array([*group], dtype=np.int32)[:, np.newaxis]
+            rows = [np.flatnonzero(self.language.cover(new[i])).astype(np.int32) for [i] in codes]
             ends = np.cumsum([0, *map(len, rows)])
-            codes = np.arange(len(own), dtype=np.int32)[:, np.newaxis]
             batch = CoverBatch(length, codes, np.c_[ends[:-1], ends[1:]], np.concatenate(rows))
-            self._numbers.update(zip(own, itertools.count(self._firsts[-1]), strict=False))
-            self._keep([(batch, functools.partial(_listed, own))])
+            self._keep([(batch, lambda code: new[code[0]])])
 
     def _log_count(self, length: int) -> float:
         """Bounds how many patterns of this length could be proposed. No label decides it."""
@@ -199,7 +198,3 @@ def map_if_large(steps: int, function: Callable[[Any], T], jobs: Sequence[Any]) 
     """On threads, if the jobs take so many steps that starting them pays."""
     is_large = steps > LEAST_STEPS_FOR_THREADS and min(len(jobs), runtime.current().workers) > 1
     return thread_map(function, jobs) if is_large else list(map(function, jobs))
-
-
-def _listed(patterns: Sequence[Any], code: list[int]) -> Any:
-    return patterns[code[0]]

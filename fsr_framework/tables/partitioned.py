@@ -209,7 +209,7 @@ class PartitionedConjunctions(CompiledLanguage[P]):
             if len(self._covers) + len(lacking) > room:
                 self._covers = {e: self._covers[e] for e in wanted if e in self._covers}
             names, cover = self._coverer(lacking)
-            found = tasks.results(self.parts.map(functools.partial(_listed, cover), columns=names))
+            found = tasks.results(self.parts.map(lambda part: list(cover(part)), columns=names))
             self._covers.update(zip(lacking, map(list, zip(*found, strict=True)), strict=True))
 
     def sums(self, patterns: Sequence[P], values: Sequence[NDArray[Any]]) -> FloatArray:
@@ -232,10 +232,6 @@ def _count_part(
         own[:] = levels
     flags = pack_flags(np.unpackbits(labels, axis=1, count=len(frame)).view(bool))
     return histograms.count_sets(covering, codes, flags)
-
-
-def _listed(cover: Coverer, frame: pd.DataFrame) -> list[Packed]:
-    return list(cover(frame))
 
 
 def _sums(cover: Coverer, frame: pd.DataFrame, values: Sequence[NDArray[Any]]) -> FloatArray:
