@@ -9,7 +9,7 @@ import numpy as np
 from fsr_framework import runtime
 from fsr_framework.answers.finding import Finding
 from fsr_framework.core.language import BoolArray, FloatArray, IntArray
-from fsr_framework.engine.running.blas import single_threaded_blas
+from fsr_framework.engine.running.threads import single_threaded_blas
 from fsr_framework.explaining import figures
 from fsr_framework.explaining.choosing.descent import Descent, rough_models
 from fsr_framework.explaining.choosing.listing import Listing

@@ -1,16 +1,22 @@
 """Runs kernels on threads while the calling thread stays free for progress and Ctrl-C."""
 
 import contextvars
+import functools
 import threading
 import time
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from fsr_framework import runtime
 
 T = TypeVar("T")
 R = TypeVar("R")
 TICK_SECONDS = 0.1
+_lock = threading.Lock()
+_limits: list[Any] = []  # one for each user; the first knows the count to restore
 
 
 def run_on_threads(
@@ -77,3 +83,20 @@ def thread_map(
 
     run_on_threads(len(items), lambda: do, halt=halt, tick=tick)
     return [results[job] for job in range(len(items))]
+
+
+@functools.cache
+def _controller() -> Any:
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """The limit holds for the whole process, so its users are counted."""
+    with _lock:
+        _limits.append(_controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            _limits.pop().restore_original_limits()
