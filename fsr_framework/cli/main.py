@@ -44,7 +44,7 @@ class Root(click.Group):
 )
 @click.version_option(package_name="fsr-framework")
 def fsr() -> None:
-    """Find the patterns associated with a binary label, with a bound on false discoveries."""
+    """Find the patterns associated with an outcome, with a bound on false discoveries."""
 
 
 def main() -> None:
