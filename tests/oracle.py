@@ -1,5 +1,7 @@
 """Checks a language against covers found by exhaustive enumeration. Imports none of the product."""
 
+import functools
+
 import numpy as np
 
 
@@ -12,13 +14,13 @@ def label_vectors(m, rng, count=5):
 def assert_matches_oracle(language, covers, rng, key=str, vectors=5):
     """`covers` maps key(pattern) to its cover, for every pattern of the language."""
     covers = {name: np.asarray(cover) for name, cover in covers.items() if np.any(cover)}
-    m = language.n_records
-    matrix = np.array(list(covers.values()), dtype=np.int64).reshape(len(covers), m)
+    m, key = language.n_records, functools.cache(key)
+    matrix = np.array(list(covers.values()), dtype=bool).reshape(len(covers), m)
     support = matrix.sum(axis=1)
     assert language.max_frequency() == support.max(initial=0) / m
 
     labels = label_vectors(m, rng, vectors)
-    positives = labels.astype(np.int64) @ matrix.T
+    positives = np.array([matrix[:, each].sum(axis=1) for each in labels])
     for center in (float(rng.uniform(0.05, 0.95)), float(rng.choice([0, 0.25, 0.5, 1]))):
         qualities = (positives - center * support) / m
         suprema = qualities.max(axis=1, initial=0)
@@ -29,7 +31,11 @@ def assert_matches_oracle(language, covers, rng, key=str, vectors=5):
             thresholds = [-1.0, float(rng.choice(qualities[j]))] if covers else [-1.0]
             for threshold in thresholds:
                 found = language.search(labels[j], center, threshold, None)
-                rows = zip(covers, support, positives[j], qualities[j], strict=True)
+                rows = zip(
+                    covers,
+                    *(e.tolist() for e in (support, positives[j], qualities[j])),
+                    strict=True,
+                )
                 expected = {name: (s, p) for name, s, p, q in rows if q >= threshold}
                 assert {key(pattern): (s, p) for pattern, s, p in found} == expected
                 assert len(found) == len(expected)

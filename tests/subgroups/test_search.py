@@ -81,7 +81,7 @@ def test_histograms_in_bundles(monkeypatch, z):
     monkeypatch.setattr(conjunctions, "histogram_seconds", lambda *_: 0.0)
     monkeypatch.setattr(covering, "SETS_AT_ONCE", 30)
     rng = np.random.default_rng(z)
-    frame = random_table(2000, rng, n_columns=[0, 0, 24, 9][z])
+    frame = random_table(2000, rng, n_columns=[0, 0, 24, 8][z])
     assert_matches_oracle(fsr.language("subgroups", frame, max_length=z), all_covers(frame, z), rng)
 
 
