@@ -219,3 +219,10 @@ def test_a_pattern_is_shown_before_a_fact_on_the_same_records():
     baskets = [each | {f"filler {i % 40}"} for i, each in enumerate(baskets)]
     [finding] = explained("itemsets", baskets, drawn(np.arange(M) % 3 == 0))
     assert repr(finding.pattern) in ("{x}", "{y}", "{z}")
+
+
+def test_a_twin_is_not_named_again_as_left_out():
+    visits = [["open", "wait" if is_basic else "work", "close"] for is_basic in BASIC]
+    found = explained("sequences", visits, drawn(BASIC), columns=PEOPLE)
+    assert "plan == 'basic'" in map(str, found[0].twins)
+    assert not found.accounted_for

@@ -139,6 +139,7 @@ class Listing:
     def _overlapping(self, model: Model) -> list[Parts]:
         """The best conditions on other columns that pass the test, but add little to the model."""
         told = {column for each in model.terms for column in each.columns}
+        told |= {part.column for each in self.findings for twin in each.twins for part in twin}
         best: dict[int, Term] = {}
         for each in self._proposals.best_for(self._baseline) if model.terms else ():
             best.setdefault(each.parts[0].column, each)
