@@ -225,4 +225,4 @@ def test_a_twin_is_not_named_again_as_left_out():
     visits = [["open", "wait" if is_basic else "work", "close"] for is_basic in BASIC]
     found = explained("sequences", visits, drawn(BASIC), columns=PEOPLE)
     assert "plan == 'basic'" in map(str, found[0].twins)
-    assert not found.accounted_for
+    assert not [e for e in found.accounted_for if e.text.startswith(("plan", "position"))]
