@@ -99,7 +99,8 @@ def test_blocks_count_more_rows_in_a_cell_than_16_bits_hold():
 
 @pytest.mark.parametrize("n_rows", [10, 3000, 10**6])
 @pytest.mark.parametrize("z", [2, 3, 4, 5])
-def test_the_blocks_hold_each_set_once(n_rows, z):
+def test_the_blocks_hold_each_set_once(n_rows, z, monkeypatch):
+    monkeypatch.setattr(covering, "LARGE_BRANCH", 100)
     levels, found = np.random.default_rng(z).integers(2, 9, 11), []
     for _, plan in covering.branches(levels, z, n_rows):
         for each in plan():

@@ -23,6 +23,7 @@ LEAST_DESIGN_ROWS, MOST_DESIGN_SETS = 2**18, 2**18  # or else planning costs mor
 MOST_COLUMNS = 10  # of a design's block. Past this, summing out its sets costs more than a pass
 NEW_SHARE = 0.6  # of such a block's sets, those that no earlier block holds
 SETS_AT_ONCE = 2**15  # that are planned in bundles
+LARGE_BRANCH = 2**16  # in sets. Smaller ones are not split, since each takes time to plan
 MOST_COLUMNS_FOR_PAIRS = 500  # with more, single columns make branches enough
 
 Columns = tuple[int, ...]
@@ -74,7 +75,7 @@ def branches(levels: IntArray, longest: int, n_rows: int) -> list[Branch]:
         return [(1.0, [whole.block(b)].copy) for b in range(len(whole.blocks))]
     found: list[Branch] = []
     for length in range(1, longest):  # of a prefix, whose first columns name its branch
-        n_fixed = 2 if length > 2 and n <= MOST_COLUMNS_FOR_PAIRS else 1
+        n_fixed = 2 if n <= MOST_COLUMNS_FOR_PAIRS and math.comb(n, length) > LARGE_BRANCH else 1
         for head in itertools.combinations(range(n - 1 - length + n_fixed), n_fixed):
             plan = functools.partial(_bundles, levels, head, length, _bundle_cells(n_rows))
             found.append((float(math.comb(n - 1 - head[-1], length - n_fixed + 1)), plan))
